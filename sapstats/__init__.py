@@ -1,0 +1,1 @@
+"""From a trial's data export and analysis plan to its final statistical report."""

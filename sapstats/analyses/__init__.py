@@ -1,0 +1,1 @@
+"""Run what the plan declares and record the results."""

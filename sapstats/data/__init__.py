@@ -1,0 +1,1 @@
+"""Read exports and validate them against the data spec."""

@@ -1,0 +1,1 @@
+"""Statistics: frames in, frozen results out. No files, no formatting."""

@@ -1,0 +1,92 @@
+"""Design matrices, built without a formula so that any column name works."""
+
+import itertools
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+
+# A column name, or a tuple of them for an interaction.
+Term = str | tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class Coefficient:
+    """One column of a design: for each variable in it, the level, or None for a number.
+
+    The intercept has no variables.
+    """
+
+    variables: tuple[str, ...]
+    levels: tuple[str | None, ...]
+
+
+@dataclass(frozen=True)
+class Design:
+    """A matrix with treatment contrasts: the first level present is the reference."""
+
+    matrix: Floats
+    coefficients: tuple[Coefficient, ...]
+    levels: Mapping[str, tuple[str, ...]]
+
+    def for_frame(self, frame: pd.DataFrame) -> Floats:
+        """The same columns for other rows, as predictions need."""
+        return _matrix(frame, self.coefficients)
+
+    def positions(self, term: Term) -> list[int]:
+        return [i for i, c in enumerate(self.coefficients) if c.variables == variables_of(term)]
+
+
+def variables_of(*terms: Term) -> tuple[str, ...]:
+    """The columns that the terms use, each once."""
+    names = (name for term in terms for name in ((term,) if isinstance(term, str) else term))
+    return tuple(dict.fromkeys(names))
+
+
+def is_number(column: pd.Series) -> bool:
+    return pd.api.types.is_numeric_dtype(column) and not pd.api.types.is_bool_dtype(column)
+
+
+def levels_present(column: pd.Series) -> tuple[str, ...]:
+    """The levels that occur, in the order of the categories, or sorted where there are none."""
+    present = column.astype("category").cat.remove_unused_categories()
+    return tuple(str(level) for level in present.cat.categories)
+
+
+def build_design(frame: pd.DataFrame, terms: Sequence[Term], *, intercept: bool) -> Design:
+    """The design for rows that are complete in every term."""
+    levels = {
+        name: levels_present(frame[name])
+        for name in variables_of(*terms)
+        if not is_number(frame[name])
+    }
+    coefficients = [Coefficient((), ())] if intercept else []
+    for term in dict.fromkeys(terms):
+        names = variables_of(term)
+        choices = [levels[name][1:] if name in levels else (None,) for name in names]
+        # As in R, the first variable's levels change fastest.
+        for combination in itertools.product(*reversed(choices)):
+            coefficients.append(Coefficient(names, combination[::-1]))
+    return Design(_matrix(frame, coefficients), tuple(coefficients), levels)
+
+
+def _matrix(frame: pd.DataFrame, coefficients: Sequence[Coefficient]) -> Floats:
+    matrix = np.ones((len(frame), len(coefficients)), order="F")
+    for position, coefficient in enumerate(coefficients):
+        for name, level in zip(coefficient.variables, coefficient.levels, strict=True):
+            matrix[:, position] *= _values(frame[name], level)
+    return matrix
+
+
+def _values(column: pd.Series, level: str | None) -> Floats:
+    if level is None:
+        return column.to_numpy(dtype=float, na_value=math.nan)
+    categorical = column.astype("category").cat
+    # The extra False is picked by the code -1 of a missing value.
+    matches = np.array([str(category) == level for category in categorical.categories] + [False])
+    return matches[categorical.codes.to_numpy()].astype(float)

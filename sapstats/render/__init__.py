@@ -1,0 +1,1 @@
+"""Execute a document once, typeset it and write the outputs."""

@@ -1,0 +1,1 @@
+"""Parse and check the data spec and the plan."""

@@ -1,0 +1,1 @@
+"""Rounding, p values, intervals and journal styles."""

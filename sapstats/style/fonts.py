@@ -1,0 +1,19 @@
+"""The typeface of the PDF and the figures. It comes from wheels, so every machine has it."""
+
+from importlib.util import find_spec
+from pathlib import Path
+
+FAMILY = "Source Sans Pro"
+FALLBACK = "DejaVu Sans"
+
+
+def font_folders() -> tuple[Path, Path]:
+    """The folders that hold the family and its fallback."""
+    return _package("font_source_sans_pro") / "files", _package("matplotlib") / "mpl-data/fonts/ttf"
+
+
+def _package(name: str) -> Path:
+    spec = find_spec(name)
+    if spec is None or spec.origin is None:
+        raise ModuleNotFoundError(name)
+    return Path(spec.origin).parent

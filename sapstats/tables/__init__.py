@@ -1,0 +1,1 @@
+"""One table model, with a writer for each format."""

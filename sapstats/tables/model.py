@@ -1,0 +1,46 @@
+"""The table model. Every string in it is plain text, which each writer escapes."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Literal
+
+
+@dataclass(frozen=True)
+class Cell:
+    """Text with footnotes. Marks are given in reading order, and equal notes share one."""
+
+    text: str
+    notes: Sequence[str] = ()
+
+
+@dataclass(frozen=True)
+class Column:
+    """A column head. Neighbours with the same `spanner` are joined under it.
+
+    A line break in `heading` is kept. A `number` column aligns its digits.
+    """
+
+    heading: str
+    align: Literal["text", "number"] = "number"
+    spanner: str = ""
+    notes: Sequence[str] = ()
+
+
+@dataclass(frozen=True)
+class Row:
+    """Cells from the left; missing ones are blank. A `group` row heads those after it."""
+
+    cells: Sequence[str | Cell]
+    indent: int = 0
+    role: Literal["body", "group", "total"] = "body"
+
+
+@dataclass(frozen=True)
+class Table:
+    """A table whose first column names its rows."""
+
+    title: str
+    columns: Sequence[Column]
+    rows: Sequence[Row]
+    notes: Sequence[str] = ()
+    abbreviations: Mapping[str, str] = field(default_factory=dict)

@@ -1,0 +1,1 @@
+"""Populations, endpoints, questionnaire scores and blinding."""
