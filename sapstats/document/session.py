@@ -1,0 +1,179 @@
+"""The state of one run of a document: its trial and style, and what it has shown so far."""
+
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from itertools import count
+from typing import TYPE_CHECKING, Any, Literal
+
+from sapstats.document.outline import Code, Float, Heading, Item, number_headings, outline
+
+if TYPE_CHECKING:
+    from sapstats.document.blocks import Display, Front, Text
+
+_PREFIX = {"table": "tbl-", "figure": "fig-"}
+
+
+@dataclass
+class Shown:
+    """A table, figure or text that reached the page. A text's number is its section's."""
+
+    kind: Literal["table", "figure", "text"]
+    label: str
+    number: str
+    title: str
+    clauses: tuple[str, ...]
+    block: "Display | Text"
+    aliases: tuple[str, ...] = ()
+    caption: str = ""  # The cell's own caption, in Markdown.
+
+
+@dataclass(frozen=True)
+class Section:
+    """A heading that answers clauses. `number` is "Section 2.1", "Appendix A" or its title."""
+
+    label: str
+    number: str
+    title: str
+    clauses: tuple[str, ...]
+
+
+@dataclass
+class Session:
+    """`sapstats.load` sets `style`, `front` and `trial`; the rest is filled as cells run."""
+
+    options: Any = None
+    style: Any = None
+    front: "Front | None" = None
+    trial: Any = None
+    shown: list[Shown] = field(default_factory=list)
+    in_document: bool = False
+    # Every table and figure, numbered or not. A marker in the Markdown holds its index.
+    displays: list[Shown] = field(default_factory=list)
+    # The section numbers that cells were told, for the typesetter to check.
+    promised: list[list[str]] = field(default_factory=list)
+    _ahead: list[Item] = field(default_factory=list)
+    _behind: list[Heading | Float] = field(default_factory=list)
+    _code: Code | None = None
+    _in_cell: list[Shown] = field(default_factory=list)
+
+    def begin(self, items: list[Item]) -> None:
+        """Start on a document with this outline."""
+        self.in_document, self._ahead = True, list(items)
+
+    def upcoming(self) -> list[Code]:
+        return [item for item in self._ahead if isinstance(item, Code)]
+
+    def enter(self, code: Code | None) -> None:
+        """Move down the document to the code that is about to run."""
+        self._code, self._in_cell = code, []
+        while code is not None and (item := self._ahead.pop(0)) is not code:
+            if isinstance(item, Heading | Float):
+                self._behind.append(item)
+
+    @property
+    def cell_options(self) -> dict[str, Any]:
+        return self._code.options if self._code else {}
+
+    def sections(self) -> list[Section]:
+        """The headings that carry `{clause="3.1 3.2"}`, before and after the running cell."""
+        headings = [item for item in (*self._behind, *self._ahead) if isinstance(item, Heading)]
+        numbered = [pair for pair in number_headings(headings) if pair[0].clauses]
+        self.promised.append([number for _, number in numbered])
+        return [_section(heading, number) for heading, number in numbered]
+
+    def show_text(self, text: "Text") -> str:
+        """Record a text, and return its Markdown."""
+        if self._hidden():
+            return text.markdown
+        if self._code is None or not self._code.inline:
+            found = outline(text.markdown)
+            self._behind += [item for item in found if isinstance(item, Heading | Float)]
+        if text.clauses or text.key:
+            headings = list(number_headings(h for h in self._behind if isinstance(h, Heading)))
+            here = _section(*headings[-1]) if headings else Section("", "", "", ())
+            clauses = tuple(text.clauses)
+            self.shown.append(Shown("text", here.label, here.number, here.title, clauses, text))
+        return text.markdown
+
+    def show(self, display: "Display") -> str:
+        """Number and record a table or figure, and return the marker that stands for it."""
+        if self._hidden():
+            return ""
+        title = display.content.title
+        shown = Shown(display.kind, self._unique(display.label), "", title, (), display)
+        shown.clauses = tuple(display.clauses)
+        self._in_cell.append(shown)
+        self._apply_cell_options(shown)
+        if shown.title or shown.aliases:
+            prefix = _PREFIX[display.kind]
+            self._behind.append(Float(shown.label))
+            floats = [f for f in self._behind if isinstance(f, Float) and f.label[:4] == prefix]
+            shown.number = f"{display.kind.capitalize()} {len(floats)}"
+            self.shown.append(shown)
+        self.displays.append(shown)
+        return f"\n```{{=sapstats}}\n{len(self.displays) - 1}\n```\n"
+
+    def _hidden(self) -> bool:
+        return False in (self.cell_options.get("include"), self.cell_options.get("output"))
+
+    def _unique(self, label: str) -> str:
+        taken = {name for shown in self.displays for name in (shown.label, *shown.aliases)}
+        taken |= {item.label for item in (*self._behind, *self._ahead) if isinstance(item, Float)}
+        taken |= {code.options.get("label", "") for code in self.upcoming()}
+        names = (label if n == 1 else f"{label}-{n}" for n in count(1))
+        return next(name for name in names if name not in taken)
+
+    def _apply_cell_options(self, shown: Shown) -> None:
+        """A cell's label and caption name its only table or figure.
+
+        When a second follows, the first takes back its own; the cell's label still leads to it.
+        """
+        prefix = _PREFIX[shown.kind]
+        first, *others = [other for other in self._in_cell if other.kind == shown.kind]
+        if not others:
+            if (label := str(self.cell_options.get("label", ""))).startswith(prefix):
+                shown.label, shown.aliases = label, (shown.label,)
+            if caption := self.cell_options.get(prefix + "cap"):
+                shown.caption, shown.title = str(caption), _plain(str(caption))
+        elif len(others) == 1 and (title := first.block.content.title):  # type: ignore[union-attr]
+            first.caption, first.title = "", title
+            if first.aliases:
+                first.label, first.aliases = first.aliases[0], (first.label,)
+
+
+def _section(heading: Heading, number: str) -> Section:
+    title = _plain(heading.title)
+    word = "Appendix" if number[:1].isalpha() else "Section"
+    return Section(heading.label, f"{word} {number}" if number else title, title, heading.clauses)
+
+
+def _plain(markdown: str) -> str:
+    from sapstats.document.blocks import Text
+
+    return Text(markdown).plain
+
+
+_sessions: list[Session] = []
+
+
+def current() -> Session:
+    """The session of the running document, or else the one that this process shares."""
+    if not _sessions:
+        _sessions.append(Session())
+        if "QUARTO_DOCUMENT_PATH" in os.environ:
+            from sapstats.document.kernel import follow_quarto
+
+            follow_quarto(_sessions[0])
+    return _sessions[-1]
+
+
+@contextmanager
+def fresh_session(session: Session | None = None) -> Iterator[Session]:
+    """Make `session`, or a new one, the current session for a while."""
+    _sessions.append(session or Session())
+    try:
+        yield _sessions[-1]
+    finally:
+        _sessions.pop()
