@@ -1,0 +1,301 @@
+"""Kaplan-Meier and cumulative incidence curves over their table of numbers at risk."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from sapstats.errors import InputError
+from sapstats.figures import axes
+from sapstats.figures.axes import AXIS, Scale
+from sapstats.figures.canvas import Canvas, Floats, Numbers, Pen, Rect, block_height
+from sapstats.figures.legend import KEY_WIDTH, Entry, Legend, draw_key, line_pen
+from sapstats.figures.lettering import longest_word, widest, wrap
+from sapstats.figures.theme import EDGE, GRID, SIZE, SMALL, arm_style
+
+if TYPE_CHECKING:
+    import matplotlib.figure
+
+_ZOOM_ABOVE = 0.7
+# The foot of a zoomed axis, which holds the zero and the break.
+_BREAK = 18.0
+# Steps smaller than this, in points, cannot be seen in print.
+_GRAIN = 0.15
+_MANY_MARKS = 60
+_INSET = 7.0
+
+
+@dataclass(frozen=True)
+class Curve:
+    """A step function of proportions, from time 0 to the last follow-up.
+
+    `at_risk` has one entry for each tick of the plot, or none. NaN limits leave a gap in the band.
+    """
+
+    label: str
+    position: int | None
+    times: Numbers
+    values: Numbers
+    lower: Numbers
+    upper: Numbers
+    censored_times: Numbers
+    at_risk: Sequence[str]
+
+
+@dataclass(frozen=True)
+class CurvePlot:
+    """The y axis is printed in percentages; `y_range`, like the curves, is in proportions.
+
+    Without `y_range` the axis is whole, unless no curve moves further than 30% from its start.
+    """
+
+    curves: Sequence[Curve]
+    ticks: Sequence[float]
+    x_label: str
+    y_label: str
+    incidence: bool = False
+    y_range: tuple[float, float] | None = None
+    annotation: Sequence[str] = ()
+    risk_title: str = "Number at risk"
+    x_max: float | None = None
+    decimal_mark: str = "."
+
+    def __post_init__(self) -> None:
+        if self.y_range and not 0 <= self.y_range[0] < self.y_range[1] <= 1:
+            raise InputError(f"y_range is {self.y_range}. Give two rising proportions, 0 to 1.")
+        for curve in self.curves:
+            if len(curve.at_risk) not in (0, len(self.ticks)):
+                raise InputError(
+                    f"The curve for {curve.label} has {len(curve.at_risk)} numbers at risk for "
+                    f"{len(self.ticks)} ticks. Give one for each tick."
+                )
+
+    @property
+    def min_width(self) -> float:
+        return 3.5
+
+    def draw(self, width: float) -> "matplotlib.figure.Figure":
+        return _Drawing(self, width).figure()
+
+
+class _Drawing:
+    def __init__(self, plot: CurvePlot, inches: float) -> None:
+        self.plot, self.canvas = plot, Canvas(inches)
+        last = max([*plot.ticks, *(np.max(c.times, initial=0) for c in plot.curves)], default=0)
+        self.x_max = float(plot.x_max or last or 1)
+        self.shown = [i for i, tick in enumerate(plot.ticks) if tick <= self.x_max * (1 + 1e-9)]
+        self.tabled = [curve for curve in plot.curves if len(curve.at_risk) and self.shown]
+        self.steps = [_steps(curve, self.x_max) for curve in plot.curves]
+        self.low, self.high = plot.y_range or _y_range(self.steps, plot.incidence)
+        self.height = min(max(0.46 * self.canvas.width, 145), 225)
+        self.y_ticks = axes.ticks_within(100 * self.low, 100 * self.high, 7)
+        self.y_texts = axes.tick_labels(self.y_ticks, plot.decimal_mark)
+        self.y_lines = wrap(plot.y_label, self.height, SIZE)
+        self.x_texts = axes.tick_labels(
+            [plot.ticks[i] for i in self.shown], plot.decimal_mark, even=False
+        )
+        self.tick_widths = [
+            widest([text, *(curve.at_risk[i] for curve in self.tabled)], SMALL)
+            for i, text in zip(self.shown, self.x_texts, strict=True)
+        ]
+        self.name_width = self._name_width()
+        self._place(top=EDGE + 5)
+
+    def _name_width(self) -> float:
+        """The room for the arms' names beside their counts; 0 puts each name above its counts."""
+        names = [curve.label for curve in self.tabled]
+        room = min(widest(names, SMALL), 0.18 * self.canvas.width)
+        fits = longest_word(names, SMALL) <= room
+        if not fits or any(len(wrap(name, room, SMALL)) > 2 for name in names):
+            return 0.0
+        return widest((line for name in names for line in wrap(name, room, SMALL)), SMALL)
+
+    def _place(self, top: float) -> None:
+        first, *_, last = [width / 2 for width in self.tick_widths or [0]] * 2
+        left = block_height(self.y_lines, SIZE) + axes.y_axis_width(self.y_texts)
+        if self.tabled:
+            left = max(left, KEY_WIDTH + 4 + self.name_width + 4 + first)
+        right = self.canvas.width - EDGE - max(last, 3)
+        self.frame = Rect(EDGE + left, top, right, top + self.height)
+        self.x = Scale(0, self.x_max, self.frame.left + 4, right)
+        self.floor = self.frame.bottom - (_BREAK if self.low > 0 else 0)
+        self.y = Scale(self.low, self.high, self.floor, top)
+
+    def figure(self) -> "matplotlib.figure.Figure":
+        self._draw_notes()
+        self._draw_y_axis()
+        for curve, steps in zip(self.plot.curves, self.steps, strict=True):
+            self._draw_curve(curve, steps)
+        places = self.x([self.plot.ticks[i] for i in self.shown])
+        every = axes.stride(places, self.tick_widths)
+        texts = [text if i % every == 0 else "" for i, text in enumerate(self.x_texts)]
+        frame = self.frame
+        y = axes.draw_x_axis(self.canvas, (frame.left, frame.right), frame.bottom, places, texts)
+        lines = wrap(self.plot.x_label, frame.width, SIZE)
+        y = self.canvas.paragraph(frame.centre, y + 2, lines, align="centre")
+        if self.tabled:
+            y = self._draw_risk_table(y + 1, self.shown[::every])
+        return self.canvas.figure(y + EDGE)
+
+    def _draw_y_axis(self) -> None:
+        canvas, frame = self.canvas, self.frame
+        places = self.y(np.array(self.y_ticks) / 100)
+        for y in places:
+            canvas.line([frame.left, frame.right], y, Pen(GRID, 0.5, layer=0, role="grid"))
+        end = frame.bottom
+        if self.low > 0:
+            end = self.floor + _BREAK / 2 - 1.5
+            axes.draw_y_axis(canvas, (end + 3, frame.bottom), frame.left, [frame.bottom], ["0"])
+            for y in (end, end + 3):
+                canvas.line([frame.left - 3, frame.left + 3], [y + 1.5, y - 1.5], Pen(role="break"))
+        axes.draw_y_axis(canvas, (frame.top, end), frame.left, places, self.y_texts)
+        canvas.line([frame.left - AXIS.width / 2, frame.left], frame.bottom, AXIS)
+        x = frame.left - axes.y_axis_width(self.y_texts) - block_height(self.y_lines, SIZE) / 2
+        canvas.upright_text(x, frame.middle, self.y_lines)
+
+    def _draw_curve(self, curve: Curve, steps: Floats) -> None:
+        if not steps.size:
+            return
+        style, frame = arm_style(curve.position), self.frame
+        page = _thinned(np.vstack([self.x(steps[0]), self.y(steps[1:])]))
+        x = np.repeat(page[0], 2)[1:]
+        value, lower, upper = np.repeat(page[1:], 2, axis=1)[:, :-1]
+        alpha = 0.15 if len(self.steps) < 3 else 0.11 if len(self.steps) < 4 else 0.08
+        band = Pen("none", 0, fill=style.colour, alpha=alpha, layer=1, role=f"band {curve.label}")
+        lower, upper = np.clip([lower, upper], frame.top, self.floor)
+        self.canvas.band(x, lower, upper, band)
+        leaves = bool(np.any((value > self.floor + 0.01) | (value < frame.top - 0.01)))
+        clip = Rect(frame.left, frame.top - 1, frame.right, self.floor) if leaves else None
+        self.canvas.line(x, value, line_pen(style, f"curve {curve.label}", clip=clip))
+        self._draw_censoring(curve, steps)
+
+    def _draw_censoring(self, curve: Curve, steps: Floats) -> None:
+        times = np.asarray(curve.censored_times, dtype=float)
+        times = np.sort(times[(times >= steps[0, 0]) & (times <= steps[0, -1])])
+        values = steps[1, np.searchsorted(steps[0], times, side="right") - 1]
+        inside = (values >= self.low) & (values <= self.high)
+        x, y = self.x(times[inside]), self.y(values[inside])
+        if not x.size:
+            return
+        _, kept = np.unique(np.round(x / 1.2), return_index=True)
+        reach, width, alpha = (1.7, 0.4, 0.6) if kept.size > _MANY_MARKS else (2.4, 0.6, 1.0)
+        colour = arm_style(curve.position).colour
+        pen = Pen(colour, width, alpha=alpha, layer=3, role=f"censored {curve.label}")
+        ends = y[kept, None] + np.array([-reach, reach, np.nan])
+        self.canvas.line(np.repeat(x[kept], 3), ends.ravel(), pen)
+
+    def _draw_notes(self) -> None:
+        """The legend and the annotation, where no curve runs, or else above the plot."""
+        canvas, frame = self.canvas, self.frame
+        entries = [_entry(curve) for curve in self.plot.curves if curve.label]
+        for share in (0.7, 0.5):
+            legend = Legend(entries, share * frame.width, stacked=True)
+            lines = self._annotation(min(share + 0.2, 0.9) * frame.width)
+            corner = self._free_place(legend.width, legend.height, None)
+            other = self._free_place(widest(lines, SMALL), block_height(lines, SMALL), corner)
+            if corner and other:
+                legend.draw(canvas, corner.left, corner.top)
+                canvas.paragraph(other.left, other.top, lines, SMALL, role="annotation")
+                for box in (corner, other):
+                    if box.height:
+                        canvas.rectangle(box.grown(2), Pen("none", 0, fill="white", layer=1))
+                return
+        legend = Legend(entries, frame.width)
+        legend.draw(canvas, frame.left, EDGE)
+        lines = self._annotation(frame.width)
+        top = canvas.paragraph(
+            frame.left, EDGE + legend.height + 2, lines, SMALL, role="annotation"
+        )
+        self._place(top + 7)
+
+    def _annotation(self, room: float) -> list[str]:
+        return [line for text in self.plot.annotation for line in wrap(text, room, SMALL)]
+
+    def _free_place(self, width: float, height: float, taken: Rect | None) -> Rect | None:
+        if not height:
+            return Rect(0, 0, 0, 0)
+        inner = self.frame.grown(-_INSET)
+        if height > inner.height or width > inner.width - 3:
+            return None
+        high, low = inner.top, inner.bottom - height
+        near, far = (high, low) if self.plot.incidence else (low, high)
+        left, right = inner.left + 3, inner.right - width
+        places = [(left, near), (right, near), (right, far)]
+        if taken and taken.height:
+            places.append((left, taken.bottom + 6 if near == high else taken.top - 6 - height))
+        for x, y in places:
+            box = Rect(x, y, x + width, y + height)
+            crowded = taken is not None and box.grown(5).overlaps(taken)
+            if high <= y <= low and not crowded and not self._is_crossed(box.grown(4)):
+                return box
+        return None
+
+    def _is_crossed(self, box: Rect) -> bool:
+        for steps in self.steps:
+            x = self.x(steps[0])
+            if not x.size or x[-1] < box.left:
+                continue
+            start, stop = np.searchsorted(x, [box.left, box.right])
+            y = self.y(steps[1:, max(start - 1, 0) : stop])
+            y = np.clip(y[np.isfinite(y)], self.frame.top, self.floor)
+            if y.size and y.min() < box.bottom and y.max() > box.top:
+                return True
+        return False
+
+    def _draw_risk_table(self, top: float, columns: Sequence[int]) -> float:
+        canvas, start = self.canvas, EDGE + KEY_WIDTH + 4
+        title = wrap(self.plot.risk_title, canvas.width - 2 * EDGE, SMALL, bold=True)
+        y = canvas.paragraph(EDGE, top, title, SMALL, bold=True) + 1.5
+        line = block_height([""], SMALL)
+        for curve in self.tabled:
+            names = wrap(curve.label, self.name_width or canvas.width - EDGE - start, SMALL)
+            draw_key(canvas, EDGE, y + line / 2, _entry(curve))
+            below = canvas.paragraph(start, y, names, SMALL, role="risk label")
+            y = y if self.name_width else below
+            for index in columns:
+                x, count = self.x.at(self.plot.ticks[index]), curve.at_risk[index].splitlines()
+                role = f"at risk {curve.label}"
+                below = max(below, canvas.paragraph(x, y, count, SMALL, align="centre", role=role))
+            y = below + 2
+        return y
+
+
+def _entry(curve: Curve) -> Entry:
+    return Entry(curve.label, (line_pen(arm_style(curve.position), f"key {curve.label}"),))
+
+
+def _steps(curve: Curve, x_max: float) -> Floats:
+    """Rows of times, values, lower and upper limits, ending no later than `x_max`."""
+    times = np.asarray(curve.times, dtype=float)
+    limits = [a if len(a) else np.full(times.size, np.nan) for a in (curve.lower, curve.upper)]
+    steps = np.array([times, curve.values, *limits], dtype=float)
+    within = steps[:, times <= x_max]
+    if 0 < within.size < steps.size:
+        return np.column_stack([within, np.r_[x_max, within[1:, -1]]])
+    return within
+
+
+def _thinned(page: Floats) -> Floats:
+    """Leaves out each step that moves neither the curve nor a limit by a visible amount."""
+    cells = np.nan_to_num(np.round(page[1:] / _GRAIN), nan=-1e9)
+    keep = np.r_[True, np.any(np.diff(cells, axis=1), axis=0)]
+    keep[-1] = True
+    page = page[:, keep]
+    # Of several steps at the same place across the page, the last says where the curve goes on.
+    keep = np.r_[np.diff(np.round(page[0] / (2 * _GRAIN))) != 0, True]
+    keep[0] = True
+    return page[:, keep]
+
+
+def _y_range(all_steps: Sequence[Floats], incidence: bool) -> tuple[float, float]:
+    moved = np.hstack([np.zeros((3, 1)), *(s[1:] if incidence else 1 - s[1:] for s in all_steps)])
+    furthest = float(np.nanmax(moved[0]))
+    if furthest > 1 - _ZOOM_ABOVE:
+        return 0.0, 1.0
+    # A band that flares where few remain at risk is cut, or it would undo the zoom.
+    span = max(min(float(np.nanmax(moved)), 2 * furthest + 0.05), furthest + 0.005, 0.05)
+    step = axes.round_step(span, 6)
+    span = round(math.ceil(span / step - 1e-9) * step, 6)
+    return (0.0, span) if incidence else (round(1 - span, 6), 1.0)

@@ -1,0 +1,107 @@
+"""Measuring and wrapping plain text. Lengths are in points."""
+
+import re
+from collections.abc import Iterable
+from functools import cache, lru_cache
+from typing import TYPE_CHECKING
+
+from sapstats.style.fonts import font_folders
+
+if TYPE_CHECKING:
+    from matplotlib.font_manager import FontProperties
+
+_FILES = {
+    False: ("SourceSansPro-Regular.ttf", "DejaVuSans.ttf"),
+    True: ("SourceSansPro-Semibold.ttf", "DejaVuSans-Bold.ttf"),
+}
+# A count such as "(n = 12)" is one word.
+_WORD = re.compile(r"(?:\b[nNpP] [=<>] |[^ \t])+")
+_TOLERANCE = 0.01
+
+
+@cache
+def _families(bold: bool) -> list[str]:
+    """Private family names, so that another version installed on the machine is never chosen."""
+    from matplotlib.font_manager import FontEntry, fontManager
+
+    names = [f"sapstats {file}" for file in _FILES[bold]]
+    for folder, file, name in zip(font_folders(), _FILES[bold], names, strict=True):
+        entry = FontEntry(fname=str(folder / file), name=name, weight=400, size="scalable")
+        fontManager.ttflist.insert(0, entry)
+    return names
+
+
+@cache
+def font(size: float, bold: bool = False) -> "FontProperties":
+    from matplotlib.font_manager import FontProperties
+
+    return FontProperties(
+        family=_families(bold),
+        style="normal",
+        variant="normal",
+        weight=400,
+        stretch="normal",
+        size=size,
+    )
+
+
+@lru_cache(maxsize=16384)
+def _fenced_width(text: str, bold: bool) -> float:
+    # matplotlib measures ink; between two bars the side bearings and spaces count too.
+    from matplotlib.textpath import text_to_path
+
+    return text_to_path.get_text_width_height_descent(f"|{text}|", font(1, bold), False)[0]
+
+
+def text_width(text: str, size: float, bold: bool = False) -> float:
+    """The advance of one line."""
+    return size * (_fenced_width(text, bold) - _fenced_width("", bold))
+
+
+def widest(texts: Iterable[str], size: float, bold: bool = False) -> float:
+    """The width of the longest line in any of the texts."""
+    lines = (line for text in texts for line in text.splitlines())
+    return max((text_width(line, size, bold) for line in lines), default=0.0)
+
+
+def longest_word(texts: Iterable[str], size: float, bold: bool = False) -> float:
+    """The narrowest column in which no word has to be broken."""
+    return widest((word for text in texts for word in _WORD.findall(text)), size, bold)
+
+
+def wrap(text: str, width: float, size: float, bold: bool = False) -> list[str]:
+    """Lines no wider than `width`. Line breaks are kept, and a word that cannot fit is split."""
+    lines: list[str] = []
+    for paragraph in text.splitlines():
+        if text_width(paragraph, size, bold) <= width + _TOLERANCE:
+            lines.append(paragraph)
+        else:
+            lines += _fill(paragraph, width + _TOLERANCE, size, bold)
+    return lines
+
+
+def _fill(paragraph: str, width: float, size: float, bold: bool) -> list[str]:
+    space = text_width(" ", size, bold)
+    lines: list[str] = []
+    used = 0.0
+    for word in _WORD.findall(paragraph):
+        for piece in _pieces(word, width, size, bold):
+            length = text_width(piece, size, bold)
+            if lines and used + space + length <= width:
+                lines[-1] += " " + piece
+                used += space + length
+            else:
+                lines.append(piece)
+                used = length
+    return lines
+
+
+def _pieces(word: str, width: float, size: float, bold: bool) -> list[str]:
+    """The word, cut if it must be, and then after a hyphen or a slash if there is one."""
+    if len(word) == 1 or text_width(word, size, bold) <= width:
+        return [word]
+    end = 1
+    while text_width(word[: end + 1], size, bold) <= width:
+        end += 1
+    end = max(word.rfind(mark, 1, end) for mark in "-/–_") + 1 or end
+    return [word[:end], *_pieces(word[end:], width, size, bold)]

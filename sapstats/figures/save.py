@@ -1,0 +1,61 @@
+"""A drawn figure as the bytes of a file. The same figure always gives the same bytes."""
+
+import re
+from io import BytesIO
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_SETTINGS: Any = {
+    "savefig.bbox": "standard",
+    "savefig.transparent": False,
+    "svg.fonttype": "path",
+    "svg.hashsalt": "sapstats",
+    "pdf.fonttype": 42,
+    "pdf.use14corefonts": False,
+    # Hinting would change the widths by which the text was laid out.
+    "text.hinting": "no_hinting",
+}
+_COORDINATES = re.compile(rb' (?:d|x|y)="[^"]*"')
+_SPARE_DIGITS = re.compile(rb"(?<=\.\d\d)\d+")
+
+
+def to_svg(figure: "Figure") -> bytes:
+    """SVG with the text as outlines, since neither an <img> nor Word can load our font."""
+    metadata = dict.fromkeys(["Date", "Creator", "Format", "Type"])
+    svg = _save(figure, format="svg", metadata=metadata)
+    # The document type names a web address, which no reader needs and some refuse.
+    svg = re.sub(rb"<!DOCTYPE[^>]*>", b"", svg, count=1)
+    svg = _COORDINATES.sub(lambda found: _SPARE_DIGITS.sub(b"", found[0]), svg)
+    return b" ".join(svg.split()).replace(b"> <", b"><")
+
+
+def to_png(figure: "Figure", dpi: float) -> bytes:
+    return _save(figure, format="png", dpi=dpi, metadata={"Software": None})
+
+
+def to_pdf(figure: "Figure") -> bytes:
+    """Vector PDF with live text and embedded TrueType fonts, as journals ask."""
+    metadata = dict.fromkeys(["CreationDate", "Creator", "Producer"])
+    return _save(figure, format="pdf", metadata=metadata)
+
+
+def to_tiff(figure: "Figure", dpi: float = 600) -> bytes:
+    """RGB without transparency, LZW-compressed."""
+    from PIL import Image
+
+    png = _save(figure, format="png", dpi=dpi, pil_kwargs={"compress_level": 0})
+    tiff = BytesIO()
+    with Image.open(BytesIO(png)) as image:
+        image.convert("RGB").save(tiff, format="TIFF", compression="tiff_lzw", dpi=(dpi, dpi))
+    return tiff.getvalue()
+
+
+def _save(figure: "Figure", **options: Any) -> bytes:
+    from matplotlib import rc_context
+
+    file = BytesIO()
+    with rc_context(_SETTINGS):
+        figure.savefig(file, facecolor="white", **options)
+    return file.getvalue()
