@@ -1,0 +1,207 @@
+"""Infer one column's spec from its values, its labels and its dictionary entry."""
+
+import re
+from collections import Counter
+from dataclasses import dataclass, field
+from datetime import date
+from typing import Any
+
+from sapstats.data.convert import EMPTY_WORDS
+from sapstats.data.date_spelling import split_date
+from sapstats.data.dictionary import Entry
+from sapstats.data.levels import loose
+from sapstats.data.numbers import read_number
+from sapstats.data.raw import SPACES, Cells, as_text, fold, fold_header
+from sapstats.spec.data_spec import TRUTH
+
+MOST_LEVELS = 20
+_UNKNOWN_WORDS = {
+    "unk",
+    "unknown",
+    "uk",
+    "nk",
+    "nd",
+    "not done",
+    "missing",
+    "ni",
+    "nask",
+    "asku",
+    "-",
+    "?",
+}
+_NEGATIVE_CODES = {-99, -999, -9999, -99999}
+_PERSONAL = re.compile(
+    r"((first|last|full|given|family|patient|participant|sur) ?)?name|initials|e-?mail|(tele)?phone"
+    r"|address|post ?code|zip ?code|dob|date of birth|birth ?date|ssn|mrn|nhs (no|number)"
+)
+
+
+@dataclass
+class Guess:
+    """A column's settings as they would stand in the spec, with what to tell the user."""
+
+    settings: dict[str, Any]
+    values: Counter[Any]
+    remarks: list[str] = field(default_factory=list)
+
+
+def infer_column(
+    header: str, cells: Cells, entry: Entry, forced: dict[str, Any], codes: list[str]
+) -> Guess:
+    """Settings in `forced` are kept, and `codes` are already known to mean missing."""
+    labels = entry.levels or cells.value_labels
+    values = _values(cells, [*codes, *map(str, forced.get("missing", ()))], labels)
+    guess = Guess({}, values)
+    declared = {loose(str(code)) for code in forced.get("levels", ())} | set(map(loose, labels))
+    unknown = [v for v in values if _means_unknown(v) and loose(as_text(v)) not in declared]
+    known = Counter({value: n for value, n in values.items() if value not in unknown})
+    kind = forced.get("type") or _stated_type(entry) or _type_of(known, labels, header)
+    if kind == "category" and not labels and not all(map(read_number, known)):
+        unknown = []  # among words, "Unknown" is an answer
+    elif kind != "text" and "missing" not in forced:
+        unknown += _negative_codes(known, declared)
+    if unknown and kind != "text" and "missing" not in forced:
+        guess.values = Counter({value: n for value, n in values.items() if value not in unknown})
+        guess.settings["missing"] = sorted({as_text(value) for value in unknown})
+        guess.remarks.append(f"{header}: {', '.join(guess.settings['missing'])} read as missing.")
+    if kind == "category" and "NA" in cells.values.tolist() and "na" not in declared:
+        guess.remarks.append(f"{header}: NA read as missing. If it is a level, add it to `levels`.")
+    guess.settings["type"] = kind
+    if (label := entry.label or cells.label) and label != header:
+        guess.settings["label"] = label
+    if entry.identifier or (not forced and _PERSONAL.fullmatch(fold_header(header))):
+        guess.settings["identifier"] = True
+    _add_details(guess, header, labels)
+    guess.settings |= forced
+    return guess
+
+
+def _values(cells: Cells, codes: list[str], labels: dict[str, str]) -> Counter[Any]:
+    """The values that are there, trimmed, with the number of rows that hold each."""
+    nothing = ({"", *EMPTY_WORDS, *map(loose, codes)}) - set(map(loose, labels))
+    values: Counter[Any] = Counter()
+    for value, count in zip(cells.values, cells.counts.tolist(), strict=True):
+        is_date = isinstance(value, date) or cells.values.dtype.kind == "M"
+        text = as_text(value).strip(SPACES)
+        text = text[2:-1] if text[:2] == '="' and text[-1] == '"' else text
+        if count and (loose(text) if codes else fold(text)) not in nothing:
+            values[text if is_date or not isinstance(value, float) else float(value)] += count
+    return values
+
+
+def _means_unknown(value: Any) -> bool:
+    return isinstance(value, str) and fold(value) in _UNKNOWN_WORDS
+
+
+def _negative_codes(values: Counter[Any], declared: set[str]) -> list[Any]:
+    """Codes such as -99, in a column that is otherwise never negative."""
+    negative = {v: n.value for v in values if (n := read_number(v)) and n.value < 0}
+    if not set(negative.values()) <= _NEGATIVE_CODES:
+        return []
+    return [value for value in negative if loose(as_text(value)) not in declared]
+
+
+def _stated_type(entry: Entry) -> str | None:
+    return entry.type if entry.type != "category" or entry.levels else None
+
+
+def _type_of(values: Counter[Any], labels: dict[str, str], header: str) -> str:
+    if not values:
+        return "category" if labels else "text"
+    texts = [loose(as_text(value)) for value in values] if len(values) <= 1000 else []
+    if labels and texts and set(texts) <= set(map(loose, labels)):
+        return "boolean" if _truth_labels(labels) else "category"
+    if texts and set(texts) <= set(TRUTH) and not labels:
+        return "boolean"
+    # A few stray words do not make a column of numbers text: they are faults, to be shown.
+    numbers = {value: number for value in values if (number := read_number(value))}
+    share = sum(values[value] for value in numbers) / values.total()
+    padded = any(re.match(r"0[0-9]+$|[0-9]{16}", as_text(value)) for value in numbers)
+    dated = re.search(r"date|datum|(^| )(dt|dob)$", fold_header(header))
+    if numbers and dated and all(_could_be_day(number.value) for number in numbers.values()):
+        return "date"
+    if share >= 0.8 and not padded and (share == 1 or len(numbers) > 5):
+        whole = all(n.value.is_integer() and not n.either for n in numbers.values())
+        return "integer" if whole else "number"
+    dates = sum(n for value, n in values.items() if value not in numbers and _is_date(value))
+    if dates >= 0.6 * values.total():
+        return "date"
+    if (
+        texts
+        and sum(values[v] for v in values if loose(as_text(v)) in TRUTH) > 0.95 * values.total()
+    ):
+        return "boolean"
+    distinct = len(set(texts)) if texts else len(values)
+    return "category" if distinct <= MOST_LEVELS and distinct < values.total() else "text"
+
+
+def _could_be_day(number: float) -> bool:
+    return 10_000 <= number <= 73_050 or 19_000_101 <= number <= 21_001_231
+
+
+def _is_date(value: Any) -> bool:
+    return isinstance(value, str) and bool(split_date(value)[0])
+
+
+def _truth_labels(labels: dict[str, str]) -> bool:
+    return {TRUTH.get(fold(label)) for label in labels.values()} == {True, False}
+
+
+def _add_details(guess: Guess, header: str, labels: dict[str, str]) -> None:
+    settings, kind = guess.settings, guess.settings["type"]
+    if kind == "category":
+        settings["levels"] = _levels(guess.values, labels) or None
+        if not settings["levels"]:
+            settings["type"] = "text"
+    elif kind == "boolean" and _truth_labels(labels):
+        levels = {code: TRUTH[fold(label)] for code, label in labels.items()}
+        if levels != {"0": False, "1": True}:
+            settings["levels"] = levels
+            coding = ", ".join(f"{code} is {label}" for code, label in labels.items())
+            guess.remarks.append(f"{header}: by the file's own labels, {coding}.")
+    elif kind == "date" and any(map(_is_partial, guess.values)):
+        settings["partial_dates"] = "missing"
+        guess.remarks.append(f"{header}: dates without a day are read as missing.")
+    elif kind in ("integer", "number"):
+        guess.remarks += _doubts(header, guess.values, labels)
+
+
+def _is_partial(value: Any) -> bool:
+    readings = split_date(value)[0] if isinstance(value, str) else {}
+    return bool(readings) and all(parts.day is None for parts in readings.values())
+
+
+def _doubts(header: str, values: Counter[Any], labels: dict[str, str]) -> list[str]:
+    """Values that may be codes. They could also be real, so they are only pointed out."""
+    numbers = sorted({number.value for number in map(read_number, values) if number})
+    doubtful = {
+        as_text(n): f"labelled {labels[as_text(n)]}"
+        for n in numbers
+        if labels and as_text(n) in labels
+    }
+    if len(numbers) > 2 and numbers[-1] in (99, 999, 9999, 99999) and numbers[-1] > 2 * numbers[-2]:
+        doubtful.setdefault(as_text(numbers[-1]), "far above the others")
+    return [
+        f"{header}: {code} is {why}, and is read as a number. If it means missing, give the "
+        f"column `missing: [{code}]`."
+        for code, why in list(doubtful.items())[:3]
+    ]
+
+
+def _levels(values: Counter[Any], labels: dict[str, str]) -> dict[str, str]:
+    """Labelled codes in their order, then the others sorted, each in its commonest spelling."""
+    spellings: dict[str, str] = {}
+    for value in sorted(values, key=lambda v: (-values[v], as_text(v))):
+        text = " ".join(as_text(value).split())
+        key = text if re.fullmatch(r"0[0-9]+", text) else loose(text)  # 01 and 1 stay apart
+        spellings.setdefault(key, re.sub(r"^([0-9]+)[.,]0$", r"\1", text))
+    covered = {loose(text) for pair in labels.items() for text in pair}
+    others = [text for text in spellings.values() if loose(text) not in covered]
+    levels = {code: label or code for code, label in labels.items() if code.strip()}
+    return levels | {text: text for text in sorted(others, key=_natural)}
+
+
+def _natural(text: str) -> tuple[Any, ...]:
+    if number := read_number(text):
+        return (0, number.value, text)
+    return (1, re.sub(r"[0-9]+", lambda digits: digits[0].zfill(20), text.casefold()), text)

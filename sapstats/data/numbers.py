@@ -1,0 +1,133 @@
+"""Read numbers however they are written, and refuse those that could be read two ways."""
+
+import math
+import re
+from collections.abc import Iterable
+from decimal import Decimal
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from sapstats.data.parsing import Context, Parsed
+
+_PLAIN = re.compile(r"[-+]?(?:[0-9]+(?:([.,])[0-9]*)?|([.,])[0-9]+)(?:[eE][-+]?[0-9]{1,3})?")
+_EITHER = re.compile(r"[-+]?[1-9][0-9]{0,2}([.,])[0-9]{3}")
+_GROUPED = re.compile(r"[-+]?[1-9][0-9]{0,2}([., '])[0-9]{3}(?:\1[0-9]{3})*(?:(?!\1)([.,])[0-9]+)?")
+_NOT_PLAIN = re.compile(r"[^-0-9.\n]")
+_PROVES_POINT = re.compile(r"\.(?:[0-9]{1,2}|[0-9]{4,})$", re.MULTILINE)
+_SYMBOLS = str.maketrans({"−": "-", "–": "-", "\xa0": " ", "\u202f": " ", "\u2009": " ", "’": "'"})
+_OTHER = {".": ",", ",": "."}
+
+
+class Reading(NamedTuple):
+    """A number's value, and what its spelling shows about the file."""
+
+    value: float
+    decimal: str | None = None  # the mark that it proves to be the decimal one
+    grouping: str | None = None  # the mark that it proves to separate thousands
+    either: str | None = None  # a mark that could be either; `value` takes it as decimal
+
+
+def read_number(item: Any) -> Reading | None:
+    """One cell as a number, or None."""
+    if not isinstance(item, str):
+        is_number = isinstance(item, int | float | Decimal | np.number) and item == item
+        return Reading(float(item)) if is_number and abs(item) < 1e300 else None
+    text = item if item.isascii() else item.translate(_SYMBOLS)
+    if plain := _PLAIN.fullmatch(text):
+        value, mark = float(text.replace(",", ".")), plain[1] or plain[2]
+        if not math.isfinite(value):
+            return None
+        if mark and _EITHER.fullmatch(text):
+            return Reading(value, either=mark)
+        return Reading(value, decimal=mark if text[-1] != mark else None)
+    if len(text) < 40 and (grouped := _GROUPED.fullmatch(text)):
+        value = float(text.replace(grouped[1], "").replace(",", "."))
+        return Reading(value, grouped[2] or _OTHER.get(grouped[1]), grouped[1])
+    return None
+
+
+def parse_numbers(items: list[Any], context: Context) -> Parsed:
+    """Distinct cells as floats. None is missing."""
+    if (plain := _plain_numbers(items)) is not None:
+        return Parsed(plain)
+    parsed = Parsed(np.full(len(items), np.nan))
+    readings = {i: read_number(item) for i, item in enumerate(items) if item is not None}
+    known = [reading for reading in readings.values() if reading]
+    roles = {m: _role(m, known, context) for m in {r.either for r in known} if m}
+    not_a_number = ("Not a number.", context.correct)
+    for i, reading in readings.items():
+        role = roles[reading.either] if reading and reading.either else None
+        if reading is None:
+            parsed.problems[i] = not_a_number
+        elif reading.either and role is None:
+            parsed.problems[i] = _ambiguous(reading.either, context)
+        elif role == "grouping" or reading.grouping:
+            parsed.values[i] = round(reading.value * 1000) if role else reading.value
+            parsed.repairs["Thousands separators removed"].append(i)
+        else:
+            parsed.values[i] = reading.value
+            if "," in (reading.decimal, reading.either):
+                parsed.repairs["Decimal commas read"].append(i)
+    return parsed
+
+
+def _plain_numbers(items: list[Any]) -> np.ndarray | None:
+    """The usual column, of digits and unmistakable decimal points, all at once."""
+    try:
+        text = "\n".join([item for item in items if item is not None])
+        if _NOT_PLAIN.search(text) or ("." in text and not _PROVES_POINT.search(text)):
+            return None
+        values = np.array([np.nan if item is None else float(item) for item in items])
+    except (TypeError, ValueError):
+        return None
+    return None if np.isinf(values).any() else values
+
+
+def proven_mark(items: Iterable[Any]) -> str | None:
+    """The one decimal mark that these cells prove, if they do."""
+    marks = _marks(map(read_number, items))
+    return marks.pop() if len(marks) == 1 else None
+
+
+def _marks(readings: Iterable[Reading | None]) -> set[str]:
+    return {reading.decimal for reading in readings if reading and reading.decimal}
+
+
+def _role(mark: str, column: list[Reading], context: Context) -> str | None:
+    """Whether the mark in a value such as 1,234 is "decimal" or "grouping", if anything says.
+
+    A wrong answer is out by a factor of 1000, so thousands need proof or the spec's word.
+    """
+    own = _marks(column)
+    if own == {mark}:
+        return "decimal"
+    if mark not in own and any(reading.grouping == mark for reading in column):
+        return "grouping"
+    if context.column.decimal:
+        return "decimal" if mark == context.column.decimal else "grouping"
+    if "marks" not in context.shared:
+        context.shared["marks"] = _marks(read_number(i) for items in context.peers for i in items)
+    marks, file, delimiter = context.shared["marks"], context.request.file, context.table.delimiter
+    if file.system == "redcap":  # it never groups, and one file may use both marks
+        return "decimal"
+    resaved = file.decimal == "," and delimiter == "," and mark == "."
+    if file.decimal and (file.decimal in marks or not (marks or resaved)):
+        if mark == file.decimal:
+            return "decimal"
+        return None if mark in marks else "grouping"
+    if marks:
+        return "decimal" if marks == {mark} else None
+    if mark == "," or file.decimal or (delimiter == ";" and file.system != "castor"):
+        return None
+    hundreds = any(not r.either and 100 <= abs(r.value) < 1000 for r in column)
+    return None if hundreds and delimiter not in (",", None) else "decimal"
+
+
+def _ambiguous(mark: str, context: Context) -> tuple[str, str]:
+    name = "comma" if mark == "," else "point"
+    as_decimal, as_thousands = f'decimal: "{mark}"', f'decimal: "{_OTHER[mark]}"'
+    return (
+        f"Ambiguous number: the {name} could mark decimals or thousands.",
+        f"For decimals, {context.add(as_decimal)}; for thousands, `{as_thousands}`.",
+    )

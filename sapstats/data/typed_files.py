@@ -1,0 +1,126 @@
+"""Read files whose columns have types: SPSS, Stata, SAS and Parquet."""
+
+import warnings
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from sapstats.data import limits
+from sapstats.data.raw import SPACES, Cells, RawTable, Request, as_text
+from sapstats.errors import InputError
+
+
+def read_statistical(path: Path, request: Request, shown: str, kind: str) -> RawTable:
+    """An SPSS, Stata or SAS table with its labels. Its own missing-value codes are counted."""
+    import pyreadstat
+
+    first = None
+    # Old files do not record their code page, or record the wrong one.
+    for encoding in dict.fromkeys([None, request.file.encoding or "cp1252"]):
+        try:
+            table = _read_statistical(path, request, shown, kind, encoding)
+        except (pyreadstat.ReadstatError, UnicodeError) as error:
+            first = first or error
+            continue
+        table.guessed_encoding = bool(encoding and not request.file.encoding)
+        table.repairs["File that is not Unicode read as Windows-1252"] += table.guessed_encoding
+        return table
+    raise InputError(
+        f"{shown} cannot be read ({first}). Save it again, or if it is in another code page, "
+        f"{request.add('encoding: cp1250')}."
+    )
+
+
+def _read_statistical(
+    path: Path, request: Request, shown: str, kind: str, encoding: str | None
+) -> RawTable:
+    import pyreadstat
+
+    read = getattr(pyreadstat, f"read_{kind}")
+    options: dict[str, Any] = {"encoding": encoding}
+    _, about = read(str(path), metadataonly=True, **options)
+    headers = [str(name).strip(SPACES) for name in about.column_names]
+    wanted = request.wanted(headers)
+    limits.check_shape(about.number_rows or 0, len(headers), len(wanted), shown)
+    names = [about.column_names[i] for i in wanted] or about.column_names[:1]
+    if kind != "xport":
+        options["user_missing"] = True
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        frame, about = read(str(path), usecols=names, **options)
+    limits.check_shape(len(frame), len(headers), len(wanted), shown)
+    table = RawTable(shown, headers, {}, np.arange(1, len(frame) + 1))
+    formats = _sas_formats(path, encoding) if kind == "sas7bdat" else {}
+    for position, name in zip(wanted, names, strict=False):
+        labels = about.variable_value_labels.get(name) or formats.get(
+            about.variable_to_label.get(name), {}
+        )
+        table.cells[position] = _labelled(frame[name], about, labels, table)
+    return table
+
+
+def _labelled(column: pd.Series, about: Any, labels: dict[Any, str], table: RawTable) -> Cells:
+    def is_coded(value: Any) -> bool:
+        ranges = about.missing_ranges.get(column.name, ())
+        return value in about.missing_user_values.get(column.name, ()) or any(
+            isinstance(value, str) == isinstance(span["lo"], str)
+            and isinstance(value, str | float | int)
+            and span["lo"] <= value <= span["hi"]
+            for span in ranges
+        )
+
+    if column.name in about.missing_ranges or column.name in about.missing_user_values:
+        coded = column.isin([value for value in column.dropna().unique() if is_coded(value)])
+        table.repairs["Missing-value codes read as missing"] += int(coded.sum())
+        column = column.mask(coded)
+    stored = about.readstat_variable_types.get(column.name)
+    if stored == "float" and pd.api.types.infer_dtype(column) == "floating":
+        column = column.astype(np.float32)
+    return replace(
+        Cells.of(column),
+        label=about.column_names_to_labels.get(column.name) or None,
+        value_labels={as_text(code): text for code, text in labels.items() if not is_coded(code)},
+    )
+
+
+def catalogue_of(path: Path) -> Path | None:
+    """The file beside a SAS table that holds its value labels."""
+    candidates = (path.with_suffix(".sas7bcat"), path.with_name("formats.sas7bcat"))
+    return next((candidate for candidate in candidates if candidate.is_file()), None)
+
+
+def _sas_formats(path: Path, encoding: str | None) -> dict[str, dict[Any, str]]:
+    import pyreadstat
+
+    catalogue = catalogue_of(path)
+    if catalogue is None:
+        return {}
+    return dict(pyreadstat.read_sas7bcat(str(catalogue), encoding=encoding)[1].value_labels)
+
+
+def read_parquet(path: Path, request: Request, shown: str) -> RawTable:
+    """A Parquet table. It needs the optional pyarrow."""
+    try:
+        from pyarrow import parquet
+    except ImportError:
+        raise InputError(
+            f"{shown} is a Parquet file. To read it: pip install 'sapstats[parquet]'"
+        ) from None
+    with parquet.ParquetFile(path) as file:
+        names, about = file.schema_arrow.names, file.metadata
+        headers = [name.strip(SPACES) for name in names]
+        wanted = request.wanted(headers)
+        limits.check_shape(about.num_rows, len(names), len(wanted), shown)
+        unpacked = sum(about.row_group(i).total_byte_size for i in range(about.num_row_groups))
+        limits.check(unpacked, limits.UNPACKED_BYTES, "bytes unpacked", shown)
+        cells = {}
+        for position in wanted:
+            column = file.read([names[position]]).column(0)
+            if column.type.num_fields:  # lists and records have no one value
+                cells[position] = Cells.of(pd.Series(map(str, column.to_pylist()), dtype=object))
+            else:
+                cells[position] = Cells.of(column.to_pandas(integer_object_nulls=True))
+        return RawTable(shown, headers, cells, np.arange(1, about.num_rows + 1))

@@ -1,0 +1,184 @@
+"""Read a sheet of an Excel workbook."""
+
+import io
+import re
+import warnings
+import zipfile
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path, PurePosixPath
+from typing import Any
+
+from sapstats.data import limits
+from sapstats.data.grid import Row, filled, head_of, match_header, read_grid
+from sapstats.data.raw import RawTable, Request, fold_header
+from sapstats.errors import InputError, suggest
+
+_EXCEL_ROWS = 1_048_576
+_UNCALCULATED = re.compile(rb'<c (?![^>]*t="str")([^>]*)><f[^<]*(?:</f>)?(?:<v ?/>|<v></v>)?</c>')
+_MERGED_DOWN = re.compile(rb'<mergeCell ref="([A-Z]{1,3})([0-9]{1,7}):\1([0-9]{1,7})"')
+
+
+@dataclass(frozen=True)
+class _Book:
+    sheets: list[str]
+    hidden: set[str]
+    rows: Callable[[str], Iterator[Row]]
+    from_1904: bool
+
+
+def read_workbook(path: Path, request: Request, shown: str, legacy: bool) -> RawTable:
+    """The table on the sheet that the spec names, or on the only one that fits it."""
+    with (_open_xls if legacy else _open_xlsx)(path, shown) as book:
+        sheet = _choose(book, request, shown)
+        several = len(book.sheets) > 1
+        place = f"{shown}, sheet {sheet}" if several else shown
+        table = read_grid(book.rows(sheet), request, place, ragged=True)
+    table.origin, table.dates_from_1904 = "workbook", book.from_1904
+    table.sheet = sheet if several else None
+    return table
+
+
+def _choose(book: _Book, request: Request, shown: str) -> str:
+    file = request.file
+    names = [file.sheet] if file.sheet else [request.name, PurePosixPath(file.path).stem]
+    named = [s for name in names for s in book.sheets if fold_header(s) == fold_header(name[:31])]
+    if len(book.sheets) == 1 and not request.shared:
+        return book.sheets[0]
+    if named and (file.sheet or request.known):
+        return named[0]
+    heads = {s: head_of(book.rows(s)) for s in book.sheets if s not in book.hidden}
+    if request.known:
+        fits = {s: match_header(head, request)[0] for s, head in heads.items()}
+        enough = len(request.headers) if file.sheet or request.shared else max(fits.values())
+        fitting = [s for s in heads if fits[s] >= enough and any(map(filled, heads[s]))]
+    else:
+        fitting = [s for s, head in heads.items() if sum(filled(row) > 1 for row in head) > 1]
+        hints = {fold_header(header) for header in request.hints}
+        hinted = [s for s in fitting if any(hints <= _folded(row) for row in heads[s])]
+        fitting = hinted if hints and hinted else fitting
+    # Two tables may have the same columns, so a sheet that is named must be there by its name.
+    if len(fitting) == 1 and not (request.shared or (file.sheet and not request.known)):
+        return fitting[0]
+    if file.sheet:
+        raise InputError(f"{shown} has no sheet `{file.sheet}`. {suggest(file.sheet, book.sheets)}")
+    raise InputError(
+        f"{shown} has the sheets {', '.join(book.sheets[:20])}, and nothing says which holds "
+        f"`{request.name}`. To choose, {request.add(f'sheet: {(fitting or book.sheets)[0]}')}."
+    )
+
+
+def _folded(row: Row) -> set[str]:
+    return {fold_header(cell) for cell in row if isinstance(cell, str)}
+
+
+@contextmanager
+def _open_xlsx(path: Path, shown: str) -> Iterator[_Book]:
+    import openpyxl
+
+    with zipfile.ZipFile(path) as archive, path.open("rb") as file, warnings.catch_warnings():
+        limits.check_archive(archive, shown)
+        warnings.simplefilter("ignore")  # about styles and extensions, which are not read
+        book = openpyxl.load_workbook(file, read_only=True, data_only=True, keep_links=False)
+        try:
+            yield _Book(
+                [sheet.title for sheet in book.worksheets],
+                {sheet.title for sheet in book.worksheets if sheet.sheet_state != "visible"},
+                lambda name: _xlsx_rows(book[name], archive, shown),
+                book.epoch.year == 1904,
+            )
+        finally:
+            book.close()
+
+
+def _xlsx_rows(sheet: Any, archive: zipfile.ZipFile, shown: str) -> Iterator[Row]:
+    merged = _scan(archive, sheet._worksheet_path, f"{shown}, sheet {sheet.title}")
+    sheet.reset_dimensions()  # some programs state a size that would cut the table short
+    carried: dict[int, tuple[int, Any]] = {}
+    for number, cells in enumerate(sheet.iter_rows(), 1):
+        limits.check(number, _EXCEL_ROWS, "rows in a sheet", shown)
+        row = [_xlsx_value(cell) for cell in cells]
+        for column, last in merged.get(number, ()):
+            carried[column] = (last, row[column] if column < len(row) else "")
+        # A cell merged down several rows shows its value in all of them.
+        for column, (last, value) in carried.items():
+            if number <= last:
+                row += [""] * (column + 1 - len(row))
+                row[column] = value
+        while row and row[-1] == "":
+            row.pop()
+        yield row
+
+
+def _xlsx_value(cell: Any) -> Any:
+    value = cell.value
+    if value is None:
+        return ""
+    if isinstance(value, bool):
+        return str(value).upper()
+    if isinstance(value, int) and (form := cell.number_format)[:2] == "00" and not form.strip("0"):
+        return str(value).zfill(len(form))  # an identifier that is shown as 001
+    return value
+
+
+def _scan(archive: zipfile.ZipFile, member: str, shown: str) -> dict[int, list[tuple[int, int]]]:
+    """Find what openpyxl would read as empty: formulas with no result, and merged cells."""
+    from openpyxl.utils import column_index_from_string
+
+    merged: dict[int, list[tuple[int, int]]] = {}
+    tail = b""
+    with archive.open(member) as file:
+        while block := file.read(1 << 22):
+            text, tail = tail + block, block[-10_000:]
+            if b"<f" in text and (formula := _UNCALCULATED.search(text)):
+                cell = re.search(rb'r="(\w+)"', formula[1])
+                raise InputError(
+                    f"{shown}, cell {cell[1].decode() if cell else '?'}: a formula has no stored "
+                    "result. Open the workbook in Excel or LibreOffice and save it."
+                )
+            for letters, first, last in _MERGED_DOWN.findall(text):
+                column = column_index_from_string(letters.decode()) - 1
+                merged.setdefault(int(first), []).append((column, int(last)))
+    return merged
+
+
+@contextmanager
+def _open_xls(path: Path, shown: str) -> Iterator[_Book]:
+    import xlrd
+
+    with xlrd.open_workbook(str(path), logfile=io.StringIO(), formatting_info=True) as book:
+        yield _Book(
+            book.sheet_names(),
+            {sheet.name for sheet in book.sheets() if sheet.visibility},
+            lambda name: _xls_rows(book, book.sheet_by_name(name)),
+            bool(book.datemode),
+        )
+
+
+def _xls_rows(book: Any, sheet: Any) -> Iterator[Row]:
+    above = {
+        (row, left): top
+        for top, bottom, left, right in sheet.merged_cells
+        if right - left == 1
+        for row in range(top, bottom)
+    }
+    for row in range(sheet.nrows):
+        cells = (sheet.cell(above.get((row, i), row), i) for i in range(sheet.ncols))
+        yield [_xls_value(book, cell) for cell in cells]
+
+
+def _xls_value(book: Any, cell: Any) -> Any:
+    import xlrd
+
+    if cell.ctype == xlrd.XL_CELL_DATE:
+        return xlrd.xldate_as_datetime(cell.value, book.datemode)
+    if cell.ctype == xlrd.XL_CELL_BOOLEAN:
+        return str(bool(cell.value)).upper()
+    if cell.ctype == xlrd.XL_CELL_ERROR:
+        return xlrd.error_text_from_code[cell.value]
+    if cell.ctype == xlrd.XL_CELL_NUMBER and cell.value.is_integer():
+        form = book.format_map[book.xf_list[cell.xf_index].format_key].format_str
+        if form[:2] == "00" and not form.strip("0"):
+            return str(int(cell.value)).zfill(len(form))
+    return cell.value
