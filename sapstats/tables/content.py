@@ -1,0 +1,178 @@
+"""What every writer prints: clean text, footnote marks, spans and the lines under the table."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import groupby
+from string import ascii_lowercase
+from typing import Literal
+
+from sapstats.errors import InputError
+from sapstats.style.style import Style
+from sapstats.tables.model import Cell, Row, Table
+
+_LINE_BREAK = re.compile("\r\n|[\r\v\f\x85\u2028\u2029]")
+# XML cannot hold most of these, and the bidirectional overrides would reorder a row's digits.
+_UNPRINTABLE = re.compile(
+    "[\x00-\x08\x0e-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]"
+)
+_P_SYMBOL = re.compile(r"(?<![\w-])([Pp])(?= values?\b| for\b| ?[<=>] ?[.·,]?\d)")
+_SYMBOLS = "*†‡§¶‖"
+
+
+@dataclass(frozen=True)
+class Run:
+    """A stretch of text in one form."""
+
+    text: str
+    form: Literal["plain", "italic", "raised"] = "plain"
+
+
+@dataclass(frozen=True)
+class Entry:
+    """A cell's text and its footnote marks, over `span` columns from `column`."""
+
+    text: str
+    marks: str = ""
+    column: int = 0
+    span: int = 1
+    bold: bool = False
+
+
+@dataclass(frozen=True)
+class Line:
+    """A row of the body. One that `leads` stays on the page of the next."""
+
+    entries: Sequence[Entry]
+    indent: int
+    role: str
+    leads: bool
+
+
+@dataclass(frozen=True)
+class Content:
+    """A table ready to print. `spanners` is empty or covers every column, some with no text."""
+
+    title: str
+    numeric: Sequence[bool]
+    spanners: Sequence[Entry]
+    headings: Sequence[Entry]
+    lines: Sequence[Line]
+    footer: Sequence[Entry]
+    italic_p: bool
+
+    def runs(self, entry: Entry) -> list[Run]:
+        """The text, then its marks."""
+        parts = _P_SYMBOL.split(entry.text) if self.italic_p else [entry.text]
+        runs = [Run(part, "italic" if i % 2 else "plain") for i, part in enumerate(parts)]
+        return [run for run in (*runs, Run(entry.marks, "raised")) if run.text]
+
+    def note_runs(self, note: Entry) -> list[Run]:
+        """A line under the table: its mark, then the text."""
+        mark = [Run(note.marks, "raised"), Run(" ")] if note.marks else []
+        return mark + self.runs(Entry(note.text))
+
+    def is_spanned(self, column: int) -> bool:
+        """Whether a spanner stands over this column."""
+        return any(s.text and s.column <= column < s.column + s.span for s in self.spanners)
+
+
+def content_of(table: Table, style: Style) -> Content:
+    """The table with its footnotes marked in reading order and its rows filled out."""
+    _check(table)
+    marks = _Marks(style.footnote_marks)
+    texts = [column.heading for column in table.columns]
+    # The first column names the rows, so its spanner joins its heading.
+    texts[0] = f"{table.columns[0].spanner}\n{texts[0]}"
+    headings = [
+        Entry(clean(text), marks.of(column.notes), i, bold=True)
+        for i, (text, column) in enumerate(zip(texts, table.columns, strict=True))
+    ]
+    rows = list(table.rows)
+    following = [*rows[1:], None]
+    lines = [_line(row, following[i], len(headings), marks) for i, row in enumerate(rows)]
+    return Content(
+        title=clean(table.title),
+        numeric=[i > 0 and column.align == "number" for i, column in enumerate(table.columns)],
+        spanners=_spanners(table),
+        headings=headings,
+        lines=lines,
+        footer=_footer(table, marks),
+        italic_p=style.italic_p,
+    )
+
+
+def clean(text: str) -> str:
+    """Text that any format can hold: one kind of line break, and � for a control character."""
+    text = _LINE_BREAK.sub("\n", str(text)).replace("\t", " ")
+    return _UNPRINTABLE.sub("\ufffd", text).strip("\n")
+
+
+class _Marks:
+    """Gives each distinct note the next mark."""
+
+    def __init__(self, kind: str) -> None:
+        self.kind = kind
+        self.positions: dict[str, int] = {}
+
+    def of(self, notes: Sequence[str]) -> str:
+        found = {self.positions.setdefault(note, len(self.positions)) for note in _texts(notes)}
+        return ",".join(self.mark(position) for position in sorted(found))
+
+    def mark(self, position: int) -> str:
+        if self.kind == "numbers":
+            return str(position + 1)
+        alphabet = _SYMBOLS if self.kind == "symbols" else ascii_lowercase
+        laps, index = divmod(position, len(alphabet))
+        return alphabet[index] * (laps + 1)
+
+
+def _check(table: Table) -> None:
+    if not table.columns:
+        raise InputError(f"The table `{table.title}` has no columns. Give it at least one.")
+    for number, row in enumerate(table.rows, 1):
+        if len(row.cells) > len(table.columns):
+            raise InputError(
+                f"Row {number} of the table `{table.title}` has {len(row.cells)} cells for "
+                f"{len(table.columns)} columns. Add a column or remove a cell."
+            )
+
+
+def _texts(notes: Sequence[str]) -> list[str]:
+    return [clean(note) for note in ([notes] if isinstance(notes, str) else notes) if note]
+
+
+def _spanners(table: Table) -> list[Entry]:
+    texts = ["", *(clean(column.spanner) for column in table.columns[1:])]
+    spanners: list[Entry] = []
+    for text, members in groupby(range(len(texts)), texts.__getitem__):
+        columns = list(members)
+        if text:
+            spanners.append(Entry(text, column=columns[0], span=len(columns), bold=True))
+        else:
+            spanners += [Entry("", column=column) for column in columns]
+    return spanners if any(texts) else []
+
+
+def _line(row: Row, following: Row | None, count: int, marks: _Marks) -> Line:
+    cells = [cell if isinstance(cell, Cell) else Cell(cell) for cell in row.cells]
+    cells += [Cell("")] * (count - len(cells))
+    printed = [(clean(cell.text), marks.of(cell.notes)) for cell in cells]
+    leads = following is not None and (row.role == "group" or following.indent > row.indent)
+    first_filled = next((i for i in range(1, count) if any(printed[i])), count)
+    spans = row.role == "group" or (leads and first_filled == count)
+    span = first_filled if spans else 1
+    entries = [Entry(*printed[0], span=span, bold=row.role != "body")]
+    entries += [Entry(*printed[i], i, bold=row.role == "total") for i in range(span, count)]
+    return Line(entries, max(row.indent, 0), row.role, leads)
+
+
+def _footer(table: Table, marks: _Marks) -> list[Entry]:
+    footer = [Entry(note) for note in dict.fromkeys(_texts(table.notes))]
+    footer += [Entry(note, marks.mark(position)) for note, position in marks.positions.items()]
+    terms = sorted(table.abbreviations.items(), key=lambda term: term[0].casefold())
+    if terms:
+        label = "Abbreviations" if len(terms) > 1 else "Abbreviation"
+        listed = "; ".join(f"{short}, {long}" for short, long in terms).removesuffix(".")
+        footer.append(Entry(clean(f"{label}: {listed}.")))
+    return footer

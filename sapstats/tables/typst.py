@@ -1,0 +1,150 @@
+"""A table as Typst markup, which needs no preamble."""
+
+import re
+from collections.abc import Iterator, Sequence
+from functools import partial
+
+from sapstats.style.fonts import FALLBACK, FAMILY
+from sapstats.style.style import Style
+from sapstats.tables.content import Entry, Line, Run, content_of
+from sapstats.tables.layout import INDENT, INSET, TEXT_WIDTH, Layout, layout_of
+from sapstats.tables.measure import MARK_SIZE, SOURCE_SANS
+from sapstats.tables.model import Table
+
+_SETTINGS = f"""\
+set par(justify: false, leading: 0.22em, spacing: 0.45em, first-line-indent: 0pt)
+set align(left)
+set table.cell(breakable: false)
+set super(typographic: false, size: {MARK_SIZE}em, baseline: -0.36em)
+let b = text.with(weight: "semibold")
+let n(before, after, body) = text(kerning: false, h(before * 1em) + body + h(after * 1em))"""
+_HEAVY, _LIGHT, _FAINT = "0.8pt", "0.4pt", "0.3pt + luma(200)"
+# Braces and backticks mean nothing in a Typst string, but Quarto would read them on the way.
+_SPECIAL = re.compile(r'[\\"{`\n]')
+
+
+def to_typst(table: Table, style: Style, *, width: float = TEXT_WIDTH) -> str:
+    """The table and its notes, without the title, for a text `width` in inches."""
+    layout = layout_of(content_of(table, style), SOURCE_SANS, style.decimal_mark, width)
+    content = layout.content
+    aligns = ["center + top" if numeric else "left + top" for numeric in content.numeric]
+    arguments = [
+        f"columns: ({', '.join(f'{points:.1f}fr' for points in layout.widths)},)",
+        f"align: ({', '.join(aligns)},)",
+        f"inset: (x: {INSET}em, y: 0.27em), stroke: none, fill: none",
+        f"table.header({', '.join(_header(layout))})",
+        *_body(layout),
+        f"table.hline(stroke: {_HEAVY})",
+        *_footer(layout),
+    ]
+    return "\n".join(
+        [
+            f"#block(width: 100%, breakable: {str(not layout.is_short()).lower()}, {{",
+            f'set text(font: ("{FAMILY}", "{FALLBACK}"), size: {layout.size}pt, hyphenate: false,',
+            '  number-width: "tabular", top-edge: 0.75em, bottom-edge: -0.22em, overhang: false)',
+            _SETTINGS,
+            "table(",
+            *(f"  {argument}," for argument in arguments),
+            ")})\n",
+        ]
+    )
+
+
+def _header(layout: Layout) -> Iterator[str]:
+    content = layout.content
+    cell = partial(_cell, align="bottom", inset="(y: 0.4em)")
+    yield f"table.hline(stroke: {_HEAVY})"
+    for spanner in content.spanners:
+        if spanner.text:
+            rule = f"width: 100%, stroke: (bottom: {_LIGHT}), inset: (bottom: 0.3em)"
+            ruled = f"block({rule}, {_text(layout, spanner)})"
+            inset = "(top: 0.4em, bottom: 0pt)"
+            yield _cell(ruled, colspan=spanner.span, align="center + bottom", inset=inset)
+        else:
+            yield cell(_text(layout, content.headings[spanner.column]), rowspan=2)
+    for heading in content.headings:
+        if not content.spanners or content.is_spanned(heading.column):
+            yield cell(_text(layout, heading))
+    yield f"table.hline(stroke: {_LIGHT})"
+
+
+def _body(layout: Layout) -> Iterator[str]:
+    lines, ruled = layout.content.lines, layout.is_ruled()
+    leading: list[str] = []
+    for number, line in enumerate(lines):
+        if number and (ruled or line.role == "total"):
+            stroke = _LIGHT if line.role == "total" else _FAINT
+            leading.append(f"table.hline(stroke: {stroke})")
+        leading.append(_row(layout, line, first=number == 0, last=number == len(lines) - 1))
+        if not line.leads:
+            *heads, row = leading
+            if number and lines[number - 1].leads:
+                # Typst leaves no subheader alone at the foot of a page.
+                yield f"table.header(level: 2, repeat: false, {', '.join(heads)})"
+            else:
+                yield from heads
+            yield row
+            leading = []
+
+
+def _row(layout: Layout, line: Line, *, first: bool, last: bool) -> str:
+    insets = {}
+    if first or line.role != "body":
+        insets["top"] = 0.55 if line.role == "group" and not first else 0.4
+    if last:
+        insets["bottom"] = 0.4
+    splits = {"breakable": "true"} if layout.may_split(line) else {}
+    cells = []
+    for entry in line.entries:
+        indent = {"left": INSET + INDENT * line.indent} if line.indent and not entry.column else {}
+        inset = ", ".join(f"{side}: {ems:g}em" for side, ems in (insets | indent).items())
+        options = {"inset": f"({inset})"} if inset else {}
+        if entry.span > 1:
+            options["colspan"] = str(entry.span)
+        body = _text(layout, entry, line.indent)
+        if padding := layout.blocks[entry.column].padding(entry):
+            body = f"n({padding[0]:.3f}, {padding[1]:.3f}, {body})"
+        cells.append(_cell(body, **options, **splits))
+    return ", ".join(cells)
+
+
+def _footer(layout: Layout) -> Iterator[str]:
+    content = layout.content
+    if content.footer:
+        room = layout.room(Entry("", span=len(layout.widths)))
+        notes = " + parbreak() + ".join(_runs(content.note_runs(n), room) for n in content.footer)
+        body = f"text(size: {layout.note_size}pt, {notes})"
+        cell = _cell(body, colspan=len(layout.widths), inset="(top: 0.5em, bottom: 0pt)")
+        yield f"table.footer(repeat: false, {cell})"
+
+
+def _cell(body: str, **options: object) -> str:
+    named = "".join(f"{name}: {value}, " for name, value in options.items())
+    return f"table.cell({named}{body})" if options else body
+
+
+def _text(layout: Layout, entry: Entry, indent: int = 0) -> str:
+    body = _runs(layout.content.runs(entry), layout.room(entry, indent))
+    return f"b({body})" if entry.bold else body
+
+
+def _runs(runs: Sequence[Run], room: float) -> str:
+    forms = {"plain": "{}", "italic": "emph({})", "raised": "super({})"}
+    return " + ".join(forms[run.form].format(_breakable(run.text, room)) for run in runs) or '""'
+
+
+def _breakable(text: str, room: float) -> str:
+    """Typst lets a word that is wider than its cell overprint the next, so offer it breaks."""
+    pieces = [""]
+    for word in re.split(r"(\s+)", text):
+        if len(word) > room and SOURCE_SANS.width(word) > room:
+            pieces[-1] += word[0]
+            pieces += word[1:]
+        else:
+            pieces[-1] += word
+    strings = [_string(piece) for piece in pieces]
+    return strings[0] if len(strings) == 1 else f"({', '.join(strings)}).join(box())"
+
+
+def _string(text: str) -> str:
+    return '"' + _SPECIAL.sub(lambda found: f"\\u{{{ord(found[0]):x}}}", text) + '"'

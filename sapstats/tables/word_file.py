@@ -1,0 +1,84 @@
+"""A Word file of numbered tables, as a journal asks for them."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from sapstats.style.style import Style
+from sapstats.tables.content import Run, clean
+from sapstats.tables.layout import TEXT_WIDTH
+from sapstats.tables.model import Table
+from sapstats.tables.word import FONT, paragraph, to_openxml
+
+_A4 = (8.27, 11.69)
+_PAGE_NUMBER = (
+    '<w:p><w:pPr><w:jc w:val="center"/></w:pPr>'
+    '<w:fldSimple w:instr="PAGE"><w:r><w:t>1</w:t></w:r></w:fldSimple></w:p>'
+)
+
+
+def write_word_file(
+    tables: Mapping[str, Table], style: Style, path: Path, *, banner: str = ""
+) -> None:
+    """Each table on a new page, under its label ("Table 1") and title.
+
+    A `banner` heads every page and joins every title, so it goes along when a table is copied.
+    """
+    document = _blank_document(clean(banner))
+    end = document.element.body.sectPr
+    for number, (label, table) in enumerate(tables.items()):
+        title = document.add_paragraph(clean(caption(label, table, banner)), style="Caption")
+        title.paragraph_format.page_break_before = number > 0
+        for element in _elements(to_openxml(table, style)):
+            end.addprevious(element)
+    document.core_properties.title = clean(", ".join(tables))[:255]
+    document.save(str(path))
+
+
+def caption(label: str, table: Table, banner: str = "") -> str:
+    """A table's full title: "Table 1. Baseline characteristics [SIMULATED DATA]"."""
+    return ". ".join(filter(None, (label, table.title))) + (f" [{banner}]" if banner else "")
+
+
+def _blank_document(banner: str) -> Any:
+    from docx import Document
+    from docx.shared import Inches
+
+    document = Document()
+    properties = document.core_properties
+    properties.author = properties.comments = properties.last_modified_by = ""
+    _set_styles(document)
+    section = document.sections[0]
+    section.page_width, section.page_height = (Inches(side) for side in _A4)
+    section.left_margin = section.right_margin = Inches((_A4[0] - TEXT_WIDTH) / 2)
+    _fill(section.footer, _PAGE_NUMBER)
+    if banner:
+        _fill(section.header, paragraph([Run(banner)], 11, bold=True, centred=True))
+    return document
+
+
+def _set_styles(document: Any) -> None:
+    from docx.oxml.ns import qn
+    from docx.shared import Pt, RGBColor
+
+    for name, size in (("Normal", 9), ("Caption", 10)):
+        font = document.styles[name].font
+        font.name, font.size, font.color.rgb = FONT, Pt(size), RGBColor(0, 0, 0)
+    spacing = document.styles["Caption"].paragraph_format
+    spacing.keep_with_next, spacing.space_after = True, Pt(6)
+    # The blank document dates from Word 2010, and would open in compatibility mode.
+    for setting in document.settings.element.iter(qn("w:compatSetting")):
+        if setting.get(qn("w:name")) == "compatibilityMode":
+            setting.set(qn("w:val"), "15")
+
+
+def _fill(margin: Any, markup: str) -> None:
+    blank = margin.paragraphs[0]._element
+    blank.getparent().replace(blank, _elements(markup)[0])
+
+
+def _elements(markup: str) -> list[Any]:
+    from docx.oxml import parse_xml
+    from docx.oxml.ns import nsdecls
+
+    return list(parse_xml(f"<w:body {nsdecls('w')}>{markup}</w:body>"))
