@@ -133,7 +133,9 @@ class Style(Model):
         scale: float = 1.0,
     ) -> str:
         """An estimate with its interval: "1.2 (0.5 to 1.9)". `against` is in printed units."""
-        scaled = [None if x is None else x * scale for x in (value, lower, upper)]
+        scaled = [
+            x * scale if x is not None and is_finite(x) else None for x in (value, lower, upper)
+        ]
         return self._with_interval(scaled, digits, (), against)
 
     def ratio_interval(

@@ -69,8 +69,9 @@ class Content:
 
     def note_runs(self, note: Entry) -> list[Run]:
         """A line under the table: its mark, then the text."""
-        mark = [Run(note.marks, "raised"), Run(" ")] if note.marks else []
-        return mark + self.runs(Entry(note.text))
+        if not note.marks:
+            return self.runs(note)
+        return [Run(note.marks, "raised"), *self.runs(Entry(" " + note.text))]
 
     def is_spanned(self, column: int) -> bool:
         """Whether a spanner stands over this column."""
@@ -100,6 +101,12 @@ def content_of(table: Table, style: Style) -> Content:
         footer=_footer(table, marks),
         italic_p=style.italic_p,
     )
+
+
+def caption(label: str, table: Table, banner: str = "") -> str:
+    """A table's full title: "Table 1. Baseline characteristics [SIMULATED DATA]"."""
+    title = ". ".join(filter(None, (label, table.title)))
+    return clean(f"{title} [{banner}]" if banner else title)
 
 
 def clean(text: str) -> str:

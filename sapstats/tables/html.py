@@ -98,7 +98,9 @@ def _dress_body(element: Element, content: Content) -> None:
     rows = element.findall("tbody/tr")
     for old in element.findall("tbody"):
         element.remove(old)
-    body, group, nested = None, None, False
+    body: Element | None = None
+    group: Line | None = None
+    nested = False
     for row, line in zip(rows, content.lines, strict=True):
         outside = group and (line.role == "total" or (nested and line.indent <= group.indent))
         if body is None or line.role == "group" or outside:

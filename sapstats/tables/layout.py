@@ -17,6 +17,7 @@ _GAP = 2 * INSET + 0.3
 _LONGEST_WORD = 17
 _NARROWEST_TEXT = 10
 _LONGEST_PHRASE = 6.5  # "not estimable" stays on one line
+_LONGEST_HEAD = 5.2  # and so does "(N = 1,304)"
 
 # Heights in points: about half a page, and most of one.
 _SHORT_TABLE = 360
@@ -50,14 +51,16 @@ class Layout:
         width = sum(self.widths[entry.column : entry.column + entry.span]) / self.size
         return max(1, width - 2 * INSET - (INDENT * indent if entry.column == 0 else 0))
 
+    def lines_of(self, entry: Entry, indent: int = 0) -> int:
+        """About how many lines of text a cell takes."""
+        room = self.room(entry, indent)
+        widths = [self.face.width(part, entry.bold) for part in entry.text.split("\n")]
+        # Wrapped lines fall short of the margin by about a tenth.
+        return sum(1 if width <= room else math.ceil(1.1 * width / room) for width in widths)
+
     def depth(self, line: Line) -> int:
         """About how many lines of text a row takes."""
-        return max(
-            math.ceil(self.face.width(part, entry.bold) / self.room(entry, line.indent) or 1)
-            + entry.text.count("\n")
-            for entry in line.entries
-            for part in entry.text.split("\n")
-        )
+        return max(self.lines_of(entry, line.indent) for entry in line.entries)
 
     def may_split(self, line: Line) -> bool:
         """Only a row that might not fit on a page may run over two."""
@@ -137,7 +140,9 @@ def _bounds(
         most[column] = max(most[column], margin + whole)
     least, most = [width + _GAP for width in least], [width + _GAP for width in most]
     for entry in (*content.headings, *content.spanners):
-        _widen(least, entry, _longest_word(entry, face) + _GAP)
+        lines = [face.width(line, bold=True) for line in entry.text.split("\n")]
+        short = [width for width in lines if width <= _LONGEST_HEAD]
+        _widen(least, entry, max([_longest_word(entry, face), *short]) + _GAP)
         _widen(most, entry, face.entry_width(entry) + _GAP)
     return least, list(map(max, least, most))
 

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from sapstats.style.style import Style
-from sapstats.tables.content import Run, clean
+from sapstats.tables.content import Run, caption, clean
 from sapstats.tables.layout import TEXT_WIDTH
 from sapstats.tables.model import Table
 from sapstats.tables.word import FONT, paragraph, to_openxml
@@ -27,17 +27,12 @@ def write_word_file(
     document = _blank_document(clean(banner))
     end = document.element.body.sectPr
     for number, (label, table) in enumerate(tables.items()):
-        title = document.add_paragraph(clean(caption(label, table, banner)), style="Caption")
+        title = document.add_paragraph(caption(label, table, banner), style="Caption")
         title.paragraph_format.page_break_before = number > 0
         for element in _elements(to_openxml(table, style)):
             end.addprevious(element)
     document.core_properties.title = clean(", ".join(tables))[:255]
     document.save(str(path))
-
-
-def caption(label: str, table: Table, banner: str = "") -> str:
-    """A table's full title: "Table 1. Baseline characteristics [SIMULATED DATA]"."""
-    return ". ".join(filter(None, (label, table.title))) + (f" [{banner}]" if banner else "")
 
 
 def _blank_document(banner: str) -> Any:

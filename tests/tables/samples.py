@@ -85,3 +85,10 @@ def wide_table(columns, cell="112 (35.6%)"):
     labels = ["Nausea", "Peripheral sensory neuropathy"]
     rows = [Row([label, *[cell] * len(heads)]) for label in labels]
     return Table(f"{columns} columns", [Column("Event"), *heads], rows)
+
+
+BARE = [
+    Table("One column", [Column("Only")], [Row(["x"])]),
+    Table("No rows", [Column(""), Column("n")], []),
+    Table("An empty group", [Column("A"), Column("")], [Row([]), Row(["Group"], role="group")]),
+]

@@ -1,0 +1,71 @@
+import io
+import re
+
+import pytest
+import typst
+from pypdf import PdfReader
+
+from sapstats.style.fonts import font_folders
+from sapstats.style.style import Style
+from sapstats.tables.model import Column, Row, Table
+from sapstats.tables.typst import to_typst
+from tests.tables import samples
+
+
+def pages(*tables, before=""):
+    """The text of each page, with its spaces evened out."""
+    source = '#set page(paper: "a4", margin: (x: 0.785in, y: 1in))\n' + before
+    source += "".join(to_typst(table, Style()) for table in tables)
+    fonts = [str(folder) for folder in font_folders()]
+    pdf = typst.compile(source.encode(), font_paths=fonts, ignore_system_fonts=True)
+    return [re.sub(" +", " ", page.extract_text()) for page in PdfReader(io.BytesIO(pdf)).pages]
+
+
+def test_markup_characters_print_as_typed():
+    text = "".join(pages(samples.AWKWARD))
+    for typed in samples.MARKUP:
+        assert text.count(typed) == 4, typed  # three cells and a footnote
+    assert not re.search("```|{{<", to_typst(samples.AWKWARD, Style()))
+
+
+def test_a_long_table_repeats_its_header_and_loses_no_row():
+    texts = pages(samples.long_table())
+    assert len(texts) > 3
+    assert all("Safety set" in text and "Affected" in text for text in texts)
+    assert re.findall(r"(?:Term|Class) (\d+)", "\n".join(texts)) == [str(i) for i in range(200)]
+    assert "Term 199" in texts[-1] and "The last line." in texts[-1]
+
+
+def test_neither_a_group_nor_the_notes_are_left_alone():
+    # Steps shorter than a row move each kind of row past the foot of the page.
+    for points in range(100, 240, 10):
+        for text in pages(samples.long_table(40), before=f"#v({points}pt)\n"):
+            assert re.findall("Term|Class", text)[-1:] == ["Term"], points
+
+
+def test_a_short_table_moves_whole_to_the_next_page():
+    first, second = pages(samples.OUTCOMES, before="Before #v(560pt)\n")
+    assert first.strip() == "Before"
+    assert "Survival" in second and "Abbreviations" in second
+
+
+def test_a_checksum_wraps_inside_its_column():
+    (text,) = pages(samples.PROSE)
+    assert samples.CHECKSUM not in text.replace(" ", "")
+    assert re.sub(r"\s", "", text).count(samples.CHECKSUM) == 3
+
+
+@pytest.mark.parametrize("columns", [8, 10])
+def test_numbers_do_not_wrap_in_a_wide_table(columns):
+    assert pages(samples.wide_table(columns))[0].count("112 (35.6%)") == 2 * (columns - 1)
+
+
+def test_a_row_taller_than_a_page_goes_on_over_the_next():
+    rows = [Row(["Group"], role="group"), Row(["Long", (samples.PARAGRAPH + " ") * 80])]
+    texts = pages(Table("T", [Column("A"), Column("B", "text")], rows))
+    assert len(texts) > 1
+    assert all("randomisation" in text for text in texts)
+
+
+def test_tables_with_next_to_nothing():
+    assert [text.split() for text in pages(*samples.BARE)] == [["Only", "x", "n", "A", "Group"]]
