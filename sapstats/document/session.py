@@ -53,6 +53,8 @@ class Session:
     displays: list[Shown] = field(default_factory=list)
     # The section numbers that cells were told, for the typesetter to check.
     promised: list[list[str]] = field(default_factory=list)
+    # The cells' own captions, which plain Quarto prints and the typesetter must remove.
+    captions: list[str] = field(default_factory=list)
     _ahead: list[Item] = field(default_factory=list)
     _behind: list[Heading | Float] = field(default_factory=list)
     _code: Code | None = None
@@ -61,6 +63,8 @@ class Session:
     def begin(self, items: list[Item]) -> None:
         """Start on a document with this outline."""
         self.in_document, self._ahead = True, list(items)
+        options = [code.options for code in self.upcoming()]
+        self.captions = [str(cell["fig-cap"]) for cell in options if "fig-cap" in cell]
 
     def upcoming(self) -> list[Code]:
         return [item for item in self._ahead if isinstance(item, Code)]

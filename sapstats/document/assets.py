@@ -1,0 +1,134 @@
+"""The files from which the typesetting filter builds each table and figure.
+
+A folder holds `report.json`, which describes the document and its displays, and for display
+`n` one file for each format: `n.html`, `n.typ` and `n.xml`, or `n.svg` and `n.png`.
+"""
+
+import base64
+import html
+import json
+import re
+import warnings
+from collections.abc import Collection
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+from sapstats.document.blocks import Display, Front, Withheld
+from sapstats.document.session import Session, Shown
+from sapstats.figures.model import Figure
+from sapstats.style.style import Style, load_style
+from sapstats.tables.model import Table
+
+FORMATS = ("html", "pdf", "docx")
+TEXT_WIDTH = 6.7
+# Only an old Word, which cannot draw SVG, shows the PNG.
+FALLBACK_DPI = 150
+
+
+def write_table(table: Table, style: Style | None, stem: Path, formats: Collection[str]) -> None:
+    from sapstats.tables import delimited, typst, word
+    from sapstats.tables.html import to_html
+
+    style = style or load_style()
+    if "html" in formats:
+        _write(stem.with_suffix(".html"), to_html(table, style))
+        _write(stem.with_suffix(".csv"), delimited.to_csv(table))
+    if "pdf" in formats:
+        _write(stem.with_suffix(".typ"), typst.to_typst(table, style, width=TEXT_WIDTH))
+    if "docx" in formats:
+        _write(stem.with_suffix(".xml"), word.to_openxml(table, style, width=TEXT_WIDTH))
+
+
+def write_figure(figure: Figure, stem: Path, formats: Collection[str]) -> list[str]:
+    """Draw the figure once for all formats. Returns the warnings, such as a missing glyph."""
+    from sapstats.figures.save import to_png, to_svg
+
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", UserWarning)
+        drawn = figure.draw(TEXT_WIDTH)
+        stem.with_suffix(".svg").write_bytes(to_svg(drawn))
+        if "docx" in formats:
+            stem.with_suffix(".png").write_bytes(to_png(drawn, FALLBACK_DPI))
+    return list(dict.fromkeys(str(warning.message) for warning in caught))
+
+
+def write_description(session: Session, folder: Path, header: dict[str, Any]) -> None:
+    """Write `report.json`. A document that set no front matter is a draft under its own title."""
+    from sapstats.tables.html import stylesheet
+
+    front = session.front or Front(str(header.get("title", "Report")), header.get("subtitle", ""))
+    description = {
+        **asdict(front),
+        "short_title": front.short_title or front.title,
+        "marks": front.marks,
+        "footer": footer(front),
+        "displays": [_describe(shown, front) for shown in session.displays],
+        "captions": session.captions,
+        "sections": session.promised,
+        "stylesheet": stylesheet(),
+    }
+    _write(folder / "report.json", json.dumps(description, ensure_ascii=False))
+
+
+def footer(front: Front) -> str:
+    named = {"Data cut": front.data_cut, "Fingerprint": front.fingerprint}
+    return " · ".join(f"{name}: {value}" for name, value in named.items() if value)
+
+
+def provenance(display: Display, clause_word: str) -> str:
+    """The line under a caption: the clauses, the population, and whether it was planned."""
+    parts = (
+        f"{clause_word} {', '.join(display.clauses)}" if display.clauses else "",
+        display.population,
+        "" if display.prespecified else "Not pre-specified",
+    )
+    return " · ".join(part for part in parts if part)
+
+
+def notebook_html(display: Display, session: Session) -> str:
+    from sapstats.figures.save import to_svg
+    from sapstats.tables.html import stylesheet, to_html
+
+    content, front = display.content, session.front or Front("", status="FINAL")
+    lines = [" · ".join([*front.marks, provenance(display, front.clause_word)]).strip(" ·")]
+    if isinstance(content, Table):
+        body = f"<style>{stylesheet()}</style>{to_html(content, session.style or load_style())}"
+    elif isinstance(content, Figure):
+        svg = base64.b64encode(to_svg(content.draw(TEXT_WIDTH))).decode("ascii")
+        body = f'<img alt="{html.escape(content.alt)}" src="data:image/svg+xml;base64,{svg}">'
+        lines += _figure_notes(content)
+    else:
+        body = f"<p>{html.escape(content.reason)}</p>"
+    small = "<br>".join(html.escape(line) for line in lines if line)
+    return f"<p><b>{html.escape(content.title)}</b></p>{body}<p><small>{small}</small></p>"
+
+
+def _describe(shown: Shown, front: Front) -> dict[str, Any]:
+    assert isinstance(shown.block, Display)
+    content = shown.block.content
+    entry: dict[str, Any] = {
+        "kind": shown.kind,
+        "label": shown.label,
+        "aliases": shown.aliases,
+        "number": shown.number,
+        "title": shown.title,
+        "caption": shown.caption,
+        "provenance": provenance(shown.block, front.clause_word),
+        "notes": [],
+    }
+    if isinstance(content, Withheld):
+        entry["withheld"] = content.reason
+    elif isinstance(content, Figure):
+        entry |= {"alt": content.alt or shown.title, "notes": _figure_notes(content)}
+    return entry
+
+
+def _figure_notes(figure: Figure) -> list[str]:
+    pairs = sorted(figure.abbreviations.items(), key=lambda pair: pair[0].casefold())
+    spelt = "; ".join(f"{short}, {long}" for short, long in pairs)
+    return [*figure.notes, *([re.sub(r"\.?$", ".", spelt, count=1)] if spelt else [])]
+
+
+def _write(path: Path, text: str) -> None:
+    path.write_text(text, encoding="utf-8", newline="")

@@ -1,0 +1,92 @@
+"""Show a cell's own matplotlib figures and data frames like the report's other displays."""
+
+import sys
+from collections.abc import Sequence
+from typing import Any
+
+from sapstats.document.blocks import Blocks, Display, Text, escape
+from sapstats.document.session import current
+from sapstats.errors import InputError
+from sapstats.figures.model import Figure
+from sapstats.tables.model import Column, Row, Table
+
+
+def teach(shell: Any) -> None:
+    """Give an IPython shell these ways of showing things."""
+    formatter = shell.display_formatter.ipython_display_formatter
+    formatter.for_type_by_name("matplotlib.figure", "Figure", _show_figure)
+    formatter.for_type_by_name("pandas.core.frame", "DataFrame", _show_frame)
+    formatter.for_type_by_name("pandas.core.series", "Series", lambda s: _show_frame(s.to_frame()))
+
+
+def show_open_figures() -> None:
+    """Show what a cell drew with pyplot, as a notebook would."""
+    if pyplot := sys.modules.get("matplotlib.pyplot"):
+        for number in pyplot.get_fignums():
+            _show_figure(pyplot.figure(number))
+
+
+def inline_text(value: Any) -> Text:
+    """The value of inline code. Anything but a `Text` prints as typed."""
+    if isinstance(value, Text):
+        return value
+    if hasattr(value, "_repr_markdown_") and not isinstance(value, Display):
+        return Text(value._repr_markdown_())
+    if value is None or callable(value) or isinstance(value, Display | Blocks):
+        raise InputError(
+            f"Inline code must give text or a number, not a {type(value).__name__}. "
+            "Call a method with (), and show a table or figure from a cell."
+        )
+    return Text(escape(str(value)))
+
+
+def frame_table(frame: Any) -> Table:
+    """A data frame as pandas would print it, in full. A plain row count is left out."""
+    import pandas as pd
+
+    if not isinstance(frame.index, pd.RangeIndex) or frame.index.name:
+        names = [name or "" for name in frame.index.names]
+        frame = frame.reset_index(names=names, allow_duplicates=True)
+    columns, cells = [], []
+    for position, (name, values) in enumerate(frame.items()):
+        *over, heading = name if isinstance(name, tuple) else (name,)
+        number = position > 0 and pd.api.types.is_numeric_dtype(values)
+        columns.append(Column(str(heading), "number" if number else "text", _join(over)))
+        if pd.api.types.is_float_dtype(values) and len(values):
+            texts = values.to_string(index=False).split("\n")
+        else:
+            texts = [str(value) for value in values]
+        missing = values.isna()
+        cells.append(["–" if gap else t.strip() for t, gap in zip(texts, missing, strict=True)])
+    return Table("", columns, [Row(row) for row in zip(*cells, strict=True)])
+
+
+def _join(names: Sequence[Any]) -> str:
+    return ", ".join(str(name) for name in names)
+
+
+def _show_frame(frame: Any) -> None:
+    from IPython.display import display
+
+    display(Display(frame_table(frame), key=""))
+
+
+class AlreadyDrawn:
+    """Stands for `draw` in a figure that a cell drew at a size of its own choice."""
+
+    def __init__(self, figure: Any) -> None:
+        self.figure = figure
+
+    def __call__(self, width: float) -> Any:
+        return self.figure
+
+
+def _show_figure(figure: Any) -> None:
+    from IPython.display import display
+
+    if pyplot := sys.modules.get("matplotlib.pyplot"):
+        pyplot.close(figure)
+    if figure.get_layout_engine() is None:
+        figure.tight_layout()
+    alt = str(current().cell_options.get("fig-alt", ""))
+    display(Display(Figure("", alt, AlreadyDrawn(figure)), key=""))

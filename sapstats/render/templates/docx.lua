@@ -1,0 +1,126 @@
+-- Writes Word paragraphs in the styles of word/styles.xml.
+
+local report = ...
+local writer = {}
+
+local ENTITIES = { ["&"] = "&amp;", ["<"] = "&lt;", [">"] = "&gt;", ["{"] = "&#123;" }
+local TAB = pandoc.RawInline("openxml", "<w:r><w:tab/></w:r>")
+local WIDEST, TALLEST = 6.7 * 72, 8.3 * 72
+
+local function raw(xml) return pandoc.RawInline("openxml", xml) end
+local function raw_block(xml) return pandoc.RawBlock("openxml", xml) end
+
+local function styled(style, inlines)
+  return pandoc.Div({ pandoc.Para(inlines) }, { ["custom-style"] = style })
+end
+
+local function paragraph(style, text)
+  local run = '<w:r><w:t xml:space="preserve">' .. text:gsub("[&<>{]", ENTITIES):gsub("%c", " ") .. "</w:t></w:r>"
+  return ('<w:p><w:pPr><w:pStyle w:val="%s"/></w:pPr>%s</w:p>'):format(style, run)
+end
+
+-- Word's bookmarks allow no hyphen, and Quarto would number anything named `tbl-` again.
+local function bookmark(anchor) return "at_" .. anchor:gsub("_", "__"):gsub("-", "_") end
+
+local function field(kind) return ('<w:r><w:fldChar w:fldCharType="%s"/></w:r>'):format(kind) end
+
+local function open_field(code)
+  return field("begin") .. '<w:r><w:instrText xml:space="preserve"> ' .. code .. " </w:instrText></w:r>" .. field("separate")
+end
+
+-- Unlike a break character, this leaves no blank page after a full one.
+function writer.page_break() return raw_block('<w:p><w:pPr><w:pStyle w:val="NewPage"/></w:pPr></w:p>') end
+
+function writer.link(inlines, anchor) return pandoc.Link(inlines, "#" .. bookmark(anchor)) end
+
+function writer.heading(entry)
+  local number = pandoc.Inlines(entry.number == "" and {} or { pandoc.Str(entry.number), TAB })
+  local heading = pandoc.Header(entry.level, number .. entry.content, { id = bookmark(entry.anchor) })
+  return entry.new_page and { writer.page_break(), heading } or { heading }
+end
+
+function writer.callout(kind, title, blocks)
+  local style = (kind == "note" or kind == "tip") and "Callout" or "Warning"
+  local all = pandoc.Blocks({ styled(style .. " Title", title) })
+  return all .. pandoc.Blocks({ pandoc.Div(blocks, { ["custom-style"] = style }) })
+end
+
+local function picture(float)
+  local name, svg = "figure-" .. float.stem .. ".svg", report.part(float.stem .. ".svg")
+  pandoc.mediabag.insert(name, "image/svg+xml", svg)
+  -- Pandoc takes an SVG's fallback from this name.
+  pandoc.mediabag.insert(name .. ".png", "image/png", report.part(float.stem .. ".png"))
+  local width = tonumber(svg:match('<svg[^>]- width="([%d.]+)pt"'))
+  local height = tonumber(svg:match('<svg[^>]- height="([%d.]+)pt"'))
+  local inches = math.min(1, WIDEST / width, TALLEST / height) / 72
+  local size = { width = ("%.3fin"):format(width * inches), height = ("%.3fin"):format(height * inches) }
+  -- A lone image with a description would become a figure of Quarto's.
+  local image = { pandoc.Image(float.alt, name, "", size), raw("") }
+  return styled(#float.notes > 0 and "Figure With Notes" or "Figure", image)
+end
+
+local function body(float)
+  if float.withheld then return { raw_block(paragraph("Withheld", float.withheld)) } end
+  if float.blocks then return float.blocks end
+  if float.kind == "figure" then return { picture(float) } end
+  return { raw_block((report.part(float.stem .. ".xml"):gsub("<w:p/>%s*$", ""))) }
+end
+
+function writer.float(float)
+  local blocks = pandoc.Blocks({})
+  if float.numbered then
+    -- A sequence field lets Word list the tables and refer to them.
+    local word, number = float.number:match("(%a+) (%d+)")
+    local label = { pandoc.Str(word), pandoc.Space(), raw(open_field("SEQ " .. word)), pandoc.Str(number), raw(field("end")), pandoc.Str(".") }
+    local span = pandoc.Span(label, { id = bookmark(float.anchor), ["custom-style"] = "Caption Number" })
+    blocks:insert(styled("caption", pandoc.Inlines({ span, pandoc.Space() }) .. float.caption))
+  elseif #float.caption > 0 then
+    blocks:insert(styled("caption", float.caption))
+  end
+  if float.provenance ~= "" then blocks:insert(raw_block(paragraph("Provenance", float.provenance))) end
+  blocks:extend(body(float))
+  for position, note in ipairs(float.notes) do
+    blocks:insert(raw_block(paragraph(position < #float.notes and "FigureNote" or "LastFigureNote", note)))
+  end
+  if float.kind == "table" and not float.withheld then
+    blocks:insert(raw_block('<w:p><w:pPr><w:pStyle w:val="AfterTable"/></w:pPr></w:p>'))
+  end
+  return blocks
+end
+
+local function title_page()
+  local xml = { paragraph("Title", report.title) }
+  if report.subtitle ~= "" then table.insert(xml, paragraph("Subtitle", report.subtitle)) end
+  table.insert(xml, paragraph("TitleMarks", table.concat(report.marks, "  ·  ")))
+  for _, pair in ipairs(report.details) do
+    local name = paragraph("TitleDetail", pair[1]):gsub("<w:r>", '<w:r><w:rPr><w:rStyle w:val="Quiet"/></w:rPr>'):gsub("</w:p>$", "")
+    table.insert(xml, name .. "<w:r><w:tab/></w:r>" .. paragraph("", pair[2]):match("<w:r>.*"))
+  end
+  return pandoc.Blocks({ raw_block(table.concat(xml)), writer.page_break() })
+end
+
+-- Only Word knows its own page numbers. The entries are links, and updating the field adds them.
+local function contents_page(contents)
+  local blocks = pandoc.Blocks({ raw_block(paragraph("TOCHeading", "Contents")) })
+  for position, entry in ipairs(contents) do
+    local words = pandoc.Inlines({ pandoc.Str(entry.number), TAB }) .. pandoc.Inlines(entry.title)
+    local line = pandoc.Inlines({ writer.link(words, entry.anchor) })
+    if position == 1 then line:insert(1, raw(open_field('TOC \\o "1-2" \\h \\z \\w'))) end
+    if position == #contents then line:insert(raw(field("end"))) end
+    blocks:insert(styled("toc " .. entry.level, line))
+  end
+  return blocks .. pandoc.Blocks({ writer.page_break() })
+end
+
+function writer.document(doc, contents)
+  doc.blocks = title_page() .. (#contents > 2 and contents_page(contents) or pandoc.Blocks({})) .. doc.blocks
+  doc.meta.title, doc.meta.subtitle, doc.meta.lang = nil, nil, "en-GB"
+  -- word_file.finish moves these into the header, the footer and the file's properties.
+  doc.meta["sapstats-title"] = report.title
+  doc.meta["sapstats-short"] = report.short_title
+  doc.meta["sapstats-marks"] = table.concat(report.marks, " · ")
+  doc.meta["sapstats-footer"] = report.footer
+  return doc
+end
+
+return writer

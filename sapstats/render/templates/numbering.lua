@@ -1,0 +1,160 @@
+-- Numbers the headings, tables and figures, and resolves references to them.
+-- The cells counted too (document/outline.py), and the two counts must agree.
+
+local report, writer, syntax, refuse = ...
+local stringify = pandoc.utils.stringify
+
+local WORDS = { table = "Table", figure = "Figure" }
+local DISAGREE = "Put a blank line before each heading, keep headings out of lists, quotations "
+  .. "and inline code, and build any list of sections after the cells that show headings."
+
+local targets, contents, clause_numbers = {}, pandoc.List(), pandoc.List()
+local floats = { table = 0, figure = 0 }
+local counts, letters, lettered, silent, chapters = { 0, 0, 0, 0, 0, 0 }, 0, false, false, 0
+local anchors, shown = {}, {}
+
+local function register(label, anchor, word, number)
+  if targets[label] then refuse(label, "The label `%s` is used twice. Rename one.", label) end
+  targets[label] = { anchor = anchor, word = word, number = number }
+end
+
+-- Pandoc lets headings from different cells share an identifier.
+local function new_anchor(label)
+  local anchor = label:gsub("[^%w_-]", "-")
+  if anchor == "" then anchor = "section" end
+  while anchors[anchor] do anchor = anchor .. "-x" end
+  anchors[anchor] = true
+  return anchor
+end
+
+local function section_number(header)
+  local level, unnumbered = header.level, header.classes:includes("unnumbered")
+  if level == 1 then lettered, silent = header.classes:includes("appendix"), unnumbered end
+  if silent or unnumbered then return "" end
+  if level == 1 and lettered then letters = letters + 1 else counts[level] = counts[level] + 1 end
+  for deeper = level + 1, 6 do counts[deeper] = 0 end
+  local first = lettered and string.char(64 + letters) or tostring(counts[1])
+  return level == 1 and first or first .. "." .. table.concat(counts, ".", 2, level)
+end
+
+local function heading(header)
+  local entry = {
+    level = header.level,
+    number = section_number(header),
+    anchor = new_anchor(header.identifier),
+    content = header.content,
+    title = stringify(header.content),
+    listed = header.level <= 2 and not header.classes:includes("unlisted"),
+  }
+  if header.identifier:match("^sec%-") then
+    local word = entry.number ~= "" and (lettered and "Appendix" or "Section") or nil
+    register(header.identifier, entry.anchor, word, word and entry.number or entry.title)
+  elseif header.identifier ~= "" then
+    targets[header.identifier] = targets[header.identifier] or { anchor = entry.anchor }
+  end
+  if (header.attributes.clause or ""):match("[^%s,]") then clause_numbers:insert(entry.number) end
+  if header.level == 1 then
+    chapters = chapters + 1
+    -- The summary has its page to itself, and the appendices start a new one.
+    entry.new_page = chapters == 2 or entry.number == "A"
+  end
+  if entry.listed then contents:insert(entry) end
+  return writer.heading(entry)
+end
+
+local function display(marker)
+  local index = tonumber(marker.text)
+  local float = report.displays[index + 1]
+  if not float then refuse("", "The cells did not run in this render. Turn off freeze and cache.") end
+  float.stem, float.numbered, shown[index + 1] = tostring(index), float.number ~= "", true
+  if float.caption ~= "" then
+    float.caption = pandoc.utils.blocks_to_inlines(pandoc.read(float.caption).blocks)
+  else
+    float.caption = pandoc.Inlines((float.title:gsub("\n", " ")))
+  end
+  return float
+end
+
+local function numbered(float)
+  local promised = float.number
+  float.anchor, float.number = new_anchor(float.label ~= "" and float.label or float.kind), ""
+  if float.numbered then
+    floats[float.kind] = floats[float.kind] + 1
+    local word, number = WORDS[float.kind], tostring(floats[float.kind])
+    float.number = word .. " " .. number
+    if promised and promised ~= float.number then
+      refuse(float.label, "%s was counted as %s while the cells ran. Give each table or figure "
+        .. "written in Markdown one label, as in `{#tbl-name}`.", float.number, promised)
+    end
+    register(float.label, float.anchor, word, number)
+    for _, alias in ipairs(float.aliases) do register(alias, float.anchor, word, number) end
+  end
+  return writer.float(float)
+end
+
+local function visit(block)
+  if block.t == "Header" then return heading(block), false end
+  local float = syntax.is_marker(block) and display(block) or syntax.float(block)
+  if float then return numbered(float), false end
+end
+
+local function reference(citation)
+  local label = citation.id:gsub("^%u", string.lower)
+  local target = targets[label]
+  if not (target and target.number) then
+    refuse("@" .. citation.id, "`@%s` refers to nothing. Correct it, or give that label to a "
+      .. "section, table or figure that is shown.", citation.id)
+  end
+  local bare = citation.mode == "SuppressAuthor" or not target.word
+  local word = #citation.prefix > 0 and stringify(citation.prefix) or target.word
+  local text = bare and target.number or word .. "\u{a0}" .. target.number
+  return pandoc.Inlines({ writer.link(pandoc.Inlines(text), target.anchor) }) .. citation.suffix
+end
+
+local function cite(element)
+  local inlines = pandoc.Inlines({})
+  for position, citation in ipairs(element.citations) do
+    local prefix = citation.id:lower():sub(1, 4)
+    if prefix ~= "tbl-" and prefix ~= "fig-" and prefix ~= "sec-" then
+      return syntax.foreign_reference(citation.id)
+    end
+    if position > 1 then inlines:extend({ pandoc.Str(","), pandoc.Space() }) end
+    inlines:extend(reference(citation))
+  end
+  return inlines
+end
+
+local function link(element)
+  local label = element.target:match("^#(.+)")
+  if not label then return nil end
+  if not targets[label] then refuse("#" .. label, "The link to `#%s` leads nowhere.", label) end
+  return writer.link(element.content, targets[label].anchor)
+end
+
+local function check_promises()
+  for _, promised in ipairs(report.sections) do
+    for position, number in ipairs(promised) do
+      if #promised == #clause_numbers and number ~= clause_numbers[position] then
+        refuse("", "Section %s was counted as %s while the cells ran. " .. DISAGREE,
+          clause_numbers[position], number)
+      end
+    end
+    if #promised ~= #clause_numbers then
+      refuse("", "%d headings name a clause, but the cells saw %d. " .. DISAGREE,
+        #clause_numbers, #promised)
+    end
+  end
+  for index, float in ipairs(report.displays) do
+    if not shown[index] then
+      refuse("", "`%s` was counted but is not on the page. Is its cell hidden?", float.title)
+    end
+  end
+end
+
+local function apply(blocks)
+  blocks = blocks:walk({ traverse = "topdown", Block = visit })
+  check_promises()
+  return blocks:walk({ Link = link }):walk({ Cite = cite })
+end
+
+return { apply = apply, contents = contents }

@@ -1,0 +1,154 @@
+// The PDF's look. typst.lua writes the calls. This is also a Pandoc template: no dollar signs.
+
+#let ink = rgb("#1c2530")
+#let accent = rgb("#17456b")
+#let quiet = rgb("#59636e")
+#let faint = rgb("#c9d1d9")
+#let tint = rgb("#f2f5f8")
+#let alarm = rgb("#a8231b")
+
+#let horizontalrule = line(length: 100%, stroke: 0.4pt + faint)
+#let divider() = horizontalrule
+
+#let stamp(mark, size) = box(
+  stroke: 0.07 * size + alarm, radius: 0.2 * size, inset: (x: 0.55 * size), outset: (y: 0.35 * size),
+  text(size: size, weight: "bold", fill: alarm, mark),
+)
+
+#let callout(kind, title, body) = {
+  let colour = if kind in ("note", "tip") { accent } else { alarm }
+  block(width: 100%, fill: tint, stroke: (left: 2pt + colour), inset: (x: 11pt, y: 9pt), above: 1.3em, below: 1.3em, {
+    block(sticky: true, below: 0.8em, text(weight: "semibold", fill: colour, title))
+    body
+  })
+}
+
+#let withheld(reason) = block(
+  width: 100%, fill: tint, inset: 10pt, text(size: 9.5pt, style: "italic", reason),
+)
+
+#let drawing(svg, width, alt) = layout(room => {
+  let picture = image.with(bytes(svg), format: "svg", alt: alt)
+  let wide = picture(width: calc.min(width, room.width))
+  // Leave room on the page for the caption and notes.
+  align(center, if measure(wide).height > 8.5in { picture(height: 8.5in) } else { wide })
+})
+
+// A table or figure written in Markdown.
+#let written(body) = {
+  set text(size: 9pt, number-width: "tabular")
+  set table(inset: (x: 0.5em, y: 0.5em), stroke: (x, y) => (
+    top: if y == 0 { 0.8pt } else { 0.3pt + luma(200) }, bottom: 0.8pt,
+  ))
+  set table.hline(stroke: 0.4pt)
+  show table.cell.where(y: 0): set text(weight: "semibold")
+  body
+}
+
+#let display(anchor, number, provenance, notes, whole: false, caption, body) = {
+  let head = {
+    set par(leading: 0.5em, spacing: 0.6em)
+    [#metadata(none)#anchor]
+    par(text(size: 10pt, weight: "semibold", {
+      if number != "" { text(fill: accent, number + ".") + " " }
+      caption
+    }))
+    if provenance != "" { par(text(size: 8.5pt, fill: quiet, provenance)) }
+  }
+  let foot = if notes.len() > 0 {
+    set text(size: 8pt)
+    set par(leading: 0.5em, spacing: 0.7em)
+    block(above: 0.9em, notes.map(par).join())
+  }
+  v(1.7em, weak: true)
+  if whole {
+    block(breakable: false, width: 100%, block(below: 0.7em, head) + body + foot)
+  } else {
+    block(sticky: true, breakable: false, below: 0.7em, head)
+    body
+  }
+  v(1.7em, weak: true)
+}
+
+#let title-page(title, subtitle, details, marks) = {
+  v(1.5in)
+  line(length: 0.9in, stroke: 3pt + accent)
+  block(above: 22pt, par(leading: 0.5em, text(size: 27pt, weight: "semibold", fill: accent, title)))
+  if subtitle != "" { block(above: 20pt, text(size: 15pt, fill: quiet, subtitle)) }
+  if marks.len() > 0 { block(above: 32pt, marks.map(mark => stamp(mark, 12pt)).join(h(9pt))) }
+  v(1fr)
+  if details.len() > 0 {
+    grid(
+      columns: (1.7in, 1fr), inset: (y: 7pt, right: 8pt), stroke: (y: 0.4pt + faint),
+      ..details.map(((name, value)) => (text(fill: quiet, name), value)).flatten(),
+    )
+  }
+  v(0.6in)
+  pagebreak()
+}
+
+#let contents-page() = {
+  show outline.entry: entry => {
+    let top = entry.level == 1
+    let number = box(width: if top { 1.7em } else { 2.5em }, entry.prefix())
+    block(above: if top { 1.05em } else { 0.62em }, inset: (left: if top { 0em } else { 1.7em }), {
+      set text(weight: if top { "semibold" } else { "regular" })
+      let leader = if not top { text(fill: faint.darken(25%), repeat(gap: 0.3em)[.]) }
+      link(entry.element.location(), {
+        number + entry.body() + h(0.5em) + box(width: 1fr, leader)
+        box(width: 1.8em, align(right, entry.page()))
+      })
+    })
+  }
+  outline(title: "Contents", depth: 2)
+  pagebreak()
+}
+
+#let report(
+  title: "", subtitle: "", short-title: "", details: (), marks: (), footer: "", contents: true, body,
+) = {
+  set document(title: title, description: (subtitle, ..marks).filter(part => part != "").join(" · "))
+  set text(font: ("Source Sans Pro", "DejaVu Sans"), size: 10.5pt, fill: ink, lang: "en", region: "gb")
+  set par(leading: 0.68em, spacing: 1.15em, linebreaks: "optimized")
+  set list(indent: 0.4em, body-indent: 0.6em, marker: text(fill: accent)[•])
+  set enum(indent: 0.2em)
+  set footnote.entry(separator: line(length: 25%, stroke: 0.4pt + faint))
+  set page(
+    paper: "a4",
+    margin: (x: (210mm - 6.7in) / 2, top: 0.98in, bottom: 0.9in),
+    header: context if here().page() > 1 {
+      set text(size: 8.5pt, fill: quiet)
+      block(stroke: (bottom: 0.4pt + faint), inset: (bottom: 7pt), grid(
+        columns: (1fr, auto), column-gutter: 1em, align: bottom,
+        short-title, marks.map(mark => stamp(mark, 8pt)).join(h(5pt)),
+      ))
+    },
+    footer: context {
+      set text(size: 8.5pt, fill: quiet)
+      [#footer #h(1fr) Page #here().page() of #counter(page).final().first()]
+    },
+  )
+
+  show heading: it => {
+    let step = calc.min(it.level, 4) - 1
+    set text(size: (17pt, 13pt, 11pt, 10.5pt).at(step), weight: "semibold", fill: accent)
+    set par(leading: 0.45em)
+    block(sticky: true, above: (26pt, 20pt, 16pt, 14pt).at(step), below: (13pt, 10pt, 9pt, 8pt).at(step), {
+      if it.numbering == none { it.body } else {
+        grid(columns: 2, column-gutter: 0.65em, numbering(it.numbering, 1), it.body)
+      }
+    })
+  }
+  show figure: set block(breakable: true)
+  set strong(delta: 200)
+  show raw: set text(font: ("DejaVu Sans Mono", "DejaVu Sans"), size: 8.5pt)
+  show raw.where(block: true): block.with(width: 100%, fill: tint, inset: 8pt)
+  show terms.item: it => block(sticky: true, below: 0.68em, strong(it.term)) + pad(left: 1.2em, it.description)
+
+  title-page(title, subtitle, details, marks)
+  if contents { contents-page() }
+  show link: set text(fill: accent)
+  body
+}
+
+$body$

@@ -1,0 +1,56 @@
+"""What both engines share: the templates, and a way to run a program on a document."""
+
+import os
+import re
+import shutil
+import subprocess
+from collections.abc import Mapping, Sequence
+from importlib.util import find_spec
+from pathlib import Path
+
+from sapstats.render.word_file import write_reference
+
+TEMPLATES = Path(__file__).with_name("templates")
+
+
+class DocumentFault(Exception):
+    """The typesetter refused the document. `culprit` is text to look for in its source."""
+
+    def __init__(self, message: str, culprit: str = "") -> None:
+        super().__init__(message)
+        self.culprit = culprit
+
+
+def pandoc() -> Path:
+    """The wheel's own Pandoc, whatever else is installed."""
+    spec = find_spec("pypandoc")
+    if spec is None or spec.origin is None:
+        raise ModuleNotFoundError("pypandoc")
+    return Path(spec.origin).parent / "files" / ("pandoc.exe" if os.name == "nt" else "pandoc")
+
+
+def install_templates(folder: Path, *, word: bool = True) -> None:
+    shutil.copytree(TEMPLATES, folder, dirs_exist_ok=True, copy_function=shutil.copyfile)
+    if word:
+        command = [str(pandoc()), "--print-default-data-file", "reference.docx"]
+        default = subprocess.run(command, capture_output=True, check=True).stdout
+        write_reference(default, TEMPLATES / "word", folder / "reference.docx")
+
+
+def run(
+    command: Sequence[str | Path], folder: Path, env: Mapping[str, str] | None = None
+) -> list[str]:
+    """Run Pandoc or Quarto, and return its warnings."""
+    done = subprocess.run(
+        command, cwd=folder, env=env, stdin=subprocess.DEVNULL, capture_output=True, check=False
+    )
+    said = re.sub(r"\x1b\[[\d;]*m", "", (done.stderr + done.stdout).decode("utf-8", "replace"))
+    if refusal := re.search(r"sapstats refuses <(.*?)>: (.*)", said):
+        raise DocumentFault(refusal[2].strip(), refusal[1])
+    if reference := re.search(r"Unable to resolve crossref (@\S+)", said):
+        raise DocumentFault(f"`{reference[1]}` refers to nothing.", reference[1])
+    if done.returncode:
+        raise DocumentFault(f"{Path(command[0]).stem} failed.\n{said.strip()[-2000:]}")
+    warnings = re.findall(r"(?m)^\[WARNING\] (.*)", said)
+    # Pandoc offers to make the fallback PNGs that the filter has already given it.
+    return [text.strip() for text in warnings if "Could not convert image" not in text]

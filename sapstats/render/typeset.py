@@ -1,0 +1,133 @@
+"""Typeset an executed document in each format, with Quarto or with its tools directly."""
+
+import re
+import shutil
+from collections.abc import Iterable, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any, Literal
+
+from sapstats.document.assets import FORMATS
+from sapstats.document.blocks import Blocks, Display, Front, Text
+from sapstats.document.session import Session, fresh_session
+from sapstats.errors import InputError, suggest
+from sapstats.render import builtin, quarto
+from sapstats.render.execute import Executed, Parts
+from sapstats.render.tools import DocumentFault, install_templates
+from sapstats.style.fonts import FALLBACK, FAMILY, font_folders
+
+Format = Literal["html", "pdf", "docx"]
+Engine = Literal["auto", "quarto", "builtin"]
+
+
+@dataclass(frozen=True)
+class Typeset:
+    """`engine` is `quarto` or `builtin`, and `versions` names the programs that it ran."""
+
+    engine: str
+    versions: dict[str, str]
+    warnings: tuple[str, ...]
+    files: tuple[Path, ...]
+
+
+def typeset(
+    executed: Executed,
+    formats: Sequence[str],
+    out: Path,
+    *,
+    engine: str = "auto",
+    stem: str = "report",
+) -> Typeset:
+    """Write `out/<stem>.<format>` for every format, or for none if one fails."""
+    formats = list(dict.fromkeys(formats))
+    for name in formats:
+        if name not in executed.formats:
+            raise InputError(f"`{name}` is not a format here. {suggest(name, executed.formats)}")
+    engine = choose_engine(engine)
+    tools = quarto if engine == "quarto" else builtin
+    front = executed.session.front
+    final = front is not None and front.status == "FINAL"
+    (executed.folder / "report.md").write_text(executed.markdown, encoding="utf-8", newline="\n")
+    install_templates(executed.folder / "templates", word="docx" in formats)
+    with ThreadPoolExecutor(len(FORMATS) + 1) as pool:
+        runs = [pool.submit(tools.convert, executed.folder, name, final) for name in formats]
+        versions = pool.submit(tools.versions)
+        warnings = [*executed.warnings, *_check_glyphs(executed, formats, final)]
+        try:
+            made = [run.result() for run in runs]
+        except DocumentFault as fault:
+            raise InputError(f"{_place(executed.document, fault.culprit)}: {fault}") from None
+    out.mkdir(parents=True, exist_ok=True)
+    files = tuple(out / f"{stem}.{name}" for name in formats)
+    for (source, said), target in zip(made, files, strict=True):
+        shutil.copyfile(source, target)
+        warnings += said
+    return Typeset(engine, versions.result(), tuple(dict.fromkeys(warnings)), files)
+
+
+def choose_engine(engine: str) -> str:
+    """Quarto where a recent one is installed, unless the caller has chosen."""
+    engines = ("auto", "quarto", "builtin")
+    if engine not in engines:
+        raise InputError(f"`{engine}` is not an engine. {suggest(engine, engines)}")
+    if engine == "builtin":
+        return engine
+    obstacle = quarto.obstacle()
+    if obstacle and engine == "quarto":
+        raise InputError(f"{obstacle} Install it, or use `--engine builtin`.")
+    return "builtin" if obstacle else "quarto"
+
+
+def typeset_blocks(
+    blocks: Iterable[Display | Text | Blocks], front: Front, style: Any, path: Path
+) -> Typeset:
+    """A document straight from blocks, in the format that the path's suffix names."""
+    session, name = Session(style=style, front=front, in_document=True), path.suffix[1:]
+    with TemporaryDirectory() as folder, fresh_session(session):
+        markdown = "\n\n".join(item._repr_markdown_() or "" for item in Blocks(list(blocks)))
+        executed = Executed(Path(path.name), markdown, Path(folder), session, [name])
+        with Parts(executed) as parts:
+            parts.write_new()
+            parts.finish({})
+        return typeset(executed, [name], path.parent, engine="builtin", stem=path.stem)
+
+
+def _place(document: Path, culprit: str) -> str:
+    """The document, and the first line that holds the culprit if one does."""
+    if culprit and document.is_absolute():
+        lines = document.read_text(encoding="utf-8-sig").split("\n")
+        for number, line in enumerate(lines, start=1):
+            if re.search(re.escape(culprit) + r"(?![\w-])", line):
+                return f"{document.name}, line {number}"
+    return document.name
+
+
+def _check_glyphs(executed: Executed, formats: Sequence[str], final: bool) -> list[str]:
+    """PDF/A forbids a character that no font has, so a draft says so in good time."""
+    if "pdf" not in formats:
+        return []
+    parts = executed.folder / "parts"
+    files = [parts / "report.json", *parts.glob("*.typ")]
+    text = executed.markdown + "".join(file.read_text(encoding="utf-8") for file in files)
+    lacking = {char for char in set(text) if char > "\xff"} - _glyphs()
+    drawn = re.findall(r"Glyph (\d+) .* missing from", "\n".join(executed.warnings))
+    lacking |= {chr(int(code)) for code in drawn}
+    if not lacking:
+        return []
+    listed = ", ".join(f"{char} (U+{ord(char):04X})" for char in sorted(lacking))
+    message = f"The PDF's fonts, {FAMILY} and {FALLBACK}, lack {listed}."
+    if final:
+        raise InputError(f"{message} A final report is PDF/A, which needs them. Replace them.")
+    return [f"{message} Replace them before the final report, which needs every glyph."]
+
+
+@cache
+def _glyphs() -> set[str]:
+    from matplotlib.ft2font import FT2Font
+
+    family, fallback = font_folders()
+    files = (family / "SourceSansPro-Regular.ttf", fallback / "DejaVuSans.ttf")
+    return {chr(code) for file in files for code in FT2Font(str(file)).get_charmap()}
