@@ -50,14 +50,19 @@ def ticks_within(low: float, high: float, intervals: float) -> list[float]:
     first, last = math.ceil(low / step - _ROUNDING), math.floor(high / step + _ROUNDING)
     if last <= first:
         return ticks_within(low, high, intervals + 1)
-    return [index * step for index in range(first, last + 1)]
+    return _multiples(step, first, last)
 
 
 def ticks_around(low: float, high: float, intervals: float) -> list[float]:
     """Round values whose first and last enclose the limits."""
     step = round_step(high - low, intervals)
     first, last = math.floor(low / step + _ROUNDING), math.ceil(high / step - _ROUNDING)
-    return [index * step for index in range(first, last + 1)]
+    return _multiples(step, first, last)
+
+
+def _multiples(step: float, first: int, last: int) -> list[float]:
+    # 3 * 0.2 is a little more than 0.6, which would put a limit of 0.6 off the axis.
+    return [float(f"{index * step:.14g}") for index in range(first, last + 1)]
 
 
 def extent(*arrays: ArrayLike) -> tuple[float, float]:
@@ -91,10 +96,21 @@ def are_apart(centres: ArrayLike, widths: Sequence[float], gap: float = 4.0) -> 
     return all(abs(b - a) >= (u + v) / 2 + gap for (a, u), (b, v) in pairwise(labels))
 
 
-def stride(centres: Floats, widths: Sequence[float], gap: float = 4.0) -> int:
+def _stride(centres: Floats, widths: Sequence[float], gap: float) -> int:
     """The least n at which every nth label has room."""
     steps = range(1, len(widths) + 1)
     return next((n for n in steps if are_apart(centres[::n], widths[::n], gap)), 1)
+
+
+def with_room(centres: Floats, widths: Sequence[float], gap: float) -> list[int]:
+    """Which labels to print: every nth of evenly spaced ones, or else each that has room."""
+    if np.allclose(np.diff(centres, 2), 0):
+        return list(range(len(widths)))[:: _stride(centres, widths, gap)]
+    kept = [0]
+    for index in range(1, len(widths)):
+        if are_apart(centres[[kept[-1], index]], [widths[kept[-1]], widths[index]], gap):
+            kept.append(index)
+    return kept
 
 
 def draw_x_axis(

@@ -21,6 +21,9 @@ class Column:
         before = max(self._before.values(), default=0.0)
         after = max((text_width(c, size) - b for c, b in self._before.items()), default=0.0)
         words = [cell for cell in cells if cell not in numbers]
+        if "\n" not in heading:
+            # Two lines are enough to keep a narrow column narrow.
+            room = min(room, max(0.7 * text_width(heading, size, bold=True), 5 * size))
         room = max(room, before + after, longest_word([heading], size, bold=True))
         self._room = max(room, longest_word(words, size))
         self._anchor = before - (before + after) / 2

@@ -13,7 +13,7 @@ from sapstats.figures.axes import AXIS, Scale
 from sapstats.figures.canvas import Canvas, Floats, Numbers, Pen, Rect, block_height
 from sapstats.figures.legend import KEY_WIDTH, Entry, Legend, draw_key, line_pen
 from sapstats.figures.lettering import longest_word, widest, wrap
-from sapstats.figures.theme import EDGE, GRID, SIZE, SMALL, arm_style
+from sapstats.figures.theme import EDGE, GRID, SIZE, SMALL, WHITE, arm_style
 
 if TYPE_CHECKING:
     import matplotlib.figure
@@ -90,7 +90,7 @@ class _Drawing:
         self.steps = [_steps(curve, self.x_max) for curve in plot.curves]
         self.low, self.high = plot.y_range or _y_range(self.steps, plot.incidence)
         self.height = min(max(0.46 * self.canvas.width, 145), 225)
-        self.y_ticks = axes.ticks_within(100 * self.low, 100 * self.high, 7)
+        self.y_ticks = axes.ticks_within(100 * self.low, 100 * self.high, 8)
         self.y_texts = axes.tick_labels(self.y_ticks, plot.decimal_mark)
         self.y_lines = wrap(plot.y_label, self.height, SIZE)
         self.x_texts = axes.tick_labels(
@@ -106,7 +106,7 @@ class _Drawing:
     def _name_width(self) -> float:
         """The room for the arms' names beside their counts; 0 puts each name above its counts."""
         names = [curve.label for curve in self.tabled]
-        room = min(widest(names, SMALL), 0.18 * self.canvas.width)
+        room = min(widest(names, SMALL), 0.26 * (self.canvas.width - 150))
         fits = longest_word(names, SMALL) <= room
         if not fits or any(len(wrap(name, room, SMALL)) > 2 for name in names):
             return 0.0
@@ -116,7 +116,7 @@ class _Drawing:
         first, *_, last = [width / 2 for width in self.tick_widths or [0]] * 2
         left = block_height(self.y_lines, SIZE) + axes.y_axis_width(self.y_texts)
         if self.tabled:
-            left = max(left, KEY_WIDTH + 4 + self.name_width + 4 + first)
+            left = max(left, KEY_WIDTH + 4 + self.name_width + 7 + first)
         right = self.canvas.width - EDGE - max(last, 3)
         self.frame = Rect(EDGE + left, top, right, top + self.height)
         self.x = Scale(0, self.x_max, self.frame.left + 4, right)
@@ -129,14 +129,14 @@ class _Drawing:
         for curve, steps in zip(self.plot.curves, self.steps, strict=True):
             self._draw_curve(curve, steps)
         places = self.x([self.plot.ticks[i] for i in self.shown])
-        every = axes.stride(places, self.tick_widths)
-        texts = [text if i % every == 0 else "" for i, text in enumerate(self.x_texts)]
+        kept = axes.with_room(places, self.tick_widths, gap=4)
+        texts = [text if i in kept else "" for i, text in enumerate(self.x_texts)]
         frame = self.frame
         y = axes.draw_x_axis(self.canvas, (frame.left, frame.right), frame.bottom, places, texts)
         lines = wrap(self.plot.x_label, frame.width, SIZE)
         y = self.canvas.paragraph(frame.centre, y + 2, lines, align="centre")
         if self.tabled:
-            y = self._draw_risk_table(y + 1, self.shown[::every])
+            y = self._draw_risk_table(y + 1, [self.shown[i] for i in kept])
         return self.canvas.figure(y + EDGE)
 
     def _draw_y_axis(self) -> None:
@@ -179,39 +179,47 @@ class _Drawing:
         x, y = self.x(times[inside]), self.y(values[inside])
         if not x.size:
             return
-        _, kept = np.unique(np.round(x / 1.2), return_index=True)
-        reach, width, alpha = (1.7, 0.4, 0.6) if kept.size > _MANY_MARKS else (2.4, 0.6, 1.0)
+        _, kept = np.unique(np.round(x / 1.5), return_index=True)
+        reach, width, alpha = (1.9, 0.35, 0.55) if kept.size > _MANY_MARKS else (2.4, 0.6, 1.0)
         colour = arm_style(curve.position).colour
         pen = Pen(colour, width, alpha=alpha, layer=3, role=f"censored {curve.label}")
         ends = y[kept, None] + np.array([-reach, reach, np.nan])
         self.canvas.line(np.repeat(x[kept], 3), ends.ravel(), pen)
 
     def _draw_notes(self) -> None:
-        """The legend and the annotation, where no curve runs, or else above the plot."""
+        """The legend and the annotation, each where no curve runs, or else above the plot."""
         canvas, frame = self.canvas, self.frame
         entries = [_entry(curve) for curve in self.plot.curves if curve.label]
-        for share in (0.7, 0.5):
-            legend = Legend(entries, share * frame.width, stacked=True)
-            lines = self._annotation(min(share + 0.2, 0.9) * frame.width)
-            corner = self._free_place(legend.width, legend.height, None)
-            other = self._free_place(widest(lines, SMALL), block_height(lines, SMALL), corner)
-            if corner and other:
-                legend.draw(canvas, corner.left, corner.top)
-                canvas.paragraph(other.left, other.top, lines, SMALL, role="annotation")
-                for box in (corner, other):
-                    if box.height:
-                        canvas.rectangle(box.grown(2), Pen("none", 0, fill="white", layer=1))
-                return
-        legend = Legend(entries, frame.width)
-        legend.draw(canvas, frame.left, EDGE)
-        lines = self._annotation(frame.width)
-        top = canvas.paragraph(
-            frame.left, EDGE + legend.height + 2, lines, SMALL, role="annotation"
-        )
-        self._place(top + 7)
+        legend, corner = self._place_legend(entries)
+        lines, other = self._place_annotation(corner)
+        above = EDGE
+        if not corner:
+            legend.draw(canvas, frame.left, above)
+            above += legend.height + 2
+        if not other:
+            above = canvas.paragraph(frame.left, above, lines, SMALL, role="annotation") + 2
+        self._place(above + 5)
+        drop = self.frame.top - frame.top
+        if corner:
+            legend.draw(canvas, corner.left, corner.top + drop)
+        if other:
+            canvas.paragraph(other.left, other.top + drop, lines, SMALL, role="annotation")
+        for box in (corner, other):
+            if box and box.height:
+                blank = Rect(box.left, box.top + drop, box.right, box.bottom + drop).grown(2)
+                canvas.rectangle(blank, Pen("none", 0, fill=WHITE, layer=1))
 
-    def _annotation(self, room: float) -> list[str]:
-        return [line for text in self.plot.annotation for line in wrap(text, room, SMALL)]
+    def _place_legend(self, entries: Sequence[Entry]) -> tuple[Legend, Rect | None]:
+        for share in (0.7, 0.5):
+            legend = Legend(entries, share * self.frame.width, stacked=True)
+            if place := self._free_place(legend.width, legend.height, None):
+                return legend, place
+        return Legend(entries, self.frame.width), None
+
+    def _place_annotation(self, taken: Rect | None) -> tuple[list[str], Rect | None]:
+        room = self.frame.width - 3 * _INSET
+        lines = [line for text in self.plot.annotation for line in wrap(text, room, SMALL)]
+        return lines, self._free_place(widest(lines, SMALL), block_height(lines, SMALL), taken)
 
     def _free_place(self, width: float, height: float, taken: Rect | None) -> Rect | None:
         if not height:
@@ -296,6 +304,6 @@ def _y_range(all_steps: Sequence[Floats], incidence: bool) -> tuple[float, float
         return 0.0, 1.0
     # A band that flares where few remain at risk is cut, or it would undo the zoom.
     span = max(min(float(np.nanmax(moved)), 2 * furthest + 0.05), furthest + 0.005, 0.05)
-    step = axes.round_step(span, 6)
+    step = axes.round_step(span, 8)
     span = round(math.ceil(span / step - 1e-9) * step, 6)
     return (0.0, span) if incidence else (round(1 - span, 6), 1.0)

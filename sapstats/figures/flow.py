@@ -100,7 +100,7 @@ class _Contents:
             room = width - 2 * self.pad - indent
             lines = wrap(text, room, size, bold)
             if len(lines) > 1:
-                self.is_cramped |= room < max(longest_word([text], size, bold), 7 * size)
+                self.is_cramped |= room < max(longest_word([text], size, bold), 8 * size)
             self.rows += [(indent, bullet * (i == 0), line, bold) for i, line in enumerate(lines)]
         self.height = len(self.rows) * size * LEADING + 1.5 * self.pad
 
@@ -201,12 +201,17 @@ class _Drawing:
     def _exit(self, number: int, index: int) -> float:
         """Where the line leaves a box of this stage."""
         count = len(self.stages[number].boxes)
-        if number + 1 < len(self.stages):
-            asides = self._asides(number + 1)
-            straight = len(self.stages[number + 1].boxes) == count
-            if straight or (len(asides) == count and any(asides)):
-                return self._centre(index, count) - self.spines[count]
-        return self._centre(index, count)
+        centre, spine = self._centre(index, count), self.spines[count]
+        if number + 1 == len(self.stages) or not spine:
+            return centre
+        asides, following = self._asides(number + 1), len(self.stages[number + 1].boxes)
+        if len(asides) == count and any(asides):
+            if following > count:
+                return self._centre(index * following // count, following)
+            return centre - spine
+        # A line that passes an empty place stays straight only if all the lines are set aside.
+        passes = any(len(s.boxes) == count and not all(s.boxes) for s in self.stages)
+        return centre - spine if passes and following == count else centre
 
     def _draw_links(
         self, number: int, ends: list[float | None], y: float
@@ -221,7 +226,8 @@ class _Drawing:
         wanted = {i for i in range(count) if self._leads_on(number, i)}
         hung: dict[int, float] = {}
         if len(asides) == parents and any(asides):
-            hung, y = self._draw_asides(asides, y)
+            lines = [self._exit(number - 1, i) for i in range(parents)]
+            hung, y = self._draw_asides(asides, lines, y)
         if parents != count:
             y += 0.7 * self.gap
             below = len(asides) == count and any(asides)
@@ -229,7 +235,8 @@ class _Drawing:
             starts = self._draw_junction(starts, hung, (parents, count), needed, below, y)
             hung = {}
             if below:
-                hung, y = self._draw_asides(asides, y)
+                lines = [self._centre(i, count) - self.spines[count] for i in range(count)]
+                hung, y = self._draw_asides(asides, lines, y)
         y += 0.75 * self.gap if hung or parents != count else self.gap
         for index, (x, top) in starts.items():
             if index in wanted or index in hung:
@@ -247,21 +254,25 @@ class _Drawing:
     ) -> dict[int, tuple[float, float]]:
         """The bars of a fork or a merge. Returns where the lines below them start."""
         parents, count = counts
-        onward = {}
+        onward: dict[int, tuple[float, float]] = {}
+        bars: dict[int, list[float]] = {}
         for parent, (x, top) in starts.items():
             children = [i for i in _related(parent, parents, count) if i in needed]
             places = {i: self._centre(i, count) - offset * self.spines[count] for i in children}
             if children:
-                across = [x, *places.values()]
+                bars.setdefault(children[0], []).extend([x, *places.values()])
                 self.canvas.line(x, [top, y], _LINK)
-                self.canvas.line([min(across) - 0.35, max(across) + 0.35], y, _LINK)
             elif parent in hung:
                 self.canvas.line(x, [top, hung[parent]], _LINK)
             onward |= {i: (place, y) for i, place in places.items()}
+        for across in bars.values():
+            self.canvas.line(
+                [min(across) - _LINK.width / 2, max(across) + _LINK.width / 2], y, _LINK
+            )
         return onward
 
     def _draw_asides(
-        self, asides: Sequence[Box | None], y: float
+        self, asides: Sequence[Box | None], lines: Sequence[float], y: float
     ) -> tuple[dict[int, float], float]:
         """Returns the height of each aside's arrow, and the bottom of the row."""
         count, top = len(asides), y + 0.45 * self.gap
@@ -269,7 +280,7 @@ class _Drawing:
         for index, box in enumerate(asides):
             if box is None:
                 continue
-            x, right = self._centre(index, count) - self.spines[count], self._slot(index, count)[1]
+            x, right = lines[index], self._slot(index, count)[1]
             natural = max(_natural_width(other, self.size) for other in asides if other)
             left = x + min(max(right - x - natural, _STUB), 3 * _STUB)
             right = right if count > 1 else min(right, left + natural)

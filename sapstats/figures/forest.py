@@ -19,6 +19,7 @@ from sapstats.figures.theme import (
     MUTED,
     SHRINKING_SIZES,
     STRIPE,
+    WHITE,
     arm_style,
 )
 
@@ -28,8 +29,8 @@ if TYPE_CHECKING:
 _PAD = 3.0
 _INDENT = 8.0
 _LEAST_PLOT = 80.0
-_MARGIN_PEN = Pen(MARGIN, 0.9, (3, 1.8), layer=3, role="margin")
-_MARGIN_KEY = Pen(MARGIN, 0.9, (3, 1.8), role="key")
+_MARGIN_PEN = Pen(MARGIN, 0.9, (2.4, 1.4), layer=3, role="margin")
+_MARGIN_KEY = Pen(MARGIN, 0.9, (2.4, 1.4), role="key")
 
 
 @dataclass(frozen=True)
@@ -78,30 +79,48 @@ class ForestPlot:
 
     @property
     def min_width(self) -> float:
-        table = _Table(self, 0, SHRINKING_SIZES[-1])
-        return max(3.5, math.ceil(table.least_width / 7.2) / 10)
+        return least_inches(self)
 
     def draw(self, width: float) -> "matplotlib.figure.Figure":
-        for size in SHRINKING_SIZES:
-            table = _Table(self, width * 72, size)
-            if table.is_comfortable:
-                break
-        return _Drawing(self, table, width).figure()
+        return ForestDrawing(self, fitted_table(self, width), width).figure()
 
 
-class _Table:
-    """The widths of the columns and the heights of the rows at one type size."""
+def least_inches(plot: ForestPlot, side: float = 0.0) -> float:
+    table = ForestTable(plot, 0, SHRINKING_SIZES[-1], side, 0)
+    return max(3.5, math.ceil(table.least_width / 7.2) / 10)
 
-    def __init__(self, plot: ForestPlot, width: float, size: float) -> None:
+
+def fitted_table(
+    plot: ForestPlot, inches: float, side: float = 0.0, top: float = 0.0
+) -> "ForestTable":
+    """The table in the largest type that suits the width and the page."""
+    for size in SHRINKING_SIZES:
+        table = ForestTable(plot, inches * 72, size, side, top)
+        if table.is_comfortable:
+            break
+    return table
+
+
+class ForestTable:
+    """The widths of the columns and the heights of the rows at one type size.
+
+    `side` is kept free after the labels, for a second plot, and `top` above the headings.
+    """
+
+    def __init__(
+        self, plot: ForestPlot, width: float, size: float, side: float, top: float
+    ) -> None:
+        self.side = side
         self.size, self.gap, rows = size, 1.15 * size, plot.rows
         self.before = _columns(plot.headings, [row.cells for row in rows], size, width)
         self.after = _columns(plot.after_headings, [row.after for row in rows], size, width)
         before = sum(column.width + self.gap for column in self.before)
-        fixed = before + sum(column.width + self.gap for column in self.after)
+        fixed = side + before + sum(column.width + self.gap for column in self.after)
         fixed += 2 * (EDGE + _PAD) + self.gap
+        before = 0 if side else before
         natural, least = _label_widths(plot, size, before)
         self.least_width = fixed + least + _LEAST_PLOT
-        wanted_plot = max(0.27 * width, _LEAST_PLOT)
+        wanted_plot = max((0.2 if side else 0.27) * width, _LEAST_PLOT)
         room = max(least, min(natural, width - fixed - wanted_plot, 0.42 * width))
         if width and width < self.least_width:
             room = max(min(least, 40), width - fixed - _LEAST_PLOT)
@@ -113,7 +132,7 @@ class _Table:
         ]
         depths = [self._depth(row, label) for row, label in zip(rows, self.labels, strict=True)]
         headings = [self.heading, *(column.heading for column in [*self.before, *self.after])]
-        self.head = max(block_height(lines, size) for lines in headings)
+        self.head = top + max(block_height(lines, size) for lines in headings)
         spare = MAX_HEIGHT - self.head - _foot(plot, size) - sum(depths) * size * LEADING
         ideal = size * (0.95 if len(rows) <= 12 else 0.5)
         padding = min(ideal, max(spare / max(len(rows), 1), 0.3))
@@ -129,12 +148,13 @@ class _Table:
         return max(1, len(label), *(len(column.lines(cell)) for column, cell in cells))
 
 
-class _Drawing:
-    def __init__(self, plot: ForestPlot, table: _Table, inches: float) -> None:
+class ForestDrawing:
+    def __init__(self, plot: ForestPlot, table: ForestTable, inches: float) -> None:
         self.plot, self.table, self.canvas = plot, table, Canvas(inches)
         self.null = plot.null if plot.null is not None else 1.0 if plot.log else 0.0
         self.lefts: dict[Column, float] = {}
-        start = self._place(table.before, EDGE + _PAD + table.label_width + table.gap)
+        self.after_labels = EDGE + _PAD + table.label_width + table.gap
+        start = self._place(table.before, self.after_labels + table.side)
         self._place(table.after, start + table.plot_width + table.gap)
         self.axis = EffectAxis(
             [(row.estimate, row.lower, row.upper) for row in plot.rows],
@@ -152,7 +172,12 @@ class _Drawing:
         return x
 
     def figure(self) -> "matplotlib.figure.Figure":
+        return self.canvas.figure(self.draw()[1] + EDGE)
+
+    def draw(self) -> tuple[list[Rect], float]:
+        """Returns where each row is, and the bottom of the whole."""
         canvas, plot, table = self.canvas, self.plot, self.table
+        boxes = []
         top = y = self._draw_head()
         for row, label, height, shaded in zip(
             plot.rows, table.labels, table.heights, _stripes(plot.rows), strict=True
@@ -162,12 +187,13 @@ class _Drawing:
                 canvas.rectangle(box, Pen("none", 0, fill=STRIPE, layer=0, role="stripe"))
             self._draw_text(row, label, box.middle)
             self._draw_marks(row, box)
+            boxes.append(box)
             y += height
         y += 2
         canvas.line(self.axis.place(self.null), [top, y], Pen(MUTED, role="null"))
         if math.isfinite(plot.margin):
             canvas.line(self.axis.place(plot.margin), [top, y], _MARGIN_PEN)
-        return canvas.figure(self._draw_foot(y) + EDGE)
+        return boxes, self._draw_foot(y)
 
     def _draw_head(self) -> float:
         canvas, table = self.canvas, self.table
@@ -189,9 +215,9 @@ class _Drawing:
     def _draw_marks(self, row: ForestRow, box: Rect) -> None:
         canvas, axis, y, style = self.canvas, self.axis, box.middle, arm_style(row.position)
         if math.isfinite(row.margin):
-            x = axis.place(row.margin)
-            canvas.line(x, [box.top + 1, box.bottom - 1], _MARGIN_PEN)
-            for end in (box.top + 1, box.bottom - 1):
+            x, ends = axis.place(row.margin), (y - 0.37 * box.height, y + 0.37 * box.height)
+            canvas.line(x, ends, _MARGIN_PEN)
+            for end in ends:
                 canvas.line([x - 1.8, x + 1.8], end, Pen(MARGIN, 0.9, layer=3, role="margin end"))
         if math.isnan(row.estimate):
             return
@@ -207,11 +233,15 @@ class _Drawing:
             axis.draw_interval(canvas, y, lower, upper, style.colour, 0.9 + 1.4 * depth)
         size = 0.6 * self.table.size + 1.5 * len(nested)
         axis.draw_estimate(canvas, y, interval, style, size)
+        if nested and axis.holds(row.estimate):
+            eye = Pen("none", 0, fill=WHITE, marker="o", marker_size=0.36 * size, layer=6)
+            canvas.line(axis.place(row.estimate), y, eye)
 
     def _draw_foot(self, top: float) -> float:
         canvas, plot, axis = self.canvas, self.plot, self.axis
         y = axis.draw(canvas, top)
-        y = axis.draw_label(canvas, y + 1, plot.x_label, max(self.table.plot_width, 220))
+        room = self.table.plot_width + 30 if self.table.side else max(self.table.plot_width, 220)
+        y = axis.draw_label(canvas, y + 1, plot.x_label, room)
         if plot.favours:
             y = axis.draw_favours(canvas, y + 2, self.null, plot.favours)
         if _has_margin(plot) and plot.margin_label:

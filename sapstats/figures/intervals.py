@@ -129,7 +129,8 @@ def _range(
         centres = centres[np.abs(centres - np.median(centres)) <= _LOG_REACH]
     low, high = axes.extent(centres, marks)
     limits = rows[:, 1:][np.isfinite(rows[:, 1:])]
-    low, high = axes.extent(centres, marks, np.clip(limits, low - reach, high + reach))
+    near = limits[(limits >= low - reach) & (limits <= high + reach)]
+    low, high = axes.extent(centres - reach / 8, centres + reach / 8, marks, near)
     side = 0.12 * (high - low)
     low, high = min(low, marks[0] - side), max(high, marks[0] + side)
     if log:

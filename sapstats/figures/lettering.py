@@ -14,8 +14,9 @@ _FILES = {
     False: ("SourceSansPro-Regular.ttf", "DejaVuSans.ttf"),
     True: ("SourceSansPro-Semibold.ttf", "DejaVuSans-Bold.ttf"),
 }
-# A count such as "(n = 12)" is one word.
-_WORD = re.compile(r"(?:\b[nNpP] [=<>] |[^ \t])+")
+# "(n = 12)" and "(95% CI)" are one word each.
+_WORD = re.compile(r"(?:\b[nNpP] [=<>] |% CI\b|[^ \t])+")
+_AFTER_HYPHEN = re.compile(r"(?<=[^\W\d]{3}[-–])")
 _TOLERANCE = 0.01
 
 
@@ -65,8 +66,9 @@ def widest(texts: Iterable[str], size: float, bold: bool = False) -> float:
 
 
 def longest_word(texts: Iterable[str], size: float, bold: bool = False) -> float:
-    """The narrowest column in which no word has to be broken."""
-    return widest((word for text in texts for word in _WORD.findall(text)), size, bold)
+    """The narrowest column in which no word has to be broken, except at a hyphen."""
+    words = (word for text in texts for word in _WORD.findall(text))
+    return widest((part for word in words for part in _AFTER_HYPHEN.split(word)), size, bold)
 
 
 def wrap(text: str, width: float, size: float, bold: bool = False) -> list[str]:
@@ -98,7 +100,7 @@ def _fill(paragraph: str, width: float, size: float, bold: bool) -> list[str]:
 
 def _pieces(word: str, width: float, size: float, bold: bool) -> list[str]:
     """The word, cut if it must be, and then after a hyphen or a slash if there is one."""
-    if len(word) == 1 or text_width(word, size, bold) <= width:
+    if len(word) <= 1 or text_width(word, size, bold) <= width:
         return [word]
     end = 1
     while text_width(word[: end + 1], size, bold) <= width:

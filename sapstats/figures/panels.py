@@ -18,7 +18,7 @@ from sapstats.figures.theme import ACCENT, EDGE, GRID, INK, MAX_HEIGHT, MUTED, A
 if TYPE_CHECKING:
     import matplotlib.figure
 
-_GUTTER = 10.0
+_GUTTER = 8.0
 _MOST_POINTS = 1200
 _GUIDE = Pen(MUTED, 0.6, (4, 3), role="reference")
 
@@ -170,6 +170,7 @@ class _Cell:
         self.axis_width = axes.y_axis_width(self.y_texts, self.size)
         self.margin = self.axis_width + block_height(self.y_lines, self.size)
         self.keys = {s.label: grid.style(s) for s in panel.series if s.label in panel.counts}
+        self.margin = max(self.margin, 16 if panel.counts else 0)
         names = widest(panel.counts, self.size) + 4
         if panel.counts and names <= 0.17 * grid.pitch:
             self.margin = max(self.margin, names)
@@ -186,18 +187,18 @@ class _Cell:
         )
         x = frame.left - self.axis_width - block_height(self.y_lines, self.size) / 2
         canvas.upright_text(x, frame.middle, self.y_lines, self.size)
-        ticks, texts, every = self._x_ticks(frame)
+        ticks, texts, kept = self._x_ticks(frame)
         self._draw_guides(frame)
         self._draw_series(frame)
         span = (frame.left, frame.right)
-        shown = [text if index % every == 0 else "" for index, text in enumerate(texts)]
+        shown = [text if index in kept else "" for index, text in enumerate(texts)]
         y = axes.draw_x_axis(canvas, span, frame.bottom, self.x(ticks), shown, self.size)
         lines = wrap(self.x_label, frame.width, self.size)
         y = canvas.paragraph(frame.centre, y + 1, lines, self.size, align="centre")
-        return self._draw_counts(frame, left, y + 1, ticks, every)
+        return self._draw_counts(frame, left, y + 1, ticks, kept)
 
-    def _x_ticks(self, frame: Rect) -> tuple[list[float], list[str], int]:
-        """Sets the x scale. Returns the ticks, their labels, and which nth of them have room."""
+    def _x_ticks(self, frame: Rect) -> tuple[list[float], list[str], list[int]]:
+        """Sets the x scale. Returns the ticks, their labels, and which of them have room."""
         panel, size = self.panel, self.size
         low, high = axes.extent(list(panel.ticks or ()), *(series.x for series in panel.series))
         if panel.ticks:
@@ -209,11 +210,14 @@ class _Cell:
             ticks = axes.ticks_within(low, high, min(frame.width / 24, 8))
             texts = axes.tick_labels(ticks, self.grid.plot.decimal_mark)
         counts = self._counts().values()
-        widths = [widest([t, *(row[i] for row in counts)], size) for i, t in enumerate(texts)]
-        inset = max(0.07 * frame.width, 8) if self._estimates() else 4
+        widths = [
+            max(widest([text], size), widest((row[i] for row in counts), size - 0.5))
+            for i, text in enumerate(texts)
+        ]
+        inset = max(0.05 * frame.width, 5) if self._estimates() else 4
         start = frame.left + max(inset, widths[0] / 2 - (0 if counts else 8))
         self.x = Scale(low, high, start, frame.right - max(inset, widths[-1] / 2))
-        return ticks, texts, axes.stride(self.x(ticks), widths, gap=2.5)
+        return ticks, texts, axes.with_room(self.x(ticks), widths, gap=1.8)
 
     def _counts(self) -> dict[str, list[str]]:
         """The rows of counts, from left to right."""
@@ -264,7 +268,7 @@ class _Cell:
             self.canvas.line(np.repeat(x, 3), bars, Pen(colour, 0.8, role=f"bars {series.label}"))
 
     def _draw_counts(
-        self, frame: Rect, left: float, y: float, ticks: Sequence[float], every: int
+        self, frame: Rect, left: float, y: float, ticks: Sequence[float], kept: Sequence[int]
     ) -> float:
         canvas, size = self.canvas, self.size
         named = widest(self.panel.counts, size) + 3 <= frame.left - left
@@ -276,9 +280,11 @@ class _Cell:
             if named:
                 canvas.text(frame.left - 3, middle, name, size, align="right", colour=colour)
             elif style:
-                canvas.line(frame.left - 7, middle, marker_pen(style, f"key {name}", size / 2))
-            for x, count in zip(self.x(ticks)[::every], row[::every], strict=True):
-                canvas.text(x, middle, count, size, align="centre", role=f"count {name}")
+                canvas.line(frame.left - 13, middle, marker_pen(style, f"key {name}", size / 2))
+                canvas.text(frame.left - 9, middle, "n", size - 0.5, colour=MUTED)
+            for index in kept:
+                x, role = self.x.at(ticks[index]), f"count {name}"
+                canvas.text(x, middle, row[index], size - 0.5, align="centre", role=role)
             y += block_height([""], size)
         return y
 

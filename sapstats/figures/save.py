@@ -17,7 +17,7 @@ _SETTINGS: Any = {
     # Hinting would change the widths by which the text was laid out.
     "text.hinting": "no_hinting",
 }
-_COORDINATES = re.compile(rb' (?:d|x|y)="[^"]*"')
+_COORDINATES = re.compile(rb' (?:d|x|y)="[^"]*"|translate\([^)]*\)')
 _SPARE_DIGITS = re.compile(rb"(?<=\.\d\d)\d+")
 
 
@@ -28,6 +28,8 @@ def to_svg(figure: "Figure") -> bytes:
     # The document type names a web address, which no reader needs and some refuse.
     svg = re.sub(rb"<!DOCTYPE[^>]*>", b"", svg, count=1)
     svg = _COORDINATES.sub(lambda found: _SPARE_DIGITS.sub(b"", found[0]), svg)
+    for name, short in ((b"SourceSansPro-Regular-", b"r"), (b"SourceSansPro-Semibold-", b"b")):
+        svg = svg.replace(b'"#' + name, b'"#' + short).replace(b'id="' + name, b'id="' + short)
     return b" ".join(svg.split()).replace(b"> <", b"><")
 
 

@@ -41,6 +41,17 @@ _ARMS = (
     ArmStyle("#c79200", (9, 1.5), "P"),
     ArmStyle("#4aa6dc", (4, 1, 1, 1, 1, 1), "X"),
 )
+# For categories that are not arms. Dark and light alternate, so neighbours differ even in grey.
+CATEGORY_COLOURS = (
+    "#35577d",
+    "#86b6d9",
+    "#9c3d38",
+    "#dfb148",
+    "#2f7568",
+    "#c39bc6",
+    "#5b4a3a",
+    "#a9b0b7",
+)
 NEUTRAL = ArmStyle(ACCENT, (), "s")
 
 

@@ -2,9 +2,11 @@
 
 import numpy as np
 
+from sapstats.figures.bars import Bar, BarPanel, BarPlot
 from sapstats.figures.curves import Curve, CurvePlot
 from sapstats.figures.flow import Box, FlowDiagram, Stage
 from sapstats.figures.forest import ForestPlot, ForestRow
+from sapstats.figures.harms import HarmRow, HarmsPlot
 from sapstats.figures.panels import Panel, PanelPlot, Series
 
 SHORT = ["Observation", "Levamisole", "Levamisole + 5-FU"]
@@ -166,7 +168,48 @@ def residuals(size=450):
     )
 
 
+def harms(count=13, names=("Standard care", "Multimodal")):
+    random = np.random.default_rng(0)
+    terms = [
+        "Fatigue",
+        "Nausea",
+        "Palmar-plantar erythrodysaesthesia",
+        "Neutrophil count decreased",
+    ]
+    rows = []
+    for index in range(count):
+        events = random.binomial(120, 0.45 / (1 + index / 2), 2)
+        risks = events / 120
+        change, spread = risks[1] - risks[0], 1.96 * np.sqrt(np.sum(risks * (1 - risks)) / 120)
+        interval = (change, change - spread, change + spread)
+        text = "{:.1f} ({:.1f} to {:.1f})".format(*(100 * v for v in interval)).replace("-", "−")
+        counts = [f"{n} ({n / 1.2:.0f}%)" for n in events]
+        rows.append(HarmRow(terms[index % 4], risks, counts, *interval, text))
+    arms = [(name, position) for position, name in enumerate(names)]
+    favours = (f"More with {names[0]}", f"More with {names[1]}")
+    return HarmsPlot(rows, arms, [f"{name}\n(N = 120)" for name in names], favours=favours)
+
+
+def findings(panels=1, evaluations=9):
+    random = np.random.default_rng(0)
+    kinds = ["Complete response", "Locoregional regrowth", "Distant metastases", "Both"]
+
+    def bar(index):
+        n = 198 - 17 * index
+        shares = random.multinomial(n, [0.68, 0.2, 0.08, 0.04]) / n
+        spread, texts = 1.96 * np.sqrt(shares * (1 - shares) / n), [f"{s:.0%}" for s in shares]
+        return Bar(f"CRE-{index + 3}", shares, f"n = {n}", shares - spread, shares + spread, texts)
+
+    titles = LONG[:panels] if panels > 1 else [""]
+    grid = [BarPanel(title, [bar(i) for i in range(evaluations)]) for title in titles]
+    return BarPlot(grid, kinds, "Clinical response evaluation")
+
+
 SAMPLES = {
+    "harms": harms,
+    "harms forty": lambda: harms(40, LONG[:2]),
+    "bars": findings,
+    "bars panels": lambda: findings(4, 4),
     "curves": curves,
     "curves high": lambda: curves(["ALND", "SNB only"], 10_000, 0.016),
     "curves five": lambda: curves(LONG, 40, 0.2),
