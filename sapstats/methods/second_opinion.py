@@ -44,7 +44,8 @@ def second_opinion(
     if strata:
         data["stratum"] = stratum
     theirs = _refit(data)[:, : len(compared)]
-    ours = np.array([fit.beta, np.sqrt(np.diag(fit.naive_covariance))])[:, compared]
+    covariance = fit.covariance if fit.clusters is None else fit.naive_covariance
+    ours = np.array([fit.beta, np.sqrt(np.diag(covariance))])[:, compared]
     return float(np.abs(theirs - ours).max())
 
 
