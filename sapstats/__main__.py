@@ -1,0 +1,3 @@
+from sapstats.cli import main
+
+main()

@@ -1,0 +1,111 @@
+"""Count participants through the stages of the trial, and check that the counts add up."""
+
+import itertools
+from collections.abc import Iterator
+
+import pandas as pd
+
+from sapstats.analyses.study import Run
+from sapstats.results.ledger import OVERALL, Record
+from sapstats.spec.kinds.flow import Settings, Stage
+from sapstats.trial.trial import ARM, Trial
+from sapstats.trial.variables import is_yes_no
+
+EXCLUDED = "excluded"
+
+
+def run(run: Run[Settings]) -> None:
+    stages = run.settings.stages
+    for position, stage in enumerate(stages):
+        record, members = stage_record(run, position), run.trial.members(stage.population)
+        if stage.by_arm:
+            members = run.trial.cohort(stage.population).frame
+        for group, rows in _groups(run.trial, members, stage.by_arm):
+            record.at(term=group).put(n=len(rows))
+            for name in stage.counts:
+                _put_counts(run, record.at(term=group, outcome=name), rows, name)
+        if position:
+            _put_changes(run, record, stages[position - 1], stage)
+    for position in range(1, len(stages)):
+        check_arithmetic(
+            stage_record(run, position - 1), stage_record(run, position), run.trial.arms
+        )
+
+
+def stage_record(run: Run[Settings], position: int) -> Record:
+    population = run.settings.stages[position].population
+    return run.record.part(str(position + 1)).at(population=population)
+
+
+def _groups(trial: Trial, frame: pd.DataFrame, by_arm: bool) -> Iterator[tuple[str, pd.DataFrame]]:
+    yield OVERALL, frame
+    for arm in trial.arms if by_arm else ():
+        yield arm, frame[frame[ARM] == arm]
+
+
+def _put_counts(run: Run[Settings], record: Record, rows: pd.DataFrame, name: str) -> None:
+    values = run.trial.column(rows, name, run.place)
+    if is_yes_no(values):
+        record.put(n=values.sum(), missing=values.isna().sum())
+        return
+    factor = run.trial.factor(rows, name, run.place)
+    record.put(n=factor.notna().sum())
+    for level, count in factor.value_counts(sort=False).items():
+        record.at(level=level).put(n=count)
+
+
+def exclusions_between(trial: Trial, wider: str, narrower: str, place: str) -> pd.Series:
+    """The reason for each member of one population who is not in another within it."""
+    chain = [narrower]
+    while chain[-1] != wider:
+        if not (parent := trial.plan.populations[chain[-1]].within):
+            raise trial.fault(
+                f"{place}: `{narrower}` follows `{wider}`, so it must be `within` it."
+            )
+        chain.append(parent)
+    steps = [trial.exclusions(name).dropna() for name in reversed(chain[:-1])]
+    order = dict.fromkeys(itertools.chain.from_iterable(step.cat.categories for step in steps))
+    reasons = [step.astype(object) for step in steps if len(step)]
+    joined = pd.concat(reasons) if reasons else pd.Series([], dtype=object)
+    return joined.astype(pd.CategoricalDtype(list(order)))
+
+
+def _put_changes(run: Run[Settings], record: Record, before: Stage, stage: Stage) -> None:
+    trial = run.trial
+    reasons = exclusions_between(trial, before.population, stage.population, run.place)
+    earlier, later = trial.members(before.population), trial.members(stage.population)
+    for group, rows in _groups(trial, earlier, before.by_arm):
+        own = reasons[reasons.index.isin(rows.index)]
+        excluded = record.at(term=group, outcome=EXCLUDED)
+        excluded.put(n=len(own))
+        for reason, count in own.value_counts(sort=False).items():
+            excluded.at(level=reason).put(n=count)
+    if before.by_arm and stage.by_arm:
+        was = earlier[ARM].loc[later.index]
+        for arm in trial.arms:
+            record.at(term=arm).put(
+                moved_out=((was == arm) & (later[ARM] != arm)).sum(),
+                moved_in=((was != arm) & (later[ARM] == arm)).sum(),
+            )
+
+
+def check_arithmetic(before: Record, stage: Record, arms: tuple[str, ...]) -> None:
+    """Each box holds the box above it, less exclusions and moves; the arms sum to the whole."""
+    split = [arm for arm in arms if "n" in stage.at(term=arm)]
+    sums = {}
+    if split:
+        sums["the arms together"] = (
+            sum(stage.at(term=a)["n"] for a in split),
+            stage.at(term=OVERALL)["n"],
+        )
+    for group in [OVERALL, *(arm for arm in split if "n" in before.at(term=arm))]:
+        box = stage.at(term=group)
+        moved = box["moved_in"] - box["moved_out"] if "moved_in" in box else 0
+        left = before.at(term=group)["n"] - box.at(outcome=EXCLUDED)["n"] + moved
+        sums[group] = (left, box["n"])
+    for group, (expected, counted) in sums.items():
+        if expected != counted:
+            raise ArithmeticError(
+                f"The flow does not add up at `{stage.key.population}` for {group}: "
+                f"{expected:.0f} expected, {counted:.0f} counted."
+            )

@@ -1,0 +1,111 @@
+"""Run a trial's analyses, each once and only when it is asked for.
+
+The analysis of kind `x` is the function `run` in `sapstats.analyses.x`.
+"""
+
+import hashlib
+import importlib
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any, Generic, TypeVar
+
+import numpy as np
+import pandas as pd
+
+from sapstats.errors import InputError, suggest
+from sapstats.results.ledger import Key, Ledger, Record
+from sapstats.spec.analysis import AnalysisSettings
+from sapstats.spec.plan import AnyAnalysis
+from sapstats.spec.yaml_file import parse
+from sapstats.trial.trial import Cohort, Trial
+
+S = TypeVar("S", bound=AnalysisSettings)
+
+
+@dataclass
+class Run(Generic[S]):
+    """One analysis at work, and what it leaves behind."""
+
+    study: "Study"
+    name: str
+    settings: S
+    record: Record
+    # What figures draw beyond single numbers, such as curves and residuals.
+    drawn: dict[str, Any] = field(default_factory=dict)
+    # Participant-level rows, for the confidential folder alone.
+    data_set: pd.DataFrame | None = None
+
+    @property
+    def trial(self) -> Trial:
+        return self.study.trial
+
+    @property
+    def place(self) -> str:
+        return f"analyses.{self.name}"
+
+    @cached_property
+    def cohort(self) -> Cohort:
+        settings = self.settings
+        return self.trial.cohort(settings.population, settings.table, settings.where)
+
+    def rng(self, purpose: str) -> np.random.Generator:
+        """A stream of its own, so that adding or reordering analyses changes no other."""
+        digest = hashlib.sha256(f"{self.name}/{purpose}".encode()).digest()
+        return np.random.default_rng([self.trial.plan.seed, int.from_bytes(digest[:8], "big")])
+
+
+@dataclass
+class Study:
+    """With `decision_only`, a comparison fits just the model that its conclusion rests on."""
+
+    trial: Trial
+    decision_only: bool = False
+    ledger: Ledger = field(default_factory=Ledger)
+    runs: dict[str, Run[Any]] = field(default_factory=dict)
+    unplanned: dict[str, AnalysisSettings] = field(default_factory=dict)
+
+    @property
+    def analyses(self) -> dict[str, AnalysisSettings]:
+        return self.trial.plan.analyses | self.unplanned
+
+    def settings(self, name: str) -> AnalysisSettings:
+        if name not in self.analyses:
+            raise self.trial.fault(f"no analysis is `{name}`. {suggest(name, self.analyses)}")
+        return self.analyses[name]
+
+    def declare(self, name: str, given: dict[str, Any]) -> None:
+        """Add an analysis that the plan lacks."""
+        place = f"The analysis `{name}`"
+        if name in self.trial.plan.analyses:
+            raise InputError(f"{place} is already in the plan. Choose another name.")
+        settings = parse({"role": "exploratory", **given}, AnyAnalysis, place)
+        if settings.clause or settings.role == "primary":
+            raise InputError(f"{place} is not in the plan, so it has no clause and is not primary.")
+        if faults := self.trial.plan.unknown_names(settings):
+            raise InputError(f"{place}: {' '.join(faults)}")
+        if self.unplanned.get(name) != settings:
+            self._forget(name)
+        self.unplanned[name] = settings
+
+    def run(self, name: str) -> Run[Any]:
+        if name not in self.runs:
+            settings = self.settings(name)
+            population = self.trial.population_name(settings.population)
+            key = Key(analysis=name, population=population)
+            run = Run(self, name, settings, Record(self.ledger, key, " ".join(settings.clause)))
+            importlib.import_module(f"sapstats.analyses.{settings.kind}").run(run)
+            self.runs[name] = run
+        return self.runs[name]
+
+    def results(self) -> pd.DataFrame:
+        """The results so far, in the plan's order whatever order they were asked for in."""
+        frame = self.ledger.frame()
+        order = {name: position for position, name in enumerate(self.analyses)}
+        position = frame.analysis.str.partition(".")[0].map(order) if len(frame) else frame.analysis
+        return frame.loc[position.sort_values(kind="stable", na_position="first").index]
+
+    def _forget(self, name: str) -> None:
+        self.runs.pop(name, None)
+        for store in (self.ledger.values, self.ledger.reasons, self.ledger.notes):
+            for key in [key for key in store if key.analysis.partition(".")[0] == name]:
+                del store[key]

@@ -1,0 +1,36 @@
+"""The commands."""
+
+from typing import Annotated
+
+import typer
+
+from sapstats.cli import render, simulate
+
+app = typer.Typer(
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+app.command()(render.render)
+app.command()(simulate.simulate)
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        from importlib.metadata import version
+
+        typer.echo(f"sapstats {version('sapstats')}")
+        raise typer.Exit
+
+
+@app.callback()
+def sapstats(
+    version: Annotated[
+        bool,
+        typer.Option(
+            "--version", callback=_print_version, is_eager=True, help="Print the version."
+        ),
+    ] = False,
+) -> None:
+    """From a trial's data export and analysis plan to its final statistical report."""

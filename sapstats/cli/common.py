@@ -1,0 +1,54 @@
+"""Options and messages that several commands share."""
+
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+TrialName = Annotated[str, typer.Argument(metavar="TRIAL", help="A folder under reports/.")]
+Data = Annotated[
+    Path | None,
+    typer.Option(metavar="PATH", help="Read this export instead of the one in the data spec."),
+]
+Out = Annotated[Path | None, typer.Option(metavar="DIR", help="The output folder.")]
+
+
+@contextmanager
+def progress(title: str) -> Iterator[Callable[[str], None]]:
+    """A spinner that names the current step on a terminal, and one line elsewhere."""
+    from rich.console import Console
+    from rich.progress import Progress, SpinnerColumn, TextColumn, TimeElapsedColumn
+
+    console = Console(file=sys.stderr)
+    if not console.is_terminal:
+        typer.echo(title, err=True)
+        yield lambda step: None
+        return
+    columns = (SpinnerColumn(), TextColumn("{task.description}", markup=False), TimeElapsedColumn())
+    with Progress(
+        *columns, console=console, transient=True, redirect_stdout=False, redirect_stderr=False
+    ) as bar:
+        task = bar.add_task(title)
+        yield lambda step: bar.update(task, description=f"{title}: {step}")
+
+
+def warn(message: str) -> None:
+    typer.echo(f"Warning: {message}", err=True)
+
+
+def print_path(path: Path) -> None:
+    """From the current folder where it lies within it."""
+    here = Path.cwd().resolve()
+    typer.echo(path.relative_to(here) if path.is_relative_to(here) else path)
+
+
+def resolved(path: Path | None) -> Path | None:
+    """Documents run in their own folder, so a path from the command line is fixed first."""
+    return path.resolve() if path else None
+
+
+def style_argument(style: str) -> str:
+    return str(Path(style).resolve()) if Path(style).is_file() else style

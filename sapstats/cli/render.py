@@ -1,0 +1,64 @@
+"""`sapstats render`."""
+
+from typing import Annotated, Literal
+
+import typer
+
+from sapstats.cli import common
+from sapstats.errors import InputError, suggest
+
+FORMATS = ("html", "pdf", "docx")
+
+
+def render(
+    trials: Annotated[
+        list[str] | None, typer.Argument(metavar="[TRIAL]...", help="By default, every trial.")
+    ] = None,
+    to: Annotated[
+        str, typer.Option(metavar="FORMATS", help="Separated by commas.")
+    ] = "html,pdf,docx",
+    data: common.Data = None,
+    out: common.Out = None,
+    document: Annotated[
+        str, typer.Option(metavar="NAME", help="Another of the trial's documents.")
+    ] = "report",
+    engine: Annotated[
+        Literal["auto", "quarto", "builtin"], typer.Option(help="What typesets it.")
+    ] = "auto",
+    style: Annotated[
+        str, typer.Option(metavar="S", help="house, nejm, jama, lancet or a YAML file.")
+    ] = "house",
+) -> None:
+    """Render the statistical report."""
+    from sapstats.spec.project import find_project
+
+    project, formats = find_project(), _formats(to)
+    names = list(dict.fromkeys(trials or project.trials()))
+    if not names:
+        raise InputError("This project has no trial yet. Start one with `sapstats new`.")
+    if len(names) > 1 and (data or out):
+        raise InputError("`--data` and `--out` are for one trial. Name it: sapstats render TRIAL.")
+    for name in names:
+        project.document(name, document)
+
+    from sapstats.document.options import Options
+    from sapstats.render import pipeline
+
+    for name in names:
+        options = Options(
+            project, name, document, common.resolved(data), common.style_argument(style)
+        )
+        with common.progress(f"Rendering {name}") as step:
+            rendered = pipeline.render(options, formats, out, engine, step)
+        for warning in rendered.warnings:
+            common.warn(warning)
+        for file in rendered.files:
+            common.print_path(file)
+
+
+def _formats(text: str) -> list[str]:
+    formats = list(dict.fromkeys(part.strip().lower() for part in text.split(",")))
+    for name in formats:
+        if name not in FORMATS:
+            raise InputError(f"`--to {text}`: `{name}` is not a format. {suggest(name, FORMATS)}")
+    return formats

@@ -1,0 +1,102 @@
+"""The methods section, written from the plan that ran."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from sapstats.analyses.populations import population_sizes
+from sapstats.document.blocks import Blocks, Display
+from sapstats.document.comparison import ComparisonView
+from sapstats.document.page import Page
+from sapstats.document.provenance import data_cut
+from sapstats.document.view import view_of
+from sapstats.document.wording import listing, run_in, sentences, uncapitalised
+from sapstats.results.ledger import OVERALL
+from sapstats.tables.model import Column, Row, Table
+from sapstats.trial.variables import capitalised
+
+
+def methods(page: Page, names: Sequence[str]) -> Blocks:
+    views = [view_of(page, name) for name in names or page.plan.analyses]
+    topics: dict[str, dict[str, None]] = {"General": dict.fromkeys(_general(page, views))}
+    for view in views:
+        for topic, own in view._methods().items():
+            topics.setdefault(topic, {}).update(dict.fromkeys(own))
+    paragraphs = [run_in(topic, text) for topic, own in topics.items() if (text := sentences(*own))]
+    rows = [
+        Row([view._title, capitalised(view._settings.role), view._population, specification])
+        for view in views
+        if not view._withheld() and (specification := view._specification())
+    ]
+    columns = [
+        Column(heading, "text") for heading in ("Analysis", "Role", "Population", "Specification")
+    ]
+    table = [page.display(Table("Analyses in the plan", columns, rows), "analyses")] if rows else []
+    return Blocks([*paragraphs, *table])
+
+
+def _general(page: Page, views: list[Any]) -> list[str]:
+    plan, trial = page.plan, page.trial
+    compares = len(trial.arms) > 1 and any(isinstance(view, ComparisonView) for view in views)
+    adjusted = any(settings.kind == "multiplicity" for settings in plan.analyses.values())
+    return [
+        "This section is written from the plan that the analyses ran on.",
+        f"Effects are against {trial.arms[0]}." * compares,
+        "Tests are two-sided at the 5% level and intervals are at 95%, unless stated otherwise."
+        * compares,
+        "No adjustment is made for multiple comparisons." * (compares and not adjusted),
+        f"The data cut is {data_cut(trial)}." * bool(plan.data_cut),
+        (
+            f"A year is {page.style.exact(plan.conventions.days_per_year)} days. Results are "
+            "rounded only for printing, with halves away from zero, and gain a digit where "
+            "rounding would hide which side of a threshold they lie on."
+        ),
+    ]
+
+
+def estimand(page: Page, name: str) -> Display:
+    primary = [key for key, own in page.plan.analyses.items() if own.role == "primary"]
+    view = view_of(page, name or next(iter(primary), ""))
+    if not isinstance(view, ComparisonView):
+        raise page.trial.fault("an estimand needs a primary analysis that compares the arms.")
+    settings, arms = view._settings, page.trial.arms
+    population = page.plan.populations[page.trial.population_name(settings.population)]
+    treatments = (
+        f"{listing(arms[1:])}{', each' * (len(arms) > 2)} against {arms[0]}"
+        if arms[1:]
+        else "The arms are pooled"
+    )
+    margins = settings.non_inferiority
+    measure = (view._margin_scale(margins[0]) if margins else view._scale()).measure.name
+    rows = [
+        Row(["Population", sentences(f"{population.label}.", population.description)]),
+        Row(["Treatments", f"{treatments}."]),
+        Row(["Variable", view._variable().removesuffix(".") + "."]),
+    ]
+    events = [
+        f"{event}: {uncapitalised(how.removesuffix('.'))}."
+        for event, how in settings.intercurrent_events.items()
+    ]
+    rows.append(Row(["Intercurrent events", "\n".join(events) or "The plan states none."]))
+    model = view._model_words(settings.models[settings.main])
+    rows.append(Row(["Summary measure", f"{capitalised(measure)}. Estimator: {model}."]))
+    title = f"Estimand for {uncapitalised(view._title)}, by ICH E9(R1)"
+    table = Table(title, [Column("Attribute", "text"), Column("Definition", "text")], rows)
+    return page.display(table, f"estimand-{name}" if name else "estimand")
+
+
+def populations(page: Page, names: Sequence[str]) -> Display:
+    trial, style = page.trial, page.style
+    chosen = {trial.population_name(name): None for name in names} or page.plan.populations
+    groups = [*trial.arms, OVERALL] if len(trial.arms) > 1 else [OVERALL]
+    rows: list[Row] = []
+    clauses: list[str] = []
+    for name in chosen:
+        population, sizes = page.plan.populations[name], population_sizes(page.study, name)
+        counts = [
+            style.count(own["n"]) if "n" in (own := sizes.at(term=group)) else style.empty
+            for group in groups
+        ]
+        rows.append(Row([population.label, population.description or style.empty, *counts]))
+        clauses += population.clause
+    columns = [Column("Population", "text"), Column("Definition", "text"), *map(Column, groups)]
+    return page.display(Table("Analysis populations", columns, rows), "populations", tuple(clauses))

@@ -1,0 +1,236 @@
+"""Several analyses at a glance: the summary of findings, a table of outcomes, a forest plot."""
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+from sapstats.analyses import effects
+from sapstats.analyses.populations import population_sizes
+from sapstats.document.blocks import Blocks, Display, Text, Withheld
+from sapstats.document.comparison import ComparisonView
+from sapstats.document.comparison_terms import UNADJUSTED_WIDTHS
+from sapstats.document.page import Page
+from sapstats.document.subgroups import favours
+from sapstats.document.view import POOLED, view_of
+from sapstats.document.wording import listing, plain, run_in, sentences, uncapitalised
+from sapstats.errors import InputError
+from sapstats.figures.forest import ForestPlot, ForestRow
+from sapstats.figures.model import Figure
+from sapstats.results.ledger import OVERALL
+from sapstats.tables.model import Cell, Column, Row, Table
+
+
+def leading(page: Page, names: Sequence[str]) -> list[Any]:
+    """The named analyses, or else the primary and secondary ones."""
+    roles = {name: settings.role for name, settings in page.plan.analyses.items()}
+    chosen = names or [n for role in ("primary", "secondary") for n in roles if roles[n] == role]
+    return [view_of(page, name) for name in chosen]
+
+
+def summary(page: Page, names: Sequence[str]) -> Blocks:
+    views = [view for view in leading(page, names) if not view._withheld()]
+    shown: list[Text | Display] = []
+    if page.trial.export.simulated:
+        shown.append(
+            run_in(
+                "Simulated data",
+                (
+                    "This report runs the analysis plan on a synthetic export. None of its "
+                    "numbers or conclusions is a result of the real trial."
+                ),
+            )
+        )
+    if views:
+        shown.append(plain(_who(page, views[0]._settings.population)))
+    for view in views:
+        if headline := view._headline():
+            primary = " (primary)" * (view._settings.role == "primary")
+            shown.append(run_in(view._title + primary, headline))
+    if compared := [view._name for view in views if isinstance(view, ComparisonView)]:
+        shown.append(outcomes(page, compared, "Main results", "summary"))
+    return Blocks(shown)
+
+
+def _who(page: Page, population: str) -> str:
+    trial = page.trial
+    name = trial.population_name(population)
+    sizes, label = population_sizes(page.study, name), page.plan.populations[name].label
+    arms = [f"{page.style.count(sizes.at(term=arm)['n'])} in the {arm} arm" for arm in trial.arms]
+    total = (
+        f"The main analysis ({uncapitalised(label)}) covers "
+        f"{page.people(sizes.at(term=OVERALL)['n'])}"
+    )
+    return f"{total}: {listing(arms)}." if len(arms) > 1 else f"{total}."
+
+
+def _comparisons(page: Page, names: Sequence[str]) -> list[ComparisonView[Any]]:
+    views = leading(page, names)
+    if not names:
+        return [view for view in views if isinstance(view, ComparisonView)]
+    for view in views:
+        if not isinstance(view, ComparisonView):
+            raise InputError(
+                f"`{view._name}` is a {view._settings.kind} analysis, with no one effect to show "
+                "here."
+            )
+    return views
+
+
+def _source(page: Page, views: Sequence[ComparisonView[Any]]) -> tuple[tuple[str, ...], str, bool]:
+    """The clauses, population and planned status that several analyses have together."""
+    clauses = tuple(clause for view in views for clause in view._settings.clause)
+    populations = "; ".join(dict.fromkeys(view._population for view in views))
+    return clauses, populations, not any(view._name in page.study.unplanned for view in views)
+
+
+def outcomes(page: Page, names: Sequence[str], title: str, key: str) -> Display:
+    views = [view for view in _comparisons(page, names) if not view._withheld()]
+    style, arms = page.style, page.trial.arms
+    headings = {_effect_heading(view) for view in views}
+    with_p = len(arms) > 1 and any(_p(view, arms[1]) for view in views)
+    effect = headings.pop() if len(headings) == 1 else "Effect\n(CI)"
+    rows = [
+        row
+        for view in views
+        for row in _outcome_rows(view, effect != _effect_heading(view), with_p)
+    ]
+    if len(arms) > 2:
+        columns = [Column("Outcome", "text"), Column("Result")]
+    else:
+        columns = [Column("Outcome", "text"), *map(Column, arms)]
+    columns += [Column(effect)] * (len(arms) > 1) + [Column(style.p_heading)] * with_p
+    notes = [views[0]._versus()] if views and arms[1:] else []
+    notes += [UNADJUSTED_WIDTHS] * any(not view._shows_p for view in views)
+    return page.display(
+        Table(title, columns, rows, [sentences(*notes)]), key, *_source(page, views)
+    )
+
+
+def _effect_heading(view: ComparisonView[Any]) -> str:
+    return f"{view._scale().heading}\n({view._style.ci(view._settings.level)})"
+
+
+def _p(view: ComparisonView[Any], arm: str) -> str | Cell:
+    settings, style = view._settings, view._style
+    if not view._shows_p:
+        return ""
+    if settings.non_inferiority:
+        test, record = view._deciding_margin(arm)
+        scale = view._margin_scale(test)
+        note = (
+            f"One-sided, for non-inferiority against a {scale.measure.name} of "
+            f"{scale.exact(test.margin)}{scale.suffix}."
+        )
+        return Cell(style.p(record["p"], against=[test.alpha]), [note])
+    p = style.p(
+        effects.planned_p(view._model().at(term=arm), settings.alternative),
+        against=[settings.alpha],
+    )
+    return (
+        p
+        if settings.alternative == "two-sided"
+        else Cell(p, [f"One-sided, for {view._quantity.format(settings.alternative)}."])
+    )
+
+
+def _outcome_rows(view: ComparisonView[Any], mixed: bool, with_p: bool) -> list[Row]:
+    settings, arms = view._settings, view._trial.arms
+    results = {arm: view._arm_result(arm) for arm in arms}
+    notes = view._model_cell(settings.main).notes if arms[1:] else ()
+    label = Cell(f"{view._title}, {results[arms[0]][1]}", notes)
+
+    def compared(arm: str) -> list[str | Cell]:
+        (cell,) = view._effect_cells(
+            view._model().at(term=arm), view._scale(), [settings.level], view._margins
+        )
+        if mixed and isinstance(cell, str):
+            cell = Cell(cell, [_effect_heading(view).replace("\n", " ") + "."])
+        return [cell, *[_p(view, arm)] * with_p]
+
+    if len(arms) <= 2:
+        return [
+            Row(
+                [
+                    label,
+                    *(results[arm][0] for arm in arms),
+                    *(compared(arms[1]) if arms[1:] else ()),
+                ]
+            )
+        ]
+    rows = [Row([label], role="group"), Row([arms[0], results[arms[0]][0], "Reference"], 1)]
+    return rows + [Row([arm, results[arm][0], *compared(arm)], 1) for arm in arms[1:]]
+
+
+def forest(page: Page, names: Sequence[str], title: str, key: str, all_models: bool) -> Display:
+    views = _comparisons(page, names)
+    source = _source(page, views)
+    if reason := next(filter(None, (view._withheld(compares=True) for view in views)), "") or (
+        not views and POOLED
+    ):
+        return page.display(Withheld("figure", title, reason), key, *source)
+    if len({_effect_heading(view) for view in views}) > 1:
+        raise InputError(
+            "The analyses in one forest plot must share their effect measure and confidence level."
+        )
+    style, arms, first = page.style, page.trial.arms, views[0]
+    margins = any(view._margins for view in views)
+    rows = [row for view in views for row in _forest_rows(view, all_models, margins)]
+    counts = f"events/{page.plan.people}" if first._has_events else page.plan.people
+    sides = [arms[1] if len(arms) == 2 else "Arm", arms[0]]
+    benefits = {view._settings.benefit for view in views}
+    plot = ForestPlot(
+        rows,
+        "Analysis",
+        [f"{side}\n({counts})" for side in sides],
+        [_effect_heading(first), *["Margin", f"One-sided\n{style.p_heading}"] * margins],
+        first._scale().heading,
+        log=first._measure.ratio,
+        favours=favours(benefits.pop(), sides[0], arms[0]) if len(benefits) == 1 else None,
+        decimal_mark=style.decimal_mark,
+    )
+    inner = sorted(
+        {level for view in views for level in view._settings.levels if level < view._settings.level}
+    )
+    notes = sentences(
+        first._versus(),
+        f"Thicker lines are {listing(style.ci(level) for level in inner)}, where the plan asks for "
+        "them." * bool(inner),
+        "A dashed mark is the margin, and the test is of non-inferiority." * margins,
+        "Each row is the main model of its analysis." * (not all_models),
+    )
+    alt = f"Forest plot. {' '.join(f'{row.label}: {row.after[0]}.' for row in rows if row.after)}"
+    return page.display(
+        Figure(title, alt, plot.draw, [notes], min_width=plot.min_width), key, *source
+    )
+
+
+def _forest_rows(view: ComparisonView[Any], all_models: bool, margins: bool) -> list[ForestRow]:
+    settings, scale, style = view._settings, view._scale(), view._style
+    models = list(settings.models) if all_models else [settings.main]
+    test = next((t for t in settings.non_inferiority if t.margin in view._margins), None)
+    nested = len(models) * len(view._treated) > 1
+    rows = [ForestRow(view._title, role="group")] * nested
+    for name in models:
+        for arm in view._treated:
+            record = view._model(name)
+            own = record.at(term=arm)
+            parts = [view._model_label(name)] * (len(models) > 1) + [arm] * (len(view._treated) > 1)
+            after = [scale.cell(own, settings.level, view._margins)]
+            if test and margins:
+                p = view._margin_record(name, test).at(term=arm)["p"]
+                after += [scale.exact(test.margin), style.p(p, against=[test.alpha])]
+            narrower = sorted(
+                (level for level in settings.levels if level < settings.level), reverse=True
+            )
+            rows.append(
+                ForestRow(
+                    ": ".join(parts) or view._title,
+                    [view._arm_cell(record.at(term=side)) for side in (arm, view._control)],
+                    *own.interval(scale.measure.statistic, settings.level),
+                    after=after,
+                    indent=int(nested),
+                    margin=test.margin if test else math.nan,
+                    inner=[own.interval(scale.measure.statistic, level)[1:] for level in narrower],
+                )
+            )
+    return rows

@@ -1,0 +1,132 @@
+"""What a document holds in its hand: a trial, with everything that can be shown of it."""
+
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from sapstats.analyses.custom import user_frame
+from sapstats.analyses.study import Study
+from sapstats.document import appendices, endpoints, methods, overview, provenance
+from sapstats.document.blocks import Blocks, Display, Text
+from sapstats.document.coverage import coverage
+from sapstats.document.options import Options
+from sapstats.document.page import Page
+from sapstats.document.session import current
+from sapstats.document.view import view_of
+from sapstats.document.wording import plain
+from sapstats.errors import InputError
+from sapstats.spec.project import find_project
+from sapstats.style.style import load_style
+from sapstats.trial.definition import read_definition
+from sapstats.trial.trial import build_trial
+
+
+def load(name: str, *, data: str | Path | None = None) -> "Report":
+    """Read a trial's plan and export. `sapstats render --data` prevails over `data`.
+
+    >>> trial = sapstats.load("mytrial")
+    """
+    session = current()
+    options: Options = session.options or Options()
+    if options.trial and name != options.trial:
+        raise InputError(
+            f"This is a document of `{options.trial}`, but it loads `{name}`. "
+            f'Write sapstats.load("{options.trial}").'
+        )
+    if options.data is None and data is not None:
+        options = replace(options, data=Path(data))
+    definition = read_definition(options.project or find_project(), name)
+    trial = build_trial(definition, definition.read(options.data))
+    page = Page(Study(trial), load_style(options.style))
+    session.style, session.front, session.trial = page.style, provenance.front(trial, options), page
+    return Report(page, options)
+
+
+class Report:
+    """A loaded trial. Each method returns something for a cell to show."""
+
+    def __init__(self, page: Page, options: Options) -> None:
+        self._page, self._options = page, options
+
+    def __repr__(self) -> str:
+        return f"<sapstats trial: {self._page.trial.definition.name}>"
+
+    def analysis(self, name: str) -> Any:
+        """An analysis that the plan declares.
+
+        >>> trial.analysis("baseline").table()
+        """
+        return view_of(self._page, name)
+
+    def explore(self, name: str, **settings: Any) -> Any:
+        """An analysis that the plan lacks, with the plan's keys. It is marked as not pre-specified.
+
+        >>> trial.explore("by_age", kind="survival", endpoint="os", subgroups=["age_group"])
+        """
+        self._page.study.declare(name, settings)
+        return self.analysis(name)
+
+    def summary(self, *analyses: str) -> Blocks:
+        """The findings of the named analyses, or else of the primary and secondary ones."""
+        return overview.summary(self._page, analyses)
+
+    def outcomes(self, *analyses: str, title: str = "Outcomes", key: str = "outcomes") -> Display:
+        """One table of several comparisons: each arm's result, and the main model's effect."""
+        return overview.outcomes(self._page, analyses, title, key)
+
+    def forest(
+        self, *analyses: str, title: str, key: str = "forest", all_models: bool = False
+    ) -> Display:
+        """One forest plot of several comparisons, with their margins."""
+        return overview.forest(self._page, analyses, title, key, all_models)
+
+    def design(self) -> Text:
+        """The plan's description of the design."""
+        return plain(*self._page.plan.design.split("\n\n"))
+
+    def methods(self, *analyses: str) -> Blocks:
+        """The methods of the named analyses, or else of all."""
+        return methods.methods(self._page, analyses)
+
+    def estimand(self, analysis: str = "") -> Display:
+        """The estimand of an analysis; by default, of the first primary one."""
+        return methods.estimand(self._page, analysis)
+
+    def populations(self, *names: str) -> Display:
+        """Each population's definition and size."""
+        return methods.populations(self._page, names)
+
+    def endpoints(self, *names: str) -> Blocks:
+        """How the time-to-event endpoints are derived, and what limits them."""
+        return endpoints.endpoints(self._page, names)
+
+    def readings(self) -> Display | Text:
+        """Where the SAP has a misprint or leaves a choice open."""
+        return appendices.readings(self._page)
+
+    def deviations(self) -> Blocks:
+        """Declared deviations, and the analyses above that were not pre-specified."""
+        return appendices.deviations(self._page)
+
+    def queries(self) -> Blocks:
+        """Data queries with their decisions, corrections, and what the reader repaired."""
+        return appendices.queries(self._page)
+
+    def software(self) -> Blocks:
+        """Program versions and the checksum of each input."""
+        return appendices.software(self._page)
+
+    def coverage(self) -> Display:
+        """Each clause of the plan, with where the document above has met it."""
+        covered = coverage(self._page, current(), self._options.document)
+        return appendices.coverage_table(self._page, covered)
+
+    def data(self, population: str = "", table: str = "") -> pd.DataFrame:
+        """A copy of a population's participants, or of their rows in a long table."""
+        return user_frame(self._page.trial, population, table).copy()
+
+    def results(self) -> pd.DataFrame:
+        """The long table of every result so far, as in results.csv."""
+        return self._page.study.results().reset_index(drop=True)

@@ -1,0 +1,105 @@
+"""A table of descriptive statistics in the report."""
+
+from sapstats.analyses.summary import column_groups
+from sapstats.document.blocks import Blocks, Display
+from sapstats.document.statistics import LABELS, Describer
+from sapstats.document.view import BaseView
+from sapstats.document.wording import sentences, uncapitalised
+from sapstats.results.ledger import Record
+from sapstats.spec.kinds.summary import Settings
+from sapstats.tables.model import Column, Row, Table
+from sapstats.trial.variables import is_measurement, is_yes_no
+
+
+class View(BaseView[Settings]):
+    def report(self) -> Blocks:
+        return Blocks([self.table()])
+
+    def table(self) -> Display:
+        """The variables by arm, with missing counts and no tests."""
+        return self._display("table", "", self._title, self._table)
+
+    def _table(self) -> Table:
+        groups = list(column_groups(self._run))
+        spanner = self._trial.naming(self._settings.by).with_unit if self._settings.by else ""
+        columns = [Column("Characteristic", "text")]
+        for group in groups:
+            heading = self._page.arm_column(group, self.results.at(term=group)["n"]).heading
+            columns.append(Column(heading, spanner=spanner * (group != "Overall")))
+        rows = []
+        for heading, names in self._settings.variables.items():
+            rows += [Row([heading], role="group")] * bool(heading)
+            for name in names:
+                records = [self.results.at(outcome=name, term=group) for group in groups]
+                rows += self._rows(name, records, indent=int(bool(heading)))
+        return Table("", columns, rows, [self._note(groups)])
+
+    def _rows(self, name: str, records: list[Record], indent: int) -> list[Row]:
+        values, naming = self._run.cohort.frame[name], self._trial.naming(name)
+        if is_measurement(values):
+            describer = Describer.of(self._style, naming, records)
+            lines = {LABELS[s]: describer.cells(s, records) for s in self._statistics(name)}
+        elif is_yes_no(values):
+            lines = {"": [self._share(record, "Yes") for record in records]}
+        else:
+            levels = self._trial.factor(self._run.cohort.frame, name, "").cat.categories
+            lines = {level: [self._share(record, level) for record in records] for level in levels}
+        if len(lines) == 1 and (is_measurement(values) or is_yes_no(values)):
+            ((label, cells),) = lines.items()
+            rows = [
+                Row([naming.with_unit + f", {uncapitalised(label)}" * bool(label), *cells], indent)
+            ]
+        else:
+            rows = (
+                [Row([naming.with_unit], indent, "group")]
+                if not indent
+                else [Row([naming.with_unit], indent)]
+            )
+            rows += [Row([label, *cells], indent + 1) for label, cells in lines.items()]
+        if any(record["missing"] for record in records):
+            rows.append(
+                Row(["Missing", *(self._style.count(r["missing"]) for r in records)], indent + 1)
+            )
+        return rows
+
+    def _statistics(self, name: str) -> list[str]:
+        shape = "median_iqr" if self.results.at(outcome=name)["shapiro_p"] < 0.05 else "mean_sd"
+        return list(
+            dict.fromkeys(shape if s == "by_shape" else s for s in self._settings.statistics)
+        )
+
+    def _share(self, record: Record, level: str) -> str:
+        style, share = self._style, record.at(level=level)
+        if "percent_lower" not in share:
+            return style.n_percent(share["n"], record["n"])
+        value, *limits = (
+            style.percent(x / 100, of=record["n"], sign=False) for x in share.interval("percent")
+        )
+        return f"{style.count(share['n'])} ({value}%; {style.interval(*limits)})"
+
+    def _note(self, groups: list[str]) -> str:
+        frame, settings = self._run.cohort.frame, self._settings
+        names = [name for names in settings.variables.values() for name in names]
+        numbers = [name for name in names if is_measurement(frame[name])]
+        intervals = f", with the exact {self._style.ci(0.95)}" * settings.intervals
+        unless = "Unless stated otherwise, data" if numbers else "Data"
+        counts = (
+            f"{unless} are {self._style.count_heading}{intervals}; percentages are of those with a "
+            "value."
+        )
+        shape = (
+            "A number is given by its median where the Shapiro–Wilk test over all rows rejects "
+            "normality at 5%, and otherwise by its mean."
+        )
+        return sentences(
+            counts * (len(numbers) < len(names)),
+            shape * ("by_shape" in settings.statistics and bool(numbers)),
+        )
+
+    def _methods(self) -> dict[str, list[str]]:
+        kind = self._page.plan.conventions.quartiles
+        sentence = (
+            "Descriptive tables count missing values, leave them out of percentages, and give no "
+            f"tests. Quartiles are of Hyndman and Fan's type {kind}."
+        )
+        return {"Descriptive statistics": [sentence]}

@@ -1,0 +1,124 @@
+"""The figures of a time-to-event endpoint."""
+
+from sapstats.analyses.comparison import ARMS
+from sapstats.document import curves
+from sapstats.document.view import shows
+from sapstats.document.views.survival.words import SurvivalWords
+from sapstats.document.wording import sentences, uncapitalised
+from sapstats.errors import NotEstimable
+from sapstats.figures.curves import CurvePlot
+from sapstats.figures.model import Figure
+from sapstats.figures.panels import Panel, PanelPlot, Series
+from sapstats.trial.endpoints import origin_label
+from sapstats.trial.trial import ARM
+from sapstats.trial.variables import capitalised
+
+
+class SurvivalFigures(SurvivalWords):
+    @shows("figure", "Kaplan–Meier curves")
+    def kaplan_meier(self) -> Figure:
+        """The curves with their bands, censoring marks and numbers at risk."""
+        notes = [
+            "Competing events are censored here, so the curves overstate the risk."
+        ] * self._competes
+        return self._curve_figure("survival", f"{self._free_of} (%)", self._annotation(), notes)
+
+    @shows("figure", "cumulative incidence")
+    def cumulative_incidence(self) -> Figure:
+        """Aalen-Johansen curves, for an endpoint with competing events."""
+        self._needs_competing()
+        gray = self.results.part("gray").at(term=ARMS)
+        tested = "p" in gray and self._shows_p and not self._settings.non_inferiority
+        annotation = [f"Gray's test {self._style.p_text(gray['p'])}"] * tested
+        note = f"Aalen–Johansen estimates for {self._events}, with {self._competitors} competing."
+        return self._curve_figure("incidence", "Cumulative incidence (%)", annotation, [note])
+
+    @shows("figure", "scaled Schoenfeld residuals", compares=True)
+    def residuals(self, model: str = "") -> Figure:
+        """How each arm's log hazard ratio moves with time."""
+        record = self._model(model)
+        check = self._run.drawn.get("proportional_hazards", {}).get(model or self._settings.main)
+        arms = [arm for arm in self._treated if "hr" in record.at(term=arm)]
+        if check is None or not arms:
+            raise NotEstimable(
+                record.at(term=self._treated[0]).reason or "the model has no such residuals"
+            )
+        panels = []
+        for arm in arms:
+            times, fit, lower, upper = check.smooth(ARM, arm)
+            position = self._trial.arms.index(arm)
+            series = [
+                Series(check.times, check.residuals(ARM, arm), position=position),
+                Series(times, fit, "line", position=position, lower=lower, upper=upper),
+            ]
+            references = [record.at(term=arm)["estimate"]]
+            title = f"{arm} against {self._control}"
+            panels.append(
+                Panel(title, series, self._axis, "Log hazard ratio", references=references)
+            )
+        plot = PanelPlot(panels, decimal_mark=self._style.decimal_mark)
+        note = (
+            f"Model: {uncapitalised(self._model_label(model or self._settings.main))}. Under "
+            "proportional hazards "
+            "the smooth curve, shown with its 95% band, stays near the horizontal line of the "
+            "fitted effect."
+        )
+        return Figure(
+            "",
+            f"Residuals against time. {self._proportional()}",
+            plot.draw,
+            [note],
+            min_width=plot.min_width,
+        )
+
+    def _curve_figure(
+        self, kind: str, y_label: str, annotation: list[str], notes: list[str]
+    ) -> Figure:
+        drawn, style, level = self._run.drawn, self._style, self._settings.level
+        lines = curves.drawn_curves(self._page, drawn[kind], self.results, drawn["ticks"], level)
+        if not lines:
+            raise NotEstimable("no participant has follow-up")
+        plot = CurvePlot(
+            lines,
+            drawn["ticks"],
+            self._axis,
+            y_label,
+            kind == "incidence",
+            annotation=annotation,
+            decimal_mark=style.decimal_mark,
+        )
+        bands = (
+            f"Bands are pointwise {style.exact(100 * level)}% confidence intervals; marks show "
+            "censoring."
+        )
+        model = (
+            f"Model: {uncapitalised(self._model_label(self._settings.main))}."
+            if kind == "survival" and annotation
+            else ""
+        )
+        legend = sentences(*notes, bands, model, self._horizon_note() * bool(annotation))
+        return Figure(
+            "",
+            f"{self._title} over time, by arm. {self._observed()}",
+            plot.draw,
+            [legend],
+            min_width=plot.min_width,
+        )
+
+    def _annotation(self) -> list[str]:
+        if self._settings.models[self._settings.main].fine_gray:
+            return []
+        scale, level = self._scale(), self._settings.level
+        return [
+            f"{arm}: " * (len(self._treated) > 1)
+            + f"HR {scale.phrase(record, level, self._margins)}"
+            for arm in self._treated
+            if "hr" in (record := self._model().at(term=arm))
+        ]
+
+    @property
+    def _axis(self) -> str:
+        return (
+            f"{capitalised(self._page.plan.time_unit)} since "
+            f"{origin_label(self._trial, self._settings.endpoint)}"
+        )

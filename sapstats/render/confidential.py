@@ -1,0 +1,85 @@
+"""The participant-level files, which stay apart from the report."""
+
+from dataclasses import replace
+from pathlib import Path
+
+import pandas as pd
+
+from sapstats.data.spreadsheet import write_csv
+from sapstats.document.blocks import Display, Front, Text
+from sapstats.document.page import Page
+from sapstats.document.view import view_of
+from sapstats.document.wording import plain
+from sapstats.render.typeset import typeset_blocks
+from sapstats.tables.model import Column, Row, Table
+
+QUERY_COLUMNS = ["query", "file", "row", "id", "column", "value", "problem", "decision"]
+MOST_LISTED = 2000
+
+
+def write_confidential(page: Page, front: Front, folder: Path) -> None:
+    (folder / "data").mkdir(parents=True)
+    write_csv(_queries(page), folder / "queries.csv")
+    for name, run in page.study.runs.items():
+        if run.data_set is not None:
+            write_csv(data_set(run.data_set), folder / "data" / f"{name}.csv")
+    heading = replace(front, subtitle="Confidential listings", blinding="CONFIDENTIAL")
+    typeset_blocks(_listings(page), heading, page.style, folder / "listings.pdf")
+
+
+def data_set(frame: pd.DataFrame) -> pd.DataFrame:
+    """The frame with the dot taken off the columns that sapstats added, where the name is free."""
+    names = {name: name[1:] for name in frame if name.startswith(".") and name[1:] not in frame}
+    return frame.rename(columns=names)
+
+
+def _queries(page: Page) -> pd.DataFrame:
+    decisions = page.trial.definition.spec.decisions
+    rows = [
+        (q.name, q.file, q.row, q.id, q.column, q.value, q.problem, decisions.get(q.name, ""))
+        for q in page.trial.export.queries
+    ]
+    return pd.DataFrame(rows, columns=QUERY_COLUMNS)
+
+
+def _listings(page: Page) -> list[Display | Text]:
+    export = page.trial.export
+    tables = [table for name in page.study.runs for table in view_of(page, name)._listings()]
+    rows = []
+    for problem, own in _queries(page).head(MOST_LISTED).groupby("problem", sort=False):
+        rows.append(Row([str(problem)], role="group"))
+        rows += [Row([q.id, q.file, str(q.row), q.column, q.value], 1) for q in own.itertuples()]
+    if rows:
+        cut = [f"The first {MOST_LISTED:,} are listed; queries.csv holds all."] * (
+            len(export.queries) > MOST_LISTED
+        )
+        tables.append(
+            Table(
+                "Data queries", _columns("Identifier", "File", "Row", "Column", "Value"), rows, cut
+            )
+        )
+    if export.corrections:
+        rows = [
+            Row([c.id, f"{c.file}, row {c.row}", c.column, c.old, c.new, c.reason])
+            for c in export.corrections
+        ]
+        tables.append(
+            Table(
+                "Corrections",
+                _columns("Identifier", "Place", "Column", "From", "To", "Reason"),
+                rows,
+            )
+        )
+    opening = (
+        "These listings identify participants. Keep them apart from the report."
+        if tables
+        else "There is nothing to list."
+    )
+    return [
+        plain(opening),
+        *(page.display(table, f"listing-{i}") for i, table in enumerate(tables)),
+    ]
+
+
+def _columns(*headings: str) -> list[Column]:
+    return [Column(heading, "text") for heading in headings]

@@ -1,0 +1,120 @@
+"""Replace an output folder as a whole, so that a failed run leaves the previous one intact."""
+
+import errno
+import json
+import shutil
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from filelock import FileLock, Timeout
+
+from sapstats.errors import InputError
+
+MANIFEST = "manifest.json"
+# What file managers and Word leave in any folder that was opened.
+_LITTER = (".DS_Store", "Thumbs.db", "desktop.ini", "~$*", ".~lock.*")
+
+
+def read_manifest(folder: Path) -> dict[str, Any] | None:
+    """The manifest of a folder that sapstats wrote."""
+    try:
+        manifest = json.loads((folder / MANIFEST).read_text(encoding="utf-8"))
+    except (OSError, ValueError):
+        return None
+    return (
+        manifest
+        if isinstance(manifest, dict) and manifest.get("written_by") == "sapstats"
+        else None
+    )
+
+
+def write_manifest(folder: Path, content: dict[str, Any]) -> None:
+    """Last of all: it lists the folder's files, which tells them from any that a user adds."""
+    files = [name for name in _files(folder) if name != MANIFEST]
+    manifest = {"written_by": "sapstats", "version": 1, **content, "files": files}
+    text = json.dumps(manifest, indent=2, ensure_ascii=False) + "\n"
+    (folder / MANIFEST).write_text(text, encoding="utf-8", newline="\n")
+
+
+@contextmanager
+def replacing(target: Path, *, final: bool = False) -> Iterator[Path]:
+    """An empty folder to fill, which takes the target's place if the block succeeds."""
+    target = target.resolve()
+    staging, previous, lock = (
+        target.parent / f".{target.name}.{part}" for part in ("new", "old", "lock")
+    )
+    try:
+        target.parent.mkdir(parents=True, exist_ok=True)
+        with FileLock(lock, timeout=0):
+            # A run that was killed between its two renames left the report under this name.
+            if previous.is_dir() and not target.exists():
+                previous.rename(target)
+            _check_replaceable(target, final)
+            for leftover in (staging, previous):
+                shutil.rmtree(leftover, ignore_errors=True)
+            staging.mkdir()
+            try:
+                yield staging
+                _check_replaceable(target, final)
+                _swap(staging, target, previous)
+            finally:
+                shutil.rmtree(staging, ignore_errors=True)
+    except Timeout:
+        raise InputError(
+            f"Another sapstats command is writing {target}. Wait for it, or choose another `--out`."
+        ) from None
+    except OSError as error:
+        raise InputError(_explained(error, target)) from error
+
+
+def _files(folder: Path) -> list[str]:
+    found = (path for path in folder.rglob("*") if path.is_file() or path.is_symlink())
+    return sorted(p.relative_to(folder).as_posix() for p in found if not any(map(p.match, _LITTER)))
+
+
+def _check_replaceable(target: Path, final: bool) -> None:
+    if not target.exists():
+        return
+    manifest = read_manifest(target)
+    if manifest is None and (not target.is_dir() or _files(target)):
+        raise InputError(
+            f"{target} was not written by sapstats, so it is left as it is. "
+            "Choose a new or empty folder with `--out`."
+        )
+    if manifest and manifest.get("status") == "final" and not final:
+        raise InputError(
+            f"{target} holds a final report, which a draft never replaces. Choose another `--out`."
+        )
+
+
+def _swap(staging: Path, target: Path, previous: Path) -> None:
+    if not target.exists():
+        staging.rename(target)
+        return
+    ours = {MANIFEST, *(read_manifest(target) or {}).get("files", ())}
+    for name in _files(target):
+        if name not in ours and not (staging / name).exists():
+            (staging / name).parent.mkdir(parents=True, exist_ok=True)
+            shutil.copy2(target / name, staging / name, follow_symlinks=False)
+    target.rename(previous)
+    try:
+        staging.rename(target)
+    except BaseException:
+        previous.rename(target)
+        raise
+    shutil.rmtree(previous, ignore_errors=True)
+
+
+def _explained(error: OSError, target: Path) -> str:
+    if error.errno in (errno.ENOSPC, getattr(errno, "EDQUOT", None)):
+        remedy = "The disk is full. Free some space"
+    elif isinstance(error, PermissionError) or error.errno == errno.EBUSY:
+        remedy = "Close any of its files that are open, as in Word, check that you may write there"
+    else:
+        remedy = "Check the path"
+    return (
+        f"{target} could not be written ({error.strerror or error}), and is as it was. {remedy}, "
+        "and try again."
+    )

@@ -1,0 +1,116 @@
+"""One render: execute the document, typeset it, and write the output folder."""
+
+import tempfile
+from collections.abc import Callable, Sequence
+from dataclasses import asdict, dataclass
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from sapstats.data.spreadsheet import write_csv
+from sapstats.document import provenance
+from sapstats.document.coverage import Covered, coverage
+from sapstats.document.options import Options
+from sapstats.document.page import Page
+from sapstats.document.session import Session
+from sapstats.errors import InputError
+from sapstats.render.confidential import write_confidential
+from sapstats.render.execute import Executed, execute
+from sapstats.render.folder import replacing, write_manifest
+from sapstats.render.typeset import Typeset, choose_engine, typeset
+from sapstats.style.style import load_style
+
+Progress = Callable[[str], None]
+
+
+@dataclass(frozen=True)
+class Rendered:
+    files: tuple[Path, ...]
+    warnings: tuple[str, ...]
+
+
+def default_folder(options: Options) -> Path:
+    assert options.project is not None
+    document = "" if options.document == "report" else options.document
+    return options.project.output(
+        options.trial, document, "final" if options.final else options.blind
+    )
+
+
+def run_document(
+    options: Options, workdir: Path, formats: Sequence[str], progress: Progress
+) -> Executed:
+    """Execute a trial's document. Its session holds the page and what was shown."""
+    assert options.project is not None
+    document = options.project.document(options.trial, options.document)
+    executed = execute(document, Session(options=options), workdir, progress, formats)
+    if executed.session.trial is None:
+        raise InputError(
+            f"{options.project.shown(document)} loads no trial. "
+            f'Start it with a cell that holds trial = sapstats.load("{options.trial}").'
+        )
+    return executed
+
+
+def render(
+    options: Options,
+    formats: Sequence[str] = ("html", "pdf", "docx"),
+    out: Path | None = None,
+    engine: str = "auto",
+    progress: Progress = lambda step: None,
+) -> Rendered:
+    assert options.project is not None
+    options.project.document(options.trial, options.document)
+    load_style(options.style)
+    engine, target = choose_engine(engine), (out or default_folder(options)).resolve()
+    with replacing(target, final=options.final) as staging, tempfile.TemporaryDirectory() as work:
+        executed = run_document(options, Path(work), formats, progress)
+        session = executed.session
+        page: Page = session.trial
+        covered = coverage(page, session, options.document)
+        progress("Typesetting")
+        typeset_as = typeset(executed, formats, staging, engine=engine)
+        progress("Writing the results")
+        write_csv(page.study.results(), staging / "results.csv")
+        write_csv(_coverage_frame(covered), staging / "coverage.csv")
+        if not page.trial.blinding and session.front is not None:
+            write_confidential(page, session.front, staging / "confidential")
+        write_manifest(staging, manifest(page, options) | _engine(typeset_as))
+    missing = [c.clause for c in covered if c.status == "missing"]
+    warnings = [f"The document does not meet clause {', '.join(missing)} of the plan."] * bool(
+        missing
+    )
+    return Rendered(
+        tuple(target / file.name for file in typeset_as.files), (*typeset_as.warnings, *warnings)
+    )
+
+
+def manifest(page: Page, options: Options) -> dict[str, Any]:
+    trial, plan = page.trial, page.plan
+    return {
+        "trial": trial.definition.name,
+        "document": options.document,
+        "status": "final" if options.final else "draft",
+        "simulated": trial.export.simulated,
+        "blinding": trial.blinding or None,
+        "style": page.style.name,
+        "fingerprint": provenance.fingerprint(trial, options),
+        "plan_version": plan.plan_version,
+        "data_cut": plan.data_cut.isoformat() if plan.data_cut else None,
+        "seed": plan.seed,
+        "time_unit": plan.time_unit,
+        "inputs": provenance.inputs(trial),
+        "repairs": [asdict(repair) for repair in trial.export.repairs],
+        "corrections": len(trial.export.corrections),
+        "packages": provenance.versions(),
+    }
+
+
+def _engine(typeset_as: Typeset) -> dict[str, Any]:
+    return {"engine": typeset_as.engine, "engine_versions": typeset_as.versions}
+
+
+def _coverage_frame(covered: list[Covered]) -> pd.DataFrame:
+    rows = [(c.clause, c.title, c.status, "; ".join(c.outputs), c.note) for c in covered]
+    return pd.DataFrame(rows, columns=["clause", "title", "status", "outputs", "note"])

@@ -1,0 +1,15 @@
+"""An analysis that one trial alone needs, written in its own analyses.py."""
+
+from typing import Any, Literal
+
+from sapstats.spec.analysis import AnalysisSettings
+
+
+class Settings(AnalysisSettings):
+    kind: Literal["custom"]
+    title: str
+    function: str
+    """The function in the trial's analyses.py that records the results."""
+    method: str = ""
+    """The method in words, for the report."""
+    settings: dict[str, Any] = {}

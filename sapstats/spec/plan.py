@@ -1,0 +1,219 @@
+"""The plan: a trial's statistical analysis plan as names and numbers."""
+
+import datetime
+import functools
+import importlib
+import operator
+import pkgutil
+from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
+
+from pydantic import Field, model_validator
+
+from sapstats.errors import suggest
+from sapstats.spec import kinds
+from sapstats.spec.analysis import AnalysisSettings
+from sapstats.spec.endpoints import Endpoint, Events, TimeUnit
+from sapstats.spec.fields import Name, Names, Positive
+from sapstats.spec.yaml_file import Model
+
+
+def _any_kind() -> Any:
+    names = (f"{kinds.__name__}.{module.name}" for module in pkgutil.iter_modules(kinds.__path__))
+    union = functools.reduce(operator.or_, (importlib.import_module(n).Settings for n in names))
+    return Annotated[union, Field(discriminator="kind")]
+
+
+if TYPE_CHECKING:
+    AnyAnalysis = AnalysisSettings
+else:
+    AnyAnalysis = _any_kind()
+
+
+class Arms(Model):
+    column: str
+    """A category column. Its levels, control first, give the order of the arms."""
+    control: str
+
+
+class Variable(Model):
+    """How the report shows a column, or a new column that groups a number."""
+
+    label: str = ""
+    unit: str = ""
+    digits: Annotated[int, Field(ge=0, le=8)] | None = None
+    """Decimals of its mean; by default, chosen from its spread."""
+    group: str = ""
+    """The number to group."""
+    breaks: tuple[float, ...] = ()
+    closed: Literal["left", "right"] = "left"
+    """With `left`, a value on a break belongs to the group above it."""
+    levels: Names = ()
+    """The groups' names; by default, their limits."""
+
+    @model_validator(mode="after")
+    def _groups(self) -> Self:
+        if bool(self.group) != bool(self.breaks) or list(self.breaks) != sorted(set(self.breaks)):
+            raise ValueError("`group` and `breaks` go together, and the breaks must increase.")
+        if self.levels and len(set(self.levels)) != len(self.breaks) + 1:
+            raise ValueError("`levels` needs one name more than there are `breaks`.")
+        return self
+
+
+class Exclusion(Model):
+    """One way out of a population. A participant is counted under the first that applies."""
+
+    when: str = Field(default="", alias="if")
+    """A yes/no column; yes excludes."""
+    unless: str = ""
+    """A yes/no column; no excludes."""
+    reason: str = ""
+    reasons: str = ""
+    """A category column: any value excludes, and is the reason."""
+
+    @model_validator(mode="after")
+    def _one_rule(self) -> Self:
+        if sum(map(bool, (self.when, self.unless, self.reasons))) != 1:
+            raise ValueError("give one of `if`, `unless` and `reasons`.")
+        if bool(self.reason) == bool(self.reasons):
+            raise ValueError("`if` and `unless` need a `reason`; `reasons` takes none.")
+        return self
+
+
+class Population(Model):
+    label: str
+    description: str = ""
+    clause: Names = ()
+    within: str = ""
+    """The population that it is drawn from; by default, every row of the participants' table."""
+    exclude: tuple[Exclusion, ...] = ()
+    arm: str = ""
+    """A column of arms as treated; by default, that of the population it is within."""
+    reveals_arm: bool = False
+    """Its exclusions differ by arm by definition, so a blinded report withholds them."""
+
+
+class Clause(Model):
+    """A clause of the SAP that asks for something."""
+
+    title: str
+    status: Literal["not applicable", "elsewhere"] | None = None
+    """Left out for a clause that this report must meet."""
+    note: str = ""
+    document: str = ""
+    """The trial's further document that meets it."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _title_alone(cls, value: Any) -> Any:
+        return {"title": value} if isinstance(value, str) else value
+
+    @model_validator(mode="after")
+    def _explained(self) -> Self:
+        if self.status and not self.note:
+            raise ValueError(f"a clause that is `{self.status}` needs a `note`.")
+        return self
+
+
+class Reading(Model):
+    """Where the SAP has a misprint or leaves a choice open."""
+
+    clause: Names
+    plan: str
+    reading: str
+
+
+class Deviation(Model):
+    clause: Names = ()
+    change: str
+    reason: str
+
+
+class Conventions(Model):
+    days_per_year: Positive = 365.25
+    quartiles: Literal[2, 7] = 2
+    """The definition, by Hyndman and Fan's number."""
+
+
+class Plan(Model):
+    version: Literal[1]
+    title: str
+    short_title: str = ""
+    plan_version: str = ""
+    details: dict[str, str] = {}
+    """Further lines for the title page, such as the registration."""
+    design: str = ""
+    """The design in a few sentences. A blinded report names the treatments here alone."""
+    data_cut: datetime.date | None = None
+    """Events after this date are censored."""
+    seed: Annotated[int, Field(ge=0)] = 1
+    time_unit: TimeUnit = "days"
+    """The unit of every time in the plan and in the results."""
+    people: str = "participants"
+    """What the report calls them, in the plural."""
+    participants: str = ""
+    """The table with one row each; by default, `participants`, or else the first file."""
+    arms: Arms
+    conventions: Conventions = Conventions()
+    settings: dict[str, Any] = {}
+    """Choices that derive.py reads."""
+    variables: dict[str, Variable] = {}
+    populations: dict[Name, Population] = Field(min_length=1)
+    events: Events | None = None
+    endpoints: dict[Name, Endpoint] = {}
+    analyses: dict[Name, AnyAnalysis] = {}
+    clauses: dict[str, Clause] = {}
+    """By default, the clauses that the analyses name."""
+    readings: tuple[Reading, ...] = ()
+    deviations: tuple[Deviation, ...] = ()
+    abbreviations: dict[str, str] = {}
+    """Spelt out under each table and figure that uses them."""
+
+    def days_in(self, unit: TimeUnit) -> float:
+        year = self.conventions.days_per_year
+        return {"days": 1.0, "weeks": 7.0, "months": year / 12, "years": year}[unit]
+
+    def unknown_names(self, settings: AnalysisSettings) -> list[str]:
+        return [
+            f"`{name}` is not under `{part}`. {suggest(name, getattr(self, part))}"
+            for part, names in settings.references().items()
+            for name in names
+            if name not in getattr(self, part)
+        ]
+
+    @model_validator(mode="after")
+    def _names_exist(self) -> Self:
+        faults = [
+            f"analyses.{name}: {fault}"
+            for name, settings in self.analyses.items()
+            for fault in self.unknown_names(settings)
+        ]
+        for name, endpoint in self.endpoints.items():
+            if not endpoint.time and self.events is None:
+                faults.append(f"endpoints.{name}: it is derived from events, so add `events`.")
+            elif endpoint.guideline and self.events and not self.events.guideline:
+                faults.append(f"endpoints.{name}: name the guideline under `events`.")
+        if faults := faults + self._population_faults() + self._clause_faults():
+            raise ValueError("\n".join(faults))
+        return self
+
+    def _population_faults(self) -> list[str]:
+        faults = []
+        for name, population in self.populations.items():
+            chain = [name]
+            while (parent := self.populations[chain[-1]].within) in self.populations:
+                if parent in chain:
+                    return [f"populations.{name}: it is within itself. Remove a `within`."]
+                chain.append(parent)
+            if population.within and population.within not in self.populations:
+                known = suggest(population.within, self.populations)
+                faults.append(f"populations.{name}: there is no `{population.within}`. {known}")
+        return faults
+
+    def _clause_faults(self) -> list[str]:
+        return [
+            f"{part}.{name}: clause {clause} is not under `clauses`. Add it there."
+            for part in ("populations", "endpoints", "analyses")
+            for name, settings in getattr(self, part).items()
+            for clause in settings.clause
+            if self.clauses and clause not in self.clauses
+        ]

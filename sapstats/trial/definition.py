@@ -1,0 +1,90 @@
+"""A trial as its files declare it, before any data are read."""
+
+import hashlib
+import tempfile
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Literal
+
+import numpy as np
+import pandas as pd
+
+from sapstats.data.export import Export
+from sapstats.data.reader import read_export
+from sapstats.data.simulated import write_simulated
+from sapstats.errors import InputError
+from sapstats.spec.data_spec import DataSpec
+from sapstats.spec.guideline import Guideline, read_guideline
+from sapstats.spec.plan import Plan
+from sapstats.spec.project import Project
+from sapstats.spec.yaml_file import read_yaml
+from sapstats.trial.scripts import Scripts
+
+Scenario = Literal["planned", "null"]
+
+
+@dataclass(frozen=True)
+class Definition:
+    name: str
+    project: Project
+    plan: Plan
+    spec: DataSpec
+    guideline: Guideline | None
+    scripts: Scripts
+    checksums: dict[str, str]
+
+    @property
+    def plan_name(self) -> str:
+        return f"reports/{self.name}/plan.yml"
+
+    @property
+    def spec_name(self) -> str:
+        return f"data_spec/{self.name}.yml"
+
+    def read(self, data: Path | None = None) -> Export:
+        """The export at `data`, or else the one that the data spec names."""
+        if data is None and self.spec.simulator is not None:
+            with tempfile.TemporaryDirectory() as folder:
+                self.write_simulation(Path(folder))
+                return read_export(self.spec, Path(folder), self.spec_name)
+        return read_export(
+            self.spec, data or self.project.root / (self.spec.folder or ""), self.spec_name
+        )
+
+    def simulate(
+        self, rng: np.random.Generator, scale: float = 1.0, scenario: Scenario = "planned"
+    ) -> dict[str, pd.DataFrame]:
+        if not self.scripts.has("simulate"):
+            raise InputError(
+                f"`{self.name}` has no simulator. Write reports/{self.name}/simulate.py, with a "
+                "function `simulate(rng, scale, scenario)` that returns a frame for each file."
+            )
+        return self.scripts.call("simulate", "simulate", rng, scale, scenario)
+
+    def write_simulation(
+        self, out: Path, seed: int | None = None, scale: float = 1.0, scenario: Scenario = "planned"
+    ) -> list[Path]:
+        if seed is None:
+            seed = self.spec.simulator.seed if self.spec.simulator else self.plan.seed
+        return write_simulated(
+            self.spec, self.simulate(np.random.default_rng(seed), scale, scenario), out
+        )
+
+
+def read_definition(project: Project, name: str) -> Definition:
+    folder = project.folder(name)
+    plan_path, spec_path = folder / "plan.yml", project.data_spec(name)
+    plan = read_yaml(plan_path, Plan, project.shown(plan_path))
+    spec = read_yaml(spec_path, DataSpec, project.shown(spec_path))
+    files = [spec_path, plan_path, *sorted([*folder.glob("*.py"), *folder.glob("*.qmd")])]
+    checksums = {project.shown(path): checksum(path) for path in files}
+    guideline = None
+    if plan.events and plan.events.guideline:
+        place = f"{project.shown(plan_path)}, events.guideline"
+        guideline, path = read_guideline(plan.events.guideline, folder, place)
+        checksums[project.shown(path) if path.parent == folder else path.name] = checksum(path)
+    return Definition(name, project, plan, spec, guideline, Scripts(folder), checksums)
+
+
+def checksum(path: Path) -> str:
+    return hashlib.sha256(path.read_bytes()).hexdigest()

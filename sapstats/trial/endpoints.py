@@ -1,0 +1,171 @@
+"""The endpoint engine: from an origin and a table of events to a time and a status."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from sapstats.spec.endpoints import Endpoint, Events
+from sapstats.trial.event_rules import PRECEDENCE, EventRules, event_rules
+from sapstats.trial.trial import ID, Trial
+from sapstats.trial.variables import as_factor
+
+TIME = ".time"
+CAUSE = ".cause"  # 0 censored, 1 counts, 2 competes
+ENDED_BY = ".ended_by"  # the kind of event that ended follow-up; missing for the last contact
+
+_EPOCH = pd.Timestamp("1970-01-01")
+
+
+@dataclass(frozen=True)
+class Derived:
+    """`frame` has TIME, CAUSE and ENDED_BY for each participant; TIME is NaN where unknown."""
+
+    frame: pd.DataFrame
+    rules: EventRules | None = None
+    cut_applied: bool = False
+    events_after_cut: int = 0
+
+    @property
+    def has_competing(self) -> bool:
+        return self.rules is not None and "competes" in self.rules.roles.values()
+
+
+def endpoint_label(trial: Trial, name: str) -> str:
+    endpoint, guideline = trial.plan.endpoints[name], trial.definition.guideline
+    if endpoint.label or guideline is None:
+        return endpoint.label
+    rules_for(trial, name)
+    return guideline.endpoints[endpoint.guideline].label
+
+
+def origin_label(trial: Trial, name: str) -> str:
+    events = trial.plan.events
+    return trial.plan.endpoints[name].origin_label or (
+        events.origin_label if events else "randomisation"
+    )
+
+
+def rules_for(trial: Trial, name: str) -> EventRules:
+    events = trial.plan.events
+    assert events is not None
+    kinds = as_factor(trial.column(trial.table(events.table), events.kind, "events.kind"))
+    place = f"{trial.definition.plan_name}, endpoints.{name}"
+    return event_rules(
+        list(kinds.cat.categories),
+        events,
+        trial.plan.endpoints[name],
+        trial.definition.guideline,
+        place,
+    )
+
+
+def derive_endpoint(trial: Trial, name: str, people: pd.DataFrame) -> Derived:
+    endpoint, events = trial.plan.endpoints[name], trial.plan.events
+    if endpoint.time or events is None:
+        return _from_columns(trial, endpoint, people, f"endpoints.{name}")
+    rules = rules_for(trial, name)
+    history, last_contact, cut = _in_days(trial, events, endpoint.origin or events.origin, people)
+    _check(trial, events, history, rules)
+    frame = first_events(history, last_contact, rules)
+    after_cut = 0
+    if cut is not None:
+        before = history[history.day <= cut[history.person].to_numpy()]
+        uncut, frame = frame, first_events(before, frame[TIME].clip(upper=cut), rules)
+        after_cut = int(((uncut[CAUSE] == 1) & (frame[CAUSE] != 1)).sum())
+    frame[TIME] /= trial.plan.days_in(trial.plan.time_unit)
+    return Derived(frame, rules, cut is not None, after_cut)
+
+
+def first_events(history: pd.DataFrame, last_contact: pd.Series, rules: EventRules) -> pd.DataFrame:
+    """`history` has `person` (the index of `last_contact`), `kind` (a category) and `day`.
+
+    Follow-up ends at the first event that is not ignored. Without one, it ends at death, or else
+    at the later of the last contact and the last event, which also shows that the person was seen.
+    """
+    ranks = {kind: PRECEDENCE.index(role) for kind, role in rules.roles.items()}
+    rank = history.kind.map(ranks).astype(int)
+    fatal = history.kind.isin(rules.fatal)
+    # Nothing can follow a death, so one that is ignored censors.
+    rank[fatal] = rank[fatal].clip(upper=PRECEDENCE.index("censors"))
+    for kinds, role in rules.deaths_after:
+        since = history.day.where(history.kind.isin(kinds)).groupby(history.person).transform("min")
+        later = fatal & (history.day >= since)
+        rank[later] = rank[later].clip(upper=PRECEDENCE.index(role))
+    ending = history.assign(rank=rank)[rank < PRECEDENCE.index("ignored")]
+    first = ending.sort_values(["day", "rank", "kind"]).drop_duplicates("person")
+    first = first.set_index("person").reindex(last_contact.index)
+    last_seen = np.fmax(last_contact, history.groupby("person").day.max().reindex(first.index))
+    cause = first["rank"].map({0: 1, 1: 2}).fillna(0).astype(int)
+    return pd.DataFrame({TIME: first.day.fillna(last_seen), CAUSE: cause, ENDED_BY: first.kind})
+
+
+def _in_days(
+    trial: Trial, events: Events, origin_column: str, people: pd.DataFrame
+) -> tuple[pd.DataFrame, pd.Series, pd.Series | None]:
+    """These people's events, last contacts and data cut, in days from their origin."""
+    table, own = trial.table(events.table), trial.participants_table
+    if ID not in table:
+        raise trial.fault(f"events.table: `{events.table}` has no participants' identifiers.")
+    unknown = ~table[ID].isin(trial.participants[ID])
+    trial.refuse(events.table, unknown, trial.definition.spec.id or ID, "is not a participant")
+    table = table[table[ID].isin(people[ID])]
+    person = table[ID].map(pd.Series(people.index, index=people[ID]))
+    origin, origin_is_date = pd.Series(0.0, index=people.index), False
+    if origin_column:
+        origin_is_date = _is_date(trial.column(people, origin_column, "events.origin"))
+        origin = _days(trial, events, people, origin_column)
+        trial.refuse(own, origin.isna(), origin_column, "is empty, so follow-up has no start")
+
+    def since_origin(frame: pd.DataFrame, column: str, start: np.ndarray) -> pd.Series:
+        is_date = _is_date(trial.column(frame, column, "events"))
+        if is_date and not origin_is_date:
+            raise trial.fault(f"events: `{column}` holds dates, so `origin` must name a date.")
+        days = _days(trial, events, frame, column)
+        return days if origin_is_date and not is_date else days - start
+
+    history = pd.DataFrame(
+        {
+            "person": person,
+            "kind": as_factor(table[events.kind]),
+            "day": since_origin(table, events.time, origin[person].to_numpy()),
+        }
+    )
+    last_contact = since_origin(people, events.last_contact, origin.to_numpy())
+    trial.refuse(own, last_contact < 0, events.last_contact, "is before the start of follow-up")
+    if trial.plan.data_cut is None or not origin_is_date:
+        return history, last_contact, None
+    cut = (pd.Timestamp(trial.plan.data_cut) - _EPOCH).days - origin
+    problem = f"is after the plan's `data_cut` ({trial.plan.data_cut})"
+    trial.refuse(own, cut < 0, origin_column, problem)
+    return history, last_contact, cut
+
+
+def _is_date(column: pd.Series) -> bool:
+    return pd.api.types.is_datetime64_any_dtype(column)
+
+
+def _days(trial: Trial, events: Events, frame: pd.DataFrame, column: str) -> pd.Series:
+    if _is_date(frame[column]):
+        return (frame[column] - _EPOCH) / pd.Timedelta(days=1)
+    return trial.number(frame, column, "events") * trial.plan.days_in(events.unit)
+
+
+def _check(trial: Trial, events: Events, history: pd.DataFrame, rules: EventRules) -> None:
+    deaths = history.day.where(history.kind.isin(rules.fatal))
+    death = deaths.groupby(history.person).transform("min")
+    trial.refuse(events.table, history.kind.isna(), events.kind, "is empty")
+    trial.refuse(events.table, history.day.isna(), events.time, "is empty")
+    trial.refuse(events.table, history.day < 0, events.time, "is before the start of follow-up")
+    trial.refuse(events.table, history.day > death, events.time, "is after the participant's death")
+
+
+def _from_columns(trial: Trial, endpoint: Endpoint, people: pd.DataFrame, place: str) -> Derived:
+    time = trial.number(people, endpoint.time, place)
+    event = trial.yes_no(people, endpoint.event, place)
+    trial.refuse(trial.participants_table, time < 0, endpoint.time, "is a negative time")
+    plan = trial.plan
+    if endpoint.unit and endpoint.unit != plan.time_unit:
+        time = time * plan.days_in(endpoint.unit) / plan.days_in(plan.time_unit)
+    cause = event.fillna(False).astype(int)
+    return Derived(pd.DataFrame({TIME: time.where(event.notna()), CAUSE: cause, ENDED_BY: None}))

@@ -1,0 +1,267 @@
+"""A trial with its data: the derived tables, the arms and the populations."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Literal
+
+import pandas as pd
+
+from sapstats.data.export import Export
+from sapstats.errors import InputError, suggest
+from sapstats.spec.plan import Exclusion, Plan
+from sapstats.trial.definition import Definition
+from sapstats.trial.variables import Naming, as_factor, grouped, is_measurement, is_yes_no, naming
+
+# Columns that sapstats adds. The dot keeps them apart from a user's own.
+ID = ".id"
+ARM = ".arm"
+
+
+@dataclass(frozen=True)
+class Cohort:
+    """The rows that an analysis uses, with the arm in which each is analysed under ARM."""
+
+    population: str
+    frame: pd.DataFrame
+    arms: tuple[str, ...]
+
+    def by_arm(self, frame: pd.DataFrame | None = None) -> Iterator[tuple[str, pd.DataFrame]]:
+        """Every arm in order, with its rows of the cohort or of a part of it."""
+        rows = self.frame if frame is None else frame
+        return ((arm, rows[rows[ARM] == arm]) for arm in self.arms)
+
+
+@dataclass
+class Trial:
+    definition: Definition
+    export: Export
+    derived: dict[str, pd.DataFrame]
+    blinding: Literal["", "pooled", "coded"] = ""
+    # Under blinding, the name under which each allocation is analysed.
+    disguise: dict[str, str] = field(default_factory=dict)
+    _members: dict[str, pd.DataFrame] = field(default_factory=dict)
+    _tables: dict[str, pd.DataFrame] = field(default_factory=dict)
+
+    @property
+    def plan(self) -> Plan:
+        return self.definition.plan
+
+    @cached_property
+    def participants_table(self) -> str:
+        default = (
+            "participants" if "participants" in self.derived else next(iter(self.export.tables))
+        )
+        return self.plan.participants or default
+
+    @property
+    def table_names(self) -> list[str]:
+        return list(self.export.tables | self.derived)
+
+    @cached_property
+    def participants(self) -> pd.DataFrame:
+        frame = self.table(self.participants_table)
+        if ID not in frame:
+            raise InputError(
+                f"The table `{self.participants_table}` lacks the identifier column "
+                f"`{self.definition.spec.id}`. Keep it as a column in derive.py."
+            )
+        self.refuse(
+            self.participants_table,
+            frame[ID].duplicated(keep=False) | frame[ID].isna(),
+            self.definition.spec.id or ID,
+            "is empty or repeated, but this table must have one row for each participant",
+        )
+        return frame
+
+    def table(self, name: str) -> pd.DataFrame:
+        """A table, in an order that does not depend on the order of the export's rows."""
+        if name not in self._tables:
+            tables = {**self.export.tables, **self.derived}
+            if name not in tables:
+                raise self.fault(f"there is no table `{name}`. {suggest(name, tables)}")
+            self._tables[name] = self._prepared(name, tables[name])
+        return self._tables[name]
+
+    def _prepared(self, name: str, frame: pd.DataFrame) -> pd.DataFrame:
+        identifier = self.definition.spec.id
+        if not frame.index.is_unique:
+            frame = frame.reset_index(drop=True)
+        by_id = identifier in frame and frame[identifier].is_unique
+        frame = frame.sort_values([identifier] if by_id else list(frame.columns), kind="stable")
+        added = {
+            column: grouped(self.number(frame, variable.group, f"variables.{column}"), variable)
+            for column, variable in self.plan.variables.items()
+            if variable.group in frame
+        }
+        if identifier in frame:
+            added[ID] = frame[identifier]
+        elif not identifier and name == self.participants_table:
+            added[ID] = frame.index.to_series().map("row {}".format)
+        return frame.assign(**added)
+
+    @cached_property
+    def arms(self) -> tuple[str, ...]:
+        """The arms as the report shows them, the reference first."""
+        return tuple(sorted(set(self.disguise.values()))) or self.allocations
+
+    @cached_property
+    def allocations(self) -> tuple[str, ...]:
+        """The arms as the data give them, control first."""
+        column = self.column(self.participants, self.plan.arms.column, "arms.column")
+        levels, control = list(as_factor(column).cat.categories), self.plan.arms.control
+        if control not in levels:
+            raise self.fault(f"arms.control: no arm is `{control}`. {suggest(control, levels)}")
+        return (control, *(level for level in levels if level != control))
+
+    def arm_named(self, name: str) -> str:
+        """An arm's label, given that or its code in the export."""
+        for file in self.definition.spec.files.values():
+            levels = getattr(file.columns.get(self.plan.arms.column), "levels", None)
+            if name not in self.arms and isinstance(levels, dict) and name in levels:
+                return str(levels[name])
+        return name
+
+    def naming(self, column: str) -> Naming:
+        return naming(column, self.plan, self.definition.spec)
+
+    def population_name(self, name: str = "") -> str:
+        if name and name not in self.plan.populations:
+            raise self.fault(f"no population is `{name}`. {suggest(name, self.plan.populations)}")
+        return name or next(iter(self.plan.populations))
+
+    def members(self, population: str) -> pd.DataFrame:
+        """The participants in a population, with their arm in it; some may have none yet."""
+        if population not in self._members:
+            source = self.drawn_from(population)
+            members = source[self.exclusions(population).isna()]
+            if column := self.plan.populations[population].arm:
+                members = self._with_arm(members, column, f"populations.{population}.arm")
+            self._members[population] = members
+        return self._members[population]
+
+    def drawn_from(self, population: str) -> pd.DataFrame:
+        if parent := self.plan.populations[population].within:
+            return self.members(parent)
+        return self._with_arm(self.participants, self.plan.arms.column, "arms.column")
+
+    def exclusions(self, population: str) -> pd.Series:
+        """For those it is drawn from, the first reason that keeps each out; missing for members."""
+        source = self.drawn_from(population)
+        reasons = pd.Series(None, index=source.index, dtype=object)
+        order: list[str] = []
+        for rule in self.plan.populations[population].exclude:
+            found = self._excluded(source[reasons.isna()], rule, f"populations.{population}")
+            reasons.loc[found.index] = found.astype(object)
+            order += list(found.cat.categories)
+        return reasons.astype(pd.CategoricalDtype(list(dict.fromkeys(order))))
+
+    def _excluded(self, rows: pd.DataFrame, rule: Exclusion, place: str) -> pd.Series:
+        if rule.reasons:
+            return as_factor(self.column(rows, rule.reasons, place)).dropna()
+        column = rule.when or rule.unless
+        answers = self.yes_no(rows, column, place)
+        problem = f"is empty, so `{place}` cannot tell whether to exclude this participant"
+        self.refuse(self.participants_table, answers.isna(), column, problem)
+        index = rows.index[answers.astype(bool) == bool(rule.when)]
+        return pd.Series(rule.reason, index=index, dtype=pd.CategoricalDtype([rule.reason]))
+
+    def _with_arm(self, frame: pd.DataFrame, column: str, place: str) -> pd.DataFrame:
+        given = as_factor(self.column(frame, column, place))
+        arm = given.cat.set_categories(self.allocations, ordered=False)
+        self.refuse(self.participants_table, arm.isna() & given.notna(), column, "is not an arm")
+        if self.disguise:
+            arm = arm.astype(object).map(self.disguise).astype(pd.CategoricalDtype(self.arms))
+        return frame.assign(**{ARM: arm})
+
+    def cohort(self, population: str = "", table: str = "", where: str = "") -> Cohort:
+        """A population's participants, or their rows of a long table with their own columns."""
+        population = self.population_name(population)
+        frame = self.members(population)
+        problem = f"is empty, but the participant is in the population `{population}`"
+        self.refuse(self.participants_table, frame[ARM].isna(), self.plan.arms.column, problem)
+        if table and table != self.participants_table:
+            rows = self.table(table)
+            if ID not in rows:
+                raise self.fault(f"the table `{table}` has no column of participants' identifiers.")
+            theirs = frame.set_index(ID)[[name for name in frame if name not in rows]]
+            frame = rows.join(theirs, on=ID, how="inner")
+        if where:
+            picked = self.yes_no(frame, where, "where")
+            problem = "is empty, so it cannot pick the rows to analyse"
+            self.refuse(table or self.participants_table, picked.isna(), where, problem)
+            frame = frame[picked.astype(bool)]
+        return Cohort(population, frame, self.arms)
+
+    def column(self, frame: pd.DataFrame, name: str, place: str) -> pd.Series:
+        if name not in frame:
+            if any(name in withheld for withheld in self.export.identifiers.values()):
+                raise self.fault(f"{place}: `{name}` is marked `identifier`, so no report uses it.")
+            known = [column for column in frame if not column.startswith(".")]
+            raise self.fault(f"{place}: the data have no column `{name}`. {suggest(name, known)}")
+        return frame[name]
+
+    def number(self, frame: pd.DataFrame, name: str, place: str) -> pd.Series:
+        if not is_measurement(values := self.column(frame, name, place)):
+            raise self.fault(f"{place}: `{name}` must be a number. Check its `type` in the spec.")
+        return values.astype(float)
+
+    def yes_no(self, frame: pd.DataFrame, name: str, place: str) -> pd.Series:
+        if not is_yes_no(values := self.column(frame, name, place)):
+            raise self.fault(
+                f"{place}: `{name}` must be yes/no. Give it `type: boolean` in the spec."
+            )
+        return values
+
+    def factor(self, frame: pd.DataFrame, name: str, place: str) -> pd.Series:
+        """A column of groups that the report will name."""
+        values = self.column(frame, name, place)
+        self.refuse_identifier(name, place)
+        if pd.api.types.is_datetime64_any_dtype(values):
+            raise self.fault(f"{place}: `{name}` holds dates. Derive a number or groups from it.")
+        if is_measurement(values) and values.nunique() > 12:
+            raise self.fault(
+                f"{place}: `{name}` is a number. Group it under `variables`, with `group: {name}` "
+                "and `breaks`, and name that variable here."
+            )
+        return as_factor(values)
+
+    def refuse_identifier(self, name: str, place: str) -> None:
+        if name == self.definition.spec.id:
+            raise self.fault(f"{place}: `{name}` identifies participants, so no report shows it.")
+
+    def fault(self, problem: str) -> InputError:
+        return InputError(f"{self.definition.plan_name}, {problem}")
+
+    def refuse(self, table: str, rows: pd.Series, column: str, problem: str) -> None:
+        """Stop if any row is marked: by the file's row where there is one, else by participant."""
+        if not rows.any():
+            return
+        if table not in self.derived and column in self.export[table]:
+            marked = rows.reindex(self.export[table].index, fill_value=False).astype(bool)
+            self.export.refuse(table, marked, column, f"The value {problem}.")
+            self.export.raise_faults()
+        found = self.table(table).loc[rows.index[rows]]
+        who = [str(name) for name in found.get(ID, found.index)]
+        more = f" and {len(who) - 5} more" if len(who) > 5 else ""
+        raise InputError(
+            f"Table `{table}`, participant {', '.join(who[:5])}{more}, column {column}: the value "
+            f"{problem}.\nCorrect the export, or the derivation in "
+            f"reports/{self.definition.name}/derive.py."
+        )
+
+
+def build_trial(definition: Definition, export: Export) -> Trial:
+    """Run the trial's own derivations on an export."""
+    derived: dict[str, pd.DataFrame] = {}
+    if definition.scripts.has("derive"):
+        derived = definition.scripts.call("derive", "derive", export, definition.plan.settings)
+        export.raise_faults()
+        if not isinstance(derived, dict) or not all(
+            isinstance(frame, pd.DataFrame) for frame in derived.values()
+        ):
+            raise InputError(
+                f"reports/{definition.name}/derive.py: `derive` must return data frames by name, "
+                'such as {"participants": frame}.'
+            )
+    return Trial(definition, export, derived)
