@@ -149,7 +149,8 @@ class _Column:
             return context.column.date_order
         if "order" not in context.shared:
             context.shared["order"] = _proof(_spelt(i for p in context.peers for i in p).values())
-        order = _settled(*context.shared["order"], declared)
+        proof, total = context.shared["order"]
+        order = _settled(proof, total, declared)
         return order if order and set(own[0]) <= {order} else declared
 
     @cached_property

@@ -14,24 +14,47 @@ from typing import Any
 
 from sapstats.data import limits
 from sapstats.data.encoding import detect
-from sapstats.data.grid import Row, filled, head_of, match_header, read_grid
+from sapstats.data.grid import HEAD_ROWS, Row, filled, head_of, match_header, read_grid
 from sapstats.data.raw import RawTable, Request
 from sapstats.errors import InputError
 
-DELIMITERS = ("\t", ";", ",", "|", "^")
+DELIMITERS = (",", ";", "\t", "|", "^")
 
 
 def read_delimited(path: Path, request: Request, shown: str) -> RawTable:
     """The table in a text file. A row's number is the one that a spreadsheet shows."""
     encoding, guessed = detect(path, request, shown)
-    candidates = dict.fromkeys(filter(None, (request.file.delimiter, *DELIMITERS)))
-    delimiter = max(candidates, key=lambda d: _fit(path, encoding, d, request, shown))
+    _check_length(path, encoding, shown)
+    delimiter = _delimiter(path, encoding, request, shown)
     with closing(_rows(path, encoding, delimiter, shown, strict=True)) as rows:
         table = read_grid(rows, request, shown, ragged=False)
     table.origin, table.delimiter, table.guessed_encoding = "text", delimiter, guessed
     if guessed:
         table.repairs["File that is not Unicode read as Windows-1252"] += 1
     return table
+
+
+def _check_length(path: Path, encoding: str, shown: str) -> None:
+    """Refuse a file that is far too long before the slow work of splitting it."""
+    most = limits.ROWS + HEAD_ROWS
+    if path.stat().st_size <= most:
+        return
+    lines = quotes = 0
+    with path.open(encoding=encoding, errors="replace", newline="") as file:
+        while lines <= most and (block := file.read(1 << 20)):
+            parts = block.split('"')
+            lines += "".join(parts[quotes % 2 :: 2]).count("\n")  # not those within quotes
+            quotes += len(parts) - 1
+    limits.check(lines - HEAD_ROWS, limits.ROWS, "rows", shown)
+
+
+def _delimiter(path: Path, encoding: str, request: Request, shown: str) -> str:
+    fits = {}
+    for delimiter in dict.fromkeys(filter(None, (request.file.delimiter, *DELIMITERS))):
+        fits[delimiter] = _fit(path, encoding, delimiter, request, shown)
+        if fits[delimiter][0] == len(request.headers) > 1:
+            return delimiter
+    return max(fits, key=fits.__getitem__)
 
 
 def _fit(path: Path, encoding: str, delimiter: str, request: Request, shown: str) -> tuple:

@@ -11,7 +11,7 @@ import numpy as np
 
 from sapstats.data import limits
 from sapstats.data.faults import Fault
-from sapstats.data.raw import SPACES, Cells, RawTable, Request, as_text, fold_header, objects
+from sapstats.data.raw import SPACES, Cells, RawTable, Request, as_text, fold, fold_header, objects
 from sapstats.errors import InputError
 
 Row = Sequence[Any]  # an empty cell is ""
@@ -20,6 +20,12 @@ HEAD_ROWS = 1000  # OpenClinica lists every event and form above the header
 _BLOCK_CELLS = 200_000
 _OPENCLINICA = {"study subject id", "subjectid", "studysubjectid"}
 _QUOTE_IT = "Put quotes round any value that holds the delimiter, or export the file again."
+_TOTALS = {
+    case(word) + end
+    for word in ("total", "totals", "grand total", "sum", "mean", "average", "totaal", "summe")
+    for case in (str.lower, str.upper, str.title, str.capitalize)
+    for end in ("", ":")
+}
 _VALUE = re.compile(r"[-+]?[0-9][0-9.,/: -]*")
 
 
@@ -39,7 +45,7 @@ def match_header(head: list[Row], request: Request) -> tuple[int, int]:
     """How many declared headers the best row holds, and its position."""
     wanted, best = request.headers, (0, 0)
     for position, row in enumerate(head if wanted else ()):
-        texts = {as_text(cell) for cell in row[: limits.COLUMNS]}
+        texts = {as_text(cell)[:1000] for cell in row[: limits.COLUMNS]}
         found = len(wanted & {fold_header(text) for text in texts})
         if found > best[0] or (
             found and found == best[0] and position + 1 == request.file.header_row
@@ -136,6 +142,7 @@ class _Body:
         self.short: dict[int, int] = {}
         self.long: dict[int, int] = {}
         self.ends_empty = False
+        self.totals: dict[int, str] = {}
         self.after_gap = False
         self.notes: list[int] = []
 
@@ -152,6 +159,8 @@ class _Body:
             return
         columns = list(zip(*rows, strict=True))
         self.numbers.append(np.array(numbers))
+        if not _TOTALS.isdisjoint(columns[0]):
+            self.totals |= {n: c for n, c in zip(numbers, columns[0], strict=True) if c in _TOTALS}
         if not self.ends_empty:
             self.ends_empty = any(
                 cell == "" and number not in self.short
@@ -199,13 +208,24 @@ class _Body:
         table.keep(~np.isin(table.rows, self.notes), "Notes below the table skipped")
         for number in self.notes:
             self.short.pop(number, None)
+        self._skip_totals()
         self._check_short()
         # An extra empty cell on most rows is a trailing delimiter. On a few, a value was split
         # in two and pushed the rest along.
         if len(self.long) <= len(table.rows) / 2:
             for number, cells in self.long.items():
                 self._fault(number, cells, _QUOTE_IT)
-        table.keep(~np.isin(table.rows, [fault.row for fault in table.faults]), "Broken rows")
+        table.keep(~np.isin(table.rows, [fault.row or 0 for fault in table.faults]), "Broken rows")
+
+    def _skip_totals(self) -> None:
+        """A last row that is headed Total, as no other row is, would pass for a participant."""
+        levels = {fold(c) for spec in self.request.file.columns.values() for c in spec.levels or ()}
+        rows = self.table.rows
+        if list(self.totals) == rows[-1:].tolist() and len(rows) > 1:
+            number, word = self.totals.popitem()
+            if fold(word) not in levels:
+                self.table.keep(rows != number, "Rows of totals skipped")
+                self.short.pop(number, None)
 
     def _check_short(self) -> None:
         # Some programs leave off every row's trailing empty cells. Otherwise a cell was lost.

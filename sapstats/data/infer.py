@@ -151,7 +151,7 @@ class _Inference:
             layout["system"] = system
             self.remarks.append(f"Read as an export from {_SYSTEMS[system]}.")
         if system == "castor":
-            layout["path"] = re.sub(r"(?<=_export_)[0-9]{8,}", "*", layout["path"])
+            layout["path"] = re.sub(r"(?<=_export_2)[0-9]{7,}", "*", layout["path"])
         if redcap and not any(fold(header) in self.entries for header in table.headers):
             raise InputError(
                 f"The dictionary describes no column of {table.shown}. Export the raw data, "
@@ -177,6 +177,13 @@ class _Inference:
         )
         for column in self.chosen:
             self.guesses[column] = self._guess(column, given.get(column, {}))
+        if private := [
+            c for c in given if c != self.id and self.guesses[c].settings.get("identifier")
+        ]:
+            raise InputError(
+                f"{', '.join(private)} is flagged as an identifier, so it cannot be analysed. "
+                "Choose another column, or remove the flag from the dictionary."
+            )
         if self.id:
             self._add_key(self.id)
 

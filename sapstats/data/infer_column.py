@@ -1,6 +1,7 @@
 """Infer one column's spec from its values, its labels and its dictionary entry."""
 
 import re
+import unicodedata
 from collections import Counter
 from dataclasses import dataclass, field
 from datetime import date
@@ -82,7 +83,7 @@ def _values(cells: Cells, codes: list[str], labels: dict[str, str]) -> Counter[A
     values: Counter[Any] = Counter()
     for value, count in zip(cells.values, cells.counts.tolist(), strict=True):
         is_date = isinstance(value, date) or cells.values.dtype.kind == "M"
-        text = as_text(value).strip(SPACES)
+        text = unicodedata.normalize("NFC", as_text(value)).strip(SPACES)
         text = text[2:-1] if text[:2] == '="' and text[-1] == '"' else text
         if count and (loose(text) if codes else fold(text)) not in nothing:
             values[text if is_date or not isinstance(value, float) else float(value)] += count
@@ -181,6 +182,8 @@ def _doubts(header: str, values: Counter[Any], labels: dict[str, str]) -> list[s
     }
     if len(numbers) > 2 and numbers[-1] in (99, 999, 9999, 99999) and numbers[-1] > 2 * numbers[-2]:
         doubtful.setdefault(as_text(numbers[-1]), "far above the others")
+    if len(numbers) > 2 and numbers[0] > 32_874 and numbers[-1] < 51_136:  # 1990 to 2039
+        return [f"{header} is read as a number. If it holds Excel dates, give it `type: date`."]
     return [
         f"{header}: {code} is {why}, and is read as a number. If it means missing, give the "
         f"column `missing: [{code}]`."
@@ -196,7 +199,9 @@ def _levels(values: Counter[Any], labels: dict[str, str]) -> dict[str, str]:
         key = text if re.fullmatch(r"0[0-9]+", text) else loose(text)  # 01 and 1 stay apart
         spellings.setdefault(key, re.sub(r"^([0-9]+)[.,]0$", r"\1", text))
     covered = {loose(text) for pair in labels.items() for text in pair}
-    others = [text for text in spellings.values() if loose(text) not in covered]
+    # "Placebo." beside "Placebo" is a slip: left undeclared, it is refused with its row.
+    slips = {key for key in spellings if key[-1] in ".,;" and key[:-1] in spellings}
+    others = [text for text in spellings.values() if loose(text) not in covered | slips]
     levels = {code: label or code for code, label in labels.items() if code.strip()}
     return levels | {text: text for text in sorted(others, key=_natural)}
 

@@ -12,7 +12,7 @@ LINE_CHARACTERS = 10_000_000
 ARCHIVE_MEMBERS = 10_000
 UNPACKED_BYTES = 4_000_000_000
 PACKING_RATIO = 200  # real tables pack 5 to 50 times
-SMALL_BYTES = 20_000_000  # below this, any ratio is harmless
+SMALL_BYTES = 100_000_000  # below this, any ratio is harmless
 
 
 def check(count: int, limit: int, what: str, shown: str) -> None:

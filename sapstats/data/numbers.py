@@ -107,10 +107,14 @@ def _role(mark: str, column: list[Reading], context: Context) -> str | None:
     if context.column.decimal:
         return "decimal" if mark == context.column.decimal else "grouping"
     if "marks" not in context.shared:
-        context.shared["marks"] = _marks(read_number(i) for items in context.peers for i in items)
+        readings = [read_number(item) for items in context.peers for item in items]
+        context.shared["marks"] = _marks(readings)
+        context.shared["groupings"] = {reading.grouping for reading in readings if reading}
     marks, file, delimiter = context.shared["marks"], context.request.file, context.table.delimiter
     if file.system == "redcap":  # it never groups, and one file may use both marks
         return "decimal"
+    if mark in context.shared["groupings"] and mark not in marks:
+        return "grouping"
     resaved = file.decimal == "," and delimiter == "," and mark == "."
     if file.decimal and (file.decimal in marks or not (marks or resaved)):
         if mark == file.decimal:

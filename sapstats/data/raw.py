@@ -10,6 +10,7 @@ from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from datetime import date, datetime, time
+from functools import lru_cache
 from typing import Any, Literal, Self
 
 import numpy as np
@@ -27,10 +28,11 @@ _SAME_HEADER = {"record id": "participant id", "institute abbreviation": "site a
 def fold(text: str) -> str:
     """Text without its differences of letter case, spacing and Unicode form."""
     if not text.isascii():
-        text = unicodedata.normalize("NFC", text).strip(SPACES).replace("’", "'")
+        text = unicodedata.normalize("NFKC", text).strip(SPACES).replace("’", "'")
     return " ".join(text.split()).casefold()
 
 
+@lru_cache(maxsize=50_000)
 def fold_header(header: str) -> str:
     """As `fold`, taking a space for an underscore and Castor's older names for its newer."""
     folded = re.sub(r"(?<=[^\W_])_(?=[^\W_])", " ", fold(header))
@@ -84,7 +86,7 @@ class Cells:
         elif kind == "f" or (kind in "iu" and np.all(abs(np.asarray(found, float)) < 2**53)):
             values = np.append(np.asarray(found, float), np.nan)
         else:
-            values = np.append(np.asarray(found, object), None)
+            values = np.append(np.asarray(found, object), objects([None]))
         return cls(np.where(codes < 0, len(found), codes), values)
 
     @property

@@ -125,9 +125,10 @@ class TableBuilder:
         for end, side in zip(spec.range or (), ("lowest", "highest"), strict=False):
             if end is None:
                 continue
-            values, bound = column.values, end
+            values = column.values
+            bound: Any = end
             if spec.type == "date":
-                values, bound = values.astype("M8[D]"), np.datetime64(end)  # type: ignore[arg-type,assignment]
+                values, bound = values.astype("M8[D]"), np.datetime64(str(end))
             outside = values < bound if side == "lowest" else values > bound
             word = "Below" if side == "lowest" else "Above"
             problem = f"{word} the {side} value of its range, {as_text(end)}."
@@ -178,8 +179,9 @@ class TableBuilder:
         column, (value, valid) = self.columns[name], self._value(name, text)
         same = pd.isna(column.values) if pd.isna(value) else column.values == value
         same = same & ~column.refused & valid
-        typed = [c for c in column.problems if fold(as_text(column.cells.values[c])) == fold(text)]
-        return np.asarray(same | (np.isin(column.cells.codes, typed) & column.refused))
+        codes = column.problems if valid else range(len(column.cells.values))
+        typed = [code for code in codes if fold(as_text(column.cells.values[code])) == fold(text)]
+        return np.asarray(same | np.isin(column.cells.codes, typed))
 
     def _value(self, name: str, text: str) -> tuple[Any, bool]:
         """A value written in the spec, converted as a cell of its column would be."""
@@ -188,7 +190,8 @@ class TableBuilder:
         tidied = tidy(Cells(np.zeros(1, int), objects([text])), column, codes)
         typed = replace(self.raw, origin="typed", guessed_encoding=False)
         result = convert(tidied, Context(name, column, self.request, typed, [], {}))
-        return result.values[0], not result.refused[0]
+        comma = column.type in ("integer", "number") and "," in text
+        return result.values[0], not (result.refused[0] or comma)
 
     def _apply(self, fix: Correction, position: int) -> str:
         column = self.columns[fix.column]

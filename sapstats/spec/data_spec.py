@@ -1,7 +1,5 @@
 """The data spec: what an export holds and what it must satisfy. See docs/data-spec.md."""
 
-# ruff: noqa: RUF012  (pydantic copies its defaults)
-
 import codecs
 from collections.abc import Iterator
 from datetime import date

@@ -55,6 +55,8 @@ def read_yaml(path: Path, model: type[M], shown_as: str) -> M:
     if not isinstance(content, dict):
         raise InputError(f"{shown_as} must hold `key: value` lines, starting with `version: 1`.")
     version = content.get("version")
+    if isinstance(version, str):
+        version = content["version"] = _scalar(version)
     if isinstance(version, int | float) and version > VERSION:
         raise InputError(
             f"{shown_as} has `version: {version}`, but this sapstats reads version {VERSION}. "

@@ -1,0 +1,154 @@
+import shutil
+import subprocess
+from datetime import date, datetime
+
+import numpy as np
+import openpyxl
+import pandas as pd
+import pyreadstat
+import pytest
+
+from sapstats.data.infer import infer
+from sapstats.data.reader import read_export
+from tests.exports import listed, refusal, repairs, spec_of
+
+COLUMNS = {
+    "id": "text",
+    "sex": {"type": "category", "levels": ["Male", "Female"]},
+    "kg": "number",
+    "seen": "date",
+}
+EXPECTED = [["001", "002"], ["Female", "Male"], [70.1, None], ["2020-03-04", None]]
+FRAME = pd.DataFrame(
+    {"id": EXPECTED[0], "sex": [2.0, 1.0], "kg": [70.1, np.nan], "seen": [date(2020, 3, 4), None]}
+)
+LABELS = {"variable_value_labels": {"sex": {1: "Male", 2: "Female"}}}
+WORDS = FRAME.assign(sex=EXPECTED[1])
+
+
+def columns_of(path, columns=COLUMNS, **file):
+    table = read_export(spec_of(columns, **file), path, "s.yml")["t"]
+    return [listed(table[name]) for name in table]
+
+
+def workbook(path, change=lambda sheet: None, **sheets):
+    book = openpyxl.Workbook()
+    book.remove(book.active)
+    for title, rows in sheets.items():
+        sheet = book.create_sheet(title)
+        for row in rows:
+            sheet.append(row)
+    change(sheet)
+    book.save(path)
+    return path
+
+
+def untidy_workbook(path):
+    def pad(sheet):
+        sheet["B4"].number_format = sheet["B6"].number_format = "000"
+
+    rows = [
+        ["Trial"],
+        [],
+        [None, *COLUMNS],
+        [None, 1, "Female", 70.1, 43894],
+        [],
+        [None, 2, "male"],
+    ]
+    return workbook(path, pad, Notes=[["Read me"]], Data=rows)
+
+
+@pytest.mark.parametrize(
+    "write",
+    [
+        lambda path: pyreadstat.write_sav(FRAME, path, **LABELS),
+        lambda path: pyreadstat.write_sav(FRAME, path, compress=True, **LABELS),
+        lambda path: pyreadstat.write_dta(FRAME, path, **LABELS),
+        lambda path: pyreadstat.write_dta(FRAME, path, version=10, **LABELS),
+        lambda path: pyreadstat.write_xport(WORDS, path),
+        lambda path: pytest.importorskip("pyarrow") and WORDS.astype({"kg": "f4"}).to_parquet(path),
+        untidy_workbook,
+    ],
+    ids=["sav", "zsav", "dta", "old dta", "xpt", "parquet", "xlsx"],
+)
+def test_every_format_reads_the_same_whatever_its_name(tmp_path, write):
+    write(str(tmp_path / "export.dat"))
+    assert columns_of(tmp_path / "export.dat") == EXPECTED
+    content = (tmp_path / "export.dat").read_bytes()
+    (tmp_path / "cut.dat").write_bytes(content[: len(content) // 2])
+    assert "cut.dat" in str(refusal(columns_of, tmp_path / "cut.dat"))
+
+
+@pytest.mark.skipif(not shutil.which("soffice"), reason="LibreOffice is absent")
+def test_an_old_workbook(tmp_path):
+    path = untidy_workbook(tmp_path / "old.xlsx")
+    profile = f"-env:UserInstallation={(tmp_path / 'profile').as_uri()}"
+    command = ["soffice", profile, "--headless", "--convert-to", "xls", "--outdir", tmp_path, path]
+    subprocess.run(command, check=True, capture_output=True)
+    assert columns_of(tmp_path / "old.xls") == EXPECTED
+
+
+def test_spss_missing_codes_and_labels(tmp_path):
+    frame = pd.DataFrame({"sex": [1, 2, 9.0], "kg": [70, -8, -9.0], "died": [1, 2, 2.0]})
+    labels = {"sex": {1: "Male", 2: "Female", 9: "Refused"}, "died": {1: "Yes", 2: "No"}}
+    pyreadstat.write_sav(
+        frame,
+        str(tmp_path / "t.sav"),
+        column_labels={"kg": "Weight"},
+        variable_value_labels=labels,
+        missing_ranges={"sex": [9], "kg": [{"lo": -9, "hi": -8}]},
+    )
+    inferred = infer(tmp_path / "t.sav")
+    assert inferred.settings["columns"] == {
+        "sex": {"type": "category", "levels": {"1": "Male", "2": "Female"}},
+        "kg": {"type": "integer", "label": "Weight"},
+        "died": {"type": "boolean", "levels": {"1": True, "2": False}},
+    }
+    assert listed(inferred.frame.kg) == [70, None, None]
+    assert "Missing-value codes read as missing: 3." in inferred.remarks
+    swapped = {"sex": {"type": "category", "levels": {1: "Female", 2: "Male"}}}
+    assert "own label" in str(refusal(columns_of, tmp_path / "t.sav", swapped))
+
+
+def test_stata_extended_missing_values(tmp_path):
+    frame = pd.DataFrame({"kg": [70.5, "a"]})
+    pyreadstat.write_dta(frame, str(tmp_path / "t.dta"), missing_user_values={"kg": ["a"]})
+    export = read_export(spec_of({"kg": "number"}), tmp_path / "t.dta", "s.yml")
+    assert listed(export["t"].kg) == [70.5, None]
+    assert repairs(export) == {"Missing-value codes read as missing": 1}
+
+
+@pytest.mark.parametrize("version", [114, 118])
+def test_a_stata_label_in_windows_1252_and_single_precision(tmp_path, version):
+    path = tmp_path / "t.dta"
+    frame = pd.DataFrame({"site": pd.Categorical(["MalmX"]), "x": np.float32([0.1])})
+    frame.to_stata(path, version=version, write_index=False)
+    path.write_bytes(path.read_bytes().replace(b"MalmX", b"Malm\xf6"))
+    assert infer(path).frame.values.tolist() == [["Malmö", 0.1]]
+
+
+@pytest.mark.parametrize(
+    ("cells", "kind", "expected"),
+    [
+        (["=1+1"], "number", "cell A2: a formula has no stored result"),
+        (["#DIV/0!"], "number", "Not a number"),
+        ([datetime(2020, 1, 5)], "number", "Not a number"),
+        ([datetime(2020, 3, 4), "25/04/2020", "26/04/2020"], "date", "swapped day and month"),
+    ],
+)
+def test_what_a_workbook_hides(tmp_path, cells, kind, expected):
+    path = workbook(tmp_path / "t.xlsx", Data=[["x"], *([cell] for cell in cells)])
+    assert expected in str(refusal(columns_of, path, {"x": kind}))
+
+
+def test_merged_cells_and_truth_values(tmp_path):
+    rows = [["site", "x"], ["A", 1], [None, True]]
+    path = workbook(tmp_path / "t.xlsx", lambda sheet: sheet.merge_cells("A2:A3"), Data=rows)
+    assert columns_of(path, {"site": "text", "x": "text"}) == [["A", "A"], ["1", "TRUE"]]
+
+
+def test_two_sheets_that_fit_must_be_told_apart(tmp_path):
+    path = workbook(tmp_path / "w.xlsx", Old=[["x"], [1]], New=[["x"], [2]])
+    assert "add `sheet: " in str(refusal(columns_of, path, {"x": "number"}))
+    assert columns_of(path, {"x": "number"}, sheet="new") == [[2]]
+    assert "Did you mean `New`?" in str(refusal(columns_of, path, {"x": "number"}, sheet="Neww"))

@@ -1,0 +1,81 @@
+import pytest
+
+from sapstats.data.infer import infer
+from tests.exports import listed, refusal
+
+
+@pytest.fixture
+def guess(tmp_path):
+    def guess(text, encoding="utf-8", **options):
+        (tmp_path / "t.csv").write_bytes(text.encode(encoding))
+        return infer(tmp_path / "t.csv", **options)
+
+    return guess
+
+
+def test_types_levels_and_codes(guess):
+    inferred = guess(
+        "My trial\n\nID;Größe (m);arm;died;seen;age;email\n001;1,75;drug 10;Yes;25.04.2020;50;a@x\n"
+        "002;UNK;Drug 10;no;03.04.2020;-99;b@x\n1;1,8; Drug 10;NO;;61;c@x\n4;2;Drug 5;;;7;d@x\n",
+        "cp1252",
+    )
+    assert inferred.settings == {
+        "path": "t.csv",
+        "key": ["ID"],
+        "columns": {
+            "ID": {"type": "text"},
+            "Größe (m)": {"type": "number", "missing": ["UNK"]},
+            "arm": {"type": "category", "levels": ["Drug 5", "Drug 10"]},
+            "died": {"type": "boolean"},
+            "seen": {"type": "date"},
+            "age": {"type": "integer", "missing": ["-99"]},
+            "email": {"type": "text", "identifier": True},
+        },
+    }
+    assert listed(inferred.frame.ID) == ["001", "002", "1", "4"]
+    assert "age: -99 read as missing." in inferred.remarks
+
+
+def test_an_ambiguous_column_blocks_only_when_it_is_used(guess):
+    text = 'id,seen,cost\n1,03/04/2020,"1,234"\n2,05/06/2020,7\n'
+    inferred = guess(text)
+    assert list(inferred.frame) == ["id"]
+    assert any(remark.startswith("seen is left out. Ambiguous") for remark in inferred.remarks)
+    assert "`date_order: dmy`" in str(refusal(guess, text, force={"Seen": None}))
+    assert [f.column for f in guess(text, columns=["cost"], strict=False).faults] == ["cost"]
+    assert listed(guess(text, layout={"date_order": "dmy"}).frame.seen)[0] == "2020-04-03"
+
+
+def test_a_column_that_is_not_read_can_settle_one_that_is(guess):
+    inferred = guess("a;b;c;d\n03/04/2020;04/25/2020;1,234;1,5\n", columns=["a", "c"])
+    assert (inferred.file.date_order, inferred.file.decimal) == ("mdy", ",")
+
+
+def test_forced_columns(guess):
+    text = "Group,status\n1,1\n0,2\n"
+    inferred = guess(text, force={"group": "category"})
+    assert (inferred.names, listed(inferred.frame.Group)) == ({"group": "Group"}, ["1", "0"])
+    assert "no other coding is guessed" in str(refusal(guess, text, force={"status": "boolean"}))
+    assert "Did you mean `status`?" in str(refusal(guess, text, columns=["statsu"]))
+
+
+@pytest.mark.parametrize(
+    ("cells", "expected"),
+    [([*"123456789", "about 5"], "Not a number"), (["Drug", "Drug", "Drug."], "Did you mean")],
+)
+def test_a_slip_is_a_fault_not_a_new_level(guess, cells, expected):
+    assert expected in str(refusal(guess, "\n".join(["x", *cells]), columns=["x"]))
+
+
+def test_doubts_are_told(guess):
+    remarks = " ".join(guess("age,region\n50,EU\n60,NA\n999,EU\n").remarks)
+    assert "age: 999 is far above the others" in remarks
+    assert "region: NA read as missing" in remarks
+
+
+def test_several_rows_for_one_participant_are_refused(guess):
+    assert "Duplicate" in str(refusal(guess, "id,x\n1,5\n1,6\n"))
+
+
+def test_levels_in_an_unknown_code_page_are_refused(guess):
+    assert "code page" in str(refusal(guess, "x\nМосква\nМосква\n", "cp1251", columns=["x"]))
