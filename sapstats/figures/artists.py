@@ -39,7 +39,8 @@ def assemble(
     lines: Mapping[Pen, list[Floats]],
     words: Sequence[Words],
 ) -> Figure:
-    figure = Figure(figsize=(width / 72, height / 72), facecolor="white", layout="none")
+    figure = Figure(figsize=(width / 72, height / 72), facecolor="white")
+    figure.set_layout_engine("none")
     page = Affine2D().scale(1, -1).translate(0, height).scale(1 / 72) + figure.dpi_scale_trans
     for pen, outlines in shapes.items():
         figure.add_artist(_shape(outlines, pen, page))

@@ -83,7 +83,9 @@ class CurvePlot:
 class _Drawing:
     def __init__(self, plot: CurvePlot, inches: float) -> None:
         self.plot, self.canvas = plot, Canvas(inches)
-        last = max([*plot.ticks, *(np.max(c.times, initial=0) for c in plot.curves)], default=0)
+        last = max(
+            [*plot.ticks, *(np.asarray(c.times).max(initial=0) for c in plot.curves)], default=0
+        )
         self.x_max = float(plot.x_max or last or 1)
         self.shown = [i for i, tick in enumerate(plot.ticks) if tick <= self.x_max * (1 + 1e-9)]
         self.tabled = [curve for curve in plot.curves if len(curve.at_risk) and self.shown]
@@ -106,7 +108,7 @@ class _Drawing:
     def _name_width(self) -> float:
         """The room for the arms' names beside their counts; 0 puts each name above its counts."""
         names = [curve.label for curve in self.tabled]
-        room = min(widest(names, SMALL), 0.26 * (self.canvas.width - 150))
+        room = min(widest(names, SMALL), max(0.26 * (self.canvas.width - 150), 36))
         fits = longest_word(names, SMALL) <= room
         if not fits or any(len(wrap(name, room, SMALL)) > 2 for name in names):
             return 0.0

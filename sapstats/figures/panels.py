@@ -259,7 +259,8 @@ class _Cell:
     def _draw_limits(self, series: Series, x: Floats, colour: str, frame: Rect) -> None:
         if series.lower is None or series.upper is None:
             return
-        lower, upper = np.clip(self.y([series.lower, series.upper]), frame.top, frame.bottom)
+        limits = [self.y(series.lower), self.y(series.upper)]
+        lower, upper = np.clip(limits, frame.top, frame.bottom)
         if series.kind == "line":
             pen = Pen("none", 0, fill=colour, alpha=0.17, role=f"band {series.label}")
             self.canvas.band(x, lower, upper, pen)
