@@ -55,7 +55,7 @@ def tidy(cells: Cells, column: ColumnSpec, codes: list[str]) -> Tidied:
     words = {fold(code) for code in codes} | (EMPTY_WORDS if column.type != "text" else set())
     # A declared level is never missing, whatever the file's or the spec's codes are.
     words -= {fold(text) for text in (*(column.levels or ()), *column.labels)}
-    longest = max(map(len, words), default=0) + 4
+    initials = {case(word[:1])[:1] for word in words for case in (str.lower, str.upper)}
     tidied = Tidied(cells, items, codes, [], [])
     for i, item in enumerate(items):
         if not isinstance(item, str):
@@ -72,7 +72,7 @@ def tidy(cells: Cells, column: ColumnSpec, codes: list[str]) -> Tidied:
             tidied.trimmed.append(i)
         if not text.isascii():
             text = unicodedata.normalize("NFC", text)
-        if text and len(text) <= longest and fold(text) in words:
+        if text[:1] in initials and text and fold(text) in words:
             tidied.coded.append(i)
             text = ""
         items[i] = text or None

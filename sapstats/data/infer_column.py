@@ -13,6 +13,7 @@ from sapstats.data.dictionary import Entry
 from sapstats.data.levels import loose
 from sapstats.data.numbers import read_number
 from sapstats.data.raw import SPACES, Cells, as_text, fold, fold_header
+from sapstats.errors import InputError
 from sapstats.spec.data_spec import TRUTH
 
 MOST_LEVELS = 20
@@ -31,6 +32,7 @@ _UNKNOWN_WORDS = {
     "?",
 }
 _NEGATIVE_CODES = {-99, -999, -9999, -99999}
+_CENSORED = re.compile(r"(\w*_)?(cnsr|cens|censor|censored|censoring)")
 _PERSONAL = re.compile(
     r"((first|last|full|given|family|patient|participant|sur) ?)?name|initials|e-?mail|(tele)?phone"
     r"|address|post ?code|zip ?code|dob|date of birth|birth ?date|ssn|mrn|nhs (no|number)"
@@ -72,6 +74,8 @@ def infer_column(
         guess.settings["label"] = label
     if entry.identifier or (not forced and _PERSONAL.fullmatch(fold_header(header))):
         guess.settings["identifier"] = True
+    if forced.get("type") == "boolean" and not forced.get("levels"):
+        _check_direction(guess, header, labels)
     _add_details(guess, header, labels)
     guess.settings |= forced
     return guess
@@ -146,6 +150,17 @@ def _is_date(value: Any) -> bool:
 
 def _truth_labels(labels: dict[str, str]) -> bool:
     return {TRUTH.get(fold(label)) for label in labels.values()} == {True, False}
+
+
+def _check_direction(guess: Guess, header: str, labels: dict[str, str]) -> None:
+    """A column that was asked for as an event, but whose 1 may mean that there was none."""
+    if _CENSORED.fullmatch(fold(header)) or _CENSORED.fullmatch(fold(labels.get("1", ""))):
+        raise InputError(
+            f"In {header}, 1 seems to mean censored, and that is never guessed. Declare its "
+            "coding: `levels: {0: true, 1: false}` if 0 is the event, or the reverse."
+        )
+    if "1" in labels and not _truth_labels(labels):
+        guess.remarks.append(f"{header}: 1, labelled {labels['1']}, is read as yes.")
 
 
 def _add_details(guess: Guess, header: str, labels: dict[str, str]) -> None:

@@ -67,6 +67,13 @@ def test_a_slip_is_a_fault_not_a_new_level(guess, cells, expected):
     assert expected in str(refusal(guess, "\n".join(["x", *cells]), columns=["x"]))
 
 
+def test_a_censoring_flag_is_not_taken_for_an_event(guess):
+    text = "CNSR\n1\n0\n"
+    assert "never guessed" in str(refusal(guess, text, force={"CNSR": "boolean"}))
+    declared = {"type": "boolean", "levels": {"0": True, "1": False}}
+    assert listed(guess(text, force={"CNSR": declared}).frame.CNSR) == [False, True]
+
+
 def test_doubts_are_told(guess):
     remarks = " ".join(guess("age,region\n50,EU\n60,NA\n999,EU\n").remarks)
     assert "age: 999 is far above the others" in remarks
