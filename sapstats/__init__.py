@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from sapstats.document.views.custom import Findings
     from sapstats.errors import InputError, NotEstimable
     from sapstats.tables.model import Cell, Column, Row, Table
+    from sapstats.trial.scores import score
 
 __all__ = [
     "Cell",
@@ -28,6 +29,7 @@ __all__ = [
     "Row",
     "Table",
     "load",
+    "score",
 ]
 
 # Imported on first use, so that the command line starts at once.
@@ -37,6 +39,7 @@ _MODULES = {
     "document.report": ("Report", "load"),
     "document.views.custom": ("Findings",),
     "errors": ("InputError", "NotEstimable"),
+    "trial.scores": ("score",),
     "tables.model": ("Cell", "Column", "Row", "Table"),
 }
 

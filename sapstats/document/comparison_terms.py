@@ -81,18 +81,6 @@ class ComparisonTerms(BaseView[S]):
             t.margin for t in self._settings.non_inferiority if self._settings.scale_of(t) == scale
         ]
 
-    @property
-    def _multiplicity_controlled(self) -> bool:
-        others = self._page.plan.analyses.values()
-        return any(
-            a.kind == "multiplicity" and self._name in a.references()["analyses"] for a in others
-        )
-
-    @property
-    def _shows_p(self) -> bool:
-        secondary = self._settings.role in ("secondary", "exploratory")
-        return self._style.secondary_p_values or not secondary or self._multiplicity_controlled
-
     def _needs(self, key: str) -> Any:
         if not (value := getattr(self._settings, key)):
             raise self._trial.fault(

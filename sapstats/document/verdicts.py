@@ -84,8 +84,8 @@ def superiority(conclusion: str, arm: str, control: str, quantity: str, alternat
     if alternative == "two-sided":
         return f"No difference between the {arm} and {control} arms was shown."
     return (
-        f"The one-sided test did not show {quantity.format(alternative)} with {arm} than with "
-        f"{control}."
+        f"The one-sided test did not show {quantity.format(alternative)} in the {arm} arm than in "
+        f"the {control} arm."
     )
 
 

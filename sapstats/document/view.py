@@ -81,6 +81,18 @@ class BaseView(Generic[S]):
         label = trial.plan.populations[trial.population_name(settings.population)].label
         return f"{label}; {self._page.labels([settings.where])}" if settings.where else label
 
+    @property
+    def _multiplicity_controlled(self) -> bool:
+        others = self._page.plan.analyses.values()
+        return any(
+            a.kind == "multiplicity" and self._name in a.references()["analyses"] for a in others
+        )
+
+    @property
+    def _shows_p(self) -> bool:
+        secondary = self._settings.role in ("secondary", "exploratory")
+        return self._style.secondary_p_values or not secondary or self._multiplicity_controlled
+
     def _withheld(self, compares: bool = False) -> str:
         """Why a blinded report cannot show this, if it cannot."""
         if self._trial.blinding and self._settings.reveals_arm:

@@ -42,6 +42,7 @@ class Variable(Model):
     unit: str = ""
     digits: Annotated[int, Field(ge=0, le=8)] | None = None
     """Decimals of its mean; by default, chosen from its spread."""
+    better: Literal["higher", "lower"] | None = None
     group: str = ""
     """The number to group."""
     breaks: tuple[float, ...] = ()

@@ -76,7 +76,7 @@ def read_definition(project: Project, name: str) -> Definition:
     plan_path, spec_path = folder / "plan.yml", project.data_spec(name)
     plan = read_yaml(plan_path, Plan, project.shown(plan_path))
     spec = read_yaml(spec_path, DataSpec, project.shown(spec_path))
-    files = [spec_path, plan_path, *sorted([*folder.glob("*.py"), *folder.glob("*.qmd")])]
+    files = [spec_path, *sorted(p for p in folder.iterdir() if p.suffix in (".yml", ".py", ".qmd"))]
     checksums = {project.shown(path): checksum(path) for path in files}
     guideline = None
     if plan.events and plan.events.guideline:

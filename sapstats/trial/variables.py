@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import pandas as pd
 
 from sapstats.spec.data_spec import DataSpec
+from sapstats.spec.instrument import shipped_scale
 from sapstats.spec.plan import Plan, Variable
 
 
@@ -15,6 +16,7 @@ class Naming:
     label: str
     unit: str = ""
     digits: int | None = None
+    better: str | None = None
 
     @property
     def with_unit(self) -> str:
@@ -30,7 +32,9 @@ def naming(name: str, plan: Plan, spec: DataSpec) -> Naming:
     declared = [file.columns[name] for file in spec.files.values() if name in file.columns]
     label = own.label or next((column.label for column in declared if column.label), "")
     unit = own.unit or next((column.unit for column in declared if column.unit), "")
-    return Naming(label or capitalised(name.replace("_", " ")), unit, own.digits)
+    scale = None if declared else shipped_scale(name)
+    label = label or (scale.label if scale else capitalised(name.replace("_", " ")))
+    return Naming(label, unit, own.digits, own.better or (scale.better if scale else None))
 
 
 def capitalised(text: str) -> str:

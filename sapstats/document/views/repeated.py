@@ -1,0 +1,446 @@
+"""Measurements over visits in the report."""
+
+from collections.abc import Callable, Sequence
+from typing import Any, Literal
+
+from sapstats.analyses import effects
+from sapstats.analyses.comparison import INTERACTION, MODEL
+from sapstats.analyses.repeated import alternative, at_visit
+from sapstats.document import verdicts
+from sapstats.document.blocks import Blocks, Display, Text
+from sapstats.document.comparison_terms import UNADJUSTED_WIDTHS
+from sapstats.document.statistics import Describer
+from sapstats.document.view import BaseView, shows
+from sapstats.document.wording import listing, sentences, uncapitalised
+from sapstats.errors import InputError, NotEstimable, suggest
+from sapstats.figures.model import Figure
+from sapstats.figures.panels import Panel, PanelPlot, Series
+from sapstats.results.ledger import Record
+from sapstats.spec.kinds.repeated import Settings
+from sapstats.tables.model import Cell, Column, Row, Table
+from sapstats.trial.variables import capitalised
+
+METHODS = {
+    "random_intercept": "linear mixed model with a random intercept for each participant",
+    "mmrm": "MMRM with an unstructured covariance",
+    "gee": "GEE with an independence working correlation and robust errors",
+}
+EFFECTS = {
+    "change": "difference in change",
+    "difference": "difference",
+    "adjusted": "adjusted difference",
+}
+
+
+class View(BaseView[Settings]):
+    """A display that takes outcomes shows those named, or else all."""
+
+    def report(self) -> Blocks:
+        one = len(self._settings.outcomes) == 1
+        return Blocks(
+            [
+                self.findings(),
+                self.plot(),
+                self.by_visit() if one or not self._treated else self.effects(),
+            ]
+        )
+
+    def findings(self) -> Text:
+        """The first outcome at the main visit."""
+        return self._text("findings", self._findings)
+
+    @shows("table", "comparison of the arms", compares=True)
+    def effects(self) -> Table:
+        """Every outcome at the main visit, with the test of arm by visit."""
+        rows, visits = [], {name: self._main(name) for name in self._settings.outcomes}
+        alike = len(set(visits.values())) == 1
+        for name, visit in visits.items():
+            label = self._trial.naming(name).with_unit + f", {visit}" * (not alike)
+            test = self.results.at(outcome=name, term=INTERACTION)
+            interaction = [
+                self._style.p(test["p"]) if "p" in test or test.reason else ""
+            ] * self._shows_p
+            rows.append(
+                Row(
+                    [
+                        label,
+                        *self._observed(name, visit),
+                        *self._compared(name, visit),
+                        *interaction,
+                    ]
+                )
+            )
+        columns = self._columns(f"At {visits[self._settings.outcomes[0]]}" if alike else "Outcome")
+        columns += [Column(f"Arm by visit\n{self._style.p_heading}")] * self._shows_p
+        return Table("", columns, rows, self._notes(self._settings.outcomes))
+
+    def by_visit(self, *outcomes: str) -> Display:
+        """Observed means at each visit, and the model's comparison of the arms there."""
+
+        def table(names: Sequence[str]) -> Table:
+            rows = self._rows(
+                names,
+                0,
+                lambda name, visit: [*self._observed(name, visit), *self._compared(name, visit)],
+            )
+            return Table("", self._columns("Visit"), rows, self._notes(names))
+
+        return self._of_outcomes("table", "by_visit", "results at each visit", outcomes, table)
+
+    def within_arms(self, *outcomes: str) -> Display:
+        """Each arm's change from baseline."""
+        if self._settings.effect == "adjusted":
+            raise self._trial.fault(
+                f"analyses.{self._name}: with `effect: adjusted`, no change is modelled."
+            )
+
+        def cells(name: str, visit: str) -> list[str | Cell]:
+            records = [
+                at_visit(self.results.part("within"), visit).at(outcome=name, term=arm)
+                for arm in self._trial.arms
+            ]
+            return [
+                cell for record in records for cell in self._effect_cells(name, record, "two-sided")
+            ]
+
+        def table(names: Sequence[str]) -> Table:
+            columns = [Column("Visit", "text")]
+            for arm in self._trial.arms:
+                columns += self._effect_columns("Change", arm, one_sided=False)
+            d = "Cohen's d is the change over the arm's SD at baseline." * bool(
+                self._settings.relevant_d
+            )
+            note = sentences(
+                f"{capitalised(self._model_words)}.", "Tests are two-sided." * self._shows_p, d
+            )
+            return Table("", columns, self._rows(names, 1, cells), [note])
+
+        return self._of_outcomes(
+            "table", "within_arms", "change from baseline within each arm", outcomes, table
+        )
+
+    def plot(self, *outcomes: str) -> Display:
+        """The model's means over the visits, a panel for each outcome."""
+
+        def figure(names: Sequence[str]) -> Figure:
+            panels = [panel for name in names if (panel := self._panel(name, len(names) <= 2))]
+            if not panels:
+                raise NotEstimable(
+                    self.results.at(outcome=names[0]).reason or "there are too few measurements"
+                )
+            plot = PanelPlot(panels, decimal_mark=self._style.decimal_mark)
+            note = sentences(
+                f"Means with 95% intervals, from the {self._model_words}.", self._directions(names)
+            )
+            alt = f"Mean {self._page.labels(list(names))} at each visit, by arm."
+            return Figure("", alt, plot.draw, [note], min_width=plot.min_width)
+
+        return self._of_outcomes("figure", "plot", "means over time", outcomes, figure)
+
+    @shows("table", "completion")
+    def completion(self) -> Table:
+        """How many of the forms that were due gave a result."""
+        rows = []
+        for visit in self._run.drawn["all_visits"]:
+            records = [
+                at_visit(self.results.part("completion"), visit).at(term=arm)
+                for arm in self._trial.arms
+            ]
+            if any(record["expected"] for record in records):
+                rows.append(
+                    Row(
+                        [
+                            visit,
+                            *(self._style.fraction(r["completed"], r["expected"]) for r in records),
+                        ]
+                    )
+                )
+        columns = [
+            self._page.arm_column(arm, self.results.at(term=arm)["n"]) for arm in self._trial.arms
+        ]
+        due = (
+            self._page.labels([self._settings.expected])
+            if self._settings.expected
+            else "everyone in the population"
+        )
+        return Table(
+            "",
+            [Column("Visit", "text"), *columns],
+            rows,
+            [f"Data are completed/expected (%). Expected: {due}."],
+        )
+
+    def _of_outcomes(
+        self,
+        kind: Literal["table", "figure"],
+        name: str,
+        what: str,
+        chosen: Sequence[str],
+        build: Callable[[Sequence[str]], Any],
+    ) -> Display:
+        for outcome in chosen:
+            if outcome not in self._settings.outcomes:
+                raise InputError(
+                    f"`{self._name}` has no outcome `{outcome}`. "
+                    f"{suggest(outcome, self._settings.outcomes)}"
+                )
+        subject = self._trial.naming(chosen[0]).label if len(chosen) == 1 else self._title
+        key = f"{name}-{chosen[0]}" if chosen else name
+        return self._display(
+            kind, key, f"{subject}: {what}", lambda: build(chosen or self._settings.outcomes)
+        )
+
+    def _rows(
+        self, names: Sequence[str], skip: int, cells: Callable[[str, str], list[str | Cell]]
+    ) -> list[Row]:
+        rows = []
+        for name in names:
+            rows.append(Row([self._trial.naming(name).with_unit], role="group"))
+            rows += [Row([visit, *cells(name, visit)], 1) for visit in self._visits(name)[skip:]]
+        return rows
+
+    def _columns(self, first: str) -> list[Column]:
+        columns = [Column(first, "text")]
+        columns += [
+            Column(heading, spanner=arm)
+            for arm in self._trial.arms
+            for heading in ("n", "Mean (SD)")
+        ]
+        for arm in self._treated:
+            spanner = f"{arm} against {self._trial.arms[0]}" * (len(self._treated) > 1)
+            columns += self._effect_columns(
+                capitalised(EFFECTS[self._settings.effect]),
+                spanner,
+                self._settings.alternative == "better",
+            )
+        return columns
+
+    def _effect_columns(self, heading: str, spanner: str, one_sided: bool) -> list[Column]:
+        headings = [f"{heading}\n({self._style.ci(0.95)})"]
+        headings += ["One-sided\n" * one_sided + self._style.p_heading] * self._shows_p
+        return [
+            Column(h, spanner=spanner) for h in headings + ["d"] * bool(self._settings.relevant_d)
+        ]
+
+    def _observed(self, name: str, visit: str) -> list[str | Cell]:
+        records = [
+            at_visit(self.results, visit).at(outcome=name, term=arm) for arm in self._trial.arms
+        ]
+        return [
+            self._describer(name).cells(s, [record])[0]
+            for record in records
+            for s in ("n", "mean_sd")
+        ]
+
+    def _compared(self, name: str, visit: str) -> list[str | Cell]:
+        if visit == self._visits(name)[0]:
+            return []
+        side = alternative(self._run, name)
+        return [
+            cell
+            for arm in self._treated
+            for cell in self._effect_cells(name, self._between(name, visit, arm), side)
+        ]
+
+    def _effect_cells(self, name: str, record: Record, side: str) -> list[str | Cell]:
+        style, bar = self._style, self._settings.relevant_d
+        if "estimate" not in record:
+            reason = Cell(style.NOT_ESTIMABLE, [f"{capitalised(record.reason)}."])
+            return [reason, *[""] * (self._shows_p + bool(bar))]
+        cells: list[str | Cell] = [self._scale(name).cell(record, 0.95)]
+        cells += [style.p(effects.planned_p(record, side))] * self._shows_p
+        if bar:
+            relevant = [f"Clinically relevant: beyond {style.exact(bar)} either way."] * (
+                abs(record["d"]) > bar
+            )
+            cells.append(Cell(style.number(record["d"], 2, against=[-bar, bar]), relevant))
+        return cells
+
+    def _panel(self, name: str, counts: bool) -> Panel | None:
+        visits, series, naming = self._visits(name), [], self._trial.naming(name)
+        for position, arm in enumerate(self._trial.arms):
+            means = [
+                at_visit(self.results.part("means"), v).at(outcome=name, term=arm) for v in visits
+            ]
+            known = [
+                (x, *mean.interval("estimate"))
+                for x, mean in enumerate(means)
+                if "estimate" in mean
+            ]
+            if known:
+                x, y, lower, upper = zip(*known, strict=True)
+                series.append(Series(x, y, "estimates", arm, position, lower, upper))
+        sizes = {
+            own.label: [
+                self._style.count(at_visit(self.results, v).at(outcome=name, term=own.label)["n"])
+                for v in visits
+            ]
+            for own in series
+        }
+        visit_label = self._trial.naming(self._settings.visit).with_unit
+        ticks = {float(x): visit for x, visit in enumerate(visits)}
+        y_label = f"Mean ({naming.unit})" if naming.unit else "Mean"
+        return (
+            Panel(naming.label, series, visit_label, y_label, ticks, counts=sizes if counts else {})
+            if series
+            else None
+        )
+
+    def _between(self, name: str, visit: str, arm: str) -> Record:
+        return at_visit(self.results.part("between"), visit).at(outcome=name, term=arm)
+
+    def _visits(self, name: str) -> list[str]:
+        return self._run.drawn["visits"][name]
+
+    def _main(self, name: str) -> str:
+        return self._settings.main_visit or self._visits(name)[-1]
+
+    def _describer(self, name: str) -> Describer:
+        records = [
+            at_visit(self.results, self._visits(name)[0]).at(outcome=name, term=arm)
+            for arm in self._trial.arms
+        ]
+        return Describer.of(self._style, self._trial.naming(name), records)
+
+    def _scale(self, name: str) -> verdicts.Scale:
+        se = self._between(name, self._main(name), self._treated[0])["se"] if self._treated else 1.0
+        digits = verdicts.difference_digits(se, self._describer(name).digits)
+        return verdicts.Scale(
+            self._style, effects.MEAN_DIFFERENCE, digits, self._trial.naming(name).unit
+        )
+
+    @property
+    def _treated(self) -> tuple[str, ...]:
+        return self._trial.arms[1:]
+
+    @property
+    def _model_words(self) -> str:
+        settings = self._settings
+        covariates = ["the baseline value"] * (settings.effect == "adjusted") + [
+            self._page.labels([name]) for name in settings.adjust
+        ]
+        terms = "arm, visit and their interaction" if self._treated else "visit"
+        return (
+            f"{METHODS[settings.method]}, with {terms}"
+            + f", adjusted for {listing(covariates)}" * bool(covariates)
+        )
+
+    def _directions(self, names: Sequence[str]) -> str:
+        by_side = {
+            side: [n for n in names if self._trial.naming(n).better == side]
+            for side in ("higher", "lower")
+        }
+        few, many = sorted(by_side, key=lambda side: len(by_side[side]))
+        if len(by_side[many]) == len(names):
+            return f"{capitalised(many)} is better."
+        if sum(map(len, by_side.values())) == len(names):
+            return (
+                f"{capitalised(few)} is better for {self._page.labels(by_side[few])}; {many} for "
+                "the rest."
+            )
+        return sentences(
+            *(
+                f"{capitalised(side)} is better for {self._page.labels(own)}."
+                for side, own in by_side.items()
+                if own
+            )
+        )
+
+    def _notes(self, names: Sequence[str]) -> list[str]:
+        if not self._treated:
+            return list(filter(None, [self._directions(names)]))
+        control, settings = self._trial.arms[0], self._settings
+        left_out = max(self.results.at(outcome=name, term=MODEL)["n_incomplete"] for name in names)
+        return [
+            sentences(
+                (
+                    f"Means are as observed. Each {EFFECTS[settings.effect]} is against {control}, "
+                    f"from the {self._model_words}."
+                ),
+                f"Up to {self._style.count(left_out)} measurements are left out for missing "
+                "covariates." * (left_out > 0),
+                self._directions(names),
+                f"One-sided tests are for being better than {control}."
+                * (settings.alternative == "better" and self._shows_p),
+                "Cohen's d is the observed difference over the pooled SD."
+                * bool(settings.relevant_d),
+                "No adjustment is made for multiplicity." if self._shows_p else UNADJUSTED_WIDTHS,
+            )
+        ]
+
+    def _default_title(self) -> str:
+        return (
+            capitalised(self._page.labels(self._settings.outcomes))
+            if len(self._settings.outcomes) < 4
+            else super()._default_title()
+        )
+
+    def _findings(self) -> str:
+        name = self._settings.outcomes[0]
+        visit, label, style = (
+            self._main(name),
+            uncapitalised(self._trial.naming(name).label),
+            self._style,
+        )
+        means = [
+            style.number(own["mean"], self._describer(name).digits)
+            + self._scale(name).suffix
+            + f" (n = {style.count(own['n'])})"
+            + f" in the {arm} arm" * bool(self._treated)
+            for arm in self._trial.arms
+            if "mean" in (own := at_visit(self.results, visit).at(outcome=name, term=arm))
+        ]
+        if not means:
+            return f"There is no measurement of {label} at {visit}."
+        return sentences(
+            f"At {visit}, mean {label} was {listing(means)}.",
+            *(self._finding(name, visit, arm) for arm in self._treated),
+        )
+
+    def _finding(self, name: str, visit: str, arm: str) -> str:
+        style, settings, control = self._style, self._settings, self._trial.arms[0]
+        record, side = self._between(name, visit, arm), alternative(self._run, name)
+        p = (
+            "one-sided " * (side != "two-sided") + style.p_text(effects.planned_p(record, side))
+        ) * self._shows_p
+        found = (
+            f"The {EFFECTS[settings.effect]} for {arm} against {control} was "
+            f"{self._scale(name).phrase(record, 0.95, p=p)}."
+        )
+        size = ""
+        if (bar := settings.relevant_d) and "d" in record:
+            place = "beyond" if abs(record["d"]) > bar else "within"
+            size = (
+                f"Cohen's d was {style.number(record['d'], 2, against=[-bar, bar])}, {place} the "
+                f"threshold of ±{style.exact(bar)} for clinical relevance."
+            )
+        verdict = (
+            verdicts.superiority(record.conclusion, arm, control, "a {} mean", side)
+            if self._shows_p
+            else ""
+        )
+        return sentences(found, verdict, size)
+
+    def _headline(self) -> str:
+        return self._findings()
+
+    def _specification(self) -> str:
+        settings = self._settings
+        return sentences(
+            f"{capitalised(self._model_words)}.",
+            f"Visits: {listing(settings.visits)}." * bool(settings.visits),
+            f"Main visit: {settings.main_visit}." * bool(settings.main_visit),
+            "One-sided tests, for being better." * (settings.alternative == "better"),
+        )
+
+    def _methods(self) -> dict[str, list[str]]:
+        gee = self._settings.method == "gee"
+        return {
+            "Repeated measurements": [
+                "Visit is a factor, and everyone with a measurement contributes.",
+                "Mixed models are fitted by restricted maximum likelihood, with Satterthwaite's "
+                "degrees of freedom, and assume that values are missing at random." * (not gee),
+                "GEE with an independence correlation describes those who were alive and "
+                "responded at each visit." * gee,
+            ]
+        }
