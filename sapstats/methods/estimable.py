@@ -6,6 +6,7 @@ given only if it lies in that space.
 """
 
 import math
+from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
@@ -24,18 +25,27 @@ EMPTY_CELL = "a group in the comparison has no participants with complete data"
 
 
 @dataclass(frozen=True)
-class Obstacle:
+class Obstacle(ABC):
+    """Why some contrasts are not estimable. `details` gives a more exact reason by variable."""
+
+    reason: str
+    details: Mapping[str, str] = field(default_factory=dict, kw_only=True)
+
+    @abstractmethod
+    def blocks(self, weights: Floats) -> bool: ...
+
+
+@dataclass(frozen=True)
+class Unknown(Obstacle):
     """Directions that the data say nothing reliable about.
 
     A contrast is refused if, once transformed by `metric`, more than `share` of its length lies
-    along the orthonormal `directions`. `details` gives a more exact reason by variable.
+    along the orthonormal `directions`.
     """
 
-    reason: str
     metric: Floats
     directions: Floats
     share: float = 1e-7
-    details: Mapping[str, str] = field(default_factory=dict)
 
     def blocks(self, weights: Floats) -> bool:
         measured = self.metric @ weights
@@ -59,7 +69,7 @@ class Span:
     def obstacles(self, reason: str, details: Mapping[str, str] | None = None) -> list[Obstacle]:
         if not self.null.size:
             return []
-        return [Obstacle(reason, np.diag(1 / self.scale), self.null, details=details or {})]
+        return [Unknown(reason, np.diag(1 / self.scale), self.null, details=details or {})]
 
 
 def span_of(matrix: Floats, scale: Floats | None = None) -> Span:
@@ -122,7 +132,8 @@ class Model(Regression):
         if not len(rows):
             raise NotEstimable("there are no groups to compare")
         for obstacle in self.obstacles:
-            if obstacle.reason == ALIASED and any(obstacle.blocks(row) for row in rows):
+            aliased = obstacle.reason == ALIASED and any(obstacle.blocks(row) for row in rows)
+            if aliased and isinstance(obstacle, Unknown):
                 left, values, _ = np.linalg.svd(rows @ obstacle.directions)
                 free = left[:, np.sum(values > obstacle.share) :].T
                 if len(free):

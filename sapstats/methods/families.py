@@ -16,6 +16,7 @@ from sapstats.methods.maximise import Evaluation, maximise
 from sapstats.methods.model_data import Clusters, Flags, ModelData, refuse
 from sapstats.methods.separation import (
     SEPARATED,
+    near_separation,
     reasons_by_variable,
     separated_binary,
     separated_counts,
@@ -94,6 +95,8 @@ class Maximum:
 
     def fields(self, estimates: Floats, covariance: Floats, more: list[Obstacle]) -> dict[str, Any]:
         """The fields of a `RatioModel`."""
+        if self.family is not GAUSSIAN:
+            more = [*more, near_separation(self.data.design, self.span, estimates, covariance)]
         return {
             **model_fields(self.data, self.span, estimates, covariance, self.obstacles + more),
             "separated": self.separated,

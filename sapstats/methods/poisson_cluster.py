@@ -83,9 +83,10 @@ def fit_poisson_cluster(
     free = len(parameters) if parameters[-1] else -1
     rank = plain.span.rank
     covariance = np.linalg.inv(information[:free, :free])[:rank, :rank].astype(float)
-    n_clusters = len(np.unique(codes[codes >= 0]))
+    fields = plain.fields(parameters[:-1], covariance, [])
+    fields["n_clusters"] = len(np.unique(codes[codes >= 0]))
     return PoissonCluster(
-        **plain.fields(parameters[:-1], covariance, []) | {"n_clusters": n_clusters},
+        **fields,
         variance=float(parameters[-1] ** 2),
         loglik=value - float(special.gammaln(plain.y + 1).sum()),
     )

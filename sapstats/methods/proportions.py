@@ -1,30 +1,16 @@
-"""Proportions, their comparison, and tests of a table of counts.
-
-Fisher's test beyond two by two is computed here, because SciPy's is a Monte Carlo estimate that
-changes from run to run.
-"""
+"""Proportions, their comparison, and tests of a table of counts."""
 
 import math
-from collections import defaultdict
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 from scipy import special
 
 from sapstats.errors import InputError, NotEstimable
 from sapstats.methods.design import Floats
 from sapstats.methods.estimate import ChiSquared, Estimate, Interval
-
-Counts = NDArray[np.int64]
-Margin = tuple[int, ...]
-# By the row totals left to fill: the log weights of the part-tables, and how many have each.
-Paths = dict[Margin, tuple[Floats, Floats]]
-
-# Tables whose probabilities differ by rounding error alone count as equally extreme.
-_SAME_PROBABILITY = 1e-7
-# A bound on work rather than time, so that a table gets the same answer on every machine.
-_MOST_STEPS = 60_000_000
+from sapstats.methods.exact_table import Counts, freeman_halton
 
 
 @dataclass(frozen=True)
@@ -91,7 +77,7 @@ def fisher(table: ArrayLike, level: float = 0.95) -> Fisher:
     """Fisher's exact test: the total probability of tables no more likely than this one."""
     counts = _occupied(table)
     if counts.shape != (2, 2):
-        return Fisher(_freeman_halton(counts), None)
+        return Fisher(freeman_halton(counts), None)
     from scipy import stats
 
     ratio = stats.contingency.odds_ratio(counts)
@@ -115,73 +101,3 @@ def _occupied(table: ArrayLike) -> Counts:
     if min(counts.shape) < 2:
         raise NotEstimable("all participants fall in one group or one category")
     return counts.astype(np.int64)
-
-
-def _freeman_halton(counts: Counts) -> float:
-    """Fill the table a column at a time, merging part-tables that leave the same row totals.
-
-    A table's weight is the product of its columns' multinomial coefficients. The last two columns
-    are enumerated together, and every part-table is matched to its completions by a search.
-    """
-    counts = counts.T if counts.shape[0] > counts.shape[1] else counts
-    *early, penultimate, _ = sorted(counts.sum(axis=0).tolist())
-    rows = counts.sum(axis=1)
-    threshold = float(_log_multinomial(counts.T).sum()) + _SAME_PROBABILITY
-    log_total = float(_log_multinomial(rows))
-    budget = _Budget()
-    paths: Paths = {tuple(sorted(rows.tolist())): (np.zeros(1), np.ones(1))}
-    for total in early:
-        paths = _add_column(paths, total, budget)
-    p = 0.0
-    for left, (past, ways) in paths.items():
-        columns = _columns(left, penultimate, budget)
-        future = np.sort(_log_multinomial(columns) + _log_multinomial(np.array(left) - columns))
-        cumulative = np.append(-np.inf, np.logaddexp.accumulate(future))
-        extreme = np.searchsorted(future, threshold - past, side="right")
-        p += float(ways @ np.exp(past + cumulative[extreme] - log_total))
-    return min(p, 1.0)
-
-
-class _Budget:
-    def __init__(self) -> None:
-        self.left = _MOST_STEPS
-
-    def spend(self, steps: int) -> None:
-        self.left -= steps
-        if self.left < 0 or steps > _MOST_STEPS // 10:
-            raise NotEstimable("the table is too large for an exact test")
-
-
-def _add_column(paths: Paths, total: int, budget: _Budget) -> Paths:
-    arrivals = defaultdict(list)
-    for left, (past, ways) in paths.items():
-        columns = _columns(left, total, budget)
-        budget.spend(len(columns) * (3 * len(past) + 100))
-        remainders = np.sort(np.array(left) - columns, axis=1).tolist()
-        for remainder, weight in zip(remainders, _log_multinomial(columns), strict=True):
-            arrivals[tuple(remainder)].append((past + weight, ways))
-    merged = {}
-    for remainder, parts in arrivals.items():
-        past, ways = (np.concatenate(part) for part in zip(*parts, strict=True))
-        _, first, same = np.unique(past.round(9), return_index=True, return_inverse=True)
-        merged[remainder] = (past[first], np.bincount(same, ways).astype(float))
-    return merged
-
-
-def _columns(left: Margin, total: int, budget: _Budget) -> Counts:
-    """Every column with this total that fits within the row totals left."""
-    columns = np.zeros((1, 0), dtype=np.int64)
-    for row, room in enumerate(left):
-        needed = total - columns.sum(axis=1)
-        least = np.maximum(needed - sum(left[row + 1 :]), 0)
-        choices = np.minimum(needed, room) - least + 1
-        budget.spend(int(choices.sum()))
-        cells = np.arange(choices.sum()) + np.repeat(least - choices.cumsum() + choices, choices)
-        columns = np.column_stack([np.repeat(columns, choices, axis=0), cells])
-    return columns
-
-
-def _log_multinomial(cells: Counts) -> Floats:
-    return np.asarray(
-        special.gammaln(cells.sum(axis=-1) + 1) - special.gammaln(cells + 1).sum(axis=-1)
-    )

@@ -83,7 +83,7 @@ def restricted_likelihood(blocks: Sequence[Block], parameters: Floats) -> Restri
     variances = [np.tensordot(parameters, block.structure, 1) for block in blocks]
     pairs = list(zip(blocks, variances, strict=True))
     log_det = sum(block.count * _log_det(variance) for block, variance in pairs)
-    inverses = [(block, np.linalg.inv(variance)) for block, variance in pairs]
+    inverses = [(block, np.linalg.inv(variance).astype(float)) for block, variance in pairs]
     products = np.sum(
         [np.tensordot(b.table, inverse @ b.table, ([0, 1], [0, 1])) for b, inverse in inverses], 0
     )
@@ -91,7 +91,9 @@ def restricted_likelihood(blocks: Sequence[Block], parameters: Floats) -> Restri
     estimates = covariance @ products[:-1, -1]
     residual = np.append(-estimates, 1.0)
     parts = [_block_derivatives(*pair, covariance, residual) for pair in inverses]
-    traces, shifts, design_part, residual_part = (sum(part) for part in zip(*parts, strict=True))
+    traces, shifts, design_part, residual_part = (
+        np.sum(part, 0) for part in zip(*parts, strict=True)
+    )
     scaled, pulls = covariance @ shifts[:, :-1, :-1], (shifts @ residual)[:, :-1]
     expected = design_part + np.einsum("kab,lba->kl", scaled, scaled) / 2
     df = sum(block.count * block.table.shape[1] for block in blocks) - len(estimates)
@@ -114,7 +116,7 @@ def mixed_fields(data: ModelData, scaled: Standardised, fit: Restricted) -> dict
     span, sd, df = scaled.span, scaled.sd, len(data.y) - scaled.span.rank
     estimates = scaled.estimates + sd * fit.estimates
     # The restricted likelihood depends on how the columns are scaled. This restores the design's.
-    log_volume = np.log(np.abs(np.linalg.qr(span.basis, mode="r").diagonal())).sum()
+    log_volume = np.log(np.abs(np.linalg.qr(span.basis).R.diagonal())).sum()
     return {
         **model_fields(data, span, estimates, sd**2 * fit.covariance, span.obstacles(ALIASED)),
         "df": df,

@@ -10,7 +10,7 @@ import numpy as np
 
 from sapstats.errors import NotEstimable
 from sapstats.methods.design import Floats
-from sapstats.methods.estimable import Obstacle, Span
+from sapstats.methods.estimable import Obstacle, Span, Unknown
 from sapstats.methods.model_data import Clusters
 
 # A contrast is refused when this much of its model-based variance is invisible to the residuals.
@@ -36,11 +36,11 @@ def sandwich(
     if corrected:
         scores = _inflate(scores, q, clusters, unseen)
     influence = scores @ root.T
-    obstacles = []
+    obstacles: list[Obstacle] = []
     if unseen.size:
         reason = f"a group in the comparison rests on a single {unit}"
         share = math.sqrt(_MOST_UNSEEN_VARIANCE)
-        obstacles.append(Obstacle(reason, (span.basis @ root).T, unseen, share))
+        obstacles.append(Unknown(reason, (span.basis @ root).T, unseen, share))
     if np.sum(scores**2) < 1e-20 * (residuals @ residuals):
         raise NotEstimable(f"there is no variation between {unit}s to give a standard error")
     return influence.T @ influence, obstacles

@@ -4,15 +4,44 @@ The likelihood is greatest in the limit where they are so predicted. In that lim
 information, and whatever the other rows identify has its usual estimate and standard error.
 """
 
+import math
+from dataclasses import dataclass
+
 import numpy as np
 
 from sapstats.errors import NotEstimable
 from sapstats.methods.design import Design, Floats
-from sapstats.methods.estimable import span_of
+from sapstats.methods.estimable import Obstacle, Span, span_of
 from sapstats.methods.maximise import NO_CONVERGENCE
 from sapstats.methods.model_data import Flags
 
 SEPARATED = "a group has no events, or the terms in the model predict the outcome perfectly"
+_WIDEST_LOG_RATIO = math.log(1e9)
+
+
+@dataclass(frozen=True)
+class _Boundless(Obstacle):
+    indicators: Flags
+    solution: Floats
+    covariance: Floats
+
+    def blocks(self, weights: Floats) -> bool:
+        if weights[~self.indicators].any():
+            return False
+        se = math.sqrt(max(float(weights @ self.covariance @ weights), 0))
+        return bool(abs(weights @ self.solution) + 2 * se > _WIDEST_LOG_RATIO * abs(weights).max())
+
+
+def near_separation(design: Design, span: Span, estimates: Floats, covariance: Floats) -> Obstacle:
+    """Refuses a ratio between groups that is finite, but whose limits pass a billion either way.
+
+    Ratios per unit of a number are left alone, because their size depends on the unit.
+    """
+    indicators = ((design.matrix == 0) | (design.matrix == 1)).all(axis=0)
+    indicators[0] = False
+    reason = "the terms in the model predict the outcome almost perfectly"
+    solution_covariance = span.basis @ covariance @ span.basis.T
+    return _Boundless(reason, indicators, span.basis @ estimates, solution_covariance)
 
 
 def separated_binary(columns: Floats, y: Floats) -> Flags:

@@ -60,7 +60,7 @@ def signed_rank(
     if method == "exact":
         p = _exact_signed(ranks, v)
     else:
-        p = _normal(v - ranks.sum() / 2, ranks @ ranks / 4, method)
+        p = _normal(v - ranks.sum() / 2, float(ranks @ ranks) / 4, method)
     return SignedRank(v, p, len(values), n_zeros, missing)
 
 
