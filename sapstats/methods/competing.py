@@ -112,7 +112,7 @@ def gray_test(
 
 def _event_free(at_risk: Floats, failing: Floats) -> tuple[Floats, Floats]:
     """Survival from both causes by (time, group), just before each time and just after."""
-    after = np.cumprod(1 - ratio(failing, at_risk), axis=0)
+    after: Floats = np.cumprod(1 - ratio(failing, at_risk), axis=0, dtype=float)
     return just_before(after, 1.0), after
 
 

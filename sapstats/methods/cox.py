@@ -89,7 +89,7 @@ def fit_cox(
     sets = risk_sets(rows, time=time, event=event, strata=strata, ties=ties, entry=entry)
     design = build_design(rows, terms, intercept=False)
     solution = solve(sets, design.matrix, firth=firth)
-    naive = covariance = np.linalg.inv(solution.information)
+    naive = covariance = solution.covariance
     clusters = None
     if cluster is not None:
         codes, names = level_codes(rows[cluster])

@@ -17,7 +17,8 @@ from sapstats.methods.follow_up import Integers
 from sapstats.methods.partial_likelihood import PartialLikelihood, RiskSets, sum_by
 
 ALIASED = 1e-11  # information, as a share of the column's sum of squares
-FLAT = 1e-11  # information, as a share of that at zero
+FLAT = 1e-10  # information, as a share of that at zero
+SPENT = 1e-12  # the same, where a further step would follow rounding error
 INVOLVED = 1e-6  # a coefficient's part in a direction of unit length
 CONVERGED = 1e-10  # the Newton step, in standard errors
 LONGEST_STEP = 5.0  # in log hazard: a rare level's first Newton step can be thousands
@@ -43,6 +44,10 @@ class Solution:
     rank: int
     loglik_null: float
     score_chisq: float
+
+    @property
+    def covariance(self) -> Floats:
+        return inverse(self.information)
 
 
 def solve(sets: RiskSets, matrix: Floats, *, firth: bool = False) -> Solution:
@@ -70,6 +75,10 @@ def solve(sets: RiskSets, matrix: Floats, *, firth: bool = False) -> Solution:
         loglik_null=null.loglik,
         score_chisq=float(np.sum(null.score(z) ** 2)),
     )
+
+
+def inverse(matrix: Floats) -> Floats:
+    return np.asarray(np.linalg.inv(matrix), dtype=float)
 
 
 def no_worse(new: float, old: float) -> bool:
@@ -101,11 +110,11 @@ def _newton(null: PartialLikelihood, z: Floats) -> tuple[Floats, PartialLikeliho
         values, vectors = np.linalg.eigh(information)
         slope = current.score(z) @ vectors
         # Flat but still sloping is an overshoot, not a limit.
-        slope[(values <= FLAT) & (np.abs(slope) < 1e4 * FLAT)] = 0.0
-        lengths = slope / np.maximum(values, FLAT)
-        if slope @ lengths < CONVERGED**2:
+        at_limit = (values <= FLAT) & (np.abs(slope) < 1e3 * FLAT)
+        lengths = slope / np.maximum(values, SPENT)
+        if np.sum(slope * lengths, where=~at_limit) < CONVERGED**2:
             return position, current, information
-        step = vectors @ lengths
+        step = vectors @ np.where(at_limit & (values <= SPENT), 0.0, lengths)
         step *= min(1.0, max(LONGEST_STEP, np.ptp(current.predictor)) / np.ptp(z @ step))
         position, current = _ascend(current, z, position, step)
         information = current.information(z)
@@ -151,9 +160,9 @@ def _firth(null: PartialLikelihood, z: Floats) -> tuple[Floats, PartialLikelihoo
 
 def _log_determinant_slope(likelihood: PartialLikelihood, z: Floats, information: Floats) -> Floats:
     """The risk sets' third central moments, contracted with the inverse information."""
-    inverse, means = np.linalg.inv(information), likelihood.means(z)
-    scaled = z @ inverse
+    covariance, means = inverse(information), likelihood.means(z)
+    scaled = z @ covariance
     leverage = np.sum(scaled * z, axis=1)
     by_row = likelihood.expected * leverage - 2 * np.sum(scaled * likelihood.share_out(means), 1)
-    by_event = 2 * np.sum(means @ inverse * means, axis=1) - likelihood.means(leverage)
+    by_event = 2 * np.sum(means @ covariance * means, axis=1) - likelihood.means(leverage)
     return by_row @ z + by_event @ means

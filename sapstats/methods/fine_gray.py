@@ -63,7 +63,7 @@ def fit_fine_gray(
     solution = solve(sets, design.matrix)
     residuals = solution.likelihood.score_residuals(solution.columns)
     residuals += _censoring_residuals(sets, solution)
-    influence = residuals @ np.linalg.inv(solution.information)
+    influence = residuals @ solution.covariance
     return FineGrayFit(
         **regression_fields(frame, rows, design, solution, influence.T @ influence),
         ties="breslow",

@@ -21,6 +21,7 @@ from sapstats.methods.cox_solver import (
     LONGEST_STEP,
     NO_CONVERGENCE,
     Solution,
+    inverse,
     no_worse,
     solve,
 )
@@ -117,7 +118,7 @@ def fit_frailty(
     solution = replace(
         plain,
         likelihood=peak.likelihood,
-        information=np.linalg.inv(peak.covariance[fixed, fixed]),
+        information=inverse(peak.covariance[fixed, fixed]),
         beta=plain.beta + plain.basis @ peak.shift,
     )
     return FrailtyFit(
@@ -146,7 +147,7 @@ class _Profile:
             shift=np.zeros(self.fixed),
             effects=np.zeros(self.clusters),
             likelihood=plain.likelihood,
-            covariance=np.pad(np.linalg.inv(plain.information), (0, self.clusters)),
+            covariance=np.pad(plain.covariance, (0, self.clusters)),
             integrated=plain.likelihood.loglik,
             slope=math.nan,
         )
@@ -170,7 +171,7 @@ class _Profile:
         position, likelihood = np.append(start.shift, start.effects), start.likelihood
         for _ in range(ITERATIONS):
             score, information = self._derivatives(position, likelihood, theta)
-            step = np.linalg.solve(information, score)
+            step = np.linalg.solve(information, score).astype(float)
             if score @ step < tolerance**2:
                 self._found.append(self._peak(theta, position, likelihood, information))
                 return self._found[-1]
@@ -224,7 +225,7 @@ class _Profile:
         self, theta: float, position: Floats, likelihood: PartialLikelihood, information: Floats
     ) -> _Peak:
         shift, effects = np.split(position, [self.fixed])
-        covariance, penalty = np.linalg.inv(information), self._penalty(effects)
+        covariance, penalty = inverse(information), self._penalty(effects)
         if self.gamma:
             term, slope = self._gamma_term(theta)
         else:

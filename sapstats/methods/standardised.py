@@ -85,7 +85,7 @@ def _estimate(fit: CoxFit | FrailtyFit, average: _Average, horizon: float) -> Es
         gradient = np.append(gradient, sum_by(fit.cluster_codes, by_row, fit.clusters))
         covariance = fit.joint_covariance
     elif fit.clusters is None:
-        covariance = np.linalg.inv(solution.information)
+        covariance = solution.covariance
     else:
         raise NotEstimable("standardised survival has no cluster-robust error; use a frailty model")
     return Estimate(

@@ -53,7 +53,8 @@ def sample_size(
     _require_shares(control=control, treated=treated)
     controls = events / (1 - control + allocation * (1 - treated))
     # Rounded first, so that a whole number with floating-point dust is not raised by one.
-    return SampleSize(*(math.ceil(round(n, 9)) for n in (controls, allocation * controls)), events)
+    in_control, in_treated = (math.ceil(round(n, 9)) for n in (controls, allocation * controls))
+    return SampleSize(in_control, in_treated, events)
 
 
 def _distance(hazard_ratio: float, alpha: float, power: float, allocation: float) -> float:

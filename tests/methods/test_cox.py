@@ -189,3 +189,17 @@ def test_firth_maximises_the_penalised_likelihood_written_out_event_by_event():
     fit = cox(frame, ["arm", "age"], firth=True)
     assert not fit.unidentified
     assert fit.beta * [1, 10] == approx(best, abs=1e-6)
+
+
+def test_several_coefficients_running_off_together():
+    frame = pd.DataFrame(
+        {
+            "time": [2, 4, 7, 7, 8, 10, 10, 15, 17, 21, 21, 23, 24, 26, 29],
+            "event": np.isin(np.arange(15), [3, 7]),
+            "arm": list("ABAABBBAABABABB"),
+            "country": list("qqrsqrqqqqqrrqr"),
+        }
+    )
+    # In the limit the first event is certain, and the second is one of three alike.
+    fit = cox(frame, ["arm", "country"])
+    assert (list(fit.unidentified), fit.loglik) == ([0, 1, 2], approx(-math.log(3)))
