@@ -7,7 +7,6 @@ A folder holds `report.json`, which describes the document and its displays, and
 import base64
 import html
 import json
-import re
 import warnings
 from collections.abc import Collection
 from dataclasses import asdict
@@ -127,7 +126,8 @@ def _describe(shown: Shown, front: Front) -> dict[str, Any]:
 def _figure_notes(figure: Figure) -> list[str]:
     pairs = sorted(figure.abbreviations.items(), key=lambda pair: pair[0].casefold())
     spelt = "; ".join(f"{short}, {long}" for short, long in pairs)
-    return [*figure.notes, *([re.sub(r"\.?$", ".", spelt, count=1)] if spelt else [])]
+    label = "Abbreviations" if len(pairs) > 1 else "Abbreviation"
+    return [*figure.notes, *([f"{label}: {spelt.removesuffix('.')}."] if pairs else [])]
 
 
 def _write(path: Path, text: str) -> None:

@@ -165,6 +165,8 @@ def _check_cell(place: str, cell: Code) -> None:
             raise InputError(f"{place}: the cell option `{key}` is not supported. {hint}")
         if key not in _SWITCHES and not isinstance(value, str):
             raise InputError(f"{place}: `{key}` must be one piece of text, not `{value}`.")
+        if "`{python}" in str(value):
+            raise InputError(f"{place}: inline code does not run in `{key}`. Put it in the text.")
         if key in _SWITCHES and not isinstance(value, bool) and (key, value) != ("output", "asis"):
             raise InputError(f"{place}: `{key}` must be true or false, not `{value}`.")
 
@@ -181,7 +183,8 @@ def _inside(folder: Path) -> Iterator[None]:
     finally:
         sys.path.remove(str(folder))
         for name in set(sys.modules) - before:
-            if Path(vars(sys.modules[name]).get("__file__") or "").parent == folder:
+            file = getattr(sys.modules[name], "__dict__", {}).get("__file__")
+            if isinstance(file, str) and Path(file).parent == folder:
                 del sys.modules[name]
 
 

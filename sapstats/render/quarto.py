@@ -145,11 +145,11 @@ def _program() -> str | None:
 @cache
 def _version(*command: str) -> str:
     try:
-        said = subprocess.run([*command, "--version"], capture_output=True, check=False).stdout
+        done = subprocess.run([*command, "--version"], capture_output=True, check=False)
     except OSError:
         return ""
-    found = re.search(rb"\d+(\.\d+)+", said)
-    return found[0].decode("ascii") if found else ""
+    found = re.search(rb"\d+(\.\d+)+", done.stdout + done.stderr)
+    return found[0].decode("ascii") if found and not done.returncode else ""
 
 
 def _install_fonts(folder: Path) -> None:

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from typing import Any, Literal
+from typing import Any
 
 from sapstats.document.assets import FORMATS
 from sapstats.document.blocks import Blocks, Display, Front, Text
@@ -19,8 +19,7 @@ from sapstats.render.execute import Executed, Parts
 from sapstats.render.tools import DocumentFault, install_templates
 from sapstats.style.fonts import FALLBACK, FAMILY, font_folders
 
-Format = Literal["html", "pdf", "docx"]
-Engine = Literal["auto", "quarto", "builtin"]
+_EMAIL_BYTES = 5_000_000
 
 
 @dataclass(frozen=True)
@@ -65,6 +64,8 @@ def typeset(
     for (source, said), target in zip(made, files, strict=True):
         shutil.copyfile(source, target)
         warnings += said
+        if target.suffix == ".html" and (size := target.stat().st_size) > _EMAIL_BYTES:
+            warnings.append(f"{target.name} is {size / 1e6:.1f} MB, which is big for e-mail.")
     return Typeset(engine, versions.result(), tuple(dict.fromkeys(warnings)), files)
 
 

@@ -5,7 +5,9 @@ local writer = {}
 
 local ENTITIES = { ["&"] = "&amp;", ["<"] = "&lt;", [">"] = "&gt;", ["{"] = "&#123;" }
 local TAB = pandoc.RawInline("openxml", "<w:r><w:tab/></w:r>")
-local WIDEST, TALLEST = 6.7 * 72, 8.3 * 72
+local NUMBER_RUN = '<w:r><w:rPr><w:rStyle w:val="CaptionNumber"/></w:rPr>'
+-- In points. Pandoc rounds the text width of 6.7 in down to a whole one.
+local WIDEST, TALLEST = 482, 600
 
 local function raw(xml) return pandoc.RawInline("openxml", xml) end
 local function raw_block(xml) return pandoc.RawBlock("openxml", xml) end
@@ -32,6 +34,12 @@ end
 function writer.page_break() return raw_block('<w:p><w:pPr><w:pStyle w:val="NewPage"/></w:pPr></w:p>') end
 
 function writer.link(inlines, anchor) return pandoc.Link(inlines, "#" .. bookmark(anchor)) end
+
+function writer.unbroken(inlines)
+  return pandoc.Span(inlines):walk({ Space = function() return pandoc.Str("\u{a0}") end })
+end
+
+function writer.lead_in(introduction) return styled("Lead In", introduction.content) end
 
 function writer.heading(entry)
   local number = pandoc.Inlines(entry.number == "" and {} or { pandoc.Str(entry.number), TAB })
@@ -71,7 +79,8 @@ function writer.float(float)
   if float.numbered then
     -- A sequence field lets Word list the tables and refer to them.
     local word, number = float.number:match("(%a+) (%d+)")
-    local label = { pandoc.Str(word), pandoc.Space(), raw(open_field("SEQ " .. word)), pandoc.Str(number), raw(field("end")), pandoc.Str(".") }
+    local counter = open_field("SEQ " .. word) .. "<w:r><w:t>" .. number .. "</w:t></w:r>" .. field("end")
+    local label = { pandoc.Str(word), pandoc.Space(), raw((counter:gsub("<w:r>", NUMBER_RUN))), pandoc.Str(".") }
     local span = pandoc.Span(label, { id = bookmark(float.anchor), ["custom-style"] = "Caption Number" })
     blocks:insert(styled("caption", pandoc.Inlines({ span, pandoc.Space() }) .. float.caption))
   elseif #float.caption > 0 then

@@ -38,6 +38,10 @@ function writer.page_break() return raw_block('<div class="page-break"></div>') 
 
 function writer.link(inlines, anchor) return pandoc.Link(inlines, "#" .. anchor) end
 
+function writer.unbroken(inlines) return pandoc.Span(inlines, { class = "unbroken" }) end
+
+function writer.lead_in(paragraph) return pandoc.Div({ paragraph }, { class = "lead-in" }) end
+
 function writer.heading(entry)
   -- The report's title is the only first-level heading.
   local tag = "h" .. math.min(entry.level + 1, 6)

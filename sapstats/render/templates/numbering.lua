@@ -65,7 +65,9 @@ end
 local function display(marker)
   local index = tonumber(marker.text)
   local float = report.displays[index + 1]
-  if not float then refuse("", "The cells did not run in this render. Turn off freeze and cache.") end
+  if not float then
+    refuse("", "A table or figure was not written. Look for an error above, and turn off freeze and cache.")
+  end
   float.stem, float.numbered, shown[index + 1] = tostring(index), float.number ~= "", true
   if float.caption ~= "" then
     float.caption = pandoc.utils.blocks_to_inlines(pandoc.read(float.caption).blocks)

@@ -73,7 +73,7 @@
 #let title-page(title, subtitle, details, marks) = {
   v(1.5in)
   line(length: 0.9in, stroke: 3pt + accent)
-  block(above: 22pt, par(leading: 0.5em, text(size: 27pt, weight: "semibold", fill: accent, title)))
+  block(above: 22pt, par(leading: 14pt, text(size: 27pt, weight: "semibold", fill: accent, title)))
   if subtitle != "" { block(above: 20pt, text(size: 15pt, fill: quiet, subtitle)) }
   if marks.len() > 0 { block(above: 32pt, marks.map(mark => stamp(mark, 12pt)).join(h(9pt))) }
   v(1fr)

@@ -5,6 +5,7 @@ local stringify = pandoc.utils.stringify
 local syntax = {}
 
 local KINDS = { tbl = "table", fig = "figure" }
+local RELATIONS = { ["="] = true, ["<"] = true, [">"] = true }
 local CALLOUTS = { note = "Note", tip = "Tip", important = "Important", warning = "Warning",
   caution = "Caution" }
 
@@ -37,6 +38,15 @@ local function unwrap_cell(cell, captions)
   return blocks
 end
 
+-- Raw HTML or TeX would vanish from the other formats, and a comment is not for the reader.
+local function raw(element)
+  if element.format == "html" and element.text:match("^<!%-%-") then return {} end
+  if element.format == "html" or element.format:match("tex$") then
+    local start = element.text:match("^[^\n>]*")
+    unsupported(start, "Raw HTML or TeX (`" .. element.text:match("^[^\n]*") .. "`)")
+  end
+end
+
 local function callout(div, kind, writer)
   local title = pandoc.Inlines(div.attributes.title or CALLOUTS[kind])
   if div.content[1] and div.content[1].t == "Header" then title = div.content:remove(1).content end
@@ -49,10 +59,37 @@ local function is_page_break(paragraph)
   return text:match("^{{<%s*pagebreak%s*>}}$")
 end
 
+-- A line must not end inside "p = 0.002" or "n < 5".
+local function join_relations(inlines, writer)
+  for at = #inlines - 4, 1, -1 do
+    local name, sign, value = inlines[at], inlines[at + 2], inlines[at + 4]
+    if value and sign.t == "Str" and RELATIONS[sign.text] and value.t == "Str"
+      and name.t == "Str" and name.text:match("^%(?%a$")
+      and inlines[at + 1].t == "Space" and inlines[at + 3].t == "Space" then
+      local words = pandoc.Inlines({})
+      for _ = 1, 5 do words:insert(inlines:remove(at)) end
+      inlines:insert(at, writer.unbroken(words))
+    end
+  end
+  return inlines
+end
+
+-- A heading and one short sentence should not be left behind by the table that they introduce.
+local function keep_lead_ins(blocks, writer)
+  for at = 2, #blocks - 1 do
+    local block = blocks[at]
+    if block.t == "Para" and blocks[at - 1].t == "Header" and syntax.is_marker(blocks[at + 1])
+      and #stringify(block) < 240 then
+      blocks[at] = writer.lead_in(block)
+    end
+  end
+  return blocks
+end
+
 function syntax.normalise(blocks, writer, cell_captions)
   local captions = {}
   for _, caption in ipairs(cell_captions or {}) do captions[stringify(pandoc.read(caption))] = true end
-  return blocks:walk({
+  blocks = blocks:walk({
     Para = function(paragraph) if is_page_break(paragraph) then return writer.page_break() end end,
     Div = function(div)
       local class = div.classes[1]
@@ -66,11 +103,17 @@ function syntax.normalise(blocks, writer, cell_captions)
       local class = span.classes[1]
       if class and class ~= "mark" then unsupported("." .. class, "Text of class `" .. class .. "`") end
     end,
+    RawBlock = raw,
+    RawInline = raw,
     CodeBlock = function(code)
       code.attr = pandoc.Attr()
       return code
     end,
   })
+  blocks = blocks:walk({
+    Para = function(paragraph) return pandoc.Para(join_relations(paragraph.content, writer)) end,
+  })
+  return keep_lead_ins(blocks, writer)
 end
 
 local function table_float(element)

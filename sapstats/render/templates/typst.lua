@@ -26,6 +26,10 @@ function writer.link(inlines, anchor)
   return pandoc.Span(pandoc.Inlines({ raw(("#link(<at-%s>)["):format(anchor)) }) .. inlines .. pandoc.Inlines({ raw("];") }))
 end
 
+function writer.unbroken(inlines) return pandoc.Span(around("#box[", inlines, "];").content) end
+
+function writer.lead_in(paragraph) return around("#block(sticky: true, par[", paragraph.content, "])") end
+
 function writer.heading(entry)
   local numbering = entry.number == "" and "none" or "(..) => " .. quote(entry.number)
   local call = ("#heading(level: %d, numbering: %s, outlined: %s)["):format(entry.level, numbering, entry.listed)

@@ -1,0 +1,228 @@
+"""What is in each format, by the built-in engine, by Quarto, and by plain `quarto render`."""
+
+import os
+import re
+import shutil
+import subprocess
+import sys
+from dataclasses import replace
+from zipfile import ZipFile
+
+import docx
+import pytest
+from pypdf import PdfReader
+
+from sapstats.document.blocks import Display, Text
+from sapstats.document.session import Session
+from sapstats.errors import InputError
+from sapstats.render.execute import execute
+from sapstats.render.quarto import project_files, write_quarto_project
+from sapstats.render.typeset import choose_engine, typeset, typeset_blocks
+from tests.reference import ROOT
+from tests.render.documents import (
+    AWKWARD,
+    FORMATS,
+    FRONT,
+    SAMPLE,
+    cell,
+    needs_quarto,
+    pdf_pages,
+    render,
+    text_of,
+)
+from tests.tables.samples import long_table
+
+ROUTES = ["builtin", *(pytest.param(name, marks=needs_quarto) for name in ("quarto", "plain"))]
+FINAL = replace(FRONT, status="FINAL", simulated=False)
+each_format = pytest.mark.parametrize("name", FORMATS)
+
+
+@pytest.fixture(scope="module", params=ROUTES)
+def out(request, tmp_path_factory):
+    folder = tmp_path_factory.mktemp("render") / "mes données"
+    if request.param != "plain":
+        executed = execute(SAMPLE, Session(), folder / "work")
+        result = typeset(executed, FORMATS, folder / "out", engine=request.param)
+        assert (result.engine, result.warnings) == (request.param, ())
+        assert all(result.versions.values())
+        return folder / "out"
+    write_quarto_project(folder)
+    (folder / "reports/sample").mkdir()
+    shutil.copyfile(SAMPLE, folder / "reports/sample/report.qmd")
+    env = os.environ | {"QUARTO_PYTHON": sys.executable, "PYTHONPATH": str(ROOT)}
+    subprocess.run([shutil.which("quarto"), "render"], cwd=folder, env=env, check=True)
+    return folder / "_output/quarto/reports/sample"
+
+
+@each_format
+def test_numbers_and_references(out, name):
+    text = text_of(out / f"report.{name}")
+    for expected in (
+        "The hazard ratio was 0.69 in 929 patients (Table 2). Figure 1 shows survival, "
+        "Section 2.2 the harms and Appendix A the coverage.",
+        "Table 1. Analysis populations",
+        "1.1 Written by a cell",
+        "Table 2. Outcomes by arm",
+        "SAP 4.1, 4.2 · Intention-to-treat population",
+        "It held (p = 0.002): a planned sentence.",
+        "Not pre-specified",
+        "Abbreviation: OS, overall survival.",
+        "Withheld: it shows the arm.",
+        "Figure 3. A figure of my own",
+        "Table 5. A data frame of my own",
+        "printed <text>",
+        "A re-analysis",
+        "A.1 Details",
+        "B Software",
+    ):
+        assert expected in text
+    assert text.count("Overall survival by arm") == text.count("A figure of my own") == 1
+
+
+@each_format
+def test_the_cells_knew_the_printed_numbers(out, name):
+    assert re.findall(
+        r"((?:Section|Table|Figure) [\d.]+) answers", text_of(out / f"report.{name}")
+    ) == [
+        *("Section 1", "Section 1.1", "Section 2.2"),
+        *("Section 2.1", "Table 2", "Figure 1"),
+    ]
+
+
+@each_format
+def test_markup_characters_print_as_typed(out, name):
+    text = text_of(out / f"report.{name}")
+    inline, caption = "a_b*c @home $5 $& 'q' -- x", "Adherence & <uptake> {{< var x >}}"
+    for typed in (*AWKWARD, FRONT.title, inline, caption):
+        assert typed in text
+
+
+def test_every_pdf_page_is_marked_and_numbered(out):
+    pages = pdf_pages(out / "report.pdf")
+    for number, page in enumerate(pages, start=1):
+        for mark in ("SIMULATED DATA", "DRAFT", "3fa91c07", f"Page {number} of {len(pages)}"):
+            assert mark in page
+    assert "Contents" in pages[1]
+    assert "A re-analysis" in pages[2] and "Methods" not in pages[2]
+    assert sum("Affected" in page for page in pages) > 1  # The long table repeats its head.
+
+
+def test_word_has_its_marks_contents_and_page(out):
+    document = docx.Document(out / "report.docx")
+    (section,) = document.sections
+    assert not section.different_first_page_header_footer
+    assert section.header.paragraphs[0].text == 'The "sample" trial\tSIMULATED DATA · DRAFT'
+    assert "1 March 2024 · Fingerprint: 3fa91c07" in section.footer.paragraphs[0].text
+    width = section.page_width - section.left_margin - section.right_margin
+    assert width == docx.shared.Inches(6.7)
+    contents = [p.text for p in document.paragraphs if p.style.name.startswith("toc ")]
+    assert contents[1:3] == ["1\tMethods", "1.1\tWritten by a cell"]
+    assert document.core_properties.title == FRONT.title
+    assert not document.settings.element.xpath("//w:updateFields")
+    assert not document.element.xpath("//w:tbl//w:tbl")
+    bookmarks = set(document.element.xpath("//w:bookmarkStart/@w:name"))
+    assert set(document.element.xpath("//w:hyperlink/@w:anchor")) <= bookmarks
+
+
+def test_word_figures_are_vectors_with_a_fallback_and_a_description(out):
+    document = docx.Document(out / "report.docx")
+    assert [round(shape.width.pt) for shape in document.inline_shapes] == [482, 288]
+    descriptions = document.element.xpath("//wp:docPr/@descr")
+    assert descriptions == ["Survival falls in steps", "A rising line"]
+    for blip in document.element.xpath("//a:blip"):
+        links = [value for part in blip.iter() for key, value in part.items() if "embed" in key]
+        kinds = [document.part.related_parts[link].content_type for link in links]
+        assert kinds == ["image/png", "image/svg+xml"]
+
+
+def test_no_file_holds_a_path_or_a_comment(out):
+    with ZipFile(out / "report.docx") as word:
+        contents = [word.read(name) for name in word.namelist()]
+    contents += [(out / f"report.{name}").read_bytes() for name in ("html", "pdf")]
+    for private in (b"mes donn", bytes(ROOT), b"A note to myself"):
+        assert not any(private in content for content in contents)
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("One.\n\nSee @tbl-absent.", "report.qmd, line 3: `@tbl-absent` refers to nothing"),
+        ("# A {#sec-a}\n\n# B {#sec-a}\n", "`sec-a` is used twice"),
+        ("See [this](#nowhere).", "`#nowhere` leads nowhere"),
+        ("A.\n\n\\newpage\n", "line 3: Raw HTML or TeX (`\\newpage`)"),
+        ("A <b>word</b>.", "line 1: Raw HTML or TeX (`<b>`)"),
+        ("As @smith2020 says.", "line 1: The citation or reference `@smith2020`"),
+        ("A.\n\n::: {.panel-tabset}\nB\n:::\n", "line 3: A block of class `panel-tabset`"),
+        (
+            'Underlined\n===\n\n# B {clause="1"}\n\n'
+            + cell("from sapstats.document.session import current\ncurrent().sections();"),
+            "Section 2 was counted as 1",
+        ),
+    ],
+)
+def test_a_fault_in_the_markdown_stops_the_render(tmp_path, text, message):
+    with pytest.raises(InputError) as caught:
+        render(text, tmp_path)
+    assert message in str(caught.value)
+    assert not (tmp_path / "out").exists()
+
+
+@each_format
+def test_images_mathematics_and_forms_of_reference(tmp_path, name):
+    from PIL import Image
+
+    Image.new("RGB", (40, 20)).save(tmp_path / "a b.png")
+    text = (
+        "[@fig-a; @tbl-b], [-@fig-a], @Fig-a and $x^2$.\n\n"
+        '![A picture](<a b.png>){#fig-a fig-alt="Black" width=1in}\n\n'
+        "::: {#tbl-b}\n| x |\n|---|\n| 1 |\n\nIn a block\n:::\n\n"
+        "---\n\nTerm\n: Meaning\n\n> Quoted\n"
+    )
+    result = render(text, tmp_path, [name])
+    words = text_of(result.files[0])
+    assert "Figure 1, Table 1, 1, Figure 1 and" in words
+    assert "Figure 1. A picture" in words and "Table 1. In a block" in words
+    assert result.warnings == ()
+    if name == "html":
+        assert 'src="data:image/png;base64,iVBORw0KGgo' in result.files[0].read_text("utf-8")
+
+
+@pytest.mark.parametrize("engine", ROUTES[:2])
+def test_a_final_report_is_pdf_a_and_unmarked(tmp_path, engine):
+    (file,) = render("# A\n\nHR ≥ 1, χ².", tmp_path, ["pdf"], FINAL, engine).files
+    metadata = PdfReader(file).xmp_metadata.stream.get_data()
+    assert b"<pdfaid:part>2<" in metadata and b"<pdfaid:conformance>B<" in metadata
+    assert "DRAFT" not in text_of(file) and "SIMULATED" not in text_of(file)
+
+
+def test_a_missing_glyph_warns_in_a_draft_and_stops_a_final_report(tmp_path):
+    (warning,) = render("Site 東.", tmp_path, ["pdf"], FRONT).warnings
+    assert "U+6771" in warning
+    with pytest.raises(InputError, match=r"U\+6771"):
+        render("Site 東.", tmp_path, ["pdf"], FINAL)
+
+
+def test_blocks_make_a_pdf_without_a_document(tmp_path):
+    blocks = [Text("# Listings\n\nSee @tbl-all."), Display(long_table(300), "all")]
+    typeset_blocks(blocks, FRONT, None, tmp_path / "confidential/listings.pdf")
+    pages = pdf_pages(tmp_path / "confidential/listings.pdf")
+    assert "See Table 1." in pages[1] and "Term 299" in " ".join(pages)
+    assert all("SIMULATED DATA" in page for page in pages)
+
+
+def test_the_engine_without_quarto(monkeypatch):
+    monkeypatch.setattr(shutil, "which", lambda *args, **kwargs: None)
+    assert choose_engine("auto") == "builtin"
+    with pytest.raises(InputError, match="Quarto is not installed"):
+        choose_engine("quarto")
+
+
+def test_this_project_has_the_files_that_a_new_one_gets():
+    for name, text in project_files().items():
+        assert (ROOT / name).read_text(encoding="utf-8") == text
+
+
+def test_a_users_quarto_file_is_kept(tmp_path):
+    (tmp_path / "_quarto.yml").write_text("mine", encoding="utf-8")
+    assert write_quarto_project(tmp_path) == [tmp_path / "reports/_quarto_hook.py"]
+    assert (tmp_path / "_quarto.yml").read_text(encoding="utf-8") == "mine"
