@@ -21,7 +21,12 @@ from sapstats.methods.rubin import pool
 from sapstats.methods.signed_rank import signed_rank
 from tests.reference import dataset, expected
 
-NOT_APPLICABLE = {}
+NOT_APPLICABLE = {
+    "epil.poisson_normal.id.glmer/p": (
+        "One is 1.6e-23, which magnifies glmer's own error in z a hundredfold. The estimates and "
+        "standard errors are compared, and so are the p values of the `.ml` case."
+    ),
+}
 
 REPEATED = {"outcome": "bdi", "terms": ["arm", "visit", "bdi_baseline", ("arm", "visit")]}
 MODELS = {
@@ -44,13 +49,7 @@ def tolerance(case, statistic):
     method = case.split(".")[1]
     if case.endswith(".gls") or (method == "fisher" and statistic.startswith("or_")):
         return 1e-3
-    if case.endswith(".glmer"):
-        # A p value magnifies an error in z by about z squared, and one z here is 10.
-        return 1e-3 if statistic == "p" else 1e-4
-    # R's Satterthwaite df are numerical; the MMRM's limits and p values inherit their error.
-    if (method, statistic) == ("lmm", "df"):
-        return 1e-4
-    if method == "mmrm" and statistic in ("df", "lower", "upper", "p"):
+    if case.endswith(".glmer") or (method in ("lmm", "mmrm") and statistic == "df"):
         return 1e-4
     if method == "lmm" or case.endswith(".ml"):
         return 1e-6
@@ -153,6 +152,12 @@ def _mmrm(case):
         values |= _estimate(f"difference|{visit}", difference)
         for other, covariance in zip(fit.visits, row, strict=True):
             values |= _put(f"{visit}|{other}", covariance=covariance)
+    # R's df are numerical, and are compared on their own. Limits and p values are taken at R's df,
+    # so that its error there does not hide one of ours.
+    for (term, statistic), df in expected(case).items():
+        if statistic == "df":
+            at_theirs = Estimate(values[term, "estimate"], values[term, "se"], df)
+            values |= _estimate(term, at_theirs) | _put(term, df=values[term, "df"])
     return values
 
 
