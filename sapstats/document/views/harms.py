@@ -1,0 +1,301 @@
+"""Adverse events in the report, and their confidential listing."""
+
+from collections.abc import Callable
+from typing import Any
+
+import pandas as pd
+
+from sapstats.analyses import effects
+from sapstats.analyses.harms import ANY, GRADE, GROUP, NOT_GRADED, PERIOD, SEVERE, TERM, Line
+from sapstats.document.blocks import Blocks, Display, Text
+from sapstats.document.subgroups import favours
+from sapstats.document.verdicts import Scale
+from sapstats.document.view import BaseView, shows
+from sapstats.document.wording import counted, listing, sentences, uncapitalised
+from sapstats.figures.harms import HarmRow, HarmsPlot
+from sapstats.figures.model import Figure
+from sapstats.results.ledger import Record
+from sapstats.spec.kinds.harms import Settings
+from sapstats.tables.model import Cell, Column, Row, Table
+from sapstats.trial.trial import ARM, ID
+from sapstats.trial.variables import as_factor, capitalised, is_measurement
+
+MOST_PLOTTED = 25
+MOST_GRADE_COLUMNS = 14
+WHOLE = "Whole period"
+
+
+class View(BaseView[Settings]):
+    def report(self) -> Blocks:
+        shown: list[Any] = [self.findings(), self.table()]
+        if self._settings.grade:
+            shown.append(self.by_grade())
+        elif self._settings.period:
+            shown.append(self.by_period())
+        return Blocks([*shown, self.plot()] if self._treated else shown)
+
+    def findings(self) -> Text:
+        """How many had any event, and any severe one, and how many events there were."""
+        return self._text("findings", self._findings)
+
+    def table(self) -> Display:
+        """Participants and events by term and arm, with risk differences."""
+        return self._display("table", "", self._title, lambda: self._table([""]))
+
+    @shows("table", "by period")
+    def by_period(self) -> Table:
+        """The same for each period."""
+        self._needs("period")
+        return self._table(self._run.drawn["periods"])
+
+    @shows("table", "worst grade")
+    def by_grade(self) -> Table:
+        """Participants by their worst grade of each term, overall and in each period."""
+        self._needs("grade")
+        style, arms, grades = self._style, self._trial.arms, self._run.drawn["grades"]
+        wide = len(arms) * (len(grades) + 1) <= MOST_GRADE_COLUMNS
+
+        def cells(record: Record) -> list[str | Cell]:
+            counts = [style.count(record.at(level=grade)["participants"]) for grade in grades]
+            return [*counts, self._share(record)]
+
+        def rows(label: str, record: Record, indent: int) -> list[Row]:
+            each = [cells(record.at(term=arm)) for arm in arms]
+            if wide:
+                return [Row([label, *(cell for own in each for cell in own)], indent)]
+            under = (Row([arm, *own], indent + 1) for arm, own in zip(arms, each, strict=True))
+            return [Row([label], indent), *under]
+
+        spanners = [self._arm_heading(arm) for arm in arms] if wide else ["Worst grade"]
+        columns = [Column("Event", "text")]
+        columns += [Column(g, spanner=s) for s in spanners for g in [*grades, "Any grade"]]
+        note = (
+            f"Data are numbers of {self._page.plan.people}, each counted once in a row, at the "
+            f"worst grade. {self._left_out()}"
+        )
+        body = self._rows(["", *self._run.drawn["periods"]], rows, severe=False)
+        return Table("", columns, body, [note.strip()])
+
+    def plot(self) -> Blocks:
+        """A dot plot of risks and their differences, for each arm against control."""
+
+        def display(position: int, arm: str) -> Display:
+            title = f"{self._title}: risks and their differences"
+            title += f", {arm} against {self._control}" * (len(self._treated) > 1)
+            name = "plot" + f"_{position + 1}" * bool(position)
+            return self._display("figure", name, title, lambda: self._plot(arm), compares=True)
+
+        return Blocks([display(i, arm) for i, arm in enumerate(self._treated or [""])])
+
+    def _table(self, periods: list[str]) -> Table:
+        style, arms, people = self._style, self._trial.arms, capitalised(self._page.plan.people)
+        with_p = self._settings.tests and style.secondary_p_values and periods == [""]
+
+        def rows(label: str, record: Record, indent: int) -> list[Row]:
+            cells: list[str | Cell] = [label]
+            for own in (record.at(term=arm) for arm in arms):
+                cells += [self._share(own), style.count(own["events"])]
+            for own in (record.at(term=arm) for arm in self._treated):
+                cells += [self._scale.cell(own, 0.95), *[style.p(own["p"])] * with_p]
+            return [Row(cells, indent)]
+
+        columns = [Column("Event", "text")]
+        columns += [
+            Column(heading, spanner=self._arm_heading(arm))
+            for arm in arms
+            for heading in (f"{people},\n{style.count_heading}", "Events")
+        ]
+        columns += [
+            Column(heading, spanner=arm * (len(arms) > 2))
+            for arm in self._treated
+            for heading in [f"Risk difference\n({style.ci(0.95)})", *[style.p_heading] * with_p]
+        ]
+        note = sentences(
+            f"{people} are counted once in a row, however many events they had.",
+            self._differences * bool(self._treated),
+            "Tests are Fisher's exact." * bool(with_p and self._treated),
+            self._left_out(),
+        )
+        return Table("", columns, self._rows(periods, rows, severe=True), [note])
+
+    def _rows(
+        self, periods: list[str], rows: Callable[[str, Record, int], list[Row]], severe: bool
+    ) -> list[Row]:
+        found, nested = [], int(periods != [""])
+        lines = [ANY, *[SEVERE] * (severe and bool(self._severe)), *self._run.drawn["lines"]]
+        for period in periods:
+            found += [Row([self._period_heading(period)], role="group")] * nested
+            for line in lines:
+                indent = nested + bool(line.group and line.term)
+                found += rows(self._label(line), line.of(self.results, period), indent)
+        return found
+
+    def _plot(self, arm: str) -> Figure:
+        arms, lines = (self._control, arm), [x for x in self._run.drawn["lines"] if x.term]
+
+        def count(line: Line) -> float:
+            return sum(line.of(self.results).at(term=name)["participants"] for name in arms)
+
+        def row(line: Line, **look: Any) -> HarmRow:
+            records = [line.of(self.results).at(term=name) for name in arms]
+            return HarmRow(
+                self._label(line),
+                [record["risk"] for record in records],
+                [self._style.count(record["participants"]) for record in records],
+                *records[1].interval("risk_difference"),
+                text=self._scale.cell(records[1], 0.95),
+                **look,
+            )
+
+        commonest = sorted(filter(count, lines), key=count, reverse=True)
+        terms = sorted(map(row, commonest[:MOST_PLOTTED]), key=lambda own: -own.difference)
+        plot = HarmsPlot(
+            [*(row(line, role="total") for line in [ANY, *[SEVERE] * bool(self._severe)]), *terms],
+            [(name, self._trial.arms.index(name)) for name in arms],
+            [self._arm_heading(name) for name in arms],
+            "Event",
+            f"Risk difference\n({self._style.ci(0.95)})",
+            f"{capitalised(self._page.plan.people)} (%)",
+            favours=favours("lower", arm, self._control),
+            decimal_mark=self._style.decimal_mark,
+        )
+        cut = f"The {MOST_PLOTTED} commonest of {len(commonest)} terms are shown."
+        note = sentences(
+            "Terms are ordered by their difference.",
+            cut * (len(commonest) > MOST_PLOTTED),
+            self._differences,
+        )
+        alt = f"Dot plot of the risk of each event in each arm. {self._findings()}"
+        return Figure("", alt, plot.draw, [note], min_width=plot.min_width)
+
+    def _findings(self) -> str:
+        style, arms = self._style, self._trial.arms
+
+        def shares(line: Line) -> str:
+            return listing(
+                f"{style.count(own['participants'])} of {style.count(own['n'])}"
+                + f" ({style.percent(own['risk'], of=own['n'])})" * ("risk" in own)
+                + f" in the {arm} arm" * bool(self._treated)
+                for arm in arms
+                for own in [line.of(self.results).at(term=arm)]
+            )
+
+        whole = ANY.of(self.results)
+        if not any(whole.at(term=arm)["events"] for arm in arms):
+            return "No such event was recorded."
+        events = listing(style.count(whole.at(term=arm)["events"]) for arm in arms)
+        differences = listing(
+            self._scale.phrase(whole.at(term=arm), 0.95) + f" for {arm}" for arm in self._treated
+        )
+        return sentences(
+            f"At least one event was recorded for {shares(ANY)}; events numbered {events}.",
+            f"The difference in risk was {differences}." * bool(self._treated),
+            f"An event of {self._severe} was recorded for {shares(SEVERE)}."
+            if self._severe
+            else "",
+        )
+
+    def _listings(self) -> list[Table]:
+        settings, events = self._settings, self._run.data_set
+        assert events is not None
+        names = {
+            PERIOD: settings.period,
+            GROUP: settings.group,
+            TERM: settings.term,
+            GRADE: settings.grade,
+        }
+        shown = {name: events[column] for column, name in names.items() if name}
+        for name in settings.listing:
+            values = self._trial.column(self._run.cohort.frame, name, self._run.place)
+            shown[name] = values.loc[events.index]
+        keys = [events[ID], *(shown[name] for name in dict.fromkeys([*settings.listing, *shown]))]
+        order = pd.concat(keys, axis=1, ignore_index=True).sort_values(list(range(len(keys)))).index
+        texts = pd.DataFrame({ID: events[ID]} | {n: self._texts(v) for n, v in shown.items()})
+        texts, rows = texts.loc[order], []
+        for arm in self._trial.arms:
+            own = texts[events[ARM].loc[order] == arm]
+            rows.append(Row([f"{arm}: {counted(self._style, len(own), 'events')}"], role="group"))
+            rows += [Row(list(map(str, cells))) for cells in own.itertuples(index=False)]
+        headings = ["Identifier", *(self._trial.naming(name).with_unit for name in shown)]
+        columns = [Column(heading, "text") for heading in headings]
+        title = f"{self._title}, by arm and participant"
+        return [Table(title, columns, rows, [sentences(f"{self._population}.", self._left_out())])]
+
+    def _texts(self, values: pd.Series) -> pd.Series:
+        if pd.api.types.is_datetime64_any_dtype(values):
+            texts = values.dt.strftime("%Y-%m-%d")
+        else:
+            texts = values.map(self._style.exact) if is_measurement(values) else as_factor(values)
+        return texts.astype(object).where(values.notna(), self._style.empty)
+
+    def _needs(self, key: str) -> None:
+        if not getattr(self._settings, key):
+            raise self._trial.fault(
+                f"analyses.{self._name}: add `{key}`, which the document shows."
+            )
+
+    def _label(self, line: Line) -> str:
+        totals = {ANY: "Any event", SEVERE: f"Any of {self._severe}"}
+        return totals.get(line) or line.term or line.group
+
+    def _share(self, record: Record) -> str:
+        return self._style.n_percent(record["participants"], record["n"])
+
+    def _arm_heading(self, arm: str) -> str:
+        return self._page.arm_column(arm, ANY.of(self.results).at(term=arm)["n"]).heading
+
+    def _period_heading(self, period: str) -> str:
+        if period not in self._settings.at_risk:
+            return period or WHOLE
+        record = ANY.of(self.results, period)
+        sizes = listing(self._style.count(record.at(term=arm)["n"]) for arm in self._trial.arms)
+        return f"{period} ({sizes} at risk)"
+
+    def _left_out(self) -> str:
+        absent, outside = (self.results[f"rows_{s}"] for s in ("absent", "outside_population"))
+        reasons = [f"{counted(self._style, absent, 'records')} of grade 0"] * bool(absent)
+        if outside:
+            reasons.append(f"{counted(self._style, outside, 'records')} outside this population")
+        return f"Not counted: {listing(reasons)}." * bool(reasons)
+
+    @property
+    def _severe(self) -> str:
+        """The grades that count as severe, in words; empty where there are none."""
+        grades = [grade for grade in self._run.drawn["grades"] if grade != NOT_GRADED]
+        if not (chosen := grades[self._run.drawn["severe"] :]):
+            return ""
+        return f"grade {uncapitalised(chosen[0])}" + " or worse" * (len(chosen) > 1)
+
+    @property
+    def _differences(self) -> str:
+        return (
+            f"Differences are against {self._control}, in percentage points, with Newcombe's "
+            "intervals, which are not adjusted for multiplicity."
+        )
+
+    @property
+    def _scale(self) -> Scale:
+        return Scale(self._style, effects.RISK_DIFFERENCE)
+
+    @property
+    def _control(self) -> str:
+        return self._trial.arms[0]
+
+    @property
+    def _treated(self) -> tuple[str, ...]:
+        return self._trial.arms[1:]
+
+    def _default_title(self) -> str:
+        return "Adverse events"
+
+    def _headline(self) -> str:
+        return self._findings()
+
+    def _methods(self) -> dict[str, list[str]]:
+        return {
+            "Harms": [
+                f"{capitalised(self._page.plan.people)} with an event, and the events themselves, "
+                "are counted separately.",
+                "Risk differences have Newcombe's hybrid score intervals." * bool(self._treated),
+            ]
+        }
