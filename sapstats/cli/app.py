@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from sapstats.cli import render, simulate
+from sapstats.cli import calibrate, render, simulate
 
 app = typer.Typer(
     add_completion=False,
@@ -14,6 +14,7 @@ app = typer.Typer(
 )
 app.command()(render.render)
 app.command()(simulate.simulate)
+app.command()(calibrate.calibrate)
 
 
 def _print_version(wanted: bool) -> None:

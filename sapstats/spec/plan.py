@@ -13,7 +13,7 @@ from sapstats.errors import suggest
 from sapstats.spec import kinds
 from sapstats.spec.analysis import AnalysisSettings
 from sapstats.spec.endpoints import Endpoint, Events, TimeUnit
-from sapstats.spec.fields import Name, Names, Positive
+from sapstats.spec.fields import Name, Names, Positive, Probability
 from sapstats.spec.yaml_file import Model
 
 
@@ -135,6 +135,13 @@ class Conventions(Model):
     """The definition, by Hyndman and Fan's number."""
 
 
+class Calibration(Model):
+    power: Probability | None = None
+    """The power that the SAP claims."""
+    models: Names = ()
+    """Other models of the primary analysis to calibrate beside the main one."""
+
+
 class Plan(Model):
     version: Literal[1]
     title: str
@@ -164,6 +171,7 @@ class Plan(Model):
     analyses: dict[Name, AnyAnalysis] = {}
     clauses: dict[str, Clause] = {}
     """By default, the clauses that the analyses name."""
+    calibration: Calibration = Calibration()
     readings: tuple[Reading, ...] = ()
     deviations: tuple[Deviation, ...] = ()
     abbreviations: dict[str, str] = {}

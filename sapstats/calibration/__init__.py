@@ -1,0 +1,1 @@
+"""Error rate, power and coverage of the primary analysis, by simulation."""

@@ -1,0 +1,122 @@
+"""Performance over the replicates, each measure with its Monte Carlo standard error."""
+
+import math
+from collections import Counter
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from sapstats.calibration.replicates import RATIOS, SCENARIOS, Decision, primary, replicates
+from sapstats.errors import InputError
+from sapstats.trial.definition import Definition
+
+
+@dataclass(frozen=True)
+class Measure:
+    """A proportion, unless it is a bias. `claimed` is NaN where the SAP claims nothing."""
+
+    model: str
+    scenario: str
+    name: str
+    value: float
+    error: float
+    claimed: float = math.nan
+
+    @property
+    def is_bias(self) -> bool:
+        return self.name.startswith("Bias")
+
+    @property
+    def off(self) -> bool:
+        """More than three Monte Carlo errors from the claim."""
+        return abs(self.value - self.claimed) > 3 * self.error > 0
+
+
+@dataclass(frozen=True)
+class Calibration:
+    analysis: str
+    replicates: int
+    measures: tuple[Measure, ...]
+    failures: dict[str, int]
+
+
+def calibrate(
+    definition: Definition,
+    count: int,
+    jobs: int = 1,
+    advance: Callable[[int], None] = lambda n: None,
+) -> Calibration:
+    name = primary(definition)
+    if not definition.scripts.has("simulate"):
+        raise InputError(
+            f"`{definition.name}` has no simulator. Write reports/{definition.name}/simulate.py, "
+            "with `simulate(rng, scale, scenario)` and `true_effect(scenario)`."
+        )
+    truths: dict[str, float] = {
+        s: float(definition.scripts.call("simulate", "true_effect", s)) for s in SCENARIOS
+    }
+    runs = {s: list(replicates(definition, s, count, jobs, advance)) for s in SCENARIOS}
+    measures = [
+        measure
+        for model in runs["null"][0]
+        for scenario in SCENARIOS
+        for measure in _measures(
+            definition, model, scenario, [run[model] for run in runs[scenario]], truths
+        )
+    ]
+    failures = Counter(run[""].failure for own in runs.values() for run in own if run[""].failure)
+    return Calibration(name, count, tuple(measures), dict(failures))
+
+
+def share(hits: Sequence[bool]) -> tuple[float, float]:
+    if not hits:
+        return math.nan, math.nan
+    proportion = sum(hits) / len(hits)
+    return proportion, math.sqrt(proportion * (1 - proportion) / len(hits))
+
+
+def _measures(
+    definition: Definition,
+    model: str,
+    scenario: str,
+    decisions: list[Decision],
+    truths: dict[str, float],
+) -> list[Measure]:
+    settings = definition.plan.analyses[primary(definition)]
+    margins = getattr(settings, "non_inferiority", ())
+    two_sided = not margins and getattr(settings, "alternative", "two-sided") == "two-sided"
+    alpha = margins[0].alpha if margins else getattr(settings, "alpha", 0.05) / (1 + two_sided)
+    hoped_for = "higher" if truths["planned"] > truths["null"] else "lower"
+    success = ("non-inferior", "superior") if margins else (hoped_for,)
+    # A failed fit shows nothing, so it stays in the denominator of error rates and power.
+    shown = share([decision.conclusion in success for decision in decisions])
+    rows = [("Type I error, one-sided", *shown, alpha)]
+    if scenario == "planned":
+        rows = [("Power", *shown, definition.plan.calibration.power or math.nan)]
+    elif two_sided:
+        either = share([decision.conclusion in ("lower", "higher") for decision in decisions])
+        rows.append(("Type I error, two-sided", *either, 2 * alpha))
+    if fitted := [decision for decision in decisions if not decision.failure]:
+        rows += _estimation(fitted, truths[scenario])
+    rows.append(("Failed fits", *share([bool(d.failure) for d in decisions]), math.nan))
+    return [Measure(model, scenario, *row) for row in rows]
+
+
+def _estimation(fitted: list[Decision], truth: float) -> list[tuple[str, float, float, float]]:
+    estimates, ratio = (
+        np.array([decision.estimate for decision in fitted]),
+        fitted[0].statistic in RATIOS,
+    )
+    errors = np.log(estimates / truth) if ratio else estimates - truth
+    spread = errors.std(ddof=1) / math.sqrt(len(errors)) if len(errors) > 1 else math.nan
+    covered, level = share([d.lower <= truth <= d.upper for d in fitted]), fitted[0].level
+    return [
+        (
+            "Bias of the log ratio" if ratio else "Bias of the difference",
+            errors.mean(),
+            spread,
+            0.0,
+        ),
+        (f"Coverage of the {100 * level:g}% interval", *covered, level),
+    ]

@@ -1,0 +1,130 @@
+"""Simulate a trial many times, and run its real derivation and primary analysis on each."""
+
+import math
+import tempfile
+import threading
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from functools import lru_cache
+from pathlib import Path
+
+import numpy as np
+from joblib import Parallel, delayed
+
+from sapstats.analyses.study import Study
+from sapstats.data.simulated import export_from_frames
+from sapstats.errors import InputError
+from sapstats.results.ledger import Record
+from sapstats.spec.project import Project
+from sapstats.trial.definition import Definition, Scenario, read_definition
+from sapstats.trial.trial import Trial, build_trial
+
+SCENARIOS: tuple[Scenario, ...] = ("null", "planned")
+RATIOS = ("hr", "rr", "or")
+DIFFERENCES = ("surv_difference", "risk_difference", "estimate")
+BATCH = 10
+
+Files = tuple[tuple[str, bytes], ...]
+
+
+@dataclass(frozen=True)
+class Decision:
+    """What one replicate concluded. `failure` says why it has no estimate, if it has none."""
+
+    conclusion: str = ""
+    statistic: str = ""
+    estimate: float = math.nan
+    lower: float = math.nan
+    upper: float = math.nan
+    level: float = math.nan
+    failure: str = ""
+
+
+def primary(definition: Definition) -> str:
+    names = [name for name, own in definition.plan.analyses.items() if own.role == "primary"]
+    if not names:
+        raise InputError(f"{definition.plan_name}: give one analysis `role: primary`.")
+    return names[0]
+
+
+def replicates(
+    definition: Definition,
+    scenario: Scenario,
+    count: int,
+    jobs: int,
+    advance: Callable[[int], None],
+) -> Iterator[dict[str, Decision]]:
+    """Each replicate's decisions by model, in order, on whichever joblib backend is set."""
+    root = definition.project.root
+    # The files travel with the task, since a cluster's workers need not share a disk.
+    files = tuple(
+        (name, (root / name).read_bytes()) for name in definition.checksums if "/" in name
+    )
+    batches = [range(start, min(start + BATCH, count)) for start in range(0, count, BATCH)]
+    tasks = (delayed(_batch)(definition.name, files, scenario, batch) for batch in batches)
+    for batch in Parallel(n_jobs=jobs, return_as="generator")(tasks):
+        advance(len(batch))
+        yield from batch
+
+
+_unpacking = threading.Lock()
+
+
+@lru_cache(maxsize=1)
+def _unpacked(name: str, files: Files) -> tuple[tempfile.TemporaryDirectory[str], Definition]:
+    folder = tempfile.TemporaryDirectory()
+    root = Path(folder.name).resolve()
+    for path, content in files:
+        (root / path).parent.mkdir(parents=True, exist_ok=True)
+        (root / path).write_bytes(content)
+    return folder, read_definition(Project(root), name)
+
+
+def _batch(
+    name: str, files: Files, scenario: Scenario, numbers: range
+) -> list[dict[str, Decision]]:
+    with _unpacking:
+        _folder, definition = _unpacked(name, files)
+    return [replicate(definition, scenario, number) for number in numbers]
+
+
+def replicate(definition: Definition, scenario: Scenario, number: int) -> dict[str, Decision]:
+    """The main model's decision under "", then those of the plan's `calibration.models`."""
+    stream = np.random.SeedSequence(
+        definition.plan.seed, spawn_key=(SCENARIOS.index(scenario), number)
+    )
+    frames = definition.simulate(np.random.default_rng(stream), 1.0, scenario)
+    try:
+        trial = build_trial(
+            definition, export_from_frames(definition.spec, frames, definition.spec_name)
+        )
+        return {model: _decide(trial, model) for model in ("", *definition.plan.calibration.models)}
+    except InputError as error:
+        raise InputError(f"Replicate {number + 1} of the {scenario} scenario: {error}") from error
+
+
+def _decide(trial: Trial, model: str) -> Decision:
+    name, study = primary(trial.definition), Study(trial, decision_only=True)
+    if model:
+        settings = study.settings(name)
+        if model not in getattr(settings, "models", ()):
+            raise trial.fault(f"calibration.models: the primary analysis has no model `{model}`.")
+        # Under its own name, it takes the place of the plan's for this run.
+        study.unplanned[name] = settings.model_copy(update={"main_model": model})
+    study.run(name)
+    concluded = (key for key in study.ledger.values if key.statistic == "conclusion")
+    key = next((key for key in concluded if key.term == trial.arms[1]), None)
+    if key is None:
+        raise trial.fault(f"analyses.{name}: it reaches no conclusion that could be calibrated.")
+    record = Record(study.ledger, key._replace(level="", statistic=""))
+    statistic = next((name for name in (*RATIOS, *DIFFERENCES) if name in record), "")
+    if not statistic:
+        return Decision(key.level, failure=record.reason or "no estimate")
+    recorded = {
+        float(other.level)
+        for other in study.ledger.values
+        if other.statistic.endswith("lower")
+        and other._replace(level="", statistic="") == record.key
+    }
+    level = 0.95 if 0.95 in recorded else max(recorded)
+    return Decision(key.level, statistic, *record.interval(statistic, level), level)
