@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/.ready
 
-.PHONY: report test lint bench soak calibrate validation
+.PHONY: report test lint bench soak validation
 
 report: $(READY)
 	@$(BIN)/sapstats render colon
@@ -15,6 +15,16 @@ lint: $(READY)
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+bench: $(READY)
+	$(BIN)/python benchmarks/reports.py
+	$(BIN)/python benchmarks/models.py
+
+soak: $(READY)
+	$(BIN)/python benchmarks/soak.py
+
+validation: $(READY)
+	$(BIN)/python -m benchmarks.validation
 
 $(READY): pyproject.toml constraints.txt
 	$(PYTHON) -m venv .venv

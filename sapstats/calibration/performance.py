@@ -30,7 +30,7 @@ class Measure:
     @property
     def off(self) -> bool:
         """More than three Monte Carlo errors from the claim."""
-        return abs(self.value - self.claimed) > 3 * self.error > 0
+        return bool(abs(self.value - self.claimed) > 3 * self.error > 0)
 
 
 @dataclass(frozen=True)
