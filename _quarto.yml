@@ -8,6 +8,9 @@ project:
   pre-render: reports/_quarto_hook.py before
   post-render: reports/_quarto_hook.py after
 
+# Without a title here, Quarto would take a document's first heading for one.
+title: Report
+
 execute:
   echo: false
   warning: false

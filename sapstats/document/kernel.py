@@ -58,7 +58,7 @@ class _Follower:
         self.session.enter(next(matches, None))
 
     def _inline(self, expressions: dict[str, str]) -> dict[str, Any]:
-        results = {}
+        results: dict[str, Any] = {}
         for key, source in expressions.items():
             self._find(source, inline=True)
             module = "__import__('sapstats.document.foreign', fromlist=['inline_text'])"

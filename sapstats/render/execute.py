@@ -1,5 +1,6 @@
 """Run a document's cells once, giving Markdown and the files of its tables and figures."""
 
+import errno
 import os
 import re
 import shutil
@@ -196,6 +197,8 @@ def _blame(executed: Executed, code: Code) -> Iterator[None]:
         with warnings.catch_warnings(record=True) as caught:
             yield
     except (Exception, SystemExit) as error:
+        if isinstance(error, OSError) and error.errno in (errno.ENOSPC, errno.EDQUOT):
+            raise  # A full disk is not the document's fault.
         place = f"{name}, line {_line(error, code)}"
         if isinstance(error, InputError):
             raise InputError(f"{error}\n({place})") from error

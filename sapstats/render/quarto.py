@@ -9,7 +9,7 @@ from functools import cache
 from pathlib import Path
 
 from sapstats.document.kernel import parts_folder
-from sapstats.render.tools import install_templates, run
+from sapstats.render.tools import copy_files, install_templates, run
 from sapstats.render.word_file import finish
 from sapstats.style.fonts import font_folders
 
@@ -51,6 +51,9 @@ project:
   # The hook takes the templates and fonts from the installed sapstats, so none is kept here.
   pre-render: {HOOK} before
   post-render: {HOOK} after
+
+# Without a title here, Quarto would take a document's first heading for one.
+title: Report
 
 execute:
   echo: false
@@ -113,7 +116,7 @@ def convert(folder: Path, name: str, final: bool) -> tuple[Path, list[str]]:
     """Typeset `folder/report.md` in one format, in a project of its own so that all run at once."""
     project = folder / f"quarto-{name}"
     for part in ("parts", "templates"):
-        shutil.copytree(folder / part, project / part, dirs_exist_ok=True)
+        copy_files(folder / part, project / part)
     shutil.copyfile(folder / "report.md", project / "report.md")
     config = "project:\n  type: default\nsapstats-parts: parts\n"
     if name == "pdf":

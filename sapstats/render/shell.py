@@ -79,6 +79,8 @@ class _Publisher(DisplayPublisher):
 
 
 class _Hook(DisplayHook):
+    shell: Any
+
     def __call__(self, result: Any = None) -> None:
         if result is not None and not self.shell.silenced and not _is_plotting_residue(result):
             self.shell.keep(self.shell.display_formatter.format(result)[0])

@@ -1,5 +1,6 @@
 """What both engines share: the templates, and a way to run a program on a document."""
 
+import errno
 import os
 import re
 import shutil
@@ -29,8 +30,16 @@ def pandoc() -> Path:
     return Path(spec.origin).parent / "files" / ("pandoc.exe" if os.name == "nt" else "pandoc")
 
 
+def copy_files(source: Path, folder: Path) -> None:
+    """`shutil.copytree` would copy read-only modes, and hide a full disk in an error of its own."""
+    folder.mkdir(parents=True, exist_ok=True)
+    for file in source.iterdir():
+        if file.is_file():
+            shutil.copyfile(file, folder / file.name)
+
+
 def install_templates(folder: Path, *, word: bool = True) -> None:
-    shutil.copytree(TEMPLATES, folder, dirs_exist_ok=True, copy_function=shutil.copyfile)
+    copy_files(TEMPLATES, folder)
     if word:
         command = [str(pandoc()), "--print-default-data-file", "reference.docx"]
         default = subprocess.run(command, capture_output=True, check=True).stdout
@@ -49,6 +58,8 @@ def run(
         raise DocumentFault(refusal[2].strip(), refusal[1])
     if reference := re.search(r"Unable to resolve crossref (@\S+)", said):
         raise DocumentFault(f"`{reference[1]}` refers to nothing.", reference[1])
+    if done.returncode and re.search("No space left|not enough space|resource exhausted", said):
+        raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC), str(folder))
     if done.returncode:
         raise DocumentFault(f"{Path(command[0]).stem} failed.\n{said.strip()[-2000:]}")
     warnings = re.findall(r"(?m)^\[WARNING\] (.*)", said)

@@ -60,6 +60,7 @@ def test_numbers_and_references(out, name):
     for expected in (
         "The hazard ratio was 0.69 in 929 patients (Table 2). Figure 1 shows survival, "
         "Section 2.2 the harms and Appendix A the coverage.",
+        "Summary The hazard ratio",
         "Table 1. Analysis populations",
         "1.1 Written by a cell",
         "Table 2. Outcomes by arm",
@@ -208,6 +209,16 @@ def test_blocks_make_a_pdf_without_a_document(tmp_path):
     pages = pdf_pages(tmp_path / "confidential/listings.pdf")
     assert "See Table 1." in pages[1] and "Term 299" in " ".join(pages)
     assert all("SIMULATED DATA" in page for page in pages)
+
+
+def test_a_long_table_never_starts_with_a_stub(tmp_path):
+    blocks = []
+    for lines in range(25, 35):
+        filler = Text("{{< pagebreak >}}\n\n" + "A line.\n\n" * lines)
+        blocks += [filler, Display(long_table(45), "long")]
+    typeset_blocks(blocks, FRONT, None, tmp_path / "tables.pdf")
+    starts = [page for page in pdf_pages(tmp_path / "tables.pdf") if "Adverse events" in page]
+    assert len(starts) == 10 and all("Term 5" in page for page in starts)
 
 
 def test_the_engine_without_quarto(monkeypatch):

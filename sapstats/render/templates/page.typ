@@ -45,7 +45,7 @@
   body
 }
 
-#let display(anchor, number, provenance, notes, whole: false, caption, body) = {
+#let display(anchor, number, provenance, notes, whole: false, long: false, caption, body) = {
   let head = {
     set par(leading: 0.5em, spacing: 0.6em)
     [#metadata(none)#anchor]
@@ -64,7 +64,11 @@
   if whole {
     block(breakable: false, width: 100%, block(below: 0.7em, head) + body + foot)
   } else {
-    block(sticky: true, breakable: false, below: 0.7em, head)
+    // A table that may break starts only where there is room for its head and several rows.
+    let room = if long { 2.2in } else { 0pt }
+    block(sticky: true, breakable: false, below: 0pt, inset: (bottom: room + 0.7em), head)
+    v(-room)
+    v(0pt, weak: true)
     body
   }
   v(1.7em, weak: true)

@@ -53,9 +53,11 @@ end
 
 function writer.float(float)
   local whole = float.kind == "figure" or float.withheld ~= nil
-  local call = ("#display(<at-%s>, %s, %s, %s, whole: %s)["):format(
-    float.anchor, quote(float.number), quote(float.provenance), array(float.notes, quote), whole)
-  return pandoc.Blocks({ around(call, float.caption, "][") }) .. pandoc.Blocks(body(float)) .. pandoc.Blocks({ raw_block("]") })
+  local blocks = pandoc.Blocks(body(float))
+  local long = not whole and blocks[1].text:match("^[^\n]*breakable: true") ~= nil
+  local call = ("#display(<at-%s>, %s, %s, %s, whole: %s, long: %s)["):format(
+    float.anchor, quote(float.number), quote(float.provenance), array(float.notes, quote), whole, long)
+  return pandoc.Blocks({ around(call, float.caption, "][") }) .. blocks .. pandoc.Blocks({ raw_block("]") })
 end
 
 function writer.document(doc, contents)
