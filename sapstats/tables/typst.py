@@ -76,7 +76,10 @@ def _body(layout: Layout) -> Iterator[str]:
             stroke = _LIGHT if line.role == "total" else _FAINT
             leading.append(f"table.hline(stroke: {stroke})")
         leading.append(_row(layout, line, first=number == 0, last=number == len(lines) - 1))
-        if not line.leads:
+        if number == len(lines) - 1 and _holds_notes(layout):
+            # As a subheader the last row goes over the page with the notes, not before them.
+            yield f"table.header(level: 2, repeat: false, {', '.join(leading)})"
+        elif not line.leads:
             *heads, row = leading
             if number and lines[number - 1].leads:
                 # Typst leaves no subheader alone at the foot of a page.
@@ -85,6 +88,13 @@ def _body(layout: Layout) -> Iterator[str]:
                 yield from heads
             yield row
             leading = []
+
+
+def _holds_notes(layout: Layout) -> bool:
+    content = layout.content
+    if not content.footer or layout.is_short():
+        return False
+    return not layout.may_split(content.lines[-1])
 
 
 def _row(layout: Layout, line: Line, *, first: bool, last: bool) -> str:
@@ -115,7 +125,7 @@ def _footer(layout: Layout) -> Iterator[str]:
         notes = " + parbreak() + ".join(_runs(content.note_runs(n), room) for n in content.footer)
         body = f"text(size: {layout.note_size}pt, {notes})"
         cell = _cell(body, colspan=len(layout.widths), inset="(top: 0.5em, bottom: 0pt)")
-        yield f"table.footer(repeat: false, {cell})"
+        yield cell if _holds_notes(layout) else f"table.footer(repeat: false, {cell})"
 
 
 def _cell(body: str, **options: object) -> str:

@@ -221,6 +221,16 @@ def test_a_long_table_never_starts_with_a_stub(tmp_path):
     assert len(starts) == 10 and all("Term 5" in page for page in starts)
 
 
+def test_notes_never_stand_alone_on_a_page(tmp_path):
+    blocks, notes = [], [f"Remark {number}." for number in range(6)]
+    for rows in range(42, 54):
+        table = replace(long_table(rows), notes=notes)
+        blocks += [Text("{{< pagebreak >}}"), Display(table, "long")]
+    typeset_blocks(blocks, FRONT, None, tmp_path / "tables.pdf")
+    ends = [page for page in pdf_pages(tmp_path / "tables.pdf") if "Remark 5" in page]
+    assert len(ends) == 12 and all(re.search(r"(Term|Class) \d", page) for page in ends)
+
+
 def test_the_engine_without_quarto(monkeypatch):
     monkeypatch.setattr(shutil, "which", lambda *args, **kwargs: None)
     assert choose_engine("auto") == "builtin"
