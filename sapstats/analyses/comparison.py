@@ -14,11 +14,13 @@ import pandas as pd
 from sapstats.analyses import effects
 from sapstats.analyses.effects import Measure
 from sapstats.analyses.imputation import imputed_frames
+from sapstats.analyses.missing import chosen_predictors, record_missingness
 from sapstats.analyses.sparse_levels import describe_unidentified, pool_sparsest_level
 from sapstats.analyses.study import Run
 from sapstats.errors import NotEstimable
 from sapstats.methods.design import Term, variables_of
 from sapstats.methods.estimate import Estimate
+from sapstats.methods.imputation import Method
 from sapstats.methods.regression import Regression
 from sapstats.methods.rubin import pool
 from sapstats.results.ledger import OVERALL, Record
@@ -74,6 +76,22 @@ class Comparison(ABC, Generic[S]):
     def examine(self, record: Record, name: str, fitted: Fitted) -> None:
         """Record checks and extras of a model that was fitted to complete cases."""
 
+    def vary_assumptions(self) -> None:
+        """Record what other assumptions about the missing outcomes give."""
+
+    def imputation_methods(self) -> dict[str, Method]:
+        return {}
+
+    def test_alone(self, record: Record, rows: pd.DataFrame, name: str) -> None:
+        """Record the test of one variable, in a model with no other term."""
+        model = self.settings.plain_model
+        rows = self.rows_for(rows.dropna(subset=list(self.grouping(model))), model)
+        if rows[name].nunique() < 2:
+            raise NotEstimable("the variable does not vary")
+        self.test_term(
+            record, Fitted(rows, self.fit(rows, (name,), model, False), (name,)), name, model
+        )
+
     def terms(self, model: Any) -> tuple[Term, ...]:
         return (ARM, *model.adjust)
 
@@ -102,10 +120,14 @@ class Comparison(ABC, Generic[S]):
     def carry_out(self) -> None:
         brief = self.run.study.decision_only
         self.describe()
+        imputes = bool(self.settings.imputation) and (brief or record_missingness(self))
         if not self.treated:
             return
         for name in [self.settings.main] if brief else self.settings.models:
-            self._run_model(name)
+            if imputes or not self.settings.models[name].imputed:
+                self._run_model(name)
+        if imputes and not brief:
+            self.vary_assumptions()
         if self.settings.subgroups and not brief:
             self._run_subgroups()
 
@@ -119,7 +141,9 @@ class Comparison(ABC, Generic[S]):
         trial, frame, place = self.run.trial, self.run.cohort.frame, self.run.place
         settings, columns = self.settings, {}
         names = [name for model in settings.models.values() for name in model.adjust]
-        for name in [*names, *(settings.imputation.predictors if settings.imputation else ())]:
+        if imputation := settings.imputation:
+            names += [*imputation.predictors, *imputation.candidates]
+        for name in names:
             values = trial.column(frame, name, place)
             if pd.api.types.is_datetime64_any_dtype(values) or name == trial.plan.arms.column:
                 raise trial.fault(f"{place}: `{name}` is a date or the arm, so it is no covariate.")
@@ -130,17 +154,29 @@ class Comparison(ABC, Generic[S]):
             columns[f".subgroup {name}"] = trial.factor(frame, name, f"{place}.subgroups")
         return pd.DataFrame(columns, index=frame.index)
 
+    @property
+    def imputed_covariates(self) -> tuple[str, ...]:
+        """The arm, then the covariates of the imputed models."""
+        models = [model for model in self.settings.models.values() if model.imputed]
+        return variables_of(ARM, *(term for model in models for term in self.terms(model)))
+
     @cached_property
     def imputed(self) -> list[pd.DataFrame]:
-        models = [model for model in self.settings.models.values() if model.imputed]
-        covariates = variables_of(*(term for model in models for term in self.terms(model)))
-        return imputed_frames(self.run, *self.imputation_rows(), covariates)
+        return self.impute(self.imputation_rows()[0])
+
+    def impute(self, rows: pd.DataFrame) -> list[pd.DataFrame]:
+        outcome, predictors = self.imputation_rows()[1], [*self.imputed_covariates, *self._chosen]
+        return imputed_frames(self.run, rows, outcome, predictors, self.imputation_methods())
+
+    @cached_property
+    def _chosen(self) -> list[str]:
+        return chosen_predictors(self)
 
     def imputation_rows(self) -> tuple[pd.DataFrame, tuple[str, ...]]:
         """The rows to impute, and their columns that stand for the outcome."""
         return self.frame, self.outcome
 
-    def _complete(self, frame: pd.DataFrame, model: Any) -> pd.DataFrame:
+    def complete(self, frame: pd.DataFrame, model: Any) -> pd.DataFrame:
         needed = list(dict.fromkeys([*self.outcome, *self.terms(model), *self.grouping(model)]))
         return self.rows_for(frame.dropna(subset=needed), model)
 
@@ -156,7 +192,7 @@ class Comparison(ABC, Generic[S]):
         fits: list[Fitted] = []
         with record.attempt():
             frames = [
-                self._complete(f, model) for f in (self.imputed if model.imputed else [self.frame])
+                self.complete(f, model) for f in (self.imputed if model.imputed else [self.frame])
             ]
             self._count_model(record, frames, model)
             fits = [self._fit_with_fallback(record, frame, model) for frame in frames]
@@ -191,7 +227,8 @@ class Comparison(ABC, Generic[S]):
         with record.attempt(self.measure.statistic):
             effect = pooled(lambda fit: self.effect(fit, arm))
             effects.put_effect(record, effect, self.measure, settings.levels, settings.alternative)
-        if name == settings.main and not settings.non_inferiority:
+        in_family = self.run.study.adjusting(self.run.name, "analyses")
+        if name == settings.main and not (settings.non_inferiority or in_family):
             p = effects.planned_p(record, settings.alternative)
             record.conclude(effects.direction(record["estimate"], p, settings.alpha))
         for test in self.modelled_margins():
@@ -235,7 +272,7 @@ class Comparison(ABC, Generic[S]):
         plan = self.settings.subgroups
         assert plan is not None
         model = self.settings.subgroup_model
-        part, frame = self.record.part("subgroups", plan.clause), self._complete(self.frame, model)
+        part, frame = self.record.part("subgroups", plan.clause), self.complete(self.frame, model)
         self._subgroup(part.at(subgroup=OVERALL), frame, model)
         for name in plan.variables:
             column = f".subgroup {name}"

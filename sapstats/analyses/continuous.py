@@ -6,6 +6,7 @@ import pandas as pd
 
 from sapstats.analyses import effects
 from sapstats.analyses.comparison import MODEL, Comparison, Fitted
+from sapstats.analyses.scenarios import Scenarios
 from sapstats.analyses.study import Run
 from sapstats.analyses.summary import put_summary
 from sapstats.methods.adjusted_means import adjusted_mean
@@ -13,6 +14,7 @@ from sapstats.methods.bootstrap import bootstrap, draw_resamples
 from sapstats.methods.describe import summarise
 from sapstats.methods.design import Term
 from sapstats.methods.estimable import Model
+from sapstats.methods.imputation import Method
 from sapstats.methods.linear import Linear, breusch_pagan, fit_linear, shapiro_wilk
 from sapstats.methods.random_intercept import RandomIntercept, fit_random_intercept
 from sapstats.methods.regression import Regression
@@ -46,6 +48,14 @@ class Continuous(Comparison[Settings]):
             if baseline:
                 put_summary(record.part("baseline"), rows[baseline], quartiles)
                 put_summary(record.part("change"), rows[VALUE] - rows[baseline], quartiles)
+
+    def imputation_methods(self) -> dict[str, Method]:
+        plan = self.settings.imputation
+        return {VALUE: "normal"} if plan and plan.method == "normal" else {}
+
+    def vary_assumptions(self) -> None:
+        if (plan := self.settings.imputation) and (plan.scenarios or plan.tipping_point):
+            Scenarios(self).carry_out()
 
     def terms(self, model: LinearModel) -> tuple[Term, ...]:
         return (ARM, *self.settings.covariates(model))

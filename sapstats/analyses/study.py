@@ -7,7 +7,7 @@ import hashlib
 import importlib
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any, Generic, TypeVar
+from typing import Any, Generic, Literal, TypeVar
 
 import numpy as np
 import pandas as pd
@@ -15,6 +15,7 @@ import pandas as pd
 from sapstats.errors import InputError, suggest
 from sapstats.results.ledger import Key, Ledger, Record
 from sapstats.spec.analysis import AnalysisSettings
+from sapstats.spec.kinds import multiplicity
 from sapstats.spec.plan import AnyAnalysis
 from sapstats.spec.yaml_file import parse
 from sapstats.trial.trial import Cohort, Trial
@@ -63,6 +64,7 @@ class Study:
     ledger: Ledger = field(default_factory=Ledger)
     runs: dict[str, Run[Any]] = field(default_factory=dict)
     unplanned: dict[str, AnalysisSettings] = field(default_factory=dict)
+    _running: set[str] = field(default_factory=set)
 
     @property
     def analyses(self) -> dict[str, AnalysisSettings]:
@@ -93,9 +95,29 @@ class Study:
             population = self.trial.population_name(settings.population)
             key = Key(analysis=name, population=population)
             run = Run(self, name, settings, Record(self.ledger, key, " ".join(settings.clause)))
-            importlib.import_module(f"sapstats.analyses.{settings.kind}").run(run)
+            self._running.add(name)
+            try:
+                importlib.import_module(f"sapstats.analyses.{settings.kind}").run(run)
+            finally:
+                self._running.remove(name)
             self.runs[name] = run
+            self._adjust(name)
         return self.runs[name]
+
+    def adjusting(self, name: str, tests: Literal["analyses", "interactions"]) -> str:
+        """The multiplicity analysis with a family that holds these tests of an analysis, if any."""
+        for key, settings in self.trial.plan.analyses.items():
+            if isinstance(settings, multiplicity.Settings) and name in settings.members(tests):
+                return key
+        return ""
+
+    def _adjust(self, name: str) -> None:
+        """A test in a family has no conclusion until the rest of the family has run."""
+        families = [self.adjusting(name, "analyses")]
+        families += [self.adjusting(name, "interactions")] * (not self.decision_only)
+        for family in families:
+            if family and family not in self._running:
+                self.run(family)
 
     def results(self) -> pd.DataFrame:
         """The results so far, in the plan's order whatever order they were asked for in."""

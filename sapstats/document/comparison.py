@@ -3,8 +3,8 @@
 from sapstats.analyses import effects
 from sapstats.document import verdicts
 from sapstats.document.blocks import Blocks, Display, Text
-from sapstats.document.comparison_tables import ComparisonTables
 from sapstats.document.comparison_terms import UNADJUSTED_WIDTHS, S
+from sapstats.document.missing import MissingData
 from sapstats.document.subgroups import Subgroups
 from sapstats.document.view import shows
 from sapstats.document.wording import listing, plain, sentences, uncapitalised
@@ -12,7 +12,7 @@ from sapstats.results.ledger import Record
 from sapstats.tables.model import Table
 
 
-class ComparisonView(ComparisonTables[S]):
+class ComparisonView(MissingData[S]):
     def effect(self, arm: str = "", model: str = "") -> Text:
         """An arm's effect against control, for a sentence: "0.69 (95% CI 0.55 to 0.87)"."""
         if self._withheld(compares=True):
@@ -53,7 +53,8 @@ class ComparisonView(ComparisonTables[S]):
 
     def _p_phrase(self, record: Record) -> str:
         settings = self._settings
-        if not self._shows_p or settings.non_inferiority:
+        # In a family, the conclusion gives the p value that it rests on.
+        if not self._shows_p or settings.non_inferiority or "p_adjusted" in record:
             return ""
         p = effects.planned_p(record, settings.alternative)
         text = self._style.p_text(p, against=[settings.alpha])
@@ -80,10 +81,11 @@ class ComparisonView(ComparisonTables[S]):
     def _conclusion_for(self, arm: str) -> str:
         settings = self._settings
         if not settings.non_inferiority:
-            found = self._model().at(term=arm).conclusion
-            return verdicts.superiority(
-                found, arm, self._control, self._quantity, settings.alternative
+            own = self._model().at(term=arm)
+            found = verdicts.superiority(
+                own.conclusion, arm, self._control, self._quantity, settings.alternative
             )
+            return f"{found[:-1]} ({self._adjusted(own)})." if "p_adjusted" in own else found
         test, record = self._deciding_margin(arm)
         scale = self._margin_scale(test)
         verdict = verdicts.non_inferiority(
@@ -114,6 +116,9 @@ class ComparisonView(ComparisonTables[S]):
         settings = self._settings
         if display.startswith("subgroup") and settings.subgroups and settings.subgroups.clause:
             return settings.subgroups.clause
+        about_missing = display.startswith(("missing", "imputation", "scenarios", "tipping"))
+        if about_missing and settings.imputation and settings.imputation.clause:
+            return settings.imputation.clause
         models = settings.models.values() if display in ("effects", "non_inferiority") else ()
         return (*settings.clause, *(clause for model in models for clause in model.clause))
 
@@ -134,6 +139,9 @@ class ComparisonView(ComparisonTables[S]):
             parts.append(f"One-sided test for {self._quantity.format(settings.alternative)}.")
         if settings.alpha != 0.05:
             parts.append(f"Tests at the {style.exact(100 * settings.alpha)}% level.")
+        if settings.imputation and settings.imputation.above:
+            limit = style.exact(100 * settings.imputation.above)
+            parts.append(f"Imputation only if more than {limit}% of outcomes are missing.")
         if settings.subgroups:
             parts.append(f"Subgroups: {self._page.labels(settings.subgroups.variables)}.")
         return "\n".join(parts)
@@ -176,6 +184,8 @@ class ComparisonView(ComparisonTables[S]):
         if not self._treated:
             return []
         shown: list[Text | Display | Blocks] = [self.effects()]
+        if self._settings.imputation:
+            shown += [self.missing_findings(), self.missingness()]
         return [*shown, self.non_inferiority()] if self._settings.non_inferiority else shown
 
     def _by_subgroup(self) -> list[Text | Display | Blocks]:

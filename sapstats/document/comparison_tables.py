@@ -27,8 +27,11 @@ class ComparisonTables(ComparisonTerms[S]):
         columns += [
             Column(f"One-sided\n{style.p_heading}" if one_sided else style.p_heading)
         ] * self._shows_p
-        rows = [row for name in settings.models for row in self._model_rows(name, len(columns))]
+        models = self._fitted_models
+        rows = [row for name in models for row in self._model_rows(name, len(columns))]
         notes = [self._reading(), self._direction_note() if self._shows_p else UNADJUSTED_WIDTHS]
+        if len(models) < len(settings.models):
+            notes.append(self._not_triggered)
         return Table("", columns, rows, notes)
 
     @shows("table", "non-inferiority", compares=True)
@@ -107,11 +110,14 @@ class ComparisonTables(ComparisonTerms[S]):
         def effect(arm: str) -> list[str | Cell]:
             own = record.at(term=arm)
             cells = self._effect_cells(own, self._scale(), settings.levels, self._margins)
-            p = effects.planned_p(own, settings.alternative)
-            return [
-                *cells,
-                *[style.p(p, against=[settings.alpha]) if "p" in own else ""] * self._shows_p,
-            ]
+            p: str | Cell = ""
+            if "p" in own:
+                p = style.p(effects.planned_p(own, settings.alternative), against=[settings.alpha])
+            if "p_adjusted" in own:
+                p = Cell(
+                    str(p), [f"Unadjusted. The conclusion rests on the {self._adjusted(own)}."]
+                )
+            return [*cells, *[p] * self._shows_p]
 
         if len(self._treated) == 1:
             return [Row([self._model_cell(name), *counts, *effect(self._treated[0])])]

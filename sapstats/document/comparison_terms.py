@@ -5,7 +5,7 @@ from typing import Any, ClassVar, TypeVar
 from sapstats.analyses import effects
 from sapstats.analyses.effects import Measure
 from sapstats.document.verdicts import Scale
-from sapstats.document.view import BaseView
+from sapstats.document.view import BaseView, NotApplicable
 from sapstats.errors import InputError, suggest
 from sapstats.results.ledger import Record
 from sapstats.spec.analysis import ComparisonSettings, NonInferiority
@@ -59,7 +59,7 @@ class ComparisonTerms(BaseView[S]):
         return self._scale()
 
     def _margin_models(self, test: NonInferiority) -> list[str]:
-        return list(self._settings.models)
+        return self._fitted_models
 
     def _caveat(self) -> str:
         """A warning that belongs with the conclusion."""
@@ -87,6 +87,35 @@ class ComparisonTerms(BaseView[S]):
                 f"analyses.{self._name}: add `{key}`, which the document shows."
             )
         return value
+
+    @property
+    def _imputes(self) -> bool:
+        return bool(self.results.part("missing")["triggered"] == 1)
+
+    @property
+    def _not_triggered(self) -> str:
+        limit = self._style.exact(100 * self._needs("imputation").above)
+        return f"Imputation was not triggered, since no more than {limit}% were missing."
+
+    def _needs_imputed(self) -> None:
+        if not self._imputes:
+            raise NotApplicable(self._not_triggered)
+
+    @property
+    def _fitted_models(self) -> list[str]:
+        models = self._settings.models
+        return [name for name, model in models.items() if not model.imputed or self._imputes]
+
+    def _adjusted(self, record: Record) -> str:
+        """A family's test: "Holm-adjusted p = 0.031; weak evidence"."""
+        study = self._page.study
+        tests: Any = "interactions" if record.key.subgroup else "analyses"
+        grades = study.run(study.adjusting(self._name, tests)).settings.grades
+        p = self._style.p_text(
+            record["p_adjusted"], against=[self._settings.alpha, *grades.values()]
+        )
+        grade = record.part("evidence").conclusion
+        return f"Holm-adjusted {p}" + f"; {grade} evidence" * bool(grade)
 
     def _arm(self, arm: str) -> str:
         if not arm and len(self._treated) == 1:

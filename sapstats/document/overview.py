@@ -122,6 +122,9 @@ def _p(view: ComparisonView[Any], arm: str) -> str | Cell:
             f"{scale.exact(test.margin)}{scale.suffix}."
         )
         return Cell(style.p(record["p"], against=[test.alpha]), [note])
+    if "p_adjusted" in (own := view._model().at(term=arm)):
+        note = "One-sided. " * (settings.alternative != "two-sided") + "Adjusted by Holm's method."
+        return Cell(style.p(own["p_adjusted"], against=[settings.alpha]), [note])
     p = style.p(
         effects.planned_p(view._model().at(term=arm), settings.alternative),
         against=[settings.alpha],
@@ -206,7 +209,7 @@ def forest(page: Page, names: Sequence[str], title: str, key: str, all_models: b
 
 def _forest_rows(view: ComparisonView[Any], all_models: bool, margins: bool) -> list[ForestRow]:
     settings, scale, style = view._settings, view._scale(), view._style
-    models = list(settings.models) if all_models else [settings.main]
+    models = view._fitted_models if all_models else [settings.main]
     test = next((t for t in settings.non_inferiority if t.margin in view._margins), None)
     nested = len(models) * len(view._treated) > 1
     rows = [ForestRow(view._title, role="group")] * nested

@@ -21,7 +21,9 @@ class Subgroups:
         self.settings, self.plan = view._settings, view._settings.subgroups
         self.record = view.results.part("subgroups")
         self.scale = view._scale()
-        self.shows_p = self.style.interaction_p_values or view._multiplicity_controlled
+        self.adjusted = bool(view._page.study.adjusting(view._name, "interactions"))
+        self.shows_p = self.style.interaction_p_values or self.adjusted
+        self.p_heading = "Adjusted\n" * self.adjusted + f"{self.style.p_heading} for\ninteraction"
         people = self.trial.plan.people
         self.counts = f"events/{people}" if view._has_events else people
         self.everyone = f"All {people}"
@@ -41,7 +43,7 @@ class Subgroups:
             rows.append(ForestRow(self.trial.naming(name).with_unit, after=after, role="group"))
             rows += [row(label, record, indent=1) for label, record in levels]
         after_headings = [f"{self.scale.heading}\n({self.style.ci(level)})"]
-        after_headings += [f"{self.style.p_heading} for\ninteraction"] * self.shows_p
+        after_headings += [self.p_heading] * self.shows_p
         plot = ForestPlot(
             rows,
             "Subgroup",
@@ -68,7 +70,7 @@ class Subgroups:
         columns += [
             Column(arm, spanner=heading) if len(arms) > 2 else Column(heading) for arm in arms[1:]
         ]
-        columns += [Column(f"{self.style.p_heading} for\ninteraction")] * self.shows_p
+        columns += [Column(self.p_heading)] * self.shows_p
 
         def cells(record: Record) -> list[str | Cell]:
             effects = [
@@ -90,19 +92,24 @@ class Subgroups:
             return f"Effects were estimated by {page.labels(names)}, with no formal tests."
         tests = {name: self._interaction(name) for name in names}
         untested = [name for name, test in tests.items() if "p" not in test]
+        statistic, alpha = ("p_adjusted", self.settings.alpha) if self.adjusted else ("p", 0.05)
         small = [
-            f"{uncapitalised(self.trial.naming(name).label)} ({self.style.p_text(test['p'])})"
+            f"{uncapitalised(self.trial.naming(name).label)} "
+            f"({self.view._adjusted(test) if self.adjusted else self.style.p_text(test['p'])})"
             for name, test in tests.items()
-            if test["p"] < 0.05
+            if test[statistic] < alpha
         ]
         tested = len(names) - len(untested)
         if small:
             found = f"Tests of interaction suggest that the effect varies with {listing(small)}."
-            found += f" With {tested} tests and no adjustment, this may be chance." * (tested > 1)
+            found += f" With {tested} tests and no adjustment, this may be chance." * (
+                tested > 1 and not self.adjusted
+            )
         else:
             found = (
-                "No test of interaction was significant at the 5% level; such tests have little "
-                "power." * bool(tested)
+                f"No test of interaction was significant at the {self.style.exact(100 * alpha)}% "
+                f"level{' after Holm adjustment' * self.adjusted}; such tests have little power."
+                * bool(tested)
             )
         return sentences(
             found,
@@ -118,7 +125,8 @@ class Subgroups:
         return self.record.at(subgroup=name, term=INTERACTION)
 
     def _p(self, name: str) -> str:
-        return self.style.p(self._interaction(name)["p"])
+        test = self._interaction(name)
+        return self.style.p(test["p_adjusted" if self.adjusted else "p"])
 
     def _notes(self) -> list[str]:
         view, page = self.view, self.view._page
@@ -130,6 +138,7 @@ class Subgroups:
             if "p" in (test := self._interaction(name))
         )
         over = ", over all arms" * (len(self.trial.arms) > 2)
+        over += ", adjusted by Holm's method" * self.adjusted
         tested = f"Interaction: {listing(tests, 'or')}{over}." * bool(tests and self.shows_p)
         missing = [
             f"{page.labels([name])} for {page.people(n)}"

@@ -25,6 +25,10 @@ REVEALING = "Withheld from this blinded report, because it would reveal the arms
 POOLED = "Withheld from this report, which pools the arms and compares none."
 
 
+class NotApplicable(Exception):
+    """The plan does not call for a display on these data. The message says why."""
+
+
 class BaseView(Generic[S]):
     """The analysis runs when one of its results is first needed.
 
@@ -83,10 +87,7 @@ class BaseView(Generic[S]):
 
     @property
     def _multiplicity_controlled(self) -> bool:
-        others = self._page.plan.analyses.values()
-        return any(
-            a.kind == "multiplicity" and self._name in a.references()["analyses"] for a in others
-        )
+        return bool(self._page.study.adjusting(self._name, "analyses"))
 
     @property
     def _shows_p(self) -> bool:
@@ -118,6 +119,8 @@ class BaseView(Generic[S]):
                 content = replace(content, title=content.title or title, notes=notes)
             except NotEstimable as why:
                 content = Withheld(kind, title, f"Not estimable: {why}.")
+            except NotApplicable as why:
+                content = Withheld(kind, title, str(why))
         planned = self._name not in self._page.study.unplanned
         key = f"{self._name}-{name}" if name else self._name
         return self._page.display(content, key, self._clauses(name), self._population, planned)

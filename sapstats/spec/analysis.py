@@ -83,6 +83,16 @@ class Imputation(Model):
     """Beyond the arm, the outcome and the models' covariates, which are always included."""
     by_arm: bool = False
     """Impute within each arm separately."""
+    clause: Names = ()
+    above: Probability | None = None
+    """Impute only if more than this share of the outcome is missing."""
+    reasons: str = ""
+    """A category column that says why the outcome is missing."""
+    candidates: Names = ()
+    """Further predictors, each used only if it alone predicts the outcome or its absence."""
+    candidate_p: Probability = 0.05
+    candidate_missing: Probability = 0.05
+    """A candidate must have less than this share missing."""
 
 
 def _subgroups(value: Any) -> Any:
@@ -92,6 +102,7 @@ def _subgroups(value: Any) -> Any:
 # Parts of a comparison's results that are not models.
 PARTS = {"subgroups", "non_inferiority", "imputation", "follow_up", "incidence", "competing"}
 PARTS |= {"logrank", "gray", "rmst", "rmst_difference", "baseline", "change", "risks"}
+PARTS |= {"missing", "screening", "scenarios", "tipping_point"}
 
 M = TypeVar("M", bound=ModelSettings)
 
@@ -132,6 +143,10 @@ class ComparisonSettings(AnalysisSettings, Generic[M]):
     def subgroup_model(self) -> M:
         if self.subgroups and self.subgroups.model:
             return self.models[self.subgroups.model]
+        return self.plain_model
+
+    @property
+    def plain_model(self) -> M:
         # Clusters belong to the design, so a model without covariates still allows for them.
         main = self.models[self.main]
         return type(main)(
@@ -148,6 +163,10 @@ class ComparisonSettings(AnalysisSettings, Generic[M]):
                 raise ValueError(f"`{name}` is not under `models`. {suggest(name, self.models)}")
         if self.subgroup_model.imputed:
             raise ValueError("subgroups use complete cases: name a model that is not `imputed`.")
+        if self.imputation and self.imputation.above and self.models[self.main].imputed:
+            raise ValueError(
+                "with `above`, imputation may not happen: the main model cannot need it."
+            )
         if taken := PARTS & set(self.models):
             raise ValueError(f"`{taken.pop()}` cannot name a model. Choose another name.")
         for name, model in self.models.items():

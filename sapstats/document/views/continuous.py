@@ -8,6 +8,7 @@ from scipy import special
 from sapstats.analyses import effects
 from sapstats.document.blocks import Blocks, Text
 from sapstats.document.comparison import ComparisonView
+from sapstats.document.scenarios import ScenarioDisplays
 from sapstats.document.statistics import LABELS, Describer
 from sapstats.document.verdicts import Scale, difference_digits
 from sapstats.document.view import shows
@@ -125,6 +126,24 @@ class View(ComparisonView[Settings]):
             return sentences(found, self._residual_tests(""))
 
         return self._text("residual_findings", words, compares=True)
+
+    @shows("table", "other assumptions about missing data", compares=True)
+    def scenarios(self) -> Table:
+        """The imputed model under each of the plan's scenarios."""
+        return ScenarioDisplays(self, "scenarios").table()
+
+    @shows("table", "tipping-point analysis", compares=True)
+    def tipping_point(self) -> Table:
+        """The imputed model with a treated arm's imputed values shifted."""
+        return ScenarioDisplays(self, "tipping_point").tipping_table()
+
+    def tipping_point_findings(self) -> Text:
+        """The least shift that changes the conclusion."""
+        return self._text(
+            "tipping_point_findings",
+            lambda: ScenarioDisplays(self, "tipping_point").tipping_findings(),
+            compares=True,
+        )
 
     def _residual_tests(self, model: str) -> str:
         record, style = self._model(model).part("residuals"), self._style

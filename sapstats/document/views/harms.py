@@ -197,7 +197,8 @@ class View(BaseView[Settings]):
 
     def _listings(self) -> list[Table]:
         settings, events = self._settings, self._run.data_set
-        assert events is not None
+        if events is None or settings.listing is False:
+            return []
         names = {
             PERIOD: settings.period,
             GROUP: settings.group,

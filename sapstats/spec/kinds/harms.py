@@ -25,8 +25,8 @@ class Settings(AnalysisSettings):
     """For a period, the participants' yes/no column of those followed in it."""
     tests: bool = False
     """Add Fisher's exact test to each risk difference."""
-    listing: Names = ()
-    """Further columns for the confidential listing."""
+    listing: Literal[False] | Names = ()
+    """Further columns for the confidential listing, or false for no listing."""
 
     @model_validator(mode="after")
     def _periods_exist(self) -> Self:

@@ -1,0 +1,76 @@
+"""What a comparison lacks: how much is missing, and which variables predict it."""
+
+import math
+from typing import TYPE_CHECKING, Any
+
+import pandas as pd
+
+from sapstats.errors import NotEstimable
+from sapstats.methods.estimate import ChiSquared
+from sapstats.methods.glm import fit_logistic
+from sapstats.results.ledger import Record
+
+if TYPE_CHECKING:
+    from sapstats.analyses.comparison import Comparison
+
+ABSENT = ".absent"
+NO_REASON = "No reason recorded"
+
+
+def record_missingness(comparison: "Comparison[Any]") -> bool:
+    """Count what is missing, and say whether the plan then imputes."""
+    run, plan, frame = comparison.run, comparison.settings.imputation, comparison.frame
+    assert plan is not None
+    record, absent = run.record.part("missing", plan.clause), _absent(comparison)
+    reasons = pd.Series(pd.Categorical([None] * len(frame)), frame.index)
+    if plan.reasons:
+        reasons = run.trial.factor(run.cohort.frame, plan.reasons, f"{run.place}.imputation")
+        levels = list(dict.fromkeys([*reasons.cat.categories, NO_REASON]))
+        reasons = reasons.cat.set_categories(levels).fillna(NO_REASON)
+    used = dict.fromkeys([*comparison.imputed_covariates[1:], *plan.predictors, *plan.candidates])
+    run.drawn |= {"missing_reasons": list(reasons.cat.categories), "missing_variables": list(used)}
+    for group, rows in comparison.groups(frame):
+        own, lacking = record.at(term=group), absent.loc[rows.index]
+        own.put(n=len(rows), missing=lacking.sum())
+        for reason, count in reasons.loc[rows.index][lacking].value_counts(sort=False).items():
+            own.at(level=reason).put(missing=count)
+        for name in used:
+            own.at(outcome=name).put(n=len(rows), missing=rows[name].isna().sum())
+    triggered = plan.above is None or bool(absent.sum() > round(plan.above * len(frame), 8))
+    record.put(share=absent.mean(), triggered=triggered)
+    return triggered
+
+
+def chosen_predictors(comparison: "Comparison[Any]") -> list[str]:
+    """The candidates that are nearly complete, and alone predict the outcome or its absence."""
+    plan, chosen = comparison.settings.imputation, []
+    assert plan is not None
+    frame = comparison.frame.assign(**{ABSENT: _absent(comparison).astype(float)})
+    always = {*comparison.imputed_covariates, *plan.predictors}
+    for name in plan.candidates:
+        record = comparison.record.part("screening", plan.clause).at(outcome=name)
+        share, rows = frame[name].isna().mean(), frame.dropna(subset=name)
+        with (of_outcome := record.at(term="outcome")).attempt("p"):
+            comparison.test_alone(of_outcome, rows[rows[ABSENT] == 0], name)
+        with (of_absence := record.at(term="missingness")).attempt("p"):
+            _test_absence(of_absence, rows, name)
+        predicts = any(test["p"] < plan.candidate_p for test in (of_outcome, of_absence))
+        used = name in always or (predicts and share < plan.candidate_missing)
+        record.put(share_missing=share, always=name in always, used=used)
+        chosen += [name] * bool(used)
+    return chosen
+
+
+def _absent(comparison: "Comparison[Any]") -> pd.Series:
+    return comparison.frame[list(comparison.outcome)].isna().any(axis=1)
+
+
+def _test_absence(record: Record, rows: pd.DataFrame, name: str) -> None:
+    """By likelihood ratio, since Wald's test fails for a level in which nobody is missing."""
+    absent, n = rows[ABSENT].sum(), len(rows)
+    if absent in (0, n) or rows[name].nunique() < 2:
+        raise NotEstimable("the variable, or whether the outcome is missing, does not vary")
+    fit = fit_logistic(rows, outcome=ABSENT, terms=[name])
+    null = absent * math.log(absent / n) + (n - absent) * math.log(1 - absent / n)
+    test = ChiSquared(2 * (fit.loglik - null), len(fit.design.positions(name)))
+    record.put(lr_chisq=test.chisq, df=test.df, p=test.p)
