@@ -18,6 +18,7 @@ set table.cell(breakable: false)
 set super(typographic: false, size: {MARK_SIZE}em, baseline: -0.36em)
 let b = text.with(weight: "semibold")
 let n(before, after, body) = text(kerning: false, h(before * 1em) + body + h(after * 1em))"""
+_LONGEST_TAIL = 6  # lines
 _HEAVY, _LIGHT, _FAINT = "0.8pt", "0.4pt", "0.3pt + luma(200)"
 # Braces and backticks mean nothing in a Typst string, but Quarto would read them on the way.
 _SPECIAL = re.compile(r'[\\"{`\n]')
@@ -70,16 +71,14 @@ def _header(layout: Layout) -> Iterator[str]:
 
 def _body(layout: Layout) -> Iterator[str]:
     lines, ruled = layout.content.lines, layout.is_ruled()
+    tail = _tail(layout)
     leading: list[str] = []
     for number, line in enumerate(lines):
         if number and (ruled or line.role == "total"):
             stroke = _LIGHT if line.role == "total" else _FAINT
             leading.append(f"table.hline(stroke: {stroke})")
         leading.append(_row(layout, line, first=number == 0, last=number == len(lines) - 1))
-        if number == len(lines) - 1 and _holds_notes(layout):
-            # As a subheader the last row goes over the page with the notes, not before them.
-            yield f"table.header(level: 2, repeat: false, {', '.join(leading)})"
-        elif not line.leads:
+        if number < tail and not line.leads:
             *heads, row = leading
             if number and lines[number - 1].leads:
                 # Typst leaves no subheader alone at the foot of a page.
@@ -88,6 +87,24 @@ def _body(layout: Layout) -> Iterator[str]:
                 yield from heads
             yield row
             leading = []
+    if leading:
+        # As a subheader the last rows go over the page with the notes, not before them.
+        yield f"table.header(level: 2, repeat: false, {', '.join(leading)})"
+
+
+def _tail(layout: Layout) -> int:
+    """The first row that stays with the notes: the head of a small last group, or the last row."""
+    lines = layout.content.lines
+    if not _holds_notes(layout):
+        return len(lines)
+    depth = 0
+    for number in reversed(range(1, len(lines))):
+        depth += layout.depth(lines[number])
+        if depth > _LONGEST_TAIL:
+            break
+        if not lines[number].indent:
+            return number
+    return len(lines) - 1
 
 
 def _holds_notes(layout: Layout) -> bool:
