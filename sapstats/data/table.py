@@ -61,8 +61,14 @@ class TableBuilder:
         systems.select_rows(raw, self.request)
         positions = self._positions()
         if file.combine_rows and set(file.key) <= set(positions):
-            return systems.combine_rows(raw, self.request, positions)
-        return {name: raw.cells[position] for name, position in positions.items()}
+            cells = systems.combine_rows(raw, self.request, positions)
+        else:
+            cells = {name: raw.cells[position] for name, position in positions.items()}
+        for name, column in file.columns.items():
+            if column.optional and name not in cells:
+                cells[name] = Cells(np.zeros(len(raw.rows), int), objects([None]))
+                raw.repairs["Optional columns that are absent, read as missing"] += 1
+        return cells
 
     def _positions(self) -> dict[str, int]:
         raw, positions = self.raw, {}
@@ -78,7 +84,7 @@ class TableBuilder:
                 places = " and ".join(str(i + 1) for i in found[:5])
                 remedy = "Rename or remove all but one in the export."
                 self._fault(None, name, "", f"Columns {places} have this same header.", remedy)
-            else:
+            elif not self.file.columns[name].optional:
                 spare = [printable(h) for h in raw.headers if h and h not in headers.values()]
                 near = f"{suggest(header, spare)} " if spare else ""
                 line = self.request.add("header: its name", column=name)

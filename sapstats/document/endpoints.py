@@ -41,6 +41,25 @@ def endpoints(page: Page, names: Sequence[str]) -> Blocks:
     return Blocks(shown)
 
 
+def guideline_matrix(page: Page) -> Display:
+    guideline = page.trial.definition.guideline
+    if guideline is None:
+        raise page.trial.fault("events: name a `guideline`, which the document shows.")
+    defined = guideline.endpoints
+    rows = [
+        Row([event.label, *("Event" if name in e.counts else "No" for e in defined.values())])
+        for name, event in guideline.events.items()
+    ]
+    columns = [Column(heading, "text") for heading in ("Kind of event", *defined)]
+    note = (
+        f"Source: {guideline.source}. Where several rows describe one event, it counts if any of "
+        "them does."
+    )
+    names = {short: uncapitalised(endpoint.label) for short, endpoint in defined.items()}
+    table = Table(f"Events of each endpoint in the {guideline.name}", columns, rows, [note], names)
+    return page.display(table, "guideline")
+
+
 def _derivation(page: Page) -> list[str]:
     events, guideline = page.plan.events, page.trial.definition.guideline
     assert events is not None

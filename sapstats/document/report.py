@@ -11,6 +11,7 @@ from sapstats.analyses.study import Study
 from sapstats.document import appendices, endpoints, methods, overview, provenance
 from sapstats.document.blocks import Blocks, Display, Text
 from sapstats.document.coverage import coverage
+from sapstats.document.first_events import first_events
 from sapstats.document.options import Options
 from sapstats.document.page import Page
 from sapstats.document.session import current
@@ -101,6 +102,14 @@ class Report:
     def endpoints(self, *names: str) -> Blocks:
         """How the time-to-event endpoints are derived, and what limits them."""
         return endpoints.endpoints(self._page, names)
+
+    def guideline(self) -> Display:
+        """The guideline's own table of which events each endpoint counts."""
+        return endpoints.guideline_matrix(self._page)
+
+    def first_events(self, *analyses: str) -> Display:
+        """Which kinds of event make up the endpoints of these survival analyses, by arm."""
+        return first_events(self._page, analyses)
 
     def readings(self) -> Display | Text:
         """Where the SAP has a misprint or leaves a choice open."""

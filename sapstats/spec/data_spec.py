@@ -87,6 +87,8 @@ class ColumnSpec(Spelling):
     range: tuple[float | date | None, float | date | None] | None = None
     """The lowest and highest possible values. Either may be null."""
     required: bool = False
+    optional: bool = False
+    """The file may lack the column, which is then missing throughout."""
     identifier: bool = False
     """The column identifies a person, so it is kept apart from the analysis tables."""
     event: str | None = None
@@ -94,7 +96,8 @@ class ColumnSpec(Spelling):
 
     @model_validator(mode="after")
     def _check(self) -> Self:
-        _refuse([*self._level_faults(), *self._range_faults()])
+        both = ["`required` and `optional` exclude each other."] * (self.required and self.optional)
+        _refuse([*self._level_faults(), *self._range_faults(), *both])
         return self
 
     def _level_faults(self) -> Iterator[str]:

@@ -40,10 +40,10 @@ def endpoint_label(trial: Trial, name: str) -> str:
 
 
 def origin_label(trial: Trial, name: str) -> str:
-    events = trial.plan.events
-    return trial.plan.endpoints[name].origin_label or (
-        events.origin_label if events else "randomisation"
-    )
+    events, endpoint = trial.plan.events, trial.plan.endpoints[name]
+    if endpoint.origin and not (events and events.origin == endpoint.origin):
+        return endpoint.origin_label or f"“{trial.naming(endpoint.origin).label}”"
+    return endpoint.origin_label or (events.origin_label if events else "randomisation")
 
 
 def rules_for(trial: Trial, name: str) -> EventRules:
@@ -111,34 +111,46 @@ def _in_days(
     trial.refuse(events.table, unknown, trial.definition.spec.id or ID, "is not a participant")
     table = table[table[ID].isin(people[ID])]
     person = table[ID].map(pd.Series(people.index, index=people[ID]))
-    origin, origin_is_date = pd.Series(0.0, index=people.index), False
-    if origin_column:
-        origin_is_date = _is_date(trial.column(people, origin_column, "events.origin"))
-        origin = _days(trial, events, people, origin_column)
-        trial.refuse(own, origin.isna(), origin_column, "is empty, so follow-up has no start")
+    columns = [(table, events.time), (people, events.last_contact), (people, origin_column)]
+    dated = {name: _is_date(trial.column(frame, name, "events")) for frame, name in columns if name}
+    start, on_calendar = _start_of_durations(trial, events, people)
+    if any(dated.values()) and not on_calendar and not (origin_column and all(dated.values())):
+        column = next(name for name, is_date in dated.items() if is_date)
+        raise trial.fault(f"events: `{column}` holds dates, so `origin` must name a date.")
 
-    def since_origin(frame: pd.DataFrame, column: str, start: np.ndarray) -> pd.Series:
-        is_date = _is_date(trial.column(frame, column, "events"))
-        if is_date and not origin_is_date:
-            raise trial.fault(f"events: `{column}` holds dates, so `origin` must name a date.")
+    def clock(frame: pd.DataFrame, column: str, who: pd.Series | pd.Index) -> pd.Series:
         days = _days(trial, events, frame, column)
-        return days if origin_is_date and not is_date else days - start
+        return days if dated[column] else days + start.loc[who].to_numpy()
 
+    origin = clock(people, origin_column, people.index) if origin_column else start
+    trial.refuse(own, origin.isna(), origin_column, "is empty, so follow-up has no start")
     history = pd.DataFrame(
         {
             "person": person,
             "kind": as_factor(table[events.kind]),
-            "day": since_origin(table, events.time, origin[person].to_numpy()),
+            "day": clock(table, events.time, person) - origin.loc[person].to_numpy(),
         }
     )
-    last_contact = since_origin(people, events.last_contact, origin.to_numpy())
+    last_contact = clock(people, events.last_contact, people.index) - origin
     trial.refuse(own, last_contact < 0, events.last_contact, "is before the start of follow-up")
-    if trial.plan.data_cut is None or not origin_is_date:
+    if trial.plan.data_cut is None or not (on_calendar or any(dated.values())):
         return history, last_contact, None
     cut = (pd.Timestamp(trial.plan.data_cut) - _EPOCH).days - origin
     problem = f"is after the plan's `data_cut` ({trial.plan.data_cut})"
     trial.refuse(own, cut < 0, origin_column, problem)
     return history, last_contact, cut
+
+
+def _start_of_durations(
+    trial: Trial, events: Events, people: pd.DataFrame
+) -> tuple[pd.Series, bool]:
+    """Durations run from the events' own origin where that is a date, whatever the endpoint's."""
+    if not (events.origin and _is_date(trial.column(people, events.origin, "events.origin"))):
+        return pd.Series(0.0, index=people.index), False
+    start = _days(trial, events, people, events.origin)
+    problem = "is empty, so follow-up has no start"
+    trial.refuse(trial.participants_table, start.isna(), events.origin, problem)
+    return start, True
 
 
 def _is_date(column: pd.Series) -> bool:

@@ -58,13 +58,18 @@ def _by_guideline(
 ) -> EventRules:
     _known([endpoint.guideline], guideline.endpoints, place)
     _known([*endpoint.events, *endpoint.accept_gaps], guideline.events, place)
-    mapped = {name for names in events.codes.values() for name in names}
-    counted = {*guideline.endpoints[endpoint.guideline].counts}
-    counted = {
-        name
-        for name in guideline.events
-        if endpoint.events.get(name, "counts" if name in counted else "") == "counts"
+    standard = set(guideline.endpoints[endpoint.guideline].counts)
+    counted = (standard - set(endpoint.events)) | {
+        name for name, role in endpoint.events.items() if role == "counts"
     }
+    # A row for any death describes every death, whether or not the plan maps a code to it.
+    any_death = tuple(
+        name
+        for name, event in guideline.events.items()
+        if event.any_death and (name in counted or name in endpoint.events)
+    )
+    codes = {kind: names + any_death * (kind in fatal) for kind, names in events.codes.items()}
+    mapped = {name for names in codes.values() for name in names}
     gaps = unrecorded(counted, events, guideline)
     if refused := [name for name in gaps if name not in endpoint.accept_gaps]:
         raise InputError(
@@ -89,8 +94,21 @@ def _by_guideline(
         for name, event in guideline.events.items()
         if event.after and name in counted
     )
-    own = {kind: _strongest(names, roles, endpoint) for kind, names in events.codes.items()}
+    own = {kind: _strongest(names, roles, endpoint) for kind, names in codes.items()}
+    _check_departures(standard - counted, codes, own, place)
     return EventRules(own, fatal, deaths_after, roles)
+
+
+def _check_departures(
+    removed: set[str], codes: dict[str, tuple[str, ...]], roles: dict[str, Role], place: str
+) -> None:
+    """The report would state a departure from the guideline that changed nothing."""
+    for name in sorted(removed):
+        if {roles[kind] for kind, names in codes.items() if name in names} == {"counts"}:
+            raise InputError(
+                f"{place}: `{name}` would still count, because other rows of the guideline "
+                "describe the same events. Name those under `events` too."
+            )
 
 
 def _strongest(names: Sequence[str], roles: dict[str, Role], endpoint: Endpoint) -> Role:

@@ -56,7 +56,8 @@ class View(BaseView[Settings]):
                 else [Row([naming.with_unit], indent)]
             )
             rows += [Row([label, *cells], indent + 1) for label, cells in lines.items()]
-        if any(record["missing"] for record in records):
+        always = is_measurement(values) and "missing" in self._settings.statistics
+        if always or any(record["missing"] for record in records):
             rows.append(
                 Row(["Missing", *(self._style.count(r["missing"]) for r in records)], indent + 1)
             )
@@ -64,9 +65,8 @@ class View(BaseView[Settings]):
 
     def _statistics(self, name: str) -> list[str]:
         shape = "median_iqr" if self.results.at(outcome=name)["shapiro_p"] < 0.05 else "mean_sd"
-        return list(
-            dict.fromkeys(shape if s == "by_shape" else s for s in self._settings.statistics)
-        )
+        named = (s for s in self._settings.statistics if s != "missing")
+        return list(dict.fromkeys(shape if s == "by_shape" else s for s in named))
 
     def _share(self, record: Record, level: str) -> str:
         style, share = self._style, record.at(level=level)

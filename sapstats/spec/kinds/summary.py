@@ -7,7 +7,9 @@ from pydantic import BeforeValidator
 from sapstats.spec.analysis import AnalysisSettings
 from sapstats.spec.fields import Names, listed
 
-Statistic = Literal["n", "mean_sd", "median", "median_iqr", "median_range", "range", "by_shape"]
+Statistic = Literal[
+    "n", "mean_sd", "median", "median_iqr", "median_range", "range", "by_shape", "missing"
+]
 
 
 def _grouped(value: Any) -> Any:
@@ -22,7 +24,8 @@ class Settings(AnalysisSettings):
         "mean_sd",
         "median_iqr",
     )
-    """For numbers. `by_shape` is the mean, or the median where Shapiro-Wilk's p is below 0.05."""
+    """For numbers. `by_shape` is the mean, or the median where Shapiro-Wilk's p is below 0.05.
+    `missing` gives the number missing even where it is zero."""
     by: str = ""
     """The column that forms the table's columns; by default, the arm."""
     overall: bool = True

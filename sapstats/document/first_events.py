@@ -1,0 +1,61 @@
+"""One table of the events that make up several endpoints."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from sapstats.document.blocks import Display
+from sapstats.document.page import Page
+from sapstats.document.view import view_of
+from sapstats.errors import InputError
+from sapstats.tables.model import Column, Row, Table
+from sapstats.trial.endpoints import rules_for
+from sapstats.trial.variables import capitalised
+
+TOTALS = {"events": "All events", "competing": "Competing events", "censored": "Censored"}
+NOTE = (
+    "A participant is counted once for an endpoint, under the first event that ends follow-up; of "
+    "two that "
+    "count on one day, under the one listed first. A dash marks what the endpoint does not use."
+)
+
+
+def first_events(page: Page, names: Sequence[str]) -> Display:
+    views = _derived(page, names)
+    plan, arms = page.plan, page.trial.arms
+    endpoints = [plan.endpoints[view._settings.endpoint] for view in views]
+    shorts = [e.short or e.guideline or e.label for e in endpoints]
+    rules = [rules_for(page.trial, view._settings.endpoint) for view in views]
+
+    def cells(statistic: str, kind: str = "") -> list[str]:
+        found = []
+        for arm in arms:
+            for view, own in zip(views, rules, strict=True):
+                count = view.results.at(term=arm, level=kind)[statistic]
+                unused = "0" if own.roles.get(kind) == "counts" else page.style.empty
+                found.append(page.style.count(count) if count >= 0 else unused)
+        return found
+
+    kinds = {kind: cells("events", kind) for kind in rules[0].roles}
+    rows = [Row([kind, *counts]) for kind, counts in kinds.items()]
+    for statistic, label in (TOTALS | {"n": capitalised(plan.people)}).items():
+        if set(counts := cells(statistic)) != {page.style.empty}:
+            rows.append(Row([label, *counts], role="total" if statistic == "events" else "body"))
+    columns = [Column("First event", "text")]
+    columns += [Column(short, spanner=arm) for arm in arms for short in shorts]
+    table = Table("First events that make up each endpoint, by arm", columns, rows, [NOTE])
+    populations = "; ".join(dict.fromkeys(view._population for view in views))
+    planned = not any(view._name in page.study.unplanned for view in views)
+    return page.display(table, "first-events", (), populations, planned)
+
+
+def _derived(page: Page, names: Sequence[str]) -> list[Any]:
+    views = [view_of(page, name) for name in names]
+    if not views or any(
+        view._settings.kind != "survival" or page.plan.endpoints[view._settings.endpoint].time
+        for view in views
+    ):
+        raise InputError(
+            "`first_events` takes the names of survival analyses whose endpoints are derived from "
+            "`events`."
+        )
+    return views
