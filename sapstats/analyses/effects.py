@@ -35,6 +35,7 @@ class Measure:
 
 
 HAZARD_RATIO = Measure("hr", "hazard ratio", ratio=True)
+SUBDISTRIBUTION_RATIO = Measure("hr", "subdistribution hazard ratio", ratio=True)
 ODDS_RATIO = Measure("or", "odds ratio", ratio=True)
 RATE_RATIO = Measure("rr", "rate ratio", ratio=True)
 RISK_RATIO = Measure("risk_ratio", "risk ratio", ratio=True)
@@ -84,7 +85,8 @@ def margin_record(model: Record, settings: ComparisonSettings[Any], test: NonInf
 
 def margin_levels(settings: ComparisonSettings[Any], test: NonInferiority) -> list[float]:
     """The two-sided level that matches the test, then the plan's others."""
-    return list(dict.fromkeys([round(1 - 2 * test.alpha, 10), *sorted(settings.levels)]))
+    first, *further = (round(1 - 2 * alpha, 10) for alpha in (test.alpha, *test.further_alphas))
+    return list(dict.fromkeys([first, *sorted([*further, *settings.levels])]))
 
 
 def put_margin_test(

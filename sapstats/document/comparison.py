@@ -61,7 +61,7 @@ class ComparisonView(MissingData[S]):
         return text if settings.alternative == "two-sided" else f"one-sided {text}"
 
     def _estimated(self) -> str:
-        settings, scale = self._settings, self._scale()
+        settings, scale = self._settings, self._model_scale()
         phrases = [
             f"{scale.phrase(record, settings.level, self._margins, self._p_phrase(record))} for "
             f"{arm}"
@@ -91,7 +91,10 @@ class ComparisonView(MissingData[S]):
         verdict = verdicts.non_inferiority(
             record, scale, arm, self._control, settings.benefit_of(test) or ""
         )
-        if scale.measure == self._measure or scale.measure.statistic not in record:
+        if scale.measure.statistic not in record:
+            return verdict
+        verdict = sentences(verdict, verdicts.at_further_levels(record, scale, test.further_alphas))
+        if scale.measure.statistic == self._measure.statistic:
             return verdict
         phrase = scale.phrase(record, settings.level, [test.margin])
         return f"The {scale.measure.name} for {arm} was {phrase}. {verdict}"
@@ -131,9 +134,11 @@ class ComparisonView(MissingData[S]):
         ]
         for test in settings.non_inferiority:
             scale = self._margin_scale(test)
+            further = listing(f"{style.exact(100 * alpha)}%" for alpha in test.further_alphas)
             parts.append(
                 f"Margin for the {scale.measure.name}: {scale.exact(test.margin)}{scale.suffix}, "
-                f"one-sided at {style.exact(100 * test.alpha)}%."
+                f"one-sided at {style.exact(100 * test.alpha)}%"
+                + (f"; also reported at {further}." if further else ".")
             )
         if settings.alternative != "two-sided":
             parts.append(f"One-sided test for {self._quantity.format(settings.alternative)}.")

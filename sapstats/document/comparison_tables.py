@@ -6,7 +6,7 @@ from typing import Any
 from sapstats.analyses import effects
 from sapstats.analyses.comparison import ARMS, MODEL
 from sapstats.document.comparison_terms import UNADJUSTED_WIDTHS, ComparisonTerms, S
-from sapstats.document.verdicts import Scale
+from sapstats.document.verdicts import Scale, shown_at
 from sapstats.document.view import shows
 from sapstats.document.wording import listing, sentences
 from sapstats.results.ledger import Record
@@ -22,7 +22,7 @@ class ComparisonTables(ComparisonTerms[S]):
         settings, style = self._settings, self._style
         columns = [Column("Model", "text"), Column(capitalised(self._page.plan.people))]
         columns += [Column("Events")] * self._has_events
-        columns += self._effect_columns(self._scale().heading, settings.levels)
+        columns += self._effect_columns(self._shared_scale.heading, settings.levels)
         one_sided = settings.alternative != "two-sided"
         columns += [
             Column(f"One-sided\n{style.p_heading}" if one_sided else style.p_heading)
@@ -42,7 +42,7 @@ class ComparisonTables(ComparisonTerms[S]):
         levels = sorted(
             {level for test in tests for level in effects.margin_levels(settings, test)}
         )
-        heading = self._margin_scale(tests[0]).heading if len(tests) == 1 else "Estimate"
+        heading = self._margin_heading(tests[0]) if len(tests) == 1 else "Estimate"
         columns = [Column("Model", "text"), *self._effect_columns(heading, levels)]
         columns += [
             Column("Margin"),
@@ -52,7 +52,7 @@ class ComparisonTables(ComparisonTerms[S]):
         rows = []
         for test in tests:
             if len(tests) > 1:
-                rows.append(Row([self._margin_scale(test).heading], role="group"))
+                rows.append(Row([self._margin_heading(test)], role="group"))
             rows += self._margin_rows(test, levels, indent=int(len(tests) > 1))
         rules = dict.fromkeys(
             f"the {style.ci(1 - 2 * test.alpha)} (a one-sided test at "
@@ -64,6 +64,22 @@ class ComparisonTables(ComparisonTerms[S]):
             "is an effect at or beyond the margin."
         )
         return Table("", columns, rows, [self._versus(), note])
+
+    @property
+    def _shared_scale(self) -> Scale:
+        """The scale that heads a column of all the models. A row on another says so."""
+        scales = [self._model_scale(name) for name in self._fitted_models]
+        return scales[0] if len({scale.measure for scale in scales}) == 1 else self._scale()
+
+    def _margin_heading(self, test: NonInferiority) -> str:
+        scale = self._margin_scale(test)
+        return (self._shared_scale if scale == self._model_scale() else scale).heading
+
+    def _row_label(self, name: str) -> Cell:
+        cell, own = self._model_cell(name), self._model_scale(name).measure
+        if own == self._shared_scale.measure:
+            return cell
+        return Cell(f"{cell.text} ({own.name})", cell.notes)
 
     def _model_cell(self, name: str) -> Cell:
         record, notes = self._model(name), []
@@ -120,8 +136,8 @@ class ComparisonTables(ComparisonTerms[S]):
             return [*cells, *[p] * self._shows_p]
 
         if len(self._treated) == 1:
-            return [Row([self._model_cell(name), *counts, *effect(self._treated[0])])]
-        rows = [Row([self._model_cell(name), *counts], role="total")]
+            return [Row([self._row_label(name), *counts, *effect(self._treated[0])])]
+        rows = [Row([self._row_label(name), *counts], role="total")]
         rows += [Row([arm, *[""] * len(counts), *effect(arm)], indent=1) for arm in self._treated]
         if self._shows_p and "df" in (overall := record.at(term=ARMS)):
             note = f"Two-sided {self._joint_test(overall)} that all arms are alike."
@@ -135,12 +151,16 @@ class ComparisonTables(ComparisonTerms[S]):
             decides = test == settings.non_inferiority[0] and name in ("", settings.main)
             for arm in self._treated:
                 record = self._margin_record(name, test).at(term=arm)
-                label = self._model_cell(name) if name else Cell("Observed")
+                label = self._row_label(name) if name else Cell("Observed")
                 if len(self._treated) > 1:
                     label = Cell(f"{label.text}: {arm}", label.notes)
                 cells = self._effect_cells(record, scale, levels, [test.margin])
-                p = self._style.p(record["p"], against=[test.alpha]) if "p" in record else ""
+                alphas = [test.alpha, *test.further_alphas]
+                p = self._style.p(record["p"], against=alphas) if "p" in record else ""
                 verdict = capitalised(record.conclusion)
+                for alpha in test.further_alphas if "p" in record else ():
+                    shown = "shown" if shown_at(record, alpha) else "not shown"
+                    verdict += f"\nAt {self._style.exact(100 * alpha)}%: {shown}"
                 role: Any = "total" if decides else "body"
                 rows.append(
                     Row([label, *cells, scale.exact(test.margin), p, verdict], indent, role)

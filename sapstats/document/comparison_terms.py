@@ -55,8 +55,15 @@ class ComparisonTerms(BaseView[S]):
     def _scale(self) -> Scale:
         return Scale(self._style, self._measure)
 
-    def _margin_scale(self, test: NonInferiority) -> Scale:
+    def _scale_of(self, model: Any) -> Scale:
+        """The scale of one model's effect, where a kind's models do not all share one."""
         return self._scale()
+
+    def _model_scale(self, name: str = "") -> Scale:
+        return self._scale_of(self._settings.models[name or self._settings.main])
+
+    def _margin_scale(self, test: NonInferiority) -> Scale:
+        return self._model_scale()
 
     def _margin_models(self, test: NonInferiority) -> list[str]:
         return self._fitted_models

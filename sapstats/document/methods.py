@@ -66,7 +66,7 @@ def estimand(page: Page, name: str) -> Display:
         else "The arms are pooled"
     )
     margins = settings.non_inferiority
-    measure = (view._margin_scale(margins[0]) if margins else view._scale()).measure.name
+    measure = (view._margin_scale(margins[0]) if margins else view._model_scale()).measure.name
     rows = [
         Row(["Population", sentences(f"{population.label}.", population.description)]),
         Row(["Treatments", f"{treatments}."]),

@@ -11,6 +11,7 @@ from sapstats.document.comparison import ComparisonView
 from sapstats.document.comparison_terms import UNADJUSTED_WIDTHS
 from sapstats.document.page import Page
 from sapstats.document.subgroups import favours
+from sapstats.document.verdicts import Scale
 from sapstats.document.view import POOLED, view_of
 from sapstats.document.wording import listing, plain, run_in, sentences, uncapitalised
 from sapstats.errors import InputError
@@ -107,7 +108,7 @@ def outcomes(page: Page, names: Sequence[str], title: str, key: str) -> Display:
 
 
 def _effect_heading(view: ComparisonView[Any]) -> str:
-    return f"{view._scale().heading}\n({view._style.ci(view._settings.level)})"
+    return f"{view._model_scale().heading}\n({view._style.ci(view._settings.level)})"
 
 
 def _p(view: ComparisonView[Any], arm: str) -> str | Cell:
@@ -171,13 +172,16 @@ def forest(page: Page, names: Sequence[str], title: str, key: str, all_models: b
         not views and POOLED
     ):
         return page.display(Withheld("figure", title, reason), key, *source)
-    if len({_effect_heading(view) for view in views}) > 1:
+    if len({(view._scale().heading, view._settings.level) for view in views}) > 1:
         raise InputError(
             "The analyses in one forest plot must share their effect measure and confidence level."
         )
     style, arms, first = page.style, page.trial.arms, views[0]
     margins = any(view._margins for view in views)
-    rows = [row for view in views for row in _forest_rows(view, all_models, margins)]
+    scales = [view._model_scale(name) for view in views for name in _models(view, all_models)]
+    shared = scales[0] if len({scale.measure for scale in scales}) == 1 else first._scale()
+    rows = [row for view in views for row in _forest_rows(view, all_models, margins, shared)]
+    others = dict.fromkeys(s.measure.name for s in scales if s.measure != shared.measure)
     counts = f"events/{page.plan.people}" if first._has_events else page.plan.people
     sides = [arms[1] if len(arms) == 2 else "Arm", arms[0]]
     benefits = {view._settings.benefit for view in views}
@@ -185,8 +189,11 @@ def forest(page: Page, names: Sequence[str], title: str, key: str, all_models: b
         rows,
         "Analysis",
         [f"{side}\n({counts})" for side in sides],
-        [_effect_heading(first), *["Margin", f"One-sided\n{style.p_heading}"] * margins],
-        first._scale().heading,
+        [
+            f"{shared.heading}\n({style.ci(first._settings.level)})",
+            *["Margin", f"One-sided\n{style.p_heading}"] * margins,
+        ],
+        shared.heading,
         log=first._measure.ratio,
         favours=favours(benefits.pop(), sides[0], arms[0]) if len(benefits) == 1 else None,
         decimal_mark=style.decimal_mark,
@@ -196,6 +203,7 @@ def forest(page: Page, names: Sequence[str], title: str, key: str, all_models: b
     )
     notes = sentences(
         first._versus(),
+        *(f"A row so marked gives a {name}, which is a different measure." for name in others),
         f"Thicker lines are {listing(style.ci(level) for level in inner)}, where the plan asks for "
         "them." * bool(inner),
         "A dashed mark is the margin, and the test is of non-inferiority." * margins,
@@ -207,13 +215,21 @@ def forest(page: Page, names: Sequence[str], title: str, key: str, all_models: b
     )
 
 
-def _forest_rows(view: ComparisonView[Any], all_models: bool, margins: bool) -> list[ForestRow]:
+def _models(view: ComparisonView[Any], all_models: bool) -> list[str]:
+    return view._fitted_models if all_models else [view._settings.main]
+
+
+def _forest_rows(
+    view: ComparisonView[Any], all_models: bool, margins: bool, shared: Scale
+) -> list[ForestRow]:
     settings, scale, style = view._settings, view._scale(), view._style
-    models = view._fitted_models if all_models else [settings.main]
+    models = _models(view, all_models)
     test = next((t for t in settings.non_inferiority if t.margin in view._margins), None)
     nested = len(models) * len(view._treated) > 1
     rows = [ForestRow(view._title, role="group")] * nested
     for name in models:
+        measure = view._model_scale(name).measure
+        mark = f" ({measure.name})" * (measure != shared.measure)
         for arm in view._treated:
             record = view._model(name)
             own = record.at(term=arm)
@@ -227,7 +243,7 @@ def _forest_rows(view: ComparisonView[Any], all_models: bool, margins: bool) -> 
             )
             rows.append(
                 ForestRow(
-                    ": ".join(parts) or view._title,
+                    (": ".join(parts) or view._title) + mark,
                     [view._arm_cell(record.at(term=side)) for side in (arm, view._control)],
                     *own.interval(scale.measure.statistic, settings.level),
                     after=after,

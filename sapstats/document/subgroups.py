@@ -20,7 +20,7 @@ class Subgroups:
         self.view, self.style, self.trial = view, view._style, view._trial
         self.settings, self.plan = view._settings, view._settings.subgroups
         self.record = view.results.part("subgroups")
-        self.scale = view._scale()
+        self.scale = view._scale_of(self.settings.subgroup_model)
         self.adjusted = bool(view._page.study.adjusting(view._name, "interactions"))
         self.shows_p = self.style.interaction_p_values or self.adjusted
         self.p_heading = "Adjusted\n" * self.adjusted + f"{self.style.p_heading} for\ninteraction"

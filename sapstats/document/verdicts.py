@@ -123,3 +123,19 @@ def non_inferiority(record: Record, scale: Scale, arm: str, control: str, benefi
         f"The result is inconclusive: non-inferiority of {arm} to {control} was not shown, as "
         f"{interval} includes {bound} {test}.{caution}"
     )
+
+
+def shown_at(record: Record, alpha: float) -> bool:
+    return record.at(level=round(1 - 2 * alpha, 10))["non_inferior"] == 1
+
+
+def at_further_levels(record: Record, scale: Scale, alphas: Sequence[float]) -> str:
+    """What the test shows at one-sided levels that do not decide."""
+    style = scale.style
+    return " ".join(
+        f"At the {style.exact(100 * alpha)}% level ({style.ci(level)} "
+        f"{scale.limits(record, level, [record['margin']])}{scale.suffix}), non-inferiority was "
+        f"{'shown' if shown_at(record, alpha) else 'not shown'}."
+        for alpha in alphas
+        for level in [round(1 - 2 * alpha, 10)]
+    )

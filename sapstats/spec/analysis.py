@@ -69,6 +69,10 @@ class NonInferiority(Model):
     """The worst acceptable effect against control, such as 1.44 or -0.15."""
     alpha: Annotated[float, Field(gt=0, lt=0.5)] = 0.025
     """The one-sided significance level."""
+    further_alphas: Annotated[
+        tuple[Annotated[float, Field(gt=0, lt=0.5)], ...], BeforeValidator(listed)
+    ] = ()
+    """Other one-sided levels at which the test is reported; they do not decide."""
     scale: Literal["ratio", "difference"] | None = None
     """By default, that of the model's effect."""
     time: Positive | None = None

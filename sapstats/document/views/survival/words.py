@@ -16,7 +16,11 @@ from sapstats.trial.endpoints import endpoint_label, origin_label, rules_for
 
 class SurvivalWords(ComparisonView[Settings]):
     _measure = effects.HAZARD_RATIO
-    _quantity = "a {} hazard"
+
+    @property
+    def _quantity(self) -> str:  # type: ignore[override]
+        fine_gray = self._settings.models[self._settings.main].fine_gray
+        return "a {} cumulative incidence" if fine_gray else "a {} hazard"
 
     def median_follow_up(self) -> Text:
         """For a sentence: "6.4 years"."""
@@ -181,9 +185,14 @@ class SurvivalWords(ComparisonView[Settings]):
         horizon = model.censor_at or self._settings.censor_at
         return f"{words}, censored at {self._page.duration(horizon)}" if horizon else words
 
+    def _scale_of(self, model: CoxModel) -> Scale:
+        return Scale(
+            self._style, effects.SUBDISTRIBUTION_RATIO if model.fine_gray else self._measure
+        )
+
     def _margin_scale(self, test: NonInferiority) -> Scale:
         if test.time is None:
-            return self._scale()
+            return self._model_scale()
         name = f"difference in survival at {self._page.duration(test.time)}"
         return Scale(
             self._style, effects.Measure(effects.SURVIVAL_DIFFERENCE.statistic, name, False, True)
