@@ -135,11 +135,12 @@ def attrition(patients: pd.DataFrame) -> dict[str, pd.Series]:
     reason = patients.left_reason.astype(reasons).mask(patients.died == patients.ended, DIED)
     seen = patients.date_t2.notna()
     early = ~seen & ~patients.seen_t1 & (patients.ended <= patients.t1)
+    never_seen = patients.date_t0.isna() & patients.adjudicated.notna()
     by_t2 = reason.where(patients.ended <= patients.t2, MISSED).mask(seen)
     return {
         "lost_before_t1": reason.where(early),
         "lost_by_t2": by_t2,
-        "past_t1": seen | ~(patients.ended <= patients.t1),
+        "past_t1": seen | patients.seen_t1 | ~((patients.ended <= patients.t1) | never_seen),
         "why_missing": by_t2.fillna(UNWEIGHED).where(patients.weight_t2.isna()),
         "died_by_t2": ~seen & (patients.died <= patients.t2),
         "dead": patients.died.notna(),
@@ -159,6 +160,7 @@ def adverse_events(
         toxicity=toxicity,
         period=pd.Categorical.from_codes(period, PERIODS),
         randomised_period=pd.Categorical.from_codes(period.mask(period == 2, -1), PERIODS[:2]),
+        by_t2=period < 2,
         toxicity_by_t2=toxicity.notna() & (period < 2),
     )
 

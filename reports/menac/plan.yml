@@ -41,7 +41,7 @@ settings:
     platelet count decreased: Thrombocytopenia
 
 variables:
-  stratum: {label: Tumour type and stage}
+  stratum: {label: Tumour type by stage}
   diagnosis: {label: Diagnosis}
   bmi: {label: Body mass index, unit: kg/m²}
   weight: {better: higher}
@@ -113,7 +113,8 @@ variables:
   satisfied_nutrition_t2: {label: Nutrition}
   satisfied_exercise_t2: {label: Exercise}
   toxicity_by_t2: {label: Events that began by T2}
-  serious: {label: Serious}
+  by_t2: {label: Events that began by T2}
+  serious: {label: Serious events}
   period: {label: Period}
   admissions: {label: Hospital admissions}
   nights: {label: Nights in hospital by T2, unit: nights}
@@ -233,8 +234,6 @@ analyses:
     title: Adherence up to T2
     clause: [3.3.1, 3.3.3]
     where: offered
-    by: arm
-    overall: false
     reveals_arm: true
     variables:
       Start: began
@@ -296,10 +295,11 @@ analyses:
 
   weight_course: &course
     kind: repeated
-    title: Body weight over time
+    title: Body weight in a mixed model
     role: sensitivity
     clause: 5.2.1
     table: scored_visits
+    method: mmrm
     outcomes: weight
     visits: [T0, T1, T2]
     main_visit: T2
@@ -307,12 +307,12 @@ analyses:
 
   weight_course_prognostic:
     <<: *course
-    title: Body weight over time, with prognostic factors
+    title: Body weight in a mixed model with prognostic factors
     adjust: *all
 
   weight_per_protocol:
     kind: continuous
-    title: Body weight, per protocol
+    title: Per-protocol body weight
     role: sensitivity
     clause: 5.2.4
     population: per_protocol
@@ -359,13 +359,13 @@ analyses:
 
   secondary_course:
     <<: *course
-    title: Muscle mass and step count over time
+    title: Secondary outcomes in a mixed model
     clause: 5.3
     outcomes: [muscle, steps]
 
   secondary_course_prognostic:
     <<: *course
-    title: Muscle mass and step count over time, with prognostic factors
+    title: Secondary outcomes in a mixed model with prognostic factors
     clause: 5.3
     outcomes: [muscle, steps]
     adjust: *all
@@ -409,9 +409,21 @@ analyses:
 
   adverse_events:
     kind: harms
-    title: All adverse events
+    title: Adverse events of any kind
     clause: 5.4
     population: safety
+    table: events
+    where: by_t2
+    grade: grade
+    period: randomised_period
+    at_risk: {T1 to T2: past_t1}
+    listing: false
+
+  registered_events:
+    kind: harms
+    title: All registered adverse events
+    clause: 5.4
+    population: randomised
     table: events
     grade: grade
     period: period
@@ -419,7 +431,7 @@ analyses:
 
   serious:
     kind: harms
-    title: Serious adverse events
+    title: Serious adverse events over the whole trial
     clause: 5.4
     population: safety
     table: events
@@ -427,7 +439,7 @@ analyses:
     group: organ_class
     tests: true
     listing: false
-    note: The whole trial is covered, including the time after T2.
+    note: This includes the time after T2, when controls had been offered the intervention.
 
   nutrition: &exploratory
     kind: repeated
@@ -515,8 +527,6 @@ analyses:
     clause: 5.5
     population: per_protocol
     where: offered
-    by: arm
-    overall: false
     reveals_arm: true
     statistics: median_iqr
     variables: [satisfied_drug_t2, satisfied_nutrition_t2, satisfied_exercise_t2]
@@ -526,6 +536,7 @@ analyses:
     title: Deaths
     clause: [2.6, 5.5]
     variables: [died_by_t2, dead]
+    note: Deaths after drop-out are included.
 
   death_places:
     kind: summary
@@ -612,6 +623,11 @@ readings:
   - clause: 5.2.1
     plan: A bootstrap if the outcome is skewed.
     reading: It is always given, with HC3 errors for unequal variances beside it.
+  - clause: [5.2.1, 5.3]
+    plan: Linear mixed models, with no covariance named.
+    reading: >-
+      It is unstructured. A random intercept alone would take change by T1 and by T2 to vary
+      equally, and give too narrow an interval at T2. Exploratory models have a random intercept.
   - clause: 5.2.2
     plan: The predictors for imputation do not include the arm.
     reading: >-

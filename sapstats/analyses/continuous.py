@@ -10,7 +10,7 @@ from sapstats.analyses.scenarios import Scenarios
 from sapstats.analyses.study import Run
 from sapstats.analyses.summary import put_summary
 from sapstats.methods.adjusted_means import adjusted_mean
-from sapstats.methods.bootstrap import bootstrap, draw_resamples
+from sapstats.methods.bootstrap import bootstrap_coefficient, draw_resamples
 from sapstats.methods.describe import summarise
 from sapstats.methods.design import Term
 from sapstats.methods.estimable import Model
@@ -51,7 +51,8 @@ class Continuous(Comparison[Settings]):
 
     def imputation_methods(self) -> dict[str, Method]:
         plan = self.settings.imputation
-        return {VALUE: "normal"} if plan and plan.method == "normal" else {}
+        normal = plan and plan.method == "normal"
+        return dict.fromkeys((VALUE, self.settings.baseline), "normal") if normal else {}
 
     def vary_assumptions(self) -> None:
         if (plan := self.settings.imputation) and (plan.scenarios or plan.tipping_point):
@@ -114,14 +115,12 @@ class Continuous(Comparison[Settings]):
         rng = self.run.rng(f"bootstrap {name}")
         draws = draw_resamples(fitted.frame, replicates=model.bootstrap or 0, rng=rng, strata=[ARM])
         self.run.drawn.setdefault("resamples", {})[name] = draws
-        rows = fitted.frame[[VALUE, *fitted.terms]]
+        design, y = fitted.fit.design, fitted.frame[VALUE].to_numpy()
+        positions = dict(zip(design.levels[ARM][1:], design.positions(ARM), strict=True))
         for arm in self.treated:
-
-            def difference(sample: pd.DataFrame, arm: str = arm) -> float:
-                return self.effect(fit_linear(sample, outcome=VALUE, terms=fitted.terms), arm).value
-
             with (own := record.at(term=arm)).attempt("estimate"):
-                resampled = bootstrap(rows, difference, draws)
+                self.effect(fitted.fit, arm)  # no interval for what the model cannot estimate
+                resampled = bootstrap_coefficient(design.matrix, y, positions[arm], draws)
                 limits = resampled.interval(level)
                 own.put_interval("estimate", limits.value, (limits.lower, limits.upper), level)
                 own.put(replicates=len(draws), failed=resampled.n_failed)

@@ -56,10 +56,12 @@ def run(run: Run[Settings]) -> None:
 
 def _events(run: Run[Settings]) -> pd.DataFrame:
     trial, settings, rows = run.trial, run.settings, run.cohort.frame
-    everyone = trial.cohort(settings.population, settings.table).frame
     whole = trial.table(settings.table)
     unknown = ~whole[ID].isin(trial.participants[ID])
     trial.refuse(settings.table, unknown, trial.definition.spec.id or ID, "is no participant's")
+    outside = ~whole[ID].isin(trial.members(run.cohort.population)[ID])
+    if settings.where in whole:
+        outside &= whole[settings.where].fillna(False).astype(bool)
     events = rows[[ID, ARM]].assign(
         **{
             TERM: _named(run, settings.term, NOT_CODED),
@@ -73,7 +75,7 @@ def _events(run: Run[Settings]) -> pd.DataFrame:
         grade = _grade(run)
         absent = grade == "0"
         events[GRADE] = grade.cat.set_categories([g for g in grade.cat.categories if g != "0"])
-    run.record.put(rows_outside_population=len(whole) - len(everyone), rows_absent=absent.sum())
+    run.record.put(rows_outside_population=outside.sum(), rows_absent=absent.sum())
     return events[~absent]
 
 

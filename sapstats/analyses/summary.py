@@ -46,6 +46,9 @@ def column_groups(run: Run[Settings]) -> dict[str, pd.Series]:
     frame, by = run.cohort.frame, run.settings.by
     factor = run.trial.factor(frame, by, run.place) if by else frame[ARM]
     groups = {str(level): factor == level for level in factor.cat.categories}
+    if run.settings.reveals_arm and run.settings.where and len(frame):
+        # It is about one arm's treatment, so the other arms have no column.
+        groups = {name: rows for name, rows in groups.items() if rows.any()}
     if factor.isna().any():
         groups["Not recorded"] = factor.isna()
     if run.settings.overall and len(groups) > 1:

@@ -68,3 +68,19 @@ def bootstrap(
             return math.nan
 
     return Bootstrap(statistic(frame), np.array([attempt(rows) for rows in draws]))
+
+
+def bootstrap_coefficient(matrix: Floats, y: Floats, position: int, draws: Positions) -> Bootstrap:
+    """One least-squares coefficient, without building the design again for each resample."""
+    size = np.linalg.norm(matrix, axis=0)
+    others = np.delete(matrix / np.where(size > 0, size, 1), position, axis=1)
+    pair = np.column_stack([matrix[:, position], y])
+
+    def coefficient(rows: Positions) -> float:
+        # What the other columns leave unexplained. A level that a resample lacks drops out.
+        x, own = others[rows], pair[rows]
+        term, outcome = (own - x @ np.linalg.lstsq(x, own, rcond=1e-10)[0]).T
+        aliased = term @ term <= 1e-14 * (own[:, 0] @ own[:, 0])
+        return math.nan if aliased else float(term @ outcome / (term @ term))
+
+    return Bootstrap(coefficient(np.arange(len(y))), np.array(list(map(coefficient, draws))))

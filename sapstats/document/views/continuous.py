@@ -170,7 +170,7 @@ class View(ComparisonView[Settings]):
             else "equally"
         )
         note = (
-            f"From the {uncapitalised(self._model_label(settings.main))} model, with numbers at "
+            f"From the main model, with numbers at "
             f"their means and the levels of factors weighted {averaged}."
         )
         cells = [scale.cell(means.at(term=arm), settings.level) for arm in self._trial.arms]
@@ -236,6 +236,8 @@ class View(ComparisonView[Settings]):
             f"The outcome was recorded for {style.count(known)} of "
             f"{self._page.people(known + missing)}."
         )
+        if baseline and (paired := sum(part.at(term=arm)["n"] for arm in arms)) < known:
+            count = f"{count[:-1]}, of whom {style.count(paired)} had a baseline value."
         return sentences(
             count,
             f"The mean {'change from baseline ' * baseline}was {listing(means)}." * bool(means),

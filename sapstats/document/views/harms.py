@@ -70,8 +70,8 @@ class View(BaseView[Settings]):
         columns = [Column("Event", "text")]
         columns += [Column(g, spanner=s) for s in spanners for g in [*grades, "Any grade"]]
         note = (
-            f"Data are numbers of {self._page.plan.people}, each counted once in a row, at the "
-            f"worst grade. {self._left_out()}"
+            f"Columns are grades. Data are numbers of {self._page.plan.people}, each counted once "
+            f"in a row, at the worst grade. {self._left_out()}"
         )
         body = self._rows(["", *self._run.drawn["periods"]], rows, severe=False)
         return Table("", columns, body, [note.strip()])
@@ -290,7 +290,8 @@ class View(BaseView[Settings]):
         return "Adverse events"
 
     def _headline(self) -> str:
-        return self._findings()
+        population = self._page.plan.populations[self._run.cohort.population].label
+        return f"{self._findings()} Population: {uncapitalised(population)}."
 
     def _methods(self) -> dict[str, list[str]]:
         return {

@@ -40,7 +40,7 @@ class Scenario(Model):
 
 class MeasurementImputation(Imputation):
     method: Literal["pmm", "normal"] = "pmm"
-    """For the outcome: predictive mean matching, or draws from a linear regression."""
+    """For the outcome and its baseline: predictive mean matching, or a linear regression."""
     scenarios: dict[Name, Scenario] = {}
     tipping_point: tuple[Shift, ...] = ()
     """Shifts of a treated arm's imputed values, among which to seek a change of conclusion."""
