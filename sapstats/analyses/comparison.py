@@ -264,6 +264,8 @@ class Comparison(ABC, Generic[S]):
             frame, note = pooled
             record.note(note)
             fit = self.fit(frame, terms, model, False)
+        if model.fallback == "pool":
+            self.run.drawn.setdefault("pooled", {}).setdefault(record.key, []).append(frame)
         if nuisance := describe_unidentified(fit, naming, ignore=ARM):
             record.note(f"{nuisance} The estimate for the arm stands.")
         return Fitted(frame, fit, terms)

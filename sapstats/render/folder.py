@@ -33,7 +33,10 @@ def read_manifest(folder: Path) -> dict[str, Any] | None:
 def write_manifest(folder: Path, content: dict[str, Any]) -> None:
     """Last of all: it lists the folder's files, which tells them from any that a user adds."""
     files = [name for name in _files(folder) if name != MANIFEST]
-    manifest = {"written_by": "sapstats", "version": 1, **content, "files": files}
+    _save(folder, {"written_by": "sapstats", "version": 1, **content, "files": files})
+
+
+def _save(folder: Path, manifest: dict[str, Any]) -> None:
     text = json.dumps(manifest, indent=2, ensure_ascii=False) + "\n"
     (folder / MANIFEST).write_text(text, encoding="utf-8", newline="\n")
 
@@ -65,6 +68,29 @@ def replacing(target: Path, *, final: bool = False) -> Iterator[Path]:
         raise InputError(
             f"Another sapstats command is writing {target}. Wait for it, or choose another `--out`."
         ) from None
+    except OSError as error:
+        raise InputError(_explained(error, target)) from error
+
+
+@contextmanager
+def updating(target: Path, *own: str) -> Iterator[None]:
+    """Write these files or folders in a report's folder, for the next render to remove."""
+
+    def is_own(name: str) -> bool:
+        return any(Path(name).is_relative_to(place) for place in own)
+
+    try:
+        with FileLock(target.parent / f".{target.name}.lock", timeout=0):
+            try:
+                yield
+            finally:
+                if manifest := read_manifest(target):
+                    others = [name for name in manifest.get("files", ()) if not is_own(name)]
+                    files = sorted([*others, *filter(is_own, _files(target))])
+                    if files != manifest.get("files"):
+                        _save(target, manifest | {"files": files})
+    except Timeout:
+        raise InputError(f"Another sapstats command is writing {target}. Wait for it.") from None
     except OSError as error:
         raise InputError(_explained(error, target)) from error
 
