@@ -12,7 +12,7 @@ design: >-
 seed: 1
 time_unit: years
 people: patients
-arms: {column: rx, control: Observation}
+arms: {column: rx, control: Observation, other_names: [fluorouracil, 5FU]}
 
 variables:
   age_group: {group: age, breaks: [65]}

@@ -16,6 +16,7 @@ from sapstats.trial.trial import ARM, Trial
 def user_frame(trial: Trial, population: str, table: str, where: str = "") -> pd.DataFrame:
     """A cohort as a trial's own code sees it: the plan's arm column holds the arm as analysed."""
     frame = trial.cohort(population, table, where).frame
+    frame = frame.drop(columns=list(trial.hidden_columns), errors="ignore")
     frame = frame.assign(**{trial.plan.arms.column: frame[ARM]})
     return frame[[name for name in frame if not name.startswith(".")]]
 

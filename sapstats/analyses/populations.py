@@ -9,6 +9,8 @@ def population_sizes(study: Study, name: str) -> Record:
     trial = study.trial
     clauses = " ".join(trial.plan.populations[name].clause)
     record = Record(study.ledger, Key(analysis="populations", population=name), clauses)
+    if trial.blinding and trial.plan.populations[name].reveals_arm:
+        return record
     members = trial.members(name)
     record.at(term=OVERALL).put(n=len(members))
     # Those who were only screened have no arm.

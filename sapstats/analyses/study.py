@@ -18,6 +18,7 @@ from sapstats.spec.analysis import AnalysisSettings
 from sapstats.spec.kinds import multiplicity
 from sapstats.spec.plan import AnyAnalysis
 from sapstats.spec.yaml_file import parse
+from sapstats.trial.blinded_plan import blinded_analysis
 from sapstats.trial.trial import Cohort, Trial
 
 S = TypeVar("S", bound=AnalysisSettings)
@@ -85,6 +86,8 @@ class Study:
             raise InputError(f"{place} is not in the plan, so it has no clause and is not primary.")
         if faults := self.trial.plan.unknown_names(settings):
             raise InputError(f"{place}: {' '.join(faults)}")
+        if (trial := self.trial).blinding:
+            settings = blinded_analysis(trial.plan, settings, trial.blinding, trial.hidden_columns)
         if self.unplanned.get(name) != settings:
             self._forget(name)
         self.unplanned[name] = settings
@@ -95,6 +98,9 @@ class Study:
             population = self.trial.population_name(settings.population)
             key = Key(analysis=name, population=population)
             run = Run(self, name, settings, Record(self.ledger, key, " ".join(settings.clause)))
+            if self.trial.blinding and settings.reveals_arm:
+                run.record.give_up("it is withheld from this blinded report")
+                return run
             self._running.add(name)
             try:
                 importlib.import_module(f"sapstats.analyses.{settings.kind}").run(run)
@@ -118,6 +124,28 @@ class Study:
         for family in families:
             if family and family not in self._running:
                 self.run(family)
+
+    def decisions(self, name: str) -> list[Record]:
+        """For each arm against control, where an analysis recorded the conclusion that decides."""
+        settings, found = self.run(name).settings, dict[str, Record]()
+        deciding = (name, getattr(settings, "main", ""))
+        for key in self.ledger.values:
+            analysis, *parts = key.analysis.split(".")
+            other_model = (
+                bool(parts)
+                and parts[0] in getattr(settings, "models", ())
+                and (analysis, parts[0]) != deciding
+            )
+            if (
+                key.statistic == "conclusion"
+                and analysis == name
+                and not other_model
+                and key.term in self.trial.arms
+            ):
+                found.setdefault(
+                    key.term, Record(self.ledger, key._replace(level="", statistic=""))
+                )
+        return list(found.values())
 
     def results(self) -> pd.DataFrame:
         """The results so far, in the plan's order whatever order they were asked for in."""

@@ -14,7 +14,6 @@ from joblib import Parallel, delayed
 from sapstats.analyses.study import Study
 from sapstats.data.simulated import export_from_frames
 from sapstats.errors import InputError
-from sapstats.results.ledger import Record
 from sapstats.spec.project import Project
 from sapstats.trial.definition import Definition, Scenario, read_definition
 from sapstats.trial.trial import Trial, build_trial
@@ -111,15 +110,12 @@ def _decide(trial: Trial, model: str) -> Decision:
             raise trial.fault(f"calibration.models: the primary analysis has no model `{model}`.")
         # Under its own name, it takes the place of the plan's for this run.
         study.unplanned[name] = settings.model_copy(update={"main_model": model})
-    study.run(name)
-    concluded = (key for key in study.ledger.values if key.statistic == "conclusion")
-    key = next((key for key in concluded if key.term == trial.arms[1]), None)
-    if key is None:
+    if not (decisions := study.decisions(name)):
         raise trial.fault(f"analyses.{name}: it reaches no conclusion that could be calibrated.")
-    record = Record(study.ledger, key._replace(level="", statistic=""))
+    record = decisions[0]
     statistic = next((name for name in (*RATIOS, *DIFFERENCES) if name in record), "")
     if not statistic:
-        return Decision(key.level, failure=record.reason or "no estimate")
+        return Decision(record.conclusion, failure=record.reason or "no estimate")
     recorded = {
         float(other.level)
         for other in study.ledger.values
@@ -127,4 +123,4 @@ def _decide(trial: Trial, model: str) -> Decision:
         and other._replace(level="", statistic="") == record.key
     }
     level = 0.95 if 0.95 in recorded else max(recorded)
-    return Decision(key.level, statistic, *record.interval(statistic, level), level)
+    return Decision(record.conclusion, statistic, *record.interval(statistic, level), level)

@@ -28,6 +28,13 @@ def render(
     style: Annotated[
         str, typer.Option(metavar="S", help="house, nejm, jama, lancet or a YAML file.")
     ] = "house",
+    blind: Annotated[
+        Literal["pooled", "coded"] | None,
+        typer.Option(help="Pool the arms, or label them A, B, ..."),
+    ] = None,
+    final: Annotated[
+        bool, typer.Option("--final", help="The report to sign, if nothing stands in its way.")
+    ] = False,
 ) -> None:
     """Render the statistical report."""
     from sapstats.spec.project import find_project
@@ -46,7 +53,13 @@ def render(
 
     for name in names:
         options = Options(
-            project, name, document, common.resolved(data), common.style_argument(style)
+            project,
+            name,
+            document,
+            common.resolved(data),
+            common.style_argument(style),
+            blind or "",
+            final,
         )
         with common.progress(f"Rendering {name}") as step:
             rendered = pipeline.render(options, formats, out, engine, step)

@@ -15,7 +15,8 @@ from sapstats.tables.model import Table
 class ComparisonView(MissingData[S]):
     def effect(self, arm: str = "", model: str = "") -> Text:
         """An arm's effect against control, for a sentence: "0.69 (95% CI 0.55 to 0.87)"."""
-        if self._withheld(compares=True):
+        named = bool(self._trial.blinding and arm) and arm not in self._treated
+        if named or self._withheld(compares=True):
             return plain("[withheld]")
         record = self._model(model).at(term=self._arm(arm))
         return plain(self._scale().phrase(record, self._settings.level, self._margins))

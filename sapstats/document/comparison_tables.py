@@ -7,7 +7,7 @@ from sapstats.analyses import effects
 from sapstats.analyses.comparison import ARMS, MODEL
 from sapstats.document.comparison_terms import UNADJUSTED_WIDTHS, ComparisonTerms, S
 from sapstats.document.verdicts import Scale, shown_at
-from sapstats.document.view import shows
+from sapstats.document.view import NotApplicable, shows
 from sapstats.document.wording import listing, sentences
 from sapstats.results.ledger import Record
 from sapstats.spec.analysis import NonInferiority
@@ -38,6 +38,10 @@ class ComparisonTables(ComparisonTerms[S]):
     def non_inferiority(self) -> Table:
         """Each model against the margin. The deciding row is in bold."""
         settings, style = self._settings, self._style
+        if self._trial.blinding:
+            raise NotApplicable(
+                "Withheld from this blinded report: a margin needs the control arm."
+            )
         tests = self._needs("non_inferiority")
         levels = sorted(
             {level for test in tests for level in effects.margin_levels(settings, test)}

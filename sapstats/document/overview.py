@@ -6,6 +6,7 @@ from typing import Any
 
 from sapstats.analyses import effects
 from sapstats.analyses.populations import population_sizes
+from sapstats.document import blinding
 from sapstats.document.blocks import Blocks, Display, Text, Withheld
 from sapstats.document.comparison import ComparisonView
 from sapstats.document.comparison_terms import UNADJUSTED_WIDTHS
@@ -41,6 +42,8 @@ def summary(page: Page, names: Sequence[str]) -> Blocks:
                 ),
             )
         )
+    if page.trial.blinding:
+        shown.append(blinding.notice(page.trial))
     if views:
         shown.append(plain(_who(page, views[0]._settings.population)))
     for view in views:

@@ -10,6 +10,7 @@ from sapstats.figures.model import Figure
 from sapstats.spec.plan import Plan
 from sapstats.style.style import Style
 from sapstats.tables.model import Column, Table
+from sapstats.trial.redaction import redacted
 from sapstats.trial.trial import Trial
 
 
@@ -47,6 +48,8 @@ class Page:
         population: str = "",
         prespecified: bool = True,
     ) -> Display:
+        if self.trial.blinding:
+            content, population = redacted((content, population), self.trial.redact)
         if not isinstance(content, Withheld):
             content = with_abbreviations(content, self.trial)
         unique = tuple(dict.fromkeys(clauses))

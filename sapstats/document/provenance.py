@@ -7,6 +7,7 @@ from importlib.metadata import version
 
 from sapstats.document.blocks import Front
 from sapstats.document.options import Options
+from sapstats.trial.redaction import redacted
 from sapstats.trial.trial import Trial
 
 PACKAGES = {
@@ -37,6 +38,7 @@ def inputs(trial: Trial) -> dict[str, str]:
 def fingerprint(trial: Trial, options: Options) -> str:
     """Eight characters that differ when anything behind the report does."""
     parts = [inputs(trial), version("sapstats"), options.document, options.style, options.blind]
+    parts += [trial.key_serial] * bool(trial.key_serial)
     return hashlib.sha256(json.dumps(parts).encode()).hexdigest()[:8]
 
 
@@ -53,7 +55,7 @@ def front(trial: Trial, options: Options) -> Front:
     details += [("Status", "Final" if options.final else "Draft"), *plan.details.items()]
     if trial.export.simulated:
         details.append(("Data", "Simulated. No number here is a result of the real trial."))
-    return Front(
+    unredacted = Front(
         title=plan.title,
         subtitle="Statistical report" if options.document == "report" else "",
         short_title=plan.short_title or trial.definition.name,
@@ -65,3 +67,4 @@ def front(trial: Trial, options: Options) -> Front:
         blinding={"": "", "pooled": "ARMS POOLED", "coded": "ARMS CODED"}[trial.blinding],
         clause_word="SAP" if plan.clauses else "Plan",
     )
+    return redacted(unredacted, trial.redact)

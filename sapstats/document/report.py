@@ -8,7 +8,7 @@ import pandas as pd
 
 from sapstats.analyses.custom import user_frame
 from sapstats.analyses.study import Study
-from sapstats.document import appendices, endpoints, methods, overview, provenance
+from sapstats.document import appendices, blinding, endpoints, methods, overview, provenance
 from sapstats.document.blocks import Blocks, Display, Text
 from sapstats.document.coverage import coverage
 from sapstats.document.first_events import first_events
@@ -20,6 +20,7 @@ from sapstats.document.wording import plain
 from sapstats.errors import InputError
 from sapstats.spec.project import find_project
 from sapstats.style.style import load_style
+from sapstats.trial.blinding import blinded_trial
 from sapstats.trial.definition import read_definition
 from sapstats.trial.trial import build_trial
 
@@ -39,7 +40,10 @@ def load(name: str, *, data: str | Path | None = None) -> "Report":
     if options.data is None and data is not None:
         options = replace(options, data=Path(data))
     definition = read_definition(options.project or find_project(), name)
-    trial = build_trial(definition, definition.read(options.data))
+    if options.blind:
+        trial = blinded_trial(definition, options.data, options.blind)
+    else:
+        trial = build_trial(definition, definition.read(options.data))
     page = Page(Study(trial), load_style(options.style))
     session.style, session.front, session.trial = page.style, provenance.front(trial, options), page
     return Report(page, options)
@@ -85,6 +89,8 @@ class Report:
 
     def design(self) -> Text:
         """The plan's description of the design."""
+        if self._page.trial.blinding and current().in_document:
+            return Text(blinding.DESIGN)
         return plain(*self._page.plan.design.split("\n\n"))
 
     def methods(self, *analyses: str) -> Blocks:

@@ -51,11 +51,12 @@ def execute(
     workdir: Path,
     progress: Callable[[str], None] = lambda step: None,
     formats: Collection[str] = assets.FORMATS,
+    epilogue: str = "",
 ) -> Executed:
-    """Run the document in its own folder, with `session` as the current session."""
+    """Run the document, then any epilogue, in its folder and with `session` as the current one."""
     from sapstats.render.shell import open_shell
 
-    document, text = document.resolve(), _read(document)
+    document, text = document.resolve(), _read(document) + epilogue
     header, position = front_matter(text, document.name)
     items = outline(text, document.name)
     _check(document.name, header, items)

@@ -1,5 +1,6 @@
 """One render: execute the document, typeset it, and write the output folder."""
 
+import json
 import tempfile
 from collections.abc import Callable, Sequence
 from dataclasses import asdict, dataclass
@@ -9,17 +10,22 @@ from typing import Any
 import pandas as pd
 
 from sapstats.data.spreadsheet import write_csv
-from sapstats.document import provenance
+from sapstats.document import blinding, closing, provenance
+from sapstats.document.blocks import escape
 from sapstats.document.coverage import Covered, coverage
 from sapstats.document.options import Options
 from sapstats.document.page import Page
 from sapstats.document.session import Session
+from sapstats.document.wording import plain
 from sapstats.errors import InputError
 from sapstats.render.confidential import write_confidential
 from sapstats.render.execute import Executed, execute
+from sapstats.render.final import refuse_unless_ready
 from sapstats.render.folder import replacing, write_manifest
 from sapstats.render.typeset import Typeset, choose_engine, typeset
 from sapstats.style.style import load_style
+from sapstats.trial.redaction import MARK, redacted
+from sapstats.trial.trial import Trial
 
 Progress = Callable[[str], None]
 
@@ -44,13 +50,28 @@ def run_document(
     """Execute a trial's document. Its session holds the page and what was shown."""
     assert options.project is not None
     document = options.project.document(options.trial, options.document)
-    executed = execute(document, Session(options=options), workdir, progress, formats)
+    executed = execute(document, Session(options=options), workdir, progress, formats, closing.CELL)
     if executed.session.trial is None:
         raise InputError(
             f"{options.project.shown(document)} loads no trial. "
             f'Start it with a cell that holds trial = sapstats.load("{options.trial}").'
         )
+    if executed.session.trial.trial.blinding:
+        _redact(executed, executed.session.trial.trial)
     return executed
+
+
+def _redact(executed: Executed, trial: Trial) -> None:
+    """Tables and figures were redacted as they were made; the prose and captions remain."""
+    design = plain(*trial.plan.design.split("\n\n")).markdown
+    prose = trial.redact(executed.markdown).replace(MARK, escape(MARK))
+    executed.markdown = prose.replace(blinding.DESIGN, design, 1).replace(blinding.DESIGN, "")
+    described = executed.folder / "parts" / "report.json"
+    content = json.loads(described.read_text(encoding="utf-8"))
+    for display in content["displays"]:
+        display |= {key: trial.redact(display[key]) for key in ("title", "caption")}
+    content |= {key: redacted(content[key], trial.redact) for key in ("captions", "sections")}
+    described.write_text(json.dumps(content, ensure_ascii=False), encoding="utf-8")
 
 
 def render(
@@ -69,11 +90,15 @@ def render(
         session = executed.session
         page: Page = session.trial
         covered = coverage(page, session, options.document)
+        if options.final:
+            refuse_unless_ready(page, covered)
         progress("Typesetting")
         typeset_as = typeset(executed, formats, staging, engine=engine)
         progress("Writing the results")
-        write_csv(page.study.results(), staging / "results.csv")
-        write_csv(_coverage_frame(covered), staging / "coverage.csv")
+        results = page.study.results()
+        results["level"] = results.level.map(page.trial.redact)
+        write_csv(results, staging / "results.csv")
+        write_csv(_coverage_frame(covered).map(page.trial.redact), staging / "coverage.csv")
         if not page.trial.blinding and session.front is not None:
             write_confidential(page, session.front, staging / "confidential")
         write_manifest(staging, manifest(page, options) | _engine(typeset_as))
@@ -82,7 +107,8 @@ def render(
         missing
     )
     return Rendered(
-        tuple(target / file.name for file in typeset_as.files), (*typeset_as.warnings, *warnings)
+        tuple(target / file.name for file in typeset_as.files),
+        (*typeset_as.warnings, *warnings, *blinding.warnings(page.trial)),
     )
 
 

@@ -33,6 +33,8 @@ class Arms(Model):
     column: str
     """A category column. Its levels, control first, give the order of the arms."""
     control: str
+    other_names: Names = ()
+    """Further words for the treatments, which a blinded report takes out of its text."""
 
 
 class Variable(Model):
@@ -43,6 +45,8 @@ class Variable(Model):
     digits: Annotated[int, Field(ge=0, le=8)] | None = None
     """Decimals of its mean; by default, chosen from its spread."""
     better: Literal["higher", "lower"] | None = None
+    reveals_arm: bool = False
+    """It follows from the treatment given, so a blinded report withholds it."""
     group: str = ""
     """The number to group."""
     breaks: tuple[float, ...] = ()
@@ -90,7 +94,7 @@ class Population(Model):
     arm: str = ""
     """A column of arms as treated; by default, that of the population it is within."""
     reveals_arm: bool = False
-    """Its exclusions differ by arm by definition, so a blinded report withholds them."""
+    """Its exclusions differ by arm by definition, so a coded report withholds its analyses."""
 
 
 class Clause(Model):
@@ -172,6 +176,8 @@ class Plan(Model):
     clauses: dict[str, Clause] = {}
     """By default, the clauses that the analyses name."""
     calibration: Calibration = Calibration()
+    signatories: Names = ("Trial statistician", "Chief investigator")
+    """The roles on the final report's signature page."""
     readings: tuple[Reading, ...] = ()
     deviations: tuple[Deviation, ...] = ()
     abbreviations: dict[str, str] = {}

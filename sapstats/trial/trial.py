@@ -1,6 +1,6 @@
 """A trial with its data: the derived tables, the arms and the populations."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Literal
@@ -40,6 +40,9 @@ class Trial:
     blinding: Literal["", "pooled", "coded"] = ""
     # Under blinding, the name under which each allocation is analysed.
     disguise: dict[str, str] = field(default_factory=dict)
+    key_serial: str = ""
+    hidden_columns: frozenset[str] = frozenset()
+    redact: Callable[[str], str] = str
     _members: dict[str, pd.DataFrame] = field(default_factory=dict)
     _tables: dict[str, pd.DataFrame] = field(default_factory=dict)
 

@@ -1,0 +1,40 @@
+"""What ends every report, whatever its document says: the deviations, and the signatures."""
+
+from sapstats.document import appendices
+from sapstats.document.blocks import Blocks, Display, Text
+from sapstats.document.page import Page
+from sapstats.document.session import current
+from sapstats.document.wording import plain
+from sapstats.tables.model import Column, Row, Table
+
+# The cell that a render appends to the document.
+CELL = '\n\n```{python}\n__import__("sapstats.document.closing").document.closing.closing()\n```\n'
+
+
+def closing() -> Blocks:
+    session = current()
+    if session.trial is None:
+        return Blocks([])
+    page: Page = session.trial
+    shown: list[Text | Display | Blocks] = []
+    due = appendices.deviations(page)
+    listed = [own.block for own in session.shown]
+    if (page.plan.deviations or page.study.unplanned) and due.items[0] not in listed:
+        shown += [Text("# Deviations and analyses that were not pre-specified {.appendix}"), due]
+    if session.options.final and session.front:
+        shown += _signatures(page, session.front.fingerprint)
+    return Blocks(shown)
+
+
+def _signatures(page: Page, fingerprint: str) -> list[Text | Display]:
+    statement = (
+        f"We approve this report, whose fingerprint is {fingerprint}. To our knowledge it follows "
+        "the analysis plan, apart from any deviations that it lists, and describes the data "
+        "accurately."
+    )
+    # No-break spaces hold open the room to write in.
+    room = "\n".join(["\N{NO-BREAK SPACE}" * 44] * 4)
+    columns = [Column(heading, "text") for heading in ("Role", "Name", "Signature", "Date")]
+    rows = [Row([role, room, room, room[:20]]) for role in page.plan.signatories]
+    heading = Text("{{< pagebreak >}}\n\n# Signatures {.unnumbered}")
+    return [heading, plain(statement), page.display(Table("", columns, rows), "signatures")]
