@@ -59,7 +59,7 @@ def pick(rng: np.random.Generator, n: int, weights: Mapping[str, float]) -> np.n
 
 
 def days(values: ArrayLike) -> pd.TimedeltaIndex:
-    return pd.to_timedelta(np.asarray(values, dtype=float), unit="D")
+    return pd.TimedeltaIndex(np.asarray(values, dtype=float).astype("m8[D]").astype("m8[ns]"))
 
 
 def sometimes(rng: np.random.Generator, values: ArrayLike, missing: float) -> np.ndarray:

@@ -35,10 +35,15 @@ class Scenarios:
 
     def carry_out(self) -> None:
         record, treated = self.comparison.record, self.comparison.treated
+        filled: dict[str, list[pd.DataFrame]] = self.comparison.run.drawn.setdefault(
+            "scenarios", {}
+        )
         for (name, scenario), arm in itertools.product(self.plan.scenarios.items(), treated):
             own = record.part("scenarios", self.plan.clause).part(name).at(term=arm)
             with own.attempt("estimate"):
-                frames = self._frames(scenario)
+                if name not in filled:
+                    filled[name] = self._frames(scenario)
+                frames = filled[name]
                 own.put(n=len(self.comparison.complete(frames[0], self.model)))
                 self._put(own, self._effect(frames, arm))
         for arm in treated if self.plan.tipping_point else ():

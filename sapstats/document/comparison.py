@@ -76,8 +76,9 @@ class ComparisonView(MissingData[S]):
     def _conclusion(self) -> str:
         settings = self._settings
         if not settings.non_inferiority and not self._shows_p:
-            return UNADJUSTED_WIDTHS
-        return sentences(*map(self._conclusion_for, self._treated), self._caveat())
+            return sentences(UNADJUSTED_WIDTHS, self._caveat())
+        found = map(self._conclusion_for, self._treated)
+        return sentences(*found, self._caveat(), UNADJUSTED_WIDTHS * (not self._shows_p))
 
     def _conclusion_for(self, arm: str) -> str:
         settings = self._settings
@@ -90,7 +91,7 @@ class ComparisonView(MissingData[S]):
         test, record = self._deciding_margin(arm)
         scale = self._margin_scale(test)
         verdict = verdicts.non_inferiority(
-            record, scale, arm, self._control, settings.benefit_of(test) or ""
+            record, scale, arm, self._control, settings.benefit_of(test) or "", self._shows_p
         )
         if scale.measure.statistic not in record:
             return verdict

@@ -1,7 +1,7 @@
 """The stratified bootstrap. The draws are explicit, so another program can be given the same."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -56,18 +56,6 @@ def draw_resamples(
     sizes = np.bincount(codes)
     within = rng.integers(sizes[codes], size=(replicates, len(frame)))
     return np.asarray(np.argsort(codes, kind="stable")[(sizes.cumsum() - sizes)[codes] + within])
-
-
-def bootstrap(
-    frame: pd.DataFrame, statistic: Callable[[pd.DataFrame], float], draws: Positions
-) -> Bootstrap:
-    def attempt(rows: Positions) -> float:
-        try:
-            return statistic(frame.take(rows).reset_index(drop=True))
-        except NotEstimable:
-            return math.nan
-
-    return Bootstrap(statistic(frame), np.array([attempt(rows) for rows in draws]))
 
 
 def bootstrap_coefficient(matrix: Floats, y: Floats, position: int, draws: Positions) -> Bootstrap:

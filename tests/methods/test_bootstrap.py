@@ -4,8 +4,7 @@ import pytest
 from pytest import approx
 
 from sapstats.errors import NotEstimable
-from sapstats.methods.bootstrap import Bootstrap, bootstrap, draw_resamples
-from sapstats.methods.linear import student_t
+from sapstats.methods.bootstrap import Bootstrap, bootstrap_coefficient, draw_resamples
 
 
 def test_each_row_is_replaced_by_one_of_its_stratum_with_equal_chance():
@@ -23,8 +22,9 @@ def test_percentile_limits_are_the_25th_and_975th_of_999():
 
 
 def test_failed_resamples_are_counted_and_too_many_give_no_interval():
-    frame = pd.DataFrame({"y": [1.0, 3.0]})
-    result = bootstrap(frame, lambda d: student_t(d.y, [0]).value, np.array([[1, 0], [1, 1]]))
-    assert (result.value, result.replicates[0], result.n_failed) == (2, 2, 1)
+    # The slope through two points; a resample of one point alone has none.
+    matrix, y = np.array([[1.0, 0], [1, 1]]), np.array([1.0, 3])
+    result = bootstrap_coefficient(matrix, y, 1, np.array([[1, 0], [1, 1]]))
+    assert (result.value, result.replicates[0], result.n_failed) == approx((2, 2, 1))
     with pytest.raises(NotEstimable, match="1 of 2 resamples"):
         result.interval()
