@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from sapstats.cli import calibrate, render, simulate
+from sapstats.cli import calibrate, check, diff, new, render, simulate, tables, verify
 
 app = typer.Typer(
     add_completion=False,
@@ -12,8 +12,13 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
+app.command()(new.new)
+app.command()(check.check)
 app.command()(render.render)
 app.command()(simulate.simulate)
+app.command()(tables.tables)
+app.command()(diff.diff)
+app.command()(verify.verify)
 app.command()(calibrate.calibrate)
 
 

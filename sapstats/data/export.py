@@ -70,6 +70,8 @@ class Export:
     corrections: list[AppliedCorrection] = field(default_factory=list)
     queries: list[Query] = field(default_factory=list)
     faults: list[Fault] = field(default_factory=list)
+    keep_going: bool = False
+    """Faults are only noted, so that `sapstats check` can find them all."""
 
     def __getitem__(self, name: str) -> pd.DataFrame:
         if name not in self.tables:
@@ -122,7 +124,7 @@ class Export:
 
     def raise_faults(self) -> None:
         """Stop if any fault has been noted."""
-        if self.faults:
+        if self.faults and not self.keep_going:
             raise DataFaults(self.faults)
 
     def ids(self, file: str, rows: list[int]) -> list[str]:

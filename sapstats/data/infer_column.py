@@ -56,7 +56,7 @@ def infer_column(
     values = _values(cells, [*codes, *map(str, forced.get("missing", ()))], labels)
     guess = Guess({}, values)
     declared = {loose(str(code)) for code in forced.get("levels", ())} | set(map(loose, labels))
-    unknown = [v for v in values if _means_unknown(v) and loose(as_text(v)) not in declared]
+    unknown = [v for v in values if means_unknown(v) and loose(as_text(v)) not in declared]
     known = Counter({value: n for value, n in values.items() if value not in unknown})
     kind = forced.get("type") or _stated_type(entry) or _type_of(known, labels, header)
     if kind == "category" and not labels and not all(map(read_number, known)):
@@ -94,7 +94,7 @@ def _values(cells: Cells, codes: list[str], labels: dict[str, str]) -> Counter[A
     return values
 
 
-def _means_unknown(value: Any) -> bool:
+def means_unknown(value: Any) -> bool:
     return isinstance(value, str) and fold(value) in _UNKNOWN_WORDS
 
 

@@ -17,13 +17,13 @@ from sapstats.errors import InputError
 from sapstats.spec.data_spec import DataSpec
 
 
-def read_export(spec: DataSpec, location: Path, spec_name: str) -> Export:
+def read_export(spec: DataSpec, location: Path, spec_name: str, keep_going: bool = False) -> Export:
     """The export in a folder, a ZIP or one file. Raises DataFaults with all that is wrong.
 
     >>> export = read_export(spec, Path("data/mytrial"), "data_spec/mytrial.yml")
     >>> export["patients"].age.mean()
     """
-    export = Export(spec, spec_name)
+    export = Export(spec, spec_name, keep_going=keep_going)
     tables = {}
     with Source(location) as source:
         if source.is_single_file and len(spec.files) > 1:
@@ -55,11 +55,13 @@ def assemble(export: Export, tables: dict[str, RawTable]) -> Export:
     refused = {name: TableBuilder(export, name, table).build() for name, table in tables.items()}
     check_export(export, refused)
     export.raise_faults()
-    for name, file in spec.files.items():
+    for name, table in export.tables.items():
+        file = spec.files[name]
         links = {spec.id, *file.key, *file.references}
         private = [n for n, column in file.columns.items() if column.identifier and n not in links]
-        table = export.tables[name]
-        export.identifiers[name] = pd.DataFrame({n: table.pop(n) for n in private}, table.index)
+        export.identifiers[name] = pd.DataFrame(
+            {n: table.pop(n) for n in private if n in table}, table.index
+        )
     return export
 
 

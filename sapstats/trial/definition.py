@@ -41,14 +41,17 @@ class Definition:
     def spec_name(self) -> str:
         return f"data_spec/{self.name}.yml"
 
-    def read(self, data: Path | None = None) -> Export:
+    def read(self, data: Path | None = None, keep_going: bool = False) -> Export:
         """The export at `data`, or else the one that the data spec names."""
         if data is None and self.spec.simulator is not None:
             with tempfile.TemporaryDirectory() as folder:
                 self.write_simulation(Path(folder))
-                return read_export(self.spec, Path(folder), self.spec_name)
+                return read_export(self.spec, Path(folder), self.spec_name, keep_going)
         return read_export(
-            self.spec, data or self.project.root / (self.spec.folder or ""), self.spec_name
+            self.spec,
+            data or self.project.root / (self.spec.folder or ""),
+            self.spec_name,
+            keep_going,
         )
 
     def simulate(

@@ -1,0 +1,22 @@
+"""`sapstats check`."""
+
+import typer
+
+from sapstats.cli import common
+from sapstats.errors import InputError
+
+
+def check(trial: common.TrialName, data: common.Data = None) -> None:
+    """List every fault and query in a trial's data."""
+    from sapstats.spec.project import find_project
+
+    project = find_project()
+    project.folder(trial)
+
+    from sapstats.scaffold import check as checking
+
+    with common.progress(f"Checking {trial}"):
+        checked = checking.check(project, trial, common.resolved(data))
+    typer.echo(checking.describe(checked))
+    if checked.count:
+        raise InputError(f"`{trial}` cannot be rendered until these faults are mended.")

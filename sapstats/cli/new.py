@@ -1,0 +1,121 @@
+"""`sapstats new`."""
+
+from pathlib import Path
+from typing import Annotated, Any, Literal
+
+import typer
+
+from sapstats.cli import common
+from sapstats.errors import InputError
+
+
+def _option(metavar: str, help: str) -> Any:
+    return typer.Option(metavar=metavar, help=help, show_default=False)
+
+
+Text = str | None
+Texts = list[str] | None
+Unit = Literal["days", "weeks", "months", "years"]
+
+
+def new(
+    context: typer.Context,
+    name: Annotated[str, typer.Argument(metavar="NAME", help="The new trial's name.")],
+    data: Annotated[Path | None, _option("FILE", "The export, with one row a participant.")] = None,
+    arm: Annotated[Text, _option("COL", "The allocated arm.")] = None,
+    control: Annotated[Text, _option("LEVEL", "The arm that the others are compared with.")] = None,
+    survival: Annotated[Texts, _option("TIME,EVENT[=CODE]", "A time-to-event outcome.")] = None,
+    continuous: Annotated[Texts, _option("COL[,BASELINE]", "A measured outcome.")] = None,
+    binary: Annotated[Texts, _option("COL[=CODE]", "A yes/no outcome.")] = None,
+    count: Annotated[Texts, _option("COL,EXPOSURE", "Events, and the time at risk.")] = None,
+    id: Annotated[Text, _option("COL", "What identifies a participant.")] = None,
+    adjust: Annotated[Texts, _option("COLS", "Covariates of the adjusted models.")] = None,
+    subgroups: Annotated[Texts, _option("COLS", "A number is split at its median.")] = None,
+    baseline: Annotated[Texts, _option("COLS", "By default, covariates and subgroups.")] = None,
+    strata: Annotated[Texts, _option("COLS", "Strata of the adjusted models.")] = None,
+    cluster: Annotated[Text, _option("COL", "Clusters that every model allows for.")] = None,
+    time_unit: Annotated[
+        Unit | None, typer.Option(help="The unit of the data's times; by default, days.")
+    ] = None,
+    dictionary: Annotated[Path | None, _option("FILE", "A REDCap data dictionary.")] = None,
+    set: Annotated[
+        Texts, _option("KEY=VALUE", "How to read the file, such as sheet=Data or missing=-9.")
+    ] = None,
+    example: Annotated[Text, _option("TRIAL", "Copy an example instead.")] = None,
+) -> None:
+    """Start a trial from an export, or from an example.
+
+    Outcomes can be repeated and mixed, and the first is primary. COLS are separated by commas.
+    Events coded 1/0, yes/no or true/false are understood; declare any other coding by the event's
+    code, as in --survival days,status=2 or --survival AVAL,CNSR=0.
+    """
+    # The parser keeps the options in the order in which they were typed.
+    given = {key: value for key, value in context.params.items() if value and key != "name"}
+    if example:
+        _from_example(name, example, [key for key in given if key != "example"])
+        return
+    from sapstats.scaffold.request import (
+        FORMS,
+        Request,
+        parse_columns,
+        parse_outcome,
+        parse_settings,
+    )
+
+    outcomes = [
+        parse_outcome(kind, text) for kind in given if kind in FORMS for text in given[kind]
+    ]
+    if not (data and arm and control and outcomes):
+        lacking = [f"--{key}" for key in ("data", "arm", "control") if key not in given]
+        lacking += ["an outcome (--survival, --continuous, --binary or --count)"] * (not outcomes)
+        raise InputError(f"`sapstats new` needs {', '.join(lacking)}; or else --example TRIAL.")
+    request = Request(
+        name=name,
+        data=data,
+        arm=arm,
+        control=control,
+        outcomes=tuple(outcomes),
+        id=id,
+        baseline=parse_columns(baseline or [*(adjust or ()), *(subgroups or ())]),
+        adjust=parse_columns(adjust or ()),
+        subgroups=parse_columns(subgroups or ()),
+        strata=parse_columns(strata or ()),
+        cluster=cluster or "",
+        time_unit=time_unit or "days",
+        dictionary=dictionary,
+        layout=parse_settings(set or ()),
+    )
+    _from_export(request)
+
+
+def _from_export(request: Any) -> None:
+    from sapstats.data.faults import DataFaults
+    from sapstats.scaffold.start import start
+
+    with common.progress(f"Reading {request.data.name}"):
+        started = start(request, Path.cwd())
+    typer.echo("\n".join([*started.account, ""]))
+    _list(started.project.root, started.written)
+    if started.faults:
+        raise InputError(
+            f"{DataFaults(started.faults)}\n\nThe trial's files are written. Mend these faults, "
+            f"and then run: sapstats check {request.name}"
+        )
+    typer.echo(f"\nNext: sapstats render {request.name}")
+
+
+def _from_example(name: str, example: str, others: list[str]) -> None:
+    if others:
+        option = others[0].replace("_", "-")
+        raise InputError(f"`--example` copies a whole trial, so it takes no `--{option}`.")
+    from sapstats.scaffold.examples import copy_example
+
+    project, written = copy_example(name, example, Path.cwd())
+    _list(project.root, written)
+    typer.echo(f"\nNext: sapstats render {name}")
+
+
+def _list(root: Path, written: list[str]) -> None:
+    typer.echo("Written:")
+    for name in written:
+        common.print_path(root / name)

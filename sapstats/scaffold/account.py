@@ -1,0 +1,77 @@
+"""What `new` inferred and chose, for its user to check."""
+
+from sapstats.data.faults import printable
+from sapstats.document.wording import listing
+from sapstats.scaffold.choices import Choices, Planned
+from sapstats.scaffold.survey import Survey
+from sapstats.scaffold.yaml_text import flow
+
+_CLUSTERS = {
+    "survival": "a gamma frailty",
+    "continuous": "a random intercept",
+    "binary": "cluster-robust errors",
+    "count": "a gamma random effect",
+}
+
+
+def account(survey: Survey, choices: Choices) -> list[str]:
+    lines = [*_arms(survey), *survey.remarks]
+    lines += [_column(survey, name) for name in survey.request.columns[1:]]
+    for planned in choices.analyses:
+        lines += _analysis(survey, planned, planned is choices.analyses[0])
+    if linear := [name for name in survey.request.adjust if survey.is_number(name)]:
+        lines.append(f"The models take {listing(linear)} as linear.")
+    lines += [
+        f"{own['group']} is a number, so the plan splits it at its median, "
+        f"{flow(own['breaks'][0])}, for subgroups."
+        for own in choices.groupings.values()
+    ]
+    return [printable(line, 400) for line in lines]
+
+
+def _arms(survey: Survey) -> list[str]:
+    request, frame = survey.request, survey.found.frame
+    counts = frame[request.arm].value_counts(sort=False)
+    arms = [f"{arm} ({n:,})" for arm, n in counts.items() if n]
+    lines = [f"{len(frame):,} rows. Arms: {listing(arms)}. Control is {request.control}."]
+    if unallocated := len(frame) - len(survey.allocated):
+        lines.append(f"Rows with no arm: {unallocated:,}. The flow diagram shows them as excluded.")
+    return lines
+
+
+def _column(survey: Survey, name: str) -> str:
+    column, values = survey.found.file.columns[name], survey.allocated[name]
+    missing = f"; {values.isna().sum():,} missing" * bool(values.isna().any())
+    if survey.is_number(name):
+        return f"{name}: a number, from {values.min():g} to {values.max():g}{missing}."
+    if column.type == "category":
+        more = ", …" * (len(column.labels) > 8)
+        return f"{name}: categories {', '.join(column.labels[:8])}{more}{missing}."
+    if column.type != "boolean":
+        return f"{name}: {values.nunique():,} different values{missing}."
+    codes = [
+        f"{code} is {'yes' if truth == 'true' else 'no'}"
+        for code, truth in (column.levels or {}).items()
+    ]
+    coded = f" ({', '.join(codes)})" * bool(codes)
+    return f"{name}: yes/no{coded}, with {values.sum():,} yes{missing}."
+
+
+def _analysis(survey: Survey, planned: Planned, is_primary: bool) -> list[str]:
+    request, kind = survey.request, planned.outcome.kind
+    models = (
+        "unadjusted and adjusted; the adjusted model is the main one"
+        if len(planned.models) > 1
+        else "unadjusted, as no covariate was given"
+    )
+    lines = [f"{'Primary' if is_primary else 'Secondary'} outcome: {planned.title}, {models}."]
+    if request.cluster:
+        lines.append(f"  Its models have {_CLUSTERS[kind]} for {request.cluster}.")
+    if kind in ("survival", "count"):
+        lines.append(f"  {planned.outcome.other} is in {request.time_unit} (--time-unit).")
+    if planned.landmarks:
+        times = listing(map(flow, planned.landmarks))
+        lines.append(f"  Landmarks at {times}; the restricted mean runs to the last.")
+    if kind == "survival":
+        return [*lines, "  The event is taken to be unwanted. If it is not, change `benefit`."]
+    return [*lines, "  Which direction is better is not guessed: set `benefit` in the plan."]

@@ -1,0 +1,86 @@
+"""Which of a column's codes are events, and which arm is control. Neither is ever guessed."""
+
+from sapstats.data.faults import printable
+from sapstats.data.infer import Inferred
+from sapstats.data.infer_column import means_unknown
+from sapstats.data.levels import Matcher
+from sapstats.errors import InputError, suggest
+from sapstats.scaffold.request import Outcome
+from sapstats.spec.data_spec import ColumnSpec
+
+MOST_ARMS = 12
+
+
+def codes_found(found: Inferred, column: str) -> dict[str, str]:
+    """A category's codes that occur, with their labels."""
+    present = set(found.frame[column].dropna())
+    levels = found.file.columns[column].levels or {}
+    return {code: label for code, label in levels.items() if label in present}
+
+
+def declared_levels(outcome: Outcome, found: Inferred) -> dict[str, bool]:
+    """For `EVENTS` or `EVENTS/OTHERS`, whether each code is an event. `found` has a category."""
+    column = found.names[outcome.column]
+    spec = found.file.columns[column]
+    present = [code for code in codes_found(found, column) if not means_unknown(code)]
+    whole = _code(spec, outcome.coding) is not None
+    yes, _, no = (outcome.coding, "", "") if whole else outcome.coding.partition("/")
+    events, others = _codes(spec, yes), _codes(spec, no)
+    place = f"`{outcome.option(outcome.coding)}`"
+    if set(events) & set(others) or not events:
+        raise InputError(f"{place}: name the event's codes before `/`, and the others after it.")
+    if not others and (absent := [code for code in events if code not in (spec.levels or ())]):
+        raise InputError(f"{place}: {column} has no `{absent[0]}`. {suggest(absent[0], present)}")
+    rest = [code for code in present if code not in (*events, *others)]
+    if len(rest) > (0 if others else 1):
+        raise InputError(
+            f"{place}: {column} also holds {_listed(rest)}. If none of these is an event, write "
+            f"`{outcome.option('+'.join(events) + '/' + '+'.join([*others, *rest][:10]))}`. "
+            "For a code that means missing, add `--set missing=CODE`."
+        )
+    return dict.fromkeys(events, True) | dict.fromkeys([*others, *rest], False)
+
+
+def undeclared(outcome: Outcome, found: Inferred) -> InputError:
+    """The refusal of an event column that is not 1/0, yes/no or true/false."""
+    column = found.names[outcome.column]
+    codes = codes_found(found, column)
+    shown = [code if code == label else f"{code} ({label})" for code, label in codes.items()]
+    return InputError(
+        f"{column} holds {_listed(shown)}, and which of them means an event is never guessed. "
+        f"Declare the event's code: `{outcome.option('CODE')}`. In a CDISC CNSR column it is 0. "
+        "For a code that means missing, add `--set missing=CODE`; correct a slip in the export."
+    )
+
+
+def control_label(found: Inferred, arm: str, control: str) -> str:
+    """The control arm's label, given its code or label in any letter case."""
+    arms = codes_found(found, arm)
+    labels = list(dict.fromkeys(arms.values()))
+    if not 2 <= len(labels) <= MOST_ARMS:
+        raise InputError(
+            f"`--arm {arm}` holds {_listed(labels)}, but a trial needs 2 to {MOST_ARMS} arms. "
+            "Name the column with the allocation."
+        )
+    code = _code(found.file.columns[arm], control)
+    if code is None or code not in arms:
+        raise InputError(f"`--control {control}` is not in {arm}. {suggest(control, labels)}")
+    return arms[code]
+
+
+def _code(column: ColumnSpec, text: str) -> str | None:
+    levels = column.levels or {}
+    position = Matcher(column).find(text) if levels else None
+    if text in levels or position is None:
+        return text if text in levels else None
+    return next(code for code, label in levels.items() if label == column.labels[position])
+
+
+def _codes(column: ColumnSpec, text: str) -> list[str]:
+    parts = [text] if _code(column, text) is not None else text.split("+")
+    return [_code(column, part.strip()) or part.strip() for part in parts if part.strip()]
+
+
+def _listed(codes: list[str]) -> str:
+    more = f" and {len(codes) - 10:,} more" if len(codes) > 10 else ""
+    return ", ".join(f"`{printable(code)}`" for code in codes[:10]) + more or "no value"

@@ -1,0 +1,149 @@
+"""A first plan, with comments."""
+
+from sapstats.document.wording import listing
+from sapstats.scaffold.choices import Choices, Planned, is_death
+from sapstats.scaffold.schemas import modeline
+from sapstats.scaffold.survey import Survey
+from sapstats.scaffold.yaml_text import entry, flow
+from sapstats.trial.variables import capitalised
+
+_OPENING = """\
+# The analysis plan. `sapstats new` chose these settings: hold each against the trial's own plan.
+version: 1
+title: {title}
+# plan_version: "1.0"
+# data_cut: 2030-12-31
+design: {design}
+people: participants  # what the report calls them
+time_unit: {unit}  # of the export's times, and of every time below
+arms: {arms}
+"""
+_POPULATIONS = """\
+populations:
+  itt:  # an analysis uses the first population, unless it names another
+    label: Intention to treat
+    description: Everyone with an arm in the export, analysed in that arm.
+    clause: 1
+    within: exported
+    exclude:
+      - {{if_missing: {arm}, reason: No arm recorded}}
+  # These two serve the flow diagram.
+  exported:
+    label: All records in the export
+  observed:
+    label: Primary outcome recorded
+    within: itt
+    exclude:
+      - {{if_missing: {outcome}, reason: Primary outcome missing}}
+"""
+_FLOW = """\
+# `clause` numbers an analysis. The report's appendix shows where each clause was met.
+analyses:
+  flow:
+    kind: flow
+    clause: 2.1
+    stages:
+      - {population: exported, phase: Enrolment, text: In the export}
+      - {population: itt, phase: Allocation, by_arm: true, text: "Allocated to {arm}"}
+      - {population: observed, phase: Analysis, by_arm: true}
+"""
+_BASELINE = """\
+  baseline:
+    kind: summary
+    title: Baseline characteristics
+    clause: 2.2
+    variables: {}
+"""
+_EFFECTS = {"continuous": "mean", "binary": "risk", "count": "rate"}
+
+
+def plan_text(survey: Survey, choices: Choices) -> str:
+    request, (control, *treated) = survey.request, survey.arms
+    opening = _OPENING.format(
+        title=flow(capitalised(request.name.replace("_", " "))),
+        design=flow(f"The trial compares {listing(treated)} with {control}."),
+        unit=request.time_unit,
+        arms=flow({"column": request.arm, "control": control}),
+    )
+    primary = choices.analyses[0].outcome
+    needed = [primary.column] if primary.kind == "continuous" else list(primary.columns)
+    parts = [
+        f"{modeline('plan')}\n{opening}",
+        _groupings(choices),
+        _POPULATIONS.format(arm=flow(request.arm), outcome=flow(needed)),
+        _endpoints(choices),
+        _FLOW,
+        _BASELINE.format(flow(request.baseline)) if request.baseline else "",
+        *(_analysis(planned, choices) for planned in choices.analyses),
+    ]
+    return "\n".join(filter(None, parts))
+
+
+def _lines(lines: list[str]) -> str:
+    return "".join(f"{line}\n" for line in lines)
+
+
+def _groupings(choices: Choices) -> str:
+    lines = [line for name, own in choices.groupings.items() for line in entry(name, own, 2)]
+    heading = ["# Numbers are split at their median, for subgroups. Put the planned breaks here."]
+    return _lines([*heading, "variables:", *lines]) if lines else ""
+
+
+def _endpoints(choices: Choices) -> str:
+    lines = []
+    for planned in choices.analyses:
+        if (outcome := planned.outcome).kind == "survival":
+            lines += [
+                f"  {flow(planned.name)}:",
+                f"    label: {flow(planned.title)}",
+                f"    time: {flow(outcome.other)}",
+                f"    event: {flow(outcome.column)}",
+                f"    event_label: {'deaths' if is_death(outcome) else 'events'}",
+                "    origin_label: randomisation  # when the time starts",
+            ]
+    return _lines(["endpoints:", *lines]) if lines else ""
+
+
+def _analysis(planned: Planned, choices: Choices) -> str:
+    kind, is_primary = planned.outcome.kind, planned is choices.analyses[0]
+    lines = [
+        f"kind: {kind}",
+        f"role: {'primary' if is_primary else 'secondary'}",
+        f"clause: {planned.clause}",
+        *(_survival(planned) if kind == "survival" else _measured(planned)),
+        "models:",
+        *(line for name, model in planned.models.items() for line in entry(name, model, 2)),
+    ]
+    if len(planned.models) > 1:
+        lines.append(f"main_model: {planned.main_model}  # the conclusion rests on it")
+    if choices.subgroups:
+        lines.append(f"subgroups: {flow(choices.subgroups)}")
+    if is_primary:
+        lines += [
+            "# intercurrent_events:  # for the estimand",
+            "#   Stopping treatment: Treatment policy; follow-up continues",
+        ]
+    return _lines([f"  {flow(planned.name)}:", *(f"    {line}" for line in lines)])
+
+
+def _survival(planned: Planned) -> list[str]:
+    lines = [
+        f"endpoint: {flow(planned.name)}",
+        "benefit: lower  # a lower hazard is better; write higher for an event such as recovery",
+    ]
+    if planned.landmarks:
+        lines += [
+            f"landmarks: {flow(planned.landmarks)}  # from the follow-up that all arms reach",
+            f"restricted_mean: {flow(planned.landmarks[-1])}  # its horizon",
+        ]
+    return lines
+
+
+def _measured(planned: Planned) -> list[str]:
+    outcome = planned.outcome
+    other = {"baseline" if outcome.kind == "continuous" else "exposure": outcome.other}
+    settings = {"outcome": outcome.column, **(other if outcome.other else {}), **planned.rate}
+    return [
+        *(f"{key}: {flow(value)}" for key, value in settings.items()),
+        f"# benefit: lower  # or higher: which {_EFFECTS[outcome.kind]} is better",
+    ]

@@ -1,0 +1,90 @@
+"""JSON Schemas of the two YAML files. `python -m sapstats.scaffold.schemas` writes schemas/."""
+
+import json
+from pathlib import Path
+from typing import Any
+
+from pydantic import BaseModel
+from pydantic.json_schema import GenerateJsonSchema
+
+from sapstats.spec.data_spec import DataSpec
+from sapstats.spec.plan import Plan
+
+MODELS: dict[str, type[BaseModel]] = {"data-spec": DataSpec, "plan": Plan}
+
+Schema = dict[str, Any]
+
+
+def modeline(name: str) -> str:
+    """The comment that gives an editor the schema of a data spec or a plan."""
+    up = "../.." if name == "plan" else ".."
+    return f"# yaml-language-server: $schema={up}/schemas/{name}.json"
+
+
+class _AsWritten(GenerateJsonSchema):
+    """Describes what the loader accepts, which is more than the types that it converts to."""
+
+    schema_dialect = "http://json-schema.org/draft-07/schema#"
+
+    def str_schema(self, schema: Any) -> Schema:
+        return super().str_schema(schema) | {"type": ["string", "number"]}
+
+    def tuple_schema(self, schema: Any) -> Schema:
+        described = super().tuple_schema(schema)
+        if "prefixItems" in described:  # editors read the older draft
+            described["items"] = described.pop("prefixItems")
+        return described
+
+    def tagged_union_schema(self, schema: Any) -> Schema:
+        """Choose by `kind`, so that an editor complains of that kind's keys alone."""
+        kinds = {kind: self.generate_inner(own) for kind, own in sorted(schema["choices"].items())}
+        key = schema["discriminator"]
+        return {
+            "type": "object",
+            "required": [key],
+            "properties": {key: {"enum": list(kinds)}},
+            "allOf": [
+                {"if": {"properties": {key: {"const": kind}}, "required": [key]}, "then": own}
+                for kind, own in kinds.items()
+            ],
+        }
+
+    def function_before_schema(self, schema: Any) -> Schema:
+        full = super().function_before_schema(schema)
+        if "json_schema_input_schema" in schema:
+            return full
+        converter = schema["function"]["function"].__name__
+        text = {"type": ["string", "number"]}
+        names = [text, {"type": "array", "items": text}]
+        # A converter that is not named here adds no short form.
+        short = {
+            "listed": [full.get("items", {})],
+            "_subgroups": names,
+            "_grouped": names,
+        }.get(converter)
+        return {"anyOf": [full, *short]} if short else full
+
+    def model_schema(self, schema: Any) -> Schema:
+        full = super().model_schema(schema)
+        if hasattr(schema["cls"], "_title_alone"):
+            return full | {"type": ["object", "string", "number"]}
+        return full
+
+    def field_title_should_be_set(self, schema: Any) -> bool:
+        return False
+
+
+def schema_text(name: str) -> str:
+    schema = MODELS[name].model_json_schema(schema_generator=_AsWritten)
+    described = {"$schema": _AsWritten.schema_dialect, **schema}
+    return json.dumps(described, indent=1, ensure_ascii=False) + "\n"
+
+
+def write_schemas(folder: Path) -> None:
+    folder.mkdir(exist_ok=True)
+    for name in MODELS:
+        (folder / f"{name}.json").write_text(schema_text(name), encoding="utf-8", newline="\n")
+
+
+if __name__ == "__main__":
+    write_schemas(Path("schemas"))

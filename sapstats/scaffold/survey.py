@@ -1,0 +1,272 @@
+"""Read an export for the columns that `new` was given, and settle what each one is."""
+
+import re
+from collections import Counter
+from dataclasses import dataclass, replace
+from typing import Any
+
+import pandas as pd
+
+from sapstats.analyses.comparison import ARMS, INTERACTION, MODEL
+from sapstats.analyses.summary import MOST_LEVELS
+from sapstats.data.faults import DataFaults, printable
+from sapstats.data.infer import Inferred, infer
+from sapstats.data.raw import fold_header
+from sapstats.errors import InputError
+from sapstats.results.ledger import OVERALL
+from sapstats.scaffold import coding
+from sapstats.scaffold.request import Outcome, Request, unique
+from sapstats.trial.variables import capitalised
+
+TABLE = "participants"
+MOST_CODES = 6  # whole numbers with no more values than this are taken for codes
+SPARE_BYTES = 20_000_000  # above this, the unused columns are not worth another reading
+
+_CODED = re.compile(r"(sex|gender|site|centre|center|hospital|country|region)( ?(id|no|code))?")
+_NEVER_NEGATIVE = {"range": [0, None]}
+
+Settings = dict[str, dict[str, Any]]
+
+
+@dataclass(frozen=True)
+class Survey:
+    """`request` names columns and control as the data spec does."""
+
+    request: Request
+    found: Inferred
+    columns: Settings
+    spare: Settings
+    remarks: list[str]
+
+    @property
+    def allocated(self) -> pd.DataFrame:
+        return self.found.frame.dropna(subset=self.request.arm)
+
+    @property
+    def arms(self) -> tuple[str, ...]:
+        levels = self.columns[self.request.arm]["levels"]
+        labels = levels.values() if isinstance(levels, dict) else levels
+        return unique([self.request.control, *labels])
+
+    def label(self, column: str) -> str:
+        return str(self.columns[column]["label"])
+
+    def is_number(self, column: str) -> bool:
+        return self.columns[column]["type"] in ("integer", "number")
+
+
+def survey(request: Request) -> Survey:
+    """A first reading shows each column's values, and a second reads it as what it is."""
+    first = _infer(request, _first_types(request))
+    request, names = _respelt(request, first.names), first.names
+    first = replace(first, names={name: name for name in names.values()})
+    _refuse_clashes(request, first.id)
+    _refuse_unreadable(first)
+    forced, remarks = _settled_types(request, first)
+    found = _read_events(request, forced, first)
+    _refuse_unreadable(found)
+    _refuse_empty(request, found)
+    control = coding.control_label(found, request.arm, request.control)
+    columns = {name: _labelled(name, own) for name, own in found.settings["columns"].items()}
+    columns[request.arm]["levels"] = _arm_levels(found, request.arm)
+    if found.id:
+        del columns[found.id]["label"]
+    request = replace(request, control=_arm_label(control))
+    return Survey(request, found, columns, _spare(request, found), [*found.remarks, *remarks])
+
+
+def _infer(request: Request, forced: dict[str, Any], everything: bool = False) -> Inferred:
+    try:
+        return infer(
+            request.data,
+            request.dictionary,
+            "the data spec",
+            name=TABLE,
+            id=request.id,
+            columns=None if everything else request.columns,
+            force=forced,
+            layout=request.layout,
+            strict=False,
+        )
+    except InputError as error:
+        raise _with_the_option(error) from None
+
+
+def _with_the_option(error: InputError) -> InputError:
+    """The reader names a line for a data spec, of which there is none yet."""
+    text = str(error).replace("\n\n`sapstats check` lists them all.", "")
+    if line := re.search(r"`(\w+): \"?([^`\"]+)\"?`", text):
+        option = f"{line[1]}={line[2]}"
+        option = option if re.fullmatch(r"[\w=.,-]+", option) else f'"{option}"'
+        text += f"\n`sapstats new` writes such a line when you add, for example, --set {option}"
+    return InputError(text)
+
+
+def _first_types(request: Request) -> dict[str, Any]:
+    forced: dict[str, Any] = dict.fromkeys(request.columns)
+    forced |= dict.fromkeys([request.arm, *request.strata], "category")
+    for outcome in request.outcomes:
+        if outcome.other:
+            bounds = {} if outcome.kind == "continuous" else _NEVER_NEGATIVE
+            forced[outcome.other] = {"type": "number", **bounds}
+        if outcome.kind == "count":
+            forced[outcome.column] = {"type": "integer", **_NEVER_NEGATIVE}
+        elif outcome.kind == "continuous":
+            forced[outcome.column] = forced[outcome.column] or "number"
+    return forced | {outcome.column: "category" for outcome in request.outcomes if outcome.is_event}
+
+
+def _respelt(request: Request, names: dict[str, str]) -> Request:
+    lists: dict[str, Any] = {
+        role: unique(names[column] for column in getattr(request, role))
+        for role in ("baseline", "adjust", "subgroups", "strata")
+    }
+    outcomes = [
+        replace(outcome, column=names[outcome.column], other=names.get(outcome.other, ""))
+        for outcome in request.outcomes
+    ]
+    return replace(
+        request,
+        arm=names[request.arm],
+        cluster=names.get(request.cluster, ""),
+        outcomes=tuple(dict.fromkeys(outcomes)),
+        **lists,
+    )
+
+
+def _refuse_clashes(request: Request, id: str | None) -> None:
+    models = {*request.adjust, *request.strata, *request.subgroups}
+    after = {o.column for o in request.outcomes} | {
+        o.other for o in request.outcomes if o.kind == "survival"
+    }
+    numbers = {o.other if o.is_event else name for o in request.outcomes for name in o.columns}
+    events = {(o.column, o.coding) for o in request.outcomes if o.is_event}
+    codings = Counter(column for column, _ in events)
+    others = {*request.covariates, *numbers, *codings}
+    clashes = {
+        "is the arm, so it can have no other part": {request.arm} & {*others, request.cluster},
+        "identifies the participant, so no report uses it": {id} & {*others, request.arm},
+        "is an outcome, so it cannot be a covariate, stratum or subgroup": after & models,
+        "is the cluster, which the models already allow for": {request.cluster}
+        & {*request.adjust, *request.strata},
+        "is given both as an event and as a number": numbers & set(codings),
+        "is given with two codings": {column for column, n in codings.items() if n > 1},
+        "is given twice in one outcome": {
+            o.column for o in request.outcomes if o.column == o.other
+        },
+    }
+    faults = [
+        f"{name} {why}." for why, names in clashes.items() for name in sorted(map(str, names))
+    ]
+    if faults:
+        raise InputError("\n".join([*faults, "Change the options that name it."]))
+
+
+def _refuse_unreadable(found: Inferred) -> None:
+    """Stop at faults that would mislead the plan. A few wrong cells can be corrected later."""
+    if repeated := [f for f in found.faults if f.problem.startswith("Duplicate")]:
+        raise InputError(
+            f"{_with_the_option(DataFaults(repeated))}\n`sapstats new` needs one row for each "
+            f"participant. If {found.id} is not their identifier, name that with --id."
+        )
+    counts = Counter(fault.column for fault in found.faults)
+    if any(
+        fault.row is None
+        or fault.problem.startswith(("Ambiguous", "Another row"))
+        or counts[fault.column] > len(found.frame) / 2
+        for fault in found.faults
+    ):
+        raise _with_the_option(DataFaults(found.faults))
+
+
+def _settled_types(request: Request, first: Inferred) -> tuple[dict[str, Any], list[str]]:
+    forced, remarks = _first_types(request), []
+    for column in request.covariates:
+        values, kind = first.frame[column].dropna(), first.file.columns[column].type
+        few = values.nunique() <= min(MOST_LEVELS, len(values) / 2)
+        if kind == "date":
+            raise InputError(f"{column} holds dates. Derive a number or groups from it first.")
+        if (kind == "text" or column in request.strata) and not few:
+            raise InputError(
+                f"{column} has {values.nunique():,} different values in {len(values):,} rows, too "
+                "many for groups. Leave it out, or group it in the export."
+            )
+        named = _CODED.fullmatch(fold_header(column)) and kind in ("integer", "boolean")
+        coded = kind == "integer" and values.nunique() <= MOST_CODES
+        if not forced[column] and (kind == "text" or (few and (named or coded))):
+            forced[column] = "category"
+            remarks += [f"{column} is read as categories, not as a number."] * (kind == "integer")
+    # As a category, a cluster that is spelt in two ways stays one cluster.
+    cluster = request.cluster
+    is_text = cluster and cluster != first.id and first.file.columns[cluster].type == "text"
+    if is_text and first.frame[cluster].nunique() <= MOST_LEVELS:
+        forced[cluster] = "category"
+    return forced, remarks
+
+
+def _read_events(request: Request, forced: dict[str, Any], first: Inferred) -> Inferred:
+    events = [outcome for outcome in request.outcomes if outcome.is_event]
+    for outcome in events:
+        levels = {"levels": coding.declared_levels(outcome, first)} if outcome.coding else {}
+        forced[outcome.column] = {"type": "boolean", **levels}
+    try:
+        found = _infer(request, forced)
+    except InputError as error:
+        # The reader refuses a column whose name or labels suggest that 1 means censored.
+        doubted = [o for o in events if str(error).startswith(f"In {o.column.split('@')[0]},")]
+        raise (coding.undeclared(doubted[0], first) if doubted else error) from None
+    for outcome in events:
+        header = found.file.header(outcome.column)
+        if not outcome.coding and any(fault.column == header for fault in found.faults):
+            raise coding.undeclared(outcome, first)
+        _refuse_ticks_alone(outcome, found)
+    return found
+
+
+def _refuse_ticks_alone(outcome: Outcome, found: Inferred) -> None:
+    answers = found.frame[outcome.column]
+    if answers.isna().any() and answers.notna().any() and answers.dropna().all():
+        raise InputError(
+            f"{outcome.column} holds only events and empty cells, and an empty cell is read as "
+            "unknown. Where it means that there was no event, enter 0 in the export."
+        )
+
+
+def _refuse_empty(request: Request, found: Inferred) -> None:
+    if empty := [name for name in request.columns if found.frame[name].isna().all()]:
+        raise InputError(f"{', '.join(map(printable, empty))}: the column holds no value.")
+
+
+def _labelled(name: str, settings: dict[str, Any]) -> dict[str, Any]:
+    header = settings.get("header", name)
+    readable = header.replace("_", " ") if re.fullmatch(r"\w+", header) else header
+    # A word with capitals of its own, such as eGFR, keeps them.
+    label = settings.get("label") or (capitalised(readable) if readable.islower() else readable)
+    if event := settings.get("event"):
+        label += f" ({re.sub(r'_arm_[0-9]+$', '', event).replace('_', ' ')})"
+    return {"type": settings["type"], "label": "", **settings} | {"label": label}
+
+
+def _arm_label(label: str) -> str:
+    """The results table keeps a few terms for itself."""
+    return f"{label} (arm)" if label in (OVERALL, MODEL, ARMS, INTERACTION) else label
+
+
+def _arm_levels(found: Inferred, arm: str) -> list[str] | dict[str, str]:
+    levels = {code: _arm_label(label) for code, label in coding.codes_found(found, arm).items()}
+    return list(levels) if list(levels) == list(levels.values()) else levels
+
+
+def _spare(request: Request, found: Inferred) -> Settings:
+    """The export's other columns, apart from those that identify a person."""
+    if request.data.stat().st_size > SPARE_BYTES:
+        return {}
+    try:
+        columns = _infer(request, {}, everything=True).settings["columns"]
+    except InputError:
+        return {}
+    return {
+        name: settings
+        for name, settings in columns.items()
+        if name not in found.frame and not settings.get("identifier")
+    }
