@@ -106,6 +106,16 @@ analyses:
       fine_gray: {label: Fine–Gray, fine_gray: true}
       fine_gray_adjusted: {label: "Fine–Gray, adjusted", fine_gray: true, adjust: *covariates}
 
+manuscript:
+  main:
+    - {label: fig-flow, title: Trial profile}
+    - tbl-baseline
+    - tbl-hazard-ratios
+    - fig-os
+    - fig-rfs-kaplan-meier
+    - fig-os-subgroup-forest
+    - fig-os-subgroup-forest-2
+
 clauses:
   1: Analysis population
   2: Endpoint definitions

@@ -50,7 +50,7 @@ class ComparisonTables(ComparisonTerms[S]):
         columns = [Column("Model", "text"), *self._effect_columns(heading, levels)]
         columns += [
             Column("Margin"),
-            Column(f"One-sided\n{style.p_heading}"),
+            *[Column(f"One-sided\n{style.p_heading}")] * self._shows_p,
             Column("Verdict", "text"),
         ]
         rows = []
@@ -67,7 +67,9 @@ class ComparisonTables(ComparisonTerms[S]):
             f"The verdict rests on {listing(rules)}; the row in bold decides. The null hypothesis "
             "is an effect at or beyond the margin."
         )
-        return Table("", columns, rows, [self._versus(), note])
+        return Table(
+            "", columns, rows, [self._versus(), note, UNADJUSTED_WIDTHS * (not self._shows_p)]
+        )
 
     @property
     def _shared_scale(self) -> Scale:
@@ -167,6 +169,10 @@ class ComparisonTables(ComparisonTerms[S]):
                     verdict += f"\nAt {self._style.exact(100 * alpha)}%: {shown}"
                 role: Any = "total" if decides else "body"
                 rows.append(
-                    Row([label, *cells, scale.exact(test.margin), p, verdict], indent, role)
+                    Row(
+                        [label, *cells, scale.exact(test.margin), *[p] * self._shows_p, verdict],
+                        indent,
+                        role,
+                    )
                 )
         return rows

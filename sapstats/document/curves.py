@@ -1,6 +1,7 @@
 """Survival and incidence curves as figures, and their landmarks as rows of a table."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -42,7 +43,10 @@ def rate_cell(page: Page, record: Record, statistic: str, level: float) -> str |
         return "not yet reached"
     if statistic not in record:
         return style.NOT_ESTIMABLE
-    value, *limits = (style.percent(x, sign=False) for x in record.interval(statistic, level))
+    # The arm's size is kept with the analysis itself, not with its parts.
+    whole = replace(record, key=record.key._replace(analysis=record.key.analysis.partition(".")[0]))
+    n = whole.at(time=None)["n"]
+    value, *limits = (style.percent(x, of=n, sign=False) for x in record.interval(statistic, level))
     return value if record[statistic] in (0, 1) else f"{value} ({style.interval(*limits)})"
 
 

@@ -21,7 +21,9 @@ def methods(page: Page, names: Sequence[str]) -> Blocks:
     for view in views:
         for topic, own in view._methods().items():
             topics.setdefault(topic, {}).update(dict.fromkeys(own))
-    paragraphs = [run_in(topic, text) for topic, own in topics.items() if (text := sentences(*own))]
+    paragraphs = [
+        page.text(run_in(topic, text)) for topic, own in topics.items() if (text := sentences(*own))
+    ]
     rows = [
         Row([view._title, capitalised(view._settings.role), view._population, specification])
         for view in views

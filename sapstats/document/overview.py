@@ -4,13 +4,13 @@ import math
 from collections.abc import Sequence
 from typing import Any
 
-from sapstats.analyses import effects
 from sapstats.analyses.populations import population_sizes
 from sapstats.document import blinding
 from sapstats.document.blocks import Blocks, Display, Text, Withheld
 from sapstats.document.comparison import ComparisonView
 from sapstats.document.comparison_terms import UNADJUSTED_WIDTHS
-from sapstats.document.page import Page
+from sapstats.document.outcomes import OutcomeTable
+from sapstats.document.page import Origin, Page
 from sapstats.document.subgroups import favours
 from sapstats.document.verdicts import Scale
 from sapstats.document.view import POOLED, view_of
@@ -19,7 +19,6 @@ from sapstats.errors import InputError
 from sapstats.figures.forest import ForestPlot, ForestRow
 from sapstats.figures.model import Figure
 from sapstats.results.ledger import OVERALL
-from sapstats.tables.model import Cell, Column, Row, Table
 
 
 def leading(page: Page, names: Sequence[str]) -> list[Any]:
@@ -45,17 +44,17 @@ def summary(page: Page, names: Sequence[str]) -> Blocks:
     if page.trial.blinding:
         shown.append(blinding.notice(page.trial))
     if views:
-        shown.append(plain(_who(page, views[0]._settings.population)))
+        shown.append(plain(who(page, views[0]._settings.population)))
     for view in views:
         if headline := view._headline():
             primary = " (primary)" * (view._settings.role == "primary")
-            shown.append(run_in(view._title + primary, headline))
+            shown.append(page.text(run_in(view._title + primary, headline)))
     if compared := [view._name for view in views if isinstance(view, ComparisonView)]:
         shown.append(outcomes(page, compared, "Main results", "summary"))
     return Blocks(shown)
 
 
-def _who(page: Page, population: str) -> str:
+def who(page: Page, population: str) -> str:
     trial = page.trial
     name = trial.population_name(population)
     sizes, label = population_sizes(page.study, name), page.plan.populations[name].label
@@ -87,85 +86,16 @@ def _source(page: Page, views: Sequence[ComparisonView[Any]]) -> tuple[tuple[str
     return clauses, populations, not any(view._name in page.study.unplanned for view in views)
 
 
-def outcomes(page: Page, names: Sequence[str], title: str, key: str) -> Display:
+def _origin(views: Sequence[ComparisonView[Any]], part: str) -> Origin:
+    return Origin(tuple(view._name for view in views), part)
+
+
+def outcomes(
+    page: Page, names: Sequence[str], title: str, key: str, models: Sequence[str] = ()
+) -> Display:
     views = [view for view in _comparisons(page, names) if not view._withheld()]
-    style, arms = page.style, page.trial.arms
-    headings = {_effect_heading(view) for view in views}
-    with_p = len(arms) > 1 and any(_p(view, arms[1]) for view in views)
-    effect = headings.pop() if len(headings) == 1 else "Effect\n(CI)"
-    rows = [
-        row
-        for view in views
-        for row in _outcome_rows(view, effect != _effect_heading(view), with_p)
-    ]
-    if len(arms) > 2:
-        columns = [Column("Outcome", "text"), Column("Result")]
-    else:
-        columns = [Column("Outcome", "text"), *map(Column, arms)]
-    columns += [Column(effect)] * (len(arms) > 1) + [Column(style.p_heading)] * with_p
-    notes = [views[0]._versus()] if views and arms[1:] else []
-    notes += [UNADJUSTED_WIDTHS] * any(not view._shows_p for view in views)
-    return page.display(
-        Table(title, columns, rows, [sentences(*notes)]), key, *_source(page, views)
-    )
-
-
-def _effect_heading(view: ComparisonView[Any]) -> str:
-    return f"{view._model_scale().heading}\n({view._style.ci(view._settings.level)})"
-
-
-def _p(view: ComparisonView[Any], arm: str) -> str | Cell:
-    settings, style = view._settings, view._style
-    if not view._shows_p:
-        return ""
-    if settings.non_inferiority:
-        test, record = view._deciding_margin(arm)
-        scale = view._margin_scale(test)
-        note = (
-            f"One-sided, for non-inferiority against a {scale.measure.name} of "
-            f"{scale.exact(test.margin)}{scale.suffix}."
-        )
-        return Cell(style.p(record["p"], against=[test.alpha]), [note])
-    if "p_adjusted" in (own := view._model().at(term=arm)):
-        note = "One-sided. " * (settings.alternative != "two-sided") + "Adjusted by Holm's method."
-        return Cell(style.p(own["p_adjusted"], against=[settings.alpha]), [note])
-    p = style.p(
-        effects.planned_p(view._model().at(term=arm), settings.alternative),
-        against=[settings.alpha],
-    )
-    return (
-        p
-        if settings.alternative == "two-sided"
-        else Cell(p, [f"One-sided, for {view._quantity.format(settings.alternative)}."])
-    )
-
-
-def _outcome_rows(view: ComparisonView[Any], mixed: bool, with_p: bool) -> list[Row]:
-    settings, arms = view._settings, view._trial.arms
-    results = {arm: view._arm_result(arm) for arm in arms}
-    notes = view._model_cell(settings.main).notes if arms[1:] else ()
-    label = Cell(f"{view._title}, {results[arms[0]][1]}", notes)
-
-    def compared(arm: str) -> list[str | Cell]:
-        (cell,) = view._effect_cells(
-            view._model().at(term=arm), view._scale(), [settings.level], view._margins
-        )
-        if mixed and isinstance(cell, str):
-            cell = Cell(cell, [_effect_heading(view).replace("\n", " ") + "."])
-        return [cell, *[_p(view, arm)] * with_p]
-
-    if len(arms) <= 2:
-        return [
-            Row(
-                [
-                    label,
-                    *(results[arm][0] for arm in arms),
-                    *(compared(arms[1]) if arms[1:] else ()),
-                ]
-            )
-        ]
-    rows = [Row([label], role="group"), Row([arms[0], results[arms[0]][0], "Reference"], 1)]
-    return rows + [Row([arm, results[arm][0], *compared(arm)], 1) for arm in arms[1:]]
+    table = OutcomeTable(page, views, [models] if isinstance(models, str) else models).table(title)
+    return page.display(table, key, *_source(page, views), _origin(views, "outcomes"))
 
 
 def forest(page: Page, names: Sequence[str], title: str, key: str, all_models: bool) -> Display:
@@ -181,6 +111,7 @@ def forest(page: Page, names: Sequence[str], title: str, key: str, all_models: b
         )
     style, arms, first = page.style, page.trial.arms, views[0]
     margins = any(view._margins for view in views)
+    tested = any(view._margins and view._shows_p for view in views)
     scales = [view._model_scale(name) for view in views for name in _models(view, all_models)]
     shared = scales[0] if len({scale.measure for scale in scales}) == 1 else first._scale()
     rows = [row for view in views for row in _forest_rows(view, all_models, margins, shared)]
@@ -194,7 +125,8 @@ def forest(page: Page, names: Sequence[str], title: str, key: str, all_models: b
         [f"{side}\n({counts})" for side in sides],
         [
             f"{shared.heading}\n({style.ci(first._settings.level)})",
-            *["Margin", f"One-sided\n{style.p_heading}"] * margins,
+            *["Margin"] * margins,
+            *[f"One-sided\n{style.p_heading}"] * tested,
         ],
         shared.heading,
         log=first._measure.ratio,
@@ -209,12 +141,16 @@ def forest(page: Page, names: Sequence[str], title: str, key: str, all_models: b
         *(f"A row so marked gives a {name}, which is a different measure." for name in others),
         f"Thicker lines are {listing(style.ci(level) for level in inner)}, where the plan asks for "
         "them." * bool(inner),
-        "A dashed mark is the margin, and the test is of non-inferiority." * margins,
+        f"A dashed mark is the margin{', and the test is of non-inferiority' * tested}." * margins,
+        UNADJUSTED_WIDTHS * any(not view._shows_p for view in views),
         "Each row is the main model of its analysis." * (not all_models),
     )
     alt = f"Forest plot. {' '.join(f'{row.label}: {row.after[0]}.' for row in rows if row.after)}"
     return page.display(
-        Figure(title, alt, plot.draw, [notes], min_width=plot.min_width), key, *source
+        Figure(title, alt, plot.draw, [notes], min_width=plot.min_width),
+        key,
+        *source,
+        _origin(views, "forest"),
     )
 
 
@@ -240,7 +176,8 @@ def _forest_rows(
             after = [scale.cell(own, settings.level, view._margins)]
             if test and margins:
                 p = view._margin_record(name, test).at(term=arm)["p"]
-                after += [scale.exact(test.margin), style.p(p, against=[test.alpha])]
+                after += [scale.exact(test.margin)]
+                after += [style.p(p, against=[test.alpha])] * view._shows_p
             narrower = sorted(
                 (level for level in settings.levels if level < settings.level), reverse=True
             )

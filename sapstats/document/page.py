@@ -1,10 +1,11 @@
 """What everything that writes tables, figures and sentences has in hand."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 
 from sapstats.analyses.study import Study
 from sapstats.document.abbreviations import with_abbreviations
-from sapstats.document.blocks import Display, Withheld
+from sapstats.document.blocks import Display, Text, Withheld
+from sapstats.document.typography import restyled, restyled_text
 from sapstats.document.wording import counted, listing, uncapitalised
 from sapstats.figures.model import Figure
 from sapstats.spec.plan import Plan
@@ -13,11 +14,24 @@ from sapstats.tables.model import Column, Table
 from sapstats.trial.redaction import redacted
 from sapstats.trial.trial import Trial
 
+# The keys of the tables that hold a report's own records: clauses, versions and checksums.
+RECORDS = ("readings", "deviations", "queries", "repairs", "coverage", "software", "inputs")
+
+
+@dataclass(frozen=True)
+class Origin:
+    """The analyses behind a display or a text, and which `part` of their views it is."""
+
+    analyses: tuple[str, ...] = ()
+    part: str = ""
+
 
 @dataclass(frozen=True)
 class Page:
     study: Study
     style: Style
+    # By a display's key, or by "text" and a text's key.
+    origins: dict[str, Origin] = field(default_factory=dict)
 
     @property
     def trial(self) -> Trial:
@@ -40,6 +54,13 @@ class Page:
     def arm_column(self, arm: str, n: float) -> Column:
         return Column(f"{arm}\n(N = {self.style.count(n)})")
 
+    def text(self, text: Text, origin: Origin | None = None) -> Text:
+        """Generated sentences in the style. With an `origin`, they are results paragraphs."""
+        if origin:
+            text = replace(text, key="-".join((*origin.analyses, origin.part)).replace("_", "-"))
+            self.origins[f"text {text.key}"] = origin
+        return restyled_text(text, self.style)
+
     def display(
         self,
         content: Table | Figure | Withheld,
@@ -47,10 +68,14 @@ class Page:
         clauses: tuple[str, ...] = (),
         population: str = "",
         prespecified: bool = True,
+        origin: Origin | None = None,
     ) -> Display:
         if self.trial.blinding:
             content, population = redacted((content, population), self.trial.redact)
         if not isinstance(content, Withheld):
             content = with_abbreviations(content, self.trial)
+            content = content if key in RECORDS else restyled(content, self.style)
+        if origin:
+            self.origins[key.replace("_", "-")] = origin
         unique = tuple(dict.fromkeys(clauses))
         return Display(content, key.replace("_", "-"), unique, population, prespecified)

@@ -1,5 +1,6 @@
 """What a document holds in its hand: a trial, with everything that can be shown of it."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -77,9 +78,20 @@ class Report:
         """The findings of the named analyses, or else of the primary and secondary ones."""
         return overview.summary(self._page, analyses)
 
-    def outcomes(self, *analyses: str, title: str = "Outcomes", key: str = "outcomes") -> Display:
-        """One table of several comparisons: each arm's result, and the main model's effect."""
-        return overview.outcomes(self._page, analyses, title, key)
+    def outcomes(
+        self,
+        *analyses: str,
+        title: str = "Outcomes",
+        key: str = "outcomes",
+        models: Sequence[str] = (),
+    ) -> Display:
+        """One table of several comparisons: each arm's result, and the main model's effect.
+
+        With `models`, the effects of those models stand side by side.
+
+        >>> trial.outcomes("os", "rfs", models=["unadjusted", "adjusted"])
+        """
+        return overview.outcomes(self._page, analyses, title, key, models)
 
     def forest(
         self, *analyses: str, title: str, key: str = "forest", all_models: bool = False

@@ -89,7 +89,9 @@ def superiority(conclusion: str, arm: str, control: str, quantity: str, alternat
     )
 
 
-def non_inferiority(record: Record, scale: Scale, arm: str, control: str, benefit: str) -> str:
+def non_inferiority(
+    record: Record, scale: Scale, arm: str, control: str, benefit: str, with_p: bool = True
+) -> str:
     verdict, style = record.conclusion, scale.style
     if scale.measure.statistic not in record:
         return f"Non-inferiority of {arm} could not be judged: {record.reason}."
@@ -102,10 +104,8 @@ def non_inferiority(record: Record, scale: Scale, arm: str, control: str, benefi
         f"({scale.limits(record, level, [margin])}{scale.suffix})"
     )
     bound = f"the margin of {scale.exact(margin)}"
-    test = (
-        f"(one-sided {style.p_text(record['p'], against=[alpha])} for non-inferiority, "
-        f"at the {style.exact(100 * alpha)}% level)"
-    )
+    p = f"{style.p_text(record['p'], against=[alpha])} for non-inferiority, " * with_p
+    test = f"(one-sided {p}at the {style.exact(100 * alpha)}% level)"
     if verdict == "superior":
         return (
             f"{arm} was non-inferior, and also superior, to {control}: {interval} lies {good} "

@@ -8,7 +8,7 @@ from typing import Any, Concatenate, Generic, Literal, ParamSpec, TypeVar
 
 from sapstats.analyses.study import Run
 from sapstats.document.blocks import Blocks, Display, Text, Withheld
-from sapstats.document.page import Page
+from sapstats.document.page import Origin, Page
 from sapstats.document.wording import plain
 from sapstats.errors import NotEstimable
 from sapstats.figures.model import Figure
@@ -91,8 +91,13 @@ class BaseView(Generic[S]):
 
     @property
     def _shows_p(self) -> bool:
-        secondary = self._settings.role in ("secondary", "exploratory")
-        return self._style.secondary_p_values or not secondary or self._multiplicity_controlled
+        if self._style.secondary_p_values or self._multiplicity_controlled:
+            return True
+        role, others = self._settings.role, self._page.plan.analyses.values()
+        # A sensitivity analysis of a secondary outcome is as secondary as that outcome.
+        roles = {a.role for a in others if _outcome(a) == _outcome(self._settings) != ""}
+        leading = "primary" in roles or "secondary" not in roles
+        return role == "primary" or (role == "sensitivity" and leading)
 
     def _withheld(self, compares: bool = False) -> str:
         """Why a blinded report cannot show this, if it cannot."""
@@ -123,7 +128,8 @@ class BaseView(Generic[S]):
                 content = Withheld(kind, title, str(why))
         planned = self._name not in self._page.study.unplanned
         key = f"{self._name}-{name}" if name else self._name
-        return self._page.display(content, key, self._clauses(name), self._population, planned)
+        source = (self._clauses(name), self._population, planned)
+        return self._page.display(content, key, *source, Origin((self._name,), name))
 
     def _text(self, name: str, build: Callable[[], str], compares: bool = False) -> Text:
         """Sentences about the results. `name` is what a journal's results paragraphs go by."""
@@ -131,7 +137,7 @@ class BaseView(Generic[S]):
             return plain(reason)
         unplanned = self._name in self._page.study.unplanned
         text = plain(build() + " This analysis was not pre-specified." * unplanned)
-        return replace(text, key=f"{self._name}-{name}".replace("_", "-"))
+        return self._page.text(text, Origin((self._name,), name))
 
 
 def shows(
@@ -152,6 +158,10 @@ def shows(
         return method
 
     return decorate
+
+
+def _outcome(settings: AnalysisSettings) -> str:
+    return getattr(settings, "endpoint", "") or getattr(settings, "outcome", "")
 
 
 def view_of(page: Page, name: str) -> Any:

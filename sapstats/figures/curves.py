@@ -74,7 +74,7 @@ class CurvePlot:
 
     @property
     def min_width(self) -> float:
-        return 3.5
+        return 3.3
 
     def draw(self, width: float) -> "matplotlib.figure.Figure":
         return _Drawing(self, width).figure()

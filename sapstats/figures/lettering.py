@@ -14,6 +14,10 @@ _FILES = {
     False: ("SourceSansPro-Regular.ttf", "DejaVuSans.ttf"),
     True: ("SourceSansPro-Semibold.ttf", "DejaVuSans-Bold.ttf"),
 }
+_ITALIC_FILES = {
+    False: ("SourceSansPro-It.ttf", "DejaVuSans-Oblique.ttf"),
+    True: ("SourceSansPro-SemiboldIt.ttf", "DejaVuSans-BoldOblique.ttf"),
+}
 # "(n = 12)" and "(95% CI)" are one word each.
 _WORD = re.compile(r"(?:\b[nNpP] [=<>] |% CI\b|[^ \t])+")
 _AFTER_HYPHEN = re.compile(r"(?<=[^\W\d]{3}[-–])")
@@ -21,23 +25,31 @@ _TOLERANCE = 0.01
 
 
 @cache
-def _families(bold: bool) -> list[str]:
+def _families(files: tuple[str, str]) -> list[str]:
     """Private family names, so that another version installed on the machine is never chosen."""
     from matplotlib.font_manager import FontEntry, fontManager
 
-    names = [f"sapstats {file}" for file in _FILES[bold]]
-    for folder, file, name in zip(font_folders(), _FILES[bold], names, strict=True):
+    names = [f"sapstats {file}" for file in files]
+    for folder, file, name in zip(font_folders(), files, names, strict=True):
         entry = FontEntry(fname=str(folder / file), name=name, weight=400, size="scalable")
         fontManager.ttflist.insert(0, entry)
     return names
 
 
-@cache
 def font(size: float, bold: bool = False) -> "FontProperties":
+    return _font(_FILES[bold], size)
+
+
+def italic(size: float, bold: bool = False) -> "FontProperties":
+    return _font(_ITALIC_FILES[bold], size)
+
+
+@cache
+def _font(files: tuple[str, str], size: float) -> "FontProperties":
     from matplotlib.font_manager import FontProperties
 
     return FontProperties(
-        family=_families(bold),
+        family=_families(files),
         style="normal",
         variant="normal",
         weight=400,

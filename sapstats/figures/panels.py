@@ -77,7 +77,7 @@ class PanelPlot:
     @property
     def min_width(self) -> float:
         columns = self.columns or math.ceil(len(self.panels) / 4)
-        return max(3.5, 1.6 * min(columns, len(self.panels)))
+        return max(3.3 if len(self.panels) <= 2 else 3.5, 1.6 * min(columns, len(self.panels)))
 
     def draw(self, width: float) -> "matplotlib.figure.Figure":
         grid = _Grid(self, width)

@@ -1,4 +1,7 @@
-"""A drawn figure as the bytes of a file. The same figure always gives the same bytes."""
+"""A drawn figure as the bytes of a file. The same figure always gives the same bytes.
+
+A `box` is the area to save, in inches; by default, the figure itself.
+"""
 
 import re
 from io import BytesIO
@@ -6,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
+    from matplotlib.transforms import Bbox
 
 _SETTINGS: Any = {
     "savefig.bbox": "standard",
@@ -21,10 +25,10 @@ _COORDINATES = re.compile(rb' (?:d|x|y)="[^"]*"|translate\([^)]*\)')
 _SPARE_DIGITS = re.compile(rb"(?<=\.\d\d)\d+")
 
 
-def to_svg(figure: "Figure") -> bytes:
+def to_svg(figure: "Figure", *, box: "Bbox | None" = None) -> bytes:
     """SVG with the text as outlines, since neither an <img> nor Word can load our font."""
     metadata = dict.fromkeys(["Date", "Creator", "Format", "Type"])
-    svg = _save(figure, format="svg", metadata=metadata)
+    svg = _save(figure, format="svg", bbox_inches=box, metadata=metadata)
     # The document type names a web address, which no reader needs and some refuse.
     svg = re.sub(rb"<!DOCTYPE[^>]*>", b"", svg, count=1)
     svg = _COORDINATES.sub(lambda found: _SPARE_DIGITS.sub(b"", found[0]), svg)
@@ -37,19 +41,20 @@ def to_png(figure: "Figure", dpi: float) -> bytes:
     return _save(figure, format="png", dpi=dpi, metadata={"Software": None})
 
 
-def to_pdf(figure: "Figure") -> bytes:
+def to_pdf(figure: "Figure", *, box: "Bbox | None" = None) -> bytes:
     """Vector PDF with live text and embedded TrueType fonts, as journals ask."""
     metadata = dict.fromkeys(["CreationDate", "Creator", "Producer"])
-    return _save(figure, format="pdf", metadata=metadata)
+    return _save(figure, format="pdf", bbox_inches=box, metadata=metadata)
 
 
-def to_tiff(figure: "Figure", dpi: float = 600) -> bytes:
+def to_tiff(figure: "Figure", dpi: float = 600, *, box: "Bbox | None" = None) -> bytes:
     """RGB without transparency, LZW-compressed."""
     from PIL import Image
 
-    png = _save(figure, format="png", dpi=dpi, pil_kwargs={"compress_level": 0})
+    # Uncompressed first: matplotlib would keep the alpha channel, which journals refuse.
+    plain = _save(figure, format="tiff", dpi=dpi, bbox_inches=box)
     tiff = BytesIO()
-    with Image.open(BytesIO(png)) as image:
+    with Image.open(BytesIO(plain)) as image:
         image.convert("RGB").save(tiff, format="TIFF", compression="tiff_lzw", dpi=(dpi, dpi))
     return tiff.getvalue()
 

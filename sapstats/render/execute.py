@@ -103,6 +103,8 @@ class Parts:
 
     def write_new(self) -> None:
         session, formats = self.executed.session, self.executed.formats
+        if not formats:
+            return
         for shown in session.displays[self.written :]:
             assert isinstance(shown.block, Display)
             content, stem = shown.block.content, self.folder / str(self.written)

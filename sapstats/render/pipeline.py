@@ -16,6 +16,7 @@ from sapstats.document.coverage import Covered, coverage
 from sapstats.document.options import Options
 from sapstats.document.page import Page
 from sapstats.document.session import Session
+from sapstats.document.view import view_of
 from sapstats.document.wording import plain
 from sapstats.errors import InputError
 from sapstats.render.confidential import write_confidential
@@ -126,11 +127,33 @@ def manifest(page: Page, options: Options) -> dict[str, Any]:
         "data_cut": plan.data_cut.isoformat() if plan.data_cut else None,
         "seed": plan.seed,
         "time_unit": plan.time_unit,
+        "analyses": {name: _described(page, name) for name in sorted(page.study.runs)},
+        "labels": {} if trial.blinding else _labels(page),
         "inputs": provenance.inputs(trial),
         "repairs": [asdict(repair) for repair in trial.export.repairs],
         "corrections": len(trial.export.corrections),
         "packages": provenance.versions(),
     }
+
+
+def _described(page: Page, name: str) -> dict[str, Any]:
+    """What `sapstats diff` needs to name an analysis and to judge its p values."""
+    settings = page.study.settings(name)
+    return {
+        "title": page.trial.redact(view_of(page, name)._title),
+        "role": settings.role,
+        "outcome": page.study.runs[name].record.key.outcome,
+        "alpha": getattr(settings, "alpha", 0.05),
+    }
+
+
+def _labels(page: Page) -> dict[str, str]:
+    keys = page.study.ledger.values
+    used = {name for key in keys for name in (key.outcome, key.subgroup.partition("=")[0])}
+    files = page.trial.definition.spec.files.values()
+    columns = used & {*page.plan.variables, *(name for file in files for name in file.columns)}
+    labels = {name: page.trial.naming(name).label for name in sorted(columns)}
+    return labels | {name: own.label for name, own in page.plan.populations.items()}
 
 
 def _engine(typeset_as: Typeset) -> dict[str, Any]:

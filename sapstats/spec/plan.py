@@ -14,6 +14,7 @@ from sapstats.spec import kinds
 from sapstats.spec.analysis import AnalysisSettings
 from sapstats.spec.endpoints import Endpoint, Events, TimeUnit
 from sapstats.spec.fields import Name, Names, Positive, Probability
+from sapstats.spec.manuscript import Manuscript
 from sapstats.spec.yaml_file import Model
 
 
@@ -178,6 +179,8 @@ class Plan(Model):
     calibration: Calibration = Calibration()
     signatories: Names = ("Trial statistician", "Chief investigator")
     """The roles on the final report's signature page."""
+    manuscript: Manuscript = Manuscript()
+    """The tables and figures that `sapstats tables` writes."""
     readings: tuple[Reading, ...] = ()
     deviations: tuple[Deviation, ...] = ()
     abbreviations: dict[str, str] = {}

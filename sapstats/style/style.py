@@ -49,6 +49,8 @@ class Style(Model):
     empty: str = "–"
     footnote_marks: Literal["letters", "symbols", "numbers"] = "letters"
 
+    supplement_prefix: Literal["S", "e"] = "S"
+
     secondary_p_values: bool = True
     interaction_p_values: bool = True
     medians_with_quartiles: bool = False

@@ -1,11 +1,11 @@
 """What every writer prints: clean text, footnote marks, spans and the lines under the table."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from itertools import groupby
 from string import ascii_lowercase
-from typing import Literal
+from typing import Literal, Protocol
 
 from sapstats.errors import InputError
 from sapstats.style.style import Style
@@ -63,8 +63,7 @@ class Content:
 
     def runs(self, entry: Entry) -> list[Run]:
         """The text, then its marks."""
-        parts = _P_SYMBOL.split(entry.text) if self.italic_p else [entry.text]
-        runs = [Run(part, "italic" if i % 2 else "plain") for i, part in enumerate(parts)]
+        runs = runs_of(entry.text, self.italic_p)
         return [run for run in (*runs, Run(entry.marks, "raised")) if run.text]
 
     def note_runs(self, note: Entry) -> list[Run]:
@@ -103,7 +102,24 @@ def content_of(table: Table, style: Style) -> Content:
     )
 
 
-def caption(label: str, table: Table, banner: str = "") -> str:
+class Titled(Protocol):
+    @property
+    def title(self) -> str: ...
+
+
+def abbreviation_line(abbreviations: Mapping[str, str]) -> str:
+    terms = sorted(abbreviations.items(), key=lambda term: term[0].casefold())
+    listed = "; ".join(f"{short}, {long}" for short, long in terms).removesuffix(".")
+    return clean(f"Abbreviation{'s' * (len(terms) > 1)}: {listed}.") if terms else ""
+
+
+def runs_of(text: str, italic_p: bool) -> list[Run]:
+    """The text, with the letter of each p value in italics if the style sets it so."""
+    parts = _P_SYMBOL.split(text) if italic_p else [text]
+    return [Run(part, "italic" if i % 2 else "plain") for i, part in enumerate(parts)]
+
+
+def caption(label: str, table: Titled, banner: str = "") -> str:
     """A table's full title: "Table 1. Baseline characteristics [SIMULATED DATA]"."""
     title = ". ".join(filter(None, (label, table.title)))
     return clean(f"{title} [{banner}]" if banner else title)
@@ -177,9 +193,6 @@ def _line(row: Row, following: Row | None, count: int, marks: _Marks) -> Line:
 def _footer(table: Table, marks: _Marks) -> list[Entry]:
     footer = [Entry(note) for note in dict.fromkeys(_texts(table.notes))]
     footer += [Entry(note, marks.mark(position)) for note, position in marks.positions.items()]
-    terms = sorted(table.abbreviations.items(), key=lambda term: term[0].casefold())
-    if terms:
-        label = "Abbreviations" if len(terms) > 1 else "Abbreviation"
-        listed = "; ".join(f"{short}, {long}" for short, long in terms).removesuffix(".")
-        footer.append(Entry(clean(f"{label}: {listed}.")))
+    if table.abbreviations:
+        footer.append(Entry(abbreviation_line(table.abbreviations)))
     return footer

@@ -1,11 +1,11 @@
-"""A Word file of numbered tables, as a journal asks for them."""
+"""A Word file of numbered tables, or of paragraphs, as a journal asks for them."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
 from sapstats.style.style import Style
-from sapstats.tables.content import Run, caption, clean
+from sapstats.tables.content import Run, caption, clean, runs_of
 from sapstats.tables.layout import TEXT_WIDTH
 from sapstats.tables.model import Table
 from sapstats.tables.word import FONT, paragraph, to_openxml
@@ -27,12 +27,36 @@ def write_word_file(
     document = _blank_document(clean(banner))
     end = document.element.body.sectPr
     for number, (label, table) in enumerate(tables.items()):
-        title = document.add_paragraph(caption(label, table, banner), style="Caption")
+        title = _add_paragraph(document, caption(label, table, banner), "Caption", style)
         title.paragraph_format.page_break_before = number > 0
         for element in _elements(to_openxml(table, style)):
             end.addprevious(element)
     document.core_properties.title = clean(", ".join(tables))[:255]
     document.save(str(path))
+
+
+def write_word_text(
+    sections: Sequence[tuple[str, Sequence[str]]], style: Style, path: Path, *, banner: str = ""
+) -> None:
+    """Paragraphs under their headings. A `banner` heads every page."""
+    from docx.shared import Pt
+
+    document = _blank_document(clean(banner))
+    for name in ("Normal", "Caption"):
+        document.styles[name].font.size = Pt(11)
+    document.styles["Caption"].paragraph_format.space_before = Pt(12)
+    for heading, paragraphs in sections:
+        _add_paragraph(document, heading, "Caption", style)
+        for text in paragraphs:
+            _add_paragraph(document, text, "Normal", style)
+    document.save(str(path))
+
+
+def _add_paragraph(document: Any, text: str, name: str, style: Style) -> Any:
+    added = document.add_paragraph(style=name)
+    for run in runs_of(clean(text), style.italic_p):
+        added.add_run(run.text).italic = run.form == "italic" or None
+    return added
 
 
 def _blank_document(banner: str) -> Any:

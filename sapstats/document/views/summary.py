@@ -66,7 +66,11 @@ class View(BaseView[Settings]):
     def _statistics(self, name: str) -> list[str]:
         shape = "median_iqr" if self.results.at(outcome=name)["shapiro_p"] < 0.05 else "mean_sd"
         named = (s for s in self._settings.statistics if s != "missing")
-        return list(dict.fromkeys(shape if s == "by_shape" else s for s in named))
+        chosen = [shape if s == "by_shape" else s for s in named]
+        if self._style.medians_with_quartiles:
+            fuller = {"median": ["median_iqr"], "median_range": ["median_iqr", "range"]}
+            chosen = [own for s in chosen for own in fuller.get(s, [s])]
+        return list(dict.fromkeys(chosen))
 
     def _share(self, record: Record, level: str) -> str:
         style, share = self._style, record.at(level=level)

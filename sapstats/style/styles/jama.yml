@@ -4,6 +4,7 @@ name: jama
 whole_percent_below: 100
 count_heading: No. (%)
 footnote_marks: letters
+supplement_prefix: e
 
 p_symbol: P
 p_heading: P value

@@ -27,11 +27,11 @@ class SurvivalWords(ComparisonView[Settings]):
         if self._withheld():
             return plain("[withheld]")
         median = self._everyone.part("follow_up")["median"]
-        return plain(
-            "not reached"
-            if math.isnan(median)
-            else f"{self._time(median)} {self._page.plan.time_unit}"
-        )
+        if math.isnan(median):
+            return plain("not reached")
+        quartiles = (self._time(self._everyone.part("follow_up")[q]) for q in ("q1", "q3"))
+        spread = f" (IQR {self._style.interval(*quartiles)})" * self._style.medians_with_quartiles
+        return plain(f"{self._time(median)} {self._page.plan.time_unit}{spread}")
 
     def proportional_hazards_findings(self) -> Text:
         """Whether the main model's test speaks against proportional hazards."""
@@ -102,7 +102,7 @@ class SurvivalWords(ComparisonView[Settings]):
             != "not proportional"
         ):
             return ""
-        if self._settings.if_not_proportional is None:
+        if self._settings.if_not_proportional is None or not self._shows_p:
             return self._proportional()
         p = self._style.p_text(self.results.part("logrank").at(term=ARMS)["p"])
         limit = " It cannot show non-inferiority, so the verdict stands as above." * bool(
@@ -132,7 +132,10 @@ class SurvivalWords(ComparisonView[Settings]):
             return f"{count}."
         record, statistic, what = self._rates()
         rates = [
-            style.percent(record.at(term=arm, time=time)[statistic]) + self._in(arm)
+            style.percent(
+                record.at(term=arm, time=time)[statistic], of=self.results.at(term=arm)["n"]
+            )
+            + self._in(arm)
             for arm in self._trial.arms
         ]
         return f"{count}. At {self._page.duration(time)}, {what} was {listing(rates)}."

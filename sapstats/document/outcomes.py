@@ -1,0 +1,122 @@
+"""One table of several comparisons: each arm's result, and the effect in one model or more."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from sapstats.analyses import effects
+from sapstats.document.comparison import ComparisonView
+from sapstats.document.comparison_terms import UNADJUSTED_WIDTHS
+from sapstats.document.page import Page
+from sapstats.document.wording import sentences
+from sapstats.errors import InputError, suggest
+from sapstats.tables.model import Cell, Column, Row, Table
+from sapstats.trial.variables import capitalised
+
+View = ComparisonView[Any]
+
+
+class OutcomeTable:
+    """Without `models`, each analysis shows its main model, which "" stands for here."""
+
+    def __init__(self, page: Page, views: Sequence[View], models: Sequence[str]) -> None:
+        self.style, self.arms, self.views = page.style, page.trial.arms, views
+        known = [name for view in views for name in view._settings.models]
+        for name in models if views and self.arms[1:] else ():
+            if name not in known:
+                raise InputError(
+                    f"None of these analyses has a model `{name}`. "
+                    + suggest(name, dict.fromkeys(known))
+                )
+        self.models = list(models or [""]) if self.arms[1:] else []
+        self.with_p = any(view._shows_p for view in views)
+        # What the arms' results are heads their columns, if it is the same in every row.
+        kinds = {view._arm_result(self.arms[0])[1] for view in views}
+        self.results = capitalised(kinds.pop()) if len(kinds) == 1 else ""
+
+    def table(self, title: str) -> Table:
+        columns = [Column("Outcome", "text")]
+        if len(self.arms) > 2:
+            columns.append(Column(self.results or "Result"))
+        else:
+            columns += [Column(arm, spanner=self.results) for arm in self.arms]
+        for model in self.models:
+            labels = (v._model_label(model) for v in self.views if model in v._settings.models)
+            spanner = next(labels, "")
+            columns.append(Column(self._heading(model), spanner=spanner))
+            columns += [Column(self.style.p_heading, spanner=spanner)] * self.with_p
+        notes = [self.views[0]._versus()] if self.views and self.models else []
+        notes += [UNADJUSTED_WIDTHS] * any(not view._shows_p for view in self.views)
+        rows = [row for view in self.views for row in self._rows(view)]
+        return Table(title, columns, rows, [sentences(*notes)])
+
+    def _heading(self, model: str) -> str:
+        own = [view for view in self.views if _has(view, model)]
+        if len(headings := {_effect_heading(view, model) for view in own}) == 1:
+            return headings.pop()
+        levels = {self.style.ci(view._settings.level) for view in own}
+        return f"Effect\n({levels.pop() if len(levels) == 1 else 'CI'})"
+
+    def _rows(self, view: View) -> list[Row]:
+        control, *treated = self.arms
+        results = {arm: view._arm_result(arm)[0] for arm in self.arms}
+        what = "" if self.results else f", {view._arm_result(control)[1]}"
+        label = Cell(view._title + what, self._model_notes(view))
+        if len(treated) < 2:
+            compared = [cell for arm in treated for cell in self._compared(view, arm)]
+            return [Row([label, *results.values(), *compared])]
+        reference = ["Reference", *[""] * self.with_p] * len(self.models)
+        rows = [Row([label], role="group"), Row([control, results[control], *reference], 1)]
+        return rows + [Row([arm, results[arm], *self._compared(view, arm)], 1) for arm in treated]
+
+    def _model_notes(self, view: View) -> list[str]:
+        cells = [view._model_cell(m or view._settings.main) for m in self.models if _has(view, m)]
+        named = len(self.models) > 1
+        note = sentences(*(f"{cell.text}: " * named + sentences(*cell.notes) for cell in cells))
+        return [note] if note else []
+
+    def _compared(self, view: View, arm: str) -> list[str | Cell]:
+        cells: list[str | Cell] = []
+        for model in self.models:
+            if not _has(view, model):
+                cells += [self.style.empty] * (1 + self.with_p)
+                continue
+            record, level = view._model(model).at(term=arm), view._settings.level
+            (cell,) = view._effect_cells(record, view._model_scale(model), [level], view._margins)
+            heading = _effect_heading(view, model)
+            if heading != self._heading(model) and isinstance(cell, str):
+                cell = Cell(cell, [heading.replace("\n", " ") + "."])
+            cells += [cell, *[_p(view, arm, model or view._settings.main)] * self.with_p]
+        return cells
+
+
+def _has(view: View, model: str) -> bool:
+    return not model or model in view._fitted_models
+
+
+def _effect_heading(view: View, model: str) -> str:
+    return f"{view._model_scale(model).heading}\n({view._style.ci(view._settings.level)})"
+
+
+def _p(view: View, arm: str, model: str) -> str | Cell:
+    settings, style = view._settings, view._style
+    if not view._shows_p:
+        return style.empty
+    if settings.non_inferiority:
+        test, record = view._deciding_margin(arm)
+        if model != settings.main:
+            if model not in view._margin_models(test):
+                return style.empty
+            record = view._margin_record(model, test).at(term=arm)
+        scale = view._margin_scale(test)
+        note = (
+            f"One-sided, for non-inferiority against a {scale.measure.name} of "
+            f"{scale.exact(test.margin)}{scale.suffix}."
+        )
+        return Cell(style.p(record["p"], against=[test.alpha]), [note])
+    if "p_adjusted" in (own := view._model(model).at(term=arm)):
+        note = "One-sided. " * (settings.alternative != "two-sided") + "Adjusted by Holm's method."
+        return Cell(style.p(own["p_adjusted"], against=[settings.alpha]), [note])
+    p = style.p(effects.planned_p(own, settings.alternative), against=[settings.alpha])
+    if settings.alternative == "two-sided":
+        return p
+    return Cell(p, [f"One-sided, for {view._quantity.format(settings.alternative)}."])

@@ -1,0 +1,72 @@
+"""Changes to a figure that is already laid out: its lettering, and a banner over it."""
+
+import copy
+import re
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+from sapstats.figures.lettering import font, italic, text_width
+from sapstats.figures.theme import MARGIN
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+    from matplotlib.transforms import Bbox
+
+_BANNER_HEIGHT = 16 / 72  # inches
+
+
+@dataclass(frozen=True)
+class Relettered:
+    """Draws with each line reworded, and with `symbol`, the letter of a p value, in italics."""
+
+    draw: Callable[[float], "Figure"]
+    reword: Callable[[str], str]
+    symbol: str
+
+    def __call__(self, width: float) -> "Figure":
+        from sapstats.figures.artists import PlacedText
+
+        figure = self.draw(width)
+        for line in [artist for artist in figure.artists if isinstance(artist, PlacedText)]:
+            line.set_text(self.reword(line.get_text()))
+            if self.symbol and not line.get_rotation():
+                _italicise(figure, line, self.symbol)
+        return figure
+
+
+def add_banner(figure: "Figure", banner: str) -> "Bbox":
+    """Letter a strip above the figure. Returns the box, in inches, with which to save both."""
+    from matplotlib.transforms import Bbox
+
+    width, height = figure.get_size_inches()
+    figure.text(
+        width / 2,
+        height + _BANNER_HEIGHT * 0.35,
+        banner,
+        transform=figure.dpi_scale_trans,
+        fontproperties=font(10, bold=True),
+        color=MARGIN,
+        ha="center",
+        parse_math=False,
+    )
+    return Bbox.from_bounds(0, 0, width, height + _BANNER_HEIGHT)
+
+
+def _italicise(figure: "Figure", line: Any, symbol: str) -> None:
+    pattern = rf"(?<![\w-])({re.escape(symbol)})(?= values?\b| ?[<=>] ?[.·,]?\d)"
+    parts = re.split(pattern, line.get_text())
+    if len(parts) == 1:
+        return
+    size, x = line.get_fontsize(), line.get_position()[0]
+    bold = line.get_fontproperties() == font(size, bold=True)
+    for position, part in enumerate(parts):
+        if words := part.strip(" "):
+            piece = copy.copy(line)
+            piece.set_text(words)
+            piece.set_x(x + text_width(part[: part.index(words)], size, bold))
+            if position % 2:
+                piece.set_fontproperties(italic(size, bold))
+            figure.add_artist(piece)
+        x += text_width(part, size, bold)
+    line.remove()

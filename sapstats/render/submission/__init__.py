@@ -1,0 +1,1 @@
+"""A folder of tables, figures and paragraphs to submit to a journal."""

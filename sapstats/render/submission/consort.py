@@ -1,0 +1,213 @@
+"""The results items of CONSORT 2025, judged by what the submission holds."""
+
+import re
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+from sapstats.analyses.flow import EXCLUDED, stage_record
+from sapstats.document.comparison import ComparisonView
+from sapstats.document.page import Page
+from sapstats.document.view import view_of
+from sapstats.document.wording import listing, sentences, uncapitalised
+from sapstats.render.submission.selection import Item, Selection, baseline_analysis
+from sapstats.tables.model import Column, Row, Table
+
+TOPICS = {
+    "22a": "Numbers randomised, treated as intended and analysed for the primary outcome, by arm",
+    "22b": "Losses and exclusions after randomisation, with reasons, by arm",
+    "23a": "Dates of recruitment and follow-up",
+    "23b": "Why the trial ended",
+    "24a": "What was delivered, with adherence",
+    "24b": "Other care received",
+    "25": "Baseline characteristics by arm",
+    "26": "For each outcome: numbers analysed and with data, result by arm, effect and interval",
+    "27": "Harms by arm",
+    "28": "Other analyses, marked as pre-specified or not",
+}
+# A flow diagram's stages are the plan's own words, so these are all that there is to go by.
+_TREATED = re.compile(r"\breceiv|\btreated\b|\bunderwent\b|\bas (allocated|intended)\b", re.I)
+_LOST = re.compile(r"\blost\b|\bloss|\bwithdr|\bdropped out\b", re.I)
+_UNKNOWN = "Nothing in these files is known to hold it; give it in the manuscript."
+
+
+@dataclass(frozen=True)
+class Finding:
+    """With no `items` an item is not met, and with something that it `lacks`, partly met."""
+
+    items: list[Item]
+    lacks: str = ""
+    remark: str = ""
+
+    @property
+    def status(self) -> str:
+        return "Not met" if not self.items else "Partly met" if self.lacks else "Met"
+
+
+def checklist(page: Page, selection: Selection) -> Table:
+    judge = _Judge(page, selection)
+    rows = []
+    for number, topic in TOPICS.items():
+        found = judge.finding(number)
+        lacks = f"Not shown: {found.lacks.removesuffix('.')}." * bool(found.lacks)
+        remark = sentences(lacks, found.remark) or _UNKNOWN * (not found.items)
+        rows.append(Row([number, topic, found.status, _places(found.items), remark]))
+    columns = [Column(name, "text") for name in ("Item", "Topic", "Status", "Where", "Remark")]
+    note = (
+        "Computed from the tables and figures of this submission. The topics are summaries, not "
+        "the wording of the statement, and its items 1 to 21, 29 and 30 are not covered."
+    )
+    return Table("CONSORT 2025 checklist: results", columns, rows, [note])
+
+
+class _Judge:
+    def __init__(self, page: Page, selection: Selection) -> None:
+        self.page, self.selection, self.analyses = page, selection, page.study.analyses
+
+    def finding(self, number: str) -> Finding:
+        judges: dict[str, Callable[[], Finding]] = {
+            "22a": self._numbers,
+            "22b": self._losses,
+            "23a": self._dates,
+            "25": lambda: Finding(self.selection.of(baseline_analysis(self.page))),
+            "26": self._outcomes,
+            "27": lambda: Finding(self._of_kind("harms")),
+            "28": self._others,
+        }
+        computed = judges.get(number, lambda: Finding([]))()
+        declared = self.page.plan.manuscript.consort.get(number)  # type: ignore[call-overload]
+        if declared is None:
+            return computed
+        items = [item for item in self.selection.items if set(item.labels) & set(declared.labels)]
+        if not items:
+            return computed
+        absent = [x for x in declared.labels if not any(x in item.labels for item in items)]
+        lacks = listing(filter(None, [declared.lacks, *(f"what {x} holds" for x in absent)]))
+        return Finding([*items, *computed.items], lacks, "As declared in the plan.")
+
+    def _of_kind(self, kind: str) -> list[Item]:
+        names = (name for name, settings in self.analyses.items() if settings.kind == kind)
+        return [item for name in names for item in self.selection.of(name)]
+
+    def _flow(self) -> tuple[list[Item], list[Any], str]:
+        """The first diagram, its stages by arm, and the words that it has for them."""
+        diagrams = self._of_kind("flow")[:1]
+        if not diagrams:
+            return [], [], ""
+        trial, run = self.page.trial, self.page.study.run(diagrams[0].origin.analyses[0])
+        stages, words = [], []
+        for position, stage in enumerate(run.settings.stages):
+            if not stage.by_arm:
+                continue
+            words += [stage.text, *(trial.naming(name).label for name in stage.counts)]
+            # Reasons are recorded as levels. Exclusions before the first split are not by arm.
+            own = stage_record(run, position).key.analysis
+            words += [
+                key.level
+                for key, n in run.study.ledger.values.items()
+                if key.analysis == own and n > 0 and (stages or key.outcome != EXCLUDED)
+            ]
+            stages.append(stage)
+        return diagrams * bool(stages), stages, "\n".join(words)
+
+    def _numbers(self) -> Finding:
+        items, stages, words = self._flow()
+        if not items:
+            return Finding([], "a flow diagram by arm")
+        name = self.page.trial.population_name
+        primary = {name(s.population) for s in self.analyses.values() if s.role == "primary"}
+        lacks = {
+            "the numbers who received the intended treatment": not _TREATED.search(words),
+            "the population of the primary analysis": primary - {s.population for s in stages},
+        }
+        return Finding(items, listing(what for what, absent in lacks.items() if absent))
+
+    def _losses(self) -> Finding:
+        items, stages, words = self._flow()
+        if items and _LOST.search(words):
+            return Finding(items)
+        if len({stage.population for stage in stages}) > 1:
+            return Finding(items, "losses to follow-up")
+        return Finding([], "losses to follow-up, or any exclusion after randomisation")
+
+    def _dates(self) -> Finding:
+        items = [item for item in self.selection.items if item.origin.part == "follow_up"]
+        remark = "The length of follow-up is given." * bool(items)
+        return Finding(items, "the dates" * bool(items), remark)
+
+    def _outcomes(self) -> Finding:
+        items, lacks = [], []
+        for name, settings in self.analyses.items():
+            if settings.role not in ("primary", "secondary") or settings.kind in _NO_OUTCOME:
+                continue
+            own, absent = self._outcome(name)
+            items += own
+            title = uncapitalised(view_of(self.page, name)._title)
+            lacks += [f"{listing(absent)} for {title}"] * bool(absent)
+        return Finding(items, "; ".join(lacks))
+
+    def _outcome(self, name: str) -> tuple[list[Item], list[str]]:
+        view, kind = view_of(self.page, name), self.analyses[name].kind
+        tables = [item for item in self.selection.of(name) if isinstance(item.content, Table)]
+        effect, by_arm = "an effect with its interval", "results and numbers with data by arm"
+        if isinstance(view, ComparisonView):
+            # Only `estimates` counts those without data, and gives both kinds of effect on a risk.
+            needs = {by_arm: ("estimates",), effect: ("outcomes", "effects", "non_inferiority")}
+            if kind == "binary":
+                needs = {f"{by_arm}, with the absolute effect": ("estimates",)}
+        elif kind == "repeated":
+            needs = {f"{by_arm}, and {effect}": ("effects", "by_visit")}
+        else:
+            return tables, [f"a recognisable {effect.removeprefix('an ')}"]
+        found = {
+            what: [item for item in tables if item.origin.part in parts]
+            for what, parts in needs.items()
+        }
+        shown = [item for own in found.values() for item in own]
+        absent = [what for what, own in found.items() if not own]
+        if isinstance(view, ComparisonView) and shown:
+            statistic = view._model_scale().measure.statistic
+            if any(statistic not in view._model().at(term=arm) for arm in view._treated):
+                absent.append("an estimable effect")
+        return shown or tables, absent
+
+    def _others(self) -> Finding:
+        roles = ("sensitivity", "exploratory")
+        others = {name for name, settings in self.analyses.items() if settings.role in roles}
+        items = [
+            item
+            for item in self.selection.items
+            if item.origin.part.startswith("subgroup") or others & set(item.origin.analyses)
+        ]
+        if not items:
+            return Finding([], remark="These files hold no subgroup or sensitivity analysis.")
+        unplanned = [i for i in items if self.page.study.unplanned.keys() & i.origin.analyses]
+        if unplanned:
+            return Finding(items, remark=f"Marked as not pre-specified: {_places(unplanned)}.")
+        return Finding(items, remark="All are in the analysis plan.")
+
+
+_NO_OUTCOME = ("flow", "harms", "multiplicity", "sample_size")
+
+
+def _places(items: list[Item]) -> str:
+    """ "Table 2; Figure 3; Tables S4 to S6, S9", the manuscript's first."""
+    groups: dict[tuple[bool, bool, str, str], set[int]] = {}
+    for item in items:
+        word, _, number = item.number.partition(" ")
+        digits = number.lstrip("S")
+        group = (not item.main, "Figure" in word, word, number.removesuffix(digits))
+        groups.setdefault(group, set()).add(int(digits))
+    return "; ".join(
+        f"{word}{'s' * (len(numbers) > 1)} {_ranges(sorted(numbers), prefix)}"
+        for (_, _, word, prefix), numbers in sorted(groups.items())
+    )
+
+
+def _ranges(numbers: list[int], prefix: str) -> str:
+    runs: list[list[str]] = []
+    for n in numbers:
+        if n - 1 not in numbers:
+            runs.append([])
+        runs[-1].append(f"{prefix}{n}")
+    return ", ".join(f"{run[0]} to {run[-1]}" if len(run) > 2 else ", ".join(run) for run in runs)
