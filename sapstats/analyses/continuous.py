@@ -15,7 +15,8 @@ from sapstats.methods.describe import summarise
 from sapstats.methods.design import Term
 from sapstats.methods.estimable import Model
 from sapstats.methods.imputation import Method
-from sapstats.methods.linear import Linear, breusch_pagan, fit_linear, shapiro_wilk
+from sapstats.methods.linear import Linear, breusch_pagan, fit_linear
+from sapstats.methods.normality import shapiro_wilk
 from sapstats.methods.random_intercept import RandomIntercept, fit_random_intercept
 from sapstats.methods.regression import Regression
 from sapstats.results.ledger import Record

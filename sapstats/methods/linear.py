@@ -34,12 +34,6 @@ class Linear(Model):
     n_clusters: int | None
 
 
-@dataclass(frozen=True)
-class ShapiroWilk:
-    w: float
-    p: float
-
-
 def fit_linear(
     frame: pd.DataFrame,
     *,
@@ -99,16 +93,6 @@ def least_squares(span: Span, y: Floats) -> tuple[Floats, Floats]:
     if residuals @ residuals <= 1e-22 * (y @ y):
         raise NotEstimable("the terms in the model predict the outcome exactly")
     return estimates, residuals
-
-
-def shapiro_wilk(residuals: ArrayLike) -> ShapiroWilk:
-    from scipy import stats
-
-    values = np.asarray(residuals, dtype=float)
-    if not 3 <= len(values) <= 5000 or np.ptp(values) == 0:
-        raise NotEstimable("the Shapiro-Wilk test needs 3 to 5,000 values, not all equal")
-    test = stats.shapiro(values)
-    return ShapiroWilk(float(test.statistic), float(test.pvalue))
 
 
 def breusch_pagan(fit: Linear) -> ChiSquared:

@@ -9,6 +9,7 @@ from sapstats.errors import InputError, NotEstimable
 from sapstats.methods import linear
 from sapstats.methods.adjusted_means import adjusted_difference, adjusted_mean
 from sapstats.methods.linear import fit_linear
+from sapstats.methods.normality import shapiro_wilk
 from tests.live_r import run_r
 
 
@@ -44,7 +45,7 @@ def test_tests_and_robust_errors_agree_with_r(trial):
     groups = trial.y[trial.arm == "B"], trial.y[trial.arm == "A"]
     ours = [
         *(arm(trial, "x", cluster="site").se, fit.loglik),
-        *(linear.shapiro_wilk(fit.residuals).p, linear.breusch_pagan(fit).chisq),
+        *(shapiro_wilk(fit.residuals).p, linear.breusch_pagan(fit).chisq),
         *(linear.student_t(*groups).p, linear.welch_t(*groups).p, interaction.df, interaction.p),
         *vars(linear.cohens_d(*groups)).values(),
     ]
