@@ -1,0 +1,111 @@
+"""The manual's examples run, and its links lead somewhere.
+
+An example whose first line is a comment such as `# reports/colon/plan.yml` is laid over that file,
+and the analyses that it declares are run and shown.
+"""
+
+import re
+import shutil
+
+import pytest
+import yaml
+
+from sapstats.document.options import Options
+from sapstats.document.report import load
+from sapstats.document.session import Session, fresh_session
+from sapstats.spec.project import Project
+from tests.projects import words
+from tests.reference import ROOT
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
+PLACE = re.compile(r"# (reports/(\w+)/(\w+)\.(?:yml|py))\n")
+
+
+def blocks(page, language):
+    text = re.sub(r"(?s)````.*?````", "", page.read_text(encoding="utf-8"))
+    return re.findall(rf"(?sm)^```{language}\n(.*?)^```$", text)
+
+
+def cases(language, wanted):
+    return [
+        pytest.param(page, block, id=f"{page.stem}-{number}")
+        for page in PAGES
+        if page.stem != "tutorial"  # it has a test of its own
+        for number, block in enumerate(blocks(page, language))
+        if wanted(block)
+    ]
+
+
+@pytest.fixture
+def project(tmp_path):
+    for folder in ("reports", "data_spec", "data"):
+        shutil.copytree(ROOT / folder, tmp_path / folder)
+    return Project(tmp_path)
+
+
+def loaded(project, trial):
+    with fresh_session(Session(options=Options(project, trial))):
+        return load(trial)
+
+
+@pytest.mark.parametrize(
+    ("page", "block"), cases("yaml", lambda b: PLACE.match(b) or "analyses:" in b)
+)
+def test_a_plan_example(project, page, block):
+    place = PLACE.match(block)
+    assert place, "start the example with the plan that it belongs to"
+    for script in blocks(page, "python"):
+        if own := PLACE.match(script):
+            (project.root / own[1]).write_text(script, encoding="utf-8")
+    path = project.root / place[1]
+    plan, given = (
+        yaml.load(text, yaml.BaseLoader) for text in (path.read_text(encoding="utf-8"), block)
+    )
+    path.write_text(overlaid(plan, given), encoding="utf-8")
+    trial = loaded(project, place[2])
+    for name in given.get("analyses", ()):
+        said = words(trial.analysis(name).report())
+        assert re.search(r"\d", said)
+        assert "Not estimable" not in said
+    assert set(given.get("clauses", ())) <= set(words(trial.coverage()).split())
+
+
+def overlaid(plan, given):
+    """The plan with the example's keys in place of its own; analyses and the like are added."""
+    merged = {
+        key: plan[key] | value
+        if key in ("analyses", "clauses", "variables", "populations") and key in plan
+        else value
+        for key, value in given.items()
+    }
+    # Every value was read as text, and is written bare again so that it keeps its type.
+    dumper = type("Bare", (yaml.SafeDumper,), {"yaml_implicit_resolvers": {}})
+    return yaml.dump(plan | merged, Dumper=dumper, sort_keys=False, allow_unicode=True)
+
+
+@pytest.mark.parametrize(("page", "block"), cases("python", lambda b: not PLACE.match(b)))
+def test_a_python_example(page, block, monkeypatch):
+    monkeypatch.chdir(ROOT)
+    assert "assert " in block, "an example should state its result"
+    with fresh_session():
+        exec(block, {})
+
+
+@pytest.mark.parametrize(("page", "block"), cases("python", lambda b: "/derive.py\n" in b))
+def test_a_derivation_example(project, page, block):
+    place = PLACE.match(block)
+    (project.root / place[1]).write_text(block, encoding="utf-8")
+    trial = loaded(project, place[2])
+    assert trial.analysis("os").results.at(term="Overall")["events"] == 452
+    assert "The patient is over 80." in words(trial.queries())
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.relative_to(ROOT).as_posix())
+def test_links_lead_somewhere(page):
+    prose = re.sub(r"(?s)```.*?```|`[^`\n]*`", "", page.read_text(encoding="utf-8"))
+    for file, anchor in re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", prose):
+        target = page.parent / file if file else page
+        assert target.exists(), file
+        headings = re.findall(r"(?m)^#+ (.*)", target.read_text(encoding="utf-8")) if anchor else []
+        slugs = [re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings]
+        assert not anchor or anchor in slugs, f"{file}#{anchor}"
