@@ -1,0 +1,34 @@
+"""`sapstats verify`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from sapstats.cli import common
+
+
+def verify(
+    trial: common.TrialName,
+    data: common.Data = None,
+    out: Annotated[
+        Path | None,
+        typer.Option(metavar="DIR", help="The report's folder; by default, _output/TRIAL."),
+    ] = None,
+) -> None:
+    """Refit a rendered report's models in R, and compare."""
+    from sapstats.spec.project import find_project
+
+    project = find_project()
+    project.folder(trial)
+
+    from sapstats.verify import pipeline, record
+
+    with common.progress(f"Verifying {trial}") as step:
+        verified = pipeline.verify(project, trial, common.resolved(data), out, step)
+    for line in record.printed(verified.verification):
+        typer.echo(line)
+    common.print_path(verified.record)
+    common.print_path(verified.script)
+    if verified.verification.differences:
+        raise typer.Exit(1)

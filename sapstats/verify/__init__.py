@@ -1,0 +1,1 @@
+"""A second programming of a plan's models in R, compared with a rendered report."""

@@ -1,0 +1,42 @@
+"""Measurements over visits."""
+
+import pandas as pd
+
+from sapstats.analyses.repeated import VALUE, VISIT, alternative
+from sapstats.analyses.study import Run
+from sapstats.spec.kinds.repeated import Settings
+from sapstats.trial.trial import ARM, ID
+from sapstats.verify import tolerances
+from sapstats.verify.r_text import call
+from sapstats.verify.script import DATA, MODEL, Script
+
+_MODELS = {
+    "random_intercept": ("random_intercept", "id", tolerances.RANDOM_INTERCEPT),
+    "mmrm": ("mmrm", None, tolerances.MMRM),
+    "gee": ("gee_independence", "id", tolerances.GEE),
+}
+
+
+def write(script: Script, run: Run[Settings]) -> None:
+    settings, frame = run.settings, run.data_set
+    assert frame is not None
+    columns = list(dict.fromkeys([ID, ARM, VISIT, *settings.adjust]))
+    long = pd.concat(
+        frame[columns].assign(**{".outcome": name, VALUE: frame[name]}).dropna(subset=VALUE)
+        for name in settings.outcomes
+    )
+    script.assign(DATA, script.data(long))
+    terms = ["arm * visit", *["baseline"] * (settings.effect == "adjusted")]
+    formula = script.formula("value", *terms, *script.columns(settings.adjust))
+    function, cluster, method = _MODELS[settings.method]
+    script.assign(MODEL, call(function, formula, cluster=cluster))
+    directions: dict[str, list[str]] = {}
+    for name in settings.outcomes:
+        directions.setdefault(alternative(run, name), []).append(name)
+    script.outcome("")
+    for direction, names in directions.items():
+        given = {"effect": settings.effect, "cohens_d": bool(settings.relevant_d)}
+        code = call("over_visits", MODEL, DATA, names, alternative=direction, **given)
+        script.check("", method, code, names)
+    for part in ("means", "within", "between"):
+        script.claim(part, method, settings.outcomes)

@@ -1,0 +1,129 @@
+"""One verification: check the folder, write the script, run it, compare and record."""
+
+import importlib
+import importlib.util
+import shutil
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from pathlib import Path
+
+from sapstats.analyses.study import Study
+from sapstats.document import provenance
+from sapstats.errors import InputError
+from sapstats.render.folder import updating
+from sapstats.results.ledger import Key
+from sapstats.results.saved import Saved, read_saved
+from sapstats.spec.project import Project
+from sapstats.trial.definition import read_definition
+from sapstats.trial.trial import Trial, build_trial
+from sapstats.verify import rscript
+from sapstats.verify.agreement import Agreement, analysis_of, compare
+from sapstats.verify.record import Verification, write_record
+from sapstats.verify.script import SCRIPT, Script
+
+WORK, RECORD = "confidential/verify", "verification.pdf"
+
+
+@dataclass(frozen=True)
+class Verified:
+    verification: Verification
+    script: Path
+    record: Path
+
+
+def verify(
+    project: Project,
+    name: str,
+    data: Path | None = None,
+    out: Path | None = None,
+    progress: Callable[[str], None] = lambda step: None,
+) -> Verified:
+    project.folder(name)
+    folder = (out or project.output(name)).resolve()
+    _saved(folder, name)
+    with updating(folder, WORK, RECORD):
+        saved = _saved(folder, name)
+        study = Study(_unchanged_trial(project, name, data, saved, folder))
+        # An earlier record must not outlive the results that it was made from.
+        (folder / RECORD).unlink(missing_ok=True)
+        shutil.rmtree(folder / WORK, ignore_errors=True)
+        progress("Writing the script")
+        script = build_script(study, _reported(saved, study))
+        script.write(folder / WORK)
+        progress("Running R")
+        rscript.run_script(folder / WORK)
+        verification = Verification(
+            study.trial,
+            saved.manifest,
+            agreements(study, script, saved.values, folder / WORK),
+            script.remarks,
+            rscript.read_versions(folder / WORK),
+        )
+        progress("Writing the record")
+        write_record(verification, folder / RECORD)
+    return Verified(verification, folder / WORK / SCRIPT, folder / RECORD)
+
+
+def build_script(study: Study, analyses: Iterable[str]) -> Script:
+    """The analyses are run again for their data sets and random draws. Their results go unused."""
+    trial = study.trial
+    control = trial.plan.arms.control
+    script = Script(trial.plan.title, [control, *(arm for arm in trial.arms if arm != control)])
+    # A family of tests is adjusted from R's own p values, so it comes last.
+    for name in sorted(analyses, key=lambda name: study.settings(name).kind == "multiplicity"):
+        settings = study.settings(name)
+        if importlib.util.find_spec(module := f"sapstats.verify.kinds.{settings.kind}"):
+            script.begin(name, settings.title, settings.clause)
+            importlib.import_module(module).write(script, study.run(name))
+    return script
+
+
+def agreements(study: Study, script: Script, ours: dict[Key, float], work: Path) -> list[Agreement]:
+    theirs = {
+        key._replace(population=study.runs[analysis_of(key)].record.key.population): value
+        for key, value in rscript.read_results(work).items()
+    }
+    return list(compare(ours, theirs, script.claims).values())
+
+
+def _saved(folder: Path, name: str) -> Saved:
+    if not folder.exists():
+        raise InputError(
+            f"{folder} does not exist. Run `sapstats render {name}` first, or name the report's "
+            "folder with `--out`."
+        )
+    saved = read_saved(folder)
+    if (trial := saved.manifest.get("trial")) != name:
+        raise InputError(f"{folder} holds a report of `{trial}`, not of `{name}`.")
+    if saved.manifest.get("blinding"):
+        raise InputError(
+            f"{folder} holds a blinded report. R would be given the arms, so only an unblinded "
+            "report can be verified."
+        )
+    return saved
+
+
+def _unchanged_trial(
+    project: Project, name: str, data: Path | None, saved: Saved, folder: Path
+) -> Trial:
+    definition = read_definition(project, name)
+    export = definition.read(data)
+    then, now = saved.entry("inputs"), provenance.inputs(Trial(definition, export, {}))
+    # A document's wording changes no result.
+    files = [file for file in {**then, **now} if not file.endswith(".qmd")]
+    if changed := [file for file in files if then.get(file) != now.get(file)]:
+        raise InputError(
+            f"The data or the plan changed since {folder} was rendered: {', '.join(changed)}. "
+            "Render it again, or name the export that it was rendered from with `--data`."
+        )
+    return build_trial(definition, export)
+
+
+def _reported(saved: Saved, study: Study) -> list[str]:
+    """The plan's analyses that the document ran, even if results.csv has since lost their rows."""
+    ran, files = {analysis_of(key) for key in saved.values}, saved.manifest.get("files", ())
+    return [
+        name
+        for name in study.trial.plan.analyses
+        if name in ran or f"confidential/data/{name}.csv" in files
+    ]

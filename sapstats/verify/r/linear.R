@@ -1,0 +1,202 @@
+# The sandwich covariance, from columns and residuals that are scaled by the working variance.
+# Mancl and DeRouen's correction replaces a cluster's residuals r by (I - H)^-1 r; for single rows
+# that is HC3. `unseen` is the part of the model-based covariance that one cluster alone decides.
+robust_errors <- function(X, r, cluster, corrected) {
+  groups <- split(seq_along(r), if (is.null(cluster)) seq_along(r) else cluster, drop = TRUE)
+  if (length(groups) < 2) stop("there is one cluster")
+  decomposed <- qr(X, tol = 0)
+  Q <- qr.Q(decomposed)
+  root <- backsolve(qr.R(decomposed), diag(ncol(X)))
+  meat <- unseen <- 0 * root
+  for (rows in groups) {
+    # With Q = U D V' for the cluster's rows, its block of the hat matrix is U D^2 U'.
+    own <- svd(Q[rows, , drop = FALSE])
+    alone <- own$d^2 > 1 - 1e-8
+    inflation <- if (corrected) ifelse(alone, 0, 1 / (1 - own$d^2)) else 1
+    meat <- meat + tcrossprod(own$v %*% (own$d * inflation * crossprod(own$u, r[rows])))
+    unseen <- unseen + tcrossprod(own$v[, alone, drop = FALSE])
+  }
+  list(V = root %*% meat %*% t(root), naive = tcrossprod(root), unseen = root %*% unseen %*% t(root))
+}
+
+# Clusters, less the coefficients that only comparisons between clusters inform.
+between_df <- function(X, cluster) {
+  Q <- qr.Q(qr(X, tol = 0))
+  within <- svd(Q - apply(Q, 2, ave, cluster), 0, 0)$d
+  length(unique(cluster)) - ncol(X) + sum(within > 1e-7)
+}
+
+robust_df <- function(X, cluster) {
+  if (is.null(cluster)) return(nrow(X) - ncol(X))
+  df <- between_df(X, cluster)
+  if (df > 0) df else length(unique(cluster)) - 1
+}
+
+call_lm <- function(design) {
+  X <- columns_of(design)
+  fit <- lm(design$y ~ 0 + X, tol = 1e-12)
+  if (fit$df.residual < 1 || deviance(fit) <= 1e-22 * sum(design$y^2)) stop("there is no residual")
+  list(b = unname(coef(fit)), V = unname(vcov(fit)), df = fit$df.residual,
+       residuals = unname(residuals(fit)), sigma = sigma(fit))
+}
+
+least_squares <- function(formula, errors = "model", cluster = NULL, small_sample = FALSE) {
+  model_of(formula, measure = "estimate", needs = cluster, test = "f", function(design) {
+    found <- call_lm(design)
+    if (errors == "model" && is.null(cluster)) return(found)
+    X <- columns_of(design)
+    group <- if (!is.null(cluster)) design$d[[cluster]]
+    robust <- robust_errors(X, found$residuals, group, small_sample || errors == "hc3")
+    modifyList(found, c(robust, df = robust_df(X, group)))
+  })
+}
+
+# Numbers are held at their means. Factors count in proportion, or with equal weight for each level.
+adjusted_means <- function(fitted, weights, level) {
+  fit <- only_fit(fitted)
+  for (arm in levels(fit$d$arm)) attempt(term = arm, {
+    L <- colMeans(design_at(fit, arm = arm))
+    labels <- term_names(fit$formula)
+    for (label in if (weights == "equal") setdiff(labels, "arm")) {
+      count <- nlevels(fit$d[[label]])
+      if (count) L[attr(fit$X, "assign") == match(label, labels)] <- 1 / count
+    }
+    put_limits(contrast(fit, L), "estimate", level, arm)
+  })
+}
+
+# Shapiro and Wilk's test, and Koenker's form of Breusch and Pagan's.
+residual_checks <- function(fitted) {
+  fit <- only_fit(fitted)
+  put(c(sigma = fit$sigma))
+  attempt({
+    test <- shapiro.test(fit$residuals)
+    put(c(w = test$statistic[[1]], p = test$p.value), "shapiro_wilk")
+  })
+  squares <- fit$residuals^2
+  if (diff(range(squares)) <= 1e-10 * max(squares)) stop("the spread does not vary")
+  explained <- summary(lm(squares ~ columns_of(fit)))$r.squared
+  put_chisq(length(squares) * explained, length(fit$kept) - 1, "breusch_pagan")
+}
+
+# Row numbers or labels drawn at random by sapstats, a draw to a line.
+read_draws <- function(name) {
+  lines <- readLines(file.path("data", paste0(name, ".csv")))
+  do.call(rbind, lapply(strsplit(lines, ",", fixed = TRUE), as.integer))
+}
+
+# Percentile limits. Each resample holds row numbers of the complete cases.
+bootstrap_limits <- function(fitted, resamples, level) {
+  fit <- only_fit(fitted)
+  for (arm in ARMS[-1]) attempt(term = arm, {
+    value <- against_control(fit, arm)$value
+    # In the last place, the arm is what lm leaves out if it is aliased.
+    own <- which(colSums(design_at(fit, arm = arm) != design_at(fit, arm = ARMS[1])) > 0)
+    X <- cbind(fit$X[, -own, drop = FALSE], fit$X[, own])
+    values <- apply(resamples, 1, function(rows) lm.fit(X[rows, ], fit$y[rows])$coefficients[ncol(X)])
+    if (mean(is.na(values)) > 0.05) stop("too many resamples failed")
+    limits <- quantile(values, c(1 - level, 1 + level) / 2, type = 6, na.rm = TRUE)
+    put_interval("estimate", value, limits, level, arm)
+  })
+}
+
+# Satterthwaite's degrees of freedom, from the observed information of the restricted likelihood.
+# `whiten(variances, A)` decorrelates the rows of A, and gives the log determinant of their covariance.
+satterthwaite <- function(design, whiten, variances, steps) {
+  X <- columns_of(design)
+  A <- cbind(X, lm.fit(X, design$y)$residuals)
+  last <- ncol(A)
+  root <- function(variances) {
+    white <- whiten(variances, A)
+    structure(chol(crossprod(white$A)), log_det = white$log_det)
+  }
+  loglik <- function(variances) {
+    R <- root(variances)
+    -(attr(R, "log_det") + R[last, last]^2) / 2 - sum(log(diag(R)[-last]))
+  }
+  covariance <- function(variances) c(chol2inv(root(variances), last - 1))
+  curvature <- slopes_of(function(v) c(slopes_of(loglik, v, steps)), variances, steps)
+  slopes <- slopes_of(covariance, variances, steps)
+  V <- covariance(variances)
+  function(l) {
+    square <- c(tcrossprod(l))
+    g <- drop(square %*% slopes) * steps
+    2 * sum(square * V)^2 / sum(g * solve(-curvature * outer(steps, steps), g))
+  }
+}
+
+random_intercept <- function(formula, cluster) {
+  model_of(formula, measure = "estimate", needs = cluster, test = "f", function(design) {
+    plain <- call_lm(design)
+    X <- columns_of(design)
+    y <- design$y
+    group <- design$d[[cluster]]
+    between <- between_df(X, group)
+    if (between < 1 || between >= plain$df) stop("the two variances cannot be told apart")
+    control <- lme4::lmerControl("bobyqa", optCtrl = list(rhoend = 1e-12), calc.derivs = FALSE,
+                                 check.conv.singular = "ignore", check.scaleX = "ignore")
+    fit <- lme4::lmer(y ~ 0 + X + (1 | group), REML = TRUE, control = control)
+    variances <- sigma(fit)^2 * c(1, lme4::getME(fit, "theta")[[1]]^2)
+    if (variances[2] < 1e-9 * variances[1]) {
+      return(c(plain[c("b", "V", "df")], list(variances = c(var_intercept = 0, icc = 0))))
+    }
+    sizes <- tabulate(group)
+    whiten <- function(v, A) {
+      total <- v[1] + sizes * v[2]
+      shrunk <- rowsum(A, as.integer(group)) * (1 - sqrt(v[1] / total)) / sizes
+      list(A = (A - shrunk[as.integer(group), ]) / sqrt(v[1]),
+           log_det = sum(log(total) + (sizes - 1) * log(v[1])))
+    }
+    steps <- c(variances[1], variances[2] + variances[1] / max(sizes)) / 100
+    list(b = unname(lme4::fixef(fit)), V = sigma(fit)^2 * chol2inv(lme4::getME(fit, "RX")),
+         df = satterthwaite(design, whiten, variances, steps),
+         variances = c(var_intercept = variances[2], icc = variances[2] / sum(variances)))
+  })
+}
+
+# One unstructured covariance over the visits, by REML.
+mmrm <- function(formula) {
+  model_of(formula, measure = "estimate", needs = c("id", "visit"), test = "f",
+           prepare = function(d) d[order(d$id, d$visit), ], function(design) {
+    k <- nlevels(design$d$visit)
+    if (k == 1) return(call_lm(design))
+    d <- data.frame(y = design$y, id = design$d$id, visit = design$d$visit,
+                    position = as.integer(design$d$visit))
+    d$X <- columns_of(design)
+    fit <- nlme::gls(y ~ 0 + X, d, nlme::corSymm(form = ~ position | id),
+                     nlme::varIdent(form = ~ 1 | visit), method = "REML", control = nlme::glsControl(
+                       tolerance = 1e-10, msTol = 1e-12, msMaxIter = 1000, apVar = FALSE))
+    G <- diag(k)
+    G[lower.tri(G)] <- coef(fit$modelStruct$corStruct, unconstrained = FALSE)
+    sd <- fit$sigma * coef(fit$modelStruct$varStruct, unconstrained = FALSE, allCoef = TRUE)[levels(d$visit)]
+    G <- (G + t(G) - diag(k)) * outer(sd, sd)
+    free <- upper.tri(G, diag = TRUE)
+    patterns <- split(seq_len(nrow(d)), ave(2^d$position, d$id, FUN = sum))
+    whiten <- function(v, A) {
+      G[free] <- v
+      log_det <- 0
+      for (rows in patterns) {
+        seen <- unique(d$position[rows])
+        R <- chol(G[seen, seen])
+        A[rows, ] <- backsolve(R, matrix(A[rows, ], length(seen)), transpose = TRUE)
+        log_det <- log_det + 2 * sum(log(diag(R))) * length(rows) / length(seen)
+      }
+      list(A = A, log_det = log_det)
+    }
+    steps <- outer(sd, sd)[free] * min(eigen(cov2cor(G))$values) / 100
+    list(b = unname(coef(fit)), V = unname(vcov(fit)),
+         df = satterthwaite(design, whiten, G[free], steps))
+  })
+}
+
+gee_independence <- function(formula, cluster) {
+  model_of(formula, measure = "estimate", needs = cluster, test = "f",
+           prepare = function(d) d[order(d[[cluster]]), ], function(design) {
+    X <- columns_of(design)
+    group <- design$d[[cluster]]
+    found <- robust_errors(X, call_lm(design)$residuals, group, FALSE)
+    fit <- geepack::geese.fit(X, design$y, as.integer(group), corstr = "independence",
+                              control = geepack::geese.control(epsilon = 1e-12))
+    modifyList(found, list(b = unname(fit$beta), V = fit$vbeta, df = Inf))
+  })
+}

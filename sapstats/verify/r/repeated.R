@@ -1,0 +1,79 @@
+# For each outcome: the arm-by-visit test, each arm's means, and contrasts within and between arms.
+over_visits <- function(model, d, outcomes, effect, alternative, cohens_d = FALSE) {
+  for (outcome in outcomes) filed_under(outcome = outcome, {
+    own <- d[d$outcome == outcome, ]
+    fitted <- refit(model, if (effect == "adjusted") with_baseline(own) else own)
+    weights <- cell_weights(fitted, own)
+    put(c(n = nrow(fitted$sets[[1]])), "model")
+    filed_under(visit_means(fitted, own, weights), part = part_named("means"))
+    filed_under(within_arms(fitted, own, weights, cohens_d), part = part_named("within"))
+    filed_under(between_arms(fitted, own, weights, effect == "change", alternative, cohens_d),
+                part = part_named("between"))
+    joint_test(only_fit(fitted), "arm:visit", "interaction")
+  })
+}
+
+# The first visit's value becomes a covariate of the later ones.
+with_baseline <- function(d) {
+  first <- d$visit == levels(d$visit)[1]
+  d$baseline <- d$value[first][match(d$id, d$id[first])]
+  d[!first, ]
+}
+
+# The weights of each arm's mean at each visit, where it rests on two measurements or more.
+cell_weights <- function(fitted, d) {
+  counts <- table(d$arm, d$visit)
+  known <- list()
+  function(arm, visit) {
+    if (counts[arm, visit] < 2) stop("there are fewer than two measurements")
+    key <- paste(match(arm, ARMS), visit)
+    if (is.null(known[[key]])) {
+      known[[key]] <<- colMeans(design_at(only_fit(fitted), arm = arm, visit = visit))
+    }
+    known[[key]]
+  }
+}
+
+each_cell <- function(arms, visits, action) {
+  for (visit in visits) for (arm in arms) {
+    filed_under(action(arm, visit), subgroup = paste0("visit=", visit))
+  }
+}
+
+visit_means <- function(fitted, d, weights) {
+  each_cell(ARMS, levels(d$visit), function(arm, visit) {
+    put_limits(contrast(only_fit(fitted), weights(arm, visit)), "estimate", 0.95, arm)
+  })
+}
+
+# The change from the first visit. Its d is in standard deviations at that visit.
+within_arms <- function(fitted, d, weights, cohens_d) {
+  first <- levels(d$visit)[1]
+  each_cell(ARMS, levels(d$visit)[-1], function(arm, visit) {
+    e <- contrast(only_fit(fitted), weights(arm, visit) - weights(arm, first))
+    put_effect(e, "estimate", 0.95, arm)
+    if (cohens_d) put(c(d = e$value / sd(d$value[d$arm == arm & d$visit == first])), arm)
+  })
+}
+
+between_arms <- function(fitted, d, weights, change, alternative, cohens_d) {
+  gap <- function(arm, visit) weights(arm, visit) - weights(ARMS[1], visit)
+  each_cell(ARMS[-1], levels(d$visit)[-1], function(arm, visit) {
+    L <- gap(arm, visit) - if (change) gap(arm, levels(d$visit)[1]) else 0
+    put_effect(contrast(only_fit(fitted), L), "estimate", 0.95, arm, alternative = alternative)
+    values <- split(d$value[d$visit == visit], d$arm[d$visit == visit])
+    if (cohens_d) put_cohens_d(values[[arm]], values[[1]], arm)
+  })
+}
+
+# Cohen's d, with limits from the noncentral t.
+put_cohens_d <- function(a, b, arm) {
+  test <- t.test(a, b, var.equal = TRUE)
+  z <- test$statistic[[1]]
+  limits <- vapply(c(0.975, 0.025), function(tail) {
+    uniroot(function(shift) pt(z, test$parameter, shift) - tail, z + c(-3, 3), extendInt = "downX",
+            tol = 1e-12)$root
+  }, 0)
+  unit <- sqrt(1 / length(a) + 1 / length(b))
+  put_interval("d", z * unit, limits * unit, 0.95, arm)
+}

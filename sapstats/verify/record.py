@@ -1,0 +1,207 @@
+"""What a verification found: as lines for the terminal, and as a document for the trial's files."""
+
+import math
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+from sapstats.document import provenance
+from sapstats.document.blocks import Display, Text
+from sapstats.document.options import Options
+from sapstats.document.wording import listing, plain, run_in
+from sapstats.render.typeset import typeset_blocks
+from sapstats.results.ledger import Key
+from sapstats.style.style import load_style
+from sapstats.tables.model import Column, Row, Table
+from sapstats.trial.trial import Trial
+from sapstats.verify.agreement import DIFFERS, NOT_CHECKED, Agreement, Pair
+from sapstats.verify.tolerances import Method
+
+SCOPE = (
+    "This checks the models, not the derivation of the data sets: R was given the analysis data "
+    "sets that sapstats derived, so an error in a population, an endpoint or a score is in both."
+)
+MOST_PRINTED, MOST_LISTED = 10, 100
+_HEADINGS = ("Analysis", "Result", "Values compared", "Estimates checked", "Largest difference")
+
+
+@dataclass(frozen=True)
+class Verification:
+    trial: Trial
+    manifest: dict[str, Any]
+    analyses: list[Agreement]
+    remarks: dict[str, list[str]]
+    versions: list[str]
+
+    @property
+    def differences(self) -> list[Pair]:
+        return [pair for analysis in self.analyses for pair in analysis.differences]
+
+    @property
+    def conclusion(self) -> str:
+        compared = sum(len(analysis.pairs) for analysis in self.analyses)
+        if differing := [own.name for own in self.analyses if own.verdict == DIFFERS]:
+            return (
+                f"R and results.csv differ in {len(self.differences):,} of {compared:,} values, "
+                f"in {listing(differing)}."
+            )
+        if not compared:
+            return "The report holds nothing that R can check."
+        return f"R and results.csv agree in all {compared:,} values compared."
+
+    @property
+    def share(self) -> str:
+        checked, total = (
+            sum(getattr(own, name) for own in self.analyses) for name in ("checked", "estimates")
+        )
+        if not total:
+            return "The report has no model-based estimate or test."
+        # Rounded down, so that 100% means all.
+        return (
+            f"R checked {checked:,} of the {total:,} model-based estimates and tests "
+            f"({100 * checked // total}%)."
+        )
+
+    def cells(self, analysis: Agreement) -> list[str]:
+        settings, worst = self.trial.plan.analyses.get(analysis.name), analysis.worst
+        name = analysis.name + " (primary)" * (settings is not None and settings.role == "primary")
+        verdict = analysis.verdict
+        if verdict == NOT_CHECKED and (settings is None or not analysis.estimates):
+            verdict += " (not in the plan)" if settings is None else " (no model)"
+        return [
+            name,
+            verdict,
+            f"{len(analysis.pairs):,}" if worst else "",
+            f"{analysis.checked:,} of {analysis.estimates:,}" if analysis.estimates else "",
+            _size(worst.difference) if worst else "",
+            _size(worst.tolerance) if worst else "",
+        ]
+
+
+def printed(verification: Verification) -> list[str]:
+    heads = ["Analysis", "Result", "Values", "Estimates", "Largest difference", "Tolerance"]
+    rows = [heads, *map(verification.cells, verification.analyses)]
+    widths = [max(len(row[i]) for row in rows) for i in range(len(heads))]
+    lines = [
+        "  ".join(
+            cell.ljust(width) if i < 2 else cell.rjust(width)
+            for i, (cell, width) in enumerate(zip(row, widths, strict=True))
+        ).rstrip()
+        for row in rows
+    ]
+    differences = _largest_first(verification.differences)
+    listed = [
+        f"{_place(pair.key)}: {_value(pair.ours)} in results.csv, {_value(pair.theirs)} in R"
+        for pair in differences[:MOST_PRINTED]
+    ]
+    if more := len(differences[MOST_PRINTED:]):
+        listed.append(f"and {more:,} more")
+    ending = [verification.conclusion, verification.share, SCOPE]
+    return [*lines, "", *listed, *[""] * bool(listed), *ending]
+
+
+def write_record(verification: Verification, path: Path) -> None:
+    manifest = verification.manifest
+    front = provenance.front(verification.trial, Options(final=manifest.get("status") == "final"))
+    mark = str(manifest.get("fingerprint", ""))
+    details = [(label, text) for label, text in front.details if label != "Fingerprint"]
+    front = replace(
+        front,
+        subtitle="Verification by a second programming in R",
+        details=[*details, ("Fingerprint of the report", mark)],
+        fingerprint=mark,
+    )
+    typeset_blocks(_blocks(verification), front, load_style(), path)
+
+
+def _blocks(verification: Verification) -> list[Text | Display]:
+    packages = {"sapstats": "", **verification.manifest.get("packages", {})}
+    blocks: list[Text | Display] = [
+        run_in("Result", f"{verification.conclusion} {verification.share}"),
+        run_in(
+            "What is checked",
+            f"{SCOPE} Descriptive tables, the wording of conclusions and the typesetting are not "
+            "checked either.",
+        ),
+        run_in(
+            "Method",
+            "An R script refitted the plan's models from the data sets and the plan's settings. It "
+            "was given no estimate, starting value or fitted variance. Its values were compared "
+            "with the report's results.csv, and a value on one side only counts as a difference. "
+            "The script and its data sets are in confidential/verify.",
+        ),
+        run_in("Software", f"sapstats {packages['sapstats']}; {', '.join(verification.versions)}."),
+        Display(_summary(verification), "agreement"),
+    ]
+    if verification.differences:
+        blocks.append(Display(_differences(verification.differences), "differences"))
+    if any(analysis.pairs for analysis in verification.analyses):
+        blocks.append(Display(_by_method(verification.analyses), "methods"))
+    by_remark: dict[str, list[str]] = {}
+    for name, remarks in verification.remarks.items():
+        for remark in remarks:
+            by_remark.setdefault(remark, []).append(name)
+    if by_remark:
+        blocks.append(run_in("Shared with R", "Beyond the data sets, R relied on the following."))
+        blocks.append(plain(*(f"{text} ({', '.join(names)})" for text, names in by_remark.items())))
+    return blocks
+
+
+def _summary(verification: Verification) -> Table:
+    heads = (*_HEADINGS, "Tolerance")
+    return Table(
+        "Agreement with R, by analysis",
+        [Column(head, "text" if i < 2 else "number") for i, head in enumerate(heads)],
+        [Row(verification.cells(analysis)) for analysis in verification.analyses],
+        [
+            "Differences are relative, and the largest is taken in proportion to its tolerance. A "
+            "model-based estimate or test counts once, with its standard error, limits and p "
+            "value. The values compared also include counts and the points of curves."
+        ],
+    )
+
+
+def _by_method(analyses: list[Agreement]) -> Table:
+    groups: dict[Method, list[Pair]] = {}
+    for pair in (pair for analysis in analyses for pair in analysis.pairs):
+        groups.setdefault(pair.method, []).append(pair)
+    rows = []
+    for method, pairs in groups.items():
+        worst = _largest_first(pairs)[0]
+        rows.append(
+            Row([method.name, f"{len(pairs):,}", _size(worst.difference), _size(worst.tolerance)])
+        )
+    heads = ("Values compared", "Largest difference", "Tolerance")
+    return Table(
+        "Agreement with R, by method", [Column("Method", "text"), *map(Column, heads)], rows
+    )
+
+
+def _differences(pairs: list[Pair]) -> Table:
+    rows = [
+        Row([_place(pair.key), _value(pair.ours), _value(pair.theirs), _size(pair.difference)])
+        for pair in _largest_first(pairs)[:MOST_LISTED]
+    ]
+    cut = [f"The largest {MOST_LISTED} of {len(pairs):,} are listed."] * (len(pairs) > MOST_LISTED)
+    heads = ("Report", "R", "Difference")
+    return Table("Values that differ", [Column("Value", "text"), *map(Column, heads)], rows, cut)
+
+
+def _largest_first(pairs: list[Pair]) -> list[Pair]:
+    return sorted(pairs, key=lambda pair: -pair.difference / pair.tolerance)
+
+
+def _place(key: Key) -> str:
+    time = "" if key.time is None else f"time {key.time:g}"
+    words = (key.analysis, key.outcome, key.subgroup, key.term, time, key.level, key.statistic)
+    return ", ".join(filter(None, words))
+
+
+def _value(value: float) -> str:
+    return "no value" if math.isnan(value) else f"{value:.10g}"
+
+
+def _size(difference: float) -> str:
+    if math.isinf(difference):
+        return "one side only"
+    return f"{difference:.1e}".replace(".0e", "e").replace("e-0", "e-") if difference else "0"
