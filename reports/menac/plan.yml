@@ -15,7 +15,8 @@ data_cut: &cut 2022-06-30
 seed: 1
 time_unit: days
 people: patients
-arms: {column: arm, control: Control}
+arms: {column: arm, control: Control, other_names: [ibuprofen]}
+calibration: {power: 0.9}
 
 settings:
   data_cut: *cut
@@ -41,6 +42,11 @@ settings:
     platelet count decreased: Thrombocytopenia
 
 variables:
+  started: &one_arm {reveals_arm: true}
+  crossed_over: *one_arm
+  satisfied_drug: *one_arm
+  satisfied_nutrition: *one_arm
+  satisfied_exercise: *one_arm
   stratum: {label: Tumour type by stage}
   diagnosis: {label: Diagnosis}
   bmi: {label: Body mass index, unit: kg/m²}
@@ -634,6 +640,7 @@ readings:
       Without it, imputation shrinks the effect. The arm, baseline weight and the stratification
       factors are always used, and only the others are selected, as measured values. Patients who
       died are imputed too. The plan names no scenarios, so those shown are our choice.
+      With only ten data sets, the interval and the tipping point vary noticeably with the seed.
   - clause: [5.3, 5.5]
     plan: Covariates and populations differ from those of the primary analysis.
     reading: >-

@@ -9,7 +9,7 @@ import html
 import json
 import warnings
 from collections.abc import Collection
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
 
@@ -57,6 +57,7 @@ def write_description(session: Session, folder: Path, header: dict[str, Any]) ->
     from sapstats.tables.html import stylesheet
 
     front = session.front or Front(str(header.get("title", "Report")), header.get("subtitle", ""))
+    front = replace(front, subtitle=front.subtitle or str(header.get("subtitle", "")))
     description = {
         **asdict(front),
         "short_title": front.short_title or front.title,

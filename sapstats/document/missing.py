@@ -62,6 +62,10 @@ class MissingData(ComparisonTables[S]):
         )
         return Table("", [*columns, Column("Used", "text")], rows, [note])
 
+    def _p_phrase(self, record: Record) -> str:
+        """The record's test, for a sentence."""
+        raise NotImplementedError
+
     def _missing_findings(self) -> str:
         plan, style, record = self._needs("imputation"), self._style, self.results.part("missing")
         whole = record.at(term=OVERALL if self._treated else self._control)

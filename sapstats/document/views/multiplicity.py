@@ -4,7 +4,7 @@ from sapstats.analyses.multiplicity import Member
 from sapstats.document.blocks import Blocks, Display, Text
 from sapstats.document.view import BaseView, view_of
 from sapstats.document.wording import counted, listing, sentences, uncapitalised
-from sapstats.spec.kinds.multiplicity import Settings
+from sapstats.spec.kinds.multiplicity import Family, Settings
 from sapstats.tables.model import Cell, Column, Row, Table
 from sapstats.trial.variables import capitalised
 
@@ -105,14 +105,13 @@ class View(BaseView[Settings]):
         def titles(names: tuple[str, ...]) -> str:
             return listing(uncapitalised(view_of(self._page, name)._title) for name in names)
 
+        def holds(family: Family) -> str:
+            tests = {"main comparison of": family.analyses}
+            tests["tests of interaction for"] = family.interactions
+            return listing(f"the {what} {titles(names)}" for what, names in tests.items() if names)
+
         families = [
-            f"The family of {self._family(name)} holds {listing(filter(None, tests))}."
-            for name, own in self._settings.families.items()
-            for tests in [
-                (
-                    own.analyses and f"the main comparison of {titles(own.analyses)}",
-                    own.interactions and f"the tests of interaction for {titles(own.interactions)}",
-                )
-            ]
+            f"The family of {self._family(name)} holds {holds(family)}."
+            for name, family in self._settings.families.items()
         ]
         return {"Multiplicity": [self._rule, *families, self._grades, "No other test is adjusted."]}

@@ -34,7 +34,8 @@ class Settings(AnalysisSettings):
         return tuple(name for family in self.families.values() for name in getattr(family, tests))
 
     def references(self) -> dict[str, tuple[str, ...]]:
-        return {"analyses": (*self.members("analyses"), *self.members("interactions"))}
+        members = (*self.members("analyses"), *self.members("interactions"))
+        return super().references() | {"analyses": members}
 
     def grade(self, p: float) -> str:
         """The strongest grade that an adjusted p value reaches, if any."""
