@@ -95,7 +95,7 @@ class BaseView(Generic[S]):
             return True
         role, others = self._settings.role, self._page.plan.analyses.values()
         # A sensitivity analysis of a secondary outcome is as secondary as that outcome.
-        roles = {a.role for a in others if _outcome(a) == _outcome(self._settings) != ""}
+        roles = {a.role for a in others if _outcomes(a) & _outcomes(self._settings)}
         leading = "primary" in roles or "secondary" not in roles
         return role == "primary" or (role == "sensitivity" and leading)
 
@@ -160,8 +160,9 @@ def shows(
     return decorate
 
 
-def _outcome(settings: AnalysisSettings) -> str:
-    return getattr(settings, "endpoint", "") or getattr(settings, "outcome", "")
+def _outcomes(settings: AnalysisSettings) -> set[str]:
+    single = (getattr(settings, key, "") for key in ("endpoint", "outcome"))
+    return {*filter(None, single), *getattr(settings, "outcomes", ())}
 
 
 def view_of(page: Page, name: str) -> Any:

@@ -1,14 +1,15 @@
 """The report's sentences about its results, pointing to the journal's tables and figures."""
 
 from dataclasses import dataclass
+from typing import Any
 
 from sapstats.document import overview
 from sapstats.document.blocks import Text
 from sapstats.document.page import Page
 from sapstats.document.session import Shown
 from sapstats.document.typography import reworded
-from sapstats.document.view import view_of
-from sapstats.document.wording import listing, sentences
+from sapstats.document.view import BaseView, view_of
+from sapstats.document.wording import listing, sentences, uncapitalised
 from sapstats.render.submission.selection import Item, Selection, baseline_analysis
 
 _MAIN_DISPLAYS = (
@@ -33,20 +34,29 @@ def passages(page: Page, shown: list[Shown], selection: Selection) -> list[Passa
     found = [Passage(page.plan.people.capitalize(), [_participants(page, selection)])]
     for name in sorted(said, key=lambda name: _ROLES.index(page.study.settings(name).role)):
         view, texts = view_of(page, name), said[name]
-        if "findings" not in texts and name in page.study.runs and hasattr(view, "findings"):
+        role = view._settings.role
+        # A report may give a main result in its summary alone.
+        due = role in _ROLES[:2] and name in page.study.runs and hasattr(view, "findings")
+        if due and "findings" not in texts:
             texts = {"findings": view.findings().plain} | texts
         if "findings" in texts:
             texts.pop("conclusion", None)
         paragraphs = [
             _cited(text, _shown_in(selection, name, part)) for part, text in texts.items()
         ]
-        role = view._settings.role
-        found.append(Passage(view._title + f" ({role})" * (role != "descriptive"), paragraphs))
+        found.append(Passage(_heading(view), paragraphs))
     return [
         Passage(reworded(passage.heading, page.style), paragraphs)
         for passage in found
         if (paragraphs := [text for text in passage.paragraphs if text])
     ]
+
+
+def _heading(view: BaseView[Any]) -> str:
+    """With its role and population, since several analyses may share a title."""
+    role = view._settings.role
+    parts = [role * (role != "descriptive"), uncapitalised(view._population)]
+    return f"{view._title} ({said})" if (said := "; ".join(filter(None, parts))) else view._title
 
 
 def _participants(page: Page, selection: Selection) -> str:
