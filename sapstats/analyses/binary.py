@@ -67,6 +67,14 @@ class Binary(Comparison[Settings]):
                 if test.scale == "difference":
                     self._margin_on_risks(arm, test)
 
+    def vary_assumptions(self) -> None:
+        """Record each arm's risk, averaged over the imputed data sets."""
+        if not any(model.imputed for model in self.settings.models.values()):
+            return
+        with (record := self.record.part("imputation")).attempt():
+            for arm, rows in self.run.cohort.by_arm(pd.concat(self.imputed)):
+                record.at(term=arm).put(risk=rows[EVENT].mean())
+
     def _counts(self, arm: str) -> tuple[int, int, int, int]:
         own, control = (self.record.at(term=name) for name in (arm, self.control))
         if not (own["n"] and control["n"]):

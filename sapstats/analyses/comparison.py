@@ -275,37 +275,61 @@ class Comparison(ABC, Generic[S]):
         assert plan is not None
         model = self.settings.subgroup_model
         part, frame = self.record.part("subgroups", plan.clause), self.complete(self.frame, model)
-        self._subgroup(part.at(subgroup=OVERALL), frame, model)
+        whole = self._subgroup(part.at(subgroup=OVERALL), frame, model)
+        if plan.one_model and whole:
+            frame = whole.frame  # with its sparse levels pooled
         for name in plan.variables:
             column = f".subgroup {name}"
             part.at(subgroup=name).put(missing=frame[column].isna().sum())
             levels = list(frame[column].cat.categories)
             self.run.drawn.setdefault("subgroups", {})[name] = levels
-            for level in levels:
-                self._subgroup(
-                    part.at(subgroup=f"{name}={level}"), frame[frame[column] == level], model
-                )
-            record = part.at(subgroup=name, term=INTERACTION)
+            record, joint = part.at(subgroup=name, term=INTERACTION), None
             with record.attempt("p"):
-                self._interaction(record, frame.dropna(subset=column), name, model)
+                joint = self._interaction(frame.dropna(subset=column), name, model)
+                self.test_term(record, joint, (ARM, column), model)
+            for level in levels:
+                own, rows = part.at(subgroup=f"{name}={level}"), frame[frame[column] == level]
+                if plan.one_model:
+                    self._subgroup_in(joint, own, rows, record.reason)
+                else:
+                    self._subgroup(own, rows, model)
 
-    def _subgroup(self, record: Record, frame: pd.DataFrame, model: Any) -> None:
-        self._count(record, frame)
-        fit = None
-        with record.attempt():
-            if frame[ARM].nunique() < 2:
-                raise NotEstimable("fewer than two arms have participants in the subgroup")
-            fit = self._fit_with_fallback(record, frame, model).fit
+    def _subgroup_in(
+        self, joint: Fitted | None, record: Record, rows: pd.DataFrame, reason: str
+    ) -> None:
+        """A subgroup's effect as a contrast: one of its members, under each arm."""
+        self._count(record, rows)
         for arm in self.treated:
             with record.at(term=arm).attempt(self.measure.statistic):
-                if fit is None:
-                    raise NotEstimable(record.reason)
-                effect = self.effect(fit, arm)
+                if not {arm, self.control} <= set(rows[ARM]):
+                    raise NotEstimable("an arm has no participants in the subgroup")
+                if joint is None:
+                    raise NotEstimable(reason)
+                pair = rows.iloc[[0, 0]].assign(**{ARM: [arm, self.control]})
+                treated, control = joint.fit.design.for_frame(pair)
+                effect = joint.fit.contrast(treated - control)
                 effects.put_effect(
                     record.at(term=arm), effect, self.measure, (self.settings.level,)
                 )
 
-    def _interaction(self, record: Record, frame: pd.DataFrame, name: str, model: Any) -> None:
+    def _subgroup(self, record: Record, frame: pd.DataFrame, model: Any) -> Fitted | None:
+        self._count(record, frame)
+        fitted = None
+        with record.attempt():
+            if frame[ARM].nunique() < 2:
+                raise NotEstimable("fewer than two arms have participants in the subgroup")
+            fitted = self._fit_with_fallback(record, frame, model)
+        for arm in self.treated:
+            with record.at(term=arm).attempt(self.measure.statistic):
+                if fitted is None:
+                    raise NotEstimable(record.reason)
+                effect = self.effect(fitted.fit, arm)
+                effects.put_effect(
+                    record.at(term=arm), effect, self.measure, (self.settings.level,)
+                )
+        return fitted
+
+    def _interaction(self, frame: pd.DataFrame, name: str, model: Any) -> Fitted:
         column = f".subgroup {name}"
         # A level in which only one arm occurs says nothing about a difference in effect.
         compared = frame.groupby(column, observed=True)[ARM].transform("nunique") > 1
@@ -315,8 +339,7 @@ class Comparison(ABC, Generic[S]):
         # The subgroup goes before the covariates, so that one which repeats it is what drops out.
         others = [term for term in self.terms(model) if term not in (ARM, name)]
         terms = (ARM, column, *others, (ARM, column))
-        fitted = Fitted(frame, self.fit(frame, terms, model, False), terms)
-        self.test_term(record, fitted, (ARM, column), model)
+        return Fitted(frame, self.fit(frame, terms, model, False), terms)
 
 
 def on_cluster_df(fit: R, clusters: pd.Series) -> R:

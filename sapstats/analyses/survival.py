@@ -158,6 +158,11 @@ class Survival(Comparison[Settings]):
                 record.at(term=ARMS).put(n=found.n)
                 for arm, observed in found.observed.items():
                     record.at(term=arm).put(observed=observed, expected=found.expected[arm])
+                if len(self.treated) == 1 and self.settings.alternative != "two-sided":
+                    own, half = record.at(term=self.treated[0]), found.test.p / 2
+                    higher = own["observed"] > own["expected"]
+                    as_tested = higher == (self.settings.alternative == "higher")
+                    record.at(term=ARMS).put(p_one_sided=half if as_tested else 1 - half)
             if self.derived.has_competing:
                 record = self.record.part(f"gray{name}").at(term=ARMS)
                 with record.attempt("p"):

@@ -177,8 +177,11 @@ class ComparisonView(MissingData[S]):
             "that includes it is inconclusive."
         ]
         subgroups = [
-            "Effects are fitted separately in each subgroup. Whether they differ is tested by the "
-            "interaction of arm and subgroup in one model."
+            "The subgroups' effects come from one model with the interaction of arm and subgroup, "
+            "which also tests whether they differ."
+            if settings.subgroups and settings.subgroups.one_model
+            else "Effects are fitted separately in each subgroup. Whether they differ is tested by "
+            "the interaction of arm and subgroup in one model."
         ]
         return {
             "Models": general,

@@ -131,7 +131,12 @@ class Subgroups:
     def _notes(self) -> list[str]:
         view, page = self.view, self.view._page
         model = self.settings.subgroup_model
-        fitted = f"{capitalised(view._model_words(model))}, fitted separately in each subgroup."
+        how = (
+            "with the interaction of arm and one subgroup variable at a time"
+            if self.plan.one_model
+            else "fitted separately in each subgroup"
+        )
+        fitted = f"{capitalised(view._model_words(model))}, {how}."
         tests = dict.fromkeys(
             view._joint_test(test)
             for name in self.plan.variables
@@ -156,6 +161,8 @@ class Subgroups:
             f"In {len(sparse)} of the subgroups a covariate had an empty or sparse level; where "
             f"needed, {fallback}."
         )
+        if self.plan.one_model:
+            fitted = sentences(fitted, *self.record.at(subgroup=OVERALL).notes)
         unadjusted = "Intervals are not adjusted for multiplicity."
         return [sentences(fitted, tested, unadjusted, unknown, remedied * bool(sparse))]
 

@@ -62,6 +62,8 @@ class Subgroups(Model):
     clause: Names = ()
     model: str = ""
     """The model to fit in each subgroup; by default, one with no covariates."""
+    one_model: bool = False
+    """Take the subgroups' effects from the model with the interaction, not from separate fits."""
 
 
 class NonInferiority(Model):

@@ -77,7 +77,15 @@ class View(ComparisonView[Settings]):
         return sentences(
             f"The outcome occurred in {listing(shares)}.",
             f"It was missing for {self._page.people(missing)}." * bool(missing),
+            self._imputed_risks() if missing else "",
         )
+
+    def _imputed_risks(self) -> str:
+        records = {arm: self.results.part("imputation").at(term=arm) for arm in self._trial.arms}
+        if not all("risk" in record for record in records.values()):
+            return ""
+        risks = (self._style.percent(own["risk"]) + self._in(arm) for arm, own in records.items())
+        return f"With imputation, the share was {listing(risks)}."
 
     def _margin_scale(self, test: NonInferiority) -> Scale:
         return (

@@ -2,6 +2,7 @@
 
 from sapstats.analyses.summary import column_groups
 from sapstats.document.blocks import Blocks, Display
+from sapstats.document.shares import Shares
 from sapstats.document.statistics import LABELS, Describer
 from sapstats.document.view import BaseView
 from sapstats.document.wording import sentences, uncapitalised
@@ -18,6 +19,18 @@ class View(BaseView[Settings]):
     def table(self) -> Display:
         """The variables by arm, with missing counts and no tests."""
         return self._display("table", "", self._title, self._table)
+
+    def bars(self, variable: str) -> Display:
+        """A category's shares as a stacked bar for each group, with any `intervals` beside it."""
+        return self._display(
+            "figure", f"bars-{variable}", self._title, lambda: Shares(self, variable).bars()
+        )
+
+    def shares(self, variable: str) -> Display:
+        """The numbers of those bars: a row for each group, and a column for each level."""
+        return self._display(
+            "table", f"shares-{variable}", self._title, lambda: Shares(self, variable).table()
+        )
 
     def _table(self) -> Table:
         groups = list(column_groups(self._run))

@@ -86,25 +86,26 @@ class SurvivalTables(SurvivalWords):
             Column(capitalised(self._page.plan.people)),
             *self._test_columns(self._shows_p),
         ]
-        return Table(
-            "",
-            columns,
-            rows,
-            [
-                sentences(
-                    "Two-sided tests over all arms.", self._horizon_note(), self._cluster_note()
-                )
-            ],
+        one_sided = self._shows_p and "p_one_sided" in self.results.part("logrank").at(term=ARMS)
+        note = sentences(
+            "Two-sided tests over all arms.",
+            f"The plain log-rank test gives {self._logrank_p()}." * one_sided,
+            self._horizon_note(),
+            self._cluster_note(),
         )
+        return Table("", columns, rows, [note])
 
     @shows("table", "tests of proportional hazards", compares=True)
-    def proportional_hazards(self) -> Table:
-        """Grambsch and Therneau's score test for each Cox model and term."""
+    def proportional_hazards(self, *models: str) -> Table:
+        """Grambsch and Therneau's score test for each term of the named Cox models, or of all."""
         rows = []
-        for name, model in self._settings.models.items():
+        for name in models or self._settings.models:
+            record, model = (
+                self._model(name).part("proportional_hazards"),
+                self._settings.models[name],
+            )
             if model.fine_gray or model.imputed:
                 continue
-            record = self._model(name).part("proportional_hazards")
             terms = {ARMS: "Arm"} | {term: self._trial.naming(term).label for term in model.adjust}
             terms |= {GLOBAL: "All terms"} if model.adjust else {}
             for position, (term, label) in enumerate(terms.items()):

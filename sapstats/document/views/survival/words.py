@@ -104,14 +104,20 @@ class SurvivalWords(ComparisonView[Settings]):
             return ""
         if self._settings.if_not_proportional is None or not self._shows_p:
             return self._proportional()
-        p = self._style.p_text(self.results.part("logrank").at(term=ARMS)["p"])
         limit = " It cannot show non-inferiority, so the verdict stands as above." * bool(
             self._settings.non_inferiority
         )
         return (
             f"{self._proportional()} As planned, the log-rank test becomes the primary test of a "
-            f"difference (two-sided {p}).{limit}"
+            f"difference ({self._logrank_p()}).{limit}"
         )
+
+    def _logrank_p(self) -> str:
+        test = self.results.part("logrank").at(term=ARMS)
+        if "p_one_sided" not in test:
+            return f"two-sided {self._style.p_text(test['p'])}"
+        side = self._quantity.format(self._settings.alternative)
+        return f"one-sided {self._style.p_text(test['p_one_sided'])} for {side}"
 
     def _default_title(self) -> str:
         return endpoint_label(self._trial, self._settings.endpoint)

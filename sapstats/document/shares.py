@@ -1,0 +1,89 @@
+"""One category's shares in each group of a summary, as stacked bars and as a table."""
+
+from typing import TYPE_CHECKING
+
+from sapstats.analyses.summary import column_groups
+from sapstats.document.wording import sentences, uncapitalised
+from sapstats.errors import NotEstimable, suggest
+from sapstats.figures.bars import Bar, BarPanel, BarPlot
+from sapstats.figures.model import Figure
+from sapstats.results.ledger import Record
+from sapstats.tables.model import Column, Row, Table
+from sapstats.trial.variables import capitalised, is_measurement
+
+if TYPE_CHECKING:
+    from sapstats.document.views.summary import View
+
+
+class Shares:
+    def __init__(self, view: "View", name: str) -> None:
+        self.style, self.settings, trial = view._style, view._settings, view._trial
+        frame = view._run.cohort.frame
+        listed = (own for names in self.settings.variables.values() for own in names)
+        known = [own for own in listed if not is_measurement(frame[own])]
+        if name not in known:
+            raise trial.fault(
+                f"analyses.{view._name}: `{name}` is not a category among its `variables`. "
+                + suggest(name, known)
+            )
+        self.label, self.levels = (
+            trial.naming(name).label,
+            trial.factor(frame, name, "").cat.categories,
+        )
+        self.by = trial.naming(self.settings.by).with_unit if self.settings.by else "Arm"
+        self.people = capitalised(trial.plan.people)
+        records = {g: view.results.at(outcome=name, term=g) for g in column_groups(view._run)}
+        self.records = {group: record for group, record in records.items() if record["n"]}
+        self.empty = [group for group in records if group not in self.records]
+        self.missing = any(record["missing"] for record in records.values())
+        if not self.records:
+            raise NotEstimable("there are no values")
+
+    def bars(self) -> Figure:
+        plot = BarPlot(
+            [BarPanel("", [self._bar(group, record) for group, record in self.records.items()])],
+            list(self.levels),
+            self.by,
+            f"{self.people} (%)",
+            decimal_mark=self.style.decimal_mark,
+        )
+        lines = (
+            f"Beside each bar, each share is drawn from zero with its exact {self.style.ci(0.95)}."
+        )
+        alt = f"Stacked bars of {uncapitalised(self.label)}, by {uncapitalised(self.by)}."
+        note = sentences(lines * self.settings.intervals, self._left_out())
+        return Figure("", alt, plot.draw, [note], min_width=plot.min_width)
+
+    def table(self) -> Table:
+        style = self.style
+        columns = [Column(self.by, "text"), Column("N"), *map(Column, self.levels)]
+        rows = [
+            Row([group, style.count(own["n"]), *(self._cell(own, level) for level in self.levels)])
+            for group, own in self.records.items()
+        ]
+        limits = f", above the exact {style.ci(0.95)} of the percentage" * self.settings.intervals
+        note = sentences(f"Data are {style.count_heading}{limits}.", self._left_out())
+        return Table("", columns, rows, [note])
+
+    def _bar(self, group: str, record: Record) -> Bar:
+        intervals = [record.at(level=level).interval("percent") for level in self.levels]
+        shares, *limits = ([x / 100 for x in part] for part in zip(*intervals, strict=True))
+        texts = [self.style.count(record.at(level=level)["n"]) for level in self.levels]
+        lower, upper = limits if self.settings.intervals else ([], [])
+        return Bar(group, shares, f"n = {self.style.count(record['n'])}", lower, upper, texts)
+
+    def _cell(self, record: Record, level: str) -> str:
+        style, share = self.style, record.at(level=level)
+        text = style.n_percent(share["n"], record["n"])
+        if not self.settings.intervals:
+            return text
+        _, *limits = (
+            style.percent(x / 100, of=record["n"], sign=False) for x in share.interval("percent")
+        )
+        return f"{text}\n{style.interval(*limits)}"
+
+    def _left_out(self) -> str:
+        return sentences(
+            "Missing values are left out." * self.missing,
+            f"No data for {', '.join(self.empty)}." * bool(self.empty),
+        )
