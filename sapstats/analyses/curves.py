@@ -17,14 +17,22 @@ _STEPS = {
 }
 
 
-def ticks_to(last: float, unit: str) -> list[float]:
-    """At most ten times from zero, at which an axis is marked and the number at risk given."""
+def ticks_to(last: float, unit: str, through: float | None = None) -> list[float]:
+    """About ten times from zero, at which an axis is marked and the number at risk given.
+
+    They include `through` where a round step allows it.
+    """
     if not last > 0:
         return [0.0]
     power = 10.0 ** math.floor(math.log10(last / 10))
     natural = _STEPS.get(unit, ()) if last >= 3 else ()
     steps = (*natural, *(power * factor for factor in (1, 2, 5, 10, 20)))
     step = next(step for step in steps if last / step < 10)
+    if through and through < last:
+        meeting = (
+            s for s in (step, *steps) if last / s < 13 and round(through / s, 9).is_integer()
+        )
+        step = next(meeting, step)
     return [round(step * i, 10) for i in range(math.floor(last / step + 1e-9) + 1)]
 
 

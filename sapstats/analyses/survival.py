@@ -75,7 +75,7 @@ class Survival(Comparison[Settings]):
         if self.run.study.decision_only:
             return
         self.run.drawn["ticks"] = curves.ticks_to(
-            self.followed[TIME].max(), self.run.trial.plan.time_unit
+            self.followed[TIME].max(), self.run.trial.plan.time_unit, self.settings.censor_at
         )
         self.run.drawn |= {"survival": {}, "incidence": {}}
         for group, rows in self.groups(self.followed):
