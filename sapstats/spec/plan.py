@@ -72,16 +72,20 @@ class Exclusion(Model):
     """A yes/no column; yes excludes."""
     unless: str = ""
     """A yes/no column; no excludes."""
+    if_missing: Names = ()
+    """Columns of any type; a missing value in one of them excludes."""
     reason: str = ""
     reasons: str = ""
     """A category column: any value excludes, and is the reason."""
 
     @model_validator(mode="after")
     def _one_rule(self) -> Self:
-        if sum(map(bool, (self.when, self.unless, self.reasons))) != 1:
-            raise ValueError("give one of `if`, `unless` and `reasons`.")
+        if sum(map(bool, (self.when, self.unless, self.if_missing, self.reasons))) != 1:
+            raise ValueError("give one of `if`, `unless`, `if_missing` and `reasons`.")
         if bool(self.reason) == bool(self.reasons):
-            raise ValueError("`if` and `unless` need a `reason`; `reasons` takes none.")
+            raise ValueError(
+                "`if`, `unless` and `if_missing` need a `reason`; `reasons` takes none."
+            )
         return self
 
 

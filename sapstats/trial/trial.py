@@ -162,6 +162,12 @@ class Trial:
     def _excluded(self, rows: pd.DataFrame, rule: Exclusion, place: str) -> pd.Series:
         if rule.reasons:
             return as_factor(self.column(rows, rule.reasons, place)).dropna()
+        if rule.if_missing:
+            absent = pd.concat(
+                [self.column(rows, n, place).isna() for n in rule.if_missing], axis=1
+            )
+            index = rows.index[absent.any(axis=1)]
+            return pd.Series(rule.reason, index=index, dtype=pd.CategoricalDtype([rule.reason]))
         column = rule.when or rule.unless
         answers = self.yes_no(rows, column, place)
         problem = f"is empty, so `{place}` cannot tell whether to exclude this participant"
@@ -244,6 +250,7 @@ class Trial:
             marked = rows.reindex(self.export[table].index, fill_value=False).astype(bool)
             self.export.refuse(table, marked, column, f"The value {problem}.")
             self.export.raise_faults()
+            return
         found = self.table(table).loc[rows.index[rows]]
         who = [str(name) for name in found.get(ID, found.index)]
         more = f" and {len(who) - 5} more" if len(who) > 5 else ""
