@@ -15,21 +15,42 @@ EXCLUDED = "excluded"
 
 
 def run(run: Run[Settings]) -> None:
-    stages = run.settings.stages
+    for part in ["", *parts_of(run)]:
+        _count(run, part)
+
+
+def parts_of(run: Run[Settings]) -> list[str]:
+    """The levels of `parts`. Each is the `subgroup` of its own results."""
+    trial, name = run.trial, run.settings.parts
+    if not name:
+        return []
+    parts = trial.factor(trial.members(run.settings.stages[0].population), name, run.place)
+    trial.refuse(trial.participants_table, parts.isna(), name, "is empty, but the flow forks on it")
+    return list(parts.cat.categories)
+
+
+def _within(run: Run[Settings], rows: pd.DataFrame, part: str) -> pd.DataFrame:
+    return rows[run.trial.factor(rows, run.settings.parts, run.place) == part] if part else rows
+
+
+def _count(run: Run[Settings], part: str) -> None:
+    stages, cluster = run.settings.stages, run.settings.cluster
+    records = [stage_record(run, position).at(subgroup=part) for position in range(len(stages))]
     for position, stage in enumerate(stages):
-        record, members = stage_record(run, position), run.trial.members(stage.population)
+        record, members = records[position], run.trial.members(stage.population)
         if stage.by_arm:
             members = run.trial.cohort(stage.population).frame
-        for group, rows in _groups(run.trial, members, stage.by_arm):
+        for group, rows in _groups(run.trial, _within(run, members, part), stage.by_arm):
             record.at(term=group).put(n=len(rows))
+            if cluster:
+                clusters = run.trial.column(rows, cluster, run.place)
+                record.at(term=group).put(clusters=clusters.nunique())
             for name in stage.counts:
                 _put_counts(run, record.at(term=group, outcome=name), rows, name)
         if position:
             _put_changes(run, record, stages[position - 1], stage)
-    for position in range(1, len(stages)):
-        check_arithmetic(
-            stage_record(run, position - 1), stage_record(run, position), run.trial.arms
-        )
+    for before, record in itertools.pairwise(records):
+        check_arithmetic(before, record, run.trial.arms)
 
 
 def stage_record(run: Run[Settings], position: int) -> Record:
@@ -73,13 +94,17 @@ def exclusions_between(trial: Trial, wider: str, narrower: str, place: str) -> p
 def _put_changes(run: Run[Settings], record: Record, before: Stage, stage: Stage) -> None:
     trial = run.trial
     reasons = exclusions_between(trial, before.population, stage.population, run.place)
-    earlier, later = trial.members(before.population), trial.members(stage.population)
+    earlier, later = (
+        _within(run, trial.members(own.population), record.key.subgroup) for own in (before, stage)
+    )
     for group, rows in _groups(trial, earlier, before.by_arm):
         own = reasons[reasons.index.isin(rows.index)]
         excluded = record.at(term=group, outcome=EXCLUDED)
         excluded.put(n=len(own))
         for reason, count in own.value_counts(sort=False).items():
             excluded.at(level=reason).put(n=count)
+        if run.settings.cluster:
+            _put_lost_clusters(excluded, rows[run.settings.cluster], own)
     if before.by_arm and stage.by_arm:
         was = earlier[ARM].loc[later.index]
         for arm in trial.arms:
@@ -87,6 +112,16 @@ def _put_changes(run: Run[Settings], record: Record, before: Stage, stage: Stage
                 moved_out=((was == arm) & (later[ARM] != arm)).sum(),
                 moved_in=((was != arm) & (later[ARM] == arm)).sum(),
             )
+
+
+def _put_lost_clusters(excluded: Record, clusters: pd.Series, reasons: pd.Series) -> None:
+    """A cluster is lost with its last member, under the last reason that any member had."""
+    theirs = clusters.loc[reasons.index]
+    lost = ~theirs.isin(clusters.drop(reasons.index))
+    last = reasons.cat.codes[lost].groupby(theirs[lost], observed=True).max()
+    excluded.put(clusters=len(last))
+    for code, reason in enumerate(reasons.cat.categories):
+        excluded.at(level=reason).put(clusters=(last == code).sum())
 
 
 def check_arithmetic(before: Record, stage: Record, arms: tuple[str, ...]) -> None:

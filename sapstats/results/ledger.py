@@ -93,6 +93,13 @@ class Record:
     def __contains__(self, statistic: str) -> bool:
         return not math.isnan(self[statistic])
 
+    def each(self, part: str) -> dict[Any, "Record"]:
+        """The values that `part`, such as "level", takes below here, in the order recorded."""
+        fixed = [(i, value) for i, value in enumerate(self.key) if value not in ("", None)]
+        below = (key for key in self.ledger.values if all(key[i] == own for i, own in fixed))
+        names = dict.fromkeys(getattr(key, part) for key in below)
+        return {name: self.at(**{part: name}) for name in names if name not in ("", None)}
+
     def count(self, statistic: str = "n") -> int:
         """A count, which must have been recorded."""
         return int(self.ledger.values[self.key._replace(statistic=statistic)])

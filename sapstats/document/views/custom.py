@@ -5,12 +5,14 @@ from dataclasses import dataclass
 from typing import Any
 
 from sapstats.document.blocks import Blocks, Display, Text
+from sapstats.document.listing import listed_texts
 from sapstats.document.view import BaseView
 from sapstats.errors import InputError, NotEstimable
 from sapstats.results.ledger import Record
 from sapstats.spec.kinds.custom import Settings
 from sapstats.style.style import Style
-from sapstats.tables.model import Table
+from sapstats.tables.model import Column, Row, Table
+from sapstats.trial.trial import ID
 
 
 @dataclass(frozen=True)
@@ -58,6 +60,17 @@ class View(BaseView[Settings]):
         if not isinstance(content, returns):
             raise InputError(f"displays.py: `{function}` must return a {returns.__name__}.")
         return content
+
+    def _listings(self) -> list[Table]:
+        names, trial = self._settings.listing, self._trial
+        if not names:
+            return []
+        frame = self._run.cohort.frame.sort_values(ID, kind="stable")
+        values = [frame[ID], *(trial.column(frame, name, self._run.place) for name in names)]
+        texts = zip(*(listed_texts(own, self._style) for own in values), strict=True)
+        rows = [Row(list(map(str, cells))) for cells in texts] or [Row(["None"])]
+        headings = ["Identifier", *(trial.naming(name).with_unit for name in names)]
+        return [Table(self._title, [Column(heading, "text") for heading in headings], rows)]
 
     def _specification(self) -> str:
         return self._settings.method

@@ -1,8 +1,9 @@
 """The CONSORT diagram."""
 
-from sapstats.analyses.flow import EXCLUDED, exclusions_between, stage_record
+from sapstats.analyses.flow import EXCLUDED, exclusions_between, parts_of, stage_record
 from sapstats.document.blocks import Blocks, Display
 from sapstats.document.view import BaseView
+from sapstats.document.wording import counted
 from sapstats.figures.flow import Box, FlowDiagram, Stage
 from sapstats.figures.model import Figure
 from sapstats.results.ledger import OVERALL, Record
@@ -42,25 +43,29 @@ class View(BaseView[flow.Settings]):
         )
         return Figure("", alt, plot.draw, [" ".join(notes)], min_width=plot.min_width)
 
-    def _groups(self, stage: flow.Stage) -> tuple[str, ...]:
-        return self._trial.arms if stage.by_arm else (OVERALL,)
+    def _branches(self, record: Record, *stages: flow.Stage) -> list[Record]:
+        """The record of each branch that all of these stages have."""
+        forked = all(stage.by_part or stage.by_arm for stage in stages)
+        parts = parts_of(self._run) if forked and self._settings.parts else [""]
+        arms = self._trial.arms if all(stage.by_arm for stage in stages) else (OVERALL,)
+        return [record.at(subgroup=part, term=arm) for part in parts for arm in arms]
 
     def _stage(self, position: int) -> Stage:
         stage, record = self._settings.stages[position], stage_record(self._run, position)
-        boxes = [self._box(stage, record.at(term=group)) for group in self._groups(stage)]
+        boxes = [self._box(stage, own) for own in self._branches(record, stage)]
         if not position:
             return Stage(boxes, stage.phase)
         before = self._settings.stages[position - 1]
         reasons = exclusions_between(
             self._trial, before.population, stage.population, ""
         ).cat.categories
-        groups = self._groups(before) if stage.by_arm else (OVERALL,)
-        aside = [self._aside(stage, record.at(term=group), list(reasons)) for group in groups]
+        branches = self._branches(record, before, stage)
+        aside = [self._aside(stage, own, list(reasons)) for own in branches]
         return Stage(boxes, stage.phase, aside if any(aside) else ())
 
     def _box(self, stage: flow.Stage, record: Record) -> Box:
         text = stage.text or self._page.plan.populations[stage.population].label
-        text = text.replace("{arm}", record.key.term)
+        text = text.replace("{arm}", record.key.term).replace("{part}", record.key.subgroup)
         details = [
             line for name in stage.counts for line in self._counts(stage, record.at(outcome=name))
         ]
@@ -68,7 +73,7 @@ class View(BaseView[flow.Settings]):
             details.insert(
                 0, self._n("Analysed here as treated, from another arm", record["moved_in"])
             )
-        return Box([self._n(text, record["n"]) if stage.total else text], details)
+        return Box([self._sized(text, record) if stage.total else text], details)
 
     def _counts(self, stage: flow.Stage, record: Record) -> list[str]:
         name, rows = record.key.outcome, self._trial.members(stage.population)
@@ -89,12 +94,22 @@ class View(BaseView[flow.Settings]):
     def _aside(self, stage: flow.Stage, record: Record, reasons: list[str]) -> Box | None:
         excluded = record.at(outcome=EXCLUDED)
         details = [
-            self._n(reason, n) for reason in reasons if (n := excluded.at(level=reason)["n"])
+            self._sized(reason, own)
+            for reason in reasons
+            if (own := excluded.at(level=reason))["n"]
         ]
-        lines = [self._n(stage.excluded, excluded["n"])] * bool(details)
+        lines = [self._sized(stage.excluded, excluded)] * bool(details)
         if record["moved_out"] > 0:
             lines.append(self._n("Analysed as treated in another arm", record["moved_out"]))
         return Box(lines, details) if lines else None
+
+    def _sized(self, text: str, record: Record) -> str:
+        """The number of participants, and of clusters if there are any."""
+        line = self._n(text, record["n"])
+        if not record["clusters"] > 0:
+            return line
+        clusters = counted(self._style, record["clusters"], self._settings.clusters)
+        return f"{line[:-1]}; {clusters})".replace(clusters, clusters.replace(" ", "\xa0", 1))
 
     def _n(self, text: str, n: float) -> str:
         return f"{text} (n\N{NO-BREAK SPACE}=\N{NO-BREAK SPACE}{self._style.count(n)})"

@@ -3,6 +3,7 @@
 from typing import Any, Literal
 
 from sapstats.spec.analysis import AnalysisSettings
+from sapstats.spec.fields import Names
 
 
 class Settings(AnalysisSettings):
@@ -13,3 +14,5 @@ class Settings(AnalysisSettings):
     method: str = ""
     """The method in words, for the report."""
     settings: dict[str, Any] = {}
+    listing: Names = ()
+    """Columns of its rows to print, with each identifier, in the confidential listings."""

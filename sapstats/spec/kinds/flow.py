@@ -1,8 +1,8 @@
 """The flow of participants through the populations, for a CONSORT diagram."""
 
-from typing import Literal
+from typing import Literal, Self
 
-from pydantic import Field
+from pydantic import Field, model_validator
 
 from sapstats.spec.analysis import AnalysisSettings
 from sapstats.spec.fields import Names
@@ -16,6 +16,8 @@ class Stage(Model):
     """The box's words, in which `{arm}` stands for the arm. By default, the population's label."""
     phase: str = ""
     by_arm: bool = False
+    by_part: bool = False
+    """A box for each of the `parts`, for which `{part}` stands. `by_arm` implies it."""
     counts: Names = ()
     """Yes/no or category columns to count in the box. They are listed, not subtracted."""
     total: bool = True
@@ -27,6 +29,18 @@ class Stage(Model):
 class Settings(AnalysisSettings):
     kind: Literal["flow"]
     stages: tuple[Stage, ...] = Field(min_length=1)
+    parts: str = ""
+    """A category column at which the diagram forks before it forks by arm."""
+    cluster: str = ""
+    """A column of clusters, such as centres, to count beside the participants."""
+    clusters: str = "clusters"
+    """What the report calls them, in the plural."""
+
+    @model_validator(mode="after")
+    def _parts_exist(self) -> Self:
+        if not self.parts and any(stage.by_part for stage in self.stages):
+            raise ValueError("a stage is `by_part`, so add `parts`.")
+        return self
 
     def references(self) -> dict[str, tuple[str, ...]]:
         return {"populations": tuple(stage.population for stage in self.stages)}
