@@ -1,0 +1,107 @@
+"""Diagnostic accuracy in the report."""
+
+from sapstats.analyses.accuracy import levels_of
+from sapstats.document.blocks import Blocks, Display, Text
+from sapstats.document.view import BaseView
+from sapstats.document.wording import listing, sentences, uncapitalised
+from sapstats.results.ledger import Record
+from sapstats.spec.kinds.accuracy import Settings
+from sapstats.tables.model import Column, Row, Table
+from sapstats.trial.variables import capitalised
+
+NAMES = {
+    "sensitivity": "sensitivity",
+    "specificity": "specificity",
+    "ppv": "positive predictive value",
+    "npv": "negative predictive value",
+    "false_omission": "false omission rate",
+    "number_needed": "number needed to examine",
+}
+
+
+class View(BaseView[Settings]):
+    def report(self) -> Blocks:
+        return Blocks([self.findings(), self.table()])
+
+    def table(self) -> Display:
+        """Each statistic for each condition and group, with its counts."""
+        return self._display("table", "", self._title, self._table)
+
+    def findings(self) -> Text:
+        """The statistics for the first condition, in a sentence."""
+        return self._text("findings", self._headline)
+
+    def _headline(self) -> str:
+        first, phrases = self._settings.conditions[0], []
+        for name in self._settings.statistics:
+            counts, cell = self._cells(self.results.at(outcome=first), name)
+            value, bracket, limits = cell.partition(" (")
+            if bracket and name != "number_needed":
+                cell = f"{value}% ({counts}; {self._style.ci(0.95)} {limits}"
+            phrases.append(f"the {NAMES[name]} was {cell}")
+        condition = uncapitalised(self._trial.naming(first).label)
+        return f"For {condition}, {listing(phrases)}."
+
+    def _cells(self, record: Record, name: str) -> list[str]:
+        style, (value, lower, upper) = self._style, record.interval(name)
+        count, total = record[f"{name}_count"], record[f"{name}_total"]
+        counts = f"{style.count(count)}/{style.count(total)}"
+        if not total:
+            return [counts, style.NOT_ESTIMABLE]
+        if name != "number_needed":
+            first, *limits = (style.percent(x, of=total, sign=False) for x in (value, lower, upper))
+            return [counts, f"{first} ({style.interval(*limits)})"]
+        if not count:
+            return [counts, f"none found; at least {style.number(lower, 0)}"]
+        return [counts, style.estimate(value, lower, upper, digits=0)]
+
+    def _table(self) -> Table:
+        settings, naming, ci = self._settings, self._trial.naming, self._style.ci(0.95)
+        columns = [Column("Condition", "text")]
+        for name in settings.statistics:
+            needed = name == "number_needed"
+            headings = ("Found/examined", f"Number ({ci})") if needed else ("n/N", f"% ({ci})")
+            columns += [Column(heading, spanner=capitalised(NAMES[name])) for heading in headings]
+
+        def row(label: str, record: Record, indent: int = 0) -> Row:
+            cells = (cell for name in settings.statistics for cell in self._cells(record, name))
+            return Row([label, *cells], indent)
+
+        first, *others = settings.conditions
+        rows = [
+            row(naming(name).label, self.results.at(outcome=name)) for name in settings.conditions
+        ]
+        for name in settings.by:
+            heading = f"{naming(first).label}, by " * bool(others)
+            label = uncapitalised(naming(name).with_unit)
+            rows.append(Row([f"{heading or 'By '}{label}"], role="group"))
+            rows += [
+                row(level, self.results.at(outcome=first, subgroup=f"{name}={level}"), 1)
+                for level in levels_of(self._run, name)
+            ]
+        return Table("", columns, rows, [self._note()])
+
+    def _note(self) -> str:
+        results, count = self.results, self._style.count
+        own = results.at(outcome=self._settings.conditions[0])
+        positives = own["true_positive"] + own["false_positive"]
+        negatives = own["true_negative"] + own["false_negative"]
+        partial = positives + negatives < results["positive"] + results["negative"]
+        affected = {"sensitivity", "specificity"} & set(self._settings.statistics)
+        return sentences(
+            f"Intervals are exact. Of {self._page.people(results['n'])} examined, "
+            f"{count(results['positive'])} tested positive and {count(results['negative'])} "
+            f"negative; the reference standard for the first row is known for {count(positives)} "
+            f"and {count(negatives)} of them.",
+            "Sensitivity and specificity are biased if the result decided who was verified."
+            * (partial and bool(affected)),
+        )
+
+    def _methods(self) -> dict[str, list[str]]:
+        own = [
+            "Measures of accuracy use those with both a result and the reference standard, and "
+            "have Clopper–Pearson intervals.",
+            "The number needed to examine is everyone examined over the true positives."
+            * ("number_needed" in self._settings.statistics),
+        ]
+        return {"Diagnostic accuracy": own}
