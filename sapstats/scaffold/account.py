@@ -15,7 +15,7 @@ _CLUSTERS = {
 
 
 def account(survey: Survey, choices: Choices) -> list[str]:
-    lines = [*_arms(survey), *survey.remarks]
+    lines = [*_arms(survey), *(r for r in survey.remarks if "does not declare" not in r)]
     lines += [_column(survey, name) for name in survey.request.columns[1:]]
     for planned in choices.analyses:
         lines += _analysis(survey, planned, planned is choices.analyses[0])
@@ -68,7 +68,7 @@ def _analysis(survey: Survey, planned: Planned, is_primary: bool) -> list[str]:
     if request.cluster:
         lines.append(f"  Its models have {_CLUSTERS[kind]} for {request.cluster}.")
     if kind in ("survival", "count"):
-        lines.append(f"  {planned.outcome.other} is in {request.time_unit} (--time-unit).")
+        lines.append(f"  Its times are taken to be in {request.time_unit} (--time-unit).")
     if planned.landmarks:
         times = listing(map(flow, planned.landmarks))
         lines.append(f"  Landmarks at {times}; the restricted mean runs to the last.")

@@ -40,7 +40,9 @@ class Checked:
         except DataFaults as error:
             self._add(error.faults)
         except InputError as error:
-            self._add_problem(str(error))
+            # A method that is handed refused rows only repeats their fault.
+            if not (self.export and self.export.faults) or "reports/" in str(error):
+                self._add_problem(str(error))
         except Exception:
             # Code that expects valid data may fail in any way on data that are known to be wrong.
             if not (self.faults or (self.export and self.export.faults)):

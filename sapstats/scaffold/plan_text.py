@@ -12,7 +12,7 @@ _OPENING = """\
 version: 1
 title: {title}
 # plan_version: "1.0"
-# data_cut: 2030-12-31
+# data_cut: 2030-12-31  # for the title page: times in the export are taken as they are
 design: {design}
 people: participants  # what the report calls them
 time_unit: {unit}  # of the export's times, and of every time below

@@ -66,7 +66,9 @@ class _AsWritten(GenerateJsonSchema):
 
     def model_schema(self, schema: Any) -> Schema:
         full = super().model_schema(schema)
-        if hasattr(schema["cls"], "_title_alone"):
+        # A model that converts its input takes one text alone, as a clause takes its title.
+        validators = schema["cls"].__pydantic_decorators__.model_validators.values()
+        if any(validator.info.mode == "before" for validator in validators):
             return full | {"type": ["object", "string", "number"]}
         return full
 

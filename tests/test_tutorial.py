@@ -1,0 +1,46 @@
+"""The tutorial's commands and edits, taken from the page itself."""
+
+import re
+import shutil
+
+import pandas as pd
+
+from tests.command import html_text
+from tests.reference import ROOT
+from tests.starting import run
+
+BLOCK = re.compile(r"^(`{3,})(\w+)\n(.*?)^\1$", re.DOTALL | re.MULTILINE)
+
+
+def edit(folder, diff):
+    heading, *lines = diff.splitlines()
+    path = folder / heading.removeprefix("--- ")
+    old, new = ("".join(f"\n{line[1:]}" for line in lines if line[0] != mark) for mark in "+-")
+    text = path.read_text(encoding="utf-8")
+    assert text.count(old + "\n") == 1, diff
+    path.write_text(text.replace(old + "\n", new + "\n"), encoding="utf-8")
+
+
+def test_the_tutorial_gives_its_report(tmp_path):
+    shutil.copytree(ROOT / "docs" / "tutorial", tmp_path, dirs_exist_ok=True)
+    said = ""
+    page = (ROOT / "docs" / "tutorial.md").read_text(encoding="utf-8")
+    for _, language, block in BLOCK.findall(page):
+        if language == "sh":
+            status, said = run(tmp_path, block.removeprefix("sapstats "))
+            assert status == (2 if "# fails" in block else 0), said
+        elif language == "diff":
+            edit(tmp_path, block)
+        else:
+            assert block in said
+    out = tmp_path / "_output" / "mytrial"
+    coverage = pd.read_csv(out / "coverage.csv", dtype=str)
+    assert list(coverage.clause) == ["1", "2.1", "2.2", "3.1", "3.2", "4"]
+    assert set(coverage.status) == {"reported"}
+    results = pd.read_csv(out / "results.csv").query("term == 'Overall' and statistic == 'n'")
+    completed = (pd.read_csv(tmp_path / "patients.csv").completed == "yes").sum()
+    assert set(results[results.analysis == "died_per_protocol"].value) == {completed}
+    text = html_text(out / "report.html")
+    for words in ("SIMULATED DATA", "non-inferiority", "Neutropenia", "corrects 1 value"):
+        assert words in text
+    assert (out / "report.pdf").is_file() and (out / "report.docx").is_file()
