@@ -101,6 +101,8 @@ def _put_changes(run: Run[Settings], record: Record, before: Stage, stage: Stage
         own = reasons[reasons.index.isin(rows.index)]
         excluded = record.at(term=group, outcome=EXCLUDED)
         excluded.put(n=len(own))
+        if trial.blinding and group != OVERALL:
+            continue  # a reason can belong to one arm
         for reason, count in own.value_counts(sort=False).items():
             excluded.at(level=reason).put(n=count)
         if run.settings.cluster:

@@ -68,12 +68,12 @@ class Survival(Comparison[Settings]):
             raise run.trial.fault(f"{run.place}: Fine-Gray needs an event that `competes`.")
 
     def describe(self) -> None:
+        if self.run.study.decision_only:
+            return
         if self.derived.cut_applied:
             self.record.at(term=OVERALL).put(events_after_cut=self.derived.events_after_cut)
         for group, rows in self.groups(self.frame):
             self._count_events(self.record.at(term=group), rows)
-        if self.run.study.decision_only:
-            return
         self.run.drawn["ticks"] = curves.ticks_to(
             self.followed[TIME].max(), self.run.trial.plan.time_unit, self.settings.censor_at
         )

@@ -18,6 +18,7 @@ class Measure:
 
     model: str
     scenario: str
+    replicates: int
     name: str
     value: float
     error: float
@@ -30,7 +31,9 @@ class Measure:
     @property
     def off(self) -> bool:
         """More than three Monte Carlo errors from the claim."""
-        return bool(abs(self.value - self.claimed) > 3 * self.error > 0)
+        # A proportion is judged by the error that the claim implies, since 0% has none of its own.
+        implied = math.sqrt(self.claimed * (1 - self.claimed) / self.replicates)
+        return bool(abs(self.value - self.claimed) > 3 * (self.error if self.is_bias else implied))
 
 
 @dataclass(frozen=True)
@@ -100,7 +103,7 @@ def _measures(
     if fitted := [decision for decision in decisions if not decision.failure]:
         rows += _estimation(fitted, truths[scenario])
     rows.append(("Failed fits", *share([bool(d.failure) for d in decisions]), math.nan))
-    return [Measure(model, scenario, *row) for row in rows]
+    return [Measure(model, scenario, len(decisions), *row) for row in rows]
 
 
 def _estimation(fitted: list[Decision], truth: float) -> list[tuple[str, float, float, float]]:

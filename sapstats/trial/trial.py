@@ -57,10 +57,6 @@ class Trial:
         )
         return self.plan.participants or default
 
-    @property
-    def table_names(self) -> list[str]:
-        return list(self.export.tables | self.derived)
-
     @cached_property
     def participants(self) -> pd.DataFrame:
         frame = self.table(self.participants_table)
@@ -137,7 +133,8 @@ class Trial:
         """The participants in a population, with their arm in it; some may have none yet."""
         if population not in self._members:
             source = self.drawn_from(population)
-            members = source[self.exclusions(population).isna()]
+            has_rules = bool(self.plan.populations[population].exclude)
+            members = source[self.exclusions(population).isna()] if has_rules else source
             if column := self.plan.populations[population].arm:
                 members = self._with_arm(members, column, f"populations.{population}.arm")
             self._members[population] = members
@@ -146,6 +143,10 @@ class Trial:
     def drawn_from(self, population: str) -> pd.DataFrame:
         if parent := self.plan.populations[population].within:
             return self.members(parent)
+        return self._everyone
+
+    @cached_property
+    def _everyone(self) -> pd.DataFrame:
         return self._with_arm(self.participants, self.plan.arms.column, "arms.column")
 
     def exclusions(self, population: str) -> pd.Series:

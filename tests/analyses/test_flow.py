@@ -103,3 +103,13 @@ def test_an_empty_answer_never_decides_a_population(tmp_path):
     frame = frame_of([*RECORDS, ("New", "New", None, False)])
     with pytest.raises(InputError, match=r"(?s)row 8.*withdrew|withdrew.*row 8"):
         loaded(tmp_path, frame, PLAN).analysis("flow").diagram()
+
+
+def test_a_coded_diagram_gives_no_reason_by_arm(tmp_path):
+    view = loaded(tmp_path, frame_of(RECORDS), PLAN, blind="coded").analysis("flow")
+    stages = view.diagram().content.draw.__self__.stages
+    assert [(box.lines[0][:8], list(box.details)) for box in stages[3].aside] == [
+        ("Excluded", [])
+    ] * 2
+    reasons = [key for key in view.results.ledger.values if key.level in ("Withdrew", "Lost")]
+    assert {key.term for key in reasons} == {"Overall"}

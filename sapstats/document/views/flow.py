@@ -96,9 +96,9 @@ class View(BaseView[flow.Settings]):
         details = [
             self._sized(reason, own)
             for reason in reasons
-            if (own := excluded.at(level=reason))["n"]
+            if (own := excluded.at(level=reason))["n"] > 0
         ]
-        lines = [self._sized(stage.excluded, excluded)] * bool(details)
+        lines = [self._sized(stage.excluded, excluded)] * bool(excluded["n"])
         if record["moved_out"] > 0:
             lines.append(self._n("Analysed as treated in another arm", record["moved_out"]))
         return Box(lines, details) if lines else None
