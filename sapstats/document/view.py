@@ -94,10 +94,10 @@ class BaseView(Generic[S]):
         if self._style.secondary_p_values or self._multiplicity_controlled:
             return True
         role, others = self._settings.role, self._page.plan.analyses.values()
-        # A sensitivity analysis of a secondary outcome is as secondary as that outcome.
-        roles = {a.role for a in others if _outcomes(a) & _outcomes(self._settings)}
-        leading = "primary" in roles or "secondary" not in roles
-        return role == "primary" or (role == "sensitivity" and leading)
+        # Of sensitivity analyses, only those of the primary outcome itself keep their tests.
+        primary = {name for other in others if other.role == "primary" for name in _outcomes(other)}
+        own = _outcomes(self._settings)
+        return role == "primary" or (role == "sensitivity" and bool(own) and own <= primary)
 
     def _withheld(self, compares: bool = False) -> str:
         """Why a blinded report cannot show this, if it cannot."""

@@ -75,7 +75,7 @@ def pair(old: float | None, new: float | None, against: Sequence[float] = ()) ->
     for figures in range(3, 16):
         first, second = (_printed(x, figures) for x in (old, new))
         hidden = any(
-            x != limit and _printed(x, figures) == _printed(limit, figures)
+            x is not None and x != limit and float(f"{x:.{figures}g}") == limit
             for x in (old, new)
             for limit in against
         )
