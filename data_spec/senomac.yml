@@ -119,11 +119,9 @@ rules:
   - {column: FU_date_FU10, not_before: rando_date}
   - {column: alive_date_FU10, not_before: rando_date}
   - {column: rec_date, not_before: rando_date}
-  - {column: contralateral_date, not_before: rando_date}
   - {column: death_date, not_before: rando_date}
   - {column: EOS_date, not_before: rando_date}
   - {column: rec_date, not_after: death_date}
-  - {column: contralateral_date, not_after: death_date}
 
 decisions:
   undated_death: The death counts, at the last date known for the patient.
@@ -133,7 +131,7 @@ decisions:
   cause_missing: It is not counted as a death from breast cancer.
   cause_unfamiliar: It is counted as a death from another cause.
   recurrence_is_latest: The recurrence is taken as the last contact.
-  contralateral_is_latest: It does not extend follow-up, and it is an event for no endpoint.
+  contralateral_outside: It does not extend follow-up, and it is an event for no endpoint.
   no_follow_up: The patient is censored on the day of randomisation.
   data_after_withdrawal: The data are used as exported.
   undated_drop_out: The patient is not counted as an early drop-out.

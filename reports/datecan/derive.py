@@ -10,12 +10,12 @@ from sapstats import Export
 RELAPSES = ["Anastomotic relapse", "Metastatic relapse"]
 SECOND_CANCERS = ["Second colorectal cancer", "Second non-colorectal cancer"]
 LOST = "Loss to follow-up"
-WITH_RECURRENCE = "Death with recurrence, any cause"
+WITH_RECURRENCE = "Death with recurrence (any cause)"
 WITHOUT_RECURRENCE = {
-    "Colon cancer": "Death without recurrence, colon cancer",
-    "Protocol treatment": "Death without recurrence, treatment",
-    "Other": "Death without recurrence, other cause",
-    "Unknown": "Death without recurrence, unknown cause",
+    "Colon cancer": "Death without recurrence (colon cancer)",
+    "Protocol treatment": "Death without recurrence (treatment)",
+    "Other": "Death without recurrence (other cause)",
+    "Unknown": "Death without recurrence (unknown cause)",
 }
 KINDS = [*RELAPSES, *SECOND_CANCERS, WITH_RECURRENCE, *WITHOUT_RECURRENCE.values(), LOST]
 

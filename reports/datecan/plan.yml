@@ -43,11 +43,11 @@ events:
     Metastatic relapse: metastatic_relapse
     Second colorectal cancer: second_colorectal_cancer
     Second non-colorectal cancer: second_other_cancer
-    Death with recurrence, any cause: death_with_recurrence
-    Death without recurrence, colon cancer: [death_without_recurrence, death_from_colon_cancer]
-    Death without recurrence, treatment: [death_without_recurrence, death_from_treatment]
-    Death without recurrence, other cause: [death_without_recurrence, death_from_other_cause]
-    Death without recurrence, unknown cause: [death_without_recurrence, death_from_unknown_cause]
+    Death with recurrence (any cause): death_with_recurrence
+    Death without recurrence (colon cancer): [death_without_recurrence, death_from_colon_cancer]
+    Death without recurrence (treatment): [death_without_recurrence, death_from_treatment]
+    Death without recurrence (other cause): [death_without_recurrence, death_from_other_cause]
+    Death without recurrence (unknown cause): [death_without_recurrence, death_from_unknown_cause]
     Loss to follow-up: loss_to_follow_up
 
 endpoints:

@@ -28,12 +28,13 @@ def follow_up(export: Export, settings: Mapping[str, Any]) -> tuple[pd.Series, p
     problem = "Follow-up continues after consent was withdrawn."
     export.query("data_after_withdrawal", "patients", end > withdrawn, withdrawn.name, problem)
     # Any event shows that a patient was seen, but this one is not among the SAP's contacts.
-    late = patients.contralateral_date > end
-    problem = "A contralateral cancer is dated after the last contact."
-    export.query("contralateral_is_latest", "patients", late, "contralateral_date", problem)
+    second = patients.contralateral_date
+    outside = (second < patients.rando_date) | (second > end)
+    problem = "A contralateral cancer is dated outside follow-up."
+    export.query("contralateral_outside", "patients", outside, "contralateral_date", problem)
     dated = [
         (RECURRENCE, patients.rec_date),
-        (CONTRALATERAL, patients.contralateral_date.mask(late)),
+        (CONTRALATERAL, second.mask(outside)),
         (cause_of_death(export, dead, settings), end.where(dead)),
     ]
     events = pd.concat(

@@ -97,7 +97,7 @@ def leaving(rng: np.random.Generator, n: int) -> tuple[Days, np.ndarray, np.ndar
 def follow_up(
     rng: np.random.Generator, course: dict[str, Days], exported: Days
 ) -> tuple[dict[str, np.ndarray], dict[str, Days]]:
-    """The forms' answers and dates. No death is known beyond the last form that was due."""
+    """The forms' answers and dates. Nothing is known beyond the last form that was due."""
     n, death = len(exported), course["death"]
     left, why, withdraws = leaving(rng, n)
     years = np.array([int(visit.removeprefix("FU")) for visit in VISITS])
@@ -111,6 +111,8 @@ def follow_up(
     visit_only = first_after_death.any(axis=1) & chance(rng, n, 0.03)
     reported = dead & ~visit_only
     filled = (held & alive) | (first_after_death & (visit_only | chance(rng, n, 0.5))[:, None])
+    # After a recurrence, the forms of a few living patients stop coming.
+    filled &= ~((due > course["recurrence"][:, None]) & (~dead & chance(rng, n, 0.03))[:, None])
     cause = np.where(death == course["breast_death"], "breast cancer", "other")
     ended = np.where(dead, only(death, reported), left)
     answers = {
@@ -119,12 +121,10 @@ def follow_up(
         "EOS_why": np.where(dead, np.where(reported, "Dead", ""), why),
     }
     seen = np.minimum(observed, death)
-    # A recurrence soon after the last visit is reported without waiting for the next.
-    heard = np.minimum(observed + 90, np.minimum(left, exported))
     days = {
         "consent_withdrawn_date": only(left, withdraws & ~dead),
         "visit1_date": only(due[:, 0], held[:, 0] & alive[:, 0]),
-        "rec_date": only(course["recurrence"], course["recurrence"] <= np.minimum(heard, death)),
+        "rec_date": only(course["recurrence"], course["recurrence"] <= seen),
         "contralateral_date": only(course["contralateral"], course["contralateral"] <= seen),
         "death_date": only(death, reported & ~chance(rng, n, 0.02)),
         "EOS_date": ended,

@@ -15,7 +15,7 @@ TOTALS = {"events": "All events", "competing": "Competing events", "censored": "
 NOTE = (
     "A participant is counted once for an endpoint, under the first event that ends follow-up; of "
     "two that "
-    "count on one day, under the one listed first. A dash marks what the endpoint does not use."
+    "count on one day, under the one listed first. A dash marks what the endpoint does not count."
 )
 
 
