@@ -128,7 +128,11 @@ def cohens_d(first: ArrayLike, second: ArrayLike, level: float = 0.95) -> Interv
     a, b = summarise(first), summarise(second)
     d = (a.mean - b.mean) / _pooled_sd(a, b)
     unit, tail = math.sqrt(1 / a.n + 1 / b.n), (1 - level) / 2
-    lower, upper = special.nctdtrinc(a.n + b.n - 2, [1 - tail, tail], d / unit) * unit
+    df, t, tails = a.n + b.n - 2, d / unit, np.array([1 - tail, tail])
+    rough = special.nctdtrinc(df, tails, t)
+    # SciPy's search stops at about seven digits, and one secant step gives the rest.
+    here, beside = special.nctdtr(df, rough, t), special.nctdtr(df, rough + 1e-5, t)
+    lower, upper = (rough + 1e-5 * (tails - here) / (beside - here)) * unit
     return Interval(d, float(lower), float(upper))
 
 
