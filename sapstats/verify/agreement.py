@@ -91,9 +91,10 @@ def model_based(values: Mapping[Key, float]) -> dict[Key, list[Key]]:
     """Each estimate with a standard error, and each test, but not the points of a curve."""
     places: dict[Key, list[Key]] = {}
     for key, value in values.items():
-        counts = key.statistic == "se" or (is_p(key.statistic) and key.statistic != "shapiro_p")
         on_curve = any(key._replace(statistic=name) in values for name in ("surv", "cif"))
-        if counts and not on_curve and not math.isnan(value):
+        # `shapiro_p` only chooses between a mean and a median in a descriptive table.
+        tested = is_p(key.statistic) and key.statistic != "shapiro_p"
+        if (tested or (key.statistic == "se" and not on_curve)) and not math.isnan(value):
             places.setdefault(key._replace(statistic=""), []).append(key)
     return places
 

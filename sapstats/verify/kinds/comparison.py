@@ -98,8 +98,10 @@ class Calls(ABC):
     def _everything(self) -> list[str]:
         plan = self.settings.imputation
         names = [name for model in self.settings.models.values() for name in self._columns(model)]
-        names += [name for name in self.frame if name.startswith(".subgroup ")]
-        return [*names, *(plan.candidates if plan else ())]
+        return [*names, *self._subgroup_columns(), *(plan.candidates if plan else ())]
+
+    def _subgroup_columns(self) -> list[str]:
+        return [name for name in self.frame if name.startswith(".subgroup ")]
 
     def _needed(self, frame: pd.DataFrame, *columns: str) -> pd.DataFrame:
         return frame[list(dict.fromkeys([ID, ARM, *self.outcome, *filter(None, columns)]))]
@@ -111,7 +113,8 @@ class Calls(ABC):
         if not any(changed):
             return None
         self.script.remark(POOLED)
-        return self.script.imputed([self._needed(f, *self._columns(model)) for f in frames], part)
+        columns = [*self._columns(model), *(self._subgroup_columns() if key.subgroup else ())]
+        return self.script.imputed([self._needed(frame, *columns) for frame in frames], part)
 
     def _model(self, name: str, model: Any) -> None:
         script, settings, record = self.script, self.settings, self.run.record.part(name)
@@ -143,7 +146,7 @@ class Calls(ABC):
         return {"margin": test.margin, "better": self.settings.benefit_of(test), "levels": levels}
 
     def _subgroups(self) -> None:
-        script, model = self.script, self.settings.subgroup_model
+        script, plan, model = self.script, self.settings.subgroups, self.settings.subgroup_model
         specified, method = self.model(model, self.terms(model))
         part = self.run.record.part("subgroups").key.analysis
         pooled = {
@@ -152,11 +155,12 @@ class Calls(ABC):
             if key.analysis == part and (data := self._pooled(key, model, "subgroup pooled"))
         }
         script.assign(MODEL, specified)
-        variables = script.columns(self.settings.subgroups.variables)
+        variables = script.columns(plan.variables)
+        given = {"level": self.level, "one_model": plan.one_model, "pooled": pooled}
         script.check(
             "subgroups",
             method,
-            call("subgroups", MODEL, DATA, variables, level=self.level, pooled=pooled),
+            call("subgroups", MODEL, DATA, variables, **given),
         )
 
     def _screening(self) -> None:

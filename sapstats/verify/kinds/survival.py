@@ -35,7 +35,8 @@ class SurvivalCalls(Calls):
                 script.check(f"rmst{part}", CURVES, code)
         for name, strata in settings.test_strata.items() if script.arms[1:] else ():
             given = {"strata": script.columns(strata), "censor_at": settings.censor_at}
-            script.check(f"logrank{name}", tolerances.LOG_RANK, call("log_rank", DATA, **given))
+            code = call("log_rank", DATA, **given, alternative=self.alternative)
+            script.check(f"logrank{name}", tolerances.LOG_RANK, code)
             if competing:
                 script.check(f"gray{name}", tolerances.GRAY, call("gray_test", DATA, **given))
 

@@ -94,14 +94,17 @@ rows_to_test <- function(d, strata, censor_at) {
   d
 }
 
-log_rank <- function(d, strata = NULL, censor_at = NULL) {
+log_rank <- function(d, strata = NULL, censor_at = NULL, alternative = "two-sided") {
   d <- rows_to_test(d, strata, censor_at)
   # Ranks keep survdiff from merging times that are nearly equal.
   test <- survival::survdiff(Surv(rank(time), event) ~ arm + strata(stratum), d)
   expected <- rowSums(as.matrix(test$exp))
   put_chisq(test$chisq, sum(expected > 0) - 1, "arms")
-  for (i in seq_along(expected)) {
-    put(c(observed = rowSums(as.matrix(test$obs))[[i]], expected = expected[[i]]), levels(d$arm)[i])
+  observed <- rowSums(as.matrix(test$obs))
+  for (i in seq_along(expected)) put(c(observed = observed[[i]], expected = expected[[i]]), levels(d$arm)[i])
+  if (length(ARMS) == 2 && alternative != "two-sided") {
+    z <- (observed[[2]] - expected[[2]]) / sqrt(test$var[2, 2])
+    put(c(p_one_sided = pnorm(z, lower.tail = alternative == "lower")), "arms")
   }
 }
 

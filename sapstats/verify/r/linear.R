@@ -135,9 +135,13 @@ random_intercept <- function(formula, cluster) {
     if (between < 1 || between >= plain$df) stop("the two variances cannot be told apart")
     control <- lme4::lmerControl("bobyqa", optCtrl = list(rhoend = 1e-12), calc.derivs = FALSE,
                                  check.conv.singular = "ignore", check.scaleX = "ignore")
-    fit <- lme4::lmer(y ~ 0 + X + (1 | group), REML = TRUE, control = control)
+    # With few clusters the likelihood can have two peaks, and lmer climbs the nearer.
+    deviance <- lme4::lmer(y ~ 0 + X + (1 | group), REML = TRUE, control = control, devFunOnly = TRUE)
+    starts <- 2^seq(-6, 10, 0.5)
+    fit <- lme4::lmer(y ~ 0 + X + (1 | group), REML = TRUE, control = control,
+                      start = starts[which.min(vapply(starts, deviance, 0))])
     variances <- sigma(fit)^2 * c(1, lme4::getME(fit, "theta")[[1]]^2)
-    if (variances[2] < 1e-9 * variances[1]) {
+    if (deviance(0) < lme4::REMLcrit(fit) + 1e-9) {
       return(c(plain[c("b", "V", "df")], list(variances = c(var_intercept = 0, icc = 0))))
     }
     sizes <- tabulate(group)

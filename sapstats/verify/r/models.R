@@ -65,8 +65,12 @@ only_fit <- function(fitted) fitted$fits()[[1]]
 # R gives a number for an aliased or infinite coefficient. Here a contrast must be identified.
 contrast <- function(fit, L) {
   if (any(abs(L %*% fit$unknown) > 1e-7)) stop("the contrast is not identified")
+  # In a hazard model, each coefficient in a sum must itself be finite.
+  if (fit$model$measure == "hr" && sum(L != 0) > 1) {
+    for (j in which(L != 0)) contrast(fit, replace(0 * L, j, L[j]))
+  }
   l <- L[fit$kept]
-  spread <- function(V) sqrt(drop(l %*% V %*% l))
+  spread <- function(V) sqrt(max(l %*% V %*% l, 0))
   value <- sum(l * fit$b)
   plain <- spread(if (is.null(fit$naive)) fit$V else fit$naive)
   if (is_ratio(fit$model$measure) && (any(l[fit$lost] != 0) || abs(value) + 2 * plain > log(1e9))) {
@@ -174,29 +178,50 @@ non_inferiority <- function(fitted, margin, better, levels, measure = fitted$mod
   })
 }
 
-# The model within each level of each variable, and the test of its interaction with the arm.
+# The effect within each level of each variable, and the test of its interaction with the arm.
 # `pooled` holds, by subgroup, the data in which a fallback pooled levels.
-subgroups <- function(model, d, variables, level, pooled = list()) {
+subgroups <- function(model, d, variables, level, one_model = FALSE, pooled = list()) {
   d <- complete_rows(model, d)
-  within <- function(name, rows) filed_under(subgroup = name, {
+  separately <- function(name, rows) {
     fitted <- refit(model, if (name %in% names(pooled)) pooled[[name]] else rows)
     put_sizes(fitted)
     put_effects(fitted, level)
-  })
-  within("Overall", d)
+  }
+  filed_under(separately("Overall", d), subgroup = "Overall")
+  if (one_model && "Overall" %in% names(pooled)) d <- pooled$Overall
   for (name in variables) {
     d$subgroup <- d[[paste0("subgroup_", name)]]
+    joint <- NULL
+    filed_under(subgroup = plan_name(name), {
+      joint <- interaction_model(model, d, name)
+      joint_test(joint, "arm:subgroup", "interaction")
+    })
     for (value in levels(d$subgroup)) {
-      within(paste0(plan_name(name), "=", value), d[d$subgroup %in% value, ])
+      own <- paste0(plan_name(name), "=", value)
+      rows <- d[d$subgroup %in% value, ]
+      filed_under(if (one_model) subgroup_contrasts(joint, rows, level) else separately(own, rows),
+                  subgroup = own)
     }
-    compared <- rowSums(table(d$subgroup, d$arm) > 0) > 1
-    others <- setdiff(term_names(model$formula), c("arm", name))
-    formula <- with_terms(model$formula, c("arm", "subgroup", others, "arm:subgroup"))
-    rows <- d[d$subgroup %in% names(which(compared)), ]
-    unpenalised <- if (is.null(model$unpenalised)) model else model$unpenalised
-    filed_under(subgroup = plan_name(name),
-                joint_test(fit_one(unpenalised, rows, formula), "arm:subgroup", "interaction"))
   }
+}
+
+# A level in which only one arm occurs is left out.
+interaction_model <- function(model, d, name) {
+  compared <- rowSums(table(d$subgroup, d$arm) > 0) > 1
+  if (sum(compared) < 2) stop("fewer than two subgroups allow a comparison")
+  others <- setdiff(term_names(model$formula), c("arm", name))
+  fit_one(if (is.null(model$unpenalised)) model else model$unpenalised,
+          d[d$subgroup %in% names(which(compared)), ],
+          with_terms(model$formula, c("arm", "subgroup", others, "arm:subgroup")))
+}
+
+subgroup_contrasts <- function(joint, rows, level) {
+  put_sizes(list(sets = list(rows)))
+  for (arm in ARMS[-1]) attempt(term = arm, {
+    if (is.null(joint) || !all(c(arm, ARMS[1]) %in% rows$arm)) stop("there is no comparison")
+    under <- function(arm) design_at(joint, arm = arm, subgroup = as.character(rows$subgroup[1]))[1, ]
+    put_effect(contrast(joint, under(arm) - under(ARMS[1])), joint$model$measure, level, arm)
+  })
 }
 
 # The plan's fallback: the penalised model, if the plain one leaves a coefficient unidentified.
