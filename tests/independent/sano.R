@@ -20,6 +20,7 @@ patients$site <- patients[["Site Abbreviation"]]
 patients <- patients[!patients$site %in% c("TES", "TEST"), ]
 evaluations <- up_to_cut(read_form("SANO_Evaluation_export_*.csv"))
 relapses <- up_to_cut(read_form("SANO_Relapse_export_*.csv"))
+operations <- read_form("SANO_Operation_export_*.csv")
 centres <- read_export("centres.csv", sep = ";")
 
 # SAP 4.2: the arm that the centre offered on the day of consent.
@@ -61,7 +62,10 @@ mitt <- itt & !is.na(agreed)
 later <- evaluations[!evaluations$cre %in% c("CRE-1", "CRE-2", "CRE-2b"), ]
 remedies <- (!is.na(later$repeat_date)) + later$expedited %in% 1
 unresolved <- later$unclear & remedies < if (as.logical(setting("one_remedy_suffices"))) 1 else 2
-left_surveillance <- patients$withdrawal %in% 1 | patients$id %in% c(
+# No evaluation is due after an operation, and a withdrawal on medical grounds is not a refusal.
+withdrew <- patients$withdrawal %in% 1 & !patients$withdrawal_reason %in% 2 &
+  !patients$id %in% operations$id
+left_surveillance <- withdrew | patients$id %in% c(
   later$id[later$refused %in% 1 | later$single_bite | unresolved],
   relapses$id[relapses$relapse %in% 1 & relapses$surgery_refused %in% 1]
 )
