@@ -249,13 +249,21 @@ class Comparison(ABC, Generic[S]):
         terms, naming = self.terms(model), self.run.trial.naming
         if frame.empty:
             raise NotEstimable("no participant has complete data")
-        if model.fallback:
-            for name in model.adjust:
-                if empty := _empty_levels(frame[name]):
-                    record.note(f"{naming(name).label}: no participant has {empty}.")
+        empty = [
+            f"{naming(name).label} {levels}"
+            for name in (model.adjust if model.fallback else ())
+            if (levels := _empty_levels(frame[name]))
+        ]
+        if empty:
+            record.note(f"Empty levels: {'; '.join(empty)}.")
         fit = self.fit(frame, terms, model, False)
         if fit.unidentified and model.fallback == "firth":
-            record.note(f"{describe_unidentified(fit, naming)} Firth's correction was applied.")
+            # The coefficients at fault differ between imputed data sets.
+            record.note(
+                "Firth's correction was applied where imputed data left a coefficient infinite."
+                if model.imputed
+                else f"{describe_unidentified(fit, naming)} Firth's correction was applied."
+            )
             return Fitted(frame, self.fit(frame, terms, model, True), terms)
         while model.fallback == "pool" and self.event:
             pooled = pool_sparsest_level(frame, fit, self.event, naming)
@@ -353,4 +361,4 @@ def _empty_levels(column: pd.Series) -> str:
     if not isinstance(column.dtype, pd.CategoricalDtype):
         return ""
     counts = column.value_counts(sort=False)
-    return " or ".join(f"“{level}”" for level in counts.index[counts == 0])
+    return ", ".join(f"“{level}”" for level in counts.index[counts == 0])

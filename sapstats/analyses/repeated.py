@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 
+import numpy as np
 import pandas as pd
 
 from sapstats.analyses import effects
@@ -11,7 +12,7 @@ from sapstats.analyses.study import Run
 from sapstats.errors import NotEstimable, suggest
 from sapstats.methods.adjusted_means import mean_weights
 from sapstats.methods.design import Floats, Term
-from sapstats.methods.estimable import Model
+from sapstats.methods.estimable import FTest, Model
 from sapstats.methods.gee import fit_gee
 from sapstats.methods.linear import cohens_d
 from sapstats.methods.mmrm import fit_mmrm
@@ -135,8 +136,25 @@ class Course:
                 self._between(arm, visit)
         if fit and self.arms[1:] and len(fit.design.levels[VISIT]) > 1:
             with (record := self.record.at(term=INTERACTION)).attempt("p"):
-                test = fit.f_test((ARM, VISIT))
+                test = self._arm_by_visit(record, fit)
                 record.put(f=test.f, df=test.df, denominator_df=test.denominator_df, p=test.p)
+
+    def _arm_by_visit(self, record: Record, fit: Model) -> FTest:
+        """Under GEE, a visit at which an arm has too few measurements is left out of the test."""
+        visits = list(fit.design.levels[VISIT])
+        usable = [v for v in visits if all(self._has_enough(arm, v) for arm in self.arms)]
+        if self.settings.method != "gee" or usable == visits:
+            return fit.f_test((ARM, VISIT))
+        if len(usable) < 2:
+            raise NotEstimable("fewer than two visits have enough measurements in every arm")
+        record.put(visits=len(usable))
+        gaps = [
+            [self._mean(a, v) - self._mean(self.arms[0], v) for v in usable] for a in self.arms[1:]
+        ]
+        return fit.joint_test(np.array([gap - own[0] for own in gaps for gap in own[1:]]))
+
+    def _has_enough(self, arm: str, visit: str) -> bool:
+        return len(self.values.get((arm, visit), ())) >= self.settings.min_per_visit
 
     def _describe(self) -> None:
         for arm in self.arms:
@@ -172,9 +190,10 @@ class Course:
     def _mean(self, arm: str, visit: str) -> Floats:
         if self.fit is None:
             raise NotEstimable(self.record.reason)
-        # With one value, a cell has no residual, and a robust error for it would be zero.
-        if len(self.values.get((arm, visit), ())) < 2:
-            raise NotEstimable("an arm has fewer than two measurements at a visit")
+        # A robust error rests on the cell's own residuals: with one value it would be zero.
+        if not self._has_enough(arm, visit):
+            fewest = self.settings.min_per_visit
+            raise NotEstimable(f"an arm has fewer than {fewest} measurements at a visit")
         if (arm, visit) not in self.weights:
             self.weights[arm, visit] = mean_weights(
                 self.fit.design, {ARM: arm, VISIT: visit}, "proportional"

@@ -94,8 +94,14 @@ class ComparisonTables(ComparisonTerms[S]):
         model = self._settings.models[name]
         imputation = self.results.part("imputation").notes if model.imputed else ()
         words = capitalised(self._model_words(model))
+        main, covariates = self._settings.main, self._covariates(model)
+        alike = name != main and covariates == self._covariates(self._settings.models[main])
+        if alike and len(covariates) > 4:
+            words = words.replace(self._page.labels(covariates), "the main model's covariates")
+        # What was done about sparse data is a footnote of its own, which models can then share.
+        remedies = sentences(*record.notes, *imputation)
         return Cell(
-            self._model_label(name), [sentences(f"{words}.", *notes, *record.notes, *imputation)]
+            self._model_label(name), [sentences(f"{words}.", *notes), *[remedies] * bool(remedies)]
         )
 
     def _effect_columns(self, heading: str, levels: Any) -> list[Column]:

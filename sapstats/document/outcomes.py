@@ -71,8 +71,7 @@ class OutcomeTable:
     def _model_notes(self, view: View) -> list[str]:
         cells = [view._model_cell(m or view._settings.main) for m in self.models if _has(view, m)]
         named = len(self.models) > 1
-        note = sentences(*(f"{cell.text}: " * named + sentences(*cell.notes) for cell in cells))
-        return [note] if note else []
+        return [f"{cell.text}: " * named + note for cell in cells for note in cell.notes]
 
     def _compared(self, view: View, arm: str) -> list[str | Cell]:
         cells: list[str | Cell] = []

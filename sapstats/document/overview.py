@@ -82,7 +82,9 @@ def _comparisons(page: Page, names: Sequence[str]) -> list[ComparisonView[Any]]:
 def _source(page: Page, views: Sequence[ComparisonView[Any]]) -> tuple[tuple[str, ...], str, bool]:
     """The clauses, population and planned status that several analyses have together."""
     clauses = tuple(clause for view in views for clause in view._settings.clause)
-    populations = "; ".join(dict.fromkeys(view._population for view in views))
+    populations = "; ".join(
+        dict.fromkeys(p for view in views for p in view._population.split("; "))
+    )
     return clauses, populations, not any(view._name in page.study.unplanned for view in views)
 
 

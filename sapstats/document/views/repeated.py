@@ -72,7 +72,12 @@ class View(BaseView[Settings]):
             )
         columns = self._columns(f"At {visits[self._settings.outcomes[0]]}" if alike else "Outcome")
         columns += [Column(f"Arm by visit\n{self._style.p_heading}")] * self._shows_p
-        return Table("", columns, rows, self._notes(self._settings.outcomes))
+        partial = any("visits" in self.results.at(outcome=n, term=INTERACTION) for n in visits)
+        note = (
+            "The test of arm by visit leaves out visits at which an arm has too few measurements."
+        )
+        notes = [*self._notes(self._settings.outcomes), *[note] * (partial and self._shows_p)]
+        return Table("", columns, rows, notes)
 
     def by_visit(self, *outcomes: str) -> Display:
         """Observed means at each visit, and the model's comparison of the arms there."""

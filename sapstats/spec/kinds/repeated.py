@@ -30,6 +30,8 @@ class Settings(AnalysisSettings):
     """`better` is one-sided, in the direction that is better for each outcome."""
     relevant_d: Positive | None = None
     """Give Cohen's d, and mark an absolute value above this as clinically relevant."""
+    min_per_visit: Annotated[int, Field(ge=2)] = 2
+    """The fewest measurements with which an arm's mean at a visit is estimated."""
     expected: str = ""
     """The table's yes/no column of forms that were due; by default, everyone's at each visit."""
 

@@ -246,4 +246,4 @@ class SurvivalTables(SurvivalWords):
             f"Frailty variance {self._style.number(whole['theta'], 3)} over "
             f"{self._style.count(whole['clusters'])} clusters."
         )
-        return Cell(cell.text, [sentences(*cell.notes, variance)])
+        return Cell(cell.text, [sentences(cell.notes[0], variance), *cell.notes[1:]])
