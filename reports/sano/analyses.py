@@ -1,0 +1,24 @@
+"""The one analysis that is SANO's own."""
+
+import math
+
+from scipy.special import ndtr, ndtri
+
+from sapstats import Context, NotEstimable
+
+
+def fixed_threshold(context: Context) -> None:
+    """SAP 4.4: the last arm's Kaplan-Meier survival against a fixed rate, on the log-log scale."""
+    settings, arm = context.settings, context.arms[-1]
+    observed = context.results_of(settings["analysis"]).at(term=arm, time=settings["time"])
+    survival = observed["surv"]
+    if not 0 < survival < 1:
+        raise NotEstimable(observed.reason or "the estimate is 0% or 100%, and has no interval")
+    centre = math.log(-math.log(survival))
+    se = observed["se"] / (survival * -math.log(survival))
+    margin = ndtri(1 - settings["alpha"]) * se
+    lower, upper = (math.exp(-math.exp(centre + step)) for step in (margin, -margin))
+    record = context.results.at(term=arm, time=settings["time"])
+    record.put_interval("surv", survival, (lower, upper), 1 - 2 * settings["alpha"])
+    record.put(p=ndtr((centre - math.log(-math.log(settings["threshold"]))) / se))
+    record.conclude("above" if lower > settings["threshold"] else "not shown to be above")

@@ -1,0 +1,19 @@
+"""The sentence for SANO's own analysis."""
+
+from sapstats import Findings
+
+
+def fixed_threshold(found: Findings) -> str:
+    style, settings, arm = found.style, found.settings, found.arms[-1]
+    record = found.results.at(term=arm, time=settings["time"])
+    level, threshold = 1 - 2 * settings["alpha"], 100 * settings["threshold"]
+    value, *limits = (
+        style.number(100 * x, 1, against=[threshold]) for x in record.interval("surv", level)
+    )
+    return (
+        f"In the {arm} arm, Kaplan–Meier survival at {style.exact(settings['time'])} months was "
+        f"{value}% ({style.ci(level)} {style.interval(*limits)}), which is {record.conclusion} "
+        f"the fixed rate of {style.exact(threshold)}% (one-sided "
+        f"{style.p_text(record['p'], against=[settings['alpha']])}). This supporting comparison "
+        "allows for neither covariates nor centres."
+    )

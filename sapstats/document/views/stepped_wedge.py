@@ -1,0 +1,260 @@
+"""A stepped-wedge trial's design, recruitment and flow of clusters in the report."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any, TypeVar
+
+import pandas as pd
+
+from sapstats.analyses.flow import EXCLUDED
+from sapstats.analyses.stepped_wedge import Wedge
+from sapstats.document.blocks import Blocks, Display, Text
+from sapstats.document.view import BaseView
+from sapstats.document.wording import counted, sentences, uncapitalised
+from sapstats.figures.model import Figure
+from sapstats.figures.wedge import WedgeChart, WedgeRow
+from sapstats.figures.wedge_flow import Period, Tally, WedgeFlow
+from sapstats.results.ledger import OVERALL, Record
+from sapstats.spec.kinds.stepped_wedge import Settings
+from sapstats.tables.model import Column, Row, Table
+
+T = TypeVar("T")
+
+STAGES = {
+    "screened": "Screened",
+    "allocated": "Allocated",
+    "received": "Received allocation",
+    "not_received": "Did not receive it",
+    "analysed": "Analysed",
+}
+SIZE = "Mean size (variance)"
+MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
+# What one page holds at a legible size: sequences across, and lines of text down.
+MOST_SEQUENCES, MOST_LINES = 7, 64
+
+
+class View(BaseView[Settings]):
+    def report(self) -> Blocks:
+        screening = [self.screening()] if self._settings.screened else []
+        return Blocks([self.findings(), self.chart(), *screening, self.diagram()])
+
+    def findings(self) -> Text:
+        """The numbers of clusters and sequences, and the clusters' sizes."""
+        return self._text("findings", self._findings)
+
+    def chart(self) -> Display:
+        """Each cluster's condition and number allocated, period by period."""
+        title = f"{self._title}: {self._settings.cluster_label} by period"
+        return self._display("figure", "chart", title, self._chart)
+
+    def screening(self) -> Display:
+        """Days recruiting, and numbers screened and recruited, by sequence and cluster."""
+        if not self._settings.screened:
+            raise self._trial.fault(f"analyses.{self._name}: add `screened` for this table.")
+        shown = self._display("table", "screening", "Screening and recruitment", self._screening)
+        return self._of_the_screened(shown)
+
+    def diagram(self) -> Blocks:
+        """The CONSORT diagram by sequence and period, in as many figures as it needs."""
+        title = f"Flow of {self._settings.cluster_label} and {self._page.plan.people}"
+        title += " by sequence and period"
+        parts: list[Any] = [None] if self._withheld() else self._parts()
+
+        def part(index: int) -> Display:
+            name = "diagram" + f"_{index + 1}" * bool(index)
+            own = title + f" ({index + 1} of {len(parts)})" * (len(parts) > 1)
+            shown = self._display("figure", name, own, lambda: self._diagram(*parts[index]))
+            return self._of_the_screened(shown)
+
+        return Blocks([part(index) for index in range(len(parts))])
+
+    def _of_the_screened(self, shown: Display) -> Display:
+        if not (screened := self._settings.screened):
+            return shown
+        return replace(shown, population=self._page.plan.populations[screened].label)
+
+    def _default_title(self) -> str:
+        return "Stepped-wedge design"
+
+    @property
+    def _wedge(self) -> Wedge:
+        return self._run.drawn["wedge"]
+
+    @property
+    def _conditions(self) -> tuple[str, str]:
+        control, intervention = self._trial.allocations
+        return control, intervention
+
+    def _clusters(self, n: float) -> str:
+        return counted(self._style, n, self._settings.cluster_label)
+
+    def _findings(self) -> str:
+        style, wedge, name = self._style, self._wedge, self._settings.cluster_label
+        clusters = self.results.part("clusters").at(population="")
+        sizes = self.results.at(outcome="analysed", term=OVERALL)
+        variance = f", variance {style.number(sizes['variance'], 1)}" * ("variance" in sizes)
+        return sentences(
+            f"Of {self._clusters(clusters['assessed'])} assessed, "
+            f"{style.count(clusters['randomised'])} took part, in "
+            f"{counted(style, len(wedge.sequences), 'sequences')}.",
+            f"The {name} gave from {style.count(sizes['min'])} to "
+            f"{self._page.people(sizes['max'])} each to the analysis "
+            f"(mean {style.number(sizes['mean_size'], 1)}{variance}).",
+            self._contradictions(),
+        )
+
+    def _contradictions(self) -> str:
+        n = self.results.part("arms")["contradicting"]
+        return f"For {self._page.people(n)}, the arm is not that of the period." if n > 0 else ""
+
+    def _dates(self, period: int) -> str:
+        starts = self._wedge.starts
+        if not period:
+            return f"before\n{_day(starts[0])}"
+        if period < len(starts):
+            return f"{_day(starts[period - 1])} –\n{_day(starts[period] - pd.Timedelta(days=1))}"
+        end = self._run.drawn["end"]
+        return f"{_day(starts[-1])} –\n{_day(end)}" if end >= starts[-1] else _day(starts[-1])
+
+    def _chart(self) -> Figure:
+        wedge, allocated = self._wedge, self.results.at(outcome="allocated")
+
+        def counts(record: Record) -> list[str]:
+            cells = (record.at(term=name) for name in (*wedge.periods.values(), OVERALL))
+            return [self._style.count(cell["n"]) if "n" in cell else "" for cell in cells]
+
+        rows = []
+        for number, clusters in wedge.sequences.items():
+            for name in clusters:
+                *texts, total = counts(allocated.at(subgroup=f"cluster={name}"))
+                conditions = [
+                    int(period >= wedge.crosses[name]) if text else None
+                    for period, text in zip(wedge.periods, texts, strict=True)
+                ]
+                rows.append(WedgeRow(f"Sequence {number}", name, conditions, texts, total))
+        periods = [(name, self._dates(number)) for number, name in wedge.periods.items()]
+        plot = WedgeChart(periods, rows, self._conditions, counts(allocated))
+        note = sentences(
+            f"Cells count the {self._page.plan.people} allocated, and the heavy line marks the "
+            "crossovers. Periods are drawn equally wide, whatever their length.",
+            "A blank means not taking part." * any(None in row.conditions for row in rows),
+            self._contradictions(),
+        )
+        alt = f"Chart of {self._settings.cluster_label} by period. {self._findings()}"
+        return Figure("", alt, plot.draw, [note], min_width=plot.min_width)
+
+    def _screening(self) -> Table:
+        style, wedge, reasons = self._style, self._wedge, self._run.drawn["not_recruited"]
+
+        def row(label: str, record: Record, indent: int = 0, role: Any = "total") -> list[Row]:
+            left = record.at(outcome=EXCLUDED)
+            counts = [record["screened"], record["recruited"], left["n"]]
+            counts += [left.at(level=reason)["n"] for reason in reasons]
+            days = style.count(record["days"]) if "days" in record else style.empty
+            cells = [label, days, *map(style.count, counts)]
+            return [Row(cells, indent, role)] if "screened" in record else []
+
+        def members(record: Record, names: Sequence[str]) -> list[Row]:
+            return [r for n in names for r in row(n, record.at(subgroup=f"cluster={n}"), 1, "body")]
+
+        trial, earlier = self.results.part("recruitment"), self.results.part("lead_in")
+        rows = row(f"All {self._settings.cluster_label}", trial)
+        for number, clusters in wedge.sequences.items():
+            rows += row(f"Sequence {number}", trial.at(subgroup=f"sequence={number}"))
+            rows += members(trial, clusters)
+        rows += row(wedge.lead_in, earlier) + members(earlier, list(wedge.opened.index))
+        columns = [Column("", "text"), *map(Column, ("Days\nrecruiting", "Screened", "Recruited"))]
+        columns += [Column(heading, spanner="Not recruited") for heading in ("All", *reasons)]
+        note = sentences(
+            "Days run from opening to the trial's last inclusion.",
+            f"{wedge.lead_in} is counted apart, with days from the first screening to its own "
+            "last inclusion." * ("screened" in earlier),
+        )
+        return Table("", columns, rows, [note])
+
+    def _parts(self) -> list[tuple[list[int], list[int | None]]]:
+        """The sequences and periods of each figure; the period None is the whole trial."""
+        periods: list[int | None] = [*self._wedge.periods, None]
+        lines = sum(len(self._lines(1, period)) for period in periods)
+        down = _split(periods, math.ceil(lines / MOST_LINES))
+        sequences = list(self._wedge.sequences)
+        across = _split(sequences, math.ceil(len(sequences) / MOST_SEQUENCES))
+        return [(own, rows) for own in across for rows in down]
+
+    def _lines(self, sequence: int, period: int | None) -> list[tuple[str, tuple[str, str]]]:
+        """One box's labels and figures. The whole trial's box adds the arms and the reasons."""
+        style, own = self._style, self.results.at(subgroup=f"sequence={sequence}")
+        cell = own.at(term=OVERALL if period is None else self._wedge.periods[period])
+
+        def count(record: Record) -> tuple[str, str]:
+            return style.count(record["n"]), f"({style.count(record['clusters'])})"
+
+        lines = []
+        for stage in self._run.drawn["stages"]:
+            lines.append((STAGES[stage], count(cell.at(outcome=stage))))
+            if period is None and stage == "allocated":
+                arms = own.part("arms")
+                lines += [(f"  {arm}", count(arms.at(term=arm))) for arm in self._trial.arms]
+            if period is None and stage == "not_received":
+                lines += [
+                    (f"  {reason}", count(cell.at(outcome=stage, level=reason)))
+                    for reason in self._run.drawn["reasons"]
+                ]
+        sizes = cell.at(outcome="analysed")
+        variance = style.number(sizes["variance"], 1) if "variance" in sizes else style.empty
+        return [*lines, (SIZE, (style.number(sizes["mean_size"], 1), f"({variance})"))]
+
+    def _tally(self, sequence: int, period: int | None) -> Tally | None:
+        wedge, lines = self._wedge, [figures for _, figures in self._lines(sequence, period)]
+        if period is None:
+            return Tally(lines)
+        cell = self.results.at(subgroup=f"sequence={sequence}", term=wedge.periods[period])
+        crossed = period >= wedge.crosses[wedge.sequences[sequence][0]]
+        return Tally(lines, int(crossed)) if "n" in cell.at(outcome="allocated") else None
+
+    def _diagram(self, sequences: list[int], periods: list[int | None]) -> Figure:
+        wedge, name = self._wedge, self._settings.cluster_label
+        clusters = self.results.part("clusters").at(population="")
+        excluded = [f"Excluded: {self._clusters(clusters['excluded'])}"] + [
+            f"{reason}: {self._style.count(n)}"
+            for reason in self._run.drawn.get("excluded", ())
+            if (n := clusters.at(level=reason)["excluded"])
+        ]
+        rows = [
+            Period(
+                "All periods" if period is None else wedge.periods[period],
+                [label for label, _ in self._lines(sequences[0], period)],
+                [self._tally(sequence, period) for sequence in sequences],
+            )
+            for period in periods
+        ]
+        plot = WedgeFlow(
+            [f"Assessed for eligibility: {self._clusters(clusters['assessed'])}"],
+            excluded if clusters["excluded"] else [],
+            [f"Randomised: {self._clusters(clusters['randomised'])}"],
+            [[f"Sequence {n}", self._clusters(len(wedge.sequences[n]))] for n in sequences],
+            rows,
+            self._conditions,
+        )
+        population = self._trial.population_name(
+            self._settings.analysed or self._settings.population
+        )
+        note = sentences(
+            f"Counts are of {self._page.plan.people}, with the number of {name} that they came "
+            f"from in brackets. Size is the number analysed "
+            f"({uncapitalised(self._page.plan.populations[population].label)}) in each of the open "
+            f"{name}, zeros included.",
+            self._contradictions(),
+        )
+        alt = f"Flow diagram by sequence and period. {self._findings()}"
+        return Figure("", alt, plot.draw, [note], min_width=plot.min_width)
+
+
+def _day(date: pd.Timestamp) -> str:
+    return f"{date.day} {MONTHS[date.month - 1]} {date.year}"
+
+
+def _split(items: list[T], parts: int) -> list[list[T]]:
+    size = math.ceil(len(items) / parts)
+    return [items[start : start + size] for start in range(0, len(items), size)]

@@ -1,0 +1,208 @@
+"""The CONSORT diagram of a stepped-wedge trial: sequences across, and periods down."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+from sapstats.errors import InputError
+from sapstats.figures.canvas import Canvas, Pen, Rect
+from sapstats.figures.lettering import longest_word, text_width, widest, wrap
+from sapstats.figures.theme import (
+    ACCENT,
+    EDGE,
+    MAX_HEIGHT,
+    MUTED,
+    RULE,
+    SHRINKING_SIZES,
+    STRIPE,
+    TINT,
+    WHITE,
+)
+from sapstats.figures.wedge import condition_legend, condition_pen
+
+if TYPE_CHECKING:
+    import matplotlib.figure
+
+_BOX = Pen(ACCENT, 0.7, fill=WHITE, role="box")
+_ASIDE = Pen(RULE, 0.6, fill=STRIPE, role="box")
+_LINK = Pen(MUTED, 0.7, layer=1, role="link")
+_BAND = Pen("none", 0, fill=TINT, role="phase")
+_BAND_WIDTH, _PAD, _GUTTER, _ARROW = 13.0, 2.0, 3.5, 8.0
+_LEADING = 1.16
+
+
+@dataclass(frozen=True)
+class Tally:
+    """One sequence in one period. Each of the `lines` is a figure and what follows it in brackets.
+
+    `condition` is 0 for control, 1 for the intervention, and None for a total.
+    """
+
+    lines: Sequence[tuple[str, str]]
+    condition: int | None = None
+
+
+@dataclass(frozen=True)
+class Period:
+    """A row of the diagram. A label with two leading spaces is a part of the one above it."""
+
+    name: str
+    labels: Sequence[str]
+    tallies: Sequence[Tally | None]
+
+
+@dataclass(frozen=True)
+class WedgeFlow:
+    """Each box is a list of lines, the first in bold. `excluded` may be empty."""
+
+    assessed: Sequence[str]
+    excluded: Sequence[str]
+    randomised: Sequence[str]
+    sequences: Sequence[Sequence[str]]
+    periods: Sequence[Period]
+    conditions: tuple[str, str]
+
+    def __post_init__(self) -> None:
+        for period in self.periods:
+            lines = {len(tally.lines) for tally in period.tallies if tally}
+            if len(period.tallies) != len(self.sequences) or lines - {len(period.labels)}:
+                raise InputError(
+                    f"`{period.name}` needs a tally for each sequence, with a line for each label."
+                )
+        if not (self.sequences and self.periods):
+            raise InputError("A stepped-wedge diagram needs sequences and periods.")
+
+    @property
+    def min_width(self) -> float:
+        widths = (3.5, 4.5, 5.5, 6.7)
+        return next((w for w in widths if _Drawing(self, w, SHRINKING_SIZES[-1]).is_roomy), 7.2)
+
+    def draw(self, width: float) -> "matplotlib.figure.Figure":
+        for size in SHRINKING_SIZES:
+            drawing = _Drawing(self, width, size)
+            height = drawing.draw() + EDGE
+            if drawing.is_roomy and height <= MAX_HEIGHT:
+                break
+        return drawing.canvas.figure(height)
+
+
+class _Drawing:
+    def __init__(self, flow: WedgeFlow, inches: float, size: float) -> None:
+        self.flow, self.size, self.canvas = flow, size, Canvas(inches)
+        self.step, self.labels = size * _LEADING, EDGE + _BAND_WIDTH + 4
+        labels = {label for period in flow.periods for label in period.labels}
+        self.room = min(widest(labels, size) + size / 2, 0.24 * self.canvas.width)
+        self.left = self.labels + self.room + 3
+        self.pitch = (self.canvas.width - EDGE - self.left + _GUTTER) / len(flow.sequences)
+        lines = [line for p in flow.periods for t in p.tallies if t for line in t.lines]
+        self.figures, brackets = (widest({line[i] for line in lines}, size) for i in (0, 1))
+        self.needed = self.figures + size / 3 + brackets
+        heads = longest_word((line for box in flow.sequences for line in box), size, True)
+        self.is_roomy = max(self.needed, heads) + 2 * _PAD + _GUTTER <= self.pitch
+
+    def draw(self) -> float:
+        ends = [y := self._draw_sequences(self._draw_enrolment())] * len(self.flow.sequences)
+        for number, period in enumerate(self.flow.periods):
+            y = self._draw_period(period, y + (_GUTTER if number else _ARROW), ends, number == 0)
+        return y
+
+    def _column(self, index: int, top: float = 0, bottom: float = 0) -> Rect:
+        left = self.left + index * self.pitch
+        return Rect(left, top, left + self.pitch - _GUTTER, bottom)
+
+    def _wrapped(self, box: Sequence[str], width: float) -> list[tuple[str, bool]]:
+        return [
+            (line, index == 0)
+            for index, text in enumerate(box)
+            for line in wrap(text, width - 2 * _PAD, self.size, index == 0)
+        ]
+
+    def _draw_box(
+        self, box: Sequence[str], left: float, top: float, width: float, pen: Pen, lines: int = 0
+    ) -> Rect:
+        rows, aside = self._wrapped(box, width - 2 * _PAD * (pen is _ASIDE)), pen is _ASIDE
+        frame = Rect(left, top, left + width, top + max(len(rows), lines) * self.step + 3 * _PAD)
+        self.canvas.rectangle(frame, pen)
+        for index, (line, bold) in enumerate(rows):
+            self.canvas.text(
+                left + 2 * _PAD if aside else frame.centre,
+                top + 1.5 * _PAD + (index + 0.5) * self.step,
+                line,
+                self.size,
+                align="left" if aside else "centre",
+                bold=bold,
+                role="box text",
+            )
+        return frame
+
+    def _arrow(self, x: float, top: float, bottom: float) -> None:
+        self.canvas.line(x, [top, bottom], _LINK)
+        self.canvas.arrowhead(x, bottom, (0, 1), MUTED)
+
+    def _draw_enrolment(self) -> float:
+        """The two boxes of clusters, with the key at their left and exclusions at their right."""
+        flow, canvas, right = self.flow, self.canvas, self.canvas.width - EDGE
+        centre, span = (self.left + right) / 2, right - self.left
+        natural = widest([*flow.assessed, *flow.randomised], self.size, True) + 6 * _PAD
+        width = min(natural, 0.4 * span)
+        first = self._draw_box(flow.assessed, centre - width / 2, EDGE, width, _BOX)
+        second = self._draw_box(flow.randomised, first.left, first.bottom + 14, width, _BOX)
+        self._arrow(centre, first.bottom, second.top)
+        legend = condition_legend(flow.conditions, min(first.left - EDGE - 8, 120), self.size)
+        legend.draw(canvas, EDGE, EDGE)
+        bottom = max(second.bottom, EDGE + legend.height)
+        if flow.excluded:
+            left, y = first.right + 10, first.bottom + 5.5
+            room = min(right - left, widest(flow.excluded, self.size, True) + 4 * _PAD)
+            aside = self._draw_box(flow.excluded, left, EDGE, room, _ASIDE, len(flow.assessed) + 2)
+            canvas.line([centre, left - 4], y, _LINK)
+            canvas.arrowhead(left, y, (1, 0), MUTED)
+            bottom = max(bottom, aside.bottom)
+        canvas.line(centre, [second.bottom, bottom + 5], _LINK)
+        return bottom + 5
+
+    def _draw_sequences(self, y: float) -> float:
+        boxes = self.flow.sequences
+        columns = [self._column(index) for index in range(len(boxes))]
+        self.canvas.line([columns[0].centre - 0.35, columns[-1].centre + 0.35], y, _LINK)
+        lines = max(len(self._wrapped(box, columns[0].width)) for box in boxes)
+        for box, column in zip(boxes, columns, strict=True):
+            self._arrow(column.centre, y, y + _ARROW)
+            frame = self._draw_box(box, column.left, y + _ARROW, column.width, _BOX, lines)
+        return frame.bottom
+
+    def _draw_period(self, period: Period, top: float, ends: list[float], first: bool) -> float:
+        """`ends` holds where each sequence's line has got to, and is brought up to date."""
+        canvas, size, y, places = self.canvas, self.size, top + _PAD, []
+        for label in period.labels:
+            indent = size * label.startswith("  ")
+            places.append(y + self.step / 2)
+            for line in wrap(label.strip(), self.room - indent, size):
+                canvas.text(self.labels + indent, y + self.step / 2, line, size, role="label")
+                y += self.step
+        name_size = min(size, 8)
+        bottom = max(y + _PAD, top + text_width(period.name, name_size, True) + 2 * _PAD)
+        band = Rect(EDGE, top, EDGE + _BAND_WIDTH, bottom)
+        canvas.rectangle(band, _BAND)
+        canvas.upright_text(
+            band.centre, band.middle, [period.name], name_size, bold=True, colour=ACCENT
+        )
+        for index, tally in enumerate(period.tallies):
+            if tally:
+                frame = self._column(index, top, bottom)
+                if first or top - ends[index] > _ARROW:
+                    self._arrow(frame.centre, ends[index], top)
+                else:
+                    canvas.line(frame.centre, [ends[index], top], _LINK)
+                self._draw_tally(tally, frame, places)
+                ends[index] = bottom
+        return bottom
+
+    def _draw_tally(self, tally: Tally, frame: Rect, places: Sequence[float]) -> None:
+        canvas, size = self.canvas, self.size
+        pen = _BOX if tally.condition is None else condition_pen(tally.condition, "box")
+        canvas.rectangle(frame, pen)
+        x = frame.centre - self.needed / 2 + self.figures
+        for (figure, bracket), y in zip(tally.lines, places, strict=True):
+            canvas.text(x, y, figure, size, align="right", role="box text")
+            canvas.text(x + size / 3, y, bracket, size, colour=MUTED, role="box text")
