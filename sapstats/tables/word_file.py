@@ -38,14 +38,14 @@ def write_word_file(
 def write_word_text(
     sections: Sequence[tuple[str, Sequence[str]]], style: Style, path: Path, *, banner: str = ""
 ) -> None:
-    """Paragraphs under their headings. A `banner` heads every page."""
+    """Paragraphs under their headings. A `banner` opens the text and heads every page."""
     from docx.shared import Pt
 
     document = _blank_document(clean(banner))
     for name in ("Normal", "Caption"):
         document.styles[name].font.size = Pt(11)
     document.styles["Caption"].paragraph_format.space_before = Pt(12)
-    for heading, paragraphs in sections:
+    for heading, paragraphs in [*[(banner, ())] * bool(banner), *sections]:
         _add_paragraph(document, heading, "Caption", style)
         for text in paragraphs:
             _add_paragraph(document, text, "Normal", style)

@@ -80,7 +80,7 @@ def test_a_changed_conclusion_comes_first_with_its_numbers(tmp_path):
     old = [sizes[0], row("os", "events", 80), *effect(0.8, 0.62, 1.03, 0.08, "no difference shown")]
     new = [sizes[1], row("os", "events", 99), *effect(0.7, 0.55, 0.9999, 0.02, "lower")]
     difference = between(tmp_path, old, new, inputs={"people.csv": "b" * 64})
-    assert to_text(account(difference)).splitlines()[:14] == [
+    assert to_text(account(difference)).splitlines()[:15] == [
         "1 conclusion changed.",
         "",
         "Conclusions that changed",
@@ -91,10 +91,11 @@ def test_a_changed_conclusion_comes_first_with_its_numbers(tmp_path):
         "Inputs",
         "  people.csv: aaaaaaaa -> bbbbbbbb",
         "",
-        "Participants and events",
-        "  Populations: itt, Overall, n: 200 -> 240",
-        "  Survival (primary): events: 80 -> 99",
+        "Participants",
+        "  Populations: itt, Overall: 200 -> 240",
         "",
+        "Events",
+        "  Survival (primary): 80 -> 99",
     ]
 
 
@@ -122,6 +123,15 @@ def test_added_removed_and_no_longer_estimable(tmp_path):
     assert "All results: 1 changed, 1 added, 1 removed" in text
     assert "median: 4.50 -> not estimable" in text
     assert "n: added (7)" in text and "n: removed (was 3)" in text
+
+
+def test_analyses_with_one_title_are_told_apart(tmp_path):
+    populations = {"os": "pp", "os_itt": "itt", "a": "safety", "b": "safety"}
+    analyses = {name: {"title": "Survival"} for name in populations} | MANIFEST["analyses"]
+    rows = [row(name, "n", 1, population=own) for name, own in populations.items()]
+    told = account(between(tmp_path, [], rows, analyses=analyses))
+    titles = [section.title for section in told.analyses]
+    assert titles == [f"Survival ({what})" for what in ("primary", "itt", "a", "b")]
 
 
 def test_a_style_or_the_order_of_rows_is_no_difference(tmp_path):

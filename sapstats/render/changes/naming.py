@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections import Counter
 from collections.abc import Sequence
 
 from sapstats.results.difference import Difference
@@ -37,16 +38,14 @@ class Naming:
     def __init__(self, difference: Difference) -> None:
         self.old, self.new = difference.old, difference.new
         self.labels = self.old.entry("labels") | self.new.entry("labels")
+        self.titles = self._titles()
         self.unit = self.new.manifest.get("time_unit") or ""
 
     def role(self, key: Key) -> str:
         return str((self.new.analysis(key) or self.old.analysis(key)).get("role", ""))
 
     def title(self, key: Key) -> str:
-        known = self.new.analysis(key) or self.old.analysis(key)
-        name = key.analysis.partition(".")[0]
-        title = known.get("title") or ("Populations" if name == "populations" else name)
-        return f"{title}{' (primary)' * (self.role(key) == 'primary')}"
+        return self.titles[key.analysis.partition(".")[0]]
 
     def within(self, key: Key) -> str:
         """What tells a result from the others of its analysis."""
@@ -65,6 +64,27 @@ class Naming:
 
     def full(self, key: Key) -> str:
         return ": ".join(filter(None, (self.title(key), self.within(key))))
+
+    def _titles(self) -> dict[str, str]:
+        """Analyses that share a title are told apart by population, or else by name."""
+        firsts: dict[str, Key] = {}
+        for key in (*self.new.values, *self.old.values):
+            firsts.setdefault(key.analysis.partition(".")[0], key)
+        choices = {}
+        for name, key in firsts.items():
+            known = self.new.analysis(key) or self.old.analysis(key)
+            title = known.get("title") or ("Populations" if name == "populations" else name)
+            plain = f"{title}{' (primary)' * (self.role(key) == 'primary')}"
+            choices[name] = (plain, f"{title} ({self._label(key.population)})", f"{title} ({name})")
+        uses = Counter(title for own in choices.values() for title in set(own))
+        primary = {name for name, key in firsts.items() if self.role(key) == "primary"}
+        plain_uses = Counter(own[0].removesuffix(" (primary)") for own in choices.values())
+        return {
+            name: own[0]
+            if plain_uses[own[0]] == 1 or (name in primary and uses[own[0]] == 1)
+            else own[1 if uses[own[1]] == 1 else 2]
+            for name, own in choices.items()
+        }
 
     def _label(self, name: str) -> str:
         return str(self.labels.get(name, name))

@@ -61,7 +61,7 @@ def account(difference: Difference) -> Account:
     sections = [
         Section("Other p values that crossed their threshold", crossed),
         Section("Inputs", [*_inputs(difference), *_settings(difference.settings)]),
-        Section("Participants and events", _counts(naming, changes)),
+        *_counts(naming, changes),
         Section("Main results", _main_results(difference, naming)),
         Section("Software and presentation", _settings(difference.remarks)),
     ]
@@ -131,8 +131,8 @@ def _settings(settings: dict[str, tuple[Any, Any]]) -> list[Line]:
     return [Line(name.replace("_", " "), *map(word, both)) for name, both in settings.items()]
 
 
-def _counts(naming: Naming, changes: list[Change]) -> list[Line]:
-    """The populations' sizes, then each analysis's events, then its participants."""
+def _counts(naming: Naming, changes: list[Change]) -> list[Section]:
+    """The sizes of the populations and of the analyses, and their events."""
 
     def whole(key: Key) -> bool:
         return "." not in key.analysis and not (key.subgroup or key.level) and key.time is None
@@ -142,11 +142,17 @@ def _counts(naming: Naming, changes: list[Change]) -> list[Line]:
     shown = {(c.key.term, c.old, c.new) for c in sizes}
     # An analysis that merely follows its population says nothing new.
     leading = [c for c in own if not sizes or naming.role(c.key) in ("", *_ROLES)]
-    chosen = [c for c in leading if c.key.statistic == "events"]
-    chosen += [
+    sizes += [
         c for c in leading if c.key.statistic == "n" and (c.key.term, c.old, c.new) not in shown
     ]
-    return [Line(naming.full(c.key), *pair(c.old, c.new)) for c in (*sizes, *chosen)]
+    events = [c for c in leading if c.key.statistic == "events"]
+    return [
+        Section(
+            title,
+            [Line(naming.full(c.key._replace(statistic="")), *pair(c.old, c.new)) for c in own],
+        )
+        for title, own in (("Participants", sizes), ("Events", events))
+    ]
 
 
 def _main_results(difference: Difference, naming: Naming) -> list[Line]:
