@@ -77,8 +77,24 @@ class ComparisonView(MissingData[S]):
         settings = self._settings
         if not settings.non_inferiority and not self._shows_p:
             return sentences(UNADJUSTED_WIDTHS, self._caveat())
-        found = map(self._conclusion_for, self._treated)
+        found = self._alike() or list(map(self._conclusion_for, self._treated))
         return sentences(*found, self._caveat(), UNADJUSTED_WIDTHS * (not self._shows_p))
+
+    def _alike(self) -> list[str]:
+        """With many arms, one sentence for all that share a conclusion."""
+        settings, groups = self._settings, dict[str, list[str]]()
+        records = {arm: self._model().at(term=arm) for arm in self._treated}
+        adjusted = any("p_adjusted" in record for record in records.values())
+        if len(records) < 3 or settings.non_inferiority or adjusted:
+            return []
+        for arm, record in records.items():
+            groups.setdefault(record.conclusion, []).append(arm)
+        return [
+            verdicts.superiority_of_several(
+                conclusion, arms, self._control, self._quantity, settings.alternative
+            )
+            for conclusion, arms in groups.items()
+        ]
 
     def _conclusion_for(self, arm: str) -> str:
         settings = self._settings

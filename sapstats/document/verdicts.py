@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from sapstats.analyses.effects import NO_DIFFERENCE, Measure
-from sapstats.document.wording import decimals_for
+from sapstats.document.wording import decimals_for, listing
 from sapstats.results.ledger import Record
 from sapstats.style.style import Style
 
@@ -86,6 +86,24 @@ def superiority(conclusion: str, arm: str, control: str, quantity: str, alternat
     return (
         f"The one-sided test did not show {quantity.format(alternative)} in the {arm} arm than in "
         f"the {control} arm."
+    )
+
+
+def superiority_of_several(
+    conclusion: str, arms: Sequence[str], control: str, quantity: str, alternative: str
+) -> str:
+    if conclusion in ("lower", "higher"):
+        return (
+            f"The data show {quantity.format(conclusion)} with {listing(arms)} than with {control}."
+        )
+    either = listing(arms, "or")
+    if conclusion != NO_DIFFERENCE:
+        return f"No conclusion can be drawn for {either}."
+    if alternative == "two-sided":
+        return f"No difference from {control} was shown for {either}."
+    return (
+        f"The one-sided tests did not show {quantity.format(alternative)} with {either} than with "
+        f"{control}."
     )
 
 

@@ -1,6 +1,8 @@
 """JSON Schemas of the two YAML files. `python -m sapstats.scaffold.schemas` writes schemas/."""
 
+import inspect
 import json
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -50,30 +52,33 @@ class _AsWritten(GenerateJsonSchema):
         }
 
     def function_before_schema(self, schema: Any) -> Schema:
-        full = super().function_before_schema(schema)
-        if "json_schema_input_schema" in schema:
+        """Add the short forms that a field's converter takes, found by trying them on it."""
+        full, convert = super().function_before_schema(schema), schema["function"]["function"]
+        if "json_schema_input_schema" in schema or inspect.ismethod(convert):
             return full
-        converter = schema["function"]["function"].__name__
-        text = {"type": ["string", "number"]}
-        names = [text, {"type": "array", "items": text}]
-        # A converter that is not named here adds no short form.
-        short = {
-            "listed": [full.get("items", {})],
-            "_subgroups": names,
-            "_grouped": names,
-        }.get(converter)
+        short = _text_forms(convert)
+        if "items" in full and isinstance(convert({}), list):
+            short.append(full["items"])
         return {"anyOf": [full, *short]} if short else full
 
     def model_schema(self, schema: Any) -> Schema:
+        """Likewise for a whole model, such as a clause that is only its title."""
         full = super().model_schema(schema)
-        # A model that converts its input takes one text alone, as a clause takes its title.
         validators = schema["cls"].__pydantic_decorators__.model_validators.values()
-        if any(validator.info.mode == "before" for validator in validators):
-            return full | {"type": ["object", "string", "number"]}
-        return full
+        short = [
+            form for v in validators if v.info.mode == "before" for form in _text_forms(v.func)
+        ]
+        return {"anyOf": [full, *short]} if short else full
 
     def field_title_should_be_set(self, schema: Any) -> bool:
         return False
+
+
+def _text_forms(convert: Callable[[Any], Any]) -> list[Schema]:
+    """Whether a converter makes settings of one text, and of a list of texts."""
+    text = {"type": ["string", "number"]}
+    forms = [("a", text), (["a"], {"type": "array", "items": text})]
+    return [form for sample, form in forms if isinstance(convert(sample), dict)]
 
 
 def schema_text(name: str) -> str:

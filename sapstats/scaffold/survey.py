@@ -240,8 +240,9 @@ def _refuse_empty(request: Request, found: Inferred) -> None:
 def _labelled(name: str, settings: dict[str, Any]) -> dict[str, Any]:
     header = settings.get("header", name)
     readable = header.replace("_", " ") if re.fullmatch(r"\w+", header) else header
+    label = settings.get("label") or readable
     # A word with capitals of its own, such as eGFR, keeps them.
-    label = settings.get("label") or (capitalised(readable) if readable.islower() else readable)
+    label = capitalised(label) if re.match(r"[a-zà-ž]+( |$)", label) else label
     if event := settings.get("event"):
         label += f" ({re.sub(r'_arm_[0-9]+$', '', event).replace('_', ' ')})"
     return {"type": settings["type"], "label": "", **settings} | {"label": label}

@@ -37,7 +37,9 @@ def _hides(plan: Plan, name: str, mode: str, from_arm: Set[str], arms_known: boo
     own = plan.populations[name]
     if own.within and _hides(plan, own.within, mode, from_arm, arms_known):
         return True
-    needs_arm = bool(own.arm) or not from_arm.isdisjoint(_names(own.model_dump()["exclude"]))
+    # Whether someone has an arm at all is known from its code too.
+    rules = [rule.model_dump() for rule in own.exclude if rule.if_missing != (plan.arms.column,)]
+    needs_arm = bool(own.arm) or not from_arm.isdisjoint(_names(rules))
     return (mode == "coded" and own.reveals_arm) or (needs_arm and not arms_known)
 
 

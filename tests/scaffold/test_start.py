@@ -5,8 +5,13 @@ import subprocess
 import pandas as pd
 import pytest
 
+from sapstats.document.options import Options
+from sapstats.document.report import load
+from sapstats.document.session import Session, fresh_session
 from sapstats.scaffold import start
+from sapstats.spec.project import Project
 from tests.command import contents, html_text, pdf_pages, word_text
+from tests.projects import rows as table_rows
 from tests.reference import FOLDER, expected, needs_reference
 from tests.starting import run, study_of
 
@@ -195,3 +200,34 @@ def test_results_match_r(tmp_path, case):
     assert len(rows) == 2 * len(study.trial.arms[1:])
     for row in rows.itertuples():
         assert row.value == pytest.approx(theirs[f"arm{row.term}", row.statistic], rel=1e-5)
+
+
+def report_of(folder, analysis, **options):
+    with fresh_session(Session(options=Options(Project(folder), "t", **options))):
+        return load("t").analysis(analysis)
+
+
+def test_many_arms_share_a_concluding_sentence(tmp_path):
+    means = {"P": 0, "A": 0, "B": 50, "C": 0}
+    rows = [f"{arm},{mean + x}" for arm, mean in means.items() for x in (1, 2, 3)]
+    assert new(tmp_path, "--continuous y", "\n".join(["arm,y", *rows]))[0] == 0
+    assert str(report_of(tmp_path, "y").conclusion()) == (
+        "No difference from P was shown for A or C. The data show a higher mean with B than with P."
+    )
+
+
+def test_a_difference_that_overdispersion_explains_is_withdrawn(tmp_path):
+    # One participant has 40 of the arm's 45 events, against 6 in the other arm.
+    rows = [*["P,1,365.25"] * 6, *["D,1,365.25"] * 5, "D,40,365.25"]
+    assert new(tmp_path, "--count falls,days", "\n".join(["arm,falls,days", *rows]))[0] == 0
+    view = report_of(tmp_path, "falls")
+    assert str(view.conclusion()).endswith("for D does not hold with those errors.")
+    assert ["Person-years", "6.0", "6.0"] in table_rows(view.estimates())
+
+
+def test_a_new_trial_can_be_reported_from_an_export_with_coded_arms(tmp_path):
+    assert new(tmp_path, "--binary died")[0] == 0
+    coded = tmp_path / "coded.csv"
+    coded.write_text(EXPORT.replace(",P,", ",A,").replace(",D,", ",B,"), encoding="utf-8")
+    view = report_of(tmp_path, "died", data=coded, blind="coded")
+    assert table_rows(view.estimates())[0] == ["Events/total", "3/4", "1/4"]

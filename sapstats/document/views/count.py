@@ -31,19 +31,15 @@ class View(ComparisonView[Settings]):
             style.estimate(*record.interval("rate", level), digits=self._digits)
             for record in records
         ]
+        unit = self._settings.per_unit or plan.time_unit
+        times = [
+            r["person_time"] * plan.days_in(plan.time_unit) / plan.days_in(unit) for r in records
+        ]
         with_event = f"{capitalised(plan.people)} with an event, {style.count_heading}"
         rows = [
             Row([with_event, *(style.n_percent(r["with_event"], r["n"]) for r in records)]),
             Row(["Events", *(style.count(r["events"]) for r in records)]),
-            Row(
-                [
-                    f"Person-{plan.time_unit}",
-                    *(
-                        style.number(r["person_time"], 1 if plan.time_unit == "years" else 0)
-                        for r in records
-                    ),
-                ]
-            ),
+            Row([f"Person-{unit}", *(style.number(time, int(unit != "days")) for time in times)]),
             Row([f"Rate {self._per} ({style.ci(level)})", *rates]),
         ]
         if any(record["missing"] for record in records):
@@ -146,9 +142,19 @@ class View(ComparisonView[Settings]):
             f"{arm}"
             for arm in self._treated
         ]
-        return (
+        lost = [
+            arm
+            for arm in self._treated
+            for _, lower, upper in [
+                main.part("robust").at(term=arm).interval("rr", self._settings.level)
+            ]
+            if main.at(term=arm).conclusion in ("lower", "higher") and lower <= 1 <= upper
+        ]
+        return sentences(
             "The counts are overdispersed, so the model's interval may be too narrow; with robust "
-            f"errors the ratio is {listing(ratios)}."
+            f"errors the ratio is {listing(ratios)}.",
+            f"The difference for {listing(lost)} does not hold with those errors."
+            * (bool(lost) and self._shows_p),
         )
 
     def _model_kind(self, model: ModelSettings) -> str:
