@@ -41,7 +41,8 @@ class MissingData(ComparisonTables[S]):
         """Each candidate's tests, and whether it entered the imputation model."""
         plan, style = self._needs("imputation"), self._style
         self._needs_imputed()
-        rows = []
+        everyone = OVERALL if self._treated else self._control
+        rows, n = [], self.results.part("missing").at(term=everyone)["n"]
         for name in plan.candidates:
             record = self.results.part("screening").at(outcome=name)
             tests = [record.at(term=term)["p"] for term in ("outcome", "missingness")]
@@ -49,7 +50,7 @@ class MissingData(ComparisonTables[S]):
             used = "Always" if record["always"] else "Yes" if record["used"] else "No"
             if used == "No" and record["share_missing"] >= plan.candidate_missing:
                 used = "No: too incomplete"
-            share = style.percent(record["share_missing"])
+            share = style.n_percent(round(record["share_missing"] * n), n)
             rows.append(Row([self._trial.naming(name).label, share, *cells, used]))
         spanner = f"{style.p_heading} for predicting"
         columns = [Column("Candidate", "text"), Column("Missing")]

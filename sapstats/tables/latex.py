@@ -29,6 +29,8 @@ _MATHS = {"−": "-", "<": "<", ">": ">", "≤": r"\leq", "≥": r"\geq", "≠":
 _MATHS |= {"·": r"\cdot", "×": r"\times", "±": r"\pm", "∞": r"\infty", "‖": r"\|", "|": "|"}
 _MATHS |= {c: "\\" + unicodedata.name(c).split()[-1].lower() for c in "αβγδεηθκμνπρστφχψω"}
 _MATHS |= {"λ": r"\lambda", "Δ": r"\Delta"}
+_MATHS |= {c: f"{{}}^{{{plain}}}" for c, plain in zip("⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻", "0123456789+-", strict=True)}
+_MATHS |= {c: f"{{}}_{plain}" for plain, c in enumerate("₀₁₂₃₄₅₆₇₈₉")}
 _ESCAPES = str.maketrans(
     {character: "\\" + character for character in "&%$#_{}"}
     | {character: f"${maths}$" for character, maths in _MATHS.items()}
