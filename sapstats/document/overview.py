@@ -82,9 +82,10 @@ def _comparisons(page: Page, names: Sequence[str]) -> list[ComparisonView[Any]]:
 def _source(page: Page, views: Sequence[ComparisonView[Any]]) -> tuple[tuple[str, ...], str, bool]:
     """The clauses, population and planned status that several analyses have together."""
     clauses = tuple(clause for view in views for clause in view._settings.clause)
-    populations = "; ".join(
-        dict.fromkeys(p for view in views for p in view._population.split("; "))
-    )
+    # A selection of rows is named only if every analysis makes it.
+    shared = len({view._settings.where for view in views}) == 1
+    labels = (view._population if shared else view._population.split("; ")[0] for view in views)
+    populations = "; ".join(dict.fromkeys(labels))
     return clauses, populations, not any(view._name in page.study.unplanned for view in views)
 
 
@@ -95,7 +96,11 @@ def _origin(views: Sequence[ComparisonView[Any]], part: str) -> Origin:
 def outcomes(
     page: Page, names: Sequence[str], title: str, key: str, models: Sequence[str] = ()
 ) -> Display:
-    views = [view for view in _comparisons(page, names) if not view._withheld()]
+    asked = _comparisons(page, names)
+    views = [view for view in asked if not view._withheld()]
+    if asked and not views:
+        withheld = Withheld("table", title, asked[0]._withheld())
+        return page.display(withheld, key, *_source(page, asked))
     table = OutcomeTable(page, views, [models] if isinstance(models, str) else models).table(title)
     return page.display(table, key, *_source(page, views), _origin(views, "outcomes"))
 

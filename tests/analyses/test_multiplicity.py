@@ -52,7 +52,7 @@ def test_evidence_takes_the_strongest_grade_reached(tmp_path):
     trial = loaded(tmp_path, PATIENTS, PLAN)
     assert "Holm-adjusted p < 0.001; strong evidence" in words(trial.analysis("a").conclusion())
     evidence = [row[-1] for row in rows(trial.analysis("holm").table())[1:4]]
-    assert evidence == ["Strong", "Not shown", "Not shown"]
+    assert evidence == ["Strong", "None shown", "None shown"]
 
 
 def test_subgroup_findings_rest_on_the_adjusted_p(tmp_path):

@@ -33,6 +33,12 @@ def test_difference_in_change_and_its_robust_error(tmp_path):
     assert rows(view.within_arms())[1][0] == "End"
 
 
+@pytest.mark.parametrize(("effect", "shown"), [("change", False), ("difference", True)])
+def test_arm_by_visit_is_left_out_where_it_repeats_the_main_test(tmp_path, effect, shown):
+    view = loaded(tmp_path, tables(), PLAN % f"effect: {effect}").analysis("qol")
+    assert any("Arm by visit" in c.heading for c in view.effects().content.columns) == shown
+
+
 def test_one_sided_test_looks_in_the_better_direction(tmp_path):
     # The means at the end are 4 and 10, each with a variance of 7.
     view = loaded(tmp_path, tables(), PLAN % "effect: difference, alternative: better").analysis(

@@ -247,7 +247,10 @@ class View(ComparisonView[Settings]):
         baseline = bool(self._settings.baseline)
         record = (self.results.part("change") if baseline else self.results).at(term=arm)
         unit = self._scale().unit
-        what = f"mean {'change ' * baseline}(SD)" + f", {unit}" * bool(unit)
+        what = "mean (SD)" + f", {unit}" * bool(unit)
+        if baseline:
+            # The unit is kept from the end, where a footnote's mark would read as its power.
+            what = "mean change" + f" in {unit}" * bool(unit) + " (SD)"
         return f"{self._mean(record)}\nn = {self._style.count(record['n'])}", what
 
     def _covariates(self, model: LinearModel) -> tuple[str, ...]:

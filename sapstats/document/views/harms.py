@@ -291,7 +291,8 @@ class View(BaseView[Settings]):
 
     def _headline(self) -> str:
         population = self._page.plan.populations[self._run.cohort.population].label
-        return f"{self._findings()} Population: {uncapitalised(population)}."
+        where = f"Population: {uncapitalised(population)}."
+        return sentences(self._findings(), where, self._settings.note)
 
     def _methods(self) -> dict[str, list[str]]:
         return {

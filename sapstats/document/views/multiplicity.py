@@ -42,7 +42,7 @@ class View(BaseView[Settings]):
             label,
             style.p(member.p, against=limits[:1]),
             style.p(record["p_adjusted"], against=limits),
-            capitalised(record.part("evidence").conclusion or "not shown"),
+            capitalised(record.part("evidence").conclusion or "none shown"),
         ]
 
     def _findings(self) -> str:

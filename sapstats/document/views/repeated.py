@@ -1,5 +1,6 @@
 """Measurements over visits in the report."""
 
+import math
 from collections.abc import Callable, Sequence
 from typing import Any, Literal
 
@@ -32,6 +33,16 @@ EFFECTS = {
 }
 
 
+def _axis(label: str, visits: Sequence[str]) -> tuple[str, Sequence[str]]:
+    """Visits such as "3 months" are marked by their number, so that all have room for a label."""
+    later = [visit.partition(" ") for visit in visits[1:]]
+    units = {unit for _, _, unit in later}
+    if len(visits) < 5 or len(units) > 1 or not all(n.isdecimal() and unit for n, _, unit in later):
+        return label, visits
+    first = "0" if visits[0].casefold() == "baseline" else visits[0]
+    return f"{label} ({units.pop()})", [first, *(number for number, _, _ in later)]
+
+
 class View(BaseView[Settings]):
     """A display that takes outcomes shows those named, or else all."""
 
@@ -54,12 +65,11 @@ class View(BaseView[Settings]):
         """Every outcome at the main visit, with the test of arm by visit."""
         rows, visits = [], {name: self._main(name) for name in self._settings.outcomes}
         alike = len(set(visits.values())) == 1
+        tested = self._shows_p and not all(self._one_test(*own) for own in visits.items())
         for name, visit in visits.items():
             label = self._trial.naming(name).with_unit + f", {visit}" * (not alike)
             test = self.results.at(outcome=name, term=INTERACTION)
-            interaction = [
-                self._style.p(test["p"]) if "p" in test or test.reason else ""
-            ] * self._shows_p
+            interaction = [self._style.p(test["p"]) if "p" in test or test.reason else ""] * tested
             rows.append(
                 Row(
                     [
@@ -71,12 +81,12 @@ class View(BaseView[Settings]):
                 )
             )
         columns = self._columns(f"At {visits[self._settings.outcomes[0]]}" if alike else "Outcome")
-        columns += [Column(f"Arm by visit\n{self._style.p_heading}")] * self._shows_p
+        columns += [Column(f"Arm by visit\n{self._style.p_heading}")] * tested
         partial = any("visits" in self.results.at(outcome=n, term=INTERACTION) for n in visits)
         note = (
             "The test of arm by visit leaves out visits at which an arm has too few measurements."
         )
-        notes = [*self._notes(self._settings.outcomes), *[note] * (partial and self._shows_p)]
+        notes = [*self._notes(self._settings.outcomes), *[note] * (partial and tested)]
         return Table("", columns, rows, notes)
 
     def by_visit(self, *outcomes: str) -> Display:
@@ -135,7 +145,11 @@ class View(BaseView[Settings]):
                 )
             plot = PanelPlot(panels, decimal_mark=self._style.decimal_mark)
             note = sentences(
-                f"Means with 95% intervals, from the {self._model_words}.", self._directions(names)
+                (
+                    f"Means with 95% intervals, from the {self._model_words}. Visits are evenly "
+                    "spaced."
+                ),
+                self._directions(names),
             )
             alt = f"Mean {self._page.labels(list(names))} at each visit, by arm."
             return Figure("", alt, plot.draw, [note], min_width=plot.min_width)
@@ -237,6 +251,15 @@ class View(BaseView[Settings]):
             for s in ("n", "mean_sd")
         ]
 
+    def _one_test(self, name: str, visit: str) -> bool:
+        """Over two visits, the test of arm by visit is that of the difference in change."""
+        if len(self._treated) != 1 or alternative(self._run, name) != "two-sided":
+            return False
+        both = self.results.at(outcome=name, term=INTERACTION)["p"]
+        return len(self._visits(name)) == 2 and math.isclose(
+            both, self._between(name, visit, self._treated[0])["p"], rel_tol=1e-6
+        )
+
     def _compared(self, name: str, visit: str) -> list[str | Cell]:
         if visit == self._visits(name)[0]:
             return []
@@ -282,8 +305,8 @@ class View(BaseView[Settings]):
             ]
             for own in series
         }
-        visit_label = self._trial.naming(self._settings.visit).with_unit
-        ticks = {float(x): visit for x, visit in enumerate(visits)}
+        visit_label, labels = _axis(self._trial.naming(self._settings.visit).with_unit, visits)
+        ticks = {float(x): label for x, label in enumerate(labels)}
         y_label = f"Mean ({naming.unit})" if naming.unit else "Mean"
         return (
             Panel(naming.label, series, visit_label, y_label, ticks, counts=sizes if counts else {})
