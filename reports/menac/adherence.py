@@ -30,6 +30,7 @@ def from_diaries(
     crossed = patients.crossed_over.mask(any_use, True)
     return columns | {
         "offered": offered,
+        "not_offered": ~offered,
         "exposed": began | ~offered,
         "began": began.astype("boolean").where(offered),
         "crossover": crossed.mask(offered),

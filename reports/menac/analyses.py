@@ -11,7 +11,9 @@ from .derive import DIED, MISSED, UNWEIGHED
 
 OVERALL = "Overall"
 EXCLUDED = "Excluded after randomisation"
+NO_BASELINE = "No baseline weight"
 REASONS = [EXCLUDED, DIED, "Too unwell", "Withdrew consent", "Lost to follow-up", MISSED, UNWEIGHED]
+REASONS += [NO_BASELINE]
 YES_NO = ["attrition", "off_window", "adherent_drug", "adherent_nutrition", "adherent_exercise"]
 YES_NO += ["adherent_drug_nutrition_exercise", "crossover"]
 
@@ -20,7 +22,7 @@ def interim_review(context: Context) -> None:
     settings = context.settings
     patients = context.data().sort_values(["randomised", "id"])
     patients = patients.assign(
-        attrition=patients.why_missing.notna() | patients.adjudicated.notna(),
+        attrition=reasons(patients).notna(),
         settled=settled(context),
     )
     for share in settings["looks"]:
@@ -53,7 +55,10 @@ def settled(context: Context) -> pd.Series:
 
 
 def reasons(patients: pd.DataFrame) -> pd.Series:
-    return patients.why_missing.astype(object).mask(patients.adjudicated.notna(), EXCLUDED)
+    """Why the primary analysis, which needs both weights (SAP 5.2), cannot use a patient."""
+    why = patients.why_missing.astype(object)
+    why = why.mask(why.isna() & ~patients.in_primary, NO_BASELINE)
+    return why.mask(patients.adjudicated.notna(), EXCLUDED)
 
 
 def put_share(record: Any, answers: pd.Series) -> None:

@@ -75,6 +75,8 @@ def of_patient(rows: pd.DataFrame, patients: pd.DataFrame, column: str) -> pd.Se
 def measurements(patients: pd.DataFrame, visits: pd.DataFrame) -> pd.DataFrame:
     """SAP 5.1: each visit's values as columns, such as `weight_t2`."""
     wanted = {"T0": AT_BASELINE, "T1": ["weight", "charlson"], "T2": AT_T2, "T3": []}
+    # The reader refuses a duplicate visit. `check` goes on past it, to find every other fault.
+    visits = visits.drop_duplicates(["id", "visit"])
     wide = pd.concat(
         [
             visits.loc[visits.visit == visit, ["id", "date", *columns]]
@@ -161,6 +163,8 @@ def adverse_events(
         period=pd.Categorical.from_codes(period, PERIODS),
         randomised_period=pd.Categorical.from_codes(period.mask(period == 2, -1), PERIODS[:2]),
         by_t2=period < 2,
+        marked_serious=events.serious,
+        serious_by_t2=events.serious & (period < 2),
         toxicity_by_t2=toxicity.notna() & (period < 2),
     )
 

@@ -38,13 +38,17 @@ def attrition(found: Findings) -> Table:
 
     for name, look in reached(found):
         rows.append(Row([f"At {name}"], role="group"))
-        rows.append(row("No weight to analyse at T2", look.at(outcome="attrition"), 1))
+        rows.append(row("Not evaluable", look.at(outcome="attrition"), 1))
         for reason in REASONS:
             if (record := look.at(outcome=f"attrition: {reason}")).at(term=OVERALL)["events"]:
                 rows.append(row(reason, record, 2))
         rows.append(row("T2 outside its window, of those seen", look.at(outcome="off_window"), 1))
     columns = [Column("Patients", "text"), *map(Column, groups)]
-    return Table("Attrition by T2", columns, rows, ["Data are patients/total (%)."])
+    note = (
+        "Data are patients/total (%). An evaluable patient was weighed at baseline and at T2, and "
+        "not excluded. A visit outside its window still counts."
+    )
+    return Table("Attrition by T2", columns, rows, [note])
 
 
 def compliance(found: Findings) -> Table:
@@ -72,6 +76,22 @@ def limits(found: Findings, record: Any) -> str:
 
 def recruitment(found: Findings) -> str:
     return " ".join(verdict(found, name, look) for name, look in looks(found))
+
+
+def uptake(found: Findings) -> str:
+    done = [(name, look) for name, look in looks(found) if look["reached"]]
+    if not done:
+        return "Compliance and crossover await the first review."
+    name, look = done[-1]
+    adherent, crossed = (
+        found.style.fraction(own["events"], own["n"])
+        for outcome in ("adherent_drug_nutrition_exercise", "crossover")
+        for own in [look.at(term=OVERALL, outcome=outcome)]
+    )
+    return (
+        f"At {name}, {adherent} of those allocated to the intervention adhered to all three of its "
+        f"parts, and {crossed} of the controls had crossed over."
+    )
 
 
 def verdict(found: Findings, name: str, look: Any) -> str:

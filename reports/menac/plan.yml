@@ -95,6 +95,7 @@ variables:
   off_window: {label: "T2 outside its window, of those seen"}
   began: {label: Began the intervention}
   offered: {label: Those allocated to the intervention}
+  not_offered: {label: Controls}
   crossover: {label: Used part of the intervention before T2}
   seen_t1: {label: Seen at T1}
   seen_t3: {label: Seen again at T3}
@@ -121,6 +122,8 @@ variables:
   toxicity_by_t2: {label: Events that began by T2}
   by_t2: {label: Events that began by T2}
   serious: {label: Serious events}
+  serious_by_t2: {label: Serious events that began by T2}
+  marked_serious: {label: Serious}
   period: {label: Period}
   admissions: {label: Hospital admissions}
   nights: {label: Nights in hospital by T2, unit: nights}
@@ -225,15 +228,27 @@ analyses:
     title: Baseline characteristics
     clause: 4.2
     variables:
-      Demography: [age, sex, height, ethnicity, living, smoking, education, work, country]
-      Disease and treatment:
-        [cancer, stratum, therapy, charlson_t0, medicines, opioids, corticosteroids]
-      Weight and nutrition:
-        [weight_t0, bmi, weight_loss, loss_group, muscle_t0, pgsga_t0, energy_t0, aves_t0]
-      Function and quality of life:
-        [kps_t0, kps_group, steps_t0, tug_t0, c30_global_health_t0, eq5d_t0]
-      Blood:
-        [crp_t0, crp_group, albumin_t0, albumin_group, haemoglobin_t0, leucocytes_t0, creatinine_t0]
+      Demography: [age, sex]
+      Stratification factors: [stratum, country]
+      Outcomes: [weight_t0, muscle_t0, steps_t0]
+      Prognostic factors: [loss_group, kps_group, crp_group, albumin_group]
+
+  further_baseline:
+    kind: summary
+    title: Further baseline characteristics
+    clause: 4.2
+    variables:
+      Demography: [ethnicity, living, smoking, education, work]
+      Disease and treatment: [cancer, therapy, charlson_t0, medicines, opioids, corticosteroids]
+
+  baseline_measurements:
+    kind: summary
+    title: Further baseline measurements
+    clause: 4.2
+    variables:
+      Size and nutrition: [height, bmi, weight_loss, pgsga_t0, energy_t0, aves_t0]
+      Function and quality of life: [kps_t0, tug_t0, c30_global_health_t0, eq5d_t0]
+      Blood: [crp_t0, albumin_t0, haemoglobin_t0, leucocytes_t0, creatinine_t0]
 
   adherence:
     kind: summary
@@ -246,6 +261,16 @@ analyses:
       Amount taken: [drug_percent, nutrition_percent, exercise_percent]
       Adherent:
         [adherent_drug, adherent_nutrition, adherent_exercise, adherent_drug_nutrition_exercise]
+    note: Those lost before T2 are judged on their time in the trial.
+
+  crossover:
+    kind: summary
+    title: Crossover
+    clause: 3.3.3
+    where: not_offered
+    reveals_arm: true
+    variables: crossover
+    note: These controls stay in the per-protocol set, since the plan lists no such deviation.
 
   timing:
     kind: summary
@@ -264,7 +289,7 @@ analyses:
     baseline: weight_t0
     benefit: higher
     models:
-      ancova: {label: Primary, adjust: &strata [stratum, country], bootstrap: 2000}
+      ancova: {label: Primary model, adjust: &strata [stratum, country], bootstrap: 2000}
       t_test: {label: "t-test of weight at T2", baseline: false}
       robust: {label: Unequal variances, clause: 5.2.1, adjust: *strata, errors: hc3}
       prognostic:
@@ -358,7 +383,7 @@ analyses:
     models:
       ancova: {label: Adjusted for baseline}
       all_covariates: {label: All covariates, adjust: *all}
-      no_covariates: {label: No covariates, baseline: false}
+      no_covariates: {label: "No covariates, value at T2", baseline: false}
     subgroups: {clause: 5.3.1, model: ancova, variables: *subgroups}
 
   steps: {<<: *secondary, title: Step count, outcome: steps_t2, baseline: steps_t0}
@@ -397,7 +422,7 @@ analyses:
     families:
       secondary: {label: Secondary outcomes, analyses: [muscle, steps]}
       subgroups: {label: Subgroup analyses, interactions: weight}
-    grades: {weak: 0.05, moderate: 0.01, strong: 0.001}
+    grades: {weak: 0.05, suggestive: 0.01, strong: 0.001}
 
   toxicity:
     kind: harms
@@ -433,7 +458,7 @@ analyses:
     table: events
     grade: grade
     period: period
-    listing: [onset, serious]
+    listing: [onset, marked_serious]
 
   serious:
     kind: harms
@@ -446,6 +471,17 @@ analyses:
     tests: true
     listing: false
     note: This includes the time after T2, when controls had been offered the intervention.
+
+  serious_by_t2:
+    kind: harms
+    title: Serious adverse events up to T2
+    clause: 5.4
+    population: safety
+    table: events
+    where: serious_by_t2
+    term: organ_class
+    tests: true
+    listing: false
 
   nutrition: &exploratory
     kind: repeated
@@ -542,7 +578,9 @@ analyses:
     title: Deaths
     clause: [2.6, 5.5]
     variables: [died_by_t2, dead]
-    note: Deaths after drop-out are included.
+    note: >-
+      Deaths after drop-out are included here. The flow diagram counts such patients under their
+      reason for dropping out.
 
   death_places:
     kind: summary
@@ -611,7 +649,7 @@ readings:
     reading: >-
       There are two: the two secondary outcomes, and the seven tests of interaction for weight.
       Evidence is graded on the adjusted p values. The plan's middle grade, a possible effect, is
-      called moderate.
+      called suggestive.
   - clause: 3.3.1
     plan: No doses are prescribed.
     reading: >-
@@ -645,13 +683,19 @@ readings:
     plan: Covariates and populations differ from those of the primary analysis.
     reading: >-
       Secondary outcomes are adjusted for their baseline alone, with all and no covariates as
-      sensitivity analyses. Exploratory outcomes use the per-protocol set. The QLQ-CAX24, EQ-5D-3L
+      sensitivity analyses; with none, the value at T2 is compared, not its change.
+      Exploratory outcomes use the per-protocol set. The QLQ-CAX24, EQ-5D-3L
       and PG-SGA arrive as scores.
   - clause: 5.4
     plan: Grades run from 0 to 4.
     reading: >-
       CTCAE also has grade 5, which is accepted and shown. An event belongs to the period in which
       it began; a missed visit is placed at day 21 or 42.
+  - clause: 5.4
+    plan: Serious events are counted over a reporting period that is not defined.
+    reading: >-
+      It is the whole trial. They are also counted up to T2, while the arms were still as
+      randomised.
   - clause: 5.5
     plan: Exploratory outcomes, deaths among them, use the per-protocol set.
     reading: >-

@@ -8,6 +8,7 @@ import pytest
 
 from sapstats.analyses.study import Study
 from sapstats.data.simulated import export_from_frames
+from sapstats.document import overview
 from sapstats.document.page import Page
 from sapstats.document.view import view_of
 from sapstats.errors import InputError
@@ -117,6 +118,13 @@ def test_events_and_admissions_are_placed_by_the_patients_own_visits():
     assert list(trial.participants[["admissions", "nights"]].iloc[0]) == [2, 5]
 
 
+def test_a_serious_event_after_t2_is_outside_the_randomised_comparison():
+    serious = {41: False, 42: True, 43: True}
+    events = [EVENT | {"number": day, "onset": day, "serious": s} for day, s in serious.items()]
+    trial = written([{"id": "a"}], visits=seen("a", T0=0, T2=42), adverse_events=events)
+    assert list(trial.derived["events"].serious_by_t2) == [False, True, False]
+
+
 def test_records_after_the_data_cut_are_left_out_and_queried():
     trial = written([{"id": "a", "died": 2000}], visits=seen("a", T0=0, T3=1000))
     assert not trial.participants[["dead", "seen_t3"]].any(axis=None)
@@ -154,11 +162,29 @@ def test_a_subgroup_too_small_to_fit_is_not_estimable():
     assert {row[3] for row in small} == {"not estimable"}
 
 
+def test_the_interim_review_finds_a_patient_without_a_baseline_weight_not_evaluable():
+    ids = [f"p{number:03}" for number in range(120)]
+    visits = [row for who in ids for row in seen(who, T0=0, T2=42)]
+    visits[0]["weight"] = None
+    page = Page(Study(written([{"id": who} for who in ids], visits=visits)), load_style())
+    review = view_of(page, "interim")
+    overall = {row[0]: row[-1] for row in rows(review.table("attrition"))}
+    assert overall["Not evaluable"] == overall["No baseline weight"] == "1/120 (0.8%)"
+    # 180 / (119 / 120) = 181.5
+    assert "need 182 to be randomised" in words(review.text("recruitment"))
+
+
+def test_the_summary_keeps_the_caveat_on_serious_events():
+    summary = overview.summary(page_of(0.1)[0], ["serious"])
+    assert "when controls had been offered the intervention" in words(summary)
+
+
 def test_the_interim_review_counts_the_first_patients_and_runs_nothing_else():
     page, frames = page_of(0.7)
     review = view_of(page, "interim")
     first = frames["patients"].head(120)
-    weighed = frames["visits"].query("visit == 'T2'").dropna(subset="weight").id
+    weights = frames["visits"].query("visit in ['T0', 'T2']").groupby("id").weight.count()
+    weighed = weights.index[weights == 2]
     lost = (~first.id.isin(weighed) | (first.adjudicated != "")).sum()
     assert rows(review.table("attrition"))[1][-1].startswith(f"{lost}/120 ")
     assert "75% of recruitment has not been reached" in words(review.text("recruitment"))
