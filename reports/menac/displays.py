@@ -126,6 +126,7 @@ def definitions(found: Findings) -> str:
         f"{dose['cans_a_day']} cans a day (another supplement counts on days with n-3 capsules), "
         f"and more than {above['exercise']}% of the exercise time: each week, "
         f"{dose['aerobic_minutes_a_week']} aerobic minutes and {dose['strength_sessions_a_week']} "
-        f"strength sessions of {dose['strength_minutes_a_session']} minutes. The window for T2 is "
+        f"strength sessions of {dose['strength_minutes_a_session']} minutes. These doses are "
+        "assumed, since the plan gives none. The window for T2 is "
         f"{first} to {last} days after baseline."
     )

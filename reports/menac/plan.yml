@@ -270,7 +270,7 @@ analyses:
     where: not_offered
     reveals_arm: true
     variables: crossover
-    note: These controls stay in the per-protocol set, since the plan lists no such deviation.
+    note: The plan lists no such deviation, so it removes nobody from the per-protocol set.
 
   timing:
     kind: summary
@@ -653,7 +653,8 @@ readings:
   - clause: 3.3.1
     plan: No doses are prescribed.
     reading: >-
-      They are settings, given under Adherence. A blank diary day counts as not taken. Adherence
+      They are assumed, as given under Adherence, and must be checked against the protocol.
+      A blank diary day counts as not taken. Adherence
       runs from randomisation to T2, or to an earlier drop-out or death.
   - clause: [3.3.2, 3.4.1]
     plan: Intention to treat covers everyone randomised, yet a committee may exclude some.
