@@ -77,7 +77,7 @@ class _AsWritten(GenerateJsonSchema):
 def _text_forms(convert: Callable[[Any], Any]) -> list[Schema]:
     """Whether a converter makes settings of one text, and of a list of texts."""
     text = {"type": ["string", "number"]}
-    forms = [("a", text), (["a"], {"type": "array", "items": text})]
+    forms: list[tuple[Any, Schema]] = [("a", text), (["a"], {"type": "array", "items": text})]
     return [form for sample, form in forms if isinstance(convert(sample), dict)]
 
 

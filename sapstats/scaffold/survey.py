@@ -89,6 +89,9 @@ def _infer(request: Request, forced: dict[str, Any], everything: bool = False) -
             strict=False,
         )
     except InputError as error:
+        # A category's levels come from its values, so one without levels has none.
+        if empty := re.findall(r"columns\.(.*): a category needs `levels`", str(error)):
+            raise _no_values(empty) from None
         raise _with_the_option(error) from None
 
 
@@ -143,7 +146,7 @@ def _refuse_clashes(request: Request, id: str | None) -> None:
     events = {(o.column, o.coding) for o in request.outcomes if o.is_event}
     codings = Counter(column for column, _ in events)
     others = {*request.covariates, *numbers, *codings}
-    clashes = {
+    clashes: dict[str, set[Any]] = {
         "is the arm, so it can have no other part": {request.arm} & {*others, request.cluster},
         "identifies the participant, so no report uses it": {id} & {*others, request.arm},
         "is an outcome, so it cannot be a covariate, stratum or subgroup": after & models,
@@ -234,7 +237,14 @@ def _refuse_ticks_alone(outcome: Outcome, found: Inferred) -> None:
 
 def _refuse_empty(request: Request, found: Inferred) -> None:
     if empty := [name for name in request.columns if found.frame[name].isna().all()]:
-        raise InputError(f"{', '.join(map(printable, empty))}: the column holds no value.")
+        raise _no_values(empty)
+
+
+def _no_values(columns: list[str]) -> InputError:
+    return InputError(
+        f"The export has no value in {', '.join(map(printable, columns))}. Export it again, or "
+        "name another column."
+    )
 
 
 def _labelled(name: str, settings: dict[str, Any]) -> dict[str, Any]:

@@ -168,6 +168,10 @@ class Trial:
                 [self.column(rows, n, place).isna() for n in rule.if_missing], axis=1
             )
             index = rows.index[absent.any(axis=1)]
+            if rule.if_missing == (self.plan.arms.column,) and len(index) == len(rows) > 0:
+                raise self.fault(
+                    f"{place}: nobody has an arm. Check `{rule.if_missing[0]}` in the export."
+                )
             return pd.Series(rule.reason, index=index, dtype=pd.CategoricalDtype([rule.reason]))
         column = rule.when or rule.unless
         answers = self.yes_no(rows, column, place)

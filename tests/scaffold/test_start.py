@@ -231,3 +231,26 @@ def test_a_new_trial_can_be_reported_from_an_export_with_coded_arms(tmp_path):
     coded.write_text(EXPORT.replace(",P,", ",A,").replace(",D,", ",B,"), encoding="utf-8")
     view = report_of(tmp_path, "died", data=coded, blind="coded")
     assert table_rows(view.estimates())[0] == ["Events/total", "3/4", "1/4"]
+
+
+def test_an_export_with_no_arms_is_refused_now_and_later(tmp_path):
+    blank = EXPORT.replace(",P,", ",,").replace(",D,", ",,")
+    assert "has no value in arm" in new(tmp_path, "--binary died", blank)[1]
+    assert new(tmp_path, "--binary died")[0] == 0
+    (tmp_path / "later.csv").write_text(blank, encoding="utf-8")
+    status, said = run(tmp_path, "check t --data later.csv")
+    assert status == 2 and "nobody has an arm" in said and "Faults: 1." in said
+
+
+def test_a_statistical_file_gives_its_labels(tmp_path):
+    import pyreadstat
+
+    frame = pd.DataFrame({"rx": [1, 1, 2, 2], "t": [1, 2, 3, 4], "vital": [2, 2, 1, 2]})
+    labels = {"rx": {1: "Drug", 2: "Placebo", 3: "Unused"}, "vital": {1: "Alive", 2: "Dead"}}
+    pyreadstat.write_sav(frame, tmp_path / "e.sav", variable_value_labels=labels)
+    command = "new t --data e.sav --arm rx --control 2 --time-unit years --survival t,vital"
+    assert "`1 (Alive)`, `2 (Dead)`" in run(tmp_path, command)[1]
+    assert run(tmp_path, f"{command}=dead")[0] == 0
+    study = study_of(tmp_path)
+    assert study.trial.arms == ("Placebo", "Drug") and study.trial.plan.time_unit == "years"
+    assert [study.run("vital").record.at(term=arm)["events"] for arm in study.trial.arms] == [1, 2]
