@@ -47,7 +47,7 @@ def test_rfs_never_exceeds_os_and_the_flow_adds_up(seed, scenario):
     study.run("flow")
     flow = study.results().query("outcome == 'excluded' and level != ''")
     for arm, allocated in frames["patients"].arm.value_counts().items():
-        analysed = study.run("os").record.at(term=arm)["n"]
+        analysed = study.run("os").record.part("adjusted").at(term=arm)["n"]
         assert allocated - flow.value[flow.term == arm].sum() == analysed
 
 
@@ -64,10 +64,10 @@ def test_row_order_changes_nothing():
 def test_the_simulator_follows_the_design():
     study = Study(trial_from("senomac", simulated("senomac", 5, 8, "null")), decision_only=True)
     for name, survival in {"os": 0.94, "rfs": 0.90}.items():
-        control = study.run(name).record.at(term="ALND")
+        control = study.run(name).record.part("adjusted").at(term="ALND")
         # Few are lost within five years, so the share with an event is near the risk.
         risk, se = (
-            control.at(time=5)["events"] / control["n"],
+            control["events"] / control["n"],
             math.sqrt(survival * (1 - survival) / control["n"]),
         )
         assert risk == pytest.approx(1 - survival, abs=3 * se)
