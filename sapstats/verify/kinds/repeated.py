@@ -35,7 +35,11 @@ def write(script: Script, run: Run[Settings]) -> None:
         directions.setdefault(alternative(run, name), []).append(name)
     script.outcome("")
     for direction, names in directions.items():
-        given = {"effect": settings.effect, "cohens_d": bool(settings.relevant_d)}
+        given = {
+            "effect": settings.effect,
+            "fewest": settings.min_per_visit,
+            "cohens_d": bool(settings.relevant_d),
+        }
         code = call("over_visits", MODEL, DATA, names, alternative=direction, **given)
         script.check("", method, code, names)
     for part in ("means", "within", "between"):

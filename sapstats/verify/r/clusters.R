@@ -130,7 +130,8 @@ cluster_t_tests <- function(units, groups, combined, assumed = NULL, icc_level, 
     put_t(e, level)
     if (!group %in% c("", "Cluster randomised")) return()
     icc <- cluster_correlation(units, icc_level)
-    others <- setNames(c(assumed, icc[2:3]), paste0("icc_", c(seq_along(assumed), "lower", "upper")))
+    others <- setNames(c(assumed, icc[2:3]),
+                       paste0("icc_", c(seq_along(assumed), "lower", "upper")))
     spread <- function(icc) icc + (1 - icc) * mean(1 / units$people[units$individual == 0])
     for (name in names(others)) filed_under(part = part_named(name), {
       put(c(icc = others[[name]]))
@@ -139,7 +140,8 @@ cluster_t_tests <- function(units, groups, combined, assumed = NULL, icc_level, 
   })
 }
 
-# Each allocation marks the treated units, in the order of their levels. The observed one counts too.
+# Each allocation marks the treated units, in the order of their levels. The observed one counts
+# too.
 permutation_test <- function(units, group, allocations) filed_under(subgroup = group, {
   units <- as.list(part_of(units, group))
   t_of <- function(...) with(stratified_t(units, ...), value / se)

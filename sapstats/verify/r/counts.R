@@ -15,8 +15,10 @@ call_glm <- function(design, family) {
   # glm's weights are those of its last step but one, so it takes one more.
   fit <- fit_to(X, rows, coef(fit), maxit = 1)
   white <- X[rows, , drop = FALSE] * sqrt(fit$weights)
-  c(found, list(b = unname(coef(fit)), V = chol2inv(qr.R(qr(white, tol = 0))), df = Inf, rows = rows,
-                white = white, mean = fit$fitted.values, pearson = fit$residuals * sqrt(fit$weights)))
+  c(found,
+    list(b = unname(coef(fit)), V = chol2inv(qr.R(qr(white, tol = 0))), df = Inf, rows = rows,
+                white = white, mean = fit$fitted.values,
+                pearson = fit$residuals * sqrt(fit$weights)))
 }
 
 # With a cluster, or `robust`, the errors are the sandwich's.
@@ -68,7 +70,9 @@ gamma_multiplier <- function(y, m, variance) {
 # The same for a log-normal multiplier, by the trapezium rule about each cluster's mode.
 normal_multiplier <- function(y, m, variance) {
   mode <- pmax(0, log((y + 0.5) / m))
-  for (i in 1:60) mode <- mode + (y - m * exp(mode) - mode / variance) / (m * exp(mode) + 1 / variance)
+  for (i in 1:60) {
+    mode <- mode + (y - m * exp(mode) - mode / variance) / (m * exp(mode) + 1 / variance)
+  }
   width <- 0.1 / sqrt(m * exp(mode) + 1 / variance)
   height <- function(u) y * u - m * exp(u) - u^2 / (2 * variance)
   u <- mode + outer(width, -300:120)
@@ -101,7 +105,8 @@ poisson_mixed <- function(formula, cluster, multiplier, small_sample = FALSE, un
     at <- function(t) {
       eta <- drop(X %*% t[-last]) + offset
       mean <- exp(eta)
-      part <- multiplier(rowsum(y[inside], group)[, 1], rowsum(mean[inside], group)[, 1], exp(t[last]))
+      part <- multiplier(rowsum(y[inside], group)[, 1], rowsum(mean[inside], group)[, 1],
+                         exp(t[last]))
       value <- sum(y * eta) - sum(mean[!inside]) + part$value
       mean[inside] <- mean[inside] * part$mean[group]
       list(value = if (is.finite(value)) value else -1e300,
@@ -114,7 +119,8 @@ poisson_mixed <- function(formula, cluster, multiplier, small_sample = FALSE, un
     start <- c(found$b, log(0.2))
     rough <- nlminb(0 * start, function(z) -at(start + sizes * z)$value,
                     function(z) -sizes * at(start + sizes * z)$gradient,
-                    lower = c(rep(-Inf, ncol(X)), -20), control = list(iter.max = 1000, eval.max = 2000))
+                    lower = c(rep(-Inf, ncol(X)), -20),
+                    control = list(iter.max = 1000, eval.max = 2000))
     if (-rough$objective < sum(y * log(found$mean) - found$mean) + 1e-8) return(found)
     best <- maximum_of(function(t) at(t)$value, function(t) at(t)$gradient,
                        start + sizes * rough$par, sizes)
@@ -180,19 +186,27 @@ each_pair <- function(d, action) {
   for (arm in ARMS[-1]) attempt(action(counts[[arm]], counts[[1]], arm), arm)
 }
 
+risk_differences <- function(d, levels, ...) {
+  each_pair(d, function(a, b, arm) put_risk_difference(a, b, arm, levels, ...))
+}
+
 # With a margin, p is the tail at which the interval just reaches it.
-risk_differences <- function(d, levels, margin = NULL, better = NULL) each_pair(d, function(a, b, arm) {
+put_risk_difference <- function(a, b, arm, levels, margin = NULL, better = NULL) {
   for (level in levels) {
     found <- newcombe(a, b, level)
     put_interval("risk_difference", found[1], found[2:3], level, arm)
   }
   if (is.null(margin)) return()
   below <- found[1] < margin
-  past <- function(level) if (below) newcombe(a, b, level)[3] - margin else margin - newcombe(a, b, level)[2]
+  past <- function(level) {
+    if (below) newcombe(a, b, level)[3] - margin else margin - newcombe(a, b, level)[2]
+  }
   ends <- c(1e-9, 1 - 1e-9)
-  level <- if (past(ends[2]) <= 0) ends[2] else if (past(ends[1]) >= 0) ends[1] else uniroot(past, ends, tol = 1e-15)$root
+  level <- if (past(ends[2]) <= 0) ends[2] else if (past(ends[1]) >= 0) ends[1] else {
+    uniroot(past, ends, tol = 1e-15)$root
+  }
   put(c(p = (1 + if (below == (better == "lower")) -level else level) / 2), arm)
-})
+}
 
 risk_ratios <- function(d, level) each_pair(d, function(a, b, arm) {
   if (min(a[[1]], b[[1]]) == 0) stop("an arm has no events")
@@ -202,7 +216,8 @@ risk_ratios <- function(d, level) each_pair(d, function(a, b, arm) {
 
 # The share of participants with an event of each kind that the column `by` names, or of any kind.
 # Whoever had an event in a period was at risk in it.
-compare_harms <- function(people, events, by = NULL, grades = NULL, at_risk = list(), tests = FALSE) {
+compare_harms <- function(people, events, by = NULL, grades = NULL, at_risk = list(),
+                          tests = FALSE) {
   kinds <- if (is.null(by)) "" else levels(events[[by]])
   for (period in c("", levels(events$period))) {
     own <- if (period == "") events else events[events$period == period, ]
@@ -215,7 +230,8 @@ compare_harms <- function(people, events, by = NULL, grades = NULL, at_risk = li
       risk_differences(d, 0.95)
       each_pair(d, function(a, b, arm) {
         put(c(risk = a[[1]] / a[[2]]), arm)
-        if (tests && period == "") put(c(p = fisher.test(rbind(c(a[1], diff(a)), c(b[1], diff(b))))$p.value), arm)
+        counts <- rbind(c(a[1], diff(a)), c(b[1], diff(b)))
+        if (tests && period == "") put(c(p = fisher.test(counts)$p.value), arm)
       })
       put(c(risk = mean(d$event[d$arm == ARMS[1]])), ARMS[1])
     })

@@ -76,7 +76,8 @@ firth_cox <- function(design, plain) {
     if (max(abs(step / sizes)) < 1e-9) break
   }
   V <- at(b)$var
-  modifyList(plain, list(b = b, V = V, lost = NULL, all_b = b, all_V = V, predictor = drop(X %*% b)))
+  modifyList(plain,
+             list(b = b, V = V, lost = NULL, all_b = b, all_V = V, predictor = drop(X %*% b)))
 }
 
 # A shared frailty, with the whole information matrix. coxph's own search for the variance can
@@ -131,6 +132,8 @@ fine_gray <- function(formula, censor_at = NULL) {
   })
 }
 
+tested_as <- function(label) if (label == "arm") "arms" else plan_name(label)
+
 # cox.zph, with any cluster effects held at their estimates.
 proportional_hazards <- function(fitted) {
   fit <- only_fit(fitted)
@@ -143,7 +146,7 @@ proportional_hazards <- function(fitted) {
   tests <- survival::cox.zph(
     survival::coxph(formula, d, ties = fit$ties, x = TRUE, control = tight(iter.max = 200)))$table
   for (label in labels) {
-    put_chisq(tests[label, "chisq"], tests[label, "df"], if (label == "arm") "arms" else plan_name(label))
+    put_chisq(tests[label, "chisq"], tests[label, "df"], tested_as(label))
   }
   put_chisq(tests["GLOBAL", "chisq"], tests["GLOBAL", "df"], "global")
 }
@@ -153,8 +156,9 @@ proportional_hazards <- function(fitted) {
 trend_tests <- function(fit) {
   X <- scale(columns_of(fit))
   d <- data.frame(fit$d[c("time", "event")], stratum = fit$stratum, held = fit$predictor)
-  each <- survival::coxph.detail(survival::coxph(Surv(time, event) ~ X + offset(held) + strata(stratum),
-                                                 d, ties = fit$ties, x = TRUE, control = tight(iter.max = 0)))
+  held <- survival::coxph(Surv(time, event) ~ X + offset(held) + strata(stratum), d,
+                          ties = fit$ties, x = TRUE, control = tight(iter.max = 0))
+  each <- survival::coxph.detail(held)
   curve <- curve_of(d$time, d$event)
   g <- 1 - c(1, curve$surv)[match(each$time, curve$time)]
   g <- g - weighted.mean(g, each$nevent)
@@ -173,7 +177,7 @@ trend_tests <- function(fit) {
     put_chisq(drop(u[own] %*% W %*% u[own]) / var(g), attr(W, "rank"), name)
   })
   labels <- term_names(fit$formula)
-  for (k in seq_along(labels)) test(term == k, if (labels[k] == "arm") "arms" else plan_name(labels[k]))
+  for (k in seq_along(labels)) test(term == k, tested_as(labels[k]))
   test(term > 0, "global")
 }
 
@@ -214,7 +218,8 @@ standardised_at <- function(time) function(fit, arm) {
   hazard <- baseline(fit$all_b)
   if (!any(hazard[1, ] > 0)) stop("there are no events by this time")
   by_b <- slopes_of(difference, fit$all_b, 0.01 / pmax(apply(abs(X[[1]]), 2, max), 1e-8))
-  by_hazard <- slopes_of(function(h) difference(fit$all_b, h), hazard[1, ], hazard[1, ] / 500 + 1e-12)
+  by_hazard <- slopes_of(function(h) difference(fit$all_b, h), hazard[1, ],
+                         hazard[1, ] / 500 + 1e-12)
   variance <- by_b %*% fit$all_V %*% t(by_b) + sum(by_hazard^2 * hazard[2, ])
   estimate_of(difference(fit$all_b), sqrt(variance), fit$df)
 }

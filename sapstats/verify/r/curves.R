@@ -79,12 +79,14 @@ restricted_gains <- function(d, horizons, level) {
   for (horizon in horizons) for (arm in ARMS[-1]) attempt(term = arm, {
     a <- area_under(d, arm, horizon)
     b <- area_under(d, ARMS[1], horizon)
-    put_effect(estimate_of(a$value - b$value, sqrt(a$se^2 + b$se^2)), "estimate", level, arm, horizon)
+    put_effect(estimate_of(a$value - b$value, sqrt(a$se^2 + b$se^2)), "estimate", level, arm,
+               horizon)
   })
 }
 
 stratum_of <- function(d, strata) {
-  if (is.null(strata)) rep(1L, nrow(d)) else as.integer(interaction(lapply(d[strata], function(x) match(x, unique(x))), drop = TRUE))
+  if (is.null(strata)) return(rep(1L, nrow(d)))
+  as.integer(interaction(lapply(d[strata], function(x) match(x, unique(x))), drop = TRUE))
 }
 
 rows_to_test <- function(d, strata, censor_at) {
@@ -101,7 +103,9 @@ log_rank <- function(d, strata = NULL, censor_at = NULL, alternative = "two-side
   expected <- rowSums(as.matrix(test$exp))
   put_chisq(test$chisq, sum(expected > 0) - 1, "arms")
   observed <- rowSums(as.matrix(test$obs))
-  for (i in seq_along(expected)) put(c(observed = observed[[i]], expected = expected[[i]]), levels(d$arm)[i])
+  for (i in seq_along(expected)) {
+    put(c(observed = observed[[i]], expected = expected[[i]]), levels(d$arm)[i])
+  }
   if (length(ARMS) == 2 && alternative != "two-sided") {
     z <- (observed[[2]] - expected[[2]]) / sqrt(test$var[2, 2])
     put(c(p_one_sided = pnorm(z, lower.tail = alternative == "lower")), "arms")

@@ -16,7 +16,8 @@ robust_errors <- function(X, r, cluster, corrected) {
     meat <- meat + tcrossprod(own$v %*% (own$d * inflation * crossprod(own$u, r[rows])))
     unseen <- unseen + tcrossprod(own$v[, alone, drop = FALSE])
   }
-  list(V = root %*% meat %*% t(root), naive = tcrossprod(root), unseen = root %*% unseen %*% t(root))
+  list(V = root %*% meat %*% t(root), naive = tcrossprod(root),
+       unseen = root %*% unseen %*% t(root))
 }
 
 # Clusters, less the coefficients that only comparisons between clusters inform.
@@ -93,7 +94,7 @@ bootstrap_limits <- function(fitted, resamples, level) {
     # In the last place, the arm is what lm leaves out if it is aliased.
     own <- which(colSums(design_at(fit, arm = arm) != design_at(fit, arm = ARMS[1])) > 0)
     X <- cbind(fit$X[, -own, drop = FALSE], fit$X[, own])
-    values <- apply(resamples, 1, function(rows) lm.fit(X[rows, ], fit$y[rows])$coefficients[ncol(X)])
+    values <- apply(resamples, 1, function(rows) coef(lm.fit(X[rows, ], fit$y[rows]))[ncol(X)])
     if (mean(is.na(values)) > 0.05) stop("too many resamples failed")
     limits <- quantile(values, c(1 - level, 1 + level) / 2, type = 6, na.rm = TRUE)
     put_interval("estimate", value, limits, level, arm)
@@ -101,7 +102,8 @@ bootstrap_limits <- function(fitted, resamples, level) {
 }
 
 # Satterthwaite's degrees of freedom, from the observed information of the restricted likelihood.
-# `whiten(variances, A)` decorrelates the rows of A, and gives the log determinant of their covariance.
+# `whiten(variances, A)` decorrelates the rows of A, and gives the log determinant of their
+# covariance.
 satterthwaite <- function(design, whiten, variances, steps) {
   X <- columns_of(design)
   A <- cbind(X, lm.fit(X, design$y)$residuals)
@@ -136,7 +138,8 @@ random_intercept <- function(formula, cluster) {
     control <- lme4::lmerControl("bobyqa", optCtrl = list(rhoend = 1e-12), calc.derivs = FALSE,
                                  check.conv.singular = "ignore", check.scaleX = "ignore")
     # With few clusters the likelihood can have two peaks, and lmer climbs the nearer.
-    deviance <- lme4::lmer(y ~ 0 + X + (1 | group), REML = TRUE, control = control, devFunOnly = TRUE)
+    deviance <- lme4::lmer(y ~ 0 + X + (1 | group), REML = TRUE, control = control,
+                           devFunOnly = TRUE)
     starts <- 2^seq(-6, 10, 0.5)
     fit <- lme4::lmer(y ~ 0 + X + (1 | group), REML = TRUE, control = control,
                       start = starts[which.min(vapply(starts, deviance, 0))])
@@ -167,12 +170,13 @@ mmrm <- function(formula) {
     d <- data.frame(y = design$y, id = design$d$id, visit = design$d$visit,
                     position = as.integer(design$d$visit))
     d$X <- columns_of(design)
+    control <- nlme::glsControl(tolerance = 1e-10, msTol = 1e-12, msMaxIter = 1000, apVar = FALSE)
     fit <- nlme::gls(y ~ 0 + X, d, nlme::corSymm(form = ~ position | id),
-                     nlme::varIdent(form = ~ 1 | visit), method = "REML", control = nlme::glsControl(
-                       tolerance = 1e-10, msTol = 1e-12, msMaxIter = 1000, apVar = FALSE))
+                     nlme::varIdent(form = ~ 1 | visit), method = "REML", control = control)
     G <- diag(k)
     G[lower.tri(G)] <- coef(fit$modelStruct$corStruct, unconstrained = FALSE)
-    sd <- fit$sigma * coef(fit$modelStruct$varStruct, unconstrained = FALSE, allCoef = TRUE)[levels(d$visit)]
+    ratios <- coef(fit$modelStruct$varStruct, unconstrained = FALSE, allCoef = TRUE)
+    sd <- fit$sigma * ratios[levels(d$visit)]
     G <- (G + t(G) - diag(k)) * outer(sd, sd)
     free <- upper.tri(G, diag = TRUE)
     patterns <- split(seq_len(nrow(d)), ave(2^d$position, d$id, FUN = sum))

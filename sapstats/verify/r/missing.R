@@ -31,8 +31,10 @@ scenario <- function(model, filled, observed, shift = 0, shift_control = 0, leve
   put_effects(refit(model, shifted(filled, observed, shifts)), level, alternative)
 }
 
-# The effect at each shift of one arm's imputed values, and the least shift that changes the conclusion.
-tipping_point <- function(model, filled, observed, shifts, alpha, level, alternative = "two-sided") {
+# The effect at each shift of one arm's imputed values, and the least shift that changes the
+# conclusion.
+tipping_point <- function(model, filled, observed, shifts, alpha, level,
+                          alternative = "two-sided") {
   shifts <- sort(unique(c(0, shifts)))
   tail <- if (alternative == "two-sided") alpha / 2 else alpha
   for (arm in ARMS[-1]) attempt(term = arm, {
@@ -61,7 +63,8 @@ tipping_point <- function(model, filled, observed, shifts, alpha, level, alterna
 
 # Holm's adjustment of R's own p values. A test that could not be done still counts in the family.
 holm_family <- function(part, outcome, subgroup, term, statistic) {
-  found <- read.csv(text = unlist(PLACE$lines), header = FALSE, na.strings = "", colClasses = "character")
+  found <- read.csv(text = unlist(PLACE$lines), header = FALSE, na.strings = "",
+                    colClasses = "character")
   found[is.na(found)] <- ""
   row <- match(paste(part, outcome, subgroup, term, "", "", statistic, sep = "\t"),
                do.call(paste, c(found[1:7], sep = "\t")))

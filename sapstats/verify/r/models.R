@@ -57,7 +57,8 @@ refit <- function(model, d) {
                  function(set) complete_rows(model, set))
   fits <- tryCatch(suppressWarnings(lapply(sets, function(set) fit_one(model, set))),
                    error = identity)
-  list(model = model, sets = sets, fits = function() if (inherits(fits, "error")) stop(fits) else fits)
+  list(model = model, sets = sets,
+       fits = function() if (inherits(fits, "error")) stop(fits) else fits)
 }
 
 only_fit <- function(fitted) fitted$fits()[[1]]
@@ -107,7 +108,7 @@ over_imputations <- function(fitted, estimator) {
   total <- mean(take("se")^2) + between
   lambda <- between / total
   complete <- mean(take("df"))
-  observed <- if (is.finite(complete)) (complete + 1) / (complete + 3) * complete * (1 - lambda) else Inf
+  observed <- (1 - 2 / (complete + 3)) * complete * (1 - lambda)
   inverse <- lambda^2 / (m - 1) + 1 / observed
   estimate_of(mean(take("value")), sqrt(total), if (inverse > 1e-12) 1 / inverse else Inf)
 }
@@ -153,7 +154,11 @@ joint_test <- function(fit, label, term) {
     parts <- svd(L %*% aliased, nu = nrow(L))
     L <- crossprod(parts$u[, seq_len(nrow(L)) > sum(parts$d > 1e-7), drop = FALSE], L)
   }
-  if (!nrow(L)) stop("there is nothing to compare")
+  test_contrasts(fit, L, term)
+}
+
+test_contrasts <- function(fit, L, term) {
+  if (!NROW(L)) stop("there is nothing to compare")
   values <- apply(L, 1, function(row) contrast(fit, row)$value)
   V <- L[, fit$kept, drop = FALSE] %*% fit$V %*% t(L[, fit$kept, drop = FALSE])
   if (min(eigen(cov2cor(V), TRUE)$values) < 1e-10) stop("the covariance is singular")
@@ -164,7 +169,8 @@ joint_test <- function(fit, label, term) {
   each <- apply(crossprod(eigen(V, TRUE)$vectors, L), 1, function(row) contrast(fit, row)$df)
   expected <- sum(each / (each - 2))
   df <- if (all(each == each[1]) || min(each) <= 2) min(each) else 2 * expected / (expected - k)
-  put(c(f = chisq / k, df = k, denominator_df = df, p = pf(chisq / k, k, df, lower.tail = FALSE)), term)
+  put(c(f = chisq / k, df = k, denominator_df = df, p = pf(chisq / k, k, df, lower.tail = FALSE)),
+      term)
 }
 
 # The one-sided test against a margin. `better` is the direction of benefit on its scale.
@@ -219,7 +225,8 @@ subgroup_contrasts <- function(joint, rows, level) {
   put_sizes(list(sets = list(rows)))
   for (arm in ARMS[-1]) attempt(term = arm, {
     if (is.null(joint) || !all(c(arm, ARMS[1]) %in% rows$arm)) stop("there is no comparison")
-    under <- function(arm) design_at(joint, arm = arm, subgroup = as.character(rows$subgroup[1]))[1, ]
+    own <- as.character(rows$subgroup[1])
+    under <- function(arm) design_at(joint, arm = arm, subgroup = own)[1, ]
     put_effect(contrast(joint, under(arm) - under(ARMS[1])), joint$model$measure, level, arm)
   })
 }

@@ -1,16 +1,29 @@
 # For each outcome: the arm-by-visit test, each arm's means, and contrasts within and between arms.
-over_visits <- function(model, d, outcomes, effect, alternative, cohens_d = FALSE) {
+over_visits <- function(model, d, outcomes, effect, alternative, fewest, cohens_d = FALSE) {
   for (outcome in outcomes) filed_under(outcome = outcome, {
     own <- d[d$outcome == outcome, ]
     fitted <- refit(model, if (effect == "adjusted") with_baseline(own) else own)
-    weights <- cell_weights(fitted, own)
+    weights <- cell_weights(fitted, own, fewest)
     put(c(n = nrow(fitted$sets[[1]])), "model")
     filed_under(visit_means(fitted, own, weights), part = part_named("means"))
     filed_under(within_arms(fitted, own, weights, cohens_d), part = part_named("within"))
     filed_under(between_arms(fitted, own, weights, effect == "change", alternative, cohens_d),
                 part = part_named("between"))
-    joint_test(only_fit(fitted), "arm:visit", "interaction")
+    arm_by_visit_test(only_fit(fitted), weights, colSums(table(own$arm, own$visit) < fewest) == 0)
   })
+}
+
+# With robust errors, the test leaves out a visit at which an arm has too few measurements.
+arm_by_visit_test <- function(fit, weights, enough) {
+  visits <- levels(fit$d$visit)
+  if (is.null(fit$naive) || all(enough[visits])) return(joint_test(fit, "arm:visit", "interaction"))
+  visits <- visits[enough[visits]]
+  gap <- function(arm, visit) weights(arm, visit) - weights(ARMS[1], visit)
+  L <- NULL
+  for (arm in ARMS[-1]) for (visit in visits[-1]) {
+    L <- rbind(L, gap(arm, visit) - gap(arm, visits[1]))
+  }
+  test_contrasts(fit, L, "interaction")
 }
 
 # The first visit's value becomes a covariate of the later ones.
@@ -20,12 +33,12 @@ with_baseline <- function(d) {
   d[!first, ]
 }
 
-# The weights of each arm's mean at each visit, where it rests on two measurements or more.
-cell_weights <- function(fitted, d) {
+# The weights of each arm's mean at each visit, where it rests on enough measurements.
+cell_weights <- function(fitted, d, fewest) {
   counts <- table(d$arm, d$visit)
   known <- list()
   function(arm, visit) {
-    if (counts[arm, visit] < 2) stop("there are fewer than two measurements")
+    if (counts[arm, visit] < fewest) stop("there are too few measurements")
     key <- paste(match(arm, ARMS), visit)
     if (is.null(known[[key]])) {
       known[[key]] <<- colMeans(design_at(only_fit(fitted), arm = arm, visit = visit))
