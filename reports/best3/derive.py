@@ -1,8 +1,10 @@
 """BEST3's primary endpoint, populations and baseline counts."""
 
+import functools
 from collections.abc import Mapping
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from sapstats import Export
@@ -151,7 +153,7 @@ def primary_endpoint(
 
 
 def earliest(*dates: pd.Series) -> pd.Series:
-    return pd.concat(dates, axis=1).min(axis=1)
+    return pd.Series(functools.reduce(np.fmin, map(np.asarray, dates)), dates[0].index)
 
 
 def per_protocol(export: Export, settings: Settings) -> pd.DataFrame:

@@ -21,7 +21,9 @@ GROUPS = ["Test positive", "Test negative", "Usual care", "Non-responders"]
 
 def yes(answers: pd.Series) -> pd.Series:
     """A blank, or a form that does not exist, is not a yes."""
-    return answers.astype("boolean").fillna(False).astype(bool)
+    if answers.dtype == object:
+        answers = answers.astype("boolean")
+    return pd.Series(answers.to_numpy(bool, na_value=False), answers.index)
 
 
 def theirs(table: pd.DataFrame, rows: pd.DataFrame, key: str = "id") -> pd.DataFrame:

@@ -129,11 +129,15 @@ def follow_up(found: Findings) -> Table:
 def follow_up_findings(found: Findings) -> str:
     style, own = found.style, found.results.at(subgroup="All")
     verdict = "meets" if own["mean"] >= 12 else "falls short of"
+    required, longest = found.results.at(subgroup="Required"), ""
+    if "mean" in required:
+        months = style.number(required["mean"], 1, against=[12])
+        longest = f" Over only the number required, taking those followed longest, it is {months}."
     return (
         f"The trial is worth {style.number(own['equivalent'], 0)} individually randomised "
         f"participants, against the {style.count(found.settings['required'])} required. Their "
         f"weighted mean follow-up is {style.number(own['mean'], 1, against=[12])} months, which "
-        f"{verdict} the 12 months planned."
+        f"{verdict} the 12 months planned.{longest}"
     )
 
 

@@ -120,10 +120,11 @@ def missed_diagnoses(found: Findings) -> Table:
     }
     rows += [Row([label, name, style.count(own[name])], 1) for name, label in singles.items()]
     rows.append(Row(["Estimated"], role="group"))
+    unsigned = style.number(own["T1"] + own["B16"], 1)
     notes = {
         "T1": [
             "As printed in the plan, B16 is subtracted, though those cases belong to this total. "
-            f"Without that, T1 would be {style.number(own['T1'] + own['B16'], 1)}."
+            + (f"Without that, T1 would be {unsigned}." if own["B16"] else "Here it is zero.")
         ],
         "T2": [f"It assumes a sensitivity of {style.exact(100 * found.settings['sensitivity'])}%."],
     }

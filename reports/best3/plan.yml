@@ -11,7 +11,8 @@ design: >-
 data_cut: &data_cut 2020-01-31
 seed: 1
 time_unit: months
-arms: {column: arm, control: Usual care}
+arms: {column: arm, control: Usual care, other_names: [Cytosponge-TFF3, Cytosponge]}
+calibration: {power: 0.87}  # SAP 2.5.3, at 24% uptake
 
 settings:
   data_cut: *data_cut
@@ -92,7 +93,7 @@ variables:
   cell_band: {group: columnar_cells, breaks: [5, 20], levels: [Under 5, 5 to 19, 20 or more]}
   any_deviation: {label: Any deviation}
   ineligible: {label: Did not meet the eligibility criteria}
-  wrong_arm: {label: Assigned to the other arm in error}
+  wrong_arm: {label: Assigned to the other arm in error, reveals_arm: true}
   moved_before: {label: Moved away before the invitation}
   other_deviation: {label: Other}
 
@@ -143,6 +144,7 @@ populations:
     description: As per protocol, less participants known to have had under six months of it.
     within: pp
     exclude: [{if: short_medication, reason: Short medication}]
+    reveals_arm: true  # attenders give their duration on a form of their own
   retained: {label: "All enrolled, less those who opted out", within: enrolled, exclude: [*opted_out]}
   invited:
     label: Invited to the test
@@ -295,10 +297,9 @@ analyses:
         stated: 0.87
         formula: proportions_power
         given: {<<: *test, risk_treated: 0.012936, per_arm: 3755}
-      total:
-        label: Total, with clusters
-        stated: 15656
-        note: 11,816 in clusters, worth 2,924 individuals, and 3,840 randomised individually.
+    note: >-
+      The plan's total of 15,656 is 11,816 in clusters, worth 2,924 individuals, and the remaining
+      3,840 randomised individually.
 
   sizes:
     kind: custom
@@ -423,6 +424,7 @@ analyses:
     title: Ascertainment of the primary endpoint
     clause: [2.3, 7.3.2]
     by: arm
+    note: &unclustered The intervals do not allow for clusters.
     rows:
       - {label: Routes used, count: [flagged, reviewed, linkage, outcome_missing]}
       - {label: In the cluster randomised part, among: clustered, count: at_random}
@@ -455,8 +457,8 @@ analyses:
     intercurrent_events:
       Not taking the test, or not attending endoscopy: Treatment policy; follow-up continues
       Death: The status at death stands to the end of the practice's follow-up
-      Moving away: Hypothetical; censored if the date is known, and otherwise ignored
-      Research endoscopy: Hypothetical; censored on the day before
+      Moving away: Hypothetical strategy; censored if the date is known, and otherwise ignored
+      Research endoscopy: Hypothetical strategy; censored on the day before
 
   all_cases:
     <<: *rates
@@ -714,6 +716,7 @@ analyses:
     clause: [7.3.1, 9.1]
     population: enrolled
     by: arm
+    note: *unclustered
     rows:
       count: [any_deviation, ineligible, wrong_arm, moved_before, other_deviation, opted_out]
 

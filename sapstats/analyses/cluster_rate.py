@@ -78,11 +78,10 @@ class ClusterRate:
             for group in groups:
                 self._run_model(name, group, "" if group else barred)
         main = self.record.part(settings.main, settings.models[settings.main].clause)
-        for group in [""] if brief else parts(settings):
-            own = main.at(subgroup=group, term=self.run.cohort.arms[1])
-            p = effects.planned_p(own, settings.alternative)
-            found = effects.direction(own["estimate"], p, settings.alpha)
-            own.conclude(NOT_COMBINED if barred and not group else found)
+        own = main.at(term=self.run.cohort.arms[1])
+        p = effects.planned_p(own, settings.alternative)
+        found = effects.direction(own["estimate"], p, settings.alpha)
+        own.conclude(NOT_COMBINED if barred else found)
         if settings.cluster_level and not brief:
             ClusterLevel(self.run, self.totals).carry_out(barred)
 

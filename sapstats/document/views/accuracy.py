@@ -1,6 +1,6 @@
 """Diagnostic accuracy in the report."""
 
-from sapstats.analyses.accuracy import levels_of
+from sapstats.analyses.accuracy import NOT_RECORDED, levels_of
 from sapstats.document.blocks import Blocks, Display, Text
 from sapstats.document.view import BaseView
 from sapstats.document.wording import listing, sentences, uncapitalised
@@ -78,8 +78,13 @@ class View(BaseView[Settings]):
             rows += [
                 row(level, self.results.at(outcome=first, subgroup=f"{name}={level}"), 1)
                 for level in levels_of(self._run, name)
+                if level != NOT_RECORDED or self._has_counts(f"{name}={level}")
             ]
         return Table("", columns, rows, [self._note()])
+
+    def _has_counts(self, subgroup: str) -> bool:
+        own = self.results.at(outcome=self._settings.conditions[0], subgroup=subgroup)
+        return any(own[f"{name}_total"] for name in self._settings.statistics)
 
     def _note(self) -> str:
         results, count = self.results, self._style.count
@@ -88,11 +93,11 @@ class View(BaseView[Settings]):
         negatives = own["true_negative"] + own["false_negative"]
         partial = positives + negatives < results["positive"] + results["negative"]
         affected = {"sensitivity", "specificity"} & set(self._settings.statistics)
+        sides = [("positive", positives), ("negative", negatives)]
+        verified = [f"{count(n)} of {count(results[side])} {side}s" for side, n in sides if n]
         return sentences(
-            f"Intervals are exact. Of {self._page.people(results['n'])} examined, "
-            f"{count(results['positive'])} tested positive and {count(results['negative'])} "
-            f"negative; the reference standard for the first row is known for {count(positives)} "
-            f"and {count(negatives)} of them.",
+            f"Intervals are exact. Of {self._page.people(results['n'])} examined, the first row's "
+            f"reference standard is known for {listing(verified) or 'none'}.",
             "Sensitivity and specificity are biased if the result decided who was verified."
             * (partial and bool(affected)),
         )

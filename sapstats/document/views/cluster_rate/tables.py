@@ -118,7 +118,7 @@ class ClusterRateTables(ClusterRateWords):
         for view in views:
             model, imputed = view._model(), view._settings.models[view._settings.main].imputed
             notes = [view._settings.note * (view is not self)]
-            notes += ["Counts are means over the imputed data sets." * imputed]
+            notes += ["Counts are rounded means over the imputed data sets." * imputed]
             cells = [self._arm_cell(model.at(term=arm)) for arm in self._trial.arms]
             ratios = [self._ratio_cell(self._effect_in(model, group)) for group in groups]
             label = Cell(view._title, [*filter(None, notes)])

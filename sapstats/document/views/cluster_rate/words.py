@@ -61,7 +61,7 @@ class ClusterRateWords(ComparisonView[Settings]):
         return self._trial.naming(self._settings.outcome).label
 
     def _variable(self) -> str:
-        return f"{self._default_title()}: its rate{self._horizon}"
+        return f"{self._title}, as a rate{self._horizon}"
 
     def _observed(self) -> str:
         records = {arm: self.results.at(term=arm) for arm in self._trial.arms}
@@ -82,8 +82,7 @@ class ClusterRateWords(ComparisonView[Settings]):
         return result, f"events (rate {self._per})"
 
     def _arm_cell(self, record: Record) -> str:
-        events = record["events"]
-        return f"{self._style.number(events, int(events % 1 > 0))}/{self._style.count(record['n'])}"
+        return "/".join(self._style.number(record[name], 0) for name in ("events", "n"))
 
     def _effect_in(self, source: Record, group: str) -> Record:
         return source.at(subgroup=group, term=self._treated[0])
@@ -117,6 +116,17 @@ class ClusterRateWords(ComparisonView[Settings]):
         return verdicts.superiority(
             found, arm, self._control, self._quantity, self._settings.alternative
         )
+
+    def _headline(self) -> str:
+        headline = super()._headline()
+        if not (headline and self._treated and self._settings.cluster_level and self._shows_p):
+            return headline
+        group = self._reported(self._clustered_parts)[-1]
+        own = self._effect_in(self.results.part("cluster_level"), group)
+        if "p" not in own:
+            return headline
+        p = self._style.p_text(own["p"], against=[self._settings.alpha])
+        return f"{headline} As a check, the cluster-level t-test gave {p}{self._in_part(group)}."
 
     def _cluster_level_findings(self) -> str:
         style, plan = self._style, self._needs("cluster_level")
