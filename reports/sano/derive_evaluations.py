@@ -159,8 +159,8 @@ def received(
     course = {
         "Had surgery": chose_surgery & yes(patients.resected),
         "Operation discontinued": chose_surgery & operated,
-        "Started surveillance, later discontinued": watched & stopped,
-        "Started surveillance": watched,
+        "Had surveillance": watched & ~stopped,
+        "Discontinued surveillance": watched,
         "Unable to undergo it": unable,
         "Refused it later": patients.not_started == "Refused later",
         "Progression, death or other reason first": ~began,

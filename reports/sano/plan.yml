@@ -120,9 +120,9 @@ populations:
   screened: {label: Screened}
   recruited: {label: Recruited, within: screened, exclude: [{reasons: not_recruited}]}
   cre1: {label: Had CRE-1, within: recruited, exclude: [{reasons: before_cre1}]}
-  past_cre1: {label: No residual disease at CRE-1, within: cre1, exclude: [{reasons: at_cre1}]}
+  past_cre1: {label: Continued after CRE-1, within: cre1, exclude: [{reasons: at_cre1}]}
   cre2: {label: Had CRE-2, within: past_cre1, exclude: [{reasons: before_cre2}]}
-  past_cre2: {label: No residual disease at CRE-2, within: cre2, exclude: [{reasons: at_cre2}]}
+  past_cre2: {label: Continued after CRE-2, within: cre2, exclude: [{reasons: at_cre2}]}
   responders: {label: Clinically complete response, within: past_cre2, exclude: [{reasons: at_cre2b}]}
   surveillance:
     label: Modified ITT, under surveillance
@@ -462,7 +462,13 @@ analyses:
     <<: *logistic
     outcome: r1
     imputation: {<<: *imputation, predictors: [site, age, sex, ct, cn, tumour_length, resected]}
-  r0: {<<: *logistic, outcome: r0, where: resected, alternative: lower, benefit: higher}
+  r0:
+    <<: *logistic
+    title: R0, out of those with a resection
+    outcome: r0
+    where: resected
+    alternative: lower
+    benefit: higher
 
   complication:
     <<: &complication

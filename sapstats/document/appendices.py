@@ -33,7 +33,9 @@ def deviations(page: Page) -> Blocks:
         "No deviation from the plan is declared." * (not declared),
         f"Not pre-specified: {listing(unplanned)}."
         if unplanned
-        else "Every analysis in this report is in the plan.",
+        else (
+            f"Every analysis in this report is in the plan{', as changed below' * bool(declared)}."
+        ),
     )
     if declared:
         rows = [

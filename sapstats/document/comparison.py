@@ -10,6 +10,7 @@ from sapstats.document.view import shows
 from sapstats.document.wording import listing, plain, sentences, uncapitalised
 from sapstats.results.ledger import Record
 from sapstats.tables.model import Table
+from sapstats.trial.variables import capitalised
 
 
 class ComparisonView(MissingData[S]):
@@ -127,11 +128,20 @@ class ComparisonView(MissingData[S]):
             return ""
         if self._settings.role == "primary" or not self._treated:
             return self._findings()
+        if self._settings.role == "sensitivity" and self._settings.non_inferiority:
+            return sentences(*map(self._verdict_in_brief, self._treated))
         return (
             self._conclusion()
             if self._shows_p or self._settings.non_inferiority
             else self._estimated()
         )
+
+    def _verdict_in_brief(self, arm: str) -> str:
+        test, record = self._deciding_margin(arm)
+        scale = self._margin_scale(test)
+        phrase = scale.phrase(record, round(1 - 2 * test.alpha, 10), [test.margin])
+        who = f"{arm}, " * (len(self._treated) > 1)
+        return capitalised(f"{who}{record.conclusion}: {phrase}.")
 
     def _clauses(self, display: str) -> tuple[str, ...]:
         settings = self._settings
@@ -147,8 +157,8 @@ class ComparisonView(MissingData[S]):
         settings, style = self._settings, self._style
         main = {settings.main: " (main)"} if len(settings.models) > 1 else {}
         parts = [
-            f"{self._model_label(name)}{main.get(name, '')}: {self._model_words(model)}."
-            for name, model in settings.models.items()
+            f"{self._model_label(name)}{main.get(name, '')}: {self._brief_words(name)}."
+            for name in settings.models
         ]
         for test in settings.non_inferiority:
             scale = self._margin_scale(test)

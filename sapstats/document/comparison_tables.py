@@ -87,17 +87,21 @@ class ComparisonTables(ComparisonTerms[S]):
             return cell
         return Cell(f"{cell.text} ({own.name})", cell.notes)
 
+    def _brief_words(self, name: str) -> str:
+        """A model in words, without repeating a long list of the main model's covariates."""
+        models, main = self._settings.models, self._settings.main
+        words, covariates = self._model_words(models[name]), self._covariates(models[name])
+        if name != main and len(covariates) > 4 and covariates == self._covariates(models[main]):
+            return words.replace(self._page.labels(covariates), "the main model's covariates")
+        return words
+
     def _model_cell(self, name: str) -> Cell:
         record, notes = self._model(name), []
         if (left_out := record.at(term=MODEL)["n_incomplete"]) > 0:
             notes.append(f"It leaves out {self._page.people(left_out)} with missing data.")
         model = self._settings.models[name]
         imputation = self.results.part("imputation").notes if model.imputed else ()
-        words = capitalised(self._model_words(model))
-        main, covariates = self._settings.main, self._covariates(model)
-        alike = name != main and covariates == self._covariates(self._settings.models[main])
-        if alike and len(covariates) > 4:
-            words = words.replace(self._page.labels(covariates), "the main model's covariates")
+        words = capitalised(self._brief_words(name))
         # What was done about sparse data is a footnote of its own, which models can then share.
         remedies = sentences(*record.notes, *imputation)
         return Cell(

@@ -1,10 +1,11 @@
 """One category's shares in each group of a summary, as stacked bars and as a table."""
 
+import math
 from typing import TYPE_CHECKING
 
 from sapstats.analyses.summary import column_groups
 from sapstats.document.wording import sentences, uncapitalised
-from sapstats.errors import NotEstimable, suggest
+from sapstats.errors import InputError, NotEstimable, suggest
 from sapstats.figures.bars import Bar, BarPanel, BarPlot
 from sapstats.figures.model import Figure
 from sapstats.results.ledger import Record
@@ -39,19 +40,29 @@ class Shares:
         if not self.records:
             raise NotEstimable("there are no values")
 
-    def bars(self) -> Figure:
+    def bars(self, omit: str) -> Figure:
+        if omit and omit not in self.levels:
+            raise InputError(f"{self.label} has no level `{omit}`. {suggest(omit, self.levels)}")
+        levels = [level for level in self.levels if level != omit]
+        bars = [self._bar(group, record, levels) for group, record in self.records.items()]
+        highest = max(value for bar in bars for value in (sum(bar.shares), *bar.upper))
         plot = BarPlot(
-            [BarPanel("", [self._bar(group, record) for group, record in self.records.items()])],
-            list(self.levels),
+            [BarPanel("", bars)],
+            levels,
             self.by,
             f"{self.people} (%)",
             decimal_mark=self.style.decimal_mark,
+            y_max=min(max(math.ceil(5 * highest), 1) / 5, 1),
         )
-        lines = (
-            f"Beside each bar, each share is drawn from zero with its exact {self.style.ci(0.95)}."
+        interval = f"exact {self.style.ci(0.95)}"
+        note = sentences(
+            "Numbers in the bars are counts.",
+            f"Beside a bar, each share is drawn from zero with its {interval}."
+            * self.settings.intervals,
+            f"The remainder is “{omit}”." * bool(omit),
+            self._left_out(),
         )
         alt = f"Stacked bars of {uncapitalised(self.label)}, by {uncapitalised(self.by)}."
-        note = sentences(lines * self.settings.intervals, self._left_out())
         return Figure("", alt, plot.draw, [note], min_width=plot.min_width)
 
     def table(self) -> Table:
@@ -65,10 +76,10 @@ class Shares:
         note = sentences(f"Data are {style.count_heading}{limits}.", self._left_out())
         return Table("", columns, rows, [note])
 
-    def _bar(self, group: str, record: Record) -> Bar:
-        intervals = [record.at(level=level).interval("percent") for level in self.levels]
+    def _bar(self, group: str, record: Record, levels: list[str]) -> Bar:
+        intervals = [record.at(level=level).interval("percent") for level in levels]
         shares, *limits = ([x / 100 for x in part] for part in zip(*intervals, strict=True))
-        texts = [self.style.count(record.at(level=level)["n"]) for level in self.levels]
+        texts = [self.style.count(record.at(level=level)["n"]) for level in levels]
         lower, upper = limits if self.settings.intervals else ([], [])
         return Bar(group, shares, f"n = {self.style.count(record['n'])}", lower, upper, texts)
 

@@ -64,6 +64,7 @@ class BarPlot:
     y_label: str = "Patients (%)"
     columns: int | None = None
     decimal_mark: str = "."
+    y_max: float = 1.0
 
     def __post_init__(self) -> None:
         count = len(self.categories)
@@ -135,8 +136,13 @@ class _Drawing:
         ]
 
     def _draw_panel(self, panel: BarPanel, frame: Rect) -> float:
-        canvas, size, scale = self.canvas, self.size, Scale(0, 1, frame.bottom, frame.top)
-        ticks = range(0, 101, 20 if frame.height > 90 else 50)
+        canvas, size, scale = (
+            self.canvas,
+            self.size,
+            Scale(0, self.plot.y_max, frame.bottom, frame.top),
+        )
+        top = round(100 * self.plot.y_max)
+        ticks = range(0, top + 1, 50 if frame.height <= 90 else 20 if top > 60 else 10)
         places = scale(np.array(ticks) / 100)
         for y in places:
             canvas.line([frame.left, frame.right], y, Pen(GRID, 0.5, layer=0, role="grid"))
@@ -170,7 +176,7 @@ class _Drawing:
                 self._draw_text(bar.texts[index] if len(bar.texts) else "", box, colour)
             if has_limits and math.isfinite(share):
                 x = left + width + step * (index + 0.8)
-                limits = scale(np.clip([bar.lower[index], bar.upper[index]], 0, 1))
+                limits = scale(np.clip([bar.lower[index], bar.upper[index]], 0, self.plot.y_max))
                 canvas.line(x, limits, Pen(colour, 1, layer=4, role=f"interval {name}"))
                 dot = Pen("none", 0, fill=colour, marker="o", marker_size=min(step, 3.4), layer=5)
                 canvas.line(x, scale.at(share), dot)

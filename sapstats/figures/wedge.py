@@ -56,7 +56,7 @@ class WedgeChart:
 
 def condition_pen(condition: int, role: str) -> Pen:
     """The arm's colour as a tint. The intervention's is darker, so that they differ in grey."""
-    strength, colour = (0.09, 0.26)[condition], arm_style(condition).colour
+    strength, colour = (0.08, 0.22)[condition], arm_style(condition).colour
     channels = (round(255 - strength * (255 - part)) for part in bytes.fromhex(colour[1:]))
     return Pen(colour, 0.45, fill=f"#{bytes(channels).hex()}", role=role)
 

@@ -27,8 +27,8 @@ _BOX = Pen(ACCENT, 0.7, fill=WHITE, role="box")
 _ASIDE = Pen(RULE, 0.6, fill=STRIPE, role="box")
 _LINK = Pen(MUTED, 0.7, layer=1, role="link")
 _BAND = Pen("none", 0, fill=TINT, role="phase")
-_BAND_WIDTH, _PAD, _GUTTER, _ARROW = 13.0, 2.0, 3.5, 8.0
-_LEADING = 1.16
+_BAND_WIDTH, _PAD, _GUTTER, _ARROW = 13.0, 1.8, 3.0, 7.5
+_LEADING = 1.1
 
 
 @dataclass(frozen=True)
@@ -91,7 +91,7 @@ class _Drawing:
         self.flow, self.size, self.canvas = flow, size, Canvas(inches)
         self.step, self.labels = size * _LEADING, EDGE + _BAND_WIDTH + 4
         labels = {label for period in flow.periods for label in period.labels}
-        self.room = min(widest(labels, size) + size / 2, 0.24 * self.canvas.width)
+        self.room = min(widest(labels, size) + size, 0.24 * self.canvas.width)
         self.left = self.labels + self.room + 3
         self.pitch = (self.canvas.width - EDGE - self.left + _GUTTER) / len(flow.sequences)
         lines = [line for p in flow.periods for t in p.tallies if t for line in t.lines]

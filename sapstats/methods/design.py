@@ -54,8 +54,13 @@ def is_number(column: pd.Series) -> bool:
 
 def levels_present(column: pd.Series) -> tuple[str, ...]:
     """The levels that occur, in the order of the categories, or sorted where there are none."""
-    present = column.astype("category").cat.remove_unused_categories()
-    return tuple(str(level) for level in present.cat.categories)
+    factor = _factor(column)
+    return tuple(str(factor.categories[code]) for code in np.unique(factor.codes) if code >= 0)
+
+
+def _factor(column: pd.Series) -> pd.Categorical:
+    # Series.astype and .cat cost more than the rest of a small design.
+    return column.array if isinstance(column.array, pd.Categorical) else pd.Categorical(column)
 
 
 def build_design(frame: pd.DataFrame, terms: Sequence[Term], *, intercept: bool) -> Design:
@@ -86,7 +91,7 @@ def _matrix(frame: pd.DataFrame, coefficients: Sequence[Coefficient]) -> Floats:
 def _values(column: pd.Series, level: str | None) -> Floats:
     if level is None:
         return column.to_numpy(dtype=float, na_value=math.nan)
-    categorical = column.astype("category").cat
+    categorical = _factor(column)
     # The extra False is picked by the code -1 of a missing value.
     matches = np.array([str(category) == level for category in categorical.categories] + [False])
-    return matches[categorical.codes.to_numpy()].astype(float)
+    return matches[categorical.codes].astype(float)

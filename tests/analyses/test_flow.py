@@ -67,7 +67,7 @@ def test_boxes_count_each_exclusion_once_and_show_moves(tmp_path):
         "Allocated to New (n=2) / Lost (n=1)",
     ]
     assert said(stages[3].aside) == [
-        "Excluded (n=1) / Analysed as treated in another arm (n=1) / Withdrew (n=1)",
+        "Analysed as treated in another arm (n=1) / Excluded (n=1) / Withdrew (n=1)",
         "Excluded (n=1) / Lost (n=1)",
     ]
     assert [box.lines[0][-2] for box in stages[3].boxes] == ["1", "2"]
@@ -108,7 +108,7 @@ def test_an_empty_answer_never_decides_a_population(tmp_path):
 def test_a_coded_diagram_gives_no_reason_by_arm(tmp_path):
     view = loaded(tmp_path, frame_of(RECORDS), PLAN, blind="coded").analysis("flow")
     stages = view.diagram().content.draw.__self__.stages
-    assert [(box.lines[0][:8], list(box.details)) for box in stages[3].aside] == [
+    assert [(box.lines[-1][:8], list(box.details)) for box in stages[3].aside] == [
         ("Excluded", [])
     ] * 2
     reasons = [key for key in view.results.ledger.values if key.level in ("Withdrew", "Lost")]

@@ -98,9 +98,11 @@ class View(BaseView[flow.Settings]):
             for reason in reasons
             if (own := excluded.at(level=reason))["n"] > 0
         ]
-        lines = [self._sized(stage.excluded, excluded)] * bool(excluded["n"])
+        # The moves come first, so that the reasons stand directly under the exclusions.
+        lines = []
         if record["moved_out"] > 0:
             lines.append(self._n("Analysed as treated in another arm", record["moved_out"]))
+        lines += [self._sized(stage.excluded, excluded)] * bool(excluded["n"])
         return Box(lines, details) if lines else None
 
     def _sized(self, text: str, record: Record) -> str:

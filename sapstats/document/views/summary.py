@@ -20,10 +20,13 @@ class View(BaseView[Settings]):
         """The variables by arm, with missing counts and no tests."""
         return self._display("table", "", self._title, self._table)
 
-    def bars(self, variable: str) -> Display:
-        """A category's shares as a stacked bar for each group, with any `intervals` beside it."""
+    def bars(self, variable: str, omit: str = "") -> Display:
+        """A category's shares as a stacked bar for each group, with any `intervals` beside it.
+
+        `omit` names a level that is not drawn, though it counts in the percentages.
+        """
         return self._display(
-            "figure", f"bars-{variable}", self._title, lambda: Shares(self, variable).bars()
+            "figure", f"bars-{variable}", self._title, lambda: Shares(self, variable).bars(omit)
         )
 
     def shares(self, variable: str) -> Display:

@@ -29,6 +29,7 @@ class SurvivalFigures(SurvivalWords):
         self._needs_competing()
         gray = self.results.part("gray").at(term=ARMS)
         tested = "p" in gray and self._shows_p and not self._settings.non_inferiority
+        tested &= self._settings.alternative == "two-sided"
         annotation = [f"Gray's test {self._style.p_text(gray['p'])}"] * tested
         note = f"Aalen–Johansen estimates for {self._events}, with {self._competitors} competing."
         return self._curve_figure("incidence", "Cumulative incidence (%)", annotation, [note])
