@@ -15,6 +15,7 @@ PLAN = """
 time_unit: years
 variables:
   weight: {label: Weight, unit: kg}
+  lost: {label: Lost to follow-up}
   size_group: {label: Size, group: size, breaks: [2.5]}
 populations:
   all: {label: All randomised}

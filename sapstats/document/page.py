@@ -30,7 +30,7 @@ class Origin:
 class Page:
     study: Study
     style: Style
-    # By a display's key, or by "text" and a text's key.
+    # By a display's own label, or by "text" and a text's key.
     origins: dict[str, Origin] = field(default_factory=dict)
 
     @property
@@ -74,8 +74,9 @@ class Page:
             content, population = redacted((content, population), self.trial.redact)
         if not isinstance(content, Withheld):
             content = with_abbreviations(content, self.trial)
-            content = content if key in RECORDS else restyled(content, self.style)
-        if origin:
-            self.origins[key.replace("_", "-")] = origin
+            content = content if key in RECORDS and not origin else restyled(content, self.style)
         unique = tuple(dict.fromkeys(clauses))
-        return Display(content, key.replace("_", "-"), unique, population, prespecified)
+        display = Display(content, key.replace("_", "-"), unique, population, prespecified)
+        if origin:
+            self.origins[display.label] = origin
+        return display

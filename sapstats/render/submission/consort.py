@@ -1,6 +1,7 @@
 """The results items of CONSORT 2025, judged by what the submission holds."""
 
 import re
+from collections import defaultdict
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
@@ -10,7 +11,7 @@ from sapstats.document.comparison import ComparisonView
 from sapstats.document.page import Page
 from sapstats.document.view import view_of
 from sapstats.document.wording import listing, sentences, uncapitalised
-from sapstats.render.submission.selection import Item, Selection, baseline_analysis
+from sapstats.render.submission.selection import Item, Selection, baseline_analysis, flows_by_arm
 from sapstats.tables.model import Column, Row, Table
 
 TOPICS = {
@@ -26,8 +27,11 @@ TOPICS = {
     "28": "Other analyses, marked as pre-specified or not",
 }
 # A flow diagram's stages are the plan's own words, so these are all that there is to go by.
-_TREATED = re.compile(r"\breceiv|\btreated\b|\bunderwent\b|\bas (allocated|intended)\b", re.I)
-_LOST = re.compile(r"\blost\b|\bloss|\bwithdr|\bdropped out\b", re.I)
+_TREATED = re.compile(r"\breceiv|\bunderwent\b|\bas (allocated|intended)\b", re.I)
+_LOST = re.compile(r"\b(lost|loss|losses) to follow", re.I)
+_BY_WORDING = "Judged from the diagram's wording."
+_NO_OUTCOME = ("flow", "harms", "multiplicity", "sample_size")
+_UNSURE = "a table of a kind whose content is not known here"
 _UNKNOWN = "Nothing in these files is known to hold it; give it in the manuscript."
 
 
@@ -38,10 +42,13 @@ class Finding:
     items: list[Item]
     lacks: str = ""
     remark: str = ""
+    sure: bool = True
 
     @property
     def status(self) -> str:
-        return "Not met" if not self.items else "Partly met" if self.lacks else "Met"
+        return (
+            "Not met" if not self.items else "Met" if self.sure and not self.lacks else "Partly met"
+        )
 
 
 def checklist(page: Page, selection: Selection) -> Table:
@@ -91,7 +98,7 @@ class _Judge:
 
     def _flow(self) -> tuple[list[Item], list[Any], str]:
         """The first diagram, its stages by arm, and the words that it has for them."""
-        diagrams = self._of_kind("flow")[:1]
+        diagrams = [i for name in flows_by_arm(self.page) for i in self.selection.of(name)][:1]
         if not diagrams:
             return [], [], ""
         trial, run = self.page.trial, self.page.study.run(diagrams[0].origin.analyses[0])
@@ -108,7 +115,7 @@ class _Judge:
                 if key.analysis == own and n > 0 and (stages or key.outcome != EXCLUDED)
             ]
             stages.append(stage)
-        return diagrams * bool(stages), stages, "\n".join(words)
+        return diagrams, stages, "\n".join(words)
 
     def _numbers(self) -> Finding:
         items, stages, words = self._flow()
@@ -120,14 +127,16 @@ class _Judge:
             "the numbers who received the intended treatment": not _TREATED.search(words),
             "the population of the primary analysis": primary - {s.population for s in stages},
         }
-        return Finding(items, listing(what for what, absent in lacks.items() if absent))
+        return Finding(
+            items, listing(what for what, absent in lacks.items() if absent), _BY_WORDING
+        )
 
     def _losses(self) -> Finding:
         items, stages, words = self._flow()
         if items and _LOST.search(words):
-            return Finding(items)
-        if len({stage.population for stage in stages}) > 1:
-            return Finding(items, "losses to follow-up")
+            return Finding(items, remark=_BY_WORDING)
+        if len({stage.population for stage in stages}) > 1 or "withdr" in words.lower():
+            return Finding(items, "losses to follow-up", _BY_WORDING)
         return Finding([], "losses to follow-up, or any exclusion after randomisation")
 
     def _dates(self) -> Finding:
@@ -136,36 +145,42 @@ class _Judge:
         return Finding(items, "the dates" * bool(items), remark)
 
     def _outcomes(self) -> Finding:
-        items, lacks = [], []
+        items, lacking = [], defaultdict(list)
         for name, settings in self.analyses.items():
-            if settings.role not in ("primary", "secondary") or settings.kind in _NO_OUTCOME:
-                continue
-            own, absent = self._outcome(name)
-            items += own
-            title = uncapitalised(view_of(self.page, name)._title)
-            lacks += [f"{listing(absent)} for {title}"] * bool(absent)
-        return Finding(items, "; ".join(lacks))
+            if settings.role in ("primary", "secondary") and settings.kind not in _NO_OUTCOME:
+                own, absent = self._outcome(name)
+                items += own
+                for what in absent:
+                    lacking[what].append(uncapitalised(view_of(self.page, name)._title))
+        unsure = lacking.pop(_UNSURE, [])
+        lacks = "; ".join(f"{what} for {listing(titles)}" for what, titles in lacking.items())
+        remark = f"To be checked by eye: {listing(unsure)}." * bool(unsure)
+        return Finding(items, lacks, remark, sure=not unsure)
 
     def _outcome(self, name: str) -> tuple[list[Item], list[str]]:
         view, kind = view_of(self.page, name), self.analyses[name].kind
         tables = [item for item in self.selection.of(name) if isinstance(item.content, Table)]
-        effect, by_arm = "an effect with its interval", "results and numbers with data by arm"
+        if not tables:
+            return [], ["any table"]
         if isinstance(view, ComparisonView):
             # Only `estimates` counts those without data, and gives both kinds of effect on a risk.
-            needs = {by_arm: ("estimates",), effect: ("outcomes", "effects", "non_inferiority")}
+            needs = {
+                "the results by arm": ("estimates", "outcomes", "incidence"),
+                "the numbers with and without data": ("estimates",),
+                "the effect": ("outcomes", "effects", "non_inferiority"),
+            }
             if kind == "binary":
-                needs = {f"{by_arm}, with the absolute effect": ("estimates",)}
+                needs["the effect"] += ("estimates",)
+                needs["the absolute effect"] = ("estimates",)
         elif kind == "repeated":
-            needs = {f"{by_arm}, and {effect}": ("effects", "by_visit")}
+            needs = {"the results by arm, with the effect": ("effects", "by_visit")}
         else:
-            return tables, [f"a recognisable {effect.removeprefix('an ')}"]
-        found = {
-            what: [item for item in tables if item.origin.part in parts]
-            for what, parts in needs.items()
-        }
-        shown = [item for own in found.values() for item in own]
-        absent = [what for what, own in found.items() if not own]
-        if isinstance(view, ComparisonView) and shown:
+            return tables, [_UNSURE]
+        shown = [t for t in tables if any(t.origin.part.startswith(p) for p in needs.values())]
+        absent = [
+            w for w, p in needs.items() if not any(t.origin.part.startswith(p) for t in shown)
+        ]
+        if isinstance(view, ComparisonView):
             statistic = view._model_scale().measure.statistic
             if any(statistic not in view._model().at(term=arm) for arm in view._treated):
                 absent.append("an estimable effect")
@@ -185,9 +200,6 @@ class _Judge:
         if unplanned:
             return Finding(items, remark=f"Marked as not pre-specified: {_places(unplanned)}.")
         return Finding(items, remark="All are in the analysis plan.")
-
-
-_NO_OUTCOME = ("flow", "harms", "multiplicity", "sample_size")
 
 
 def _places(items: list[Item]) -> str:

@@ -10,7 +10,7 @@ from sapstats.document.session import Shown
 from sapstats.document.typography import reworded
 from sapstats.document.view import BaseView, view_of
 from sapstats.document.wording import listing, sentences, uncapitalised
-from sapstats.render.submission.selection import Item, Selection, baseline_analysis
+from sapstats.render.submission.selection import Item, Selection, baseline_analysis, flows_by_arm
 
 _MAIN_DISPLAYS = (
     *("outcomes", "effects", "non_inferiority", "estimates", "by_visit"),
@@ -62,7 +62,7 @@ def _heading(view: BaseView[Any]) -> str:
 def _participants(page: Page, selection: Selection) -> str:
     ran = [name for name in page.plan.analyses if name in page.study.runs]
     primary = [view_of(page, n) for n in ran if page.plan.analyses[n].role == "primary"]
-    flows = [i for n in ran if page.plan.analyses[n].kind == "flow" for i in selection.of(n)]
+    flows = [item for name in flows_by_arm(page) for item in selection.of(name)]
     baseline = selection.of(baseline_analysis(page))
     parts = [_cited(overview.who(page, v._settings.population), flows[:1]) for v in primary[:1]]
     parts += [f"{item.number} describes them at baseline." for item in baseline[:1] * len(parts)]

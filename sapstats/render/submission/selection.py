@@ -57,8 +57,14 @@ def select(page: Page, shown: list[Shown]) -> Selection:
     if wanted.supplement is None:
         # The summary's table repeats others, and the records point into the report.
         left_out = {*RECORDS, "summary"} - {"deviations"}
-        further = [o for o in free if _display(o).key not in left_out and not _among(o, main)]
+        further = [
+            one
+            for one in free
+            if not _among(one, main)
+            and not (_display(one).key in left_out and _is_general(page, one))
+        ]
     warnings = [f"{o.label} is left out. {why}" for o in (*main, *further) if (why := _absent(o))]
+    main, further = _told_apart(main, []), _told_apart(further, main)
     return Selection([*_numbered(page, main, True), *_numbered(page, further, False)], warnings)
 
 
@@ -67,10 +73,19 @@ def baseline_analysis(page: Page) -> str:
     summaries = {
         name: f"{name} {settings.title}".casefold()
         for name, settings in page.plan.analyses.items()
-        if settings.kind == "summary" and not getattr(settings, "by", "")
+        if settings.kind in ("summary", "aggregated") and not getattr(settings, "by", "")
     }
     words = ("baseline", "characteristics")
     return next((name for word in words for name in summaries if word in summaries[name]), "")
+
+
+def flows_by_arm(page: Page) -> list[str]:
+    """The flow diagrams that split into the arms."""
+    return [
+        name
+        for name, settings in page.plan.analyses.items()
+        if any(stage.by_arm for stage in getattr(settings, "stages", ()))
+    ]
 
 
 def _named(page: Page, displays: list[Shown], place: str, wanted: Iterable[Exhibit]) -> list[Shown]:
@@ -102,7 +117,7 @@ def _usual(page: Page, displays: list[Shown]) -> list[Shown]:
     outcomes = of(primary, "outcomes")
     # For each place in the manuscript, the candidates in order of preference.
     places: list[list[Callable[[Shown], bool]]] = [
-        [of(kind("flow"), "")],
+        [of(set(flows_by_arm(page)), ""), of(kind("flow"), "")],
         [of({baseline_analysis(page)}, "")],
         [lambda o: outcomes(o) and _display(o).key != "summary", outcomes, of(primary, "effects")],
         [of(primary, name) for name in ("cumulative_incidence", "kaplan_meier", "plot")],
@@ -114,6 +129,19 @@ def _usual(page: Page, displays: list[Shown]) -> list[Shown]:
     # With more than two arms, each has a forest plot of its own.
     others = [f"subgroup_forest_{n}" for n in range(2, len(page.trial.arms))]
     return [*chosen, *filter(of(primary, *others), displays)]
+
+
+def _told_apart(chosen: list[Shown], before: list[Shown]) -> list[Shown]:
+    """The report's headings are gone, so a title that recurs takes its population."""
+    first: dict[tuple[str, str], str] = {}
+    for one in (*before, *chosen):
+        first.setdefault((one.kind, one.title), _display(one).population)
+    return [
+        one
+        if (population := _display(one).population) in ("", first[one.kind, one.title])
+        else replace(one, title=f"{one.title} ({uncapitalised(population)})")
+        for one in chosen
+    ]
 
 
 def _numbered(page: Page, chosen: list[Shown], main: bool) -> list[Item]:
@@ -148,7 +176,12 @@ def _display(one: Shown) -> Display:
 
 
 def _origin(page: Page, one: Shown) -> Origin:
-    return page.origins.get(_display(one).key, Origin())
+    return page.origins.get(_display(one).label, Origin())
+
+
+def _is_general(page: Page, one: Shown) -> bool:
+    """Whether the report made it, and not an analysis that happens to have its name."""
+    return _origin(page, one).part == "outcomes" or not _origin(page, one).analyses
 
 
 def _absent(one: Shown) -> str:
