@@ -45,9 +45,9 @@ retained <- people$opted_out == "0"
 itt <- retained & practice$withdrew == "0" & !is.na(practice$search_date)
 analysed <- itt & !unknown
 
-# SAP 3.2.2, which is for the primary outcome only and so starts from those who have one.
+# SAP 3.2.2
 excluding <- c("Ineligible", "Wrong arm", "Moved before invitation")
-pp <- analysed & !people$id %in% deviations$id[deviations$deviation %in% excluding]
+pp <- itt & !people$id %in% deviations$id[deviations$deviation %in% excluding]
 short_in <- function(records) people$id %in% records$id[records$duration %in% 1:2]
 per_practice <- function(counted) ave(as.numeric(counted), people$practice, FUN = sum)
 reviewed <- per_practice(people$id %in% reviews$id)
@@ -95,7 +95,7 @@ sets <- list(
 )
 write_results(
   members = do.call(rbind, Map(population, names(sets), list(people$id), list(arm), sets)),
-  outcomes = data.frame(id = people$id, time = months, event = as.integer(event))[analysed, ],
+  outcomes = data.frame(id = people$id, time = months, event = ifelse(unknown, NA, event + 0))[itt, ],
   estimates = rbind(
     rate_ratio("cluster randomised", cells[cells$stratum != "PLR", ]),
     rate_ratio("individually randomised", cells[cells$stratum == "PLR", ]),

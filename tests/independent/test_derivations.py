@@ -22,15 +22,26 @@ SEEDS = (1, 2, 3)
 
 
 @dataclass(frozen=True)
+class Result:
+    """Where an estimate is in the results of an analysis."""
+
+    part: str
+    statistic: str = "estimate"
+    time: float | None = None
+    subgroup: str = ""
+
+
+@dataclass(frozen=True)
 class Primary:
     analysis: str
     populations: set[str]
     # R's columns for each participant, and ours in the analysis data set.
     outcomes: dict[str, str]
-    # R's estimates, and the part of the analysis and the statistic that hold ours.
-    estimates: dict[str, tuple[str, str]]
+    # R's estimates, and ours.
+    estimates: dict[str, Result]
     # Relative, and as in the reference cases for each method.
     tolerance: float
+    decision_only: bool = True
 
 
 SURVIVAL = {"time": ".time", "event": ".event"}
@@ -39,15 +50,37 @@ TRIALS = {
         "os",
         {"randomised", "mitt", "pp"},
         SURVIVAL,
-        {"log hazard ratio": ("adjusted", "estimate")},
+        {"log hazard ratio": Result("adjusted")},
         tolerance=1e-8,
     ),
     "menac": Primary(
         "weight",
         {"randomised", "itt", "per_protocol", "safety"},
         {"weight": ".value", "baseline": "weight_t0"},
-        {"difference": ("ancova", "estimate")},
+        {"difference": Result("ancova")},
         tolerance=1e-8,
+    ),
+    "sano": Primary(
+        "os",
+        {"itt", "mitt", "pp"},
+        SURVIVAL,
+        {
+            "log hazard ratio": Result("adjusted"),
+            "two-year difference": Result("adjusted.non_inferiority", "surv_difference", 24),
+        },
+        tolerance=1e-4,
+    ),
+    "best3": Primary(
+        "primary",
+        {"enrolled", "itt", "analysed", "pp", "pp_1", "pp_2", "pp_3", "safety"},
+        SURVIVAL,
+        {
+            "cluster randomised": Result("gamma", subgroup="Cluster randomised"),
+            "individually randomised": Result("gamma", subgroup="Individually randomised"),
+            "combined": Result("gamma"),
+        },
+        tolerance=1e-6,
+        decision_only=False,
     ),
 }
 
@@ -96,7 +129,7 @@ def both(request, rscript, tmp_path_factory):
     definition = read_definition(Project(ROOT), name)
     definition.write_simulation(export, seed)
     trial = build_trial(definition, definition.read(export))
-    run = Study(trial, decision_only=True).run(TRIALS[name].analysis)
+    run = Study(trial, decision_only=TRIALS[name].decision_only).run(TRIALS[name].analysis)
     return TRIALS[name], run, run_program(rscript, definition, export, out)
 
 
@@ -127,8 +160,12 @@ def test_each_participant_has_the_same_outcome(both):
 def test_the_primary_estimate_and_its_standard_error_agree(both):
     primary, run, r = both
     theirs = r["estimates"].set_index("name")
-    for name, (part, statistic) in primary.estimates.items():
-        ours = run.record.part(part).at(term=run.trial.arms[1])
-        assert (ours[statistic], ours["se"]) == pytest.approx(
-            (theirs.estimate[name], theirs.se[name]), rel=primary.tolerance
+    assert theirs.estimate.notna().any()
+    for name, result in primary.estimates.items():
+        ours = run.record.part(result.part).at(
+            term=run.trial.arms[1], time=result.time, subgroup=result.subgroup
+        )
+        # BEST3 has no combined estimate unless both parts favour the test; both must then lack it.
+        assert (ours[result.statistic], ours["se"]) == pytest.approx(
+            (theirs.estimate[name], theirs.se[name]), rel=primary.tolerance, nan_ok=True
         ), name
