@@ -19,6 +19,7 @@ def account(survey: Survey, choices: Choices) -> list[str]:
     lines += [_column(survey, name) for name in survey.request.columns[1:]]
     for planned in choices.analyses:
         lines += _analysis(survey, planned, planned is choices.analyses[0])
+    lines += _cluster_doubts(survey)
     if linear := [name for name in survey.request.adjust if survey.is_number(name)]:
         lines.append(f"The models take {listing(linear)} as linear.")
     lines += [
@@ -36,6 +37,21 @@ def _arms(survey: Survey) -> list[str]:
     lines = [f"{len(frame):,} rows. Arms: {listing(arms)}. Control is {request.control}."]
     if unallocated := len(frame) - len(survey.allocated):
         lines.append(f"Rows with no arm: {unallocated:,}. The flow diagram shows them as excluded.")
+    return lines
+
+
+def _cluster_doubts(survey: Survey) -> list[str]:
+    cluster, lines = survey.request.cluster, []
+    if cluster and (count := survey.allocated[cluster].nunique()) < 10:
+        lines.append(
+            f"{cluster} has only {count} clusters, so allowing for them is unreliable. If each "
+            "holds every arm, --strata is the usual choice."
+        )
+    if cluster and not survey.found.id:
+        lines.append(
+            f"The report counts each row as a participant. If {cluster} is the participant, say "
+            "what the rows are under `people` in the plan."
+        )
     return lines
 
 

@@ -122,6 +122,8 @@ def _check_names(checked: Checked, trial: Trial, place: str, settings: AnalysisS
 def describe(checked: Checked) -> str:
     """The faults, grouped, and then the queries."""
     parts = [DataFaults(checked.faults).full_report()] if checked.faults else []
+    if count := len(checked.problems):
+        parts.append(f"{count:,} {'more ' * bool(parts)}fault{'s' * (count > 1)} with no row.")
     parts += checked.problems
     if not checked.complete:
         parts.append("Some checks of the plan against the data can run only when these are mended.")
