@@ -66,6 +66,9 @@ def blinded_analysis(
         for key, value in (("non_inferiority", ()), ("alternative", "two-sided"))
         if key in given
     }
+    # So has a rule that treats the arms differently.
+    if settings.kind == "cluster_rate":
+        changes |= {"cuts": (), "horizon": None, "combine": "always"}
     blinded = settings.model_copy(update={} if emptied else changes)
     withheld = emptied or settings.reveals_arm or _uses_hidden(plan, blinded, hidden)
     return blinded.model_copy(update={"reveals_arm": withheld})
@@ -103,7 +106,8 @@ def _stages(
         counts = () if by_arm else tuple(name for name in stage.counts if name not in hidden)
         text = stage.text if by_arm else stage.text.replace("{arm}", "an arm")
         if not plan.populations[stage.population].reveals_arm and (stage.total or counts):
-            kept.append(stage.model_copy(update={"by_arm": by_arm, "counts": counts, "text": text}))
+            fork = {"by_arm": by_arm, "by_part": stage.by_part or stage.by_arm}
+            kept.append(stage.model_copy(update=fork | {"counts": counts, "text": text}))
     return tuple(kept)
 
 

@@ -142,6 +142,14 @@ def test_a_cluster_in_both_arms_is_named(tmp_path):
         view(tmp_path, frame).findings()
 
 
+def test_a_coded_report_treats_the_arms_alike(tmp_path):
+    shown = loaded(tmp_path, trial_data(), PLAN, blind="coded").analysis("rate")
+    text = words(shown.report())
+    assert "rr" in shown.results.part("gamma").at(term="B")
+    assert "4 months" not in text
+    assert "Offer" not in text
+
+
 def test_row_order_changes_nothing(tmp_path):
     frame, found = trial_data(), []
     for name, own in (("a", frame), ("b", frame.sample(frac=1, random_state=1))):

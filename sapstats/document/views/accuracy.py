@@ -71,14 +71,14 @@ class View(BaseView[Settings]):
         rows = [
             row(naming(name).label, self.results.at(outcome=name)) for name in settings.conditions
         ]
-        for name in settings.by:
+        for column in settings.by:
             heading = f"{naming(first).label}, by " * bool(others)
-            label = uncapitalised(naming(name).with_unit)
+            label = uncapitalised(naming(column).with_unit)
             rows.append(Row([f"{heading or 'By '}{label}"], role="group"))
             rows += [
-                row(level, self.results.at(outcome=first, subgroup=f"{name}={level}"), 1)
-                for level in levels_of(self._run, name)
-                if level != NOT_RECORDED or self._has_counts(f"{name}={level}")
+                row(level, self.results.at(outcome=first, subgroup=f"{column}={level}"), 1)
+                for level in levels_of(self._run, column)
+                if level != NOT_RECORDED or self._has_counts(f"{column}={level}")
             ]
         return Table("", columns, rows, [self._note()])
 

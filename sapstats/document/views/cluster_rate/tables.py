@@ -82,7 +82,7 @@ class ClusterRateTables(ClusterRateWords):
                 record = self._model(name).at(subgroup=group)
                 whole, own = record.at(term=MODEL), self._effect_in(record, group)
                 spread = style.number(whole["variance"], 2) if "variance" in whole else style.empty
-                cells = [Cell(label, record.notes), self._arm_cell(whole), spread]
+                cells: list[str | Cell] = [Cell(label, record.notes), self._arm_cell(whole), spread]
                 rows.append(Row([*cells, *self._test_cells(own)], indent))
                 if name == settings.main and "rr" in own:
                     rows += self._period_rows(own, indent + 1)

@@ -183,6 +183,8 @@ class ClusterRateWords(ComparisonView[Settings]):
             f"The {BY_CLUSTER.lower()} and {BY_INDIVIDUAL.lower()} parts are analysed apart, the "
             "latter with no random effect; when they are combined, it is a stratum of its own."
             * bool(settings.individual),
+            "This blinded report gives each arm one rate and always combines any parts, since it "
+            "does not know which arm is which." * bool(self._trial.blinding),
             "They are combined only if the crude proportions favour the intervention in both."
             * (settings.combine != "always"),
             "Imputed data sets are pooled by Rubin's rules." * bool(settings.imputation),
