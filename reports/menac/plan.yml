@@ -638,7 +638,10 @@ readings:
       from 180 / 0.75.
   - clause: 2.5
     plan: Reviews when 50% and 75% of patients have been recruited and seen at T2.
-    reading: They cover the first 120 and 180 randomised, once T2 is past for all of them.
+    reading: >-
+      They cover the first 120 and 180 randomised, once T2 is past for all of them. Attrition is
+      wider than in 2.3: it also counts those excluded or without a baseline weight, since the
+      primary analysis cannot use them.
   - clause: 2.7
     plan: >-
       Table 1 shows no baseline for the questionnaires and blood values, and scans at every visit

@@ -83,7 +83,7 @@ def _source(page: Page, views: Sequence[ComparisonView[Any]]) -> tuple[tuple[str
     """The clauses, population and planned status that several analyses have together."""
     clauses = tuple(clause for view in views for clause in view._settings.clause)
     # A selection of rows is named only if every analysis makes it.
-    shared = len({view._settings.where for view in views}) == 1
+    shared = len({view._population.partition("; ")[2] for view in views}) == 1
     labels = (view._population if shared else view._population.split("; ")[0] for view in views)
     populations = "; ".join(dict.fromkeys(labels))
     return clauses, populations, not any(view._name in page.study.unplanned for view in views)

@@ -82,7 +82,8 @@ class ScenarioDisplays:
         return (
             f"Under imputation, the conclusion {found} changes if the missing values in the {arm} "
             f"arm were {self.scale.number(abs(record['shift']), [0])}{self.scale.suffix} {side} "
-            "than imputed."
+            f"than imputed. That figure is approximate: it rests on {self.plan.count} random "
+            "imputations."
         )
 
     def _tipping(self, arm: str) -> Record:

@@ -179,6 +179,11 @@ def test_the_summary_keeps_the_caveat_on_serious_events():
     assert "when controls had been offered the intervention" in words(summary)
 
 
+def test_the_forest_by_adherence_does_not_pass_for_intention_to_treat():
+    shown = overview.forest(page_of(0.1)[0], ["by_drug", "by_all"], "Adherence", "a", False)
+    assert "those adherent" in shown.population
+
+
 def test_the_interim_review_counts_the_first_patients_and_runs_nothing_else():
     page, frames = page_of(0.7)
     review = view_of(page, "interim")
