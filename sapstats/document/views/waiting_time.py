@@ -52,6 +52,12 @@ class View(BaseView[Settings]):
         median = "not reached"
         if "median" in record:
             median = counted(style, round(record["median"], 1), self._unit)
+        if "median" in record and style.medians_with_quartiles:
+            quartiles = (
+                style.exact(round(record[q], 1)) if q in record else "not reached"
+                for q in ("q1", "q3")
+            )
+            median += f" (IQR {style.interval(*quartiles)})"
         heights = [
             f"{rate_cell(self._page, record.at(time=time), 'surv', 0.95)} at "
             + counted(style, time, self._unit)
