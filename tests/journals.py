@@ -34,6 +34,7 @@ analyses:
     role: primary
     endpoint: os
     landmarks: [0.5]
+    restricted_mean: 1
     subgroups: [size_group]
     models: {unadjusted: {}, adjusted: {adjust: size}}
   pfs: {kind: survival, endpoint: pfs, non_inferiority: {margin: 1.5}}

@@ -45,7 +45,8 @@ class OutcomeTable:
             columns.append(Column(self._heading(model), spanner=spanner))
             columns += [Column(self.style.p_heading, spanner=spanner)] * self.with_p
         notes = [self.views[0]._versus()] if self.views and self.models else []
-        notes += [UNADJUSTED_WIDTHS] * any(not view._shows_p for view in self.views)
+        if not all(view._shows_p for view in self.views):
+            notes += ["Secondary outcomes have no p values."] * self.with_p + [UNADJUSTED_WIDTHS]
         rows = [row for view in self.views for row in self._rows(view)]
         return Table(title, columns, rows, [sentences(*notes)])
 

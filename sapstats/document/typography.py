@@ -8,7 +8,7 @@ from sapstats.document.blocks import Text
 from sapstats.figures.finishing import Relettered
 from sapstats.figures.model import Figure
 from sapstats.style.style import Style
-from sapstats.tables.model import Cell, Table
+from sapstats.tables.model import Cell, Column, Row, Table
 
 # A clause or a version is a name, not a quantity; so is anything with two points, or a code.
 _NAMED = r"\b(?:SAP|CTCAE|RECIST|ICD-\d+|(?i:clauses?|sections?|versions?|tables?|figures?))"
@@ -55,7 +55,7 @@ def restyled(content: Table | Figure, style: Style) -> Table | Figure:
         return words(str(given))
 
     house = Style()
-    marks = ("decimal_mark", "p_symbol", "italic_p", "count_heading")
+    marks = ("decimal_mark", "p_symbol", "italic_p", "count_heading", "empty")
     if all(getattr(style, name) == getattr(house, name) for name in marks):
         return content
     content = replace(content, title=words(content.title), notes=each(content.notes))
@@ -67,4 +67,15 @@ def restyled(content: Table | Figure, style: Style) -> Table | Figure:
         for c in content.columns
     ]
     rows = [replace(row, cells=[cell(given) for given in row.cells]) for row in content.rows]
+    if style.empty != house.empty:
+        rows = [_filled(row, columns, style.empty) for row in rows]
     return replace(content, columns=columns, rows=rows)
+
+
+def _filled(row: Row, columns: Sequence[Column], empty: str) -> Row:
+    """A style with its own mark for an empty cell leaves no gap in a row of numbers."""
+    cells = [*row.cells, *[""] * (len(columns) - len(row.cells))]
+    if row.role == "group" or not any(cells[1:]) or len(cells) > len(columns):
+        return row
+    gaps = [empty * (i > 0 and column.align == "number") for i, column in enumerate(columns)]
+    return replace(row, cells=[cell or gap for cell, gap in zip(cells, gaps, strict=True)])

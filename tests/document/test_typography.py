@@ -40,7 +40,13 @@ def test_nejm_tests_the_primary_outcome_alone(printed):
         found = {k for k, texts in printed[style].items() if any(map(P_VALUE.search, texts))}
         return {key for key in found if not re.search("proportional-hazards|residual", key)}
 
-    assert tested("nejm") == {"tbl-summary", "os-findings", "tbl-os-effects", "tbl-os-tests"}
+    assert tested("nejm") == {
+        "tbl-summary",
+        "os-findings",
+        "tbl-os-effects",
+        "tbl-os-tests",
+        "tbl-os-restricted-mean",
+    }
     hidden = {"fig-os-subgroup-forest", "fig-forest", "tbl-pfs-non-inferiority", "tbl-harms"}
     assert tested("house") >= hidden | {"pfs-findings", "tbl-response-adjusted-effects"}
     for key in ("tbl-summary", "tbl-weight-effects", "tbl-pfs-non-inferiority", "pfs-findings"):
@@ -61,6 +67,12 @@ def test_lancet_gives_quartiles_with_a_median_and_counts_in_a_forest(runs, print
     assert labels["house"][0] == "Size, median (range)"
     for key in ("fig-os-subgroup-forest", "fig-forest"):
         assert sum(bool(re.fullmatch(r"\d+/40", text)) for text in printed["lancet"][key]) >= 2
+
+
+def test_lancet_marks_an_empty_cell(runs):
+    control = {name: rows(display(runs[name], "tbl-os-restricted-mean"))[0] for name in NAMES}
+    assert control["lancet"][3:] == ["Reference", "··"]
+    assert control["house"][3:] == ["Reference"]
 
 
 def test_jama_has_whole_percentages_of_fewer_than_a_hundred(runs, printed):
