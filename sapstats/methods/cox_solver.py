@@ -31,7 +31,8 @@ class Solution:
     """A maximum, in the coordinates that the data determine.
 
     `columns` is the centred design times `basis`, and `information` is theirs. `beta` is in the
-    design's own coordinates, with arbitrary values where it is aliased or infinite.
+    design's own coordinates, with arbitrary values where it is aliased or infinite. A row that
+    is never at risk at an event is given the covariates of the row that `stand_in` names.
     """
 
     likelihood: PartialLikelihood
@@ -44,6 +45,7 @@ class Solution:
     rank: int
     loglik_null: float
     score_chisq: float
+    stand_in: Integers
 
     @property
     def covariance(self) -> Floats:
@@ -54,7 +56,7 @@ def solve(sets: RiskSets, matrix: Floats, *, firth: bool = False) -> Solution:
     if not np.isfinite(matrix).all():
         raise InputError("A covariate has an infinite value. Correct it, or make it missing.")
     null = PartialLikelihood(sets, np.zeros(len(matrix)))
-    x, scale = _standardise(matrix, sets.stratum, null.expected)
+    x, scale, stand_in = _standardise(matrix, sets.stratum, null.expected)
     values, vectors = np.linalg.eigh(null.information(x))
     informed = values > ALIASED
     whiten = vectors[:, informed] / np.sqrt(values[informed])
@@ -74,6 +76,7 @@ def solve(sets: RiskSets, matrix: Floats, *, firth: bool = False) -> Solution:
         rank=int(informed.sum()),
         loglik_null=null.loglik,
         score_chisq=float(np.sum(null.score(z) ** 2)),
+        stand_in=stand_in,
     )
 
 
@@ -86,7 +89,9 @@ def no_worse(new: float, old: float) -> bool:
     return bool(np.isfinite(new) and new >= old - 1e-12 * (1 + abs(old)))
 
 
-def _standardise(matrix: Floats, stratum: Integers, weights: Floats) -> tuple[Floats, Floats]:
+def _standardise(
+    matrix: Floats, stratum: Integers, weights: Floats
+) -> tuple[Floats, Floats, Integers]:
     """Centre within strata and scale, giving no say to rows that are never at risk."""
     strata, used = stratum.max() + 1, weights > 0
     # Taking off one of its own values first makes a constant column exactly zero.
@@ -97,7 +102,8 @@ def _standardise(matrix: Floats, stratum: Integers, weights: Floats) -> tuple[Fl
     x -= (sum_by(stratum, x * weights[:, None], strata) / totals[:, None])[stratum]
     scale = np.sqrt(weights @ x**2)
     scale[scale == 0] = 1.0
-    return np.asfortranarray(x / scale), scale
+    stand_in = np.where(used, np.arange(len(x)), member[stratum])
+    return np.asfortranarray(x / scale), scale, stand_in
 
 
 def _involved(directions: Floats) -> NDArray[np.bool_]:

@@ -94,7 +94,7 @@ def _estimate(fit: CoxFit | FrailtyFit, average: _Average, horizon: float) -> Es
 
 
 def _design_change(fit: CoxFit | FrailtyFit, variable: str, level: str) -> Floats:
-    """How the design moves when every row is given the level."""
+    """How the design, as it was fitted, moves when every row is given the level."""
     if variable not in fit.design.levels:
         raise InputError(f"`{variable}` is not a factor among the model's terms. Add it to them.")
     if level not in fit.design.levels[variable]:
@@ -104,7 +104,7 @@ def _design_change(fit: CoxFit | FrailtyFit, variable: str, level: str) -> Float
             raise NotEstimable(reason)
     given = fit.rows.copy(deep=False)
     given[variable] = level
-    return fit.design.for_frame(given) - fit.design.matrix
+    return fit.design.for_frame(given) - fit.design.matrix[fit.solution.stand_in]
 
 
 def _require_follow_up(fit: CoxFit | FrailtyFit, variable: str, level: str, horizon: float) -> None:

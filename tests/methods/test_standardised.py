@@ -97,3 +97,15 @@ def test_a_country_without_events_survives_under_both_arms():
 def test_not_estimable(frame, options, horizon, reason):
     with pytest.raises(NotEstimable, match=reason):
         difference(fit_cox(frame, **MODEL, **options), horizon)
+
+
+def test_someone_censored_before_the_first_event_keeps_their_own_covariates():
+    frame = TRIAL.copy()
+    frame.loc[frame.index[:5], ["time", "event", "age"]] = [frame.time.min() / 2, 0, 95]
+    code = f"""f <- coxph(Surv(time, event) ~ arm + age, d, {TIGHT})
+        vapply(c("A", "B"), function(level) {{
+          mean(summary(survfit(f, transform(d, arm = level)), times = 24)$surv)
+        }}, 0)"""
+    fit = fit_cox(frame, **MODEL)
+    ours = [standardised_survival(fit, "arm", level, 24).value for level in "AB"]
+    np.testing.assert_allclose(ours, run_r(code, frame, ["survival"]).x, rtol=1e-8)
