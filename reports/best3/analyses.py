@@ -78,13 +78,12 @@ def anxiety_change(context: Context) -> None:
         forms[forms.visit == v].set_index("id").stai6 for v in forms.visit.cat.categories
     )
     # Rounded, so that equal changes tie.
-    change = (after - before).dropna().round(8).to_numpy()
+    change = (after - before).dropna().round(8)
     if not change.any():
         raise NotEstimable("nobody has two scores that differ")
-    q1, median, q3 = np.quantile(change, [0.25, 0.5, 0.75], method="averaged_inverted_cdf")
+    _put_spread(context.results, change)
     test = stats.wilcoxon(change, correction=True, method="approx")
-    context.results.put(n=len(change), median=median, q1=q1, q3=q3, p=test.pvalue)
-    context.results.put(min=change.min(), max=change.max())
+    context.results.put(n=len(change), p=test.pvalue)
     context.results.put(fell=(change < 0).sum(), rose=(change > 0).sum())
 
 
@@ -155,7 +154,9 @@ def endoscopy_acceptance(context: Context) -> None:
 
 
 def _put_spread(record: Any, counts: pd.Series) -> None:
-    record.put(median=counts.median(), min=counts.min(), max=counts.max())
+    if len(counts):
+        q1, median, q3 = np.quantile(counts, [0.25, 0.5, 0.75], method="averaged_inverted_cdf")
+        record.put(median=median, q1=q1, q3=q3, min=counts.min(), max=counts.max())
 
 
 def adverse_events(context: Context) -> None:

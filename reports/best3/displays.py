@@ -181,8 +181,9 @@ def adverse_events(found: Findings) -> Table:
     def spread(record: Any) -> str:
         if "median" not in record:
             return style.empty
-        median, *limits = (style.exact(record[name]) for name in ("median", "min", "max"))
-        return f"{median} ({style.interval(*limits)})"
+        pairs = [("q1", "q3")] * style.medians_with_quartiles + [("min", "max")]
+        limits = (style.interval(*(style.exact(record[name]) for name in pair)) for pair in pairs)
+        return f"{style.exact(record['median'])} ({'; '.join(limits)})"
 
     rows = [
         Row(
@@ -201,7 +202,8 @@ def adverse_events(found: Findings) -> Table:
                 for r in records
             )
             rows.append(Row([level, *cells], 1))
-    rows.append(Row(["Median (range)"], role="group"))
+    quartiles = "Q1 to Q3; " * style.medians_with_quartiles
+    rows.append(Row([f"Median ({quartiles}range)"], role="group"))
     rows += [
         Row([label, *(spread(r.at(outcome=name)) for r in records)], 1)
         for name, label in SPREADS.items()
