@@ -15,7 +15,11 @@ from sapstats.analyses import effects
 from sapstats.analyses.effects import Measure
 from sapstats.analyses.imputation import imputed_frames
 from sapstats.analyses.missing import chosen_predictors, record_missingness
-from sapstats.analyses.sparse_levels import describe_unidentified, pool_sparsest_level
+from sapstats.analyses.sparse_levels import (
+    describe_unidentified,
+    pool_sparsest_level,
+    unidentified_variables,
+)
 from sapstats.analyses.study import Run
 from sapstats.errors import NotEstimable
 from sapstats.methods.design import Term, variables_of
@@ -275,7 +279,8 @@ class Comparison(ABC, Generic[S]):
         if model.fallback == "pool":
             self.run.drawn.setdefault("pooled", {}).setdefault(record.key, []).append(frame)
         if nuisance := describe_unidentified(fit, naming, ignore=ARM):
-            record.note(f"{nuisance} The estimate for the arm stands.")
+            stands = ARM not in unidentified_variables(fit)
+            record.note(nuisance + " The estimate for the arm stands." * stands)
         return Fitted(frame, fit, terms)
 
     def _run_subgroups(self) -> None:

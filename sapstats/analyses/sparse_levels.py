@@ -9,7 +9,7 @@ from sapstats.trial.trial import ARM
 from sapstats.trial.variables import Naming
 
 
-def _variables(fit: Regression) -> list[str]:
+def unidentified_variables(fit: Regression) -> list[str]:
     found = (
         name for i in sorted(fit.unidentified) for name in fit.design.coefficients[i].variables
     )
@@ -21,7 +21,9 @@ def describe_unidentified(
 ) -> str:
     """A sentence that names the variables with a coefficient that has no finite estimate."""
     labels = [
-        "arm" if name == ARM else naming(name).label for name in _variables(fit) if name != ignore
+        "arm" if name == ARM else naming(name).label
+        for name in unidentified_variables(fit)
+        if name != ignore
     ]
     if not labels:
         return ""
@@ -35,7 +37,9 @@ def pool_sparsest_level(
     frame: pd.DataFrame, fit: Regression, event: str, naming: Callable[[str], Naming]
 ) -> tuple[pd.DataFrame, str] | None:
     """Join the least informative level of a troubled covariate to its larger neighbour."""
-    troubled = [name for name in _variables(fit) if name != ARM and name in fit.design.levels]
+    troubled = [
+        name for name in unidentified_variables(fit) if name != ARM and name in fit.design.levels
+    ]
     if not troubled:
         return None
     candidates = []

@@ -155,9 +155,11 @@ class ComparisonView(MissingData[S]):
 
     def _specification(self) -> str:
         settings, style = self._settings, self._style
-        main = {settings.main: " (main)"} if len(settings.models) > 1 else {}
         parts = [
-            f"{self._model_label(name)}{main.get(name, '')}: {self._brief_words(name)}."
+            f"{self._model_label(name)}{' (main)' * (name == settings.main)}: "
+            f"{self._brief_words(name)}."
+            if len(settings.models) > 1
+            else f"{capitalised(self._brief_words(name))}."
             for name in settings.models
         ]
         for test in settings.non_inferiority:

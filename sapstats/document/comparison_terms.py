@@ -147,7 +147,7 @@ class ComparisonTerms(BaseView[S]):
         words += (
             f", adjusted for {self._page.labels(covariates)}"
             if covariates
-            else ", without covariates"
+            else ", without covariates" * (not getattr(model, "strata", ()))
         )
         if model.imputed and (imputation := self._settings.imputation):
             words += f", pooled over {imputation.count} imputations"

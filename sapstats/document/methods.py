@@ -24,16 +24,32 @@ def methods(page: Page, names: Sequence[str]) -> Blocks:
     paragraphs = [
         page.text(run_in(topic, text)) for topic, own in topics.items() if (text := sentences(*own))
     ]
-    rows = [
-        Row([view._title, capitalised(view._settings.role), view._population, specification])
-        for view in views
-        if not view._withheld() and (specification := view._specification())
-    ]
-    columns = [
-        Column(heading, "text") for heading in ("Analysis", "Role", "Population", "Specification")
-    ]
+    rows = _analysis_rows([view for view in views if not view._withheld()])
+    columns = [Column("Analysis", "text"), Column("Specification", "text")]
     table = [page.display(Table("Analyses in the plan", columns, rows), "analyses")] if rows else []
     return Blocks([*paragraphs, *table])
+
+
+def _analysis_rows(views: list[Any]) -> list[Row]:
+    """Analyses under their role and population. A specification of several lines is given once."""
+    groups: dict[str, list[tuple[Any, str]]] = {}
+    for view in views:
+        if specification := view._specification():
+            heading = f"{capitalised(view._settings.role)}: {uncapitalised(view._population)}"
+            groups.setdefault(heading, []).append((view, specification))
+    names = [_in_words(view) for members in groups.values() for view, _ in members]
+    rows, earlier = [], dict[str, str]()
+    for heading, members in groups.items():
+        rows.append(Row([heading], role="group"))
+        for view, specification in members:
+            rows.append(Row([view._title, earlier.get(specification, specification)], indent=1))
+            if "\n" in specification and names.count(name := _in_words(view)) == 1:
+                earlier.setdefault(specification, f"As for {name}.")
+    return rows
+
+
+def _in_words(view: Any) -> str:
+    return f"the {view._settings.role} analysis of {uncapitalised(view._title)}"
 
 
 def _general(page: Page, views: list[Any]) -> list[str]:

@@ -37,7 +37,7 @@ def summary(page: Page, names: Sequence[str]) -> Blocks:
                 "Simulated data",
                 (
                     "This report runs the analysis plan on a synthetic export. None of its "
-                    "numbers or conclusions is a result of the real trial."
+                    "numbers or conclusions comes from real participants."
                 ),
             )
         )
@@ -45,13 +45,23 @@ def summary(page: Page, names: Sequence[str]) -> Blocks:
         shown.append(blinding.notice(page.trial))
     if views:
         shown.append(plain(who(page, views[0]._settings.population)))
-    for view in views:
-        if headline := view._headline():
-            primary = " (primary)" * (view._settings.role == "primary")
-            shown.append(page.text(run_in(view._title + primary, headline)))
+    shown += [page.text(run_in(titles, headline)) for titles, headline in _headlines(views)]
     if compared := [view._name for view in views if isinstance(view, ComparisonView)]:
         shown.append(outcomes(page, compared, "Main results", "summary"))
     return Blocks(shown)
+
+
+def _headlines(views: list[Any]) -> list[tuple[str, str]]:
+    """Titles with their headline. Analyses that conclude in the same words share one."""
+    shared: dict[str, list[str]] = {}
+    for view in views:
+        if headline := view._headline():
+            title = view._title + " (primary)" * (view._settings.role == "primary")
+            shared.setdefault(headline, []).append(title)
+    return [
+        ("; ".join([first, *map(uncapitalised, others)]), headline)
+        for headline, (first, *others) in shared.items()
+    ]
 
 
 def who(page: Page, population: str) -> str:

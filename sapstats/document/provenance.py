@@ -54,7 +54,7 @@ def front(trial: Trial, options: Options) -> Front:
     details += [("Data cut", cut[0].upper() + cut[1:])]
     details += [("Status", "Final" if options.final else "Draft"), *plan.details.items()]
     if trial.export.simulated:
-        details.append(("Data", "Simulated. No number here is a result of the real trial."))
+        details.append(("Data", "Simulated. No number here comes from real participants."))
     unredacted = Front(
         title=plan.title,
         subtitle="Statistical report" if options.document == "report" else "",

@@ -1,6 +1,6 @@
 version: 1
 name: DATECAN guideline for adjuvant colon cancer trials
-source: Cohen and colleagues, for the DATECAN initiative (NCT03676010), Table 3
+source: Table 3 of the consensus paper by Cohen and colleagues, NCT03676010
 
 # The death rows overlap. A death counts when any row that describes it does.
 events:

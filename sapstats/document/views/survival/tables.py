@@ -145,7 +145,9 @@ class SurvivalTables(SurvivalWords):
                     cells += [style.p(gain["p"])] * (self._shows_p and "p" in gain)
                 rows.append(Row([*cells, *["Reference"] * (compared and arm == self._control)]))
         note = "The area under the Kaplan–Meier curve; it does not assume proportional hazards."
-        return Table("", columns, rows, [sentences(note, self._cluster_note())])
+        censored = "Competing events are censored, so it overstates the time alive and event-free."
+        notes = [sentences(note, censored * self._competes, self._cluster_note())]
+        return Table("", columns, rows, notes)
 
     def _event_rows(self) -> list[Row]:
         ends = {

@@ -148,7 +148,8 @@ class SurvivalWords(ComparisonView[Settings]):
 
     def _rates(self) -> tuple[Record, str, str]:
         if self._competes:
-            return self.results.part("incidence"), "cif", "the cumulative incidence"
+            what = "the cumulative incidence" + f" of {self._events}" * (self._events != "events")
+            return self.results.part("incidence"), "cif", what
         own = "survival" in self._default_title().lower()
         return (
             self.results,
