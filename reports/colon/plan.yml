@@ -4,6 +4,7 @@ short_title: Colon trial re-analysis
 plan_version: "1.0"
 details:
   Analysis: Re-analysis of public data under the DATECAN endpoint definitions
+  Source: The R package survival (LGPL); Laurie and colleagues, 1989; Moertel and colleagues, 1990
 design: >-
   After resection of colon cancer, patients were randomised to observation, to levamisole, or to
   levamisole with fluorouracil, and were followed for recurrence and death. This is a re-analysis

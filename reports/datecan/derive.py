@@ -42,7 +42,12 @@ def derive(export: Export, settings: Mapping[str, Any]) -> dict[str, pd.DataFram
         "death_from_any_cause": died,
         "loss_to_follow_up": events.event == LOST,
     }
-    ever = {name: patients.patient_id.isin(events.patient_id[own]) for name, own in rows.items()}
+    # The endpoints stop at the data cut, so these counts must too.
+    in_time = events.date <= pd.Timestamp(settings["data_cut"])
+    ever = {
+        name: patients.patient_id.isin(events.patient_id[own & in_time])
+        for name, own in rows.items()
+    }
     return {"participants": patients.assign(**ever), "events": events.assign(event=kind)}
 
 

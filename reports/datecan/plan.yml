@@ -8,11 +8,12 @@ design: >-
   of the DATECAN guideline and how far a result depends on the definition. Disease-free survival is
   primary, as the guideline recommends. The guideline is not an analysis plan, so the analyses and
   the numbers of their clauses are this report's own.
-data_cut: 2024-12-31
+data_cut: &cut 2024-12-31
 seed: 1
 time_unit: years
 people: patients
 arms: {column: arm, control: Control}
+settings: {data_cut: *cut}
 
 variables:
   anastomotic_relapse: {label: Anastomotic relapse}
@@ -83,7 +84,6 @@ analyses:
         text: Followed up
         counts: [death_from_any_cause, loss_to_follow_up]
       - {population: itt, phase: Analysis, by_arm: true, text: Analysed by intention to treat}
-    note: Deaths and losses include any after the data cut.
 
   baseline:
     kind: summary
@@ -93,9 +93,9 @@ analyses:
 
   occurrence:
     kind: summary
-    title: Patients with each of the guideline's events, at any time
+    title: Patients with each of the guideline's events, up to the data cut
     clause: 3.3
-    note: The rows for deaths overlap. Events after the data cut are included here.
+    note: The rows for deaths overlap.
     variables: [anastomotic_relapse, metastatic_relapse, second_colorectal_cancer,
       second_other_cancer, death_with_recurrence, death_without_recurrence, death_from_treatment,
       death_from_colon_cancer, death_from_other_cause, death_from_unknown_cause,
@@ -212,3 +212,12 @@ readings:
 abbreviations:
   DATECAN: Definition for the Assessment of Time-to-event Endpoints in Cancer trials
   WHO: World Health Organization
+
+manuscript:
+  main:
+    - {label: fig-flow, title: Trial profile}
+    - tbl-baseline
+    - {label: tbl-summary, title: Primary and secondary endpoints}
+    - tbl-first-events
+    - {label: fig-dfs-kaplan-meier, title: Disease-free survival}
+    - fig-definitions

@@ -10,7 +10,7 @@ design: >-
   of care) or to sentinel node biopsy (SNB) only. The trial asks whether leaving out the dissection
   is non-inferior for overall survival at five years and, secondarily, for recurrence-free and
   breast cancer-specific survival.
-data_cut: 2026-12-31
+# data_cut: 2030-12-31  # the SAP names none; without one, all follow-up in the export is used
 seed: 1
 time_unit: years
 people: patients
@@ -123,7 +123,7 @@ analyses:
         formula: freedman_events
         given: &stated {hazard_ratio: 1.44, power: 0.8, alpha: 0.10, sides: 1}
       per_arm:
-        label: Patients an arm, at the stated level
+        label: Patients per arm, at the stated level
         stated: 1312
         formula: freedman_size
         given: {<<: *stated, survival_control: 0.94, survival_treated: 0.915}
@@ -133,7 +133,7 @@ analyses:
         formula: freedman_events
         given: &halved {<<: *stated, alpha: 0.05}
       per_arm_at_5_percent:
-        label: Patients an arm, at half that level
+        label: Patients per arm, at half that level
         stated: 1312
         formula: freedman_size
         given: {<<: *halved, survival_control: 0.94, survival_treated: 0.915}
@@ -265,8 +265,8 @@ deviations:
     change: >-
       The hazard ratio for overall survival has 90% and 95% intervals beside the protocol's 80%.
     reason: >-
-      They are stricter, US and European regulatory guidance asks for them, and journals were
-      expected to.
+      They are stricter. US and European regulatory guidance asks for them, and journals are
+      likely to want them too.
   - clause: 6.4
     change: The plan records 2,767 patients recruited, where up to 3,000 had been foreseen.
     reason: Recruitment closed in 2021.
@@ -279,10 +279,10 @@ readings:
       one on day 1,827 does not. The curves run to the last follow-up, and a later landmark prints
       as not yet reached.
   - clause: 3.4
-    plan: 190 deaths and 1,312 patients an arm, for a one-sided level of 10%.
+    plan: 190 deaths and 1,312 patients per arm, for a one-sided level of 10%.
     reading: >-
       Freedman's formula gives these at one-sided 5% (190.13 deaths). One-sided 10% needs 138.6
-      deaths and 957 an arm. Both are shown, and the verdict is at 10%.
+      deaths and 957 per arm. Both are shown, and the verdict is at 10%.
   - clause: [4.1, 4.2]
     plan: Early drop-out has both a time limit and two reasons.
     reading: >-
@@ -319,7 +319,7 @@ readings:
       It is taken as one, so that RFS never exceeds OS, with a data query where it is the latest.
   - clause: 5.2.1
     plan: No data cut is named.
-    reading: It is set five years after the end of the last year of recruitment.
+    reading: None is applied, so all follow-up in the export is used.
   - clause: 5.2.2
     plan: A death of unknown cause is not mentioned.
     reading: For BCSS it is treated like a death from another cause.
@@ -342,3 +342,14 @@ abbreviations:
   ALND: axillary lymph node dissection
   HER2: human epidermal growth factor receptor 2
   SNB: sentinel node biopsy
+
+manuscript:
+  main:
+    - {label: fig-flow, title: Trial profile}
+    - tbl-baseline
+    - {label: tbl-summary, title: Primary and secondary endpoints}
+    - {label: fig-os-kaplan-meier, title: Overall survival}
+    - fig-margins
+  consort:
+    24a: {labels: fig-flow, lacks: details of the surgery delivered}
+    24b: tbl-baseline

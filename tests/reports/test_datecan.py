@@ -225,3 +225,10 @@ def test_every_effect_agrees_with_r_working_from_the_export(frames, report):
         model = report.analysis(name).results.part(definition("datecan").plan.analyses[name].main)
         effect = model.at(term="Experimental")
         assert [effect["estimate"], effect["se"]] == pytest.approx(in_r, abs=1e-6), name
+
+
+@pytest.mark.parametrize(("day", "counted"), [(1826, True), (1827, False)])
+def test_deaths_are_counted_up_to_the_data_cut_as_in_the_endpoints(day, counted):
+    # 31 December 2024 is day 1,826 from 1 January 2020.
+    trial = one_patient(("DEATH", day, "Other", "No"))
+    assert trial.participants.death_from_any_cause.tolist() == [counted]
