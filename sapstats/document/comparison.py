@@ -141,7 +141,8 @@ class ComparisonView(MissingData[S]):
         scale = self._margin_scale(test)
         phrase = scale.phrase(record, round(1 - 2 * test.alpha, 10), [test.margin])
         who = f"{arm}, " * (len(self._treated) > 1)
-        return capitalised(f"{who}{record.conclusion}: {phrase}.")
+        verdict = f"{record.conclusion}: " * (scale.measure.statistic in record)
+        return capitalised(f"{who}{verdict}{phrase}.")
 
     def _clauses(self, display: str) -> tuple[str, ...]:
         settings = self._settings
