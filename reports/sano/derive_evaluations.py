@@ -123,10 +123,16 @@ def conduct(
     remedied = (repeated | expedited) if settings["one_remedy_suffices"] else (repeated & expedited)
     neglected = unclear(cres) & ~remedied
     declined = patients.not_started == "Refused later"
+    # No CRE is due after an operation, and a withdrawal on medical grounds is not a refusal.
+    withdrew = (
+        (patients.withdrawal == "From the intervention only")
+        & (patients.withdrawal_reason != "Medical reasons")
+        & patients.operation_date.isna()
+    )
     rules = {
         "non_adherence": {
             "refused_surgery": declined & (patients.choice == SURGERY),
-            "refused_cres": ever(cres.refused) | (declined & patients.on_surveillance),
+            "refused_cres": ever(cres.refused) | ((declined | withdrew) & patients.on_surveillance),
             "refused_salvage": patients.on_surveillance
             & patients.id.isin(events.id[events.event == REFUSED_REGROWTH]),
         },

@@ -626,6 +626,11 @@ readings:
   - clause: 5.2
     plan: An unclear result under surveillance is a major deviation if not repeated, or if the next CRE is not expedited.
     reading: Either remedy suffices.
+  - clause: [5.2, 6.4]
+    plan: Withdrawal from the intervention is tabulated, but not related to non-adherence.
+    reading: >-
+      Under surveillance it counts as refusing further CREs, unless it was for medical reasons or
+      the patient had an operation.
   - clause: 6.5
     plan: cN2 is not listed. The mean or the median is chosen by eye, then by Shapiro–Wilk's test.
     reading: cN2 is included. The test alone decides, at 5%.

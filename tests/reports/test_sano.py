@@ -103,6 +103,18 @@ def test_those_who_cross_over_are_analysed_as_treated_except_by_itt():
     assert arms(trial, "mitt") == {"crosses": SURVEILLANCE, "on the day": SURGERY}
 
 
+def test_withdrawing_from_surveillance_is_non_adherence_without_a_refused_evaluation():
+    patients = {
+        "burdened": {"withdrawal": 1, "withdrawal_reason": 1},
+        "unexplained": {"withdrawal": 1},
+        "medical": {"withdrawal": 1, "withdrawal_reason": 2},
+        "lost": {"withdrawal": 4},
+    }
+    trial = trial_of(patients, evaluations=work_up(*patients))
+    assert set(arms(trial, "mitt")) == set(patients)
+    assert set(arms(trial, "pp")) == {"medical", "lost"}
+
+
 def test_only_non_adherence_and_major_deviations_leave_the_per_protocol_set():
     later = [
         cre("minor", 3, 190, biopsies=3),
