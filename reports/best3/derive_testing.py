@@ -28,7 +28,9 @@ def yes(answers: pd.Series) -> pd.Series:
 
 def theirs(table: pd.DataFrame, rows: pd.DataFrame, key: str = "id") -> pd.DataFrame:
     """For each of the rows, its own row of the table, or blanks."""
-    return table.set_index(key).reindex(rows[key]).set_axis(rows.index)
+    positions = pd.Index(table[key]).get_indexer(rows[key])
+    columns = {name: table[name].array.take(positions, allow_fill=True) for name in table}
+    return pd.DataFrame(columns, rows.index, copy=False).drop(columns=key)
 
 
 def endoscopy_of(endoscopies: pd.DataFrame, people: pd.DataFrame, purpose: str) -> pd.DataFrame:

@@ -149,7 +149,13 @@ def with_screening_log(export: Export, patients: pd.DataFrame) -> pd.DataFrame:
     export.refuse("screening", log.id.isin(patients.id), "id", problem)
     flags = dict.fromkeys(patients.select_dtypes(bool), "boolean")
     logged = log.rename(columns={"screening_date": "entry_date"})
-    return pd.concat([patients.astype(flags), logged], ignore_index=True)
+    # Filling the few columns that the log has is much quicker than a wide concatenation.
+    everyone = (
+        patients.astype(flags).reset_index(drop=True).reindex(range(len(patients) + len(log)))
+    )
+    return everyone.assign(
+        **pd.concat([patients.filter(logged.columns), logged], ignore_index=True)
+    )
 
 
 def scores(export: Export, patients: pd.DataFrame, cut: pd.Timestamp) -> pd.DataFrame:

@@ -147,7 +147,7 @@ class Comparison(ABC, Generic[S]):
         names = [name for model in settings.models.values() for name in model.adjust]
         if imputation := settings.imputation:
             names += [*imputation.predictors, *imputation.candidates]
-        for name in names:
+        for name in dict.fromkeys(names):
             values = trial.column(frame, name, place)
             if pd.api.types.is_datetime64_any_dtype(values) or name == trial.plan.arms.column:
                 raise trial.fault(f"{place}: `{name}` is a date or the arm, so it is no covariate.")

@@ -100,8 +100,12 @@ def _measures(
     elif two_sided:
         either = share([decision.conclusion in ("lower", "higher") for decision in decisions])
         rows.append(("Type I error, two-sided", *either, 2 * alpha))
-    if fitted := [decision for decision in decisions if not decision.failure]:
-        rows += _estimation(fitted, truths[scenario])
+    undone = [not (decision.statistic or decision.failure) for decision in decisions]
+    if fitted := [decision for decision in decisions if decision.statistic]:
+        where = ", where estimated" * any(undone)
+        rows += [(row[0] + where, *row[1:]) for row in _estimation(fitted, truths[scenario])]
+    if any(undone):
+        rows.append(("Not estimated, by the plan's rule", *share(undone), math.nan))
     rows.append(("Failed fits", *share([bool(d.failure) for d in decisions]), math.nan))
     return [Measure(model, scenario, len(decisions), *row) for row in rows]
 

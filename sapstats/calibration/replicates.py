@@ -1,5 +1,6 @@
 """Simulate a trial many times, and run its real derivation and primary analysis on each."""
 
+import gc
 import math
 import tempfile
 import threading
@@ -11,6 +12,7 @@ from pathlib import Path
 import numpy as np
 from joblib import Parallel, delayed
 
+from sapstats.analyses.effects import NOT_ESTIMABLE
 from sapstats.analyses.study import Study
 from sapstats.data.simulated import export_from_frames
 from sapstats.errors import InputError
@@ -76,7 +78,10 @@ def _unpacked(name: str, files: Files) -> tuple[tempfile.TemporaryDirectory[str]
     for path, content in files:
         (root / path).parent.mkdir(parents=True, exist_ok=True)
         (root / path).write_bytes(content)
-    return folder, read_definition(Project(root), name)
+    definition = read_definition(Project(root), name)
+    # What has been imported lasts, so the collector need not go through it again and again.
+    gc.freeze()
+    return folder, definition
 
 
 def _batch(
@@ -115,7 +120,9 @@ def _decide(trial: Trial, model: str) -> Decision:
     record = decisions[0]
     statistic = next((name for name in (*RATIOS, *DIFFERENCES) if name in record), "")
     if not statistic:
-        return Decision(record.conclusion, failure=record.reason or "no estimate")
+        # A plan's own rule may leave an analysis undone, which is no failure to fit.
+        failed = record.conclusion == NOT_ESTIMABLE
+        return Decision(record.conclusion, failure=(record.reason or "no estimate") * failed)
     recorded = {
         float(other.level)
         for other in study.ledger.values

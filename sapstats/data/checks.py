@@ -98,7 +98,7 @@ class _RuleCheck:
         if other == self.file:
             return self.table[column].rename(name)
         link, key = self._link(other)
-        target = self.export[other].dropna(subset=key).drop_duplicates(key)
+        target = self.export[other][list({key, column})].dropna(subset=key).drop_duplicates(key)
         at = pd.Index(target[key].astype(object)).get_indexer(self.table[link].astype(object))
         return pd.Series(
             target[column].array.take(at, allow_fill=True), self.table.index, name=name

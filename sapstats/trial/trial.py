@@ -155,7 +155,10 @@ class Trial:
         reasons = pd.Series(None, index=source.index, dtype=object)
         order: list[str] = []
         for rule in self.plan.populations[population].exclude:
-            found = self._excluded(source[reasons.isna()], rule, f"populations.{population}")
+            place = f"populations.{population}"
+            names = filter(None, (rule.when, rule.unless, rule.reasons, *rule.if_missing))
+            needed = pd.DataFrame({name: self.column(source, name, place) for name in names})
+            found = self._excluded(needed[reasons.isna()], rule, place)
             reasons.loc[found.index] = found.astype(object)
             order += list(found.cat.categories)
         return reasons.astype(pd.CategoricalDtype(list(dict.fromkeys(order))))

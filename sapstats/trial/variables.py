@@ -70,7 +70,9 @@ def as_factor(column: pd.Series) -> pd.Series:
     if is_yes_no(column):
         codes = column.astype("Int8").fillna(-1).to_numpy(dtype="int8")
         return pd.Series(pd.Categorical.from_codes(codes, ["No", "Yes"]), index=column.index)
-    factor = column.astype("category")
+    factor = column if isinstance(column.dtype, pd.CategoricalDtype) else column.astype("category")
+    if all(isinstance(level, str) for level in factor.dtype.categories):
+        return factor
     return factor.cat.rename_categories(
         [
             f"{level:.10g}" if isinstance(level, float) else str(level)
