@@ -15,6 +15,7 @@ design: >-
   factors.
 data_cut: &cut 2022-12-31
 seed: 1
+calibration: {power: 0.8, models: small_sample}
 time_unit: months
 people: patients
 arms: {column: arm, control: Standard surgery}
