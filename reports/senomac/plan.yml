@@ -12,6 +12,7 @@ design: >-
   breast cancer-specific survival.
 # data_cut: 2030-12-31  # the SAP names none; without one, all follow-up in the export is used
 seed: 1
+calibration: {power: 0.8}
 time_unit: years
 people: patients
 arms: {column: arm, control: ALND}
