@@ -589,6 +589,18 @@ analyses:
     where: dead
     variables: death_place
 
+manuscript:
+  main:
+    - {label: fig-flow, title: Trial profile}
+    - tbl-baseline
+    - {label: tbl-summary, title: Primary and secondary outcomes}
+    - fig-weight-course-plot
+    - fig-weight-subgroup-forest
+    - tbl-toxicity
+  consort:
+    24a: tbl-adherence
+    24b: {labels: tbl-other, lacks: care other than chemotherapy and hospital stays}
+
 clauses:
   1.1: Deviations from the plan
   2.2: Stratification factors

@@ -116,10 +116,10 @@ def _rank(naming: Naming, key: Key) -> tuple[bool, int]:
 
 
 def _inputs(difference: Difference) -> list[Line]:
-    return [
-        Line(name, *(str(checksum)[:8] if checksum else ABSENT for checksum in checksums))
-        for name, checksums in difference.inputs.items()
-    ]
+    def short(checksum: Any) -> str:
+        return str(checksum)[:8] if checksum else ABSENT
+
+    return [Line(name, short(old), short(new)) for name, (old, new) in difference.inputs.items()]
 
 
 def _settings(settings: dict[str, tuple[Any, Any]]) -> list[Line]:
@@ -128,7 +128,9 @@ def _settings(settings: dict[str, tuple[Any, Any]]) -> list[Line]:
             return "yes" if value else "no"
         return "none" if value in (None, "") else str(value)
 
-    return [Line(name.replace("_", " "), *map(word, both)) for name, both in settings.items()]
+    return [
+        Line(name.replace("_", " "), word(old), word(new)) for name, (old, new) in settings.items()
+    ]
 
 
 def _counts(naming: Naming, changes: list[Change]) -> list[Section]:
@@ -197,11 +199,11 @@ def _effect(difference: Difference, key: Key) -> Line:
     against = [1.0 if key.statistic in _EFFECTS[:4] else 0.0, *[margin] * (margin is not None)]
     ends = [key._replace(statistic=prefix + end, level=level) for end in ("lower", "upper")]
     lows, highs = (pair(old.get(end), new.get(end), against) for end in ends)  # type: ignore[arg-type]
-    texts = (
+    was, now = (
         f"{value} ({low} to {high})" if low[-1].isdigit() else value
         for value, low, high in zip(values, lows, highs, strict=True)
     )
-    return Line(f"{name} ({100 * float(level):g}% CI)", *texts)
+    return Line(f"{name} ({100 * float(level):g}% CI)", was, now)
 
 
 def _by_analysis(naming: Naming, changes: list[Change]) -> list[Section]:

@@ -102,7 +102,8 @@ class _Judge:
         if not diagrams:
             return [], [], ""
         trial, run = self.page.trial, self.page.study.run(diagrams[0].origin.analyses[0])
-        stages, words = [], []
+        stages: list[Any] = []
+        words = []
         for position, stage in enumerate(run.settings.stages):
             if not stage.by_arm:
                 continue

@@ -23,6 +23,7 @@ italic_p: false
 count_heading: n (%)
 empty: "–"
 footnote_marks: letters
+supplement_prefix: S
 
 secondary_p_values: true
 interaction_p_values: true
