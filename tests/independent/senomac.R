@@ -28,12 +28,11 @@ dead <- !is.na(death) | patients$EOS_why %in% "Dead" |
 contacts <- c(paste0("FU_date_", visits), paste0("alive_date_", visits), "EOS_date", "rec_date")
 last_known <- do.call(pmax, c(lapply(contacts, since_randomisation), 0, na.rm = TRUE))
 end <- ifelse(is.na(death), last_known, death)
-cut <- day(setting("data_cut")) - day(patients$rando_date)
 
 analysed <- data.frame(
   id = patients$patient_id,
-  time = pmin(end, cut) / 365.25,
-  event = as.integer(dead & end <= cut),
+  time = end / 365.25,
+  event = as.integer(dead),
   omitted = as.integer(patients$arm == "SNB only"),
   country = patients$country
 )[pp, ]
