@@ -720,6 +720,20 @@ analyses:
     rows:
       count: [any_deviation, ineligible, wrong_arm, moved_before, other_deviation, opted_out]
 
+manuscript:
+  main:
+    - fig-flow
+    - tbl-baseline
+    - tbl-primary-estimates
+    - tbl-primary-effects
+    - fig-primary-forest
+    - tbl-harms
+  consort:
+    23a: {labels: tbl-follow-up, lacks: the dates}
+    24a: [tbl-uptake, fig-uptake-flow]
+    25: {labels: [tbl-baseline, tbl-medication], lacks: the arms of individually randomised practices}
+    27: {labels: [tbl-harms, tbl-serious], lacks: harms under usual care}
+
 clauses:
   2.1: Primary endpoint
   2.2:

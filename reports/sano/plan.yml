@@ -552,6 +552,20 @@ analyses:
     variables: [finding]
     note: An evaluation with several findings is counted under the first in this order.
 
+manuscript:
+  main:
+    - fig-flow
+    - tbl-baseline
+    - tbl-os-non-inferiority
+    - {label: fig-os-kaplan-meier, title: Overall survival}
+    - {label: fig-dfs-kaplan-meier, title: Disease-free survival}
+    - fig-os-subgroup-forest
+    - tbl-complications
+  consort:
+    24a: [tbl-treatment-deviations, tbl-surgery]
+    24b: {labels: tbl-surgery, lacks: care other than adjuvant treatment}
+    27: {labels: tbl-complications, lacks: harms in those who had no operation}
+
 clauses:
   3.5: Primary hypothesis
   3.6: Secondary hypotheses

@@ -151,8 +151,9 @@ class _Judge:
             if settings.role in ("primary", "secondary") and settings.kind not in _NO_OUTCOME:
                 own, absent = self._outcome(name)
                 items += own
+                title = uncapitalised(view_of(self.page, name)._title)
                 for what in absent:
-                    lacking[what].append(uncapitalised(view_of(self.page, name)._title))
+                    lacking[what].append(f"“{title}”" if "," in title else title)
         unsure = lacking.pop(_UNSURE, [])
         lacks = "; ".join(f"{what} for {listing(titles)}" for what, titles in lacking.items())
         remark = f"To be checked by eye: {listing(unsure)}." * bool(unsure)
