@@ -22,7 +22,7 @@ def definitions() -> dict[str, str]:
 
 def needed_by(code: str) -> list[str]:
     """The definitions that the code uses, directly or through others."""
-    known, used = definitions(), set()
+    known, used = definitions(), set[str]()
     waiting = [code]
     while waiting:
         new = (_names_in(waiting.pop()) & set(known)) - used

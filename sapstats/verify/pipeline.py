@@ -83,7 +83,8 @@ def agreements(study: Study, script: Script, ours: dict[Key, float], work: Path)
         key._replace(population=study.runs[analysis_of(key)].record.key.population): value
         for key, value in rscript.read_results(work).items()
     }
-    return list(compare(ours, theirs, script.claims).values())
+    found = compare(ours, theirs, script.claims).values()
+    return sorted(found, key=lambda own: not (own.pairs or own.estimates))
 
 
 def _saved(folder: Path, name: str) -> Saved:

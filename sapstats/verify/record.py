@@ -66,8 +66,10 @@ class Verification:
         settings, worst = self.trial.plan.analyses.get(analysis.name), analysis.worst
         name = analysis.name + " (primary)" * (settings is not None and settings.role == "primary")
         verdict = analysis.verdict
-        if verdict == NOT_CHECKED and (settings is None or not analysis.estimates):
-            verdict += " (not in the plan)" if settings is None else " (no model)"
+        if verdict == NOT_CHECKED and not analysis.estimates:
+            verdict += " (no model)"
+        elif settings is None:
+            verdict += " (not in the plan)"
         return [
             name,
             verdict,
