@@ -58,16 +58,30 @@ def run(run: Run[Settings]) -> None:
     for stage, rows in stages.items():
         _put_stage(run.record.at(outcome=stage), wedge, _counts(wedge, rows), taking_part)
     if "not_received" in stages:
-        reasons = stages["not_received"][REASON]
-        run.drawn["reasons"] = [r for r, n in reasons.value_counts(sort=False).items() if n]
-        for reason in run.drawn["reasons"]:
-            counts = _counts(wedge, stages["not_received"][reasons == reason])
-            record = run.record.at(outcome="not_received", level=reason, term=OVERALL)
-            for group, clusters in wedge.groups():
-                _put_sizes(record.at(subgroup=group), counts.loc[clusters].sum(axis=1))
-    _put_arms(run, wedge, stages["allocated"])
+        run.drawn["reasons"] = _put_reasons(run, wedge, "not_received", stages["not_received"])
+    analysed = run.settings.analysed or run.cohort.population
+    why = exclusions_between(run.trial, run.cohort.population, analysed, run.place)
+    left_out = stages["allocated"].assign(**{REASON: why}).dropna(subset=REASON)
+    _put_totals(run.record.at(outcome="not_analysed", term=OVERALL), wedge, left_out)
+    run.drawn["left_out"] = _put_reasons(run, wedge, "not_analysed", left_out)
+    _put_arms(run, wedge, stages)
     if run.settings.screened:
         _put_recruitment(run, wedge, everyone)
+
+
+def _put_reasons(run: Run[Settings], wedge: Wedge, stage: str, rows: pd.DataFrame) -> list[str]:
+    """Counts over all periods for each reason that occurs. Returns those reasons."""
+    reasons = [str(r) for r, n in rows[REASON].value_counts(sort=False).items() if n]
+    for reason in reasons:
+        record = run.record.at(outcome=stage, level=reason, term=OVERALL)
+        _put_totals(record, wedge, rows[rows[REASON] == reason])
+    return reasons
+
+
+def _put_totals(record: Record, wedge: Wedge, rows: pd.DataFrame) -> None:
+    sizes = _counts(wedge, rows).sum(axis=1)
+    for group, clusters in wedge.groups():
+        _put_sizes(record.at(subgroup=group), sizes[clusters])
 
 
 def _design(run: Run[Settings]) -> Wedge:
@@ -130,12 +144,13 @@ def _stages(run: Run[Settings], wedge: Wedge) -> dict[str, pd.DataFrame]:
     if settings.screened:
         exclusions_between(run.trial, settings.screened, population, run.place)
         stages["screened"] = _placed(run, wedge, settings.screened)
+    if settings.screened and settings.recruited not in ("", population):
+        stages["recruited"] = _placed(run, wedge, settings.recruited)
     allocated = stages["allocated"] = _placed(run, wedge, population)
     if settings.not_received:
         reasons = run.trial.factor(run.cohort.frame, settings.not_received, run.place)
         stages["received"] = allocated[reasons.isna()]
         stages["not_received"] = allocated.assign(**{REASON: reasons})[reasons.notna()]
-    exclusions_between(run.trial, population, settings.analysed or population, run.place)
     stages["analysed"] = _placed(run, wedge, settings.analysed or population)
     return stages
 
@@ -175,13 +190,13 @@ def _put_sizes(record: Record, sizes: pd.Series | np.ndarray, spread: bool = Fal
         record.put(mean_size=sizes.mean(), variance=variance, min=sizes.min(), max=sizes.max())
 
 
-def _put_arms(run: Run[Settings], wedge: Wedge, allocated: pd.DataFrame) -> None:
-    """The allocated by arm, and how many are in another arm than their period's."""
-    record = run.record.part("arms")
+def _put_arms(run: Run[Settings], wedge: Wedge, stages: dict[str, pd.DataFrame]) -> None:
+    """The allocated and the analysed by arm, and how many are not in their period's arm."""
+    record, allocated, analysed = run.record.part("arms"), stages["allocated"], stages["analysed"]
     for arm in run.cohort.arms:
-        sizes = _counts(wedge, allocated[allocated[ARM] == arm]).sum(axis=1)
-        for group, clusters in wedge.groups():
-            _put_sizes(record.at(subgroup=group, term=arm), sizes[clusters])
+        own = record.at(term=arm)
+        _put_totals(own, wedge, allocated[allocated[ARM] == arm])
+        _put_totals(own.at(outcome="analysed"), wedge, analysed[analysed[ARM] == arm])
     if not run.trial.blinding:
         crossed = allocated[PERIOD] >= allocated[CLUSTER].map(wedge.crosses)
         record.put(contradicting=(crossed != (allocated[ARM] != run.cohort.arms[0])).sum())
@@ -205,7 +220,14 @@ def _put_recruitment(run: Run[Settings], wedge: Wedge, screened: pd.DataFrame) -
             own = rows[REASON][rows[CLUSTER].isin(clusters)]
             record = run.record.part("lead_in" if part else "recruitment").at(subgroup=group)
             days = max((last - first) / _DAY + 1, 0) if pd.notna(last) else math.nan
-            record.put(days=days, screened=len(own), recruited=own.isna().sum())
-            record.at(outcome=EXCLUDED).put(n=own.notna().sum())
-            for reason, count in own.value_counts(sort=False).items():
-                record.at(outcome=EXCLUDED, level=reason).put(n=count)
+            record.put(days=days)
+            _put_screened(record, own)
+    if (screened[PERIOD] == 0).any():
+        _put_screened(run.record.part("with_lead_in"), screened[REASON])
+
+
+def _put_screened(record: Record, reasons: pd.Series) -> None:
+    record.put(screened=len(reasons), recruited=reasons.isna().sum())
+    record.at(outcome=EXCLUDED).put(n=reasons.notna().sum())
+    for reason, count in reasons.value_counts(sort=False).items():
+        record.at(outcome=EXCLUDED, level=str(reason)).put(n=count)

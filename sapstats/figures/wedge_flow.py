@@ -10,6 +10,7 @@ from sapstats.figures.lettering import longest_word, text_width, widest, wrap
 from sapstats.figures.theme import (
     ACCENT,
     EDGE,
+    LEADING,
     MAX_HEIGHT,
     MUTED,
     RULE,
@@ -25,9 +26,10 @@ if TYPE_CHECKING:
 
 _BOX = Pen(ACCENT, 0.7, fill=WHITE, role="box")
 _ASIDE = Pen(RULE, 0.6, fill=STRIPE, role="box")
+_TOTAL = Pen(RULE, 0.6, fill=WHITE, role="box")
 _LINK = Pen(MUTED, 0.7, layer=1, role="link")
 _BAND = Pen("none", 0, fill=TINT, role="phase")
-_BAND_WIDTH, _PAD, _GUTTER, _ARROW = 13.0, 1.8, 3.0, 7.5
+_PAD, _GUTTER, _ARROW = 1.8, 3.0, 7.5
 _LEADING = 1.1
 
 
@@ -49,11 +51,15 @@ class Period:
     name: str
     labels: Sequence[str]
     tallies: Sequence[Tally | None]
+    dates: str = ""
 
 
 @dataclass(frozen=True)
 class WedgeFlow:
-    """Each box is a list of lines, the first in bold. `excluded` may be empty."""
+    """Each box is a list of lines, the first in bold. `excluded` may be empty.
+
+    `total` heads a last column that adds up the sequences; `key` says what the figures count.
+    """
 
     assessed: Sequence[str]
     excluded: Sequence[str]
@@ -61,13 +67,16 @@ class WedgeFlow:
     sequences: Sequence[Sequence[str]]
     periods: Sequence[Period]
     conditions: tuple[str, str]
+    total: Sequence[str]
+    key: str
 
     def __post_init__(self) -> None:
         for period in self.periods:
             lines = {len(tally.lines) for tally in period.tallies if tally}
-            if len(period.tallies) != len(self.sequences) or lines - {len(period.labels)}:
+            if len(period.tallies) != len(self.sequences) + 1 or lines - {len(period.labels)}:
                 raise InputError(
-                    f"`{period.name}` needs a tally for each sequence, with a line for each label."
+                    f"`{period.name}` needs a tally for each sequence and for their total, with "
+                    "a line for each label."
                 )
         if not (self.sequences and self.periods):
             raise InputError("A stepped-wedge diagram needs sequences and periods.")
@@ -86,14 +95,21 @@ class WedgeFlow:
         return drawing.canvas.figure(height)
 
 
+def _labels_width(labels: set[str], size: float) -> float:
+    return max(text_width(text.strip(), size) + size * text.startswith("  ") for text in labels) + 1
+
+
 class _Drawing:
     def __init__(self, flow: WedgeFlow, inches: float, size: float) -> None:
         self.flow, self.size, self.canvas = flow, size, Canvas(inches)
-        self.step, self.labels = size * _LEADING, EDGE + _BAND_WIDTH + 4
+        names = longest_word((period.name for period in flow.periods), size, True)
+        dates = widest([line for p in flow.periods for line in p.dates.splitlines()], size)
+        self.band = max(names, dates) + 3 * _PAD
+        self.step, self.labels = size * _LEADING, EDGE + self.band + 4
         labels = {label for period in flow.periods for label in period.labels}
-        self.room = min(widest(labels, size) + size, 0.24 * self.canvas.width)
+        self.room = min(_labels_width(labels, size), 0.24 * self.canvas.width)
         self.left = self.labels + self.room + 3
-        self.pitch = (self.canvas.width - EDGE - self.left + _GUTTER) / len(flow.sequences)
+        self.pitch = (self.canvas.width - EDGE - self.left + _GUTTER) / (len(flow.sequences) + 1)
         lines = [line for p in flow.periods for t in p.tallies if t for line in t.lines]
         self.figures, brackets = (widest({line[i] for line in lines}, size) for i in (0, 1))
         self.needed = self.figures + size / 3 + brackets
@@ -142,8 +158,9 @@ class _Drawing:
     def _draw_enrolment(self) -> float:
         """The two boxes of clusters, with the key at their left and exclusions at their right."""
         flow, canvas, right = self.flow, self.canvas, self.canvas.width - EDGE
-        centre, span = (self.left + right) / 2, right - self.left
-        natural = widest([*flow.assessed, *flow.randomised], self.size, True) + 6 * _PAD
+        last = self._column(len(flow.sequences) - 1)
+        centre, span = (self.left + last.right) / 2, right - self.left
+        natural = widest([*flow.assessed, *flow.randomised], self.size, True) + 10 * _PAD
         width = min(natural, 0.4 * span)
         first = self._draw_box(flow.assessed, centre - width / 2, EDGE, width, _BOX)
         second = self._draw_box(flow.randomised, first.left, first.bottom + 14, width, _BOX)
@@ -169,6 +186,10 @@ class _Drawing:
         for box, column in zip(boxes, columns, strict=True):
             self._arrow(column.centre, y, y + _ARROW)
             frame = self._draw_box(box, column.left, y + _ARROW, column.width, _BOX, lines)
+        last = self._column(len(boxes))
+        self._draw_box(self.flow.total, last.left, frame.top, last.width, _TOTAL, lines)
+        y = frame.bottom - self.step / 2
+        self.canvas.text(self.labels, y, self.flow.key, self.size, colour=MUTED, role="label")
         return frame.bottom
 
     def _draw_period(self, period: Period, top: float, ends: list[float], first: bool) -> float:
@@ -180,27 +201,39 @@ class _Drawing:
             for line in wrap(label.strip(), self.room - indent, size):
                 canvas.text(self.labels + indent, y + self.step / 2, line, size, role="label")
                 y += self.step
-        name_size = min(size, 8)
-        bottom = max(y + _PAD, top + text_width(period.name, name_size, True) + 2 * _PAD)
-        band = Rect(EDGE, top, EDGE + _BAND_WIDTH, bottom)
-        canvas.rectangle(band, _BAND)
-        canvas.upright_text(
-            band.centre, band.middle, [period.name], name_size, bold=True, colour=ACCENT
-        )
-        for index, tally in enumerate(period.tallies):
+        bottom = self._draw_band(period, top, y + _PAD)
+        *tallies, total = period.tallies
+        for index, tally in enumerate(tallies):
             if tally:
                 frame = self._column(index, top, bottom)
                 if first or top - ends[index] > _ARROW:
                     self._arrow(frame.centre, ends[index], top)
                 else:
                     canvas.line(frame.centre, [ends[index], top], _LINK)
-                self._draw_tally(tally, frame, places)
+                pen = _BOX if tally.condition is None else condition_pen(tally.condition, "box")
+                self._draw_tally(tally, frame, places, pen)
                 ends[index] = bottom
+        if total:
+            self._draw_tally(total, self._column(len(tallies), top, bottom), places, _TOTAL)
         return bottom
 
-    def _draw_tally(self, tally: Tally, frame: Rect, places: Sequence[float]) -> None:
+    def _draw_band(self, period: Period, top: float, bottom: float) -> float:
+        """The period's name and dates. Returns the bottom, moved down if they need more room."""
+        name = wrap(period.name, self.band - 2 * _PAD, self.size, True)
+        lines = [*name, *period.dates.splitlines()]
+        step = self.size * LEADING
+        band = Rect(EDGE, top, EDGE + self.band, max(bottom, top + len(lines) * step + 2 * _PAD))
+        self.canvas.rectangle(band, _BAND)
+        for index, line in enumerate(lines):
+            y, bold = band.middle + (index - (len(lines) - 1) / 2) * step, index < len(name)
+            colour = ACCENT if bold else MUTED
+            self.canvas.text(
+                band.centre, y, line, self.size, align="centre", bold=bold, colour=colour
+            )
+        return band.bottom
+
+    def _draw_tally(self, tally: Tally, frame: Rect, places: Sequence[float], pen: Pen) -> None:
         canvas, size = self.canvas, self.size
-        pen = _BOX if tally.condition is None else condition_pen(tally.condition, "box")
         canvas.rectangle(frame, pen)
         x = frame.centre - self.needed / 2 + self.figures
         for (figure, bracket), y in zip(tally.lines, places, strict=True):

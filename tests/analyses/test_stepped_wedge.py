@@ -80,6 +80,20 @@ def test_the_diagram_gives_each_stage_with_its_clusters(tmp_path):
     printed = " ".join(text for text, _ in texts(figure, "box text"))
     assert "Excluded: 1 site Too small: 1" in printed
     assert "3 (1) 3 (1) 2 (1) 1 (1) 3 (1) 1.5 (4.5)" in printed
+    # The whole trial: 8 screened; 7 allocated, 4 and 3 by arm; sizes 4, 1 and 2.
+    assert printed.endswith("8 (3) 7 (3) 4 (2) 3 (3) 6 (3) 1 (1) 1 (1) 7 (3) 4 (2) 3 (3) 2.3 (2.3)")
+
+
+def test_the_diagram_accounts_for_those_who_were_not_analysed(tmp_path):
+    plan = PLAN.replace(
+        "  seen:", "  kept: {label: Kept, within: all, exclude: [{reasons: why}]}\n  seen:"
+    )
+    plan = plan.replace("steps: {", "steps: {population: all, ") % ", analysed: kept"
+    view = loaded(tmp_path, tables(), plan).analysis("steps")
+    left_out = view.results.at(outcome="not_analysed", term="Overall")
+    assert [left_out.at(subgroup=f"sequence={n}")["n"] for n in (1, 2)] == [1, 0]
+    assert view.results.part("arms").at(outcome="analysed", term="Usual")["n"] == 3
+    assert "Not analysed: refused (1)." in view.diagram().items[0].content.notes[0]
 
 
 def test_an_arm_that_contradicts_the_period_is_counted(tmp_path):
@@ -93,7 +107,7 @@ def test_an_earlier_participant_needs_a_lead_in(tmp_path):
         steps(tmp_path, entries).chart()
     view = steps(tmp_path, entries, ", lead_in: Pilot")
     assert view.results.at(outcome="allocated", term="Pilot")["n"] == 1
-    assert rows(view.screening())[0][2] == "8"
+    assert [rows(view.screening())[n][2] for n in (0, -1)] == ["8", "9"]
 
 
 def test_a_participant_of_an_excluded_cluster_is_refused(tmp_path):

@@ -11,18 +11,22 @@ from sapstats.analyses.flow import EXCLUDED
 from sapstats.analyses.stepped_wedge import Wedge
 from sapstats.document.blocks import Blocks, Display, Text
 from sapstats.document.view import BaseView
-from sapstats.document.wording import counted, sentences, uncapitalised
+from sapstats.document.wording import counted, listing, sentences, uncapitalised
 from sapstats.figures.model import Figure
 from sapstats.figures.wedge import WedgeChart, WedgeRow
 from sapstats.figures.wedge_flow import Period, Tally, WedgeFlow
 from sapstats.results.ledger import OVERALL, Record
 from sapstats.spec.kinds.stepped_wedge import Settings
 from sapstats.tables.model import Column, Row, Table
+from sapstats.trial.variables import capitalised
 
 T = TypeVar("T")
+# A label, with a figure and what follows it in brackets.
+Line = tuple[str, tuple[str, str]]
 
 STAGES = {
     "screened": "Screened",
+    "recruited": "Recruited",
     "allocated": "Allocated",
     "received": "Received allocation",
     "not_received": "Did not receive it",
@@ -31,7 +35,7 @@ STAGES = {
 SIZE = "Mean size (variance)"
 MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
 # What one page holds at a legible size: sequences across, and lines of text down.
-MOST_SEQUENCES, MOST_LINES = 7, 64
+MOST_SEQUENCES, MOST_LINES = 6, 64
 
 
 class View(BaseView[Settings]):
@@ -164,6 +168,7 @@ class View(BaseView[Settings]):
             rows += row(f"Sequence {number}", trial.at(subgroup=f"sequence={number}"))
             rows += members(trial, clusters)
         rows += row(wedge.lead_in, earlier) + members(earlier, list(wedge.opened.index))
+        rows += row(f"All, with {wedge.lead_in}", self.results.part("with_lead_in"))
         columns = [Column("", "text"), *map(Column, ("Days\nrecruiting", "Screened", "Recruited"))]
         columns += [Column(heading, spanner="Not recruited") for heading in ("All", *reasons)]
         note = sentences(
@@ -176,42 +181,58 @@ class View(BaseView[Settings]):
     def _parts(self) -> list[tuple[list[int], list[int | None]]]:
         """The sequences and periods of each figure; the period None is the whole trial."""
         periods: list[int | None] = [*self._wedge.periods, None]
-        lines = sum(len(self._lines(1, period)) for period in periods)
+        lines = sum(len(self._lines(None, period)) for period in periods)
         down = _split(periods, math.ceil(lines / MOST_LINES))
         sequences = list(self._wedge.sequences)
         across = _split(sequences, math.ceil(len(sequences) / MOST_SEQUENCES))
         return [(own, rows) for own in across for rows in down]
 
-    def _lines(self, sequence: int, period: int | None) -> list[tuple[str, tuple[str, str]]]:
-        """One box's labels and figures. The whole trial's box adds the arms and the reasons."""
-        style, own = self._style, self.results.at(subgroup=f"sequence={sequence}")
+    def _lines(self, sequence: int | None, period: int | None) -> list[Line]:
+        """One box's labels and figures; None is all. Over all periods, arms and reasons too."""
+        style, own = self._style, self._of(sequence)
         cell = own.at(term=OVERALL if period is None else self._wedge.periods[period])
-
-        def count(record: Record) -> tuple[str, str]:
-            return style.count(record["n"]), f"({style.count(record['clusters'])})"
-
         lines = []
         for stage in self._run.drawn["stages"]:
-            lines.append((STAGES[stage], count(cell.at(outcome=stage))))
-            if period is None and stage == "allocated":
-                arms = own.part("arms")
-                lines += [(f"  {arm}", count(arms.at(term=arm))) for arm in self._trial.arms]
-            if period is None and stage == "not_received":
-                lines += [
-                    (f"  {reason}", count(cell.at(outcome=stage, level=reason)))
-                    for reason in self._run.drawn["reasons"]
-                ]
+            if period is None:
+                lines += self._in_full(own, stage)
+            # Each period keeps to the stages that CONSORT asks for, so that a page holds them.
+            elif stage != "recruited":
+                lines.append(self._line(STAGES[stage], cell.at(outcome=stage)))
         sizes = cell.at(outcome="analysed")
         variance = style.number(sizes["variance"], 1) if "variance" in sizes else style.empty
         return [*lines, (SIZE, (style.number(sizes["mean_size"], 1), f"({variance})"))]
 
-    def _tally(self, sequence: int, period: int | None) -> Tally | None:
+    def _in_full(self, own: Record, stage: str) -> list[Line]:
+        drawn, whole = self._run.drawn, own.at(term=OVERALL)
+        lines = [self._line(STAGES[stage], whole.at(outcome=stage))]
+        if stage in ("allocated", "analysed"):
+            arms = own.part("arms").at(outcome="analysed" * (stage == "analysed"))
+            lines += [self._line(f"  {arm}", arms.at(term=arm)) for arm in self._trial.arms]
+        if stage == "not_received":
+            lines += [
+                self._line(f"  {reason}", whole.at(outcome=stage, level=reason))
+                for reason in drawn["reasons"]
+            ]
+        if stage == "analysed" and drawn["left_out"]:
+            lines.insert(0, self._line("Not analysed", whole.at(outcome="not_analysed")))
+        return lines
+
+    def _line(self, label: str, record: Record) -> Line:
+        count = self._style.count
+        return label, (count(record["n"]), f"({count(record['clusters'])})" * (record["n"] > 0))
+
+    def _of(self, sequence: int | None) -> Record:
+        return self.results.at(subgroup=f"sequence={sequence}" if sequence else "")
+
+    def _tally(self, sequence: int | None, period: int | None) -> Tally | None:
         wedge, lines = self._wedge, [figures for _, figures in self._lines(sequence, period)]
         if period is None:
             return Tally(lines)
-        cell = self.results.at(subgroup=f"sequence={sequence}", term=wedge.periods[period])
-        crossed = period >= wedge.crosses[wedge.sequences[sequence][0]]
-        return Tally(lines, int(crossed)) if "n" in cell.at(outcome="allocated") else None
+        if "n" not in self._of(sequence).at(term=wedge.periods[period], outcome="allocated"):
+            return None
+        if sequence is None:
+            return Tally(lines)
+        return Tally(lines, int(period >= wedge.crosses[wedge.sequences[sequence][0]]))
 
     def _diagram(self, sequences: list[int], periods: list[int | None]) -> Figure:
         wedge, name = self._wedge, self._settings.cluster_label
@@ -224,8 +245,9 @@ class View(BaseView[Settings]):
         rows = [
             Period(
                 "All periods" if period is None else wedge.periods[period],
-                [label for label, _ in self._lines(sequences[0], period)],
-                [self._tally(sequence, period) for sequence in sequences],
+                [label for label, _ in self._lines(None, period)],
+                [self._tally(sequence, period) for sequence in [*sequences, None]],
+                "" if period is None else self._dates(period),
             )
             for period in periods
         ]
@@ -236,19 +258,32 @@ class View(BaseView[Settings]):
             [[f"Sequence {n}", self._clusters(len(wedge.sequences[n]))] for n in sequences],
             rows,
             self._conditions,
-        )
-        population = self._trial.population_name(
-            self._settings.analysed or self._settings.population
-        )
-        note = sentences(
-            f"Counts are of {self._page.plan.people}, with the number of {name} that they came "
-            f"from in brackets. Size is the number analysed "
-            f"({uncapitalised(self._page.plan.populations[population].label)}) in each of the open "
-            f"{name}, zeros included.",
-            self._contradictions(),
+            ["Total", self._clusters(clusters["randomised"])],
+            f"{capitalised(self._page.plan.people)} ({name})",
         )
         alt = f"Flow diagram by sequence and period. {self._findings()}"
-        return Figure("", alt, plot.draw, [note], min_width=plot.min_width)
+        return Figure("", alt, plot.draw, [self._diagram_note()], min_width=plot.min_width)
+
+    def _diagram_note(self) -> str:
+        settings, plan, name = self._settings, self._page.plan, self._settings.cluster_label
+        allocated, analysed = (
+            uncapitalised(plan.populations[self._trial.population_name(own)].label)
+            for own in (settings.population, settings.analysed or settings.population)
+        )
+        left_out = self.results.at(outcome="not_analysed", term=OVERALL)
+        reasons = [
+            f"{uncapitalised(reason)} ({self._style.count(left_out.at(level=reason)['n'])})"
+            for reason in self._run.drawn["left_out"]
+        ]
+        return sentences(
+            f"Counts are of {plan.people}, with the number of {name} that they came from in "
+            "brackets.",
+            f"The allocated are the {allocated} population, and the analysed the {analysed} "
+            "population." * (allocated != analysed),
+            f"Not analysed: {listing(reasons)}." if reasons else "",
+            f"Size is the number analysed in each of the open {name}, zeros included.",
+            self._contradictions(),
+        )
 
 
 def _day(date: pd.Timestamp) -> str:
