@@ -16,7 +16,7 @@ from sapstats.verify import library
 from sapstats.verify.r_text import Code, call, comment, literal, to_ascii, wrapped
 from sapstats.verify.tolerances import Method
 
-SCRIPT = "verify.R"
+SCRIPT, FUNCTIONS = "verify.R", "functions.R"
 DATA, FIT, MODEL = Code("d"), Code("fit"), Code("model")
 _SUBGROUP = ".subgroup "
 # R's reserved words, and the names that the functions give columns of their own.
@@ -28,7 +28,11 @@ _TAKEN = re.compile(
 _HOW = """\
 A second programming, in R, of the models in the analysis plan. It is given the analysis data sets,
 the plan's settings and any random draws, but no result. It checks the models, not the derivation of
-the data sets. General functions come first; the plan's analyses are at the end."""
+the data sets. The general functions that it calls are in functions.R."""
+_SOURCE = f"""\
+script <- sub("^--file=", "", grep("^--file=", commandArgs(), value = TRUE))
+if (length(script)) setwd(dirname(gsub("~+~", " ", script[1], fixed = TRUE)))
+source("{FUNCTIONS}")"""
 
 
 @dataclass
@@ -127,7 +131,8 @@ class Script:
         words = [re.sub(r"[^a-z0-9]+", "_", text.lower())[:40] for text in (self._analysis, part)]
         return f"{len(self.data_sets) + len(self.draws) + 1:02}_{'_'.join(filter(None, words))}"
 
-    def text(self) -> str:
+    def files(self) -> dict[str, str]:
+        """The plan's calls, and the general functions that they need."""
         renamed = {alias: name for name, alias in self.aliases.items() if alias != name}
         plan = [
             "# The reference arm comes first.",
@@ -141,8 +146,8 @@ class Script:
         functions = "\n\n".join(library.needed_by("\n".join(["start_up()", *plan])))
         start = call("start_up", library.packages_in(functions) or Code("character()"))
         head = [comment(self.title), "#", comment(_HOW), "#", f"# Run it with: Rscript {SCRIPT}"]
-        parts = [*head, "", "# General functions ----", "", functions, "", "# The plan ----", ""]
-        return "\n".join([*parts, start, *plan]) + "\n"
+        script = "\n".join([*head, "", _SOURCE, start, "", *plan])
+        return {SCRIPT: f"{script}\n", FUNCTIONS: f"{functions}\n"}
 
     def write(self, folder: Path) -> None:
         (folder / "data").mkdir(parents=True)
@@ -154,7 +159,8 @@ class Script:
         write_csv(pd.DataFrame(levels, columns=["data", "column", "level"]), folder / "levels.csv")
         for name, draws in self.draws.items():
             np.savetxt(folder / "data" / f"{name}.csv", draws, "%d", ",", encoding="ascii")
-        (folder / SCRIPT).write_text(self.text(), encoding="ascii", newline="\n")
+        for name, text in self.files().items():
+            (folder / name).write_text(text, encoding="ascii", newline="\n")
 
 
 def _unused(stem: str, taken: Callable[[str], bool]) -> str:

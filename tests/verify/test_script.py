@@ -24,7 +24,8 @@ def test_a_long_line_is_never_broken_within_a_string():
 
 def test_a_script_holds_only_the_functions_and_packages_that_it_needs(tmp_path):
     plan = "analyses: {response: {kind: binary, outcome: responded}}"
-    text = pipeline.build_script(study_of(tmp_path, participants(), plan), ["response"]).text()
+    script = pipeline.build_script(study_of(tmp_path, participants(), plan), ["response"])
+    text = "".join(script.files().values())
     assert "logistic <- " in text and "coxph" not in text and "lmer" not in text
     assert "start_up(character())" in text
 
@@ -41,7 +42,7 @@ def test_the_script_is_the_same_whatever_the_results(tmp_path):
         + " falls: {kind: count, outcome: falls, exposure: days, subgroups: sex}}"
     )
     studies = [study_of(tmp_path / str(seed), participants(seed=seed), plan) for seed in (1, 2)]
-    first, second = (pipeline.build_script(own, ["os", "falls"]).text() for own in studies)
+    first, second = (pipeline.build_script(own, ["os", "falls"]).files() for own in studies)
     ratios = [own.run("os").record.part("m").at(term="Drug")["hr"] for own in studies]
     assert first == second and not math.isclose(*ratios)
 

@@ -10,8 +10,6 @@ start_up <- function(packages) {
     quit(status = 3)
   }
   if ("survival" %in% packages) suppressMessages(library(survival))
-  script <- sub("^--file=", "", grep("^--file=", commandArgs(), value = TRUE))
-  if (length(script)) setwd(dirname(gsub("~+~", " ", script[1], fixed = TRUE)))
   options(contrasts = c("contr.treatment", "contr.poly"))
   named <- c("base", packages)
   versions <- vapply(named, function(name) packageDescription(name)$Version, "")
