@@ -1,10 +1,22 @@
-"""The one analysis that is SANO's own."""
+"""The analyses that are SANO's own."""
 
 import math
 
+import pandas as pd
 from scipy.special import ndtr, ndtri
 
 from sapstats import Context, NotEstimable
+
+
+def timing(context: Context) -> None:
+    """SAP 4.6: the follow-up that the last complete responder could have had by the data cut."""
+    last = context.data().ccr_date.max()
+    if pd.isna(last):
+        raise NotEstimable("nobody had a complete response")
+    cut = pd.Timestamp(context.settings["data_cut"])
+    context.results.put(months=(cut - last).days / 365.25 * 12)
+    due = last + pd.DateOffset(months=context.settings["least_months"])
+    context.results.conclude("meets" if cut >= due else "falls short of")
 
 
 def fixed_threshold(context: Context) -> None:

@@ -1,6 +1,15 @@
-"""The sentence for SANO's own analysis."""
+"""The sentences for SANO's own analyses."""
 
 from sapstats import Findings
+
+
+def timing(found: Findings) -> str:
+    least = found.settings["least_months"]
+    return (
+        f"The data cut is {found.style.number(found.results['months'], 1, against=[least])} months "
+        f"after the last complete response, which {found.results.conclusion} the plan's minimum "
+        f"of {found.style.exact(least)}."
+    )
 
 
 def fixed_threshold(found: Findings) -> str:

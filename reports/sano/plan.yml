@@ -9,8 +9,8 @@ design: >-
   SANO is a phase III, stepped-wedge, cluster-randomised non-inferiority trial. Patients with a
   clinically complete response (cCR) to neoadjuvant chemoradiotherapy, judged at two clinical
   response evaluations (CREs), were offered standard surgery or active surveillance. Every centre
-  began by offering surgery, and pairs of centres crossed over to surveillance in random order.
-  Complete responders from the earlier preSANO trial join the surgery arm. Patients knew their
+  began by offering surgery, and pairs of centres crossed over to surveillance in turn: first an
+  experienced pair, then the others in random order. Complete responders from the earlier preSANO trial join the surgery arm. Patients knew their
   centre's offer when they consented, so the comparisons of survival are adjusted for prognostic
   factors.
 data_cut: &cut 2022-12-31
@@ -334,6 +334,14 @@ analyses:
     reveals_arm: true
     method: Kaplan–Meier estimate of the intervention arm, with a one-sided test on the log-log scale.
     settings: {analysis: os, time: 24, threshold: 0.6, alpha: 0.05}
+  timing:
+    kind: custom
+    title: Time from the last complete response to the data cut
+    clause: 4.6
+    population: itt
+    function: timing
+    method: Days from the last complete response to the data cut, in months.
+    settings: {least_months: 24}
   os_pp:
     <<: &os_again
       <<: *overall
@@ -679,6 +687,11 @@ readings:
       Questionnaire times run from baseline, taken as consent. The 16 and 30 months after
       chemoradiotherapy are 13 and 27 from cCR, and are estimated by Aalen–Johansen. That clause's
       models have its five covariates, not seven.
+  - clause: 7.1.5
+    plan: The two scans have no window.
+    reading: >-
+      In the status at a scan, metastases found up to 42 days after it was due count as found at it.
+      The cumulative incidence uses the dates themselves.
   - clause: 7.1.6
     plan: Unresectable disease is an event, also when found at operation.
     reading: An R2 resection counts as such. A refused resection counts on the day of the regrowth.

@@ -116,7 +116,9 @@ class ComparisonView(MissingData[S]):
         if scale.measure.statistic == self._measure.statistic:
             return verdict
         phrase = scale.phrase(record, settings.level, [test.margin])
-        return f"The {scale.measure.name} for {arm} was {phrase}. {verdict}"
+        modelled = settings.main in self._margin_models(test)
+        adjusted = "adjusted " * bool(modelled and self._covariates(settings.models[settings.main]))
+        return f"The {adjusted}{scale.measure.name} for {arm} was {phrase}. {verdict}"
 
     def _findings(self) -> str:
         if not self._treated:

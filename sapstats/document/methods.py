@@ -56,11 +56,14 @@ def _general(page: Page, views: list[Any]) -> list[str]:
     plan, trial = page.plan, page.trial
     compares = len(trial.arms) > 1 and any(isinstance(view, ComparisonView) for view in views)
     adjusted = any(settings.kind == "multiplicity" for settings in plan.analyses.values())
+    sides = [view._settings.alternative for view in views if isinstance(view, ComparisonView)]
+    tests = "Tests are two-sided"
+    if sides and "two-sided" not in sides:
+        tests = "Tests of an effect are one-sided"
     return [
         "This section is written from the plan that the analyses ran on.",
         f"Effects are against {trial.arms[0]}." * compares,
-        "Tests are two-sided at the 5% level and intervals are at 95%, unless stated otherwise."
-        * compares,
+        f"{tests} at the 5% level and intervals are at 95%, unless stated otherwise." * compares,
         "No adjustment is made for multiple comparisons." * (compares and not adjusted),
         f"The data cut is {data_cut(trial)}." * bool(plan.data_cut),
         (

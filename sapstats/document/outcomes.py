@@ -16,9 +16,15 @@ View = ComparisonView[Any]
 
 
 class OutcomeTable:
-    """Without `models`, each analysis shows its main model, which "" stands for here."""
+    """Without `models`, each analysis shows its main model, which "" stands for here.
 
-    def __init__(self, page: Page, views: Sequence[View], models: Sequence[str]) -> None:
+    A `brief` table leaves out what a planned fallback did about sparse levels.
+    """
+
+    def __init__(
+        self, page: Page, views: Sequence[View], models: Sequence[str], brief: bool = False
+    ) -> None:
+        self.brief = brief
         self.style, self.arms, self.views = page.style, page.trial.arms, views
         known = [name for view in views for name in view._settings.models]
         for name in models if views and self.arms[1:] else ():
@@ -42,7 +48,10 @@ class OutcomeTable:
         for model in self.models:
             labels = (v._model_label(model) for v in self.views if model in v._settings.models)
             spanner = next(labels, "")
-            columns.append(Column(self._heading(model), spanner=spanner))
+            heading = self._heading(model)
+            if any(map(_decided_by_difference, self.views)):
+                heading = heading.replace("\n", " or\ndifference ", 1)
+            columns.append(Column(heading, spanner=spanner))
             columns += [Column(self.style.p_heading, spanner=spanner)] * self.with_p
         notes = [self.views[0]._versus()] if self.views and self.models else []
         if not all(view._shows_p for view in self.views):
@@ -64,15 +73,41 @@ class OutcomeTable:
         label = Cell(view._title + what, self._model_notes(view))
         if len(treated) < 2:
             compared = [cell for arm in treated for cell in self._compared(view, arm)]
-            return [Row([label, *results.values(), *compared])]
+            below = [row for arm in treated for row in self._difference(view, arm, 1)]
+            return [Row([label, *results.values(), *compared]), *below]
         reference = ["Reference", *[""] * self.with_p] * len(self.models)
         rows = [Row([label], role="group"), Row([control, results[control], *reference], 1)]
-        return rows + [Row([arm, results[arm], *self._compared(view, arm)], 1) for arm in treated]
+        for arm in treated:
+            rows.append(Row([arm, results[arm], *self._compared(view, arm)], 1))
+            rows += self._difference(view, arm, 2)
+        return rows
+
+    def _difference(self, view: View, arm: str, indent: int) -> list[Row]:
+        """A margin on another scale has its own row, so that its p value is beside its estimate."""
+        if not _decided_by_difference(view):
+            return []
+        settings = view._settings
+        test, deciding = view._deciding_margin(arm)
+        scale = view._margin_scale(test)
+        label = Cell(capitalised(scale.measure.name), [f"In{scale.suffix}."] * bool(scale.suffix))
+        cells: list[str | Cell] = [label, *[""] * (2 if len(self.arms) == 2 else 1)]
+        for model in (name or settings.main for name in self.models):
+            if model != settings.main and model not in view._margin_models(test):
+                cells += [self.style.empty] * (1 + self.with_p)
+                continue
+            main = model == settings.main
+            record = deciding if main else view._margin_record(model, test).at(term=arm)
+            cells += view._effect_cells(record, scale, [settings.level], [test.margin])
+            cells += [_p(view, arm, model)] * self.with_p
+        return [Row(cells, indent)]
 
     def _model_notes(self, view: View) -> list[str]:
-        cells = [view._model_cell(m or view._settings.main) for m in self.models if _has(view, m)]
-        named = len(self.models) > 1
-        return [f"{cell.text}: " * named + note for cell in cells for note in cell.notes]
+        named, notes = len(self.models) > 1, []
+        for name in (m or view._settings.main for m in self.models if _has(view, m)):
+            cell = view._model_cell(name)
+            routine = self.brief and view._settings.models[name].fallback
+            notes += [f"{cell.text}: " * named + n for n in cell.notes[: 1 if routine else None]]
+        return notes
 
     def _compared(self, view: View, arm: str) -> list[str | Cell]:
         cells: list[str | Cell] = []
@@ -85,8 +120,14 @@ class OutcomeTable:
             heading = _effect_heading(view, model)
             if heading != self._heading(model) and isinstance(cell, str):
                 cell = Cell(cell, [heading.replace("\n", " ") + "."])
-            cells += [cell, *[_p(view, arm, model or view._settings.main)] * self.with_p]
+            p = "" if _decided_by_difference(view) else _p(view, arm, model or view._settings.main)
+            cells += [cell, *[p] * self.with_p]
         return cells
+
+
+def _decided_by_difference(view: View) -> bool:
+    tests = view._settings.non_inferiority
+    return bool(tests) and view._margin_scale(tests[0]).measure != view._model_scale().measure
 
 
 def _has(view: View, model: str) -> bool:

@@ -47,7 +47,7 @@ def summary(page: Page, names: Sequence[str]) -> Blocks:
         shown.append(plain(who(page, views[0]._settings.population)))
     shown += [page.text(run_in(titles, headline)) for titles, headline in _headlines(views)]
     if compared := [view._name for view in views if isinstance(view, ComparisonView)]:
-        shown.append(outcomes(page, compared, "Main results", "summary"))
+        shown.append(outcomes(page, compared, "Main results", "summary", brief=True))
     return Blocks(shown)
 
 
@@ -104,14 +104,20 @@ def _origin(views: Sequence[ComparisonView[Any]], part: str) -> Origin:
 
 
 def outcomes(
-    page: Page, names: Sequence[str], title: str, key: str, models: Sequence[str] = ()
+    page: Page,
+    names: Sequence[str],
+    title: str,
+    key: str,
+    models: Sequence[str] = (),
+    brief: bool = False,
 ) -> Display:
     asked = _comparisons(page, names)
     views = [view for view in asked if not view._withheld()]
     if asked and not views:
         withheld = Withheld("table", title, asked[0]._withheld())
         return page.display(withheld, key, *_source(page, asked))
-    table = OutcomeTable(page, views, [models] if isinstance(models, str) else models).table(title)
+    models = [models] if isinstance(models, str) else models
+    table = OutcomeTable(page, views, models, brief).table(title)
     return page.display(table, key, *_source(page, views), _origin(views, "outcomes"))
 
 

@@ -89,3 +89,17 @@ def test_further_levels_are_reported_and_do_not_decide(tmp_path):
 def test_an_arm_without_events_gets_no_verdict(tmp_path):
     text = words(analysis(tmp_path, "hazard ratio", "lower", 0).conclusion())
     assert text.startswith("Non-inferiority of New could not be judged")
+
+
+def test_a_table_of_outcomes_sets_the_p_value_beside_the_deciding_difference(tmp_path):
+    event = [i < count for count in (200, 240) for i in range(400)]
+    plan = """
+    analyses:
+      a: {kind: binary, outcome: event, benefit: lower,
+        non_inferiority: {margin: 0.1, scale: difference}}
+    """
+    report = loaded(tmp_path, people(arm=["Old"] * 400 + ["New"] * 400, event=event), plan)
+    ratio, difference = rows(report.outcomes("a"))
+    # The odds ratio is 1.5, and the difference lies exactly on the margin.
+    assert (ratio[-2][:4], ratio[-1]) == ("1.50", "")
+    assert (difference[-2][:4], difference[-1]) == ("10.0", "0.500")

@@ -203,3 +203,13 @@ def test_the_simulator_meets_the_design_and_the_null_hypothesis():
     found = Study(trial, decision_only=True).run("os").record.part("adjusted")
     found = found.part("non_inferiority").at(term=SURVEILLANCE, time=24)
     assert found["surv_difference"] == pytest.approx(-0.15, abs=3 * found["se"])
+
+
+@pytest.mark.parametrize(("day", "conclusion"), [(730, "meets"), (731, "falls short of")])
+def test_the_data_cut_is_held_against_two_years_from_the_last_response(day, conclusion):
+    # Day 730 is 31 December 2020, two years before the cut.
+    records = [*work_up("early"), cre("late", 1, 60), cre("late", 2, day)]
+    trial = trial_of(
+        {"early": {"consent_date": 0, "site": "B", "choice": 1}, "late": {}}, evaluations=records
+    )
+    assert Study(trial).run("timing").record.conclusion == conclusion

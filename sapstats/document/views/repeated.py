@@ -146,8 +146,8 @@ class View(BaseView[Settings]):
             plot = PanelPlot(panels, decimal_mark=self._style.decimal_mark)
             note = sentences(
                 (
-                    f"Means with 95% intervals, from the {self._model_words}. Visits are evenly "
-                    "spaced."
+                    f"Means with 95% intervals, from the {self._model_words}. Visits are drawn "
+                    "evenly spaced."
                 ),
                 self._directions(names),
             )
@@ -437,7 +437,7 @@ class View(BaseView[Settings]):
         )
         size = ""
         if (bar := settings.relevant_d) and "d" in record:
-            place = "beyond" if abs(record["d"]) > bar else "within"
+            place = "beyond" if abs(record["d"]) > bar else "not beyond"
             size = (
                 f"Cohen's d was {style.number(record['d'], 2, against=[-bar, bar])}, {place} the "
                 f"threshold of ±{style.exact(bar)} for clinical relevance."
