@@ -127,13 +127,17 @@ def undiagnosed(context: Context) -> None:
     """Endpoint 13: research endoscopies, scaled up to each whole group."""
     people = context.data()
     control = people.arm == context.arms[0]
-    groups = {"Usual care": people[control], "Test negative": people[~control & people.negative]}
+    groups = {"Usual care": people[control], "Had the test": people[~control & people.negative]}
     seen = [own.research_barretts[own.research_done] for own in groups.values()]
     scaled = [hits.mean() * len(own) for hits, own in zip(seen, groups.values(), strict=True)]
-    for (name, own), hits, estimate in zip(groups.items(), seen, scaled, strict=True):
-        _put_share(context.results.at(subgroup=name), hits)
-        context.results.at(subgroup=name).put(members=len(own), scaled=estimate)
-    _put_chi_squared(context.results.part("chi_squared"), scaled, list(map(len, groups.values())))
+    # The negatives' missed cases are a share of everyone who had the test.
+    totals = [control.sum(), (~control & people.swallowed).sum()]
+    for name, hits, estimate, total in zip(groups, seen, scaled, totals, strict=True):
+        record = context.results.at(subgroup=name)
+        _put_share(record, hits)
+        record.put(sampled_from=len(groups[name]), scaled=estimate, members=total)
+        record.put(undiagnosed=estimate / total if total else math.nan)
+    _put_chi_squared(context.results.part("chi_squared"), scaled, totals)
     _put_fisher(context.results.part("fisher"), seen)
 
 
@@ -169,6 +173,7 @@ def adverse_events(context: Context) -> None:
         affected=timely.id.nunique(),
         after_failure=(~timely.after_swallow).sum(),
         later=(~events.in_time).sum(),
+        serious=events.serious.sum(),
     )
     per_test = timely.groupby(["id", "test"], observed=True).size().rename("events")
     samples = samples[["id", "test", "basis", "practice"]].join(per_test, on=["id", "test"])

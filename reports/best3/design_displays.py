@@ -132,7 +132,10 @@ def follow_up_findings(found: Findings) -> str:
     required, longest = found.results.at(subgroup="Required"), ""
     if "mean" in required:
         months = style.number(required["mean"], 1, against=[12])
-        longest = f" Over only the number required, taking those followed longest, it is {months}."
+        longest = (
+            f" Over only the number required it is {months} months at best, by taking those "
+            "followed longest."
+        )
     return (
         f"The trial is worth {style.number(own['equivalent'], 0)} individually randomised "
         f"participants, against the {style.count(found.settings['required'])} required. Their "
@@ -158,7 +161,18 @@ def observed_power(found: Findings) -> Table:
         rows.append(Row([*(_percent(found, share) for share in pair), *powers]))
     note = (
         f"At the observed uptake of {style.percent(found.results['uptake'])}, with the equivalent "
-        "size divided by the approximate factor for the follow-up achieved. It does not use the "
+        "size divided by the approximate factor for the follow-up achieved. Power does not use the "
         "observed effect, and does not allow for the condition on combining the parts."
     )
     return Table("", columns, rows, [note])
+
+
+def power_findings(found: Findings) -> str:
+    style, planned = found.style, found.settings["assumptions"]
+    key = "prevalence={prevalence} sensitivity={sensitivity}".format(**planned)
+    own = found.results.at(term=f"icc={planned['icc']}", subgroup=key)
+    return (
+        f"Uptake was {style.percent(found.results['uptake'])}, against the "
+        f"{_percent(found, planned['uptake'])} planned. With the numbers and follow-up achieved, "
+        f"and the plan's other assumptions, power is {style.percent(own['power'])}."
+    )

@@ -9,6 +9,7 @@ from .design_displays import (  # noqa: F401
     follow_up_findings,
     observed_power,
     power_by_uptake,
+    power_findings,
     shorter_follow_up,
     sizes_by_assumption,
     variance_inflation,
@@ -154,16 +155,24 @@ def undiagnosed(found: Findings) -> Table:
     style = found.style
     rows = [
         Row(
-            [name, *_share(found, own), style.count(own["members"]), style.number(own["scaled"], 1)]
+            [
+                name,
+                style.count(own["members"]),
+                *_share(found, own),
+                style.count(own["sampled_from"]),
+                style.number(own["scaled"], 1),
+                style.percent(own["undiagnosed"], sign=False),
+            ]
         )
         for name, own in found.results.each("subgroup").items()
     ]
     spanner = "Found at research endoscopy"
     columns = [
         Column("Group", "text"),
+        Column("Participants"),
         *(Column(h, spanner=spanner) for h in ("n/N", f"% ({style.ci(0.95)})")),
     ]
-    columns += [Column(h, spanner="Whole group") for h in ("Participants", "Estimated cases")]
+    columns += [Column(h, spanner="Estimated") for h in ("Scaled to", "Cases", "% of group")]
     fisher = _test(found, "fisher", "Fisher's exact test, on the endoscopies done")
     planned = _test(found, "chi_squared", "The plan's chi-squared test, on the estimated cases")
     warning = (
@@ -242,10 +251,17 @@ def safety_findings(found: Findings) -> str:
     return (
         "Of those who tried to swallow the sponge, "
         f"{style.fraction(own['affected'], own['attempted'])} "
-        f"had an adverse event within {style.exact(found.settings['event_days'])} days. Events "
-        f"numbered {style.count(own['events'])}. The tables leave out those after a failed swallow "
-        f"({style.count(own['after_failure'])} of these) and those that began later (a further "
-        f"{style.count(own['later'])})."
+        f"had an adverse event within {style.exact(found.settings['event_days'])} days. Serious "
+        f"events, at any time, numbered {style.count(own['serious'])}."
+    )
+
+
+def events_left_out(found: Findings) -> str:
+    style, own = found.style, found.results
+    return (
+        f"Of the {style.count(own['events'])} events of any kind in those days, "
+        f"{style.count(own['after_failure'])} followed a failed swallow. These, and a further "
+        f"{style.count(own['later'])} that began later, are tabulated only if serious."
     )
 
 

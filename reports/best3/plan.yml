@@ -59,6 +59,7 @@ variables:
   repeat_adequate: {label: Adequate repeat result}
   repeat_inadequate: {label: Inadequate repeat result}
   repeat_positive: {label: Positive repeat result}
+  adequate: {label: Adequate}
   inadequate: {label: Inadequate}
   failure: {label: Processing or technical failure}
   low_negative: {label: Low-confidence negative}
@@ -91,6 +92,7 @@ variables:
   age_band: {group: age, breaks: [60, 70, 80], levels: [Under 60, 60–69, 70–79, 80 or over]}
   bmi_band: {group: bmi, breaks: [25, 30]}
   cell_band: {group: columnar_cells, breaks: [5, 20], levels: [Under 5, 5 to 19, 20 or more]}
+  opted_out: {reveals_arm: true}  # SAP 7.3.1 expects more under the intervention
   any_deviation: {label: Any deviation}
   ineligible: {label: Did not meet the eligibility criteria}
   wrong_arm: {label: Assigned to the other arm in error, reveals_arm: true}
@@ -129,7 +131,8 @@ populations:
   pp_1:
     label: Per protocol 1
     description: >-
-      As per protocol 2, less practices with fewer than 20 reviews.
+      As per protocol, less practices with fewer than 20 reviews, or where over 20% of the reviews
+      show under six months of acid suppression.
     within: pp_2
     exclude: [{if: practice_unknown, reason: Too few reviews}]
   pp_2:
@@ -141,7 +144,8 @@ populations:
     exclude: [{if: practice_short, reason: Short medication is common}]
   pp_3:
     label: Per protocol 3
-    description: As per protocol, less participants known to have had under six months of it.
+    description: >-
+      As per protocol, less participants known to have had under six months of acid suppression.
     within: pp
     exclude: [{if: short_medication, reason: Short medication}]
     reveals_arm: true  # attenders give their duration on a form of their own
@@ -157,7 +161,7 @@ populations:
     exclude: [{unless: responded, reason: No reply in time}]
     reveals_arm: true
   safety:
-    label: Safety
+    label: Safety population
     description: Everyone who tried to swallow the sponge, with or without follow-up.
     clause: 3.2.4
     within: responded
@@ -306,6 +310,7 @@ analyses:
     title: Sample size under other assumptions
     clause: 2.5.2
     function: sizes_by_assumption
+    uses_data: false
     settings:
       rows:
         - {stated: 6764}
@@ -327,6 +332,7 @@ analyses:
     title: Sample size and power at lower uptake
     clause: 2.5.3
     function: power_by_uptake
+    uses_data: false
     settings:
       rows:
         - {stated: 6768, power: 0.9}
@@ -367,6 +373,7 @@ analyses:
     title: Factors by which shorter follow-up inflates the sample size
     clause: 2.5.4
     function: shorter_follow_up
+    uses_data: false
     settings:
       stated: [[9, 1.24], [9.5, 1.18], [10, 1.13], [10.5, 1.09], [11, 1.06], [11.5, 1.03]]
 
@@ -495,15 +502,32 @@ analyses:
         same arm whose review was negative.
 
   per_protocol: {<<: *rates, title: Per protocol, clause: 3.2.2, population: pp}
-  per_protocol_1: {<<: *rates, title: Per protocol 1, clause: [3.2.2, 7.1.1.3], population: pp_1}
-  per_protocol_2: {<<: *rates, title: Per protocol 2, clause: [3.2.2, 7.1.1.3], population: pp_2}
+  per_protocol_1:
+    <<: *rates
+    title: Per protocol 1
+    clause: [3.2.2, 7.1.1.3]
+    population: pp_1
+    note: Without practices where acid suppression was often short, or too few notes were reviewed.
+  per_protocol_2:
+    <<: *rates
+    title: Per protocol 2
+    clause: [3.2.2, 7.1.1.3]
+    population: pp_2
+    note: Without practices where acid suppression is known to have often been short.
   per_protocol_3:
     <<: *rates
     title: Per protocol 3
     clause: [3.2.2, 7.1.1.3]
     population: pp_3
-    note: Duration is known more often for cases and for those tested, so this exclusion is uneven.
-  dropouts: {<<: *rates, title: Dropouts as free of disease, clause: 7.3.1, population: followed}
+    note: >-
+      Without participants whose acid suppression is known to have been short. That is known more
+      often for cases and for those tested, so the exclusion is uneven.
+  dropouts:
+    <<: *rates
+    title: Dropouts as free of disease
+    clause: 7.3.1
+    population: followed
+    reveals_arm: true
 
   by_medication:
     kind: custom
@@ -511,6 +535,7 @@ analyses:
     role: exploratory
     clause: 3.2.2
     function: by_medication
+    method: Fisher's exact test.
     note: >-
       Only those with individual data count. Flagged records were reviewed on purpose, so both
       percentages overstate the risk.
@@ -539,7 +564,7 @@ analyses:
     clause: 7.1.2.1
     conditions: barretts_found
     by: [sex, age_band, duration, cell_band]
-    note: A case counts by whatever route it became known.
+    note: A case counts by whatever route it became known, with or without a pathology report.
 
   findings:
     <<: *accuracy
@@ -589,7 +614,7 @@ analyses:
     by: basis
     note: Overall counts each participant's last successful swallow, and Total counts every one.
     rows:
-      - {label: Of successful swallows, count: [result, inadequate, positive]}
+      - {label: Of successful swallows, count: [result, adequate, inadequate, positive]}
       - {label: Of adequate results, among: adequate, count: positive}
       - label: Without those who did not attend the repeat that they needed
         among: completed
@@ -615,6 +640,7 @@ analyses:
     table: questionnaires
     by: visit
     variables: [stai6, own_risk, relative_risk]
+    note: STAI-6 runs from 20 to 80, and higher scores mean more anxiety.
 
   experience:
     <<: *medians
@@ -642,9 +668,10 @@ analyses:
     population: tested
     reveals_arm: true
     rows:
-      - label: Of those invited to a repeat test
-        among: repeat_invited
+      - label: Of repeat tests swallowed
+        among: repeat_swallowed
         count: &converted [repeat_adequate, repeat_inadequate]
+      - {label: Of those invited to a repeat test, among: repeat_invited, count: *converted}
       - {label: Of those who attended it, among: repeat_attended, count: *converted}
       - label: Of those invited after a low-confidence negative
         among: low_negative_invited
@@ -661,6 +688,10 @@ analyses:
     reveals_arm: true
     function: missed_diagnoses
     settings: {sensitivity: 0.8}
+    method: The plan's formulae, which scale up the cases found among those tested.
+    note: >-
+      Every known case counts, even one dated after follow-up ended, so the counts can exceed the
+      primary endpoint's. Tests in a practice without follow-up are left out.
 
   undiagnosed:
     kind: custom
@@ -669,6 +700,12 @@ analyses:
     clause: 7.1.2.13
     reveals_arm: true
     function: undiagnosed
+    method: >-
+      Pearson's chi-squared test of the estimated cases, and Fisher's exact test of the endoscopies
+      done.
+    note: >-
+      Of those who had the test, the endoscopies are of negatives, and are scaled to all negatives.
+      Tests in a practice without follow-up are left out.
 
   acceptance:
     kind: custom
@@ -718,7 +755,9 @@ analyses:
     by: arm
     note: *unclustered
     rows:
-      count: [any_deviation, ineligible, wrong_arm, moved_before, other_deviation, opted_out]
+      - label: Deviations
+        count: [any_deviation, ineligible, wrong_arm, moved_before, other_deviation]
+      - {label: Dropouts, count: opted_out}
 
 manuscript:
   main:
@@ -841,6 +880,10 @@ readings:
   - clause: 3.3
     plan: The parts are combined only if both favour the test.
     reading: This is judged on the crude proportions, afresh in each sensitivity analysis.
+  - clause: [5, 5.2]
+    plan: The forms hold many baseline items, and the plan does not say which to tabulate.
+    reading: >-
+      The tables give sex, age and acid suppression and, for attenders, body mass index and smoking.
   - clause: 7.1.1
     plan: The two periods have weights of 2:1.
     reading: >-
@@ -869,7 +912,9 @@ readings:
       it as two practices.
   - clause: 7.1.1.1
     plan: Follow-up is also averaged over only 6,764 participants, without saying which.
-    reading: They are those followed longest, since the rest can only add information.
+    reading: >-
+      They are those followed longest, since the rest can only add information. No other choice gives a
+      higher mean.
   - clause: 7.1.2.1
     plan: The denominator of a predictive value is not explicit.
     reading: >-
@@ -881,6 +926,9 @@ readings:
   - clause: 7.1.2.8
     plan: The satisfaction inventory has no scoring rule.
     reading: It is the mean of its 18 items, if at least half are answered.
+  - clause: 7.1.2.11
+    plan: Conversion is a share of repeat tests, yet is to be given again without those who refused.
+    reading: It is given over repeat tests swallowed, over those invited and over those who attended.
   - clause: 7.1.2.12
     plan: T1 subtracts B16, T4 uses an undefined R, and T3 is a difference.
     reading: >-
@@ -890,7 +938,8 @@ readings:
     plan: A chi-squared test of counts that were scaled up from a sample.
     reading: >-
       It rejects a true null hypothesis far too often. It is shown with that warning, beside
-      Fisher's test of the endoscopies done.
+      Fisher's test of the endoscopies done. The tested group is everyone who swallowed the sponge,
+      and its undiagnosed cases are those estimated among the negatives.
 
 abbreviations:
   CV: coefficient of variation

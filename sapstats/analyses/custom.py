@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from sapstats.analyses.study import Run
+from sapstats.errors import InputError
 from sapstats.results.ledger import Record
 from sapstats.spec.kinds.custom import Settings
 from sapstats.trial.trial import ARM, Trial
@@ -48,22 +49,32 @@ class Context:
 
     def data(self, table: str = "", population: str = "") -> pd.DataFrame:
         """The population's participants, or their rows of a long table."""
+        self._needs_data()
         own = self._run.settings
         where = "" if table or population else own.where
         return user_frame(self._run.trial, population or own.population, table or own.table, where)
 
     def table(self, name: str) -> pd.DataFrame:
         """A whole table, such as one of centres, whatever the population."""
+        self._needs_data()
         frame = self._run.trial.table(name)
         return frame[[column for column in frame if not column.startswith(".")]]
 
     def results_of(self, analysis: str) -> Record:
         """Another analysis's results."""
+        self._needs_data()
         return self._run.study.run(analysis).record
 
     def rng(self) -> np.random.Generator:
         """Random numbers, seeded from the plan."""
         return self._run.rng("custom")
+
+    def _needs_data(self) -> None:
+        if not self._run.settings.uses_data:
+            raise InputError(
+                f"analyses.py: `{self._run.settings.function}` reads data or results, but its "
+                "analysis has `uses_data: false`. Remove that key from plan.yml."
+            )
 
 
 def run(run: Run[Settings]) -> None:

@@ -9,6 +9,7 @@ from sapstats.document.page import Page
 from sapstats.document.view import view_of
 from sapstats.document.wording import counted, listing, plain, sentences
 from sapstats.tables.model import Column, Row, Table
+from sapstats.trial.trial import ID
 from sapstats.trial.variables import capitalised
 
 
@@ -76,9 +77,11 @@ def queries(page: Page) -> Blocks:
     )
     shown: list[Text | Display] = [plain(text)]
     if rows:
+        # A query may be about a centre, or a row of counts.
+        people = {query.id for query in export.queries} <= set(page.trial.participants[ID].map(str))
         columns = [
             Column("Query", "text"),
-            Column(capitalised(page.plan.people)),
+            Column(capitalised(page.plan.people) if people else "Number"),
             Column("Decision", "text"),
         ]
         shown.append(page.display(Table("Data queries", columns, rows), "queries"))

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping, Set
 from typing import Any
 
 from sapstats.spec.analysis import AnalysisSettings
-from sapstats.spec.kinds import flow
+from sapstats.spec.kinds import custom, flow
 from sapstats.spec.plan import Plan
 
 LEFT_OUT = "What could reveal the arms is left out of this blinded report."
@@ -78,8 +78,8 @@ def _uses_hidden(plan: Plan, settings: AnalysisSettings, hidden: Set[str]) -> bo
     if settings.kind in ("flow", "sample_size"):
         return False
     # What a trial's own code does with the data cannot be known.
-    if settings.kind == "custom":
-        return True
+    if isinstance(settings, custom.Settings):
+        return settings.uses_data
     given = [settings.model_dump()]
     for name in settings.references().get("endpoints", ()):
         endpoint = plan.endpoints[name]
@@ -100,15 +100,27 @@ def _stages(
     plan: Plan, stages: tuple[flow.Stage, ...], mode: str, hidden: Set[str]
 ) -> tuple[flow.Stage, ...]:
     kept = []
+    shown = [stage.population for stage in stages if stage.by_arm]
+    telling = any(_loses_unevenly(plan, n) for n in shown if not plan.populations[n].reveals_arm)
     for stage in stages:
-        by_arm = stage.by_arm and mode == "coded"
+        by_arm = stage.by_arm and mode == "coded" and not telling
         # Counts by arm, such as of treatment received, can tell the arms apart.
         counts = () if by_arm else tuple(name for name in stage.counts if name not in hidden)
-        text = stage.text if by_arm else stage.text.replace("{arm}", "an arm")
+        pooled = "Allocated" if stage.text == "{arm}" else stage.text.replace("{arm}", "an arm")
+        text = stage.text if by_arm else pooled
         if not plan.populations[stage.population].reveals_arm and (stage.total or counts):
             fork = {"by_arm": by_arm, "by_part": stage.by_part or stage.by_arm}
             kept.append(stage.model_copy(update=fork | {"counts": counts, "text": text}))
     return tuple(kept)
+
+
+def _loses_unevenly(plan: Plan, name: str) -> bool:
+    """Whether a population leaves people out for a reason that would reveal the arms."""
+    own = plan.populations[name]
+    reasons = _names([rule.model_dump() for rule in own.exclude])
+    if any(plan.variables[n].reveals_arm for n in reasons if n in plan.variables):
+        return True
+    return bool(own.within) and _loses_unevenly(plan, own.within)
 
 
 def _names(item: Any) -> Iterator[str]:

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from sapstats.analyses.custom import user_frame
+from sapstats.analyses.custom import Context, user_frame
 from sapstats.analyses.study import Study
 from sapstats.data.simulated import export_from_frames
 from sapstats.document.page import Page
@@ -15,6 +15,7 @@ from sapstats.errors import InputError
 from sapstats.methods.signed_rank import signed_rank
 from sapstats.spec.project import Project
 from sapstats.style.style import load_style
+from sapstats.trial.blinded_plan import blinded_plan
 from sapstats.trial.definition import read_definition
 from sapstats.trial.trial import build_trial
 from tests.projects import words
@@ -336,6 +337,32 @@ def test_the_counts_behind_the_missed_diagnoses(small):
     assert {name: record[name] for name in expected} == expected
 
 
+def test_undiagnosed_cases_are_a_share_of_everyone_tested(best3):
+    tables = records()
+    found = {"id": "retested", "endoscopy_date": day(310)}
+    tables["endoscopies"].append(tables["endoscopies"][-1] | found)
+    record = Study(built(best3, tables)).run("undiagnosed").record
+    # The one negative of three tested is a case, as is the one of seven seen in usual care.
+    assert record.at(subgroup="Had the test")["undiagnosed"] == pytest.approx(1 / 3)
+    # 7/7 against 1/3: 10 × (7 × 2)² / (7 × 3 × 8 × 2).
+    assert record.part("chi_squared")["chisq"] == pytest.approx(35 / 6)
+
+
+def test_a_coded_report_hides_opt_outs_by_arm_and_keeps_the_design(best3):
+    plan, _ = blinded_plan(best3.plan, "coded", set(), arms_known=True)
+    assert not any(stage.by_arm for stage in plan.analyses["flow"].stages)
+    assert plan.analyses["dropouts"].reveals_arm
+    assert plan.analyses["power"].reveals_arm
+    assert not plan.analyses["sizes"].reveals_arm
+
+
+def test_an_analysis_declared_to_use_no_data_cannot_read_them(small):
+    run = Study(small).run("sizes")
+    for read in (Context.data, Context.table, Context.results_of):
+        with pytest.raises(InputError, match="uses_data: false"):
+            read(Context(run), "participants")
+
+
 def test_the_change_in_anxiety_has_the_librarys_signed_rank_test(simulated):
     scores = simulated.table("questionnaires").pivot(index="id", columns="visit", values="stai6")
     change = ((scores["Day 7 to 14"] - scores["Baseline"]) * 6 / 20).round()
@@ -369,3 +396,10 @@ def test_the_simulated_trial_has_the_plans_size(best3):
     assert months.between(8, 18).all()
     # Four standard errors.
     assert len(frames["attenders"]) / len(frames["invitations"]) == pytest.approx(0.24, abs=0.021)
+
+
+def test_the_forest_plot_holds_every_cluster_level_test(simulated):
+    view = view_of(Page(Study(simulated), load_style()), "primary")
+    labels = [row.label for row in view.forest().content.draw.__self__.rows]
+    assert labels[3] == "Cluster-level t-test"
+    assert labels[6:8] == ["If ICC = 0.0250", "Permutation test"]

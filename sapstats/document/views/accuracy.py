@@ -94,9 +94,12 @@ class View(BaseView[Settings]):
         partial = positives + negatives < results["positive"] + results["negative"]
         affected = {"sensitivity", "specificity"} & set(self._settings.statistics)
         sides = [("positive", positives), ("negative", negatives)]
+        if set(self._settings.statistics) <= {"ppv", "number_needed"}:
+            sides = sides[:1]
         verified = [f"{count(n)} of {count(results[side])} {side}s" for side, n in sides if n]
+        whose = "first row's " * (len(self._settings.conditions) > 1)
         return sentences(
-            f"Intervals are exact. Of {self._page.people(results['n'])} examined, the first row's "
+            f"Intervals are exact. Of {self._page.people(results['n'])} examined, the {whose}"
             f"reference standard is known for {listing(verified) or 'none'}.",
             "Sensitivity and specificity are biased if the result decided who was verified."
             * (partial and bool(affected)),

@@ -51,6 +51,10 @@ class View(BaseView[Settings]):
 
         return self._text(function, words)
 
+    @property
+    def _population(self) -> str:
+        return super()._population if self._settings.uses_data else ""
+
     def _call(self, function: str, returns: type) -> Any:
         if self.results.reason:
             raise NotEstimable(self.results.reason)

@@ -65,7 +65,8 @@ class View(BaseView[Settings]):
         ]
         return sentences(
             f"{self._trial.naming(self._settings.event).label}: {style.count(record['events'])} of "
-            f"{self._page.people(record['n'])}. The median time was {median}.",
+            f"{self._page.people(record['n'])}.",
+            f"Over them all, the Kaplan–Meier median time was {median}.",
             f"It leaves out {self._page.people(record['missing'])} with no time."
             * bool(record["missing"]),
             f"The percentage {self._settings.waiting.lower()} ({style.ci(0.95)}) was "

@@ -14,5 +14,7 @@ class Settings(AnalysisSettings):
     method: str = ""
     """The method in words, for the report."""
     settings: dict[str, Any] = {}
+    uses_data: bool = True
+    """If false, it reads only its settings: it has no population, and blinded reports show it."""
     listing: Names = ()
     """Columns of its rows to print, with each identifier, in the confidential listings."""

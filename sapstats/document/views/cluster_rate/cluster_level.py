@@ -1,5 +1,7 @@
 """The cluster-level analysis, and the forest plot of every analysis."""
 
+from dataclasses import replace
+
 from sapstats.analyses.cluster_design import BY_INDIVIDUAL
 from sapstats.analyses.cluster_periods import parts
 from sapstats.document.subgroups import favours
@@ -52,17 +54,16 @@ class ClusterLevelTables(ClusterRateTables):
         note = sentences(SHRINKS, self._not_combined or self._two_clusters)
         return Table("", columns, rows, [note])
 
-    @shows("figure", "every analysis", compares=True)
+    @shows("figure", "models and cluster-level tests", compares=True)
     def forest(self) -> Figure:
-        """Each model and the cluster-level test, in each part."""
+        """Each model and cluster-level test, in each part."""
         settings, arm, rows = self._settings, self._treated[0], []
         for group in self._reported(parts(settings)):
             rows.append(ForestRow(self._part_label(group), role="group"))
             for name, label in self._models_in(group).items():
                 rows.append(self._forest_row(label, self._model(name), self._model(name), group))
             if settings.cluster_level and group != BY_INDIVIDUAL:
-                source = self.results.part("cluster_level")
-                rows.append(self._forest_row("Cluster-level t-test", source, self.results, group))
+                rows += self._cluster_level_rows(group)
         plot = ForestPlot(
             rows,
             "Analysis",
@@ -72,16 +73,12 @@ class ClusterLevelTables(ClusterRateTables):
             favours=favours(settings.benefit, arm, self._control),
             decimal_mark=self._style.decimal_mark,
         )
-        note = sentences(self._versus(), SHRINKS * bool(settings.cluster_level), self._not_combined)
+        cautions = [SHRINKS, self._not_combined or self._two_clusters]
+        note = sentences(
+            self._versus(), *(cautions if settings.cluster_level else [self._not_combined])
+        )
         alt = f"Forest plot. {self._estimated()}"
         return Figure("", alt, plot.draw, [note], min_width=plot.min_width)
-
-    @property
-    def _two_clusters(self) -> str:
-        return (
-            "Combined, the individually randomised part counts as only two clusters, so it adds "
-            "little to these tests." * bool(self._settings.individual)
-        )
 
     def _mean(self, record: Record) -> str:
         if "mean" not in record:
@@ -90,7 +87,7 @@ class ClusterLevelTables(ClusterRateTables):
         return f"{self._rate(record['mean'])} ({sd})"
 
     def _robustness_rows(self, group: str) -> list[Row]:
-        style, plan = self._style, self._needs("cluster_level")
+        style = self._style
         source, observed = self.results.part("cluster_level"), self.results.part("icc")
         icc: str | Cell = style.number(observed["icc"], 4)
         if "icc" not in observed:
@@ -98,15 +95,9 @@ class ClusterLevelTables(ClusterRateTables):
         rows = [
             Row(["t-test, as observed", icc, *self._test_cells(self._effect_in(source, group))], 1)
         ]
-        labels = {
-            f"icc_{side}": f"{side} limit of the ICC's {style.ci(plan.icc_level)}"
-            for side in ("lower", "upper")
-        }
-        labels |= {f"icc_{position}": "assumed ICC" for position in range(1, len(plan.icc) + 1)}
-        for name, label in labels.items():
-            if "icc" in (own := source.part(name).at(subgroup=group)):
-                cells = self._test_cells(self._effect_in(own, group))
-                rows.append(Row([f"t-test, {label}", style.number(own["icc"], 4), *cells], 1))
+        for label, own in self._other_iccs(group):
+            cells = self._test_cells(self._effect_in(own, group))
+            rows.append(Row([f"t-test, {label}", style.number(own["icc"], 4), *cells], 1))
         test = self._effect_in(self.results.part("permutation"), group)
         if "p" in test and self._shows_p:
             label = (
@@ -115,6 +106,31 @@ class ClusterLevelTables(ClusterRateTables):
             )
             p = style.p(test["p"], against=[self._settings.alpha])
             rows.append(Row([label, style.empty, style.empty, p], 1))
+        return rows
+
+    def _other_iccs(self, group: str) -> list[tuple[str, Record]]:
+        """The t-test under each correlation but the observed one, with where that came from."""
+        plan, source = self._needs("cluster_level"), self.results.part("cluster_level")
+        labels = {
+            f"icc_{side}": f"{side} limit of the ICC's {self._style.ci(plan.icc_level)}"
+            for side in ("lower", "upper")
+        }
+        labels |= {f"icc_{position}": "assumed ICC" for position in range(1, len(plan.icc) + 1)}
+        found = [(label, source.part(name).at(subgroup=group)) for name, label in labels.items()]
+        return [(label, own) for label, own in found if "icc" in own]
+
+    def _cluster_level_rows(self, group: str) -> list[ForestRow]:
+        style, source = self._style, self.results.part("cluster_level")
+        rows = [self._forest_row("Cluster-level t-test", source, self.results, group)]
+        for _, own in self._other_iccs(group):
+            row = self._forest_row(
+                f"If ICC = {style.number(own['icc'], 4)}", own, self.results, group
+            )
+            rows.append(replace(row, cells=(), indent=2))
+        test = self._effect_in(self.results.part("permutation"), group)
+        if "p" in test and self._shows_p:
+            p = style.p(test["p"], against=[self._settings.alpha])
+            rows.append(ForestRow("Permutation test", after=["", p], indent=1))
         return rows
 
     def _forest_row(self, label: str, source: Record, counts: Record, group: str) -> ForestRow:

@@ -41,7 +41,8 @@ class ClusterRateTables(ClusterRateWords):
         ]
         note = f"Under individual randomisation the same {settings.clusters} can be in both arms."
         notes = [self._strata_note, note * bool(settings.individual and self._treated)]
-        return Table("", [Column("", "text"), *columns], rows, [sentences(*notes)])
+        title = f"{headings[0]} and {self._page.plan.people}" + " by arm" * bool(self._treated)
+        return Table(title, [Column("", "text"), *columns], rows, [sentences(*notes)])
 
     @shows("table", "rates by stratum and arm")
     def estimates(self) -> Table:
@@ -121,7 +122,7 @@ class ClusterRateTables(ClusterRateWords):
             notes += ["Counts are rounded means over the imputed data sets." * imputed]
             cells = [self._arm_cell(model.at(term=arm)) for arm in self._trial.arms]
             ratios = [self._ratio_cell(self._effect_in(model, group)) for group in groups]
-            label = Cell(view._title, [*filter(None, notes)])
+            label = Cell("Main analysis" if view is self else view._title, [*filter(None, notes)])
             rows.append(Row([label, *cells, *ratios], role="total" if view is self else "body"))
         return Table("", columns, rows, [self._reading()])
 

@@ -26,6 +26,13 @@ class ClusterRateWords(ComparisonView[Settings]):
     def _clustered_parts(self) -> list[str]:
         return [group for group in parts(self._settings) if group != BY_INDIVIDUAL]
 
+    @property
+    def _two_clusters(self) -> str:
+        return (
+            "At cluster level the individually randomised part counts as only two clusters, so it "
+            "adds little." * bool(self._settings.individual)
+        )
+
     def _part_label(self, group: str) -> str:
         return group or ("Both parts combined" if self._settings.individual else "All")
 
@@ -113,9 +120,13 @@ class ClusterRateWords(ComparisonView[Settings]):
         if self._not_combined:
             return f"{self._not_combined} No conclusion is drawn for the trial as a whole."
         found = self._effect_in(self._model(), "").conclusion
-        return verdicts.superiority(
+        verdict = verdicts.superiority(
             found, arm, self._control, self._quantity, self._settings.alternative
         )
+        met = (
+            f"The crude proportions favour the {arm} arm in both parts, as combining them requires."
+        )
+        return sentences(met * (self._settings.combine != "always"), verdict)
 
     def _headline(self) -> str:
         headline = super()._headline()
@@ -126,7 +137,12 @@ class ClusterRateWords(ComparisonView[Settings]):
         if "p" not in own:
             return headline
         p = self._style.p_text(own["p"], against=[self._settings.alpha])
-        return f"{headline} As a check, the cluster-level t-test gave {p}{self._in_part(group)}."
+        main, alpha = self._effect_in(self._model(), group), self._settings.alpha
+        doubt = "p" in main and main["p"] < alpha <= own["p"]
+        return (
+            f"{headline} The cluster-level t-test, a check on the model, "
+            f"{'did not confirm this: it ' * doubt}gave {p}{self._in_part(group)}."
+        ) + f" {self._two_clusters}" * (doubt and bool(self._two_clusters) and not group)
 
     def _cluster_level_findings(self) -> str:
         style, plan = self._style, self._needs("cluster_level")
