@@ -23,8 +23,8 @@ ROOT = Path(__file__).resolve().parents[1]
 SAPSTATS = [sys.executable, "-m", "sapstats"]
 SECONDS = {"colon": 15, "sano": 30}  # the others have 20
 PEER = (
-    "arguments <- commandArgs(TRUE); "
-    "rmarkdown::render('colon.Rmd', 'all', params = list(export = arguments[1]), quiet = TRUE)"
+    "arguments <- commandArgs(TRUE); rmarkdown::render('colon.Rmd', 'all', params = list(export = "
+    "arguments[1]), quiet = TRUE)"
 )
 
 

@@ -250,9 +250,9 @@ def safety_findings(found: Findings) -> str:
     style, own = found.style, found.results
     return (
         "Of those who tried to swallow the sponge, "
-        f"{style.fraction(own['affected'], own['attempted'])} "
-        f"had an adverse event within {style.exact(found.settings['event_days'])} days. Serious "
-        f"events, at any time, numbered {style.count(own['serious'])}."
+        f"{style.fraction(own['affected'], own['attempted'])} had an adverse event within "
+        f"{style.exact(found.settings['event_days'])} days. Serious events, at any time, numbered "
+        f"{style.count(own['serious'])}."
     )
 
 

@@ -47,7 +47,6 @@ def _refuse_split_clusters(run: Run[Any], rows: pd.DataFrame) -> None:
     for column, what in ((ARM, "both arms"), (STRATUM, "more than one stratum")):
         if len(split := found.index[found[column] > 1]):
             raise InputError(
-                f"{run.trial.definition.plan_name}, {run.place}: column {run.settings.cluster}: "
-                f"{', '.join(split[:5])} was randomised as a cluster, but has participants in "
-                f"{what}. Correct the export."
+                f"Column {run.settings.cluster}: {', '.join(split[:5])} was randomised as a "
+                f"cluster, but has participants in {what}. Correct the export."
             )

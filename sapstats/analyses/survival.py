@@ -95,7 +95,9 @@ class Survival(Comparison[Settings]):
         if self.settings.censor_at:
             within = censored_at(rows, self.settings.censor_at)[EVENT].sum()
             record.at(time=self.settings.censor_at).put(events=within)
-        for kind in self.derived.rules.roles if self.derived.rules else ():
+        # A kind of event can belong to one arm's treatment.
+        by_kind = self.derived.rules if self.run.trial.blinding != "coded" else None
+        for kind in by_kind.roles if by_kind else ():
             ended = causes[rows[ENDED_BY] == kind]
             for cause, statistic in enumerate(("censored", "events", "competing")):
                 if (self.followed[CAUSE][self.followed[ENDED_BY] == kind] == cause).any():

@@ -14,8 +14,7 @@ def notice(trial: Trial) -> Text:
         return run_in("Blinded report", "All arms are pooled, and none is compared with another.")
     text = (
         f"The arms are coded by letter at random, and {trial.arms[0]} is the reference whichever "
-        "it "
-        "is. So tests are two-sided, and no margin is applied. What could reveal the arms is "
+        "it is. So tests are two-sided, and no margin is applied. What could reveal the arms is "
         "withheld."
     )
     return run_in("Blinded report", sentences(text, *warnings(trial)))

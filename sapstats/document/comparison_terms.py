@@ -73,14 +73,6 @@ class ComparisonTerms(BaseView[S]):
         return ""
 
     @property
-    def _control(self) -> str:
-        return self._trial.arms[0]
-
-    @property
-    def _treated(self) -> tuple[str, ...]:
-        return self._trial.arms[1:]
-
-    @property
     def _margins(self) -> list[float]:
         """The margins on the scale of the model's own effect."""
         scale = "ratio" if self._measure.ratio else "difference"

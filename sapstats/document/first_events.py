@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 from typing import Any
 
-from sapstats.document.blocks import Display
+from sapstats.document.blocks import Display, Withheld
 from sapstats.document.page import Page
-from sapstats.document.view import view_of
+from sapstats.document.view import REVEALING, view_of
 from sapstats.errors import InputError
 from sapstats.tables.model import Column, Row, Table
 from sapstats.trial.endpoints import rules_for
@@ -14,14 +14,20 @@ from sapstats.trial.variables import capitalised
 TOTALS = {"events": "All events", "competing": "Competing events", "censored": "Censored"}
 NOTE = (
     "A participant is counted once for an endpoint, under the first event that ends follow-up; of "
-    "two that "
-    "count on one day, under the one listed first. A dash marks what the endpoint does not count."
+    "two that count on one day, under the one listed first. A dash marks what the endpoint does "
+    "not count."
 )
 
 
 def first_events(page: Page, names: Sequence[str]) -> Display:
     views = _derived(page, names)
-    plan, arms = page.plan, page.trial.arms
+    plan, arms, title = (
+        page.plan,
+        page.trial.arms,
+        "First events that make up each endpoint, by arm",
+    )
+    if page.trial.blinding == "coded" or any(view._withheld() for view in views):
+        return page.display(Withheld("table", title, REVEALING), "first-events")
     endpoints = [plan.endpoints[view._settings.endpoint] for view in views]
     shorts = [e.short or e.guideline or e.label for e in endpoints]
     rules = [rules_for(page.trial, view._settings.endpoint) for view in views]
@@ -42,7 +48,7 @@ def first_events(page: Page, names: Sequence[str]) -> Display:
             rows.append(Row([label, *counts], role="total" if statistic == "events" else "body"))
     columns = [Column("First event", "text")]
     columns += [Column(short, spanner=arm) for arm in arms for short in shorts]
-    table = Table("First events that make up each endpoint, by arm", columns, rows, [NOTE])
+    table = Table(title, columns, rows, [NOTE])
     populations = "; ".join(dict.fromkeys(view._population for view in views))
     planned = not any(view._name in page.study.unplanned for view in views)
     return page.display(table, "first-events", (), populations, planned)

@@ -76,6 +76,14 @@ class BaseView(Generic[S]):
         return self._page.study.run(self._name)
 
     @property
+    def _control(self) -> str:
+        return self._trial.arms[0]
+
+    @property
+    def _treated(self) -> tuple[str, ...]:
+        return self._trial.arms[1:]
+
+    @property
     def _title(self) -> str:
         return self._settings.title or self._default_title()
 

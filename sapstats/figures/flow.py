@@ -25,10 +25,10 @@ from sapstats.figures.theme import (
 if TYPE_CHECKING:
     import matplotlib.figure
 
-_BOX = Pen(ACCENT, 0.7, fill=WHITE, role="box")
-_ASIDE = Pen(RULE, 0.6, fill=STRIPE, role="box")
-_LINK = Pen(MUTED, 0.7, layer=1, role="link")
-_BAND = Pen("none", 0, fill=TINT, role="phase")
+BOX = Pen(ACCENT, 0.7, fill=WHITE, role="box")
+ASIDE = Pen(RULE, 0.6, fill=STRIPE, role="box")
+LINK = Pen(MUTED, 0.7, layer=1, role="link")
+BAND = Pen("none", 0, fill=TINT, role="phase")
 _BAND_WIDTH = 15.0
 # The length of the arrow to an exclusion box, and the least distance of a line from a box's side.
 _STUB = 10.0
@@ -182,7 +182,7 @@ class _Drawing:
             return ends, y
         name, size = " ".join(phase.split()), min(self.size, 8)
         band = Rect(EDGE, top, EDGE + _BAND_WIDTH, max(y, top + text_width(name, size, True) + 6))
-        self.canvas.rectangle(band, _BAND)
+        self.canvas.rectangle(band, BAND)
         self.canvas.upright_text(band.centre, band.middle, [name], size, bold=True, colour=ACCENT)
         return ends, band.bottom
 
@@ -240,7 +240,7 @@ class _Drawing:
         y += 0.75 * self.gap if hung or parents != count else self.gap
         for index, (x, top) in starts.items():
             if index in wanted or index in hung:
-                self.canvas.line(x, [top, y if index in wanted else hung[index]], _LINK)
+                self.canvas.line(x, [top, y if index in wanted else hung[index]], LINK)
         return [starts[i][0] if i in starts and i in wanted else None for i in range(count)], y
 
     def _draw_junction(
@@ -261,14 +261,12 @@ class _Drawing:
             places = {i: self._centre(i, count) - offset * self.spines[count] for i in children}
             if children:
                 bars.setdefault(children[0], []).extend([x, *places.values()])
-                self.canvas.line(x, [top, y], _LINK)
+                self.canvas.line(x, [top, y], LINK)
             elif parent in hung:
-                self.canvas.line(x, [top, hung[parent]], _LINK)
+                self.canvas.line(x, [top, hung[parent]], LINK)
             onward |= {i: (place, y) for i, place in places.items()}
         for across in bars.values():
-            self.canvas.line(
-                [min(across) - _LINK.width / 2, max(across) + _LINK.width / 2], y, _LINK
-            )
+            self.canvas.line([min(across) - LINK.width / 2, max(across) + LINK.width / 2], y, LINK)
         return onward
 
     def _draw_asides(
@@ -286,9 +284,9 @@ class _Drawing:
             right = right if count > 1 else min(right, left + natural)
             contents = self._contents(box, right - left)
             frame = Rect(left, top, right, top + contents.height)
-            self.canvas.rectangle(frame, _ASIDE)
+            self.canvas.rectangle(frame, ASIDE)
             contents.draw(self.canvas, frame, centred=False)
-            self.canvas.line([x, left - 4], frame.middle, _LINK)
+            self.canvas.line([x, left - 4], frame.middle, LINK)
             self.canvas.arrowhead(left, frame.middle, (1, 0), MUTED)
             arrows[index], bottom = frame.middle, max(bottom, frame.bottom)
         return arrows, bottom
@@ -307,14 +305,14 @@ class _Drawing:
             if text:
                 centre = self._centre(index, len(boxes))
                 frame = Rect(centre - width / 2, top, centre + width / 2, bottom)
-                self.canvas.rectangle(frame, _BOX)
+                self.canvas.rectangle(frame, BOX)
                 text.draw(self.canvas, frame, centred)
                 if entry is not None:
                     self.canvas.arrowhead(entry, top, (0, 1), MUTED)
             elif entry is not None:
                 onward, middle = self._exit(number, index), (top + bottom) / 2
                 self.canvas.line(
-                    [entry, entry, onward, onward], [top, middle, middle, bottom], _LINK
+                    [entry, entry, onward, onward], [top, middle, middle, bottom], LINK
                 )
             ends.append(bottom if text or entry is not None else None)
         return ends, bottom

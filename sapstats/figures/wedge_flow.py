@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 
 from sapstats.errors import InputError
 from sapstats.figures.canvas import Canvas, Pen, Rect
+from sapstats.figures.flow import ASIDE, BAND, BOX, LINK
 from sapstats.figures.lettering import longest_word, text_width, widest, wrap
 from sapstats.figures.theme import (
     ACCENT,
@@ -15,8 +16,6 @@ from sapstats.figures.theme import (
     MUTED,
     RULE,
     SHRINKING_SIZES,
-    STRIPE,
-    TINT,
     WHITE,
 )
 from sapstats.figures.wedge import condition_legend, condition_pen
@@ -24,11 +23,7 @@ from sapstats.figures.wedge import condition_legend, condition_pen
 if TYPE_CHECKING:
     import matplotlib.figure
 
-_BOX = Pen(ACCENT, 0.7, fill=WHITE, role="box")
-_ASIDE = Pen(RULE, 0.6, fill=STRIPE, role="box")
 _TOTAL = Pen(RULE, 0.6, fill=WHITE, role="box")
-_LINK = Pen(MUTED, 0.7, layer=1, role="link")
-_BAND = Pen("none", 0, fill=TINT, role="phase")
 _PAD, _GUTTER, _ARROW = 1.8, 3.0, 7.5
 _LEADING = 1.1
 
@@ -136,7 +131,7 @@ class _Drawing:
     def _draw_box(
         self, box: Sequence[str], left: float, top: float, width: float, pen: Pen, lines: int = 0
     ) -> Rect:
-        rows, aside = self._wrapped(box, width - 2 * _PAD * (pen is _ASIDE)), pen is _ASIDE
+        rows, aside = self._wrapped(box, width - 2 * _PAD * (pen is ASIDE)), pen is ASIDE
         frame = Rect(left, top, left + width, top + max(len(rows), lines) * self.step + 3 * _PAD)
         self.canvas.rectangle(frame, pen)
         for index, (line, bold) in enumerate(rows):
@@ -152,7 +147,7 @@ class _Drawing:
         return frame
 
     def _arrow(self, x: float, top: float, bottom: float) -> None:
-        self.canvas.line(x, [top, bottom], _LINK)
+        self.canvas.line(x, [top, bottom], LINK)
         self.canvas.arrowhead(x, bottom, (0, 1), MUTED)
 
     def _draw_enrolment(self) -> float:
@@ -162,8 +157,8 @@ class _Drawing:
         centre, span = (self.left + last.right) / 2, right - self.left
         natural = widest([*flow.assessed, *flow.randomised], self.size, True) + 10 * _PAD
         width = min(natural, 0.4 * span)
-        first = self._draw_box(flow.assessed, centre - width / 2, EDGE, width, _BOX)
-        second = self._draw_box(flow.randomised, first.left, first.bottom + 14, width, _BOX)
+        first = self._draw_box(flow.assessed, centre - width / 2, EDGE, width, BOX)
+        second = self._draw_box(flow.randomised, first.left, first.bottom + 14, width, BOX)
         self._arrow(centre, first.bottom, second.top)
         legend = condition_legend(flow.conditions, min(first.left - EDGE - 8, 120), self.size)
         legend.draw(canvas, EDGE, EDGE)
@@ -171,21 +166,21 @@ class _Drawing:
         if flow.excluded:
             left, y = first.right + 10, first.bottom + 5.5
             room = min(right - left, widest(flow.excluded, self.size, True) + 4 * _PAD)
-            aside = self._draw_box(flow.excluded, left, EDGE, room, _ASIDE, len(flow.assessed) + 2)
-            canvas.line([centre, left - 4], y, _LINK)
+            aside = self._draw_box(flow.excluded, left, EDGE, room, ASIDE, len(flow.assessed) + 2)
+            canvas.line([centre, left - 4], y, LINK)
             canvas.arrowhead(left, y, (1, 0), MUTED)
             bottom = max(bottom, aside.bottom)
-        canvas.line(centre, [second.bottom, bottom + 5], _LINK)
+        canvas.line(centre, [second.bottom, bottom + 5], LINK)
         return bottom + 5
 
     def _draw_sequences(self, y: float) -> float:
         boxes = self.flow.sequences
         columns = [self._column(index) for index in range(len(boxes))]
-        self.canvas.line([columns[0].centre - 0.35, columns[-1].centre + 0.35], y, _LINK)
+        self.canvas.line([columns[0].centre - 0.35, columns[-1].centre + 0.35], y, LINK)
         lines = max(len(self._wrapped(box, columns[0].width)) for box in boxes)
         for box, column in zip(boxes, columns, strict=True):
             self._arrow(column.centre, y, y + _ARROW)
-            frame = self._draw_box(box, column.left, y + _ARROW, column.width, _BOX, lines)
+            frame = self._draw_box(box, column.left, y + _ARROW, column.width, BOX, lines)
         last = self._column(len(boxes))
         self._draw_box(self.flow.total, last.left, frame.top, last.width, _TOTAL, lines)
         y = frame.bottom - self.step / 2
@@ -209,8 +204,8 @@ class _Drawing:
                 if first or top - ends[index] > _ARROW:
                     self._arrow(frame.centre, ends[index], top)
                 else:
-                    canvas.line(frame.centre, [ends[index], top], _LINK)
-                pen = _BOX if tally.condition is None else condition_pen(tally.condition, "box")
+                    canvas.line(frame.centre, [ends[index], top], LINK)
+                pen = BOX if tally.condition is None else condition_pen(tally.condition, "box")
                 self._draw_tally(tally, frame, places, pen)
                 ends[index] = bottom
         if total:
@@ -223,7 +218,7 @@ class _Drawing:
         lines = [*name, *period.dates.splitlines()]
         step = self.size * LEADING
         band = Rect(EDGE, top, EDGE + self.band, max(bottom, top + len(lines) * step + 2 * _PAD))
-        self.canvas.rectangle(band, _BAND)
+        self.canvas.rectangle(band, BAND)
         for index, line in enumerate(lines):
             y, bold = band.middle + (index - (len(lines) - 1) / 2) * step, index < len(name)
             colour = ACCENT if bold else MUTED

@@ -117,7 +117,7 @@ class ComparisonSettings(AnalysisSettings, Generic[M]):
     """An analysis that compares each arm with control."""
 
     role: Literal["primary", "secondary", "sensitivity", "exploratory", "descriptive"] = "secondary"
-    models: dict[Name, M] = Field(default={("unadjusted"): {}}, validate_default=True, min_length=1)  # type: ignore[assignment]
+    models: dict[Name, M] = Field(default={"unadjusted": {}}, validate_default=True, min_length=1)  # type: ignore[assignment]
     main_model: str = ""
     """The model that the conclusion rests on; by default, the first."""
     levels: Annotated[tuple[Probability, ...], BeforeValidator(listed), Field(min_length=1)] = (

@@ -51,8 +51,7 @@ def blinding_key(project: Project, trial: str, arms: Sequence[str]) -> BlindingK
     if not fits:
         raise InputError(
             f"{project.shown(path)} is not a key for this trial's arms. If an arm was renamed, "
-            "have "
-            "the key's holder rename it there. Deleting the file draws a new key, whose letters "
-            "need not match earlier coded reports."
+            "have the key's holder rename it there. Deleting the file draws a new key, whose "
+            "letters need not match earlier coded reports."
         )
     return key

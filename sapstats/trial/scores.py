@@ -44,9 +44,8 @@ def _checked(column: pd.Series, item: int, rules: Instrument) -> np.ndarray:
     if (wrong := ~np.isnan(values) & ~np.isin(values, range(lowest, highest + 1))).any():
         raise InputError(
             f"{rules.name}, row {column.index[wrong][0]}, column {column.name}: "
-            f"{values[wrong][0]:g} "
-            f"is not an answer from {lowest} to {highest}. Correct it, or declare it a missing "
-            "code."
+            f"{values[wrong][0]:g} is not an answer from {lowest} to {highest}. Correct it, or "
+            "declare it a missing code."
         )
     return values
 

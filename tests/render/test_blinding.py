@@ -16,7 +16,7 @@ from sapstats.errors import InputError
 from sapstats.render.pipeline import render
 from sapstats.trial.blinding_key import blinding_key
 from tests.command import contents, html_text, pdf_pages, word_text
-from tests.projects import NAME, people, rows, words, write_project
+from tests.projects import NAME, loaded, people, rows, words, write_project
 
 PLAN = """
 title: Zorvex against placebo
@@ -214,3 +214,17 @@ def test_an_analysis_outside_the_plan_is_blinded_too(tmp_path):
     ] == ["E"]
     assert set(trial.data().arm) == {"A", "B"}
     assert not {"tablets", "skipped"} & set(trial.data())
+
+
+def test_a_coded_report_does_not_split_an_endpoint_by_kind_of_event(tmp_path):
+    events = pd.DataFrame({"id": [1, 2], "event": ["Death", "Operation refused"], "day": [3, 4]})
+    plan = """
+    events: {time: day, last_contact: t}
+    endpoints: {dfs: {label: DFS, events: {Death: counts, Operation refused: counts}}}
+    analyses: {dfs: {kind: survival, endpoint: dfs}}
+    """
+    tables = {"people": people(arm=list("XYXY"), t=[9] * 4), "events": events}
+    for mode in ("", "coded"):
+        trial = loaded(tmp_path, tables, plan, blind=mode)
+        said = words(trial.analysis("dfs").estimates()) + words(trial.first_events("dfs"))
+        assert ("Operation refused" in said + trial.results().to_csv()) == (not mode)

@@ -170,8 +170,8 @@ class View(ComparisonView[Settings]):
             else "equally"
         )
         note = (
-            f"From the main model, with numbers at "
-            f"their means and the levels of factors weighted {averaged}."
+            "From the main model, with numbers at their means and the levels of factors weighted "
+            f"{averaged}."
         )
         cells = [scale.cell(means.at(term=arm), settings.level) for arm in self._trial.arms]
         return [Row([Cell(f"Adjusted mean ({self._style.ci(settings.level)})", [note]), *cells], 1)]

@@ -278,14 +278,6 @@ class View(BaseView[Settings]):
     def _scale(self) -> Scale:
         return Scale(self._style, effects.RISK_DIFFERENCE)
 
-    @property
-    def _control(self) -> str:
-        return self._trial.arms[0]
-
-    @property
-    def _treated(self) -> tuple[str, ...]:
-        return self._trial.arms[1:]
-
     def _default_title(self) -> str:
         return "Adverse events"
 

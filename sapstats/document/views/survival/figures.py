@@ -60,9 +60,8 @@ class SurvivalFigures(SurvivalWords):
         plot = PanelPlot(panels, decimal_mark=self._style.decimal_mark)
         note = (
             f"Model: {uncapitalised(self._model_label(model or self._settings.main))}. Under "
-            "proportional hazards "
-            "the smooth curve, shown with its 95% band, stays near the horizontal line of the "
-            "fitted effect."
+            "proportional hazards the smooth curve, shown with its 95% band, stays near the "
+            "horizontal line of the fitted effect."
         )
         return Figure(
             "",
