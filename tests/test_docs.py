@@ -13,7 +13,11 @@ import yaml
 from sapstats.document.options import Options
 from sapstats.document.report import load
 from sapstats.document.session import Session, fresh_session
+from sapstats.spec.data_spec import DataSpec
+from sapstats.spec.guideline import Guideline
 from sapstats.spec.project import Project
+from sapstats.spec.yaml_file import read_yaml
+from sapstats.style.style import Style
 from tests.projects import words
 from tests.reference import ROOT
 
@@ -109,3 +113,12 @@ def test_links_lead_somewhere(page):
         headings = re.findall(r"(?m)^#+ (.*)", target.read_text(encoding="utf-8")) if anchor else []
         slugs = [re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings]
         assert not anchor or anchor in slugs, f"{file}#{anchor}"
+
+
+@pytest.mark.parametrize(
+    ("page", "model"), [("data-spec", DataSpec), ("endpoints", Guideline), ("styles", Style)]
+)
+def test_an_example_of_a_whole_file_is_valid(page, model, tmp_path):
+    (block,) = (b for b in blocks(ROOT / "docs" / f"{page}.md", "yaml") if not PLACE.match(b))
+    (tmp_path / "example.yml").write_text(block, encoding="utf-8")
+    assert read_yaml(tmp_path / "example.yml", model, page).model_fields_set

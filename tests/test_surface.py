@@ -27,7 +27,7 @@ from tests.reference import ROOT
 
 # Of these classes, only some members are promised.
 PROMISED = {
-    "Export": ["query", "raise_faults", "refuse"],
+    "Export": ["identifiers", "query", "raise_faults", "refuse"],
     "InputError": [],
     "NotEstimable": [],
 }

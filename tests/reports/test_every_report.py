@@ -82,3 +82,16 @@ def test_the_manifest_names_the_inputs_and_no_path_of_the_machine(folder):
     for name, content in contents(folder).items():
         assert str(ROOT).encode() not in content, name
         assert str(folder).encode() not in content, name
+
+
+def test_no_identifier_is_outside_the_confidential_folder(folder):
+    sets = (pd.read_csv(path, dtype=str) for path in (folder / "confidential" / "data").iterdir())
+    identifiers = {name for frame in sets if "id" in frame for name in frame.id}
+    assert len(identifiers) > 100
+    # A short number, such as patient 315, cannot be told from a count.
+    telling = {name for name in identifiers if len(name) > 4}
+    results = (
+        pd.read_csv(folder / "results.csv", dtype=str).drop(columns="value").to_csv(index=False)
+    )
+    for text in (html_text(folder / "report.html"), results):
+        assert not telling & set(re.findall(r"[\w-]+", text))
