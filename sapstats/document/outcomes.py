@@ -38,6 +38,10 @@ class OutcomeTable:
         # What the arms' results are heads their columns, if it is the same in every row.
         kinds = {view._arm_result(self.arms[0])[1] for view in views}
         self.results = capitalised(kinds.pop()) if len(kinds) == 1 else ""
+        # Effects of different kinds in one column are each named beside it.
+        alike = len({view._settings.level for view in views}) == 1
+        alike &= self.models == [""] and not any(map(_decided_by_difference, views))
+        self.measures = alike and len({_effect_heading(view, "") for view in views}) > 1
 
     def table(self, title: str) -> Table:
         columns = [Column("Outcome", "text")]
@@ -45,6 +49,7 @@ class OutcomeTable:
             columns.append(Column(self.results or "Result"))
         else:
             columns += [Column(arm, spanner=self.results) for arm in self.arms]
+        columns += [Column("Measure", "text")] * self.measures
         for model in self.models:
             labels = (v._model_label(model) for v in self.views if model in v._settings.models)
             spanner = next(labels, "")
@@ -75,7 +80,7 @@ class OutcomeTable:
             compared = [cell for arm in treated for cell in self._compared(view, arm)]
             below = [row for arm in treated for row in self._difference(view, arm, 1)]
             return [Row([label, *results.values(), *compared]), *below]
-        reference = ["Reference", *[""] * self.with_p] * len(self.models)
+        reference = [""] * self.measures + ["Reference", *[""] * self.with_p] * len(self.models)
         rows = [Row([label], role="group"), Row([control, results[control], *reference], 1)]
         for arm in treated:
             rows.append(Row([arm, results[arm], *self._compared(view, arm)], 1))
@@ -110,7 +115,7 @@ class OutcomeTable:
         return notes
 
     def _compared(self, view: View, arm: str) -> list[str | Cell]:
-        cells: list[str | Cell] = []
+        cells: list[str | Cell] = [view._model_scale("").heading] if self.measures else []
         for model in self.models:
             if not _has(view, model):
                 cells += [self.style.empty] * (1 + self.with_p)
@@ -118,7 +123,7 @@ class OutcomeTable:
             record, level = view._model(model).at(term=arm), view._settings.level
             (cell,) = view._effect_cells(record, view._model_scale(model), [level], view._margins)
             heading = _effect_heading(view, model)
-            if heading != self._heading(model) and isinstance(cell, str):
+            if not self.measures and heading != self._heading(model) and isinstance(cell, str):
                 cell = Cell(cell, [heading.replace("\n", " ") + "."])
             p = "" if _decided_by_difference(view) else _p(view, arm, model or view._settings.main)
             cells += [cell, *[p] * self.with_p]

@@ -16,7 +16,7 @@ PACKAGES = {
     "scipy": "Distributions and optimisation",
     "pandas": "Data handling",
     "lifelines": "Second opinion on Cox models",
-    "statsmodels": "Statistical methods",
+    "statsmodels": "Holm adjustment",
     "matplotlib": "Figures",
     "great-tables": "HTML tables",
 }

@@ -144,3 +144,11 @@ def test_identifiers_never_reach_a_table(tmp_path):
         loaded(
             tmp_path, people(arm=list("AB")), "analyses: {b: {kind: summary, variables: id}}"
         ).analysis("b").table()
+
+
+def test_effects_of_different_kinds_are_named_beside_their_column(tmp_path):
+    frame = people(arm=list("AAABBB"), dose=[1, 2, 3, 3, 4, 5], ill=[True, False, False] * 2)
+    plan = "analyses: {dose: {kind: continuous, outcome: dose}, ill: {kind: binary, outcome: ill}}"
+    dose, ill = rows(loaded(tmp_path, frame, plan).outcomes())
+    assert (dose[3], dose[4][:3]) == ("Mean difference", "2.0")
+    assert (ill[3], ill[4][:4]) == ("Odds ratio", "1.00")

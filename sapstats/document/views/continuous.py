@@ -226,9 +226,7 @@ class View(ComparisonView[Settings]):
         part = self.results.part("change") if baseline else self.results
         means = [
             f"{style.number(own['mean'], self._describer.digits)}{unit} (SD "
-            f"{style.number(own['sd'], self._describer.digits)})"
-            + f" with {arm}"
-            * bool(self._treated)
+            f"{style.number(own['sd'], self._describer.digits)})" + self._in(arm)
             for arm in arms
             if "mean" in (own := part.at(term=arm))
         ]
