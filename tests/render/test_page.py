@@ -9,6 +9,7 @@ from PIL import Image
 from sapstats.document.session import Session
 from sapstats.render.execute import execute
 from sapstats.render.typeset import typeset
+from sapstats.spec.project import Project
 from tests.reference import ROOT
 from tests.render.documents import SAMPLE, needs_quarto, pdf_pages
 
@@ -150,3 +151,24 @@ def test_every_printed_page_is_marked(visit, tmp_path):
     pages = pdf_pages(tmp_path / "printed.pdf")
     assert len(pages) > 3
     assert all("SIMULATED DATA" in page and "Save as" not in page for page in pages)
+
+
+@pytest.mark.skipif(not AXE.is_file(), reason="axe-core is absent: run npm install")
+@pytest.mark.parametrize("trial", Project(ROOT).trials())
+def test_each_trial_on_a_phone_asks_for_nothing_and_has_no_serious_finding(
+    browser, rendered, trial
+):
+    address, requests = (rendered(trial) / "report.html").as_uri(), []
+    page = browser.new_page(viewport=PHONE, offline=True)
+    page.on("request", lambda request: requests.append(request.url))
+    page.on("pageerror", requests.append)
+    page.goto(address)
+    assert page.evaluate("document.documentElement.scrollWidth") == PHONE["width"]
+    page.add_script_tag(content=AXE.read_text(encoding="utf-8"))
+    # Colours are the same in every report, and are slow to measure in a long one.
+    options = "{rules: {'color-contrast': {enabled: false}}, resultTypes: ['violations']}"
+    found = page.evaluate(f"axe.run({options}).then(result => result.violations)")
+    page.close()
+    assert [url for url in requests if not str(url).startswith("data:")] == [address]
+    serious = [fault for fault in found if fault["impact"] in ("serious", "critical")]
+    assert [(fault["id"], fault["nodes"][0]["html"][:200]) for fault in serious] == []
