@@ -1,4 +1,4 @@
-"""Time whole commands: python benchmarks/reports.py [start] [render] [peer] [scale]
+"""Time whole commands: python benchmarks/reports.py [start] [render] [peer] [scale] [calibrate]
 
 Times are on the clock, from the start of a new process, so run this on an idle machine. Memory is
 the peak sum over the process and its children. The peer needs R with rmarkdown, survminer,
@@ -113,8 +113,17 @@ def scale(work: Path) -> None:
         line(f"`{trial}` at ten times its size", found, "10, 2 GB", ratio <= 10 and memory < 2)
 
 
+def calibrations(work: Path) -> None:
+    """Both scenarios of 200 replicates are a fifth of the work of one of 2,000."""
+    for trial in ("senomac", "menac", "sano", "best3"):
+        minutes = 5 * measure([*SAPSTATS, "calibrate", trial, "--replicates", "200"]).seconds / 60
+        found = f"{minutes:.1f} min, scaled from 400"
+        line(f"`{trial}`, 2,000 replicates", found, "10 min", minutes <= 10)
+
+
 if __name__ == "__main__":
     parts = {"start": start, "render": renders, "peer": peer, "scale": scale}
+    parts |= {"calibrate": calibrations}
     print("| Work | Measured | Goal, at most | |\n|---|---|---|---|")
     with tempfile.TemporaryDirectory() as folder:
         for name in sys.argv[1:] or parts:

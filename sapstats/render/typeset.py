@@ -1,5 +1,6 @@
 """Typeset an executed document in each format, with Quarto or with its tools directly."""
 
+import os
 import re
 import shutil
 from collections.abc import Iterable, Sequence
@@ -51,8 +52,13 @@ def typeset(
     final = front is not None and front.status == "FINAL"
     (executed.folder / "report.md").write_text(executed.markdown, encoding="utf-8", newline="\n")
     install_templates(executed.folder / "templates", word="docx" in formats)
-    with ThreadPoolExecutor(len(FORMATS) + 1) as pool:
-        runs = [pool.submit(tools.convert, executed.folder, name, final) for name in formats]
+    # Each Pandoc holds 200 MB, so no more run than there are cores. The PDF takes longest.
+    with ThreadPoolExecutor(min(len(FORMATS), os.cpu_count() or 1)) as pool:
+        started = {
+            name: pool.submit(tools.convert, executed.folder, name, final)
+            for name in sorted(formats, key=lambda name: name != "pdf")
+        }
+        runs = [started[name] for name in formats]
         versions = pool.submit(tools.versions)
         warnings = [*executed.warnings, *_check_glyphs(executed, formats, final)]
         try:
