@@ -17,6 +17,7 @@ from pydantic import BaseModel
 import sapstats
 from sapstats.cli.app import app
 from sapstats.document import views
+from sapstats.render import quarto
 from sapstats.results.ledger import Record
 from sapstats.spec.data_spec import DataSpec
 from sapstats.spec.guideline import Guideline
@@ -61,6 +62,8 @@ def members(name, owner):
 
 
 def python():
+    # Each project's reports/_quarto_hook.py calls this.
+    yield call("render.quarto.hook", quarto.hook)
     for name in sapstats.__all__:
         item = getattr(sapstats, name)
         yield from [name, *members(name, item)] if inspect.isclass(item) else [call(name, item)]

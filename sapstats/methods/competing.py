@@ -45,10 +45,6 @@ class IncidenceCurve(StepCurve):
     def probability(self) -> Floats:
         return self.incidence
 
-    @property
-    def n_competing(self) -> int:
-        return int(self.competing.sum())
-
 
 @dataclass(frozen=True)
 class GrayTest(ChiSquared):

@@ -1,4 +1,4 @@
-"""Wilcoxon's signed-rank and rank-sum tests. SciPy's exact p values ignore ties; these do not."""
+"""Wilcoxon's signed-rank test. SciPy's exact p value ignores ties; this one does not."""
 
 import math
 from dataclasses import dataclass
@@ -17,7 +17,7 @@ from sapstats.methods.model_data import require_choice
 Method = Literal["normal_corrected", "normal", "exact"]
 
 _METHODS = ("normal_corrected", "normal", "exact")
-_MOST_EXACT_PAIRS, _MOST_EXACT_VALUES = 1000, 200
+_MOST_EXACT_PAIRS = 1000
 
 
 @dataclass(frozen=True)
@@ -28,16 +28,6 @@ class SignedRank:
     p: float
     n: int
     zeros: int
-    missing: int
-
-
-@dataclass(frozen=True)
-class RankSum:
-    """`w` is Mann and Whitney's count of pairs in which the first group is higher, ties as half."""
-
-    w: float
-    p: float
-    n: int
     missing: int
 
 
@@ -62,24 +52,6 @@ def signed_rank(
     else:
         p = _normal(v - ranks.sum() / 2, float(ranks @ ranks) / 4, method)
     return SignedRank(v, p, len(values), n_zeros, missing)
-
-
-def rank_sum(first: ArrayLike, second: ArrayLike, method: Method = "normal_corrected") -> RankSum:
-    """Two-sided: the chance of a rank sum at least as far from its expectation."""
-    require_choice("method", method, _METHODS)
-    (a, missing_a), (b, missing_b) = observed(first), observed(second)
-    if not len(a) or not len(b):
-        raise NotEstimable("a group has no participants with data")
-    ranks = _ranks(_without_rounding_error(np.concatenate([a, b])))
-    if np.ptp(ranks) == 0:
-        raise NotEstimable("the outcome does not vary")
-    w = float(ranks[: len(a)].sum()) - len(a) * (len(a) + 1) / 2
-    distance = w - len(a) * len(b) / 2
-    if method == "exact":
-        p = _exact_sum(ranks, min(len(a), len(b)), distance)
-    else:
-        p = _normal(distance, len(a) * len(b) * ranks.var() / (len(ranks) - 1), method)
-    return RankSum(w, p, len(ranks), missing_a + missing_b)
 
 
 def _without_rounding_error(values: Floats) -> Floats:
@@ -109,16 +81,3 @@ def _exact_signed(ranks: Floats, v: float) -> float:
         tail[rank:] += tail[:-rank]
         tail /= 2
     return min(2 * float(tail.sum()), 1.0)
-
-
-def _exact_sum(ranks: Floats, size: int, distance: float) -> float:
-    if len(ranks) > _MOST_EXACT_VALUES:
-        raise NotEstimable("there are too many participants for an exact test")
-    doubled = np.sort(2 * ranks).astype(int)
-    # ways[k, s] counts the sets of k values whose doubled ranks add up to s.
-    ways = np.zeros((size + 1, doubled[-size:].sum() + 1))
-    ways[0, 0] = 1
-    for rank in doubled:
-        ways[1:, rank:] += ways[:-1, :-rank]
-    extreme = np.abs(np.arange(ways.shape[1]) - size * (len(ranks) + 1)) >= 2 * abs(distance)
-    return min(float(ways[size, extreme].sum() / ways[size].sum()), 1.0)

@@ -57,14 +57,6 @@ class StepCurve(ABC):
         position = np.searchsorted(self.times, t)
         return int(self.at_risk[position]) if position < len(self.times) else 0
 
-    def n_censored(self, t: float) -> int:
-        """The number censored up to and including `t`."""
-        return int(self.censored[self.times <= t].sum())
-
-    def n_events_by(self, t: float) -> int:
-        """The number of events up to and including `t`."""
-        return int(self.events[self.times <= t].sum())
-
     def band(self, level: float = 0.95, transform: Transform = "log-log") -> tuple[Floats, Floats]:
         """Pointwise limits. On the log-log scale there are none (NaN) at 0 or 1."""
         return _limits(self.probability, self.se, level, transform)

@@ -4,24 +4,10 @@ lifelines has Freedman's sample size only, for a two-sided test, and gives no nu
 """
 
 import math
-from dataclasses import dataclass
 
 from scipy import special
 
 from sapstats.errors import InputError
-
-
-@dataclass(frozen=True)
-class SampleSize:
-    """Participants in each arm, rounded up, and the unrounded events that they must yield."""
-
-    control: int
-    treated: int
-    events: float
-
-    @property
-    def total(self) -> int:
-        return self.control + self.treated
 
 
 def equivalent_hazard_ratio(*, control: float, treated: float) -> float:
@@ -44,17 +30,6 @@ def schoenfeld_events(
     """Schoenfeld (1983). `allocation` is the number treated for each control."""
     z = _distance(hazard_ratio, alpha, power, allocation)
     return (z * (1 + allocation) / math.log(hazard_ratio)) ** 2 / allocation
-
-
-def sample_size(
-    events: float, *, control: float, treated: float, allocation: float = 1.0
-) -> SampleSize:
-    """The participants who yield `events`, given each arm's survival at the end of follow-up."""
-    _require_shares(control=control, treated=treated)
-    controls = events / (1 - control + allocation * (1 - treated))
-    # Rounded first, so that a whole number with floating-point dust is not raised by one.
-    in_control, in_treated = (math.ceil(round(n, 9)) for n in (controls, allocation * controls))
-    return SampleSize(in_control, in_treated, events)
 
 
 def _distance(hazard_ratio: float, alpha: float, power: float, allocation: float) -> float:

@@ -76,17 +76,6 @@ def project_files() -> dict[str, str]:
     return {"_quarto.yml": _PROJECT + formats, HOOK: _HOOK}
 
 
-def write_quarto_project(folder: Path) -> list[Path]:
-    """Give a folder what plain Quarto needs, and return the new files. None is overwritten."""
-    written = []
-    for name, text in project_files().items():
-        if not (path := folder / name).exists():
-            path.parent.mkdir(parents=True, exist_ok=True)
-            path.write_text(text, encoding="utf-8", newline="\n")
-            written.append(path)
-    return written
-
-
 def hook() -> None:
     """The project's pre-render and post-render step. Quarto runs it in the project's folder."""
     if sys.argv[1] == "before":

@@ -20,7 +20,7 @@ def test_incidence_at_a_time_with_no_event():
 
 def test_a_competing_event_is_neither_an_event_nor_censored():
     curve = cumulative_incidence([1, 2, 3], [1, 2, 0])
-    assert (curve.n_events, curve.n_competing, curve.n_censored(3)) == (1, 1, 1)
+    assert (curve.n_events, curve.competing.sum(), curve.censored.sum()) == (1, 1, 1)
 
 
 def test_no_estimate_after_the_last_follow_up_unless_nobody_is_left():

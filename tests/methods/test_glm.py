@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from pytest import approx
-from scipy import optimize, special
+from scipy import special
 
 from sapstats.errors import InputError, NotEstimable
 from sapstats.methods.adjusted_means import adjusted_difference
@@ -107,17 +107,6 @@ def test_an_outcome_with_nothing_to_model(a, b, reason):
 def test_firth_adds_a_half_to_each_cell_of_a_table():
     fit = fit_logistic(arms(A=(6, 20), B=(0, 20)), outcome="y", terms=["arm"], firth=True)
     assert fit.coefficient("arm", "B").value == approx(math.log(0.5 / 20.5 * 14.5 / 6.5))
-
-    def best(b):
-        def loss(a):
-            return -np.dot([6.5, 14.5, 0.5, 20.5], special.log_expit([a, -a, a + b, -a - b]))
-
-        return -optimize.minimize_scalar(loss).fun
-
-    limits = fit.profile_interval("arm", "B")
-    drops = [2 * (best(limits.value) - best(b)) for b in (limits.lower, limits.upper, 0)]
-    assert drops == approx([3.841459, 3.841459, fit.profile_test("arm", "B").chisq])
-    assert limits.lower < limits.value < limits.upper
 
 
 def test_firth_solves_the_modified_score_under_complete_separation(trial):

@@ -6,10 +6,9 @@ from pytest import approx
 from scipy import stats
 
 from sapstats.errors import NotEstimable
-from sapstats.methods.signed_rank import rank_sum, signed_rank
+from sapstats.methods.signed_rank import signed_rank
 
 DIFFERENCES = np.array([0, 0, 1, -1, 2, 2, 2, -3, 4, 4, 7])
-FIRST, SECOND = [1, 2, 2, 3, 5, 5, 2], [2, 5, 6, 6]
 
 
 @pytest.mark.parametrize("zeros", ["wilcoxon", "pratt"])
@@ -25,15 +24,6 @@ def test_the_exact_test_is_the_enumeration_of_all_signs(zeros):
 def test_normal_approximations_agree_with_scipy():
     pratt = stats.wilcoxon(DIFFERENCES, zero_method="pratt", correction=True, method="approx")
     assert signed_rank(DIFFERENCES, zeros="pratt").p == approx(pratt.pvalue)
-    ours = rank_sum(FIRST, [*SECOND, None])
-    assert (ours.w, ours.p) == approx(tuple(stats.mannwhitneyu(FIRST, SECOND, method="asymptotic")))
-    assert (ours.n, ours.missing) == (11, 1)
-
-
-def test_the_exact_rank_sum_test_is_the_enumeration_of_all_splits():
-    centred = stats.rankdata(FIRST + SECOND) - 6
-    totals = np.array([sum(group) for group in itertools.combinations(centred, 4)])
-    assert rank_sum(FIRST, SECOND, "exact").p == approx(np.mean(abs(totals) >= centred[7:].sum()))
 
 
 def test_rounding_error_does_not_break_a_tie():

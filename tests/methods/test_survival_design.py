@@ -5,7 +5,6 @@ from sapstats.errors import InputError
 from sapstats.methods.survival_design import (
     equivalent_hazard_ratio,
     freedman_events,
-    sample_size,
     schoenfeld_events,
 )
 
@@ -18,15 +17,6 @@ def test_margins_of_senomac_and_sano(control, treated, ratio):
     assert round(equivalent_hazard_ratio(control=control, treated=treated), 4) == ratio
 
 
-@pytest.mark.parametrize(
-    ("alpha", "deaths", "digits", "per_arm"), [(0.05, 190.13, 2, 1312), (0.1, 138.6, 1, 957)]
-)
-def test_senomac_sample_size(alpha, deaths, digits, per_arm):
-    size = sample_size(freedman_events(1.44, alpha=alpha, power=0.8), control=0.94, treated=0.915)
-    assert round(size.events, digits) == deaths
-    assert (size.control, size.treated, size.total) == (per_arm, per_arm, 2 * per_arm)
-
-
 def test_schoenfeld_on_paper():
     # 4 × (1.95996 + 1.28155)² / log(2)², and 9/8 of that at two to one.
     assert schoenfeld_events(0.5, alpha=0.025, power=0.9) == approx(87.48, abs=0.005)
@@ -37,8 +27,6 @@ def test_naming_the_arms_the_other_way_round_changes_nothing():
     design = {"alpha": 0.025, "power": 0.9}
     events = freedman_events(0.5, **design, allocation=2)
     assert events == approx(freedman_events(2, **design, allocation=0.5))
-    size = sample_size(90, control=0.5, treated=0.8, allocation=2)
-    assert (size.control, size.treated) == (100, 200)
 
 
 def test_impossible_designs():

@@ -16,7 +16,7 @@ from sapstats.document.blocks import Display, Text
 from sapstats.document.session import Session
 from sapstats.errors import InputError
 from sapstats.render.execute import execute
-from sapstats.render.quarto import project_files, write_quarto_project
+from sapstats.render.quarto import project_files
 from sapstats.render.typeset import choose_engine, typeset, typeset_blocks
 from tests.reference import ROOT
 from tests.render.documents import (
@@ -46,7 +46,9 @@ def out(request, tmp_path_factory):
         assert (result.engine, result.warnings) == (request.param, ())
         assert all(result.versions.values())
         return folder / "out"
-    write_quarto_project(folder)
+    for name, text in project_files().items():
+        (folder / name).parent.mkdir(parents=True, exist_ok=True)
+        (folder / name).write_text(text, encoding="utf-8")
     (folder / "reports/sample").mkdir()
     shutil.copyfile(SAMPLE, folder / "reports/sample/report.qmd")
     env = os.environ | {"QUARTO_PYTHON": sys.executable, "PYTHONPATH": str(ROOT)}
@@ -241,9 +243,3 @@ def test_the_engine_without_quarto(monkeypatch):
 def test_this_project_has_the_files_that_a_new_one_gets():
     for name, text in project_files().items():
         assert (ROOT / name).read_text(encoding="utf-8") == text
-
-
-def test_a_users_quarto_file_is_kept(tmp_path):
-    (tmp_path / "_quarto.yml").write_text("mine", encoding="utf-8")
-    assert write_quarto_project(tmp_path) == [tmp_path / "reports/_quarto_hook.py"]
-    assert (tmp_path / "_quarto.yml").read_text(encoding="utf-8") == "mine"
