@@ -94,7 +94,8 @@ def supported(rows: pd.DataFrame) -> list[str]:
             else "inconclusive"
         ]
     p = next(
-        (values[name, ""] for name in ("p_holm", "p_one_sided", "p") if (name, "") in values), None
+        (values[name, ""] for name in ("p_adjusted", "p_one_sided", "p") if (name, "") in values),
+        None,
     )
     if p is None or pd.isna(p) or ("estimate", "") not in values:
         return []

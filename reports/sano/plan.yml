@@ -199,9 +199,9 @@ analyses:
     kind: stepped_wedge
     clause: [4.2, 6.1, 6.3]
     population: itt
-    clusters: centres
+    cluster_table: centres
     cluster: site
-    cluster_label: centres
+    clusters: centres
     opened: opened
     crossover: crossover
     excluded: left_out

@@ -88,10 +88,13 @@ def _design(run: Run[Settings]) -> Wedge:
     trial, settings = run.trial, run.settings
     if len(trial.allocations) != 2:
         raise trial.fault(f"{run.place}: a stepped wedge has two arms.")
-    table, record = trial.table(settings.clusters), run.record.part("clusters").at(population="")
+    table, record = (
+        trial.table(settings.cluster_table),
+        run.record.part("clusters").at(population=""),
+    )
     names = as_factor(trial.column(table, settings.cluster, run.place)).astype(object)
     unnamed = names.isna() | names.duplicated(keep=False)
-    trial.refuse(settings.clusters, unnamed, settings.cluster, "is empty or repeated")
+    trial.refuse(settings.cluster_table, unnamed, settings.cluster, "is empty or repeated")
     record.put(assessed=len(table))
     if settings.excluded:
         reasons = trial.factor(table, settings.excluded, run.place)
@@ -101,13 +104,13 @@ def _design(run: Run[Settings]) -> Wedge:
         table = table[reasons.isna()]
     record.put(randomised=len(table), excluded=record["assessed"] - len(table))
     opened, crossover = (
-        _dates(run, table, settings.clusters, name)
+        _dates(run, table, settings.cluster_table, name)
         for name in (settings.opened, settings.crossover)
     )
     early = crossover < opened
-    trial.refuse(settings.clusters, early, settings.crossover, "is before the cluster opened")
+    trial.refuse(settings.cluster_table, early, settings.crossover, "is before the cluster opened")
     if table.empty:
-        raise trial.fault(f"{run.place}: no cluster in `{settings.clusters}` was randomised.")
+        raise trial.fault(f"{run.place}: no cluster in `{settings.cluster_table}` was randomised.")
     opened, crossover = (d.set_axis(names[table.index]).sort_index() for d in (opened, crossover))
     starts = sorted({opened.min(), *crossover})
     crosses = crossover.map({start: n + 1 for n, start in enumerate(starts)})

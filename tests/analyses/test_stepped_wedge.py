@@ -10,8 +10,9 @@ populations:
   all: {label: Allocated, within: seen, exclude: [{if: declined, reason: Declined}]}
   seen: {label: Screened}
 analyses:
-  steps: {kind: stepped_wedge, clusters: sites, cluster: site, opened: opened, crossover: crossover,
-    excluded: left_out, date: entered, screened: seen, not_received: why, cluster_label: sites%s}
+  steps: {kind: stepped_wedge, cluster_table: sites, cluster: site, opened: opened,
+    crossover: crossover, excluded: left_out, date: entered, screened: seen, not_received: why,
+    clusters: sites%s}
 """
 # Site, day of entry, arm, declined, and why the allocation was not received.
 ENTRIES = [

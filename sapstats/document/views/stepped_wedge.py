@@ -49,7 +49,7 @@ class View(BaseView[Settings]):
 
     def chart(self) -> Display:
         """Each cluster's condition and number allocated, period by period."""
-        title = f"{self._title}: {self._settings.cluster_label} by period"
+        title = f"{self._title}: {self._settings.clusters} by period"
         return self._display("figure", "chart", title, self._chart)
 
     def screening(self) -> Display:
@@ -61,7 +61,7 @@ class View(BaseView[Settings]):
 
     def diagram(self) -> Blocks:
         """The CONSORT diagram by sequence and period, in as many figures as it needs."""
-        title = f"Flow of {self._settings.cluster_label} and {self._page.plan.people}"
+        title = f"Flow of {self._settings.clusters} and {self._page.plan.people}"
         title += " by sequence and period"
         parts: list[Any] = [None] if self._withheld() else self._parts()
 
@@ -91,10 +91,10 @@ class View(BaseView[Settings]):
         return control, intervention
 
     def _clusters(self, n: float) -> str:
-        return counted(self._style, n, self._settings.cluster_label)
+        return counted(self._style, n, self._settings.clusters)
 
     def _findings(self) -> str:
-        style, wedge, name = self._style, self._wedge, self._settings.cluster_label
+        style, wedge, name = self._style, self._wedge, self._settings.clusters
         clusters = self.results.part("clusters").at(population="")
         sizes = self.results.at(outcome="analysed", term=OVERALL)
         variance = f", variance {style.number(sizes['variance'], 1)}" * ("variance" in sizes)
@@ -145,7 +145,7 @@ class View(BaseView[Settings]):
             "A blank means not taking part." * any(None in row.conditions for row in rows),
             self._contradictions(),
         )
-        alt = f"Chart of {self._settings.cluster_label} by period. {self._findings()}"
+        alt = f"Chart of {self._settings.clusters} by period. {self._findings()}"
         return Figure("", alt, plot.draw, [note], min_width=plot.min_width)
 
     def _screening(self) -> Table:
@@ -163,7 +163,7 @@ class View(BaseView[Settings]):
             return [r for n in names for r in row(n, record.at(subgroup=f"cluster={n}"), 1, "body")]
 
         trial, earlier = self.results.part("recruitment"), self.results.part("lead_in")
-        rows = row(f"All {self._settings.cluster_label}", trial)
+        rows = row(f"All {self._settings.clusters}", trial)
         for number, clusters in wedge.sequences.items():
             rows += row(f"Sequence {number}", trial.at(subgroup=f"sequence={number}"))
             rows += members(trial, clusters)
@@ -235,7 +235,7 @@ class View(BaseView[Settings]):
         return Tally(lines, int(period >= wedge.crosses[wedge.sequences[sequence][0]]))
 
     def _diagram(self, sequences: list[int], periods: list[int | None]) -> Figure:
-        wedge, name = self._wedge, self._settings.cluster_label
+        wedge, name = self._wedge, self._settings.clusters
         clusters = self.results.part("clusters").at(population="")
         excluded = [f"Excluded: {self._clusters(clusters['excluded'])}"] + [
             f"{reason}: {self._style.count(n)}"
@@ -265,7 +265,7 @@ class View(BaseView[Settings]):
         return Figure("", alt, plot.draw, [self._diagram_note()], min_width=plot.min_width)
 
     def _diagram_note(self) -> str:
-        settings, plan, name = self._settings, self._page.plan, self._settings.cluster_label
+        settings, plan, name = self._settings, self._page.plan, self._settings.clusters
         allocated, analysed = (
             uncapitalised(plan.populations[self._trial.population_name(own)].label)
             for own in (settings.population, settings.analysed or settings.population)

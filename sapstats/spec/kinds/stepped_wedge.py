@@ -10,7 +10,7 @@ class Settings(AnalysisSettings):
 
     kind: Literal["stepped_wedge"]
     reveals_arm: bool = True
-    clusters: str
+    cluster_table: str
     """The table with a row for each cluster that was assessed."""
     cluster: str
     """The column, in that table and in the participants', that names the cluster."""
@@ -32,7 +32,7 @@ class Settings(AnalysisSettings):
     """The participants' category column with the reason that the allocation was not received."""
     lead_in: str = ""
     """The name of a control period before the first cluster opened, if there was one."""
-    cluster_label: str = "clusters"
+    clusters: str = "clusters"
     """What the report calls the clusters, in the plural."""
 
     def references(self) -> dict[str, tuple[str, ...]]:
