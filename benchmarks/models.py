@@ -20,8 +20,8 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from sapstats.methods.cox import HazardRegression, fit_cox
-from sapstats.methods.frailty import fit_frailty
+from sapstats.methods.survival.cox import HazardRegression, fit_cox
+from sapstats.methods.survival.frailty import fit_frailty
 
 COVARIATES = [f"x{i}" for i in range(8)]
 MODEL = {"time": "time", "event": "event", "terms": COVARIATES}

@@ -15,8 +15,9 @@ from pathlib import Path
 import pandas as pd
 from joblib import Parallel, delayed
 
-from sapstats.document.options import Options
+from sapstats.kinds.registry import KINDS
 from sapstats.render.pipeline import render
+from sapstats.report.options import Options
 from sapstats.spec.project import Project
 from sapstats.trial.definition import Scenario, read_definition
 
@@ -38,7 +39,7 @@ def soak(trial: str, seed: int, scenario: Scenario, scale: float) -> list[str]:
     with tempfile.TemporaryDirectory() as name:
         data, out = Path(name) / "data", Path(name) / "out"
         try:
-            read_definition(PROJECT, trial).write_simulation(data, seed, scale, scenario)
+            read_definition(PROJECT, trial, KINDS).write_simulation(data, seed, scale, scenario)
             render(Options(PROJECT, trial, data=data), ["html"], out, "builtin")
         except Exception as error:
             faults = [f"crashed: {error!r}"]
@@ -116,6 +117,6 @@ if __name__ == "__main__":
     failed = 0
     for faults in Parallel(n_jobs=-1, return_as="generator")(delayed(soak)(*run) for run in runs):
         failed += bool(faults)
-        print("\n".join(faults) or ".", end="\n" * bool(faults), flush=True)
+        print("\n".join(faults) or ".", end="\n" if faults else "", flush=True)
     print(f"\n{len(runs) - failed} passed, {failed} failed")
     sys.exit(bool(failed))

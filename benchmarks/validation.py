@@ -12,6 +12,7 @@ from pathlib import Path
 
 from sapstats.calibration.performance import calibrate
 from sapstats.calibration.report import figures
+from sapstats.kinds.registry import KINDS
 from sapstats.spec.project import Project
 from sapstats.style.style import load_style
 from sapstats.trial.definition import read_definition
@@ -63,7 +64,7 @@ def relative(ours: float, theirs: float) -> float:
 
 def calibration(trial: str) -> str:
     start = time.perf_counter()
-    found = calibrate(read_definition(Project(ROOT), trial), REPLICATES, jobs=-1)
+    found = calibrate(read_definition(Project(ROOT), trial, KINDS), REPLICATES, jobs=-1)
     print(f"{trial}: {(time.perf_counter() - start) / 120:.1f} minutes a scenario")
     rows = [
         [

@@ -9,11 +9,11 @@ import importlib
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from sapstats.analyses.custom import Context
     from sapstats.data.export import Export
     from sapstats.document.report import Report, load
-    from sapstats.document.views.custom import Findings
     from sapstats.errors import InputError, NotEstimable
+    from sapstats.kinds.custom.analysis import Context
+    from sapstats.kinds.custom.view import Findings
     from sapstats.tables.model import Cell, Column, Row, Table
     from sapstats.trial.scores import score
 
@@ -34,10 +34,10 @@ __all__ = [
 
 # Imported on first use, so that the command line starts at once.
 _MODULES = {
-    "analyses.custom": ("Context",),
+    "kinds.custom.analysis": ("Context",),
     "data.export": ("Export",),
     "document.report": ("Report", "load"),
-    "document.views.custom": ("Findings",),
+    "kinds.custom.view": ("Findings",),
     "errors": ("InputError", "NotEstimable"),
     "trial.scores": ("score",),
     "tables.model": ("Cell", "Column", "Row", "Table"),

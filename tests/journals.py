@@ -4,10 +4,10 @@ import numpy as np
 import pandas as pd
 from matplotlib.text import Text as Lettering
 
-from sapstats.document.blocks import Text, Withheld
-from sapstats.document.options import Options
-from sapstats.document.page import RECORDS
 from sapstats.render.pipeline import run_document
+from sapstats.report.blocks import Text, Withheld
+from sapstats.report.options import Options
+from sapstats.report.page import RECORDS
 from sapstats.tables.model import Table
 from tests.projects import NAME, people, write_project
 

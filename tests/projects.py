@@ -3,10 +3,11 @@
 import pandas as pd
 import yaml
 
-from sapstats.document.blocks import Blocks, Display, Text
-from sapstats.document.options import Options
+from sapstats.document.current import fresh_session
 from sapstats.document.report import load
-from sapstats.document.session import Session, fresh_session
+from sapstats.document.session import Session
+from sapstats.report.blocks import Blocks, Display, Text
+from sapstats.report.options import Options
 from sapstats.spec.project import Project
 from sapstats.tables.model import Table
 
@@ -101,3 +102,8 @@ def words(shown):
         return f"{content.title}\n{content.reason}"
     content.draw(6.7)
     return "\n".join([content.title, content.alt, *content.notes])
+
+
+def listings(analysis):
+    """Its confidential tables, which no document can ask for."""
+    return analysis.report.__self__.listings()

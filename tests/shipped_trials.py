@@ -7,9 +7,10 @@ import numpy as np
 
 from sapstats.analyses.study import Study
 from sapstats.data.simulated import export_from_frames
-from sapstats.document.options import Options
-from sapstats.document.page import Page
 from sapstats.document.report import Report
+from sapstats.kinds.registry import KINDS
+from sapstats.report.options import Options
+from sapstats.report.page import Page
 from sapstats.spec.project import Project
 from sapstats.style.style import load_style
 from sapstats.trial.definition import read_definition
@@ -19,7 +20,7 @@ from sapstats.trial.trial import build_trial
 
 @functools.cache
 def definition(name):
-    return read_definition(Project(Path(__file__).parents[1]), name)
+    return read_definition(Project(Path(__file__).parents[1]), name, KINDS)
 
 
 def simulated(name, seed=1, scale=1.0, scenario="planned"):

@@ -8,6 +8,7 @@ from typer.testing import CliRunner
 from sapstats.analyses.study import Study
 from sapstats.cli.app import app
 from sapstats.errors import InputError
+from sapstats.kinds.registry import KINDS
 from sapstats.spec.project import Project
 from sapstats.trial.definition import read_definition
 from sapstats.trial.trial import build_trial
@@ -25,5 +26,5 @@ def run(folder, command):
 
 
 def study_of(folder, name="t", data=None):
-    definition = read_definition(Project(folder), name)
+    definition = read_definition(Project(folder), name, KINDS)
     return Study(build_trial(definition, definition.read(data)))

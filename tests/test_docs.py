@@ -10,9 +10,10 @@ import shutil
 import pytest
 import yaml
 
-from sapstats.document.options import Options
+from sapstats.document.current import fresh_session
 from sapstats.document.report import load
-from sapstats.document.session import Session, fresh_session
+from sapstats.document.session import Session
+from sapstats.report.options import Options
 from sapstats.spec.data_spec import DataSpec
 from sapstats.spec.guideline import Guideline
 from sapstats.spec.project import Project

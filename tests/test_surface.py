@@ -5,9 +5,7 @@ Run this file to print the surface as it stands.
 
 import ast
 import dataclasses
-import importlib
 import inspect
-import pkgutil
 import re
 import typing
 
@@ -16,13 +14,14 @@ from pydantic import BaseModel
 
 import sapstats
 from sapstats.cli.app import app
-from sapstats.document import views
+from sapstats.kinds.registry import KINDS
 from sapstats.render import quarto
+from sapstats.report.view import document_calls
 from sapstats.results.ledger import Record
 from sapstats.spec.data_spec import DataSpec
 from sapstats.spec.guideline import Guideline
 from sapstats.spec.instrument import Instrument
-from sapstats.spec.plan import Plan
+from sapstats.spec.plan import plan_model
 from sapstats.style.style import Style
 from tests.reference import ROOT
 
@@ -34,7 +33,7 @@ PROMISED = {
 }
 FORMATS = {
     "data_spec": DataSpec,
-    "plan": Plan,
+    "plan": plan_model(KINDS),
     "guideline": Guideline,
     "instrument": Instrument,
     "style": Style,
@@ -69,8 +68,12 @@ def python():
         yield from [name, *members(name, item)] if inspect.isclass(item) else [call(name, item)]
     yield from members("Record", Record)
     yield from (line for line in members("Style", Style) if "(" in line)
-    for kind in pkgutil.iter_modules(views.__path__):
-        yield from members(kind.name, importlib.import_module(f"{views.__name__}.{kind.name}").View)
+    for kind in KINDS:
+        view = kind.part("view").View
+        yield f"{kind.name}.results"
+        yield from (
+            call(f"{kind.name}.{name}", getattr(view, name)) for name in document_calls(view)
+        )
 
 
 def keys(prefix, annotation):

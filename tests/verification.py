@@ -7,6 +7,7 @@ import pandas as pd
 import pytest
 
 from sapstats.analyses.study import Study
+from sapstats.kinds.registry import KINDS
 from sapstats.trial.definition import read_definition
 from sapstats.trial.trial import build_trial
 from sapstats.verify import pipeline, rscript
@@ -52,7 +53,7 @@ def visits(people, seed=1):
 
 
 def study_of(root, tables, plan):
-    definition = read_definition(write_project(root, tables, plan), NAME)
+    definition = read_definition(write_project(root, tables, plan), NAME, KINDS)
     return Study(build_trial(definition, definition.read()))
 
 

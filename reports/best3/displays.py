@@ -85,7 +85,11 @@ def anxiety_change(found: Findings) -> str:
     median, q1, q3, low, high = (
         style.number(own[s], 1) for s in ("median", "q1", "q3", "min", "max")
     )
-    test = f" (Wilcoxon signed-rank test, {style.p_text(own['p'])})" * style.secondary_p_values
+    test = (
+        f" (Wilcoxon signed-rank test, {style.p_text(own['p'])})"
+        if style.secondary_p_values
+        else ""
+    )
     return (
         f"Among the {style.count(own['n'])} with both STAI-6 scores, the median change from "
         f"baseline was {median} (quartiles {style.interval(q1, q3)}; range "
@@ -133,7 +137,8 @@ def missed_diagnoses(found: Findings) -> Table:
         value = style.number(own[name], 2 if name == "R0" else 1)
         rows.append(Row([Cell(label, notes.get(name, [])), name, value], 1))
     share = Cell(
-        style.percent(own["missed"]), [f"Here {_why_not_missed(own)}."] * ("missed" not in own)
+        style.percent(own["missed"]),
+        [f"Here {_why_not_missed(own)}."] if "missed" not in own else [],
     )
     rows.append(Row(["Share missed by usual care", "(T4 − B0)/T4", share], role="total"))
     return Table("", [Column("Quantity", "text"), Column("Symbol", "text"), Column("Value")], rows)
@@ -190,7 +195,7 @@ def adverse_events(found: Findings) -> Table:
     def spread(record: Any) -> str:
         if "median" not in record:
             return style.empty
-        pairs = [("q1", "q3")] * style.medians_with_quartiles + [("min", "max")]
+        pairs = [("q1", "q3"), ("min", "max")] if style.medians_with_quartiles else [("min", "max")]
         limits = (style.interval(*(style.exact(record[name]) for name in pair)) for pair in pairs)
         return f"{style.exact(record['median'])} ({'; '.join(limits)})"
 
@@ -211,7 +216,7 @@ def adverse_events(found: Findings) -> Table:
                 for r in records
             )
             rows.append(Row([level, *cells], 1))
-    quartiles = "Q1 to Q3; " * style.medians_with_quartiles
+    quartiles = "Q1 to Q3; " if style.medians_with_quartiles else ""
     rows.append(Row([f"Median ({quartiles}range)"], role="group"))
     rows += [
         Row([label, *(spread(r.at(outcome=name)) for r in records)], 1)

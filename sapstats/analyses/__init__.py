@@ -1,1 +1,1 @@
-"""Run what the plan declares and record the results."""
+"""What kinds share in computing: models, margins, subgroups and imputation."""

@@ -22,11 +22,11 @@ from sapstats.analyses.sparse_levels import (
 )
 from sapstats.analyses.study import Run
 from sapstats.errors import NotEstimable
-from sapstats.methods.design import Term, variables_of
 from sapstats.methods.estimate import Estimate
-from sapstats.methods.imputation import Method
-from sapstats.methods.regression import Regression
-from sapstats.methods.rubin import pool
+from sapstats.methods.missing.imputation import Method
+from sapstats.methods.missing.rubin import pool
+from sapstats.methods.models.design import Term, variables_of
+from sapstats.methods.models.regression import Regression
 from sapstats.results.ledger import OVERALL, Record
 from sapstats.spec.analysis import ComparisonSettings, NonInferiority
 from sapstats.trial.trial import ARM, ID
@@ -280,7 +280,7 @@ class Comparison(ABC, Generic[S]):
             self.run.drawn.setdefault("pooled", {}).setdefault(record.key, []).append(frame)
         if nuisance := describe_unidentified(fit, naming, ignore=ARM):
             stands = ARM not in unidentified_variables(fit)
-            record.note(nuisance + " The estimate for the arm stands." * stands)
+            record.note(nuisance + (" The estimate for the arm stands." if stands else ""))
         return Fitted(frame, fit, terms)
 
     def _run_subgroups(self) -> None:

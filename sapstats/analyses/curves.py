@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 
 from sapstats.errors import NotEstimable
-from sapstats.methods.step_curve import StepCurve
+from sapstats.methods.survival.step_curve import StepCurve
 from sapstats.results.ledger import Record
 
 QUANTILES = {"q1": 0.25, "median": 0.5, "q3": 0.75}

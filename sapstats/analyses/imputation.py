@@ -6,7 +6,7 @@ from typing import Any
 import pandas as pd
 
 from sapstats.analyses.study import Run
-from sapstats.methods.imputation import Method, impute
+from sapstats.methods.missing.imputation import Method, impute
 from sapstats.trial.trial import ARM
 
 

@@ -7,7 +7,7 @@ import pandas as pd
 
 from sapstats.errors import NotEstimable
 from sapstats.methods.estimate import ChiSquared
-from sapstats.methods.glm import fit_logistic
+from sapstats.methods.regression.glm import fit_logistic
 from sapstats.results.ledger import Record
 
 if TYPE_CHECKING:
@@ -57,7 +57,8 @@ def chosen_predictors(comparison: "Comparison[Any]") -> list[str]:
         predicts = any(test["p"] < plan.candidate_p for test in (of_outcome, of_absence))
         used = name in always or (predicts and share < plan.candidate_missing)
         record.put(share_missing=share, always=name in always, used=used)
-        chosen += [name] * bool(used)
+        if used:
+            chosen.append(name)
     return chosen
 
 

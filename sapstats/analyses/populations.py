@@ -1,8 +1,14 @@
-"""The size of each population, by arm."""
+"""The size of each population by arm, and who leaves between two of them."""
+
+import itertools
+
+import pandas as pd
 
 from sapstats.analyses.study import Study
 from sapstats.results.ledger import OVERALL, Key, Record
-from sapstats.trial.trial import ARM
+from sapstats.trial.trial import ARM, Trial
+
+EXCLUDED = "excluded"
 
 
 def population_sizes(study: Study, name: str) -> Record:
@@ -18,3 +24,19 @@ def population_sizes(study: Study, name: str) -> Record:
         for arm, count in members[ARM].value_counts(sort=False).items():
             record.at(term=arm).put(n=count)
     return record
+
+
+def exclusions_between(trial: Trial, wider: str, narrower: str, place: str) -> pd.Series:
+    """The reason for each member of one population who is not in another within it."""
+    chain = [narrower]
+    while chain[-1] != wider:
+        if not (parent := trial.plan.populations[chain[-1]].within):
+            raise trial.fault(
+                f"{place}: `{narrower}` follows `{wider}`, so it must be `within` it."
+            )
+        chain.append(parent)
+    steps = [trial.exclusions(name).dropna() for name in reversed(chain[:-1])]
+    order = dict.fromkeys(itertools.chain.from_iterable(step.cat.categories for step in steps))
+    reasons = [step.astype(object) for step in steps if len(step)]
+    joined = pd.concat(reasons) if reasons else pd.Series([], dtype=object)
+    return joined.astype(pd.CategoricalDtype(list(order)))

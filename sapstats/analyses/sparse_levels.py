@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import pandas as pd
 
-from sapstats.methods.regression import Regression
+from sapstats.methods.models.regression import Regression
 from sapstats.trial.trial import ARM
 from sapstats.trial.variables import Naming
 

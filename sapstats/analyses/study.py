@@ -1,10 +1,6 @@
-"""Run a trial's analyses, each once and only when it is asked for.
-
-The analysis of kind `x` is the function `run` in `sapstats.analyses.x`.
-"""
+"""Run a trial's analyses, each once and only when it is asked for."""
 
 import hashlib
-import importlib
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, Generic, Literal, TypeVar
@@ -15,8 +11,6 @@ import pandas as pd
 from sapstats.errors import InputError, suggest
 from sapstats.results.ledger import Key, Ledger, Record
 from sapstats.spec.analysis import AnalysisSettings
-from sapstats.spec.kinds import multiplicity
-from sapstats.spec.plan import AnyAnalysis
 from sapstats.spec.yaml_file import parse
 from sapstats.trial.blinded_plan import blinded_analysis
 from sapstats.trial.trial import Cohort, Trial
@@ -81,7 +75,7 @@ class Study:
         place = f"The analysis `{name}`"
         if name in self.trial.plan.analyses:
             raise InputError(f"{place} is already in the plan. Choose another name.")
-        settings = parse({"role": "exploratory", **given}, AnyAnalysis, place)
+        settings = parse({"role": "exploratory", **given}, self.trial.plan.any_analysis, place)
         if settings.clause or settings.role == "primary":
             raise InputError(f"{place} is not in the plan, so it has no clause and is not primary.")
         if faults := self.trial.plan.unknown_names(settings):
@@ -103,7 +97,7 @@ class Study:
                 return run
             self._running.add(name)
             try:
-                importlib.import_module(f"sapstats.analyses.{settings.kind}").run(run)
+                self.trial.plan.kinds[settings.kind].part("analysis").run(run)
             finally:
                 self._running.remove(name)
             self.runs[name] = run
@@ -113,14 +107,15 @@ class Study:
     def adjusting(self, name: str, tests: Literal["analyses", "interactions"]) -> str:
         """The multiplicity analysis with a family that holds these tests of an analysis, if any."""
         for key, settings in self.trial.plan.analyses.items():
-            if isinstance(settings, multiplicity.Settings) and name in settings.members(tests):
+            if name in settings.members(tests):
                 return key
         return ""
 
     def _adjust(self, name: str) -> None:
         """A test in a family has no conclusion until the rest of the family has run."""
         families = [self.adjusting(name, "analyses")]
-        families += [self.adjusting(name, "interactions")] * (not self.decision_only)
+        if not self.decision_only:
+            families.append(self.adjusting(name, "interactions"))
         for family in families:
             if family and family not in self._running:
                 self.run(family)

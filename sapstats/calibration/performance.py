@@ -102,7 +102,7 @@ def _measures(
         rows.append(("Type I error, two-sided", *either, 2 * alpha))
     undone = [not (decision.statistic or decision.failure) for decision in decisions]
     if fitted := [decision for decision in decisions if decision.statistic]:
-        where = ", where estimated" * any(undone)
+        where = ", where estimated" if any(undone) else ""
         rows += [(row[0] + where, *row[1:]) for row in _estimation(fitted, truths[scenario])]
     if any(undone):
         rows.append(("Not estimated, by the plan's rule", *share(undone), math.nan))

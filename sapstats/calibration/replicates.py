@@ -16,6 +16,7 @@ from sapstats.analyses.effects import NOT_ESTIMABLE
 from sapstats.analyses.study import Study
 from sapstats.data.simulated import export_from_frames
 from sapstats.errors import InputError
+from sapstats.kinds.registry import KINDS
 from sapstats.spec.project import Project
 from sapstats.trial.definition import Definition, Scenario, read_definition
 from sapstats.trial.trial import Trial, build_trial
@@ -78,7 +79,7 @@ def _unpacked(name: str, files: Files) -> tuple[tempfile.TemporaryDirectory[str]
     for path, content in files:
         (root / path).parent.mkdir(parents=True, exist_ok=True)
         (root / path).write_bytes(content)
-    definition = read_definition(Project(root), name)
+    definition = read_definition(Project(root), name, KINDS)
     # What has been imported lasts, so the collector need not go through it again and again.
     gc.freeze()
     return folder, definition

@@ -15,8 +15,10 @@ def calibration_table(trial: str, calibration: Calibration, style: Style) -> Tab
         rows.append(Row([measure.name, measure.scenario, *figures(measure, style)]))
     columns = [Column("Measure", "text"), Column("Scenario", "text")]
     columns += map(Column, ("Found", "Monte Carlo error", "Claimed"))
-    notes = ["* More than three Monte Carlo errors from the claim."] * any(
-        m.off for m in calibration.measures
+    notes = (
+        ["* More than three Monte Carlo errors from the claim."]
+        if any(m.off for m in calibration.measures)
+        else []
     )
     notes += [f"{count} fits failed: {reason}." for reason, count in calibration.failures.items()]
     title = (
@@ -34,4 +36,4 @@ def figures(measure: Measure, style: Style) -> list[str]:
     else:
         found, error = (style.percent(x, digits=2) for x in (measure.value, measure.error))
         claimed = "" if math.isnan(measure.claimed) else f"{style.exact(100 * measure.claimed)}%"
-    return [found + "*" * measure.off, error, claimed]
+    return [found + ("*" if measure.off else ""), error, claimed]

@@ -9,6 +9,7 @@ import typer
 
 from sapstats.cli import common
 from sapstats.errors import InputError
+from sapstats.kinds.registry import KINDS
 
 
 def calibrate(
@@ -32,7 +33,7 @@ def calibrate(
     from sapstats.style.style import load_style
     from sapstats.trial.definition import read_definition
 
-    definition = read_definition(find_project(), trial)
+    definition = read_definition(find_project(), trial, KINDS)
     with _cluster(scheduler), Progress(console=Console(file=sys.stderr), transient=True) as bar:
         task = bar.add_task("Simulating", total=2 * replicates)
 

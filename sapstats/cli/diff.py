@@ -17,10 +17,10 @@ def diff(
 
     The exit status is 0 if they are the same, and 1 if they differ.
     """
-    from sapstats.render.changes.page import write_page
-    from sapstats.render.changes.sections import account
-    from sapstats.render.changes.terminal import to_text
-    from sapstats.results.difference import compare
+    from sapstats.diff.difference import compare
+    from sapstats.diff.page import write_page
+    from sapstats.diff.sections import account
+    from sapstats.diff.terminal import to_text
     from sapstats.results.saved import read_saved
 
     difference = compare(read_saved(old), read_saved(new))

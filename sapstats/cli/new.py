@@ -1,5 +1,6 @@
 """`sapstats new`."""
 
+import inspect
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
@@ -7,12 +8,14 @@ import typer
 
 from sapstats.cli import common
 from sapstats.errors import InputError
+from sapstats.kinds.registry import KINDS
 
 
 def _option(metavar: str, help: str) -> Any:
     return typer.Option(metavar=metavar, help=help, show_default=False)
 
 
+_OUTCOMES = {kind.name: kind for kind in KINDS if kind.option}
 Text = str | None
 Texts = list[str] | None
 Unit = Literal["days", "weeks", "months", "years"]
@@ -24,10 +27,6 @@ def new(
     data: Annotated[Path | None, _option("FILE", "The export, with one row a participant.")] = None,
     arm: Annotated[Text, _option("COL", "The allocated arm.")] = None,
     control: Annotated[Text, _option("LEVEL", "The arm that the others are compared with.")] = None,
-    survival: Annotated[Texts, _option("TIME,EVENT[=CODE]", "A time-to-event outcome.")] = None,
-    continuous: Annotated[Texts, _option("COL[,BASELINE]", "A measured outcome.")] = None,
-    binary: Annotated[Texts, _option("COL[=CODE]", "A yes/no outcome.")] = None,
-    count: Annotated[Texts, _option("COL,EXPOSURE", "Events, and the time at risk.")] = None,
     id: Annotated[Text, _option("COL", "What identifies a participant.")] = None,
     adjust: Annotated[Texts, _option("COLS", "Covariates of the adjusted models.")] = None,
     subgroups: Annotated[Texts, _option("COLS", "A number is split at its median.")] = None,
@@ -42,6 +41,7 @@ def new(
         Texts, _option("KEY=VALUE", "How to read the file, such as sheet=Data or missing=-9.")
     ] = None,
     example: Annotated[Text, _option("TRIAL", "Copy an example instead.")] = None,
+    **outcome_options: Texts,
 ) -> None:
     """Start a trial from an export, or from an example.
 
@@ -55,7 +55,6 @@ def new(
         _from_example(name, example, [key for key in given if key != "example"])
         return
     from sapstats.scaffold.request import (
-        FORMS,
         Request,
         parse_columns,
         parse_outcome,
@@ -63,11 +62,16 @@ def new(
     )
 
     outcomes = [
-        parse_outcome(kind, text) for kind in given if kind in FORMS for text in given[kind]
+        parse_outcome(_OUTCOMES[key], text)
+        for key in given
+        if key in _OUTCOMES
+        for text in given[key]
     ]
     if not (data and arm and control and outcomes):
         lacking = [f"--{key}" for key in ("data", "arm", "control") if key not in given]
-        lacking += ["an outcome (--survival, --continuous, --binary or --count)"] * (not outcomes)
+        if not outcomes:
+            *most, last = (f"--{key}" for key in _OUTCOMES)
+            lacking.append(f"an outcome ({', '.join(most)} or {last})")
         raise InputError(f"`sapstats new` needs {', '.join(lacking)}; or else --example TRIAL.")
     request = Request(
         name=name,
@@ -86,6 +90,20 @@ def new(
         layout=parse_settings(set or ()),
     )
     _from_export(request)
+
+
+def _with_outcomes(signature: inspect.Signature) -> inspect.Signature:
+    """An option for each kind that has one, after `--control`."""
+    *own, _ = signature.parameters.values()
+    place = list(signature.parameters).index("control") + 1
+    own[place:place] = [
+        own[place].replace(name=name, annotation=Annotated[Texts, _option(*kind.option or ())])
+        for name, kind in _OUTCOMES.items()
+    ]
+    return signature.replace(parameters=own)
+
+
+new.__signature__ = _with_outcomes(inspect.signature(new))  # type: ignore[attr-defined]
 
 
 def _from_export(request: Any) -> None:

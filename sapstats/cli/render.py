@@ -48,8 +48,8 @@ def render(
     for name in names:
         project.document(name, document)
 
-    from sapstats.document.options import Options
     from sapstats.render import pipeline
+    from sapstats.report.options import Options
 
     for name in names:
         options = Options(

@@ -8,6 +8,7 @@ import typer
 
 from sapstats.cli import common
 from sapstats.errors import InputError
+from sapstats.kinds.registry import KINDS
 
 
 def simulate(
@@ -29,7 +30,7 @@ def simulate(
     from sapstats.spec.project import find_project
     from sapstats.trial.definition import read_definition
 
-    definition = read_definition(find_project(), trial)
+    definition = read_definition(find_project(), trial, KINDS)
     with common.progress(f"Simulating {trial}"):
         files = definition.write_simulation(out.resolve(), seed, scale, scenario)
     for file in files:

@@ -21,8 +21,8 @@ def tables(
     project = find_project()
     project.document(trial)
 
-    from sapstats.document.options import Options
-    from sapstats.render.submission.folder import submit
+    from sapstats.journal.folder import submit
+    from sapstats.report.options import Options
 
     options = Options(
         project, trial, data=common.resolved(data), style=common.style_argument(style)

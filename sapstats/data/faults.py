@@ -43,7 +43,7 @@ class DataFaults(InputError):
             groups.setdefault(key, []).append(fault)
         shown = list(groups.values())[:most_groups]
         count = len(self.faults)
-        parts = [f"{count:,} fault{'s' * (count != 1)} in the data."]
+        parts = [f"{count:,} fault{'s' if count != 1 else ''} in the data."]
         parts += [_paragraph(group, most_rows) for group in shown]
         if sum(len(group[:most_rows]) for group in shown) < count:
             parts.append("`sapstats check` lists them all.")

@@ -93,7 +93,8 @@ def _open_xlsx(path: Path, shown: str) -> Iterator[_Book]:
 
 
 def _xlsx_rows(sheet: Any, archive: zipfile.ZipFile, shown: str) -> Iterator[Row]:
-    merged = _scan(archive, sheet._worksheet_path, f"{shown}, sheet {sheet.title}")
+    part = sheet._worksheet_path  # noqa: SLF001  (openpyxl has no public name for it)
+    merged = _scan(archive, part, f"{shown}, sheet {sheet.title}")
     sheet.reset_dimensions()  # some programs state a size that would cut the table short
     carried: dict[int, tuple[int, Any]] = {}
     for number, cells in enumerate(sheet.iter_rows(), 1):

@@ -1,1 +1,1 @@
-"""What a Quarto document calls."""
+"""Running a Quarto document: its outline, its session, and the files that it leaves."""

@@ -4,8 +4,6 @@ A folder holds `report.json`, which describes the document and its displays, and
 `n` one file for each format: `n.html`, `n.typ` and `n.xml`, or `n.svg` and `n.png`.
 """
 
-import base64
-import html
 import json
 import warnings
 from collections.abc import Collection
@@ -13,14 +11,13 @@ from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
 
-from sapstats.document.blocks import Display, Front, Withheld
 from sapstats.document.session import Session, Shown
-from sapstats.figures.model import Figure
+from sapstats.figures.model import TEXT_WIDTH, Figure
+from sapstats.report.blocks import Display, Front, Withheld
 from sapstats.style.style import Style, load_style
 from sapstats.tables.model import Table
 
 FORMATS = ("html", "pdf", "docx")
-TEXT_WIDTH = 6.7
 # Only an old Word, which cannot draw SVG, shows the PNG.
 FALLBACK_DPI = 150
 
@@ -76,34 +73,6 @@ def footer(front: Front) -> str:
     return " · ".join(f"{name}: {value}" for name, value in named.items() if value)
 
 
-def provenance(display: Display, clause_word: str) -> str:
-    """The line under a caption: the clauses, the population, and whether it was planned."""
-    parts = (
-        f"{clause_word} {', '.join(display.clauses)}" if display.clauses else "",
-        display.population,
-        "" if display.prespecified else "Not pre-specified",
-    )
-    return " · ".join(part for part in parts if part)
-
-
-def notebook_html(display: Display, session: Session) -> str:
-    from sapstats.figures.save import to_svg
-    from sapstats.tables.html import stylesheet, to_html
-
-    content, front = display.content, session.front or Front("", status="FINAL")
-    lines = [" · ".join([*front.marks, provenance(display, front.clause_word)]).strip(" ·")]
-    if isinstance(content, Table):
-        body = f"<style>{stylesheet()}</style>{to_html(content, session.style or load_style())}"
-    elif isinstance(content, Figure):
-        svg = base64.b64encode(to_svg(content.draw(TEXT_WIDTH))).decode("ascii")
-        body = f'<img alt="{html.escape(content.alt)}" src="data:image/svg+xml;base64,{svg}">'
-        lines += _figure_notes(content)
-    else:
-        body = f"<p>{html.escape(content.reason)}</p>"
-    small = "<br>".join(html.escape(line) for line in lines if line)
-    return f"<p><b>{html.escape(content.title)}</b></p>{body}<p><small>{small}</small></p>"
-
-
 def _describe(shown: Shown, front: Front) -> dict[str, Any]:
     assert isinstance(shown.block, Display)
     content = shown.block.content
@@ -114,21 +83,14 @@ def _describe(shown: Shown, front: Front) -> dict[str, Any]:
         "number": shown.number,
         "title": shown.title,
         "caption": shown.caption,
-        "provenance": provenance(shown.block, front.clause_word),
+        "provenance": shown.block.provenance(front.clause_word),
         "notes": [],
     }
     if isinstance(content, Withheld):
         entry["withheld"] = content.reason
     elif isinstance(content, Figure):
-        entry |= {"alt": content.alt or shown.title, "notes": _figure_notes(content)}
+        entry |= {"alt": content.alt or shown.title, "notes": content.legend}
     return entry
-
-
-def _figure_notes(figure: Figure) -> list[str]:
-    pairs = sorted(figure.abbreviations.items(), key=lambda pair: pair[0].casefold())
-    spelt = "; ".join(f"{short}, {long}" for short, long in pairs)
-    label = "Abbreviations" if len(pairs) > 1 else "Abbreviation"
-    return [*figure.notes, *([f"{label}: {spelt.removesuffix('.')}."] if pairs else [])]
 
 
 def _write(path: Path, text: str) -> None:

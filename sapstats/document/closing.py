@@ -1,10 +1,10 @@
 """What ends every report, whatever its document says: the deviations, and the signatures."""
 
-from sapstats.document import appendices
-from sapstats.document.blocks import Blocks, Display, Text
-from sapstats.document.page import Page
-from sapstats.document.session import current
-from sapstats.document.wording import plain
+from sapstats.document.current import current
+from sapstats.report import appendices
+from sapstats.report.blocks import Blocks, Display, Text
+from sapstats.report.page import Page
+from sapstats.report.wording import plain
 from sapstats.tables.model import Column, Row, Table
 
 # The cell that a render appends to the document.

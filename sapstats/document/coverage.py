@@ -3,12 +3,15 @@
 import re
 from dataclasses import dataclass
 
-from sapstats.document.blocks import Display, Withheld
-from sapstats.document.page import Page
 from sapstats.document.session import Session
-from sapstats.document.view import view_of
 from sapstats.errors import InputError, suggest
+from sapstats.report.blocks import Display, Withheld
+from sapstats.report.page import Page
+from sapstats.report.view import view_of
+from sapstats.report.wording import ranges, sentences
 from sapstats.spec.plan import Clause
+from sapstats.tables.model import Column, Row, Table
+from sapstats.trial.variables import capitalised
 
 
 @dataclass(frozen=True)
@@ -30,7 +33,7 @@ def clauses_of(page: Page) -> dict[str, Clause]:
             titles.setdefault(number, []).append(population.label)
     for name, settings in page.plan.analyses.items():
         for number in settings.clause:
-            titles.setdefault(number, []).append(view_of(page, name)._title)
+            titles.setdefault(number, []).append(view_of(page, name).title)
     return {n: Clause(title="; ".join(titles[n])) for n in sorted(titles, key=_numerically)}
 
 
@@ -80,3 +83,32 @@ def _numerically(clause: str) -> list[tuple[int, str]]:
         (int(part), "") if part.isdecimal() else (10**9, part)
         for part in re.findall(r"\d+|[^\W\d]+", clause)
     ]
+
+
+def coverage_table(page: Page, covered: list[Covered]) -> Display:
+    rows = [
+        Row([c.clause, c.title, capitalised(c.status), sentences(_places(c.outputs), c.note)])
+        for c in covered
+    ]
+    note = "“Reported” is computed from the sections, tables and figures that this document holds."
+    table = Table(
+        "Coverage of the analysis plan",
+        [Column(heading, "text") for heading in ("Clause", "Subject", "Status", "Where")],
+        rows,
+        [note],
+    )
+    return page.display(table, "coverage")
+
+
+def _places(outputs: tuple[str, ...]) -> str:
+    """ "Tables 1 to 3, 7; Figure 2."."""
+    numbers: dict[str, list[str]] = {}
+    for output in outputs:
+        word, _, number = output.partition(" ")
+        numbered = word in ("Section", "Table", "Figure")
+        numbers.setdefault(word if numbered else output, []).extend([number] if numbered else [])
+    parts = [
+        f"{word}{'s' if len(own) > 1 else ''} {ranges(own)}".strip()
+        for word, own in numbers.items()
+    ]
+    return "; ".join(parts) + ("." if parts else "")

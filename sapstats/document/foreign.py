@@ -4,10 +4,9 @@ import sys
 from collections.abc import Sequence
 from typing import Any
 
-from sapstats.document.blocks import Blocks, Display, Text, escape
-from sapstats.document.session import current
 from sapstats.errors import InputError
 from sapstats.figures.model import Figure
+from sapstats.report.blocks import Blocks, Display, Text, escape
 from sapstats.tables.model import Column, Row, Table
 
 
@@ -88,5 +87,4 @@ def _show_figure(figure: Any) -> None:
         pyplot.close(figure)
     if figure.get_layout_engine() is None:
         figure.tight_layout()
-    alt = str(current().cell_options.get("fig-alt", ""))
-    display(Display(Figure("", alt, AlreadyDrawn(figure)), key=""))
+    display(Display(Figure("", "", AlreadyDrawn(figure)), key=""))

@@ -7,18 +7,17 @@ from typing import Any
 
 import pandas as pd
 
-from sapstats.analyses.custom import user_frame
 from sapstats.analyses.study import Study
-from sapstats.document import appendices, blinding, endpoints, methods, overview, provenance
-from sapstats.document.blocks import Blocks, Display, Text
-from sapstats.document.coverage import coverage
-from sapstats.document.first_events import first_events
-from sapstats.document.options import Options
-from sapstats.document.page import Page
-from sapstats.document.session import current
-from sapstats.document.view import view_of
-from sapstats.document.wording import plain
+from sapstats.document.coverage import coverage, coverage_table
+from sapstats.document.current import current
 from sapstats.errors import InputError
+from sapstats.kinds.registry import KINDS
+from sapstats.report import appendices, blinding, endpoints, methods, overview, provenance
+from sapstats.report.blocks import Blocks, Display, Text
+from sapstats.report.options import Options
+from sapstats.report.page import Page
+from sapstats.report.view import Analysis, view_of
+from sapstats.report.wording import plain
 from sapstats.spec.project import find_project
 from sapstats.style.style import load_style
 from sapstats.trial.blinding import blinded_trial
@@ -40,7 +39,7 @@ def load(name: str, *, data: str | Path | None = None) -> "Report":
         )
     if options.data is None and data is not None:
         options = replace(options, data=Path(data))
-    definition = read_definition(options.project or find_project(), name)
+    definition = read_definition(options.project or find_project(), name, KINDS)
     if options.blind:
         trial = blinded_trial(definition, options.data, options.blind)
     else:
@@ -64,7 +63,7 @@ class Report:
 
         >>> trial.analysis("baseline").table()
         """
-        return view_of(self._page, name)
+        return Analysis(view_of(self._page, name))
 
     def explore(self, name: str, **settings: Any) -> Any:
         """An analysis that the plan lacks, with the plan's keys. It is marked as not pre-specified.
@@ -127,7 +126,10 @@ class Report:
 
     def first_events(self, *analyses: str) -> Display:
         """Which kinds of event make up the endpoints of these survival analyses, by arm."""
-        return first_events(self._page, analyses)
+        views = [view_of(self._page, name) for name in analyses]
+        if not views:
+            raise InputError("`first_events` takes the names of the analyses to show.")
+        return views[0].first_events(views)
 
     def readings(self) -> Display | Text:
         """Where the SAP has a misprint or leaves a choice open."""
@@ -148,11 +150,11 @@ class Report:
     def coverage(self) -> Display:
         """Each clause of the plan, with where the document above has met it."""
         covered = coverage(self._page, current(), self._options.document)
-        return appendices.coverage_table(self._page, covered)
+        return coverage_table(self._page, covered)
 
     def data(self, population: str = "", table: str = "") -> pd.DataFrame:
         """A copy of a population's participants, or of their rows in a long table."""
-        return user_frame(self._page.trial, population, table).copy()
+        return self._page.trial.user_frame(population, table).copy()
 
     def results(self) -> pd.DataFrame:
         """The long table of every result so far, as in results.csv."""

@@ -1,16 +1,13 @@
 """The state of one run of a document: its trial and style, and what it has shown so far."""
 
-import os
-from collections.abc import Iterator
-from contextlib import contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import count
-from typing import TYPE_CHECKING, Any, Literal
+from typing import Any, Literal
 
+from sapstats.document.notebook import notebook_html
 from sapstats.document.outline import Code, Float, Heading, Item, number_headings, outline
-
-if TYPE_CHECKING:
-    from sapstats.document.blocks import Display, Front, Text
+from sapstats.figures.model import Figure
+from sapstats.report.blocks import Display, Front, Text
 
 _PREFIX = {"table": "tbl-", "figure": "fig-"}
 
@@ -24,7 +21,7 @@ class Shown:
     number: str
     title: str
     clauses: tuple[str, ...]
-    block: "Display | Text"
+    block: Display | Text
     aliases: tuple[str, ...] = ()
     caption: str = ""  # The cell's own caption, in Markdown.
 
@@ -45,7 +42,7 @@ class Session:
 
     options: Any = None
     style: Any = None
-    front: "Front | None" = None
+    front: Front | None = None
     trial: Any = None
     shown: list[Shown] = field(default_factory=list)
     in_document: bool = False
@@ -87,7 +84,7 @@ class Session:
         self.promised.append([number for _, number in numbered])
         return [_section(heading, number) for heading, number in numbered]
 
-    def show_text(self, text: "Text") -> str:
+    def show_text(self, text: Text) -> str:
         """Record a text, and return its Markdown."""
         if self._hidden():
             return text.markdown
@@ -101,11 +98,14 @@ class Session:
             self.shown.append(Shown("text", here.label, here.number, here.title, clauses, text))
         return text.markdown
 
-    def show(self, display: "Display") -> str:
+    def show(self, display: Display) -> str:
         """Number and record a table or figure, and return the marker that stands for it."""
         if self._hidden():
             return ""
         title = display.content.title
+        if isinstance(display.content, Figure) and not display.content.alt:
+            alt = str(self.cell_options.get("fig-alt", ""))
+            display = replace(display, content=replace(display.content, alt=alt))
         shown = Shown(display.kind, self._unique(display.label), "", title, (), display)
         shown.clauses = tuple(display.clauses)
         self._in_cell.append(shown)
@@ -118,6 +118,14 @@ class Session:
             self.shown.append(shown)
         self.displays.append(shown)
         return f"\n```{{=sapstats}}\n{len(self.displays) - 1}\n```\n"
+
+    def markdown(self, display: Display) -> str | None:
+        marker = self.show(display)
+        return marker if self.in_document else None
+
+    def html(self, display: Display) -> str | None:
+        # In a document any HTML output would make Quarto link scripts from the web.
+        return None if self.in_document else notebook_html(display, self.front, self.style)
 
     def _hidden(self) -> bool:
         return False in (self.cell_options.get("include"), self.cell_options.get("output"))
@@ -140,7 +148,7 @@ class Session:
             if (label := str(self.cell_options.get("label", ""))).startswith(prefix):
                 shown.label, shown.aliases = label, (shown.label,)
             if caption := self.cell_options.get(prefix + "cap"):
-                shown.caption, shown.title = str(caption), _plain(str(caption))
+                shown.caption, shown.title = str(caption), Text(str(caption)).plain
         elif len(others) == 1 and (title := first.block.content.title):  # type: ignore[union-attr]
             first.caption, first.title = "", title
             if first.aliases:
@@ -148,36 +156,6 @@ class Session:
 
 
 def _section(heading: Heading, number: str) -> Section:
-    title = _plain(heading.title)
+    title = Text(heading.title).plain
     word = "Appendix" if number[:1].isalpha() else "Section"
     return Section(heading.label, f"{word} {number}" if number else title, title, heading.clauses)
-
-
-def _plain(markdown: str) -> str:
-    from sapstats.document.blocks import Text
-
-    return Text(markdown).plain
-
-
-_sessions: list[Session] = []
-
-
-def current() -> Session:
-    """The session of the running document, or else the one that this process shares."""
-    if not _sessions:
-        _sessions.append(Session())
-        if "QUARTO_DOCUMENT_PATH" in os.environ:
-            from sapstats.document.kernel import follow_quarto
-
-            follow_quarto(_sessions[0])
-    return _sessions[-1]
-
-
-@contextmanager
-def fresh_session(session: Session | None = None) -> Iterator[Session]:
-    """Make `session`, or a new one, the current session for a while."""
-    _sessions.append(session or Session())
-    try:
-        yield _sessions[-1]
-    finally:
-        _sessions.pop()

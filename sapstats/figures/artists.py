@@ -12,8 +12,8 @@ from matplotlib.path import Path
 from matplotlib.text import Text
 from matplotlib.transforms import Affine2D, Bbox, Transform, TransformedBbox
 
-from sapstats.figures.canvas import Floats, Pen, Words
 from sapstats.figures.lettering import font
+from sapstats.figures.marks import Floats, Pen, Words
 
 _GAP = np.full((1, 2), np.nan)
 

@@ -8,8 +8,9 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import ArrayLike
 
-from sapstats.figures.canvas import Canvas, Floats, Pen, block_height
+from sapstats.figures.canvas import Canvas, block_height
 from sapstats.figures.lettering import widest
+from sapstats.figures.marks import Floats, Pen
 from sapstats.figures.theme import SMALL
 
 TICK = 3.0

@@ -10,9 +10,10 @@ import numpy as np
 from sapstats.errors import InputError
 from sapstats.figures import axes
 from sapstats.figures.axes import Scale
-from sapstats.figures.canvas import Canvas, Pen, Rect, block_height
+from sapstats.figures.canvas import Canvas, block_height
 from sapstats.figures.legend import Entry, Legend
 from sapstats.figures.lettering import longest_word, text_width, wrap
+from sapstats.figures.marks import Pen, Rect
 from sapstats.figures.theme import (
     CATEGORY_COLOURS,
     EDGE,

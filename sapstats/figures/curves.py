@@ -10,9 +10,10 @@ import numpy as np
 from sapstats.errors import InputError
 from sapstats.figures import axes
 from sapstats.figures.axes import AXIS, Scale
-from sapstats.figures.canvas import Canvas, Floats, Numbers, Pen, Rect, block_height
+from sapstats.figures.canvas import Canvas, block_height
 from sapstats.figures.legend import KEY_WIDTH, Entry, Legend, draw_key, line_pen
 from sapstats.figures.lettering import longest_word, widest, wrap
+from sapstats.figures.marks import Floats, Numbers, Pen, Rect
 from sapstats.figures.theme import EDGE, GRID, SIZE, SMALL, WHITE, arm_style
 
 if TYPE_CHECKING:

@@ -7,8 +7,9 @@ from itertools import pairwise
 from typing import TYPE_CHECKING
 
 from sapstats.errors import InputError
-from sapstats.figures.canvas import Canvas, Pen, Rect
+from sapstats.figures.canvas import Canvas
 from sapstats.figures.lettering import longest_word, text_width, widest, wrap
+from sapstats.figures.marks import Pen, Rect
 from sapstats.figures.theme import (
     ACCENT,
     EDGE,
@@ -101,7 +102,9 @@ class _Contents:
             lines = wrap(text, room, size, bold)
             if len(lines) > 1:
                 self.is_cramped |= room < max(longest_word([text], size, bold), 8 * size)
-            self.rows += [(indent, bullet * (i == 0), line, bold) for i, line in enumerate(lines)]
+            self.rows += [
+                (indent, ("" if i else bullet), line, bold) for i, line in enumerate(lines)
+            ]
         self.height = len(self.rows) * size * LEADING + 1.5 * self.pad
 
     def draw(self, canvas: Canvas, box: Rect, centred: bool) -> None:

@@ -6,11 +6,12 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Literal
 
 from sapstats.errors import InputError
-from sapstats.figures.canvas import Canvas, Pen, Rect, block_height
+from sapstats.figures.canvas import Canvas, block_height
 from sapstats.figures.columns import Column
 from sapstats.figures.intervals import EffectAxis
 from sapstats.figures.legend import Entry, Legend
 from sapstats.figures.lettering import longest_word, text_width, widest, wrap
+from sapstats.figures.marks import Pen, Rect
 from sapstats.figures.theme import (
     EDGE,
     LEADING,

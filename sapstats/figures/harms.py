@@ -10,10 +10,10 @@ import numpy as np
 from sapstats.errors import InputError
 from sapstats.figures import axes
 from sapstats.figures.axes import Scale
-from sapstats.figures.canvas import Pen, Rect
 from sapstats.figures.forest import ForestDrawing, ForestPlot, ForestRow, fitted_table, least_inches
 from sapstats.figures.legend import Entry, Legend, marker_pen
 from sapstats.figures.lettering import wrap
+from sapstats.figures.marks import Pen, Rect
 from sapstats.figures.theme import EDGE, GRID, RULE, SMALL, arm_style
 
 if TYPE_CHECKING:

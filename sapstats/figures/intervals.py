@@ -7,9 +7,10 @@ import numpy as np
 
 from sapstats.figures import axes
 from sapstats.figures.axes import Scale
-from sapstats.figures.canvas import Canvas, Pen, block_height
+from sapstats.figures.canvas import Canvas, block_height
 from sapstats.figures.legend import marker_pen
 from sapstats.figures.lettering import text_width, widest, wrap
+from sapstats.figures.marks import Pen
 from sapstats.figures.theme import EDGE, MUTED, ArmStyle
 
 Interval = tuple[float, float, float]

@@ -3,8 +3,9 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from sapstats.figures.canvas import Canvas, Pen, Rect, block_height
+from sapstats.figures.canvas import Canvas, block_height
 from sapstats.figures.lettering import widest, wrap
+from sapstats.figures.marks import Pen, Rect
 from sapstats.figures.theme import SIZE, ArmStyle
 
 KEY_WIDTH = 19.0

@@ -7,6 +7,9 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     import matplotlib.figure
 
+# Of a report's page, in inches.
+TEXT_WIDTH = 6.7
+
 
 @dataclass(frozen=True)
 class Figure:
@@ -21,3 +24,11 @@ class Figure:
     notes: Sequence[str] = ()
     abbreviations: Mapping[str, str] = field(default_factory=dict)
     min_width: float = 3.5
+
+    @property
+    def legend(self) -> list[str]:
+        """The notes, and then the abbreviations spelt out."""
+        pairs = sorted(self.abbreviations.items(), key=lambda pair: pair[0].casefold())
+        spelt = "; ".join(f"{short}, {long}" for short, long in pairs)
+        label = "Abbreviations" if len(pairs) > 1 else "Abbreviation"
+        return [*self.notes, *([f"{label}: {spelt.removesuffix('.')}."] if pairs else [])]

@@ -6,9 +6,10 @@ from itertools import groupby
 from typing import TYPE_CHECKING
 
 from sapstats.errors import InputError
-from sapstats.figures.canvas import Canvas, Pen, Rect, block_height
+from sapstats.figures.canvas import Canvas, block_height
 from sapstats.figures.legend import Entry, Legend
 from sapstats.figures.lettering import longest_word, widest, wrap
+from sapstats.figures.marks import Pen, Rect
 from sapstats.figures.theme import EDGE, INK, MAX_HEIGHT, MUTED, SHRINKING_SIZES, arm_style
 
 if TYPE_CHECKING:

@@ -5,9 +5,10 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 from sapstats.errors import InputError
-from sapstats.figures.canvas import Canvas, Pen, Rect
+from sapstats.figures.canvas import Canvas
 from sapstats.figures.flow import ASIDE, BAND, BOX, LINK
 from sapstats.figures.lettering import longest_word, text_width, widest, wrap
+from sapstats.figures.marks import Pen, Rect
 from sapstats.figures.theme import (
     ACCENT,
     EDGE,

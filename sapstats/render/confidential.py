@@ -6,11 +6,11 @@ from pathlib import Path
 import pandas as pd
 
 from sapstats.data.spreadsheet import write_csv
-from sapstats.document.blocks import Display, Front, Text
-from sapstats.document.page import Page
-from sapstats.document.view import view_of
-from sapstats.document.wording import plain
 from sapstats.render.typeset import typeset_blocks
+from sapstats.report.blocks import Display, Front, Text
+from sapstats.report.page import Page
+from sapstats.report.view import view_of
+from sapstats.report.wording import plain
 from sapstats.tables.model import Column, Row, Table
 
 QUERY_COLUMNS = ["query", "file", "row", "id", "column", "value", "problem", "decision"]
@@ -44,14 +44,16 @@ def _queries(page: Page) -> pd.DataFrame:
 
 def _listings(page: Page) -> list[Display | Text]:
     export = page.trial.export
-    tables = [table for name in page.study.runs for table in view_of(page, name)._listings()]
+    tables = [table for name in page.study.runs for table in view_of(page, name).listings()]
     rows = []
     for problem, own in _queries(page).head(MOST_LISTED).groupby("problem", sort=False):
         rows.append(Row([str(problem)], role="group"))
         rows += [Row([q.id, q.file, str(q.row), q.column, q.value], 1) for q in own.itertuples()]
     if rows:
-        cut = [f"The first {MOST_LISTED:,} are listed; queries.csv holds all."] * (
-            len(export.queries) > MOST_LISTED
+        cut = (
+            [f"The first {MOST_LISTED:,} are listed; queries.csv holds all."]
+            if len(export.queries) > MOST_LISTED
+            else []
         )
         tables.append(
             Table(

@@ -15,13 +15,14 @@ from typing import TYPE_CHECKING, Any
 from urllib.parse import unquote
 
 from sapstats.document import assets
-from sapstats.document.blocks import Display
+from sapstats.document.current import fresh_session
 from sapstats.document.foreign import AlreadyDrawn, inline_text
 from sapstats.document.outline import Code, Item, Shortcode, front_matter, outline
-from sapstats.document.session import Session, fresh_session
+from sapstats.document.session import Session
 from sapstats.errors import InputError, suggest
 from sapstats.figures.model import Figure
 from sapstats.render.drawing import Drawing
+from sapstats.report.blocks import Display
 from sapstats.tables.model import Table
 
 if TYPE_CHECKING:

@@ -2,16 +2,19 @@
 
 from sapstats.analyses.effects import NOT_ESTIMABLE
 from sapstats.document.coverage import Covered
-from sapstats.document.page import Page
 from sapstats.errors import InputError
+from sapstats.report.page import Page
 
 
 def refuse_unless_ready(page: Page, covered: list[Covered]) -> None:
     trial, study = page.trial, page.study
-    reasons = [
-        "The data are simulated. Pass the real export with `--data`."
-    ] * trial.export.simulated
-    reasons += ["The report is blinded. Leave out `--blind`."] * bool(trial.blinding)
+    reasons = (
+        ["The data are simulated. Pass the real export with `--data`."]
+        if trial.export.simulated
+        else []
+    )
+    if trial.blinding:
+        reasons.append("The report is blinded. Leave out `--blind`.")
     reasons += [
         f"Clause {c.clause} ({c.title}) is missing. Show it in the document, or give it a `status` "
         "and a `note` in the plan."

@@ -10,20 +10,21 @@ from typing import Any
 import pandas as pd
 
 from sapstats.data.spreadsheet import write_csv
-from sapstats.document import blinding, closing, provenance
-from sapstats.document.blocks import escape
+from sapstats.document import closing
 from sapstats.document.coverage import Covered, coverage
-from sapstats.document.options import Options
-from sapstats.document.page import Page
 from sapstats.document.session import Session
-from sapstats.document.view import view_of
-from sapstats.document.wording import plain
 from sapstats.errors import InputError
 from sapstats.render.confidential import write_confidential
 from sapstats.render.execute import Executed, execute
 from sapstats.render.final import refuse_unless_ready
 from sapstats.render.folder import replacing, write_manifest
 from sapstats.render.typeset import Typeset, choose_engine, typeset
+from sapstats.report import blinding, provenance
+from sapstats.report.blocks import escape
+from sapstats.report.options import Options
+from sapstats.report.page import Page
+from sapstats.report.view import view_of
+from sapstats.report.wording import plain
 from sapstats.style.style import load_style
 from sapstats.trial.redaction import MARK, redacted
 from sapstats.trial.trial import Trial
@@ -104,8 +105,8 @@ def render(
             write_confidential(page, session.front, staging / "confidential")
         write_manifest(staging, manifest(page, options) | _engine(typeset_as))
     missing = [c.clause for c in covered if c.status == "missing"]
-    warnings = [f"The document does not meet clause {', '.join(missing)} of the plan."] * bool(
-        missing
+    warnings = (
+        [f"The document does not meet clause {', '.join(missing)} of the plan."] if missing else []
     )
     return Rendered(
         tuple(target / file.name for file in typeset_as.files),
@@ -140,7 +141,7 @@ def _described(page: Page, name: str) -> dict[str, Any]:
     """What `sapstats diff` needs to name an analysis and to judge its p values."""
     settings = page.study.settings(name)
     return {
-        "title": page.trial.redact(view_of(page, name)._title),
+        "title": page.trial.redact(view_of(page, name).title),
         "role": settings.role,
         "outcome": page.study.runs[name].record.key.outcome,
         "alpha": getattr(settings, "alpha", 0.05),

@@ -110,7 +110,8 @@ def open_shell(folder: Path) -> Iterator[Shell]:
     """A fresh shell. What IPython would keep in the user's home goes in `folder`."""
     config = Config({"HistoryManager": {"enabled": False, "hist_file": ":memory:"}})
     folder.mkdir(parents=True, exist_ok=True)
-    outer, main = InteractiveShell._instance, sys.modules["__main__"]
+    # IPython offers no way to set its one shell aside, and put it back.
+    outer, main = InteractiveShell._instance, sys.modules["__main__"]  # noqa: SLF001
     InteractiveShell.clear_instance()
     shell = Shell.instance(
         config=config,
@@ -128,4 +129,4 @@ def open_shell(folder: Path) -> Iterator[Shell]:
         atexit.unregister(shell.atexit_operations)
         shell.cleanup()
         Shell.clear_instance()
-        InteractiveShell._instance, sys.modules["__main__"] = outer, main
+        InteractiveShell._instance, sys.modules["__main__"] = outer, main  # noqa: SLF001

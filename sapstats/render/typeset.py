@@ -12,12 +12,13 @@ from tempfile import TemporaryDirectory
 from typing import Any
 
 from sapstats.document.assets import FORMATS
-from sapstats.document.blocks import Blocks, Display, Front, Text
-from sapstats.document.session import Session, fresh_session
+from sapstats.document.current import fresh_session
+from sapstats.document.session import Session
 from sapstats.errors import InputError, suggest
 from sapstats.render import builtin, quarto
 from sapstats.render.execute import Executed, Parts
 from sapstats.render.tools import DocumentFault, install_templates
+from sapstats.report.blocks import Blocks, Display, Front, Text
 from sapstats.style.fonts import FALLBACK, FAMILY, font_folders
 
 _EMAIL_BYTES = 5_000_000

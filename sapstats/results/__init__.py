@@ -1,1 +1,1 @@
-"""The long results table."""
+"""The long results table, and the decisions that rest on it."""

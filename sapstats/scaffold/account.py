@@ -1,17 +1,10 @@
 """What `new` inferred and chose, for its user to check."""
 
 from sapstats.data.faults import printable
-from sapstats.document.wording import listing
+from sapstats.report.wording import listing
 from sapstats.scaffold.choices import Choices, Planned
 from sapstats.scaffold.survey import Survey
-from sapstats.scaffold.yaml_text import flow
-
-_CLUSTERS = {
-    "survival": "a gamma frailty",
-    "continuous": "a random intercept",
-    "binary": "cluster-robust errors",
-    "count": "a gamma random effect",
-}
+from sapstats.spec.yaml_text import flow
 
 
 def account(survey: Survey, choices: Choices) -> list[str]:
@@ -42,6 +35,8 @@ def _arms(survey: Survey) -> list[str]:
 
 def _cluster_doubts(survey: Survey) -> list[str]:
     cluster, lines = survey.request.cluster, []
+    if survey.clusters_randomised:
+        lines.append(f"Each {cluster} lies in one arm, so the plan says that they were randomised.")
     if cluster and (count := survey.allocated[cluster].nunique()) < 10:
         lines.append(
             f"{cluster} has only {count} clusters, so allowing for them is unreliable. If each "
@@ -57,11 +52,11 @@ def _cluster_doubts(survey: Survey) -> list[str]:
 
 def _column(survey: Survey, name: str) -> str:
     column, values = survey.found.file.columns[name], survey.allocated[name]
-    missing = f"; {values.isna().sum():,} missing" * bool(values.isna().any())
+    missing = f"; {values.isna().sum():,} missing" if values.isna().any() else ""
     if survey.is_number(name):
         return f"{name}: a number, from {values.min():g} to {values.max():g}{missing}."
     if column.type == "category":
-        more = ", …" * (len(column.labels) > 8)
+        more = ", …" if len(column.labels) > 8 else ""
         return f"{name}: categories {', '.join(column.labels[:8])}{more}{missing}."
     if column.type != "boolean":
         return f"{name}: {values.nunique():,} different values{missing}."
@@ -69,25 +64,18 @@ def _column(survey: Survey, name: str) -> str:
         f"{code} is {'yes' if truth == 'true' else 'no'}"
         for code, truth in (column.levels or {}).items()
     ]
-    coded = f" ({', '.join(codes)})" * bool(codes)
+    coded = f" ({', '.join(codes)})" if codes else ""
     return f"{name}: yes/no{coded}, with {values.sum():,} yes{missing}."
 
 
 def _analysis(survey: Survey, planned: Planned, is_primary: bool) -> list[str]:
-    request, kind = survey.request, planned.outcome.kind
+    request, title = survey.request, planned.sample.title
     models = (
         "unadjusted and adjusted; the adjusted model is the main one"
         if len(planned.models) > 1
         else "unadjusted, as no covariate was given"
     )
-    lines = [f"{'Primary' if is_primary else 'Secondary'} outcome: {planned.title}, {models}."]
+    lines = [f"{'Primary' if is_primary else 'Secondary'} outcome: {title}, {models}."]
     if request.cluster:
-        lines.append(f"  Its models have {_CLUSTERS[kind]} for {request.cluster}.")
-    if kind in ("survival", "count"):
-        lines.append(f"  Its times are taken to be in {request.time_unit} (--time-unit).")
-    if planned.landmarks:
-        times = listing(map(flow, planned.landmarks))
-        lines.append(f"  Landmarks at {times}; the restricted mean runs to the last.")
-    if kind == "survival":
-        return [*lines, "  The event is taken to be unwanted. If it is not, change `benefit`."]
-    return [*lines, "  Which direction is better is not guessed: set `benefit` in the plan."]
+        lines.append(f"  Its models have {planned.outcome.cluster_words} for {request.cluster}.")
+    return [*lines, *(f"  {remark}" for remark in planned.draft.remarks)]

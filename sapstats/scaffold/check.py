@@ -10,9 +10,9 @@ from sapstats.data.export import Export, Query
 from sapstats.data.faults import DataFaults, Fault, printable
 from sapstats.data.reader import read_export
 from sapstats.errors import InputError
-from sapstats.spec.analysis import AnalysisSettings, ComparisonSettings
+from sapstats.kinds.registry import KINDS
+from sapstats.spec.analysis import AnalysisSettings
 from sapstats.spec.data_spec import DataSpec
-from sapstats.spec.kinds import summary
 from sapstats.spec.project import Project
 from sapstats.spec.yaml_file import read_yaml
 from sapstats.trial.definition import read_definition
@@ -72,7 +72,7 @@ def check(project: Project, name: str, data: Path | None = None, brief: bool = F
     with checked.step():
         spec = read_yaml(project.data_spec(name), DataSpec, spec_name)
     with checked.step():
-        definition = read_definition(project, name)
+        definition = read_definition(project, name, KINDS)
     with checked.step():
         if definition:
             checked.export = definition.read(data, keep_going=True)
@@ -103,15 +103,7 @@ def _check_plan(checked: Checked, study: Study) -> None:
 
 def _check_names(checked: Checked, trial: Trial, place: str, settings: AnalysisSettings) -> None:
     """An analysis stops at the first column that it lacks, so its lists are looked up here."""
-    names: list[tuple[str, str]] = []
-    if isinstance(settings, summary.Settings):
-        names = [(name, place) for own in settings.variables.values() for name in own]
-    elif isinstance(settings, ComparisonSettings):
-        for model in settings.models.values():
-            own = (*model.adjust, *getattr(model, "strata", ()), model.cluster)
-            names += [(name, place) for name in own if name]
-        variables = settings.subgroups.variables if settings.subgroups else ()
-        names += [(name, f"{place}.subgroups") for name in variables]
+    names = [(name, place + key) for key, own in settings.columns().items() for name in own]
     with checked.step():
         frame = trial.cohort(settings.population, settings.table).frame if names else None
         for name, where in dict.fromkeys(names):
@@ -123,7 +115,9 @@ def describe(checked: Checked) -> str:
     """The faults, grouped, and then the queries."""
     parts = [DataFaults(checked.faults).full_report()] if checked.faults else []
     if count := len(checked.problems):
-        parts.append(f"{count:,} {'more ' * bool(parts)}fault{'s' * (count > 1)} with no row.")
+        parts.append(
+            f"{count:,} {'more ' if parts else ''}fault{'s' if count > 1 else ''} with no row."
+        )
     parts += checked.problems
     if not checked.complete:
         parts.append("Some checks of the plan against the data can run only when these are mended.")

@@ -5,7 +5,8 @@ from sapstats.data.infer import Inferred
 from sapstats.data.infer_column import means_unknown
 from sapstats.data.levels import Matcher
 from sapstats.errors import InputError, suggest
-from sapstats.scaffold.request import Outcome
+from sapstats.kinds.starter import Starter
+from sapstats.scaffold.request import with_coding
 from sapstats.spec.data_spec import ColumnSpec
 
 MOST_ARMS = 12
@@ -18,7 +19,7 @@ def codes_found(found: Inferred, column: str) -> dict[str, str]:
     return {code: label for code, label in levels.items() if label in present}
 
 
-def declared_levels(outcome: Outcome, found: Inferred) -> dict[str, bool]:
+def declared_levels(outcome: Starter, found: Inferred) -> dict[str, bool]:
     """For `EVENTS` or `EVENTS/OTHERS`, whether each code is an event. `found` has a category."""
     column = found.names[outcome.column]
     spec = found.file.columns[column]
@@ -26,30 +27,32 @@ def declared_levels(outcome: Outcome, found: Inferred) -> dict[str, bool]:
     whole = _code(spec, outcome.coding) is not None
     yes, _, no = (outcome.coding, "", "") if whole else outcome.coding.partition("/")
     events, others = _codes(spec, yes), _codes(spec, no)
-    place = f"`{outcome.option(outcome.coding)}`"
+    place = f"`{with_coding(outcome, outcome.coding)}`"
     if set(events) & set(others) or not events:
         raise InputError(f"{place}: name the event's codes before `/`, and the others after it.")
     if not others and (absent := [code for code in events if code not in (spec.levels or ())]):
         raise InputError(f"{place}: {column} has no `{absent[0]}`. {suggest(absent[0], present)}")
     rest = [code for code in present if code not in (*events, *others)]
     if len(rest) > (0 if others else 1):
+        whole_coding = "+".join(events) + "/" + "+".join([*others, *rest][:10])
         raise InputError(
             f"{place}: {column} also holds {_listed(rest)}. If none of these is an event, write "
-            f"`{outcome.option('+'.join(events) + '/' + '+'.join([*others, *rest][:10]))}`. "
+            f"`{with_coding(outcome, whole_coding)}`. "
             "For a code that means missing, add `--set missing=CODE`."
         )
     return dict.fromkeys(events, True) | dict.fromkeys([*others, *rest], False)
 
 
-def undeclared(outcome: Outcome, found: Inferred) -> InputError:
+def undeclared(outcome: Starter, found: Inferred) -> InputError:
     """The refusal of an event column that is not 1/0, yes/no or true/false."""
     column = found.names[outcome.column]
     codes = codes_found(found, column)
     shown = [code if code == label else f"{code} ({label})" for code, label in codes.items()]
     return InputError(
         f"{column} holds {_listed(shown)}, and which of them means an event is never guessed. "
-        f"Declare the event's code: `{outcome.option('CODE')}`. In a CDISC CNSR column it is 0. "
-        "For a code that means missing, add `--set missing=CODE`; correct a slip in the export."
+        f"Declare the event's code: `{with_coding(outcome, 'CODE')}`. In a CDISC CNSR column it "
+        "is 0. For a code that means missing, add `--set missing=CODE`; correct a slip in the "
+        "export."
     )
 
 

@@ -19,7 +19,7 @@ def copy_example(name: str, example: str, start: Path) -> tuple[Project, list[st
     project, spec_path = project_for(name, start), source.data_spec(example)
     files: Files = {f"data_spec/{name}.yml": _renamed(spec_path, example, name, "data-spec")}
     for place, path in _contents(source.folder(example)).items():
-        schema = "plan" * (place == "plan.yml")
+        schema = "plan" if place == "plan.yml" else ""
         text = _renamed(path, example, name, schema) if path.suffix in _TEXT else path
         files[f"reports/{name}/{place}"] = text
     if read_data_spec(spec_path, spec_path.name).folder == f"data/{example}":

@@ -56,7 +56,7 @@ def adding(root: Path, files: Files, private: Iterable[str] = ()) -> Iterator[li
                 _create(root, name, content, undo)
         except OSError as error:
             raise InputError(f"{error.filename} cannot be written: {error.strerror}.") from None
-        yield [*files, *[".gitignore"] * changed]
+        yield [*files, *([".gitignore"] if changed else [])]
         undo.pop_all()
 
 
@@ -103,7 +103,7 @@ def _ignore(path: Path, private: Iterable[str], undo: ExitStack) -> bool:
     text = "\n".join(["# Participants' data, and what sapstats makes from them", *lines, ""])
     with path.open("ab") as file:
         undo.callback(_truncate, path, len(before)) if existed else undo.callback(path.unlink)
-        file.write(b"\n" * bool(before) + text.encode("utf-8"))
+        file.write((f"\n{text}" if before else text).encode("utf-8"))
     return True
 
 

@@ -1,10 +1,10 @@
 """A first plan, with comments."""
 
-from sapstats.document.wording import listing
-from sapstats.scaffold.choices import Choices, Planned, is_death
+from sapstats.report.wording import listing
+from sapstats.scaffold.choices import Choices, Planned
 from sapstats.scaffold.schemas import modeline
 from sapstats.scaffold.survey import Survey
-from sapstats.scaffold.yaml_text import entry, flow
+from sapstats.spec.yaml_text import entry, flow
 from sapstats.trial.variables import capitalised
 
 _OPENING = """\
@@ -54,7 +54,6 @@ _BASELINE = """\
     clause: 2.2
     variables: {}
 """
-_EFFECTS = {"continuous": "mean", "binary": "risk", "count": "rate"}
 
 
 def plan_text(survey: Survey, choices: Choices) -> str:
@@ -65,8 +64,10 @@ def plan_text(survey: Survey, choices: Choices) -> str:
         unit=request.time_unit,
         arms=flow({"column": request.arm, "control": control}),
     )
-    primary = choices.analyses[0].outcome
-    needed = [primary.column] if primary.kind == "continuous" else list(primary.columns)
+    if survey.clusters_randomised:
+        design = flow({"cluster": request.cluster})
+        opening += f"randomisation: {design}  # every analysis allows for these clusters\n"
+    needed = list(choices.analyses[0].outcome.needed)
     parts = [
         f"{modeline('plan')}\n{opening}",
         _groupings(choices),
@@ -92,15 +93,8 @@ def _groupings(choices: Choices) -> str:
 def _endpoints(choices: Choices) -> str:
     lines = []
     for planned in choices.analyses:
-        if (outcome := planned.outcome).kind == "survival":
-            lines += [
-                f"  {flow(planned.name)}:",
-                f"    label: {flow(planned.title)}",
-                f"    time: {flow(outcome.other)}",
-                f"    event: {flow(outcome.column)}",
-                f"    event_label: {'deaths' if is_death(outcome) else 'events'}",
-                "    origin_label: randomisation  # when the time starts",
-            ]
+        if endpoint := planned.draft.endpoint:
+            lines += [f"  {flow(planned.sample.name)}:", *(f"    {line}" for line in endpoint)]
     return _lines(["endpoints:", *lines]) if lines else ""
 
 
@@ -110,12 +104,12 @@ def _analysis(planned: Planned, choices: Choices) -> str:
         f"kind: {kind}",
         f"role: {'primary' if is_primary else 'secondary'}",
         f"clause: {planned.clause}",
-        *(_survival(planned) if kind == "survival" else _measured(planned)),
+        *planned.draft.keys,
         "models:",
         *(line for name, model in planned.models.items() for line in entry(name, model, 2)),
     ]
     if len(planned.models) > 1:
-        lines.append(f"main_model: {planned.main_model}  # the conclusion rests on it")
+        lines.append(f"main_model: {list(planned.models)[-1]}  # the conclusion rests on it")
     if choices.subgroups:
         lines.append(f"subgroups: {flow(choices.subgroups)}")
     if is_primary:
@@ -123,27 +117,4 @@ def _analysis(planned: Planned, choices: Choices) -> str:
             "# intercurrent_events:  # for the estimand",
             "#   Stopping treatment: Treatment policy; follow-up continues",
         ]
-    return _lines([f"  {flow(planned.name)}:", *(f"    {line}" for line in lines)])
-
-
-def _survival(planned: Planned) -> list[str]:
-    lines = [
-        f"endpoint: {flow(planned.name)}",
-        "benefit: lower  # a lower hazard is better; write higher for an event such as recovery",
-    ]
-    if planned.landmarks:
-        lines += [
-            f"landmarks: {flow(planned.landmarks)}  # from the follow-up that all arms reach",
-            f"restricted_mean: {flow(planned.landmarks[-1])}  # its horizon",
-        ]
-    return lines
-
-
-def _measured(planned: Planned) -> list[str]:
-    outcome = planned.outcome
-    other = {"baseline" if outcome.kind == "continuous" else "exposure": outcome.other}
-    settings = {"outcome": outcome.column, **(other if outcome.other else {}), **planned.rate}
-    return [
-        *(f"{key}: {flow(value)}" for key, value in settings.items()),
-        f"# benefit: lower  # or higher: which {_EFFECTS[outcome.kind]} is better",
-    ]
+    return _lines([f"  {flow(planned.sample.name)}:", *(f"    {line}" for line in lines)])

@@ -7,44 +7,14 @@ from pathlib import Path
 from typing import Any
 
 from sapstats.errors import InputError, suggest
+from sapstats.kinds.starter import Starter
 from sapstats.spec.data_spec import FileSpec
 from sapstats.spec.endpoints import TimeUnit
+from sapstats.spec.kind import Kind
 
-FORMS = {
-    "survival": "TIME,EVENT",
-    "continuous": "COL[,BASELINE]",
-    "binary": "COL",
-    "count": "COL,EXPOSURE",
-}
-_SIZES = {"survival": (2,), "continuous": (1, 2), "binary": (1,), "count": (2,)}
 # What stands in quotes or brackets belongs to a name, as in `Died (0=no, 1=yes)` or `Age >=65`.
 _PIECE = re.compile(r'"[^"]*"|\([^()]*\)|\[[^\[\]]*\]|[<>]=|.', re.DOTALL)
 _NOT_SETTINGS = {"columns", "key", "references", "combine_rows", "where", "dictionary"}
-
-
-@dataclass(frozen=True)
-class Outcome:
-    """`other` is its time, baseline or exposure. `coding` is what followed `=`."""
-
-    kind: str
-    column: str
-    other: str = ""
-    coding: str = ""
-
-    @property
-    def columns(self) -> tuple[str, ...]:
-        return (self.column, self.other) if self.other else (self.column,)
-
-    @property
-    def is_event(self) -> bool:
-        return self.kind in ("survival", "binary")
-
-    def option(self, coding: str) -> str:
-        """The option that would declare this coding."""
-        time = f"{_quoted(self.other)}," if self.other else ""
-        value = f"{time}{_quoted(self.column)}={coding}"
-        plain = re.fullmatch(r"[\w,=/+.@-]+", value)
-        return f"--{self.kind} {value}" if plain else f"--{self.kind} '{value}'"
 
 
 @dataclass(frozen=True)
@@ -53,7 +23,7 @@ class Request:
     data: Path
     arm: str
     control: str
-    outcomes: tuple[Outcome, ...]
+    outcomes: tuple[Starter, ...]
     id: str | None = None
     baseline: tuple[str, ...] = ()
     adjust: tuple[str, ...] = ()
@@ -83,21 +53,27 @@ def parse_columns(texts: Iterable[str]) -> tuple[str, ...]:
     return unique(_unquoted(part) for text in texts for part in _split(text, ",") if part)
 
 
-def parse_outcome(kind: str, text: str) -> Outcome:
-    parts, coding = _split(text, ","), ""
-    if kind in ("survival", "binary"):
+def parse_outcome(kind: Kind, text: str) -> Starter:
+    start, parts, coding = kind.part("start").Start, _split(text, ","), ""
+    if start.takes_coding:
         parts[-1], *codes = _split(parts[-1], "=")
         coding = "=".join(codes)
         if codes and not coding:
-            raise InputError(f"`--{kind} {text}`: give the event's code after `=`.")
-    if len(parts) not in _SIZES[kind] or not all(parts):
+            raise InputError(f"`--{kind.name} {text}`: give the coding after `=`.")
+    if len(parts) not in start.sizes or not all(parts):
+        assert kind.option is not None
         raise InputError(
-            f"`--{kind} {text}` must have the form {FORMS[kind]}. Put double quotes round a name "
-            """that holds a comma, as in '"Weight, kg"'."""
+            f"`--{kind.name} {text}` must have the form {kind.option[0].partition('[=')[0]}. Put "
+            """double quotes round a name that holds a comma, as in '"Weight, kg"'."""
         )
-    names = [_unquoted(part) for part in parts]
-    column, *other = reversed(names) if kind == "survival" else names
-    return Outcome(kind, column, "".join(other), _unquoted(coding))
+    return start.of(kind.name, [_unquoted(part) for part in parts], _unquoted(coding))
+
+
+def with_coding(outcome: Starter, coding: str) -> str:
+    """The option that would declare this coding of an event."""
+    value = f"{','.join(map(_quoted, reversed(outcome.columns)))}={coding}"
+    plain = re.fullmatch(r"[\w,=/+.@-]+", value)
+    return f"--{outcome.kind} {value}" if plain else f"--{outcome.kind} '{value}'"
 
 
 def parse_settings(texts: Iterable[str]) -> dict[str, Any]:

@@ -9,10 +9,11 @@ from typing import Any
 from pydantic import BaseModel
 from pydantic.json_schema import GenerateJsonSchema
 
+from sapstats.kinds.registry import KINDS
 from sapstats.spec.data_spec import DataSpec
-from sapstats.spec.plan import Plan
+from sapstats.spec.plan import plan_model
 
-MODELS: dict[str, type[BaseModel]] = {"data-spec": DataSpec, "plan": Plan}
+MODELS: dict[str, type[BaseModel]] = {"data-spec": DataSpec, "plan": plan_model(KINDS)}
 
 Schema = dict[str, Any]
 

@@ -2,7 +2,7 @@
 
 from sapstats.scaffold.schemas import modeline
 from sapstats.scaffold.survey import TABLE, Survey
-from sapstats.scaffold.yaml_text import entry, flow
+from sapstats.spec.yaml_text import entry, flow
 
 MOST_SPARE = 200
 

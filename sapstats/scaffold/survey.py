@@ -8,22 +8,21 @@ from typing import Any
 import pandas as pd
 
 from sapstats.analyses.comparison import ARMS, INTERACTION, MODEL
-from sapstats.analyses.summary import MOST_LEVELS
 from sapstats.data.faults import DataFaults, printable
 from sapstats.data.infer import Inferred, infer
 from sapstats.data.raw import fold_header
 from sapstats.errors import InputError
+from sapstats.kinds.starter import Starter
 from sapstats.results.ledger import OVERALL
 from sapstats.scaffold import coding
-from sapstats.scaffold.request import Outcome, Request, unique
-from sapstats.trial.variables import capitalised
+from sapstats.scaffold.request import Request, unique
+from sapstats.trial.variables import MOST_LEVELS, capitalised
 
 TABLE = "participants"
 MOST_CODES = 6  # whole numbers with no more values than this are taken for codes
 SPARE_BYTES = 20_000_000  # above this, the unused columns are not worth another reading
 
 _CODED = re.compile(r"(sex|gender|site|centre|center|hospital|country|region)( ?(id|no|code))?")
-_NEVER_NEGATIVE = {"range": [0, None]}
 
 Settings = dict[str, dict[str, Any]]
 
@@ -41,6 +40,13 @@ class Survey:
     @property
     def allocated(self) -> pd.DataFrame:
         return self.found.frame.dropna(subset=self.request.arm)
+
+    @property
+    def clusters_randomised(self) -> bool:
+        """Whether each cluster lies in one arm."""
+        if not (cluster := self.request.cluster) or cluster == self.found.id:
+            return False
+        return self.allocated.groupby(cluster, observed=True)[self.request.arm].nunique().max() == 1
 
     @property
     def arms(self) -> tuple[str, ...]:
@@ -108,15 +114,10 @@ def _with_the_option(error: InputError) -> InputError:
 def _first_types(request: Request) -> dict[str, Any]:
     forced: dict[str, Any] = dict.fromkeys(request.columns)
     forced |= dict.fromkeys([request.arm, *request.strata], "category")
-    for outcome in request.outcomes:
-        if outcome.other:
-            bounds = {} if outcome.kind == "continuous" else _NEVER_NEGATIVE
-            forced[outcome.other] = {"type": "number", **bounds}
-        if outcome.kind == "count":
-            forced[outcome.column] = {"type": "integer", **_NEVER_NEGATIVE}
-        elif outcome.kind == "continuous":
-            forced[outcome.column] = forced[outcome.column] or "number"
-    return forced | {outcome.column: "category" for outcome in request.outcomes if outcome.is_event}
+    # An event's column is first read as categories, whatever other part it is given.
+    for outcome in sorted(request.outcomes, key=lambda outcome: outcome.is_event):
+        forced |= outcome.types()
+    return forced
 
 
 def _respelt(request: Request, names: dict[str, str]) -> Request:
@@ -139,9 +140,7 @@ def _respelt(request: Request, names: dict[str, str]) -> Request:
 
 def _refuse_clashes(request: Request, id: str | None) -> None:
     models = {*request.adjust, *request.strata, *request.subgroups}
-    after = {o.column for o in request.outcomes} | {
-        o.other for o in request.outcomes if o.kind == "survival"
-    }
+    after = {name for outcome in request.outcomes for name in outcome.results}
     numbers = {o.other if o.is_event else name for o in request.outcomes for name in o.columns}
     events = {(o.column, o.coding) for o in request.outcomes if o.is_event}
     codings = Counter(column for column, _ in events)
@@ -184,6 +183,8 @@ def _refuse_unreadable(found: Inferred) -> None:
 
 def _settled_types(request: Request, first: Inferred) -> tuple[dict[str, Any], list[str]]:
     forced, remarks = _first_types(request), []
+    for outcome in request.outcomes:
+        forced |= outcome.declared(first)
     for column in request.covariates:
         values, kind = first.frame[column].dropna(), first.file.columns[column].type
         few = values.nunique() <= min(MOST_LEVELS, len(values) / 2)
@@ -198,7 +199,8 @@ def _settled_types(request: Request, first: Inferred) -> tuple[dict[str, Any], l
         coded = kind == "integer" and values.nunique() <= MOST_CODES
         if not forced[column] and (kind == "text" or (few and (named or coded))):
             forced[column] = "category"
-            remarks += [f"{column} is read as categories, not as a number."] * (kind == "integer")
+            if kind == "integer":
+                remarks.append(f"{column} is read as categories, not as a number.")
     # As a category, a cluster that is spelt in two ways stays one cluster.
     cluster = request.cluster
     is_text = cluster and cluster != first.id and first.file.columns[cluster].type == "text"
@@ -226,7 +228,7 @@ def _read_events(request: Request, forced: dict[str, Any], first: Inferred) -> I
     return found
 
 
-def _refuse_ticks_alone(outcome: Outcome, found: Inferred) -> None:
+def _refuse_ticks_alone(outcome: Starter, found: Inferred) -> None:
     answers = found.frame[outcome.column]
     if answers.isna().any() and answers.notna().any() and answers.dropna().all():
         raise InputError(

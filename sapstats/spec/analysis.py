@@ -1,6 +1,8 @@
 """Settings that analyses of several kinds share."""
 
-from typing import Annotated, Any, Generic, Literal, Self, TypeVar
+from collections.abc import Set
+from dataclasses import dataclass
+from typing import Annotated, Any, ClassVar, Generic, Literal, Self, TypeVar
 
 from pydantic import BeforeValidator, Field, model_validator
 
@@ -8,9 +10,28 @@ from sapstats.errors import suggest
 from sapstats.spec.fields import Name, Names, Positive, Probability, listed
 from sapstats.spec.yaml_file import Model
 
+Tests = Literal["analyses", "interactions"]
+
+
+@dataclass(frozen=True)
+class Blinding:
+    """What a blinded report must keep to itself.
+
+    `columns` depend on which arm is which. `populations` cannot be shown at all, and `uneven` ones
+    leave people out for reasons that would reveal the arms.
+    """
+
+    coded: bool
+    columns: Set[str]
+    populations: Set[str]
+    uneven: Set[str]
+
 
 class AnalysisSettings(Model):
     """What every analysis declares."""
+
+    # Where the design that this kind describes may itself undo the coding of the arms.
+    blinding_warning: ClassVar[str] = ""
 
     kind: str
     title: str = ""
@@ -36,6 +57,34 @@ class AnalysisSettings(Model):
         """The names that it takes from other parts of the plan, by the key of that part."""
         return {"populations": (self.population,) if self.population else ()}
 
+    def columns(self) -> dict[str, tuple[str, ...]]:
+        """Its lists of columns, by their place in it, for `check` to look up all at once."""
+        return {}
+
+    def outcome_names(self) -> tuple[str, ...]:
+        """The columns or endpoints whose effect it estimates."""
+        return tuple(filter(None, [getattr(self, "outcome", "")]))
+
+    def members(self, tests: Tests) -> tuple[str, ...]:
+        """The other analyses whose tests it adjusts for multiplicity."""
+        return ()
+
+    @property
+    def adjusts(self) -> bool:
+        return bool(self.members("analyses") or self.members("interactions"))
+
+    def shown_blind(self, blinding: Blinding) -> dict[str, Any]:
+        """Its lists of things to show, less what would reveal the arms."""
+        return {}
+
+    def judged_blind(self) -> dict[str, Any]:
+        """Other values for the keys that have a meaning only once control is known."""
+        return {}
+
+    def safe_blind(self) -> bool | None:
+        """Whether a blinded report may show it, where the columns that it names do not tell."""
+        return None
+
 
 class ModelSettings(Model):
     """One regression of the outcome on arm."""
@@ -55,6 +104,16 @@ class ModelSettings(Model):
     """When a coefficient has no finite estimate: pool levels, or apply Firth's correction."""
     imputed: bool = False
     """Fit to each imputed data set and pool by Rubin's rules, instead of to complete cases."""
+
+    @property
+    def stratifiers(self) -> tuple[str, ...]:
+        """Columns whose levels it conditions on, with no coefficients."""
+        return ()
+
+    @property
+    def grouping(self) -> tuple[str, ...]:
+        """All the columns that it needs and that have no coefficients."""
+        return tuple(filter(None, (self.cluster, *self.stratifiers)))
 
 
 class Subgroups(Model):
@@ -158,6 +217,18 @@ class ComparisonSettings(AnalysisSettings, Generic[M]):
         return type(main)(
             cluster=main.cluster, cluster_effect=main.cluster_effect, small_sample=main.small_sample
         )
+
+    def covariates(self, model: M) -> tuple[str, ...]:
+        return model.adjust
+
+    def columns(self) -> dict[str, tuple[str, ...]]:
+        terms = [
+            name for model in self.models.values() for name in (*model.adjust, *model.grouping)
+        ]
+        return {"": tuple(terms), ".subgroups": self.subgroups.variables if self.subgroups else ()}
+
+    def judged_blind(self) -> dict[str, Any]:
+        return {"non_inferiority": (), "alternative": "two-sided"}
 
     def scale_of(self, test: NonInferiority) -> str:
         return test.scale or "ratio"

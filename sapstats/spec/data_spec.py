@@ -96,7 +96,11 @@ class ColumnSpec(Spelling):
 
     @model_validator(mode="after")
     def _check(self) -> Self:
-        both = ["`required` and `optional` exclude each other."] * (self.required and self.optional)
+        both = (
+            ["`required` and `optional` exclude each other."]
+            if self.required and self.optional
+            else []
+        )
         _refuse([*self._level_faults(), *self._range_faults(), *both])
         return self
 

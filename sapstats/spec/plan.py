@@ -2,32 +2,18 @@
 
 import datetime
 import functools
-import importlib
 import operator
-import pkgutil
-from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
+from typing import Annotated, Any, ClassVar, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import Field, create_model, model_validator
 
 from sapstats.errors import suggest
-from sapstats.spec import kinds
 from sapstats.spec.analysis import AnalysisSettings
 from sapstats.spec.endpoints import Endpoint, Events, TimeUnit
 from sapstats.spec.fields import Name, Names, Positive, Probability
+from sapstats.spec.kind import Kind
 from sapstats.spec.manuscript import Manuscript
 from sapstats.spec.yaml_file import Model
-
-
-def _any_kind() -> Any:
-    names = (f"{kinds.__name__}.{module.name}" for module in pkgutil.iter_modules(kinds.__path__))
-    union = functools.reduce(operator.or_, (importlib.import_module(n).Settings for n in names))
-    return Annotated[union, Field(discriminator="kind")]
-
-
-if TYPE_CHECKING:
-    AnyAnalysis = AnalysisSettings
-else:
-    AnyAnalysis = _any_kind()
 
 
 class Arms(Model):
@@ -152,6 +138,10 @@ class Calibration(Model):
 
 
 class Plan(Model):
+    # `plan_model` sets these.
+    kinds: ClassVar[dict[str, Kind]]
+    any_analysis: ClassVar[Any]
+
     version: Literal[1]
     title: str
     short_title: str = ""
@@ -177,7 +167,7 @@ class Plan(Model):
     populations: dict[Name, Population] = Field(min_length=1)
     events: Events | None = None
     endpoints: dict[Name, Endpoint] = {}
-    analyses: dict[Name, AnyAnalysis] = {}
+    analyses: dict[Name, AnalysisSettings] = {}
     clauses: dict[str, Clause] = {}
     """By default, the clauses that the analyses name."""
     calibration: Calibration = Calibration()
@@ -239,3 +229,13 @@ class Plan(Model):
             for clause in settings.clause
             if self.clauses and clause not in self.clauses
         ]
+
+
+@functools.cache
+def plan_model(kinds: tuple[Kind, ...]) -> type[Plan]:
+    """The plan whose analyses are of these kinds."""
+    union = functools.reduce(operator.or_, (kind.part("settings").Settings for kind in kinds))
+    analysis: Any = Annotated[union, Field(discriminator="kind")]
+    model = create_model("Plan", __base__=Plan, analyses=(dict[Name, analysis], {}))
+    model.kinds, model.any_analysis = {kind.name: kind for kind in kinds}, analysis
+    return model

@@ -108,7 +108,7 @@ class Style(Model):
             text = ">" + self._write(100 - step)
         else:
             text = self._write(shown)
-        return text + "%" * sign
+        return text + ("%" if sign else "")
 
     def n_percent(self, x: Number, n: Number) -> str:
         """A count with its share of `n`: "12 (4.5%)"."""
@@ -153,7 +153,7 @@ class Style(Model):
     def p_text(self, p: Number, *, against: Sequence[float] = (0.05,)) -> str:
         """A p value for a sentence: "p = 0.031", "P<.001"."""
         relation, figure = self._p_parts(p, against)
-        return (" " * self.p_spaces).join((self.p_symbol, relation or "=", figure))
+        return (" " if self.p_spaces else "").join((self.p_symbol, relation or "=", figure))
 
     def ci(self, level: float) -> str:
         """The name of an interval, from its level as a proportion: "95% CI"."""
@@ -163,7 +163,7 @@ class Style(Model):
         if value is None:
             return NO_NUMBER
         marks = {ord(","): self.thousands_separator, ord("."): self.decimal_mark}
-        return MINUS * (value < 0) + f"{value.copy_abs():,f}".translate(marks)
+        return (MINUS if value < 0 else "") + f"{value.copy_abs():,f}".translate(marks)
 
     def _share(self, x: Number, n: Number) -> str:
         if x is None or n is None or not (is_finite(x) and is_finite(n)):

@@ -110,7 +110,7 @@ class Titled(Protocol):
 def abbreviation_line(abbreviations: Mapping[str, str]) -> str:
     terms = sorted(abbreviations.items(), key=lambda term: term[0].casefold())
     listed = "; ".join(f"{short}, {long}" for short, long in terms).removesuffix(".")
-    return clean(f"Abbreviation{'s' * (len(terms) > 1)}: {listed}.") if terms else ""
+    return clean(f"Abbreviation{'s' if len(terms) > 1 else ''}: {listed}.") if terms else ""
 
 
 def runs_of(text: str, italic_p: bool) -> list[Run]:

@@ -40,7 +40,7 @@ def to_html(table: Table, style: Style) -> str:
     return (
         f'<div class="{_classes(layout)}">\n'
         f'<div class="sap-table-scroll" tabindex="0">\n{markup}\n</div>\n'
-        + f'<div class="sap-table-notes">{notes}</div>\n' * bool(notes)
+        + (f'<div class="sap-table-notes">{notes}</div>\n' if notes else "")
         + "</div>\n"
     )
 
@@ -124,7 +124,8 @@ def _dress_row(row: Element, line: Line, content: Content) -> None:
         row[0].set("style", f"padding-left:{0.5 + line.indent:g}em")
     for cell, entry in zip(row, line.entries, strict=True):
         names = [] if content.numeric[entry.column] else ["text"]
-        names += ["long"] * (len(entry.text) > _LONG_TEXT)
+        if len(entry.text) > _LONG_TEXT:
+            names.append("long")
         if names:
             cell.set("class", " ".join(names))
     _unhead_if_blank(row[0], label)

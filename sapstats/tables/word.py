@@ -50,8 +50,8 @@ def paragraph(
     rule = _LIGHT.replace('w:space="0"', 'w:space="2"')
     return (
         "<w:p><w:pPr>"
-        + "<w:keepNext/>" * keep
-        + f"<w:pBdr><w:bottom {rule}/></w:pBdr>" * ruled
+        + ("<w:keepNext/>" if keep else "")
+        + (f"<w:pBdr><w:bottom {rule}/></w:pBdr>" if ruled else "")
         + f'<w:spacing w:before="{_twips(space[0])}" w:after="{_twips(space[1])}"'
         + ' w:line="240" w:lineRule="auto"/>'
         + f'<w:ind w:left="{_twips(indent)}" w:firstLine="0"/>'
@@ -163,10 +163,10 @@ def _cell(
     width = sum(map(_twips, layout.widths[entry.column : entry.column + entry.span]))
     return (
         f'<w:tc><w:tcPr><w:tcW w:w="{width}" w:type="dxa"/>'
-        + f'<w:gridSpan w:val="{entry.span}"/>' * (entry.span > 1)
-        + f'<w:vMerge w:val="{merge}"/>' * bool(merge)
-        + f"<w:tcBorders>{borders}</w:tcBorders>" * bool(borders)
-        + '<w:vAlign w:val="bottom"/>' * low
+        + (f'<w:gridSpan w:val="{entry.span}"/>' if entry.span > 1 else "")
+        + (f'<w:vMerge w:val="{merge}"/>' if merge else "")
+        + (f"<w:tcBorders>{borders}</w:tcBorders>" if borders else "")
+        + ('<w:vAlign w:val="bottom"/>' if low else "")
         + f"</w:tcPr>{text}</w:tc>"
     )
 
@@ -180,10 +180,10 @@ def _run(run: Run, size: float, bold: bool) -> str:
 def _font(size: float, bold: bool, form: str = "plain") -> str:
     return (
         f'<w:rPr><w:rFonts w:ascii="{FONT}" w:hAnsi="{FONT}"/>'
-        + "<w:b/>" * bold
-        + "<w:i/>" * (form == "italic")
+        + ("<w:b/>" if bold else "")
+        + ("<w:i/>" if form == "italic" else "")
         + f'<w:sz w:val="{round(2 * size)}"/>'
-        + '<w:vertAlign w:val="superscript"/>' * (form == "raised")
+        + ('<w:vertAlign w:val="superscript"/>' if form == "raised" else "")
         + "</w:rPr>"
     )
 

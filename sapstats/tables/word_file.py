@@ -45,7 +45,7 @@ def write_word_text(
     for name in ("Normal", "Caption"):
         document.styles[name].font.size = Pt(11)
     document.styles["Caption"].paragraph_format.space_before = Pt(12)
-    for heading, paragraphs in [*[(banner, ())] * bool(banner), *sections]:
+    for heading, paragraphs in [*([(banner, ())] if banner else []), *sections]:
         _add_paragraph(document, heading, "Caption", style)
         for text in paragraphs:
             _add_paragraph(document, text, "Normal", style)
@@ -92,7 +92,7 @@ def _set_styles(document: Any) -> None:
 
 
 def _fill(margin: Any, markup: str) -> None:
-    blank = margin.paragraphs[0]._element
+    blank = margin.paragraphs[0].paragraph_format.element
     blank.getparent().replace(blank, _elements(markup)[0])
 
 

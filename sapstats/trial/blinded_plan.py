@@ -3,8 +3,7 @@
 from collections.abc import Iterator, Mapping, Set
 from typing import Any
 
-from sapstats.spec.analysis import AnalysisSettings
-from sapstats.spec.kinds import custom, flow
+from sapstats.spec.analysis import AnalysisSettings, Blinding
 from sapstats.spec.plan import Plan
 
 LEFT_OUT = "What could reveal the arms is left out of this blinded report."
@@ -46,40 +45,21 @@ def _hides(plan: Plan, name: str, mode: str, from_arm: Set[str], arms_known: boo
 def blinded_analysis(
     plan: Plan, settings: AnalysisSettings, mode: str, hidden: Set[str]
 ) -> AnalysisSettings:
-    given, changes = settings.model_dump(), dict[str, Any]()
-    if isinstance(settings, flow.Settings):
-        changes["stages"] = _stages(plan, settings.stages, mode, hidden)
-    if isinstance(given.get("variables"), dict):
-        kept = {
-            heading: tuple(n for n in names if n not in hidden)
-            for heading, names in given["variables"].items()
-        }
-        changes["variables"] = {heading: names for heading, names in kept.items() if names}
-    if "outcomes" in given:
-        changes["outcomes"] = tuple(name for name in given["outcomes"] if name not in hidden)
-    emptied = not all(changes.values())
+    withheld = {name for name, own in plan.populations.items() if own.reveals_arm}
+    uneven = {name for name in plan.populations if _loses_unevenly(plan, name)}
+    changes = settings.shown_blind(Blinding(mode == "coded", hidden, withheld, uneven))
+    if not all(changes.values()):
+        return settings.model_copy(update={"reveals_arm": True})
     if any(getattr(settings, key) != value for key, value in changes.items()):
         changes["note"] = f"{settings.note} {LEFT_OUT}".strip()
-    # A margin, or a one-sided test, has a side only once it is known which arm is control.
-    changes |= {
-        key: value
-        for key, value in (("non_inferiority", ()), ("alternative", "two-sided"))
-        if key in given
-    }
-    # So has a rule that treats the arms differently.
-    if settings.kind == "cluster_rate":
-        changes |= {"cuts": (), "horizon": None, "combine": "always"}
-    blinded = settings.model_copy(update={} if emptied else changes)
-    withheld = emptied or settings.reveals_arm or _uses_hidden(plan, blinded, hidden)
-    return blinded.model_copy(update={"reveals_arm": withheld})
+    blinded = settings.model_copy(update=changes | settings.judged_blind())
+    reveals = settings.reveals_arm or _uses_hidden(plan, blinded, hidden)
+    return blinded.model_copy(update={"reveals_arm": reveals})
 
 
 def _uses_hidden(plan: Plan, settings: AnalysisSettings, hidden: Set[str]) -> bool:
-    if settings.kind in ("flow", "sample_size"):
-        return False
-    # What a trial's own code does with the data cannot be known.
-    if isinstance(settings, custom.Settings):
-        return settings.uses_data
+    if (safe := settings.safe_blind()) is not None:
+        return not safe
     given = [settings.model_dump()]
     for name in settings.references().get("endpoints", ()):
         endpoint = plan.endpoints[name]
@@ -94,24 +74,6 @@ def _uses_hidden(plan: Plan, settings: AnalysisSettings, hidden: Set[str]) -> bo
     return any(plan.populations[name].reveals_arm for name in populations) or not hidden.isdisjoint(
         _names(given)
     )
-
-
-def _stages(
-    plan: Plan, stages: tuple[flow.Stage, ...], mode: str, hidden: Set[str]
-) -> tuple[flow.Stage, ...]:
-    kept = []
-    shown = [stage.population for stage in stages if stage.by_arm]
-    telling = any(_loses_unevenly(plan, n) for n in shown if not plan.populations[n].reveals_arm)
-    for stage in stages:
-        by_arm = stage.by_arm and mode == "coded" and not telling
-        # Counts by arm, such as of treatment received, can tell the arms apart.
-        counts = () if by_arm else tuple(name for name in stage.counts if name not in hidden)
-        pooled = "Allocated" if stage.text == "{arm}" else stage.text.replace("{arm}", "an arm")
-        text = stage.text if by_arm else pooled
-        if not plan.populations[stage.population].reveals_arm and (stage.total or counts):
-            fork = {"by_arm": by_arm, "by_part": stage.by_part or stage.by_arm}
-            kept.append(stage.model_copy(update=fork | {"counts": counts, "text": text}))
-    return tuple(kept)
 
 
 def _loses_unevenly(plan: Plan, name: str) -> bool:

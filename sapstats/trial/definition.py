@@ -15,7 +15,8 @@ from sapstats.data.simulated import write_simulated
 from sapstats.errors import InputError
 from sapstats.spec.data_spec import DataSpec
 from sapstats.spec.guideline import Guideline, read_guideline
-from sapstats.spec.plan import Plan
+from sapstats.spec.kind import Kind
+from sapstats.spec.plan import Plan, plan_model
 from sapstats.spec.project import Project
 from sapstats.spec.yaml_file import read_yaml
 from sapstats.trial.scripts import Scripts
@@ -74,10 +75,10 @@ class Definition:
         )
 
 
-def read_definition(project: Project, name: str) -> Definition:
+def read_definition(project: Project, name: str, kinds: tuple[Kind, ...]) -> Definition:
     folder = project.folder(name)
     plan_path, spec_path = folder / "plan.yml", project.data_spec(name)
-    plan = read_yaml(plan_path, Plan, project.shown(plan_path))
+    plan = read_yaml(plan_path, plan_model(kinds), project.shown(plan_path))
     spec = read_yaml(spec_path, DataSpec, project.shown(spec_path))
     files = [spec_path, *sorted(p for p in folder.iterdir() if p.suffix in (".yml", ".py", ".qmd"))]
     checksums = {project.shown(path): checksum(path) for path in files}

@@ -68,7 +68,7 @@ def _by_guideline(
         for name, event in guideline.events.items()
         if event.any_death and (name in counted or name in endpoint.events)
     )
-    codes = {kind: names + any_death * (kind in fatal) for kind, names in events.codes.items()}
+    codes = {kind: own + any_death if kind in fatal else own for kind, own in events.codes.items()}
     mapped = {name for names in codes.values() for name in names}
     gaps = unrecorded(counted, events, guideline)
     if refused := [name for name in gaps if name not in endpoint.accept_gaps]:

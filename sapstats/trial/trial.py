@@ -210,6 +210,13 @@ class Trial:
             frame = frame[picked.astype(bool)]
         return Cohort(population, frame, self.arms)
 
+    def user_frame(self, population: str, table: str, where: str = "") -> pd.DataFrame:
+        """A cohort as a trial's own code sees it, with the arm as analysed in the arm's column."""
+        frame = self.cohort(population, table, where).frame
+        frame = frame.drop(columns=list(self.hidden_columns), errors="ignore")
+        frame = frame.assign(**{self.plan.arms.column: frame[ARM]})
+        return frame[[name for name in frame if not name.startswith(".")]]
+
     def column(self, frame: pd.DataFrame, name: str, place: str) -> pd.Series:
         if name not in frame:
             if any(name in withheld for withheld in self.export.identifiers.values()):

@@ -10,6 +10,9 @@ from sapstats.spec.data_spec import DataSpec
 from sapstats.spec.instrument import shipped_scale
 from sapstats.spec.plan import Plan, Variable
 
+# More groups than this cannot be listed in a table.
+MOST_LEVELS = 60
+
 
 @dataclass(frozen=True)
 class Naming:

@@ -4,9 +4,9 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
-from sapstats.results.difference import is_p
+from sapstats.diff.difference import is_p
+from sapstats.refit.tolerances import Method, relative_difference
 from sapstats.results.ledger import Key
-from sapstats.verify.tolerances import Method, relative_difference
 
 AGREES, DIFFERS, NOT_CHECKED = "agrees", "differs", "not checked"
 # Where R is asked for a part, it must give each of these that the part holds.

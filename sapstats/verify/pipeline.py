@@ -1,16 +1,16 @@
 """One verification: check the folder, write the script, run it, compare and record."""
 
-import importlib
-import importlib.util
 import shutil
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from pathlib import Path
 
 from sapstats.analyses.study import Study
-from sapstats.document import provenance
 from sapstats.errors import InputError
+from sapstats.kinds.registry import KINDS
+from sapstats.refit.script import SCRIPT, Script
 from sapstats.render.folder import updating
+from sapstats.report import provenance
 from sapstats.results.ledger import Key
 from sapstats.results.saved import Saved, read_saved
 from sapstats.spec.project import Project
@@ -19,7 +19,6 @@ from sapstats.trial.trial import Trial, build_trial
 from sapstats.verify import rscript
 from sapstats.verify.agreement import Agreement, analysis_of, compare
 from sapstats.verify.record import Verification, write_record
-from sapstats.verify.script import SCRIPT, Script
 
 WORK, RECORD = "confidential/verify", "verification.pdf"
 
@@ -70,11 +69,11 @@ def build_script(study: Study, analyses: Iterable[str]) -> Script:
     control = trial.plan.arms.control
     script = Script(trial.plan.title, [control, *(arm for arm in trial.arms if arm != control)])
     # A family of tests is adjusted from R's own p values, so it comes last.
-    for name in sorted(analyses, key=lambda name: study.settings(name).kind == "multiplicity"):
+    for name in sorted(analyses, key=lambda name: study.settings(name).adjusts):
         settings = study.settings(name)
-        if importlib.util.find_spec(module := f"sapstats.verify.kinds.{settings.kind}"):
+        if (kind := trial.plan.kinds[settings.kind]).has("verify"):
             script.begin(name, settings.title, settings.clause)
-            importlib.import_module(module).write(script, study.run(name))
+            kind.part("verify").write(script, study.run(name))
     return script
 
 
@@ -107,7 +106,7 @@ def _saved(folder: Path, name: str) -> Saved:
 def _unchanged_trial(
     project: Project, name: str, data: Path | None, saved: Saved, folder: Path
 ) -> Trial:
-    definition = read_definition(project, name)
+    definition = read_definition(project, name, KINDS)
     export = definition.read(data)
     then, now = saved.entry("inputs"), provenance.inputs(Trial(definition, export, {}))
     # A document's wording changes no result.

@@ -5,17 +5,17 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-from sapstats.document import provenance
-from sapstats.document.blocks import Display, Text
-from sapstats.document.options import Options
-from sapstats.document.wording import listing, plain, run_in
+from sapstats.refit.tolerances import Method
 from sapstats.render.typeset import typeset_blocks
+from sapstats.report import provenance
+from sapstats.report.blocks import Display, Text
+from sapstats.report.options import Options
+from sapstats.report.wording import listing, plain, run_in
 from sapstats.results.ledger import Key
 from sapstats.style.style import load_style
 from sapstats.tables.model import Column, Row, Table
 from sapstats.trial.trial import Trial
 from sapstats.verify.agreement import DIFFERS, NOT_CHECKED, Agreement, Pair
-from sapstats.verify.tolerances import Method
 
 SCOPE = (
     "This checks the models, not the derivation of the data sets: R was given the analysis data "
@@ -64,7 +64,9 @@ class Verification:
 
     def cells(self, analysis: Agreement) -> list[str]:
         settings, worst = self.trial.plan.analyses.get(analysis.name), analysis.worst
-        name = analysis.name + " (primary)" * (settings is not None and settings.role == "primary")
+        name = analysis.name + (
+            " (primary)" if settings is not None and settings.role == "primary" else ""
+        )
         verdict = analysis.verdict
         if verdict == NOT_CHECKED and not analysis.estimates:
             verdict += " (no model)"
@@ -99,7 +101,7 @@ def printed(verification: Verification) -> list[str]:
     if more := len(differences[MOST_PRINTED:]):
         listed.append(f"and {more:,} more")
     ending = [verification.conclusion, verification.share, SCOPE]
-    return [*lines, "", *listed, *[""] * bool(listed), *ending]
+    return [*lines, "", *listed, *([""] if listed else []), *ending]
 
 
 def write_record(verification: Verification, path: Path) -> None:
@@ -184,7 +186,11 @@ def _differences(pairs: list[Pair]) -> Table:
         Row([_place(pair.key), _value(pair.ours), _value(pair.theirs), _size(pair.difference)])
         for pair in _largest_first(pairs)[:MOST_LISTED]
     ]
-    cut = [f"The largest {MOST_LISTED} of {len(pairs):,} are listed."] * (len(pairs) > MOST_LISTED)
+    cut = (
+        [f"The largest {MOST_LISTED} of {len(pairs):,} are listed."]
+        if len(pairs) > MOST_LISTED
+        else []
+    )
     heads = ("Report", "R", "Difference")
     return Table("Values that differ", [Column("Value", "text"), *map(Column, heads)], rows, cut)
 

@@ -7,9 +7,9 @@ from pathlib import Path
 
 from sapstats.data.spreadsheet import read_csv
 from sapstats.errors import InputError
+from sapstats.refit.r_text import from_ascii
+from sapstats.refit.script import SCRIPT
 from sapstats.results.ledger import Key
-from sapstats.verify.r_text import from_ascii
-from sapstats.verify.script import SCRIPT
 
 _LACKS_PACKAGE = 3
 

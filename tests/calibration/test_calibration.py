@@ -5,6 +5,7 @@ from scipy import stats
 
 from sapstats.calibration.performance import calibrate, share
 from sapstats.errors import InputError
+from sapstats.kinds.registry import KINDS
 from sapstats.trial.definition import read_definition
 from tests.command import sapstats
 from tests.projects import NAME, people, write_project
@@ -30,7 +31,7 @@ def project(root, settings="", null=0.0, outcome="value"):
     """
     made = write_project(root, people(arm=["A", "B"], y=[0.0, 1.0]), plan)
     (made.folder(NAME) / "simulate.py").write_text(SIMULATOR % (null, outcome), encoding="utf-8")
-    return read_definition(made, NAME)
+    return read_definition(made, NAME, KINDS)
 
 
 def by_name(calibration):

@@ -2,8 +2,9 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from sapstats.document.blocks import Display, Front, Text, Withheld, escape
-from sapstats.document.session import Session, fresh_session
+from sapstats.document.current import fresh_session
+from sapstats.document.session import Session
+from sapstats.report.blocks import Display, Front, Text, Withheld, escape
 from tests.render.documents import figure
 from tests.tables.samples import OUTCOMES
 

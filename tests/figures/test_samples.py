@@ -5,7 +5,8 @@ import pickle
 import pytest
 from matplotlib.text import Text
 
-from sapstats.figures.canvas import Canvas, Pen, Rect
+from sapstats.figures.canvas import Canvas
+from sapstats.figures.marks import Pen, Rect
 from tests.figures.samples import SAMPLES
 from tests.layout import assert_nothing_clipped_or_colliding
 

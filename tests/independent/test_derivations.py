@@ -13,6 +13,7 @@ import pandas as pd
 import pytest
 
 from sapstats.analyses.study import Study
+from sapstats.kinds.registry import KINDS
 from sapstats.spec.project import Project
 from sapstats.trial.definition import read_definition
 from sapstats.trial.trial import build_trial
@@ -126,7 +127,7 @@ def both(request, rscript, tmp_path_factory):
     """What is compared, our run of the primary analysis, and R's results from the same files."""
     name, seed = request.param
     export, out = tmp_path_factory.mktemp("export"), tmp_path_factory.mktemp("r")
-    definition = read_definition(Project(ROOT), name)
+    definition = read_definition(Project(ROOT), name, KINDS)
     definition.write_simulation(export, seed)
     trial = build_trial(definition, definition.read(export))
     run = Study(trial, decision_only=TRIALS[name].decision_only).run(TRIALS[name].analysis)

@@ -6,19 +6,19 @@
 import numpy as np
 import pandas as pd
 
-from sapstats.methods import proportions
-from sapstats.methods.adjusted_means import adjusted_difference, adjusted_mean
-from sapstats.methods.describe import summarise
+from sapstats.methods.clusters.poisson import fit_poisson_cluster
 from sapstats.methods.estimate import Estimate
-from sapstats.methods.gee import fit_gee
-from sapstats.methods.glm import fit_logistic, fit_poisson
-from sapstats.methods.linear import fit_linear
-from sapstats.methods.mmrm import fit_mmrm
+from sapstats.methods.missing.rubin import pool
+from sapstats.methods.mixed.mmrm import fit_mmrm
+from sapstats.methods.mixed.random_intercept import fit_random_intercept
+from sapstats.methods.models.adjusted_means import adjusted_difference, adjusted_mean
 from sapstats.methods.multiplicity import holm
-from sapstats.methods.poisson_cluster import fit_poisson_cluster
-from sapstats.methods.random_intercept import fit_random_intercept
-from sapstats.methods.rubin import pool
-from sapstats.methods.signed_rank import signed_rank
+from sapstats.methods.regression.gee import fit_gee
+from sapstats.methods.regression.glm import fit_logistic, fit_poisson
+from sapstats.methods.regression.linear import fit_linear
+from sapstats.methods.samples import proportions
+from sapstats.methods.samples.describe import summarise
+from sapstats.methods.samples.signed_rank import signed_rank
 from tests.reference import dataset, expected
 
 NOT_APPLICABLE = {

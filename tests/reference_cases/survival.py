@@ -5,18 +5,18 @@ import re
 
 import numpy as np
 
-from sapstats.methods.competing import cumulative_incidence, gray_test
-from sapstats.methods.cox import fit_cox, likelihood_ratio
-from sapstats.methods.fine_gray import fit_fine_gray
-from sapstats.methods.frailty import fit_frailty
-from sapstats.methods.kaplan_meier import (
+from sapstats.methods.survival.competing import cumulative_incidence, gray_test
+from sapstats.methods.survival.cox import fit_cox, likelihood_ratio
+from sapstats.methods.survival.fine_gray import fit_fine_gray
+from sapstats.methods.survival.frailty import fit_frailty
+from sapstats.methods.survival.kaplan_meier import (
     difference,
     kaplan_meier,
     restricted_mean,
     reverse_kaplan_meier,
 )
-from sapstats.methods.logrank import logrank
-from sapstats.methods.proportional_hazards import proportional_hazards
+from sapstats.methods.survival.logrank import logrank
+from sapstats.methods.survival.proportional_hazards import proportional_hazards
 from tests.reference import dataset, expected
 
 NOT_APPLICABLE = {

@@ -5,11 +5,11 @@ from pathlib import Path
 
 import pytest
 
-from sapstats.document.blocks import Front
 from sapstats.document.session import Session
 from sapstats.figures.model import Figure
 from sapstats.render.execute import execute
 from sapstats.render.typeset import typeset
+from sapstats.report.blocks import Front
 
 SAMPLE = Path(__file__).with_name("sample.qmd")
 FORMATS = ("html", "pdf", "docx")

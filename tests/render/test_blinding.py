@@ -9,11 +9,12 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from sapstats.document.options import Options
+from sapstats.document.current import fresh_session
 from sapstats.document.report import load
-from sapstats.document.session import Session, fresh_session
+from sapstats.document.session import Session
 from sapstats.errors import InputError
 from sapstats.render.pipeline import render
+from sapstats.report.options import Options
 from sapstats.trial.blinding_key import blinding_key
 from tests.command import contents, html_text, pdf_pages, word_text
 from tests.projects import NAME, loaded, people, rows, words, write_project

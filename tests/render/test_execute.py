@@ -7,7 +7,7 @@ from sapstats.errors import InputError
 from tests.render.documents import cell, run
 
 SETUP = cell(
-    "from sapstats.document.blocks import *\n"
+    "from sapstats.report.blocks import *\n"
     "from sapstats.figures.model import Figure\n"
     "def table(key): return Display(Withheld('table', key.title(), 'Withheld.'), key)"
 )

@@ -3,9 +3,9 @@ import json
 import pytest
 from pypdf import PdfReader
 
-from sapstats.document.options import Options
 from sapstats.errors import InputError
 from sapstats.render.pipeline import render
+from sapstats.report.options import Options
 from tests.command import html_text, pdf_pages, sapstats, word_text
 from tests.projects import NAME, people, write_project
 from tests.reference import ROOT

@@ -10,10 +10,10 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
-from sapstats.document.options import Options
 from sapstats.errors import InputError
 from sapstats.render import pipeline
 from sapstats.render.folder import replacing
+from sapstats.report.options import Options
 from sapstats.spec.project import Project
 from tests.command import contents, html_text, sapstats
 from tests.projects import NAME, people, write_project
@@ -103,7 +103,7 @@ def test_bad_input_exits_with_2(root, file, old, new, message):
 
 KILLED = """
 import os, pathlib, sys
-from sapstats.document.options import Options
+from sapstats.report.options import Options
 from sapstats.render import pipeline
 from sapstats.spec.project import find_project
 

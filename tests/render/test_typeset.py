@@ -12,12 +12,12 @@ import docx
 import pytest
 from pypdf import PdfReader
 
-from sapstats.document.blocks import Display, Text
 from sapstats.document.session import Session
 from sapstats.errors import InputError
 from sapstats.render.execute import execute
 from sapstats.render.quarto import project_files
 from sapstats.render.typeset import choose_engine, typeset, typeset_blocks
+from sapstats.report.blocks import Display, Text
 from tests.reference import ROOT
 from tests.render.documents import (
     AWKWARD,

@@ -2,6 +2,7 @@ import re
 
 import pytest
 
+from sapstats.kinds.registry import KINDS
 from sapstats.spec.project import Project
 from sapstats.trial.definition import read_definition
 from tests.reference import ROOT
@@ -11,7 +12,7 @@ from tests.starting import run
 @pytest.mark.parametrize("example", Project(ROOT).trials())
 def test_an_example_is_copied_under_its_new_name(tmp_path, example):
     assert run(tmp_path, f"new mine --example {example}")[0] == 0
-    definition = read_definition(Project(tmp_path), "mine")
+    definition = read_definition(Project(tmp_path), "mine", KINDS)
     assert definition.spec.simulator or any((tmp_path / definition.spec.folder).iterdir())
     documents = list((tmp_path / "reports" / "mine").glob("*.qmd"))
     assert documents

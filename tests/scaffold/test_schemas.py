@@ -5,8 +5,9 @@ import yaml
 from jsonschema import Draft7Validator
 
 from sapstats.errors import InputError
+from sapstats.kinds.registry import KINDS
 from sapstats.scaffold.schemas import MODELS, schema_text
-from sapstats.spec.plan import Plan
+from sapstats.spec.plan import plan_model
 from sapstats.spec.project import Project
 from sapstats.spec.yaml_file import _Builder, read_yaml
 from tests.reference import ROOT
@@ -62,7 +63,7 @@ def test_the_schema_agrees_with_the_loader(tmp_path, line, valid):
     (path := tmp_path / "plan.yml").write_text(PLAN + line, encoding="utf-8")
     assert (not complaints("plan", path)) == valid
     if valid:
-        read_yaml(path, Plan, "plan.yml")
+        read_yaml(path, plan_model(KINDS), "plan.yml")
     else:
         with pytest.raises(InputError):
-            read_yaml(path, Plan, "plan.yml")
+            read_yaml(path, plan_model(KINDS), "plan.yml")

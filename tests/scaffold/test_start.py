@@ -5,9 +5,10 @@ import subprocess
 import pandas as pd
 import pytest
 
-from sapstats.document.options import Options
+from sapstats.document.current import fresh_session
 from sapstats.document.report import load
-from sapstats.document.session import Session, fresh_session
+from sapstats.document.session import Session
+from sapstats.report.options import Options
 from sapstats.scaffold import start
 from sapstats.spec.project import Project
 from tests.command import contents, html_text, pdf_pages, word_text

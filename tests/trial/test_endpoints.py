@@ -2,9 +2,10 @@ import pandas as pd
 import pytest
 
 from sapstats.analyses.study import Study
-from sapstats.document.endpoints import endpoints
-from sapstats.document.page import Page
 from sapstats.errors import InputError
+from sapstats.kinds import registry
+from sapstats.report.endpoints import endpoints
+from sapstats.report.page import Page
 from sapstats.style.style import load_style
 from sapstats.trial.definition import read_definition
 from sapstats.trial.endpoints import CAUSE, TIME, derive_endpoint, origin_label
@@ -59,7 +60,7 @@ def trial_of(root, histories, plan, dates=True, end=100, guideline=LUNG):
     events["event"] = pd.Categorical(events.event, KINDS)
     project = write_project(root, {"people": frame, "events": events}, plan)
     (root / "reports" / NAME / "lung.yml").write_text(guideline, encoding="utf-8")
-    definition = read_definition(project, NAME)
+    definition = read_definition(project, NAME, registry.KINDS)
     return build_trial(definition, definition.read())
 
 

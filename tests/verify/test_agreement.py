@@ -2,9 +2,9 @@ import math
 
 import pytest
 
+from sapstats.refit.tolerances import COX, RANDOM_INTERCEPT, relative_difference
 from sapstats.results.ledger import Key
 from sapstats.verify.agreement import compare
-from sapstats.verify.tolerances import COX, RANDOM_INTERCEPT, relative_difference
 
 
 def values(analysis="os.cox", **statistics):

@@ -9,15 +9,15 @@ import pandas as pd
 import pytest
 from typer.testing import CliRunner
 
-from sapstats.analyses import survival
 from sapstats.cli.app import app
-from sapstats.document.options import Options
 from sapstats.errors import InputError
+from sapstats.kinds.survival import analysis as survival
+from sapstats.refit import library
 from sapstats.render.pipeline import render
+from sapstats.report.options import Options
 from sapstats.results.saved import read_saved
 from sapstats.spec.project import Project
 from sapstats.trial.trial import Trial
-from sapstats.verify import library
 from sapstats.verify.pipeline import RECORD, WORK, verify
 from tests.command import contents, pdf_pages, sapstats
 from tests.projects import NAME, write_project

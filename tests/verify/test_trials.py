@@ -7,6 +7,7 @@ from typer.testing import CliRunner
 
 from sapstats.analyses.study import Study
 from sapstats.cli.app import app
+from sapstats.kinds.registry import KINDS
 from sapstats.spec.project import Project
 from sapstats.trial.definition import read_definition
 from sapstats.trial.trial import build_trial
@@ -42,7 +43,7 @@ def test_r_agrees_with_every_analysis_of_a_new_trial(tmp_path, monkeypatch, clus
         f"--strata sex --subgroups sex,age {clusters}",
     )
     assert done.exit_code == 0, done.exception
-    definition = read_definition(Project(tmp_path), "mine")
+    definition = read_definition(Project(tmp_path), "mine", KINDS)
     agreements = against_r(Study(build_trial(definition, definition.read())), tmp_path / "r")
     assert faults(agreements) == []
     kinds = {definition.plan.analyses[own.name].kind for own in agreements if own.checked}

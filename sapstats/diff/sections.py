@@ -1,0 +1,221 @@
+"""A difference as sections of lines, the weightiest first."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any
+
+from sapstats.diff.difference import CHECKS, Change, Difference, conclusions, deciding_p
+from sapstats.diff.difference import threshold as threshold_of
+from sapstats.diff.naming import ABSENT, STATISTICS, Naming, pair
+from sapstats.results.ledger import Key
+from sapstats.results.saved import Saved
+
+_ROLES = {"primary": 0, "secondary": 1, "sensitivity": 2}
+# The first that a result has is its effect. On a ratio's rows, `estimate` is the logarithm.
+_EFFECTS = ("hr", "or", "rr", "risk_ratio", "risk_difference", "surv_difference", "estimate")
+
+
+@dataclass(frozen=True)
+class Line:
+    """`details` are the numbers behind a conclusion."""
+
+    subject: str
+    old: str
+    new: str
+    details: tuple["Line", ...] = ()
+
+
+@dataclass(frozen=True)
+class Section:
+    title: str
+    lines: list[Line]
+
+
+@dataclass(frozen=True)
+class Account:
+    """`analyses` holds every changed result under its analysis; `sections` pick from them."""
+
+    trial: str
+    drafts: tuple[str, str]
+    marks: list[str]
+    verdict: str
+    conclusions: Section
+    sections: list[Section]
+    analyses: list[Section]
+
+
+def account(difference: Difference) -> Account:
+    old, new, naming = difference.old, difference.new, Naming(difference)
+    changes = sorted(difference.changes, key=lambda change: _rank(naming, change.key))
+    concluded = [
+        Line(naming.full(c.place), c.old or ABSENT, c.new or ABSENT, _evidence(difference, c.place))
+        for c in sorted(difference.conclusions, key=lambda c: _rank(naming, c.place))
+    ]
+    crossed = [
+        Line(
+            f"{naming.full(c.change.key)} (threshold {c.threshold:g})",
+            *pair(c.change.old, c.change.new, [c.threshold]),
+        )
+        for c in sorted(difference.crossings, key=lambda c: _rank(naming, c.change.key))
+    ]
+    sections = [
+        Section("Other p values that crossed their threshold", crossed),
+        Section("Inputs", [*_inputs(difference), *_settings(difference.settings)]),
+        *_counts(naming, changes),
+        Section("Main results", _main_results(difference, naming)),
+        Section("Software and presentation", _settings(difference.remarks)),
+    ]
+    return Account(
+        str(new.manifest.get("trial", "")),
+        (_draft(old), _draft(new)),
+        _marks(old, new),
+        _verdict(difference),
+        Section("Conclusions that changed", concluded),
+        [section for section in sections if section.lines],
+        _by_analysis(naming, changes),
+    )
+
+
+def tally(lines: Iterable[Line]) -> str:
+    """ "12 changed, 3 added"."""
+    counts = dict.fromkeys(("changed", "added", "removed"), 0)
+    for line in lines:
+        counts[
+            "added" if line.old == ABSENT else "removed" if line.new == ABSENT else "changed"
+        ] += 1
+    return ", ".join(f"{n:,} {kind}" for kind, n in counts.items() if n)
+
+
+def _verdict(difference: Difference) -> str:
+    if not difference:
+        return "No difference: the inputs and the results are the same."
+    if n := len(difference.conclusions):
+        return f"{n:,} conclusion{'s' if n > 1 else ''} changed."
+    if not difference.changes:
+        return "The inputs differ, but no result changed."
+    n = len(difference.crossings)
+    crossed = (
+        f", but {n:,} p value{'s' if n > 1 else ''} crossed {'their' if n > 1 else 'its'} threshold"
+    )
+    return f"No conclusion changed{crossed if n else ''}."
+
+
+def _draft(saved: Saved) -> str:
+    manifest = saved.manifest
+    named = {"fingerprint": manifest.get("fingerprint"), "data cut": manifest.get("data_cut")}
+    parts = [manifest.get("status"), *(f"{name} {value}" for name, value in named.items() if value)]
+    return ", ".join(map(str, filter(None, parts)))
+
+
+def _marks(*drafts: Saved) -> list[str]:
+    marks = ["SIMULATED DATA" for saved in drafts if saved.manifest.get("simulated")]
+    marks += [f"ARMS {b}".upper() for saved in drafts if (b := saved.manifest.get("blinding"))]
+    return list(dict.fromkeys(marks))
+
+
+def _rank(naming: Naming, key: Key) -> tuple[bool, int]:
+    return bool(CHECKS & set(key.analysis.split("."))), _ROLES.get(naming.role(key), len(_ROLES))
+
+
+def _inputs(difference: Difference) -> list[Line]:
+    def short(checksum: Any) -> str:
+        return str(checksum)[:8] if checksum else ABSENT
+
+    return [Line(name, short(old), short(new)) for name, (old, new) in difference.inputs.items()]
+
+
+def _settings(settings: dict[str, tuple[Any, Any]]) -> list[Line]:
+    def word(value: Any) -> str:
+        if isinstance(value, bool):
+            return "yes" if value else "no"
+        return "none" if value in (None, "") else str(value)
+
+    return [
+        Line(name.replace("_", " "), word(old), word(new)) for name, (old, new) in settings.items()
+    ]
+
+
+def _counts(naming: Naming, changes: list[Change]) -> list[Section]:
+    """The sizes of the populations and of the analyses, and their events."""
+
+    def whole(key: Key) -> bool:
+        return "." not in key.analysis and not (key.subgroup or key.level) and key.time is None
+
+    own = [c for c in changes if whole(c.key) and c.kind == "changed"]
+    sizes = [c for c in own if c.key.analysis == "populations"]
+    shown = {(c.key.term, c.old, c.new) for c in sizes}
+    # An analysis that merely follows its population says nothing new.
+    leading = [c for c in own if not sizes or naming.role(c.key) in ("", *_ROLES)]
+    sizes += [
+        c for c in leading if c.key.statistic == "n" and (c.key.term, c.old, c.new) not in shown
+    ]
+    events = [c for c in leading if c.key.statistic == "events"]
+    return [
+        Section(
+            title,
+            [Line(naming.full(c.key._replace(statistic="")), *pair(c.old, c.new)) for c in own],
+        )
+        for title, own in (("Participants", sizes), ("Events", events))
+    ]
+
+
+def _main_results(difference: Difference, naming: Naming) -> list[Line]:
+    """The effects on which conclusions rest, where the conclusion stands but they moved."""
+    moved = {change.key._replace(level="", statistic="") for change in difference.changes}
+    said = {conclusion.place for conclusion in difference.conclusions}
+    places = [place for place in conclusions(difference.new) if place in moved - said]
+    return [
+        Line(naming.full(place), "", "", details)
+        for place in sorted(places, key=lambda place: _rank(naming, place))
+        if not _rank(naming, place)[0] and (details := _evidence(difference, place))
+    ]
+
+
+def _evidence(difference: Difference, place: Key) -> tuple[Line, ...]:
+    """The effect with its interval, and the p value, in both drafts."""
+    old, new = difference.old.values, difference.new.values
+    keys = (place._replace(statistic=name) for name in _EFFECTS)
+    effect = next((key for key in keys if key in old or key in new), None)
+    lines = [_effect(difference, effect)] if effect else []
+    p = deciding_p(
+        difference.new if place._replace(statistic="p") in new else difference.old, place
+    )
+    if p in old or p in new:
+        values = pair(old.get(p), new.get(p), [threshold_of(difference.new, p)])
+        lines.append(Line(STATISTICS.get(p.statistic, p.statistic), *values))
+    return tuple(lines)
+
+
+def _effect(difference: Difference, key: Key) -> Line:
+    old, new = difference.old.values, difference.new.values
+    name = STATISTICS.get(key.statistic, key.statistic.replace("_", " "))
+    prefix = "" if key.statistic == "estimate" else f"{key.statistic}_"
+    lower = key._replace(statistic=f"{prefix}lower")
+    # The level that decides is recorded first.
+    levels = [k.level for k in (*new, *old) if k[:6] == lower[:6] and k[7] == lower[7] and k.level]
+    values = pair(old.get(key), new.get(key))
+    if not levels:
+        return Line(name, *values)
+    margin = new.get(key._replace(statistic="margin"))
+    level = "0.95" if margin is None and "0.95" in levels else levels[0]
+    against = [
+        1.0 if key.statistic in _EFFECTS[:4] else 0.0,
+        *([margin] if margin is not None else []),
+    ]
+    ends = [key._replace(statistic=prefix + end, level=level) for end in ("lower", "upper")]
+    lows, highs = (pair(old.get(end), new.get(end), against) for end in ends)  # type: ignore[arg-type]
+    was, now = (
+        f"{value} ({low} to {high})" if low[-1].isdigit() else value
+        for value, low, high in zip(values, lows, highs, strict=True)
+    )
+    return Line(f"{name} ({100 * float(level):g}% CI)", was, now)
+
+
+def _by_analysis(naming: Naming, changes: list[Change]) -> list[Section]:
+    sections: dict[str, Section] = {}
+    for change in changes:
+        section = sections.setdefault(
+            change.key.analysis.partition(".")[0], Section(naming.title(change.key), [])
+        )
+        section.lines.append(Line(naming.within(change.key), *pair(change.old, change.new)))
+    return list(sections.values())

@@ -1,1 +1,0 @@
-"""What a document sees of each kind of analysis: one module a kind, holding a class `View`."""

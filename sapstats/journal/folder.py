@@ -1,0 +1,101 @@
+"""Run a trial's report once, and write what a journal asks for."""
+
+import tempfile
+from pathlib import Path
+
+from sapstats.data.spreadsheet import write_csv
+from sapstats.figures.model import Figure
+from sapstats.journal.consort import checklist
+from sapstats.journal.figures import legend, write_figure
+from sapstats.journal.paragraphs import passages
+from sapstats.journal.selection import Item, select
+from sapstats.render.folder import replacing, write_manifest
+from sapstats.render.pipeline import Progress, Rendered, manifest, run_document
+from sapstats.report.options import Options
+from sapstats.report.page import Page
+from sapstats.style.style import Style, load_style
+from sapstats.tables.content import caption
+from sapstats.tables.delimited import to_csv
+from sapstats.tables.latex import PACKAGES, to_latex
+from sapstats.tables.layout import TEXT_WIDTH
+from sapstats.tables.model import Table
+from sapstats.tables.word_file import write_word_file, write_word_text
+from sapstats.tables.workbook import write_workbook
+
+SIMULATED = "SIMULATED DATA"
+_PREAMBLE = rf"""\documentclass[a4paper]{{article}}
+\usepackage[textwidth={TEXT_WIDTH}in,vmargin=1in]{{geometry}}
+{PACKAGES}
+\begin{{document}}
+"""
+
+
+def submit(
+    options: Options, out: Path | None = None, progress: Progress = lambda step: None
+) -> Rendered:
+    assert options.project is not None
+    style = load_style(options.style)
+    target = (out or options.project.output(options.trial, style.name)).resolve()
+    with replacing(target) as folder, tempfile.TemporaryDirectory() as work:
+        executed = run_document(options, Path(work), (), progress)
+        page: Page = executed.session.trial
+        # Taken first, so that they are the report's own whatever is asked for below.
+        write_csv(page.study.results(), folder / "results.csv")
+        selection = select(page, executed.session.shown)
+        banner = SIMULATED if page.trial.export.simulated else ""
+        progress("Writing the tables")
+        _write_tables(selection.items, style, folder, banner)
+        warnings = _write_figures(selection.items, style, folder, banner, progress)
+        said = passages(page, executed.session.shown, selection)
+        _write_text([(p.heading, p.paragraphs) for p in said], style, folder / "results", banner)
+        consort = checklist(page, selection)
+        write_word_file({"": consort}, style, folder / "consort.docx", banner=banner)
+        _write(folder / "consort.csv", to_csv(consort, banner=banner), "utf-8-sig")
+        contents = {item.number: item.labels[0] for item in selection.items}
+        write_manifest(folder, manifest(page, options) | {"submission": contents})
+    return Rendered((target,), (*executed.warnings, *selection.warnings, *warnings))
+
+
+def _write_tables(items: list[Item], style: Style, folder: Path, banner: str) -> None:
+    tables = {item.number: item.content for item in items if isinstance(item.content, Table)}
+    if not tables:
+        return
+    (folder / "tables").mkdir()
+    fragments = []
+    for item in (item for item in items if item.number in tables):
+        stem, table = folder / "tables" / item.stem, tables[item.number]
+        write_word_file({item.number: table}, style, stem.with_suffix(".docx"), banner=banner)
+        fragments.append(to_latex(table, style, label=item.number, banner=banner))
+        _write(stem.with_suffix(".tex"), fragments[-1])
+    write_word_file(tables, style, folder / "tables.docx", banner=banner)
+    write_workbook(tables, style, folder / "tables.xlsx", banner=banner)
+    _write(folder / "tables.tex", _PREAMBLE + "\\clearpage\n".join(fragments) + "\\end{document}\n")
+
+
+def _write_figures(
+    items: list[Item], style: Style, folder: Path, banner: str, progress: Progress
+) -> list[str]:
+    warnings, legends = [], []
+    for item in items:
+        if isinstance(figure := item.content, Figure):
+            progress(f"Drawing {item.number}")
+            (folder / "figures").mkdir(exist_ok=True)
+            stem = folder / "figures" / item.stem
+            warnings += write_figure(item.number, figure, style, stem, banner)
+            legends.append((caption(item.number, figure, banner), legend(figure)))
+    if legends:
+        _write_text(legends, style, folder / "legends", banner)
+    return warnings
+
+
+def _write_text(
+    sections: list[tuple[str, list[str]]], style: Style, stem: Path, banner: str
+) -> None:
+    """As Word, which keeps the italics, and as plain text."""
+    write_word_text(sections, style, stem.with_suffix(".docx"), banner=banner)
+    blocks = [banner, *(text for heading, own in sections for text in (heading, *own))]
+    _write(stem.with_suffix(".txt"), "\n\n".join(filter(None, blocks)) + "\n")
+
+
+def _write(path: Path, text: str, encoding: str = "utf-8") -> None:
+    path.write_text(text, encoding=encoding, newline="\n")

@@ -1,0 +1,96 @@
+"""The report's sentences about its results, pointing to the journal's tables and figures."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from sapstats.document.session import Shown
+from sapstats.journal.selection import Item, Selection, baseline_analysis, flows_by_arm
+from sapstats.report import overview
+from sapstats.report.blocks import Text
+from sapstats.report.page import Page
+from sapstats.report.typography import reworded
+from sapstats.report.view import BaseView, view_of
+from sapstats.report.wording import listing, sentences, uncapitalised
+
+_MAIN_DISPLAYS = (
+    *("outcomes", "effects", "non_inferiority", "estimates", "by_visit"),
+    *("plot", "kaplan_meier", "cumulative_incidence", "forest"),
+)
+_ROLES = ("primary", "secondary", "sensitivity", "exploratory", "descriptive")
+
+
+@dataclass(frozen=True)
+class Passage:
+    heading: str
+    paragraphs: list[str]
+
+
+def passages(page: Page, shown: list[Shown], selection: Selection) -> list[Passage]:
+    """The participants, then each analysis: the primary first. No analysis is run anew."""
+    said: dict[str, dict[str, str]] = {name: {} for name in page.study.analyses}
+    for one in shown:
+        if isinstance(one.block, Text) and (origin := page.origins.get(f"text {one.block.key}")):
+            said[origin.analyses[0]][origin.part] = one.block.plain
+    found = [Passage(page.plan.people.capitalize(), [_participants(page, selection)])]
+    for name in sorted(said, key=lambda name: _ROLES.index(page.study.settings(name).role)):
+        view, texts = view_of(page, name), said[name]
+        role = view.settings.role
+        # A report may give a main result in its summary alone.
+        due = role in _ROLES[:2] and name in page.study.runs and hasattr(view, "findings")
+        if due and "findings" not in texts:
+            texts = {"findings": view.findings().plain} | texts
+        if "findings" in texts:
+            texts.pop("conclusion", None)
+        paragraphs = [
+            _cited(text, _shown_in(selection, name, part)) for part, text in texts.items()
+        ]
+        found.append(Passage(_heading(view), paragraphs))
+    return [
+        Passage(reworded(passage.heading, page.style), paragraphs)
+        for passage in found
+        if (paragraphs := [text for text in passage.paragraphs if text])
+    ]
+
+
+def _heading(view: BaseView[Any]) -> str:
+    """With its role and population, since several analyses may share a title."""
+    role = view.settings.role
+    parts = ["" if role == "descriptive" else role, uncapitalised(view.population)]
+    return f"{view.title} ({said})" if (said := "; ".join(filter(None, parts))) else view.title
+
+
+def _participants(page: Page, selection: Selection) -> str:
+    ran = [name for name in page.plan.analyses if name in page.study.runs]
+    primary = [view_of(page, n) for n in ran if page.plan.analyses[n].role == "primary"]
+    flows = [item for name in flows_by_arm(page) for item in selection.of(name)]
+    baseline = selection.of(baseline_analysis(page))
+    parts = [_cited(overview.who(page, v.settings.population), flows[:1]) for v in primary[:1]]
+    parts += [f"{item.number} describes them at baseline." for item in baseline[:1] * len(parts)]
+    for view in primary[:1]:
+        if hasattr(view, "median_follow_up"):
+            follow_up = f"Median follow-up was {view.median_follow_up().plain}."
+            parts.append(_cited(follow_up, selection.of(view.name, "follow_up")))
+    return reworded(sentences(*parts), page.style)
+
+
+def _shown_in(selection: Selection, analysis: str, part: str) -> list[Item]:
+    """The manuscript's displays of what a paragraph says, or else the supplement's."""
+    if part in ("findings", "conclusion"):
+        items = [
+            item
+            for item in selection.of(analysis)
+            if not item.origin.part or item.origin.part.startswith(_MAIN_DISPLAYS)
+        ]
+    else:
+        items = selection.of(analysis, part.removesuffix("_findings"))
+    return [item for item in items if item.main] or items
+
+
+def _cited(text: str, items: list[Item]) -> str:
+    """The paragraph, ending with the numbers of the displays."""
+    if not (text and items):
+        return text
+    numbers = listing(item.number for item in sorted(items, key=lambda i: "Figure" in i.number))
+    if text.endswith(".") and not text.endswith(").") and ". " not in text:
+        return f"{text[:-1]} ({numbers})."
+    return f"{text} See {numbers}."

@@ -1,0 +1,1 @@
+"""A folder for each kind of analysis. `registry` lists them."""

@@ -1,0 +1,1 @@
+"""The diagnostic accuracy of a test."""

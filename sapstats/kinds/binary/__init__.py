@@ -1,0 +1,3 @@
+"""A yes/no outcome."""
+
+OPTION = ("COL[=CODE]", "A yes/no outcome.")

@@ -1,0 +1,71 @@
+"""Events and person-time by randomised unit and period, and the rates that follow."""
+
+import math
+
+import numpy as np
+import pandas as pd
+
+from sapstats.analyses.cluster_design import (
+    BY_CLUSTER,
+    BY_INDIVIDUAL,
+    CLUSTER,
+    INDIVIDUAL,
+    STRATUM,
+)
+from sapstats.analyses.study import Run
+from sapstats.kinds.cluster_rate.settings import Settings
+from sapstats.methods.samples.rates import split_person_time
+from sapstats.trial.trial import ARM
+
+EVENT, TIME, PERIOD, PEOPLE = ".event", ".time", ".period", ".people"
+UNIT = [INDIVIDUAL, STRATUM, CLUSTER, ARM]
+
+
+def period_totals(frame: pd.DataFrame, settings: Settings) -> pd.DataFrame:
+    """A row for each cluster and period. Those randomised individually form one unit an arm.
+
+    A Poisson likelihood depends on the participants only through these totals.
+    """
+    rows = frame.loc[frame[EVENT].notna() & frame[TIME].notna(), [*UNIT, EVENT, TIME]]
+    rows[CLUSTER] = rows[CLUSTER].mask(rows[INDIVIDUAL])
+    split = split_person_time(rows, time=TIME, event=EVENT, cuts=settings.cuts, period=PERIOD)
+    split[PEOPLE] = (split[PERIOD] == 0).astype(int)
+    return split.groupby([*UNIT, PERIOD], observed=True, dropna=False).sum().reset_index()
+
+
+def parts(settings: Settings) -> list[str]:
+    """The `subgroup` of each part's results. That of the whole trial is empty."""
+    return [BY_CLUSTER, BY_INDIVIDUAL, ""] if settings.individual else [""]
+
+
+def strata(run: Run[Settings]) -> dict[str, str]:
+    """The name of each stratum of clusters, by the `subgroup` of its results."""
+    assert run.data_set is not None
+    levels = run.data_set[STRATUM].cat.categories if run.settings.stratum else []
+    return {f"{run.settings.stratum}={level}": level for level in levels if level != BY_INDIVIDUAL}
+
+
+def within(run: Run[Settings], rows: pd.DataFrame, group: str) -> pd.DataFrame:
+    """The rows of a part or a stratum."""
+    if group in (BY_CLUSTER, BY_INDIVIDUAL):
+        return rows[rows[INDIVIDUAL] == (group == BY_INDIVIDUAL)]
+    return rows[rows[STRATUM] == strata(run)[group]] if group else rows
+
+
+def rate_unit(run: Run[Settings]) -> float:
+    """The person-time, in the plan's unit, for which rates are given."""
+    plan, settings = run.trial.plan, run.settings
+    days = settings.per * plan.days_in(settings.per_unit or plan.time_unit)
+    return days / plan.days_in(plan.time_unit)
+
+
+def by_period(totals: pd.DataFrame, settings: Settings) -> tuple[np.ndarray, np.ndarray]:
+    """The events, and the person-time, in each period."""
+    periods, count = totals[PERIOD].to_numpy(dtype=int), len(settings.starts)
+    events, time = (np.bincount(periods, totals[name], count) for name in (EVENT, TIME))
+    return events, time
+
+
+def weighted_rate(events: np.ndarray, time: np.ndarray, settings: Settings) -> float:
+    """The mean rate up to the horizon; NaN if a period was never reached."""
+    return float(events / time @ np.array(settings.weights)) if time.all() else math.nan

@@ -1,0 +1,100 @@
+"""The keys of `kind: cluster_rate`."""
+
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import BeforeValidator, Field, model_validator
+
+from sapstats.spec.analysis import ComparisonSettings, Imputation, ModelSettings
+from sapstats.spec.endpoints import TimeUnit
+from sapstats.spec.fields import Names, Positive, Probability, listed
+from sapstats.spec.yaml_file import Model
+
+_PARTS = {"cluster_level", "icc", "permutation"}
+
+
+class OwnImputation(Imputation):
+    function: str
+    """In the trial's analyses.py: given the rows and a generator, it returns them completed."""
+    method: str
+    """The method in words, for the report."""
+
+
+class ClusterLevel(Model):
+    """A second analysis, of one rate for each cluster."""
+
+    clause: Names = ()
+    correction: Positive = 0.5
+    """Events added once to each cluster's rate, so that it has a logarithm."""
+    icc: Annotated[tuple[Annotated[float, Field(ge=0, lt=1)], ...], BeforeValidator(listed)] = ()
+    """Correlations to assume in sensitivity analyses."""
+    icc_level: Probability = 0.95
+    """The level of the correlation's interval, whose limits are assumed too."""
+    permutations: Annotated[int, Field(ge=0, le=100_000)] = 0
+
+
+class Settings(ComparisonSettings[ModelSettings]):
+    kind: Literal["cluster_rate"]
+    outcome: str
+    """A yes/no column: the time at risk ended in the event."""
+    exposure: str
+    """The column of time at risk, in the plan's unit."""
+    cluster: str
+    clusters: str = "clusters"
+    """What the report calls them, in the plural."""
+    stratum: str = ""
+    """The column within whose levels clusters were randomised."""
+    individual: str = ""
+    """A yes/no column that marks those who were randomised individually."""
+    combine: Literal["always", "if_both_favour"] = "always"
+    """When the two parts are analysed together. Crude proportions say what a part favours."""
+    cuts: Annotated[tuple[Positive, ...], BeforeValidator(listed)] = ()
+    """Times at which the treated arm's rate may change."""
+    horizon: Positive | None = None
+    """With `cuts`: the time over which the periods' rates are averaged."""
+    per: Positive = 1
+    """Rates are given per this much person-time."""
+    per_unit: TimeUnit | None = None
+    """The unit of that person-time, if not the plan's."""
+    cluster_level: ClusterLevel | None = None
+    imputation: OwnImputation | None = None
+
+    @property
+    def starts(self) -> tuple[float, ...]:
+        return (0.0, *self.cuts)
+
+    @property
+    def weights(self) -> tuple[float, ...]:
+        """Each period's share of the horizon."""
+        horizon = self.horizon or 1.0
+        ends = (*self.cuts, horizon)
+        return tuple((end - start) / horizon for start, end in zip(self.starts, ends, strict=True))
+
+    def judged_blind(self) -> dict[str, Any]:
+        # These rules treat the arms differently.
+        return super().judged_blind() | {"cuts": (), "horizon": None, "combine": "always"}
+
+    @model_validator(mode="before")
+    @classmethod
+    def _models_share_the_cluster(cls, given: Any) -> Any:
+        if not isinstance(given, dict) or not isinstance(given.get("cluster"), str):
+            return given
+        models = given.get("models", {"gamma": {}})
+        if isinstance(models, dict) and all(isinstance(own, dict) for own in models.values()):
+            models = {name: {"cluster": given["cluster"], **own} for name, own in models.items()}
+        return {**given, "models": models}
+
+    @model_validator(mode="after")
+    def _possible(self) -> Self:
+        self.refuse({"adjust": (), "fallback": (), "small_sample": (), "cluster": (self.cluster,)})
+        self.refuse({"cluster_effect": ("gamma", "normal")})
+        if self.subgroups or self.non_inferiority:
+            raise ValueError("a cluster_rate analysis has no `subgroups` or `non_inferiority`.")
+        if taken := _PARTS & set(self.models):
+            raise ValueError(f"`{taken.pop()}` cannot name a model. Choose another name.")
+        if bool(self.cuts) != bool(self.horizon) or min(self.weights) <= 0:
+            raise ValueError("`cuts` and `horizon` go together, and the cuts must rise towards it.")
+        if self.combine != "always" and not (self.individual and self.benefit):
+            raise ValueError("`combine: if_both_favour` needs `individual` and `benefit`.")
+        if self.imputation and self.imputation.model_fields_set - {"count", "function", "method"}:
+            raise ValueError("`imputation` takes only `count`, `function` and `method` here.")
+        return self

@@ -1,0 +1,241 @@
+"""The sentences about rates in a cluster-randomised trial."""
+
+from sapstats.analyses import effects
+from sapstats.analyses.cluster_design import BY_CLUSTER, BY_INDIVIDUAL
+from sapstats.kinds.cluster_rate.analysis import NOT_COMBINED
+from sapstats.kinds.cluster_rate.periods import parts
+from sapstats.kinds.cluster_rate.settings import Settings
+from sapstats.report import verdicts
+from sapstats.report.blocks import Text
+from sapstats.report.comparison.view import ComparisonView
+from sapstats.report.view import for_documents
+from sapstats.report.wording import counted, decimals_for, listing, sentences
+from sapstats.results.ledger import Record
+from sapstats.spec.analysis import ModelSettings
+
+
+class ClusterRateWords(ComparisonView[Settings]):
+    measure = effects.RATE_RATIO
+    quantity = "a {} rate"
+
+    @for_documents
+    def cluster_level_findings(self) -> Text:
+        """The t-test, the permutation test and the correlation within clusters."""
+        self.needs("cluster_level")
+        return self.passage("cluster_level_findings", self._cluster_level_findings, compares=True)
+
+    @property
+    def _clustered_parts(self) -> list[str]:
+        return [group for group in parts(self.settings) if group != BY_INDIVIDUAL]
+
+    @property
+    def _two_clusters(self) -> str:
+        return (
+            "At cluster level the individually randomised part counts as only two clusters, so it "
+            "adds little."
+            if self.settings.individual
+            else ""
+        )
+
+    def _part_label(self, group: str) -> str:
+        return group or ("Both parts combined" if self.settings.individual else "All")
+
+    def _in_part(self, group: str) -> str:
+        if group:
+            return f" in the {group.lower()} part"
+        return " in both parts combined" if self.settings.individual else ""
+
+    @property
+    def _per(self) -> str:
+        unit, per = self.settings.per_unit or self.page.plan.time_unit, self.settings.per
+        return (
+            f"per {self.style.exact(per)} person-{unit}" if per != 1 else f"per person-{unit[:-1]}"
+        )
+
+    @property
+    def _horizon(self) -> str:
+        horizon = self.settings.horizon
+        return f" over {self.page.duration(horizon)}" if horizon else ""
+
+    def _period_label(self, position: int) -> str:
+        starts, duration = self.settings.starts, self.page.duration
+        if position + 1 == len(starts):
+            return f"After {duration(starts[position])}"
+        end = duration(starts[position + 1])
+        return f"{self.style.exact(starts[position])} to {end}" if position else f"Up to {end}"
+
+    def _rate(self, value: float) -> str:
+        rates = [r["rate"] for a in self.trial.arms if (r := self.results.at(term=a))["rate"] > 0]
+        return self.style.number(value, decimals_for(min(rates, default=1.0) / 2))
+
+    def default_title(self) -> str:
+        return self.trial.naming(self.settings.outcome).label
+
+    def variable(self) -> str:
+        return f"{self.title}, as a rate{self._horizon}"
+
+    def _observed(self) -> str:
+        records = {arm: self.results.at(term=arm) for arm in self.trial.arms}
+        events, n = (sum(record[s] for record in records.values()) for s in ("events", "n"))
+        missing = sum(record["missing"] for record in records.values())
+        rates = [
+            self._rate(r["rate"]) + self.in_arm(arm) for arm, r in records.items() if "rate" in r
+        ]
+        return sentences(
+            f"There {'was' if events == 1 else 'were'} {counted(self.style, events, 'events')} "
+            f"among {self.page.people(n)}"
+            + (
+                f", after leaving out {self.style.count(missing)} with no outcome"
+                if missing
+                else ""
+            )
+            + ".",
+            f"The rate {self._per}{self._horizon} was {listing(rates)}." if rates else "",
+        )
+
+    def arm_result(self, arm: str) -> tuple[str, str]:
+        record = self.results.at(term=arm)
+        result = f"{self.style.count(record['events'])} ({self._rate(record['rate'])})"
+        return result, f"events (rate {self._per})"
+
+    def arm_cell(self, record: Record) -> str:
+        return "/".join(self.style.number(record[name], 0) for name in ("events", "n"))
+
+    def _effect_in(self, source: Record, group: str) -> Record:
+        return source.at(subgroup=group, term=self.treated[0])
+
+    def _ratios(self, source: Record, groups: list[str]) -> str:
+        return listing(
+            self.scale().phrase(
+                own, self.settings.level, p=self.p_phrase(own) if "p" in own else ""
+            )
+            + self._in_part(group)
+            for group in groups
+            for own in [self._effect_in(source, group)]
+        )
+
+    @property
+    def _not_combined(self) -> str:
+        own = self._effect_in(self.model(), "")
+        if own.conclusion != NOT_COMBINED:
+            return ""
+        return f"There is no combined analysis: {own.reason}."
+
+    def _reported(self, groups: list[str]) -> list[str]:
+        return [group for group in groups if group or not self._not_combined]
+
+    def _estimated(self) -> str:
+        ratios = self._ratios(self.model(), self._reported(parts(self.settings)))
+        return f"Against {self.control}, the rate ratio{self._horizon} was {ratios}."
+
+    def _conclusion_for(self, arm: str) -> str:
+        if self._not_combined:
+            return f"{self._not_combined} No conclusion is drawn for the trial as a whole."
+        found = self._effect_in(self.model(), "").conclusion
+        verdict = verdicts.superiority(
+            found, arm, self.control, self.quantity, self.settings.alternative
+        )
+        met = (
+            f"The crude proportions favour the {arm} arm in both parts, as combining them requires."
+        )
+        return sentences("" if self.settings.combine == "always" else met, verdict)
+
+    def headline(self) -> str:
+        headline = super().headline()
+        if not (headline and self.treated and self.settings.cluster_level and self.shows_p):
+            return headline
+        group = self._reported(self._clustered_parts)[-1]
+        own = self._effect_in(self.results.part("cluster_level"), group)
+        if "p" not in own:
+            return headline
+        p = self.style.p_text(own["p"], against=[self.settings.alpha])
+        main, alpha = self._effect_in(self.model(), group), self.settings.alpha
+        doubt = "p" in main and main["p"] < alpha <= own["p"]
+        return (
+            f"{headline} The cluster-level t-test, a check on the model, "
+            f"{'did not confirm this: it ' if doubt else ''}gave {p}{self._in_part(group)}."
+        ) + (f" {self._two_clusters}" if doubt and self._two_clusters and not group else "")
+
+    def _cluster_level_findings(self) -> str:
+        style, plan = self.style, self.needs("cluster_level")
+        groups = self._reported(self._clustered_parts)
+        source, correlation = self.results.part("cluster_level"), self.results.part("icc")
+        tests = [
+            style.p_text(own["p"], against=[self.settings.alpha]) + self._in_part(group)
+            for group in groups
+            if "p" in (own := self._effect_in(self.results.part("permutation"), group))
+        ]
+        icc = f"The ICC is not estimable: {correlation.reason}."
+        if "icc" in correlation:
+            value, *limits = (
+                style.number(x, 4) for x in correlation.interval("icc", plan.icc_level)
+            )
+            icc = f"The ICC was {value} ({style.ci(plan.icc_level)} {style.interval(*limits)})."
+        return sentences(
+            f"The cluster-level ratio was {self._ratios(source, groups)}.",
+            f"The permutation test gave {listing(tests)}." if tests and self.shows_p else "",
+            icc,
+        )
+
+    def model_words(self, model: ModelSettings) -> str:
+        settings, labels = self.settings, self.page.labels
+        effect = "normal" if model.cluster_effect == "normal" else "log-gamma"
+        words = f"Poisson regression with a {effect} random effect for {labels([settings.cluster])}"
+        if settings.stratum:
+            words += f" and a fixed effect for {labels([settings.stratum])}"
+        if model.imputed and settings.imputation:
+            words += f", pooled over {settings.imputation.count} imputations"
+        return words
+
+    def clauses(self, display: str) -> tuple[str, ...]:
+        plan = self.settings.cluster_level
+        if display in ("cluster_level", "robustness") and plan and plan.clause:
+            return plan.clause
+        return super().clauses(display)
+
+    def specification(self) -> str:
+        imputation = self.settings.imputation
+        return sentences(super().specification(), imputation.method if imputation else "")
+
+    def methods(self) -> dict[str, list[str]]:
+        settings, style = self.settings, self.style
+        cuts = listing(self.page.duration(cut) for cut in settings.cuts)
+        rates = [
+            "Rate ratios come from Poisson regression with the logarithm of the time at risk as "
+            "offset. Models with a random effect are fitted by maximum likelihood, and intervals "
+            "and tests are Wald's.",
+            f"The reference arm has one rate, and the other arm's may change at {cuts}. The "
+            f"periods' ratios are averaged with weights in proportion to their lengths"
+            f"{self._horizon}, and the logarithm of that average has a delta-method error."
+            if cuts
+            else "",
+            f"The {BY_CLUSTER.lower()} and {BY_INDIVIDUAL.lower()} parts are analysed apart, the "
+            "latter with no random effect; when they are combined, it is a stratum of its own."
+            if settings.individual
+            else "",
+            "This blinded report gives each arm one rate and always combines any parts, since it "
+            "does not know which arm is which."
+            if self.trial.blinding
+            else "",
+            "They are combined only if the crude proportions favour the intervention in both."
+            if settings.combine != "always"
+            else "",
+            "Imputed data sets are pooled by Rubin's rules." if settings.imputation else "",
+        ]
+        if not (plan := settings.cluster_level):
+            return {"Rates": rates}
+        summaries = [
+            f"Each cluster's rate, with {style.exact(plan.correction)} events added over its "
+            "person-time, is put on the log scale. The arms are compared by a stratified t-test, "
+            "whose variance is the mean square within stratum and arm.",
+            "The ICC is that of the proportion with an event, by analysis of variance within "
+            "stratum and arm, with limits from the F distribution; a negative value is set to "
+            "zero. Assuming another ICC multiplies the t-test's variance by the ratio of the two "
+            "design effects.",
+            f"The permutation test repeats the t-test on {style.count(plan.permutations)} random "
+            f"reallocations of the {settings.clusters} within strata, recomputing their rates "
+            "each time."
+            if plan.permutations
+            else "",
+        ]
+        return {"Rates": rates, "Cluster-level analysis": summaries}

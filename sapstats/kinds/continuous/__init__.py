@@ -1,0 +1,3 @@
+"""A measurement taken once after randomisation."""
+
+OPTION = ("COL[,BASELINE]", "A measured outcome.")

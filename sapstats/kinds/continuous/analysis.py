@@ -1,0 +1,127 @@
+"""A measurement: means by arm, analysis of covariance, and checks of its residuals."""
+
+from collections.abc import Sequence
+
+import pandas as pd
+
+from sapstats.analyses import effects
+from sapstats.analyses.comparison import MODEL, Comparison, Fitted
+from sapstats.analyses.describe import put_summary
+from sapstats.analyses.study import Run
+from sapstats.kinds.continuous.scenarios import Scenarios
+from sapstats.kinds.continuous.settings import LinearModel, Settings
+from sapstats.methods.missing.imputation import Method
+from sapstats.methods.mixed.random_intercept import RandomIntercept, fit_random_intercept
+from sapstats.methods.models.adjusted_means import adjusted_mean
+from sapstats.methods.models.design import Term
+from sapstats.methods.models.estimable import Model
+from sapstats.methods.models.regression import Regression
+from sapstats.methods.regression.bootstrap import bootstrap_coefficient, draw_resamples
+from sapstats.methods.regression.linear import Linear, breusch_pagan, fit_linear
+from sapstats.methods.regression.normality import shapiro_wilk
+from sapstats.methods.samples.describe import summarise
+from sapstats.results.ledger import Record
+from sapstats.trial.trial import ARM
+
+VALUE = ".value"
+
+
+def run(run: Run[Settings]) -> None:
+    Continuous(run).carry_out()
+
+
+class Continuous(Comparison[Settings]):
+    measure = effects.MEAN_DIFFERENCE
+    outcome = (VALUE,)
+
+    def __init__(self, run: Run[Settings]) -> None:
+        trial, settings, rows = run.trial, run.settings, run.cohort.frame
+        outcome = pd.DataFrame({VALUE: trial.number(rows, settings.outcome, run.place)})
+        super().__init__(run, outcome, settings.outcome)
+        if settings.baseline:
+            self.frame[settings.baseline] = trial.number(rows, settings.baseline, run.place)
+
+    def describe(self) -> None:
+        quartiles, baseline = self.run.trial.plan.conventions.quartiles, self.settings.baseline
+        for group, rows in self.groups(self.frame):
+            record = self.record.at(term=group)
+            put_summary(record, rows[VALUE], quartiles)
+            if baseline:
+                put_summary(record.part("baseline"), rows[baseline], quartiles)
+                put_summary(record.part("change"), rows[VALUE] - rows[baseline], quartiles)
+
+    def imputation_methods(self) -> dict[str, Method]:
+        plan = self.settings.imputation
+        normal = plan and plan.method == "normal"
+        return dict.fromkeys((VALUE, self.settings.baseline), "normal") if normal else {}
+
+    def vary_assumptions(self) -> None:
+        if (plan := self.settings.imputation) and (plan.scenarios or plan.tipping_point):
+            Scenarios(self).carry_out()
+
+    def terms(self, model: LinearModel) -> tuple[Term, ...]:
+        return (ARM, *self.settings.covariates(model))
+
+    def fit(
+        self, frame: pd.DataFrame, terms: Sequence[Term], model: LinearModel, firth: bool
+    ) -> Regression:
+        if not model.cluster:
+            return fit_linear(frame, outcome=VALUE, terms=terms, errors=model.errors)
+        if model.cluster_effect == "robust":
+            return fit_linear(
+                frame,
+                outcome=VALUE,
+                terms=terms,
+                cluster=model.cluster,
+                small_sample=model.small_sample,
+            )
+        return fit_random_intercept(frame, outcome=VALUE, terms=terms, cluster=model.cluster)
+
+    def test_term(self, record: Record, fitted: Fitted, term: Term, model: LinearModel) -> None:
+        assert isinstance(fitted.fit, Model)
+        test = fitted.fit.f_test(term)
+        record.put(f=test.f, df=test.df, denominator_df=test.denominator_df, p=test.p)
+
+    def examine(self, record: Record, name: str, fitted: Fitted) -> None:
+        if self.run.study.decision_only:
+            return
+        fit, level = fitted.fit, self.settings.level
+        for arm in fit.design.levels[ARM]:
+            own = record.part("means").at(term=arm)
+            with own.attempt("estimate"):
+                mean = adjusted_mean(fit, {ARM: arm}, self.settings.mean_weights)
+                own.put(se=mean.se)
+                own.put_interval("estimate", mean.value, mean.interval(level), level)
+        if isinstance(fit, RandomIntercept):
+            record.at(term=MODEL).put(
+                var_intercept=fit.cluster_variance, icc=fit.icc, clusters=fit.n_clusters
+            )
+        if isinstance(fit, Linear):
+            self._check_residuals(record.part("residuals"), fit)
+            self.run.drawn.setdefault("residuals", {})[name] = (fit, fitted.frame[ARM])
+        if self.settings.models[name].bootstrap:
+            self._bootstrap(record.part("bootstrap"), name, fitted)
+
+    def _check_residuals(self, record: Record, fit: Linear) -> None:
+        record.put(sigma=fit.sigma, skewness=summarise(fit.residuals).skewness)
+        with record.at(term="shapiro_wilk").attempt("p"):
+            normal = shapiro_wilk(fit.residuals)
+            record.at(term="shapiro_wilk").put(w=normal.w, p=normal.p)
+        with record.at(term="breusch_pagan").attempt("p"):
+            even = breusch_pagan(fit)
+            record.at(term="breusch_pagan").put(chisq=even.chisq, df=even.df, p=even.p)
+
+    def _bootstrap(self, record: Record, name: str, fitted: Fitted) -> None:
+        model, level = self.settings.models[name], self.settings.level
+        rng = self.run.rng(f"bootstrap {name}")
+        draws = draw_resamples(fitted.frame, replicates=model.bootstrap or 0, rng=rng, strata=[ARM])
+        self.run.drawn.setdefault("resamples", {})[name] = draws
+        design, y = fitted.fit.design, fitted.frame[VALUE].to_numpy()
+        positions = dict(zip(design.levels[ARM][1:], design.positions(ARM), strict=True))
+        for arm in self.treated:
+            with (own := record.at(term=arm)).attempt("estimate"):
+                self.effect(fitted.fit, arm)  # no interval for what the model cannot estimate
+                resampled = bootstrap_coefficient(design.matrix, y, positions[arm], draws)
+                limits = resampled.interval(level)
+                own.put_interval("estimate", limits.value, (limits.lower, limits.upper), level)
+                own.put(replicates=len(draws), failed=resampled.n_failed)

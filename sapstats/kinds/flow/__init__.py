@@ -1,0 +1,1 @@
+"""The flow of participants through the populations, for a CONSORT diagram."""

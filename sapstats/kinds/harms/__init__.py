@@ -1,0 +1,1 @@
+"""Adverse events, from a table with one row for each event."""

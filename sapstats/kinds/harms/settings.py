@@ -1,0 +1,35 @@
+"""The keys of `kind: harms`."""
+
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, model_validator
+
+from sapstats.spec.analysis import AnalysisSettings
+from sapstats.spec.fields import Names
+
+
+class Settings(AnalysisSettings):
+    kind: Literal["harms"]
+    table: str
+    term: str = "term"
+    """The column that names the event. A category keeps its order, and its unused levels."""
+    group: str = ""
+    """A column that groups the terms, such as the system organ class."""
+    grade: str = ""
+    """A number from 0 (absent) to 5, or a category from mildest to worst."""
+    severe: Annotated[int, Field(ge=1)] = 3
+    """The grade, or the level's position, from which events are also counted together."""
+    period: str = ""
+    """A column that says in which part of the trial the event began."""
+    at_risk: dict[str, str] = {}
+    """For a period, the participants' yes/no column of those followed in it."""
+    tests: bool = False
+    """Add Fisher's exact test to each risk difference."""
+    listing: Literal[False] | Names = ()
+    """Further columns for the confidential listing, or false for no listing."""
+
+    @model_validator(mode="after")
+    def _periods_exist(self) -> Self:
+        if self.at_risk and not self.period:
+            raise ValueError("`at_risk` is given for each period, so add `period`.")
+        return self

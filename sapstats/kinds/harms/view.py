@@ -1,0 +1,298 @@
+"""Adverse events in the report, and their confidential listing."""
+
+from collections.abc import Callable
+from typing import Any
+
+import pandas as pd
+
+from sapstats.analyses import effects
+from sapstats.figures.harms import HarmRow, HarmsPlot
+from sapstats.figures.model import Figure
+from sapstats.kinds.harms.analysis import ANY, GRADE, GROUP, NOT_GRADED, PERIOD, SEVERE, TERM, Line
+from sapstats.kinds.harms.settings import Settings
+from sapstats.report.blocks import Blocks, Display, Text
+from sapstats.report.comparison.subgroups import favours
+from sapstats.report.listing import listed_texts
+from sapstats.report.verdicts import Scale
+from sapstats.report.view import BaseView, for_documents, shows
+from sapstats.report.wording import counted, listing, sentences, uncapitalised
+from sapstats.results.ledger import Record
+from sapstats.tables.model import Cell, Column, Row, Table
+from sapstats.trial.trial import ARM, ID
+from sapstats.trial.variables import capitalised
+
+MOST_PLOTTED = 25
+MOST_GRADE_COLUMNS = 14
+WHOLE = "Whole period"
+
+
+class View(BaseView[Settings]):
+    consort_item = "27"
+
+    def report(self) -> Blocks:
+        shown: list[Any] = [self.findings(), self.table()]
+        if self.settings.grade:
+            shown.append(self.by_grade())
+        elif self.settings.period:
+            shown.append(self.by_period())
+        return Blocks([*shown, self.plot()] if self.treated else shown)
+
+    @for_documents
+    def findings(self) -> Text:
+        """How many had any event, and any severe one, and how many events there were."""
+        return self.passage("findings", self._findings)
+
+    @for_documents
+    def table(self) -> Display:
+        """Participants and events by term and arm, with risk differences."""
+        return self.display("table", "", self.title, lambda: self._table([""]))
+
+    @shows("table", "by period")
+    def by_period(self) -> Table:
+        """The same for each period."""
+        self.needs("period")
+        return self._table(self.run.drawn["periods"])
+
+    @shows("table", "worst grade")
+    def by_grade(self) -> Table:
+        """Participants by their worst grade of each term, overall and in each period."""
+        self.needs("grade")
+        style, arms, grades = self.style, self.trial.arms, self.run.drawn["grades"]
+        wide = len(arms) * (len(grades) + 1) <= MOST_GRADE_COLUMNS
+
+        def cells(record: Record) -> list[str | Cell]:
+            counts = [style.count(record.at(level=grade)["participants"]) for grade in grades]
+            return [*counts, self._share(record)]
+
+        def rows(label: str, record: Record, indent: int) -> list[Row]:
+            each = [cells(record.at(term=arm)) for arm in arms]
+            if wide:
+                return [Row([label, *(cell for own in each for cell in own)], indent)]
+            under = (Row([arm, *own], indent + 1) for arm, own in zip(arms, each, strict=True))
+            return [Row([label], indent), *under]
+
+        spanners = [self._arm_heading(arm) for arm in arms] if wide else ["Worst grade"]
+        columns = [Column("Event", "text")]
+        columns += [Column(g, spanner=s) for s in spanners for g in [*grades, "Any grade"]]
+        note = (
+            f"Columns are grades. Data are numbers of {self.page.plan.people}, each counted once "
+            f"in a row, at the worst grade. {self._left_out()}"
+        )
+        body = self._rows(["", *self.run.drawn["periods"]], rows, severe=False)
+        return Table("", columns, body, [note.strip()])
+
+    @for_documents
+    def plot(self) -> Blocks:
+        """A dot plot of risks and their differences, for each arm against control."""
+
+        def display(name: str, arm: str) -> Display:
+            title = f"{self.title}: risks and their differences"
+            if len(self.treated) > 1:
+                title += f", {arm} against {self.control}"
+            return self.display("figure", name, title, lambda: self._plot(arm), compares=True)
+
+        return self.for_each_arm("plot", display)
+
+    def _table(self, periods: list[str]) -> Table:
+        style, arms, people = self.style, self.trial.arms, capitalised(self.page.plan.people)
+        with_p = self.settings.tests and style.secondary_p_values and periods == [""]
+
+        def rows(label: str, record: Record, indent: int) -> list[Row]:
+            cells: list[str | Cell] = [label]
+            for own in (record.at(term=arm) for arm in arms):
+                cells += [self._share(own), style.count(own["events"])]
+            for own in (record.at(term=arm) for arm in self.treated):
+                cells += [self.scale.cell(own, 0.95), *([style.p(own["p"])] if with_p else [])]
+            return [Row(cells, indent)]
+
+        columns = [Column("Event", "text")]
+        columns += [
+            Column(heading, spanner=self._arm_heading(arm))
+            for arm in arms
+            for heading in (f"{people},\n{style.count_heading}", "Events")
+        ]
+        columns += [
+            Column(heading, spanner=arm if len(arms) > 2 else "")
+            for arm in self.treated
+            for heading in [
+                f"Risk difference\n({style.ci(0.95)})",
+                *([style.p_heading] if with_p else []),
+            ]
+        ]
+        note = sentences(
+            f"{people} are counted once in a row, however many events they had.",
+            self._differences if self.treated else "",
+            "Tests are Fisher's exact." if with_p and self.treated else "",
+            self._left_out(),
+        )
+        return Table("", columns, self._rows(periods, rows, severe=True), [note])
+
+    def _rows(
+        self, periods: list[str], rows: Callable[[str, Record, int], list[Row]], severe: bool
+    ) -> list[Row]:
+        found, nested = [], int(periods != [""])
+        lines = [ANY, *([SEVERE] if severe and self._severe else []), *self.run.drawn["lines"]]
+        for period in periods:
+            if nested:
+                found.append(Row([self._period_heading(period)], role="group"))
+            for line in lines:
+                indent = nested + bool(line.group and line.term)
+                found += rows(self._label(line), line.of(self.results, period), indent)
+        return found
+
+    def _plot(self, arm: str) -> Figure:
+        arms, lines = (self.control, arm), [x for x in self.run.drawn["lines"] if x.term]
+
+        def count(line: Line) -> float:
+            return sum(line.of(self.results).at(term=name)["participants"] for name in arms)
+
+        def row(line: Line, **look: Any) -> HarmRow:
+            records = [line.of(self.results).at(term=name) for name in arms]
+            return HarmRow(
+                self._label(line),
+                [record["risk"] for record in records],
+                [self.style.count(record["participants"]) for record in records],
+                *records[1].interval("risk_difference"),
+                text=self.scale.cell(records[1], 0.95),
+                **look,
+            )
+
+        commonest = sorted(filter(count, lines), key=count, reverse=True)
+        terms = sorted(map(row, commonest[:MOST_PLOTTED]), key=lambda own: -own.difference)
+        plot = HarmsPlot(
+            [
+                *(row(line, role="total") for line in [ANY, *([SEVERE] if self._severe else [])]),
+                *terms,
+            ],
+            [(name, self.trial.arms.index(name)) for name in arms],
+            [self._arm_heading(name) for name in arms],
+            "Event",
+            f"Risk difference\n({self.style.ci(0.95)})",
+            f"{capitalised(self.page.plan.people)} (%)",
+            favours=favours("lower", arm, self.control),
+            decimal_mark=self.style.decimal_mark,
+        )
+        cut = f"The {MOST_PLOTTED} commonest of {len(commonest)} terms are shown."
+        note = sentences(
+            "Terms are ordered by their difference.",
+            cut if len(commonest) > MOST_PLOTTED else "",
+            self._differences,
+        )
+        alt = f"Dot plot of the risk of each event in each arm. {self._findings()}"
+        return Figure("", alt, plot.draw, [note], min_width=plot.min_width)
+
+    def _findings(self) -> str:
+        style, arms = self.style, self.trial.arms
+
+        def shares(line: Line) -> str:
+            return listing(
+                f"{style.count(own['participants'])} of {style.count(own['n'])}"
+                + (f" ({style.percent(own['risk'], of=own['n'])})" if "risk" in own else "")
+                + (f" in the {arm} arm" if self.treated else "")
+                for arm in arms
+                for own in [line.of(self.results).at(term=arm)]
+            )
+
+        whole = ANY.of(self.results)
+        if not any(whole.at(term=arm)["events"] for arm in arms):
+            return "No such event was recorded."
+        events = listing(style.count(whole.at(term=arm)["events"]) for arm in arms)
+        differences = listing(
+            self.scale.phrase(whole.at(term=arm), 0.95) + f" for {arm}" for arm in self.treated
+        )
+        return sentences(
+            f"At least one event was recorded for {shares(ANY)}; events numbered {events}.",
+            f"The difference in risk was {differences}." if self.treated else "",
+            f"An event of {self._severe} was recorded for {shares(SEVERE)}."
+            if self._severe
+            else "",
+        )
+
+    def listings(self) -> list[Table]:
+        settings, events = self.settings, self.run.data_set
+        if events is None or settings.listing is False:
+            return []
+        names = {
+            PERIOD: settings.period,
+            GROUP: settings.group,
+            TERM: settings.term,
+            GRADE: settings.grade,
+        }
+        shown = {name: events[column] for column, name in names.items() if name}
+        for name in settings.listing:
+            values = self.trial.column(self.run.cohort.frame, name, self.run.place)
+            shown[name] = values.loc[events.index]
+        keys = [events[ID], *(shown[name] for name in dict.fromkeys([*settings.listing, *shown]))]
+        order = pd.concat(keys, axis=1, ignore_index=True).sort_values(list(range(len(keys)))).index
+        texts = pd.DataFrame(
+            {ID: events[ID]} | {n: listed_texts(v, self.style) for n, v in shown.items()}
+        )
+        texts, rows = texts.loc[order], []
+        for arm in self.trial.arms:
+            own = texts[events[ARM].loc[order] == arm]
+            rows.append(Row([f"{arm}: {counted(self.style, len(own), 'events')}"], role="group"))
+            rows += [Row(list(map(str, cells))) for cells in own.itertuples(index=False)]
+        headings = ["Identifier", *(self.trial.naming(name).with_unit for name in shown)]
+        columns = [Column(heading, "text") for heading in headings]
+        title = f"{self.title}, by arm and participant"
+        return [Table(title, columns, rows, [sentences(f"{self.population}.", self._left_out())])]
+
+    def _label(self, line: Line) -> str:
+        totals = {ANY: "Any event", SEVERE: f"Any of {self._severe}"}
+        return totals.get(line) or line.term or line.group
+
+    def _share(self, record: Record) -> str:
+        return self.style.n_percent(record["participants"], record["n"])
+
+    def _arm_heading(self, arm: str) -> str:
+        return self.page.arm_column(arm, ANY.of(self.results).at(term=arm)["n"]).heading
+
+    def _period_heading(self, period: str) -> str:
+        if period not in self.settings.at_risk:
+            return period or WHOLE
+        record = ANY.of(self.results, period)
+        sizes = listing(self.style.count(record.at(term=arm)["n"]) for arm in self.trial.arms)
+        return f"{period} ({sizes} at risk)"
+
+    def _left_out(self) -> str:
+        absent, outside = (self.results[f"rows_{s}"] for s in ("absent", "outside_population"))
+        reasons = [f"{counted(self.style, absent, 'records')} of grade 0"] if absent else []
+        if outside:
+            reasons.append(f"{counted(self.style, outside, 'records')} outside this population")
+        return f"Not counted: {listing(reasons)}." if reasons else ""
+
+    @property
+    def _severe(self) -> str:
+        """The grades that count as severe, in words; empty where there are none."""
+        grades = [grade for grade in self.run.drawn["grades"] if grade != NOT_GRADED]
+        if not (chosen := grades[self.run.drawn["severe"] :]):
+            return ""
+        return f"grade {uncapitalised(chosen[0])}" + (" or worse" if len(chosen) > 1 else "")
+
+    @property
+    def _differences(self) -> str:
+        return (
+            f"Differences are against {self.control}, in percentage points, with Newcombe's "
+            "intervals, which are not adjusted for multiplicity."
+        )
+
+    @property
+    def scale(self) -> Scale:
+        return Scale(self.style, effects.RISK_DIFFERENCE)
+
+    def default_title(self) -> str:
+        return "Adverse events"
+
+    def headline(self) -> str:
+        population = self.page.plan.populations[self.run.cohort.population].label
+        where = f"Population: {uncapitalised(population)}."
+        return sentences(self._findings(), where, self.settings.note)
+
+    def methods(self) -> dict[str, list[str]]:
+        return {
+            "Harms": [
+                f"{capitalised(self.page.plan.people)} with an event, and the events themselves, "
+                "are counted separately.",
+                "Risk differences have Newcombe's hybrid score intervals." if self.treated else "",
+            ]
+        }

@@ -1,0 +1,1 @@
+"""Holm's adjustment over named families of tests."""

@@ -1,0 +1,75 @@
+"""Holm's adjusted p values, recorded beside the tests themselves, with what follows from them."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from sapstats.analyses import effects
+from sapstats.analyses.comparison import INTERACTION
+from sapstats.analyses.study import Run
+from sapstats.kinds.multiplicity.settings import Family, Settings
+from sapstats.methods.multiplicity import holm
+from sapstats.results.ledger import Record
+from sapstats.spec.analysis import ComparisonSettings
+
+
+@dataclass(frozen=True)
+class Member:
+    """One test of a family: of an arm against control, or of a subgroup's interaction."""
+
+    analysis: str
+    record: Record
+    p: float
+    arm: str = ""
+    subgroup: str = ""
+
+
+def run(run: Run[Settings]) -> None:
+    run.record = run.record.at(population="")
+    _check(run)
+    for name, family in run.settings.families.items():
+        if run.study.decision_only and not family.analyses:
+            continue
+        members = run.drawn[name] = list(_members(run, family)) if run.trial.arms[1:] else []
+        run.record.part(name).put(tests=len(members))
+        for member, p in zip(members, holm([member.p for member in members]), strict=True):
+            member.record.put(p_adjusted=p)
+            if member.arm:
+                alpha = run.study.run(member.analysis).settings.alpha
+                member.record.conclude(effects.direction(member.record["estimate"], p, alpha))
+            if not math.isnan(p) and (grade := run.settings.grade(p)):
+                member.record.part("evidence").conclude(grade)
+
+
+def _members(run: Run[Settings], family: Family) -> Iterator[Member]:
+    for name in family.analyses:
+        own = run.study.run(name)
+        for arm in run.trial.arms[1:]:
+            main = own.settings.main
+            record = own.record.part(main, own.settings.models[main].clause).at(term=arm)
+            yield Member(name, record, effects.planned_p(record, own.settings.alternative), arm)
+    for name in family.interactions:
+        own = run.study.run(name)
+        part = own.record.part("subgroups", own.settings.subgroups.clause)
+        for variable in own.settings.subgroups.variables:
+            record = part.at(subgroup=variable, term=INTERACTION)
+            yield Member(name, record, record["p"], subgroup=variable)
+
+
+def _check(run: Run[Settings]) -> None:
+    everything = [own for own in run.study.analyses.values() if isinstance(own, Settings)]
+    if run.name in run.study.unplanned:
+        raise run.trial.fault(f"{run.place}: families decide conclusions, so the plan names them.")
+    for tests in ("analyses", "interactions"):
+        for name in run.settings.members(tests):
+            own, problem = run.study.settings(name), ""
+            if sum(other.members(tests).count(name) for other in everything) > 1:
+                problem = f"is under `{tests}` twice. A test belongs to one family"
+            elif not isinstance(own, ComparisonSettings):
+                problem = f"is a {own.kind} analysis, with no one test to adjust"
+            elif tests == "analyses" and own.non_inferiority:
+                problem = "tests non-inferiority, whose verdict rests on an interval. Leave it out"
+            elif tests == "interactions" and not own.subgroups:
+                problem = "has no `subgroups`"
+            if problem:
+                raise run.trial.fault(f"{run.place}: `{name}` {problem}.")

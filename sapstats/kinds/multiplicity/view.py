@@ -1,0 +1,119 @@
+"""Families of tests in the report, before and after Holm's adjustment."""
+
+from sapstats.kinds.multiplicity.analysis import Member
+from sapstats.kinds.multiplicity.settings import Family, Settings
+from sapstats.report.blocks import Blocks, Text
+from sapstats.report.view import BaseView, for_documents, shows, view_of
+from sapstats.report.wording import counted, listing, sentences, uncapitalised
+from sapstats.tables.model import Cell, Column, Row, Table
+from sapstats.trial.variables import capitalised
+
+
+class View(BaseView[Settings]):
+    consort_item = ""
+
+    def report(self) -> Blocks:
+        return Blocks([self.findings(), self.table()])
+
+    @for_documents
+    def findings(self) -> Text:
+        """For each family, the tests that are significant after adjustment."""
+        return self.passage("findings", self._findings, compares=True)
+
+    @shows("table", compares=True)
+    def table(self) -> Table:
+        """Every test, with its adjusted p value and its grade of evidence."""
+        style, graded = self.style, bool(self.settings.grades)
+        columns = [Column("Test", "text"), Column(f"Unadjusted\n{style.p_heading}")]
+        columns += [Column(f"Holm-adjusted\n{style.p_heading}")]
+        if graded:
+            columns.append(Column("Evidence", "text"))
+        rows = []
+        for name in self.settings.families:
+            rows.append(Row([capitalised(self._family(name))], role="group"))
+            rows += [Row(self._cells(member)[: len(columns)], 1) for member in self._members(name)]
+        return Table("", columns, rows, [sentences(self._rule, self._grades)])
+
+    def _cells(self, member: Member) -> list[str | Cell]:
+        style, record, label = self.style, member.record, capitalised(self._label(member))
+        if "p_adjusted" not in record:
+            reason = f"{capitalised(record.reason)}. It still counts in its family."
+            return [label, Cell(style.NOT_ESTIMABLE, [reason])]
+        limits = [self._alpha(member), *self.settings.grades.values()]
+        return [
+            label,
+            style.p(member.p, against=limits[:1]),
+            style.p(record["p_adjusted"], against=limits),
+            capitalised(record.part("evidence").conclusion or "none shown"),
+        ]
+
+    def _findings(self) -> str:
+        found = []
+        for name in self.settings.families:
+            members = self._members(name)
+            passed = [
+                f"{self._label(member)} ({view_of(self.page, member.analysis).adjusted(own)})"
+                for member in members
+                if (own := member.record)["p_adjusted"] < self._alpha(member)
+            ]
+            result = f"{len(passed)} {'were' if passed[1:] else 'was'}" if passed else "none was"
+            found.append(
+                f"In the family of {self._family(name)} "
+                f"({counted(self.style, len(members), 'tests')}), {result} significant after "
+                f"adjustment{': ' if passed else ''}{listing(passed)}."
+            )
+        return sentences(*found)
+
+    def _members(self, family: str) -> list[Member]:
+        return self.run.drawn[family]
+
+    def _alpha(self, member: Member) -> float:
+        return self.page.study.run(member.analysis).settings.alpha
+
+    def _family(self, name: str) -> str:
+        return uncapitalised(self.settings.families[name].label or name.replace("_", " "))
+
+    def _label(self, member: Member) -> str:
+        title = uncapitalised(view_of(self.page, member.analysis).title)
+        if member.subgroup:
+            return f"{title} by {self.page.labels([member.subgroup])}"
+        return title + (f" with {member.arm}" if len(self.trial.arms) > 2 else "")
+
+    @property
+    def _rule(self) -> str:
+        return (
+            "Holm's method controls the chance of any false finding within each family. "
+            "Conclusions rest on the adjusted p values; intervals are not adjusted."
+        )
+
+    @property
+    def _grades(self) -> str:
+        grades = sorted(self.settings.grades.items(), key=lambda grade: -grade[1])
+        limits = listing(f"{name} below {self.style.exact(limit)}" for name, limit in grades)
+        return f"By its adjusted p value, evidence is graded {limits}." if grades else ""
+
+    @property
+    def population(self) -> str:
+        names = self.settings.references()["analyses"]
+        return "; ".join(dict.fromkeys(view_of(self.page, name).population for name in names))
+
+    def default_title(self) -> str:
+        return "Adjustment for multiplicity"
+
+    def headline(self) -> str:
+        return "" if self.withheld(compares=True) else self._findings()
+
+    def methods(self) -> dict[str, list[str]]:
+        def titles(names: tuple[str, ...]) -> str:
+            return listing(uncapitalised(view_of(self.page, name).title) for name in names)
+
+        def holds(family: Family) -> str:
+            tests = {"main comparison of": family.analyses}
+            tests["tests of interaction for"] = family.interactions
+            return listing(f"the {what} {titles(names)}" for what, names in tests.items() if names)
+
+        families = [
+            f"The family of {self._family(name)} holds {holds(family)}."
+            for name, family in self.settings.families.items()
+        ]
+        return {"Multiplicity": [self._rule, *families, self._grades, "No other test is adjusted."]}

@@ -1,0 +1,1 @@
+"""Proportions that each have their own denominator, with exact intervals."""

@@ -1,0 +1,1 @@
+"""Measurements repeated over visits."""

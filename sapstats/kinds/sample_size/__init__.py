@@ -1,0 +1,1 @@
+"""The SAP's design figures, beside what its own assumptions give."""

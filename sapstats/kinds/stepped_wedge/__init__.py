@@ -1,0 +1,1 @@
+"""The design and recruitment of a stepped-wedge cluster trial."""

@@ -1,0 +1,1 @@
+"""Descriptive statistics by arm, such as the baseline table."""

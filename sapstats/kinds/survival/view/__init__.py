@@ -1,0 +1,26 @@
+"""A time-to-event endpoint in the report."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from sapstats.kinds.survival.view.figures import SurvivalFigures
+from sapstats.kinds.survival.view.first_events import first_events
+from sapstats.kinds.survival.view.tables import SurvivalTables
+from sapstats.report.blocks import Blocks, Display
+
+
+class View(SurvivalTables, SurvivalFigures):
+    def report(self) -> Blocks:
+        shown: list[Any] = [self.findings(), self.kaplan_meier(), self.estimates()]
+        if self._competes:
+            shown += [self.cumulative_incidence(), self.incidence()]
+        shown += self._compared()
+        if self.treated:
+            shown += [self.tests(), self.proportional_hazards_findings()]
+            shown += [self.proportional_hazards(), self.residuals()]
+        if self.settings.restricted_mean:
+            shown.append(self.restricted_mean())
+        return Blocks([*shown, *self._by_subgroup()])
+
+    def first_events(self, views: Sequence[Any]) -> Display:
+        return first_events(self.page, views)

@@ -1,0 +1,126 @@
+"""The figures of a time-to-event endpoint."""
+
+from sapstats.analyses.comparison import ARMS
+from sapstats.errors import NotEstimable
+from sapstats.figures.curves import CurvePlot
+from sapstats.figures.model import Figure
+from sapstats.figures.panels import Panel, PanelPlot, Series
+from sapstats.kinds.survival.view.words import SurvivalWords
+from sapstats.report import curves
+from sapstats.report.view import shows
+from sapstats.report.wording import sentences, uncapitalised
+from sapstats.trial.endpoints import origin_label
+from sapstats.trial.trial import ARM
+from sapstats.trial.variables import capitalised
+
+
+class SurvivalFigures(SurvivalWords):
+    @shows("figure", "Kaplan–Meier curves")
+    def kaplan_meier(self) -> Figure:
+        """The curves with their bands, censoring marks and numbers at risk."""
+        notes = (
+            ["Competing events are censored here, so the curves overstate the risk."]
+            if self._competes
+            else []
+        )
+        return self._curve_figure("survival", f"{self._free_of} (%)", self._annotation(), notes)
+
+    @shows("figure", "cumulative incidence")
+    def cumulative_incidence(self) -> Figure:
+        """Aalen-Johansen curves, for an endpoint with competing events."""
+        self._needs_competing()
+        gray = self.results.part("gray").at(term=ARMS)
+        tested = "p" in gray and self.shows_p and not self.settings.non_inferiority
+        tested &= self.settings.alternative == "two-sided"
+        annotation = [f"Gray's test {self.style.p_text(gray['p'])}"] if tested else []
+        note = f"Aalen–Johansen estimates for {self._events}, with {self._competitors} competing."
+        return self._curve_figure("incidence", "Cumulative incidence (%)", annotation, [note])
+
+    @shows("figure", "scaled Schoenfeld residuals", compares=True)
+    def residuals(self, model: str = "") -> Figure:
+        """How each arm's log hazard ratio moves with time."""
+        record = self.model(model)
+        check = self.run.drawn.get("proportional_hazards", {}).get(model or self.settings.main)
+        arms = [arm for arm in self.treated if "hr" in record.at(term=arm)]
+        if check is None or not arms:
+            raise NotEstimable(
+                record.at(term=self.treated[0]).reason or "the model has no such residuals"
+            )
+        panels = []
+        for arm in arms:
+            times, fit, lower, upper = check.smooth(ARM, arm)
+            position = self.trial.arms.index(arm)
+            series = [
+                Series(check.times, check.residuals(ARM, arm), position=position),
+                Series(times, fit, "line", position=position, lower=lower, upper=upper),
+            ]
+            references = [record.at(term=arm)["estimate"]]
+            title = f"{arm} against {self.control}"
+            panels.append(
+                Panel(title, series, self._axis, "Log hazard ratio", references=references)
+            )
+        plot = PanelPlot(panels, decimal_mark=self.style.decimal_mark)
+        note = (
+            f"Model: {uncapitalised(self.model_label(model or self.settings.main))}. Under "
+            "proportional hazards the smooth curve, shown with its 95% band, stays near the "
+            "horizontal line of the fitted effect."
+        )
+        return Figure(
+            "",
+            f"Residuals against time. {self._proportional()}",
+            plot.draw,
+            [note],
+            min_width=plot.min_width,
+        )
+
+    def _curve_figure(
+        self, kind: str, y_label: str, annotation: list[str], notes: list[str]
+    ) -> Figure:
+        drawn, style, level = self.run.drawn, self.style, self.settings.level
+        lines = curves.drawn_curves(self.page, drawn[kind], self.results, drawn["ticks"], level)
+        if not lines:
+            raise NotEstimable("no participant has follow-up")
+        plot = CurvePlot(
+            lines,
+            drawn["ticks"],
+            self._axis,
+            y_label,
+            kind == "incidence",
+            annotation=annotation,
+            decimal_mark=style.decimal_mark,
+        )
+        bands = (
+            f"Bands are pointwise {style.exact(100 * level)}% confidence intervals; marks show "
+            "censoring."
+        )
+        model = (
+            f"Model: {uncapitalised(self.model_label(self.settings.main))}."
+            if kind == "survival" and annotation
+            else ""
+        )
+        legend = sentences(*notes, bands, model, self._horizon_note() if annotation else "")
+        return Figure(
+            "",
+            f"{self.title} over time, by arm. {self._observed()}",
+            plot.draw,
+            [legend],
+            min_width=plot.min_width,
+        )
+
+    def _annotation(self) -> list[str]:
+        if self.settings.models[self.settings.main].fine_gray:
+            return []
+        scale, level = self.scale(), self.settings.level
+        return [
+            (f"{arm}: " if len(self.treated) > 1 else "")
+            + f"HR {scale.phrase(record, level, self.margins)}"
+            for arm in self.treated
+            if "hr" in (record := self.model().at(term=arm))
+        ]
+
+    @property
+    def _axis(self) -> str:
+        return (
+            f"{capitalised(self.page.plan.time_unit)} since "
+            f"{origin_label(self.trial, self.settings.endpoint)}"
+        )

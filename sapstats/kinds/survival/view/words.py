@@ -1,0 +1,270 @@
+"""The sentences of a time-to-event endpoint, and the words that its displays share."""
+
+import math
+
+from sapstats.analyses import effects
+from sapstats.analyses.comparison import ARMS
+from sapstats.kinds.survival.settings import CoxModel, Settings
+from sapstats.report.blocks import Text
+from sapstats.report.comparison.view import ComparisonView
+from sapstats.report.verdicts import Scale
+from sapstats.report.view import for_documents
+from sapstats.report.wording import counted, listing, plain, sentences, uncapitalised
+from sapstats.results.ledger import OVERALL, Record
+from sapstats.spec.analysis import NonInferiority
+from sapstats.trial.endpoints import endpoint_label, origin_label, rules_for
+
+
+class SurvivalWords(ComparisonView[Settings]):
+    measure = effects.HAZARD_RATIO
+
+    @property
+    def quantity(self) -> str:  # type: ignore[override]
+        fine_gray = self.settings.models[self.settings.main].fine_gray
+        return "a {} cumulative incidence" if fine_gray else "a {} hazard"
+
+    @for_documents
+    def median_follow_up(self) -> Text:
+        """For a sentence: "6.4 years"."""
+        if self.withheld():
+            return plain("[withheld]")
+        median = self._everyone.part("follow_up")["median"]
+        if math.isnan(median):
+            return plain("not reached")
+        quartiles = (self._time(self._everyone.part("follow_up")[q]) for q in ("q1", "q3"))
+        spread = (
+            f" (IQR {self.style.interval(*quartiles)})" if self.style.medians_with_quartiles else ""
+        )
+        return plain(f"{self._time(median)} {self.page.plan.time_unit}{spread}")
+
+    @for_documents
+    def proportional_hazards_findings(self) -> Text:
+        """Whether the main model's test speaks against proportional hazards."""
+        return self.passage("proportional_hazards_findings", self._proportional, compares=True)
+
+    @property
+    def _time_digits(self) -> int:
+        longest = self._everyone.part("follow_up")["max"]
+        return 0 if longest >= 200 else 1 if longest >= 3 else 2
+
+    def _time(self, time: float) -> str:
+        return "NR" if math.isnan(time) else self.style.number(time, self._time_digits)
+
+    @property
+    def _everyone(self) -> Record:
+        return self.results.at(term=OVERALL if self.treated else self.control)
+
+    @property
+    def _events(self) -> str:
+        return self.page.plan.endpoints[self.settings.endpoint].event_label
+
+    @property
+    def _free_of(self) -> str:
+        label = self.default_title()
+        return label if "survival" in label.lower() else "Free of the event"
+
+    @property
+    def _competing_kinds(self) -> list[str]:
+        if self.page.plan.endpoints[self.settings.endpoint].time:
+            return []
+        roles = rules_for(self.trial, self.settings.endpoint).roles
+        return [kind for kind, role in roles.items() if role == "competes"]
+
+    @property
+    def _competes(self) -> bool:
+        return bool(self._competing_kinds)
+
+    @property
+    def _competitors(self) -> str:
+        return listing(map(uncapitalised, self._competing_kinds))
+
+    def _needs_competing(self) -> None:
+        if not self._competes:
+            raise self.trial.fault(
+                f"endpoints.{self.settings.endpoint}: no event `competes`, so it has no "
+                "cumulative incidence."
+            )
+
+    def _horizon_note(self) -> str:
+        horizon = self.settings.censor_at
+        return f"Tests and models stop at {self.page.duration(horizon)}." if horizon else ""
+
+    def _proportional(self) -> str:
+        test = self.model().part("proportional_hazards").at(term=ARMS)
+        if "p" not in test:
+            return "The assumption of proportional hazards could not be tested."
+        p = self.style.p_text(test["p"])
+        if test.conclusion != "not proportional":
+            return f"The test gave no evidence against proportional hazards between the arms ({p})."
+        return (
+            f"The hazards do not appear proportional between the arms ({p}), so the hazard ratio "
+            "is an average over follow-up."
+        )
+
+    def caveat(self) -> str:
+        if self.model().part("proportional_hazards").at(term=ARMS).conclusion != "not proportional":
+            return ""
+        if self.settings.if_not_proportional is None or not self.shows_p:
+            return self._proportional()
+        limit = (
+            " It cannot show non-inferiority, so the verdict stands as above."
+            if self.settings.non_inferiority
+            else ""
+        )
+        return (
+            f"{self._proportional()} As planned, the log-rank test becomes the primary test of a "
+            f"difference ({self._logrank_p()}).{limit}"
+        )
+
+    def _logrank_p(self) -> str:
+        test = self.results.part("logrank").at(term=ARMS)
+        if "p_one_sided" not in test:
+            return f"two-sided {self.style.p_text(test['p'])}"
+        side = self.quantity.format(self.settings.alternative)
+        return f"one-sided {self.style.p_text(test['p_one_sided'])} for {side}"
+
+    def default_title(self) -> str:
+        return endpoint_label(self.trial, self.settings.endpoint)
+
+    def _observed(self) -> str:
+        everyone, style = self._everyone, self.style
+        total = counted(style, everyone["events"], self._events)
+        count = (
+            f"There {'was' if everyone['events'] == 1 else 'were'} {total} among "
+            f"{self.page.people(everyone['n'])}"
+        )
+        if horizon := self.settings.censor_at:
+            count += (
+                f", {style.count(everyone.at(time=horizon)['events'])} of them within "
+                f"{self.page.duration(horizon)}"
+            )
+        if (time := self._last_landmark()) is None:
+            return f"{count}."
+        record, statistic, what = self._rates()
+        rates = [
+            style.percent(
+                record.at(term=arm, time=time)[statistic], of=self.results.at(term=arm)["n"]
+            )
+            + self.in_arm(arm)
+            for arm in self.trial.arms
+        ]
+        return f"{count}. At {self.page.duration(time)}, {what} was {listing(rates)}."
+
+    def _rates(self) -> tuple[Record, str, str]:
+        if self._competes:
+            what = "the cumulative incidence" + (
+                f" of {self._events}" if self._events != "events" else ""
+            )
+            return self.results.part("incidence"), "cif", what
+        own = "survival" in self.default_title().lower()
+        return (
+            self.results,
+            "surv",
+            uncapitalised(self.default_title()) if own else "the share free of the event",
+        )
+
+    def _last_landmark(self) -> float | None:
+        """The last landmark that all arms reach, up to the main one or the end of the tests."""
+        settings = self.settings
+        record, statistic, _ = self._rates()
+        end = settings.main_landmark or settings.censor_at or math.inf
+        reached = [
+            time
+            for time in settings.landmarks
+            if time <= end
+            and all(statistic in record.at(term=arm, time=time) for arm in self.trial.arms)
+        ]
+        return max(reached, default=None)
+
+    def arm_result(self, arm: str) -> tuple[str, str]:
+        own, horizon = self.results.at(term=arm), self.settings.censor_at
+        events = own.at(time=horizon)["events"]
+        within = f" within {self.page.duration(horizon)}" if horizon else ""
+        return self.style.fraction(events, own["n"]), f"events/total (%){within}"
+
+    def variable(self) -> str:
+        origin = origin_label(self.trial, self.settings.endpoint)
+        return sentences(f"{self.default_title()}, from {origin}.", self._horizon_note())
+
+    def model_kind(self, model: CoxModel) -> str:
+        if model.fine_gray:
+            words = "Fine–Gray model of the subdistribution hazard"
+        else:
+            words = "cause-specific Cox model" if self._competes else "Cox model"
+        if model.cluster and model.cluster_effect != "robust":
+            shape = "Gaussian" if model.cluster_effect == "normal" else "gamma"
+            words += f" with a shared {shape} frailty for {self.page.labels([model.cluster])}"
+        elif model.cluster:
+            words += f" with errors robust to {self.page.labels([model.cluster])}"
+        if model.small_sample:
+            words += " and t on two df fewer than its clusters"
+        if model.strata:
+            words += f", stratified by {self.page.labels(model.strata)}"
+        horizon = model.censor_at or self.settings.censor_at
+        return f"{words}, censored at {self.page.duration(horizon)}" if horizon else words
+
+    def scale_of(self, model: CoxModel) -> Scale:
+        return Scale(self.style, effects.SUBDISTRIBUTION_RATIO if model.fine_gray else self.measure)
+
+    def margin_scale(self, test: NonInferiority) -> Scale:
+        if test.time is None:
+            return self.model_scale()
+        name = f"difference in survival at {self.page.duration(test.time)}"
+        return Scale(
+            self.style, effects.Measure(effects.SURVIVAL_DIFFERENCE.statistic, name, False, True)
+        )
+
+    def methods(self) -> dict[str, list[str]]:
+        settings, models = self.settings, self.settings.models.values()
+        frailties = {m.cluster_effect or "gamma" for m in models if m.cluster} - {"robust"}
+        own = [
+            (
+                "Survival is estimated by the Kaplan–Meier method, with Greenwood's variance and "
+                "intervals on the log-log scale. A quantile that falls on a flat step is its "
+                "midpoint. Those at risk at a time are those followed until that time or later. "
+                "Follow-up is described by reverse Kaplan–Meier."
+            ),
+            (
+                "Arms are compared by log-rank tests and Cox models, with "
+                f"{settings.ties.capitalize()}'s method for ties and Wald intervals. Proportional "
+                "hazards are checked by Grambsch and Therneau's score test and by scaled "
+                "Schoenfeld residuals."
+            ),
+            "Each Cox model without clusters is refitted with lifelines, and a difference beyond "
+            "0.0001 in the arm's term stops the report."
+            if settings.ties == "efron"
+            and any(not (m.cluster or m.fine_gray or m.imputed) for m in models)
+            else "",
+            "The restricted mean is the area under the Kaplan–Meier curve up to its horizon."
+            if settings.restricted_mean
+            else "",
+            "Where events compete, cumulative incidence is estimated by the Aalen–Johansen method "
+            "and compared by Gray's test; Kaplan–Meier curves and Cox models censor the competing "
+            "events."
+            if self._competes
+            else "",
+            "Fine–Gray models use Breslow's method for ties and sandwich errors."
+            if any(m.fine_gray for m in models)
+            else "",
+            "The variance of a gamma frailty maximises the profile likelihood."
+            if "gamma" in frailties
+            else "",
+            "The variance of a Gaussian frailty is found by restricted maximum likelihood."
+            if "normal" in frailties
+            else "",
+            "A difference in survival is standardised: the model predicts everyone's survival "
+            "under each arm, and the means are compared with a delta-method error."
+            if any(test.time for test in settings.non_inferiority)
+            else "",
+        ]
+        return {"Time to event": own} | super().methods()
+
+    def specification(self) -> str:
+        settings = self.settings
+        horizons = listing(map(self.page.duration, settings.restricted_mean))
+        lines = [super().specification()]
+        if horizons:
+            lines.append(f"Restricted mean to {horizons}.")
+        if settings.if_not_proportional:
+            lines.append("If hazards are not proportional, the log-rank test becomes primary.")
+        return "\n".join(lines)

@@ -1,0 +1,249 @@
+"""Multiple imputation by chained equations. statsmodels' version takes no categorical variable."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+import pandas as pd
+
+from sapstats.errors import InputError, NotEstimable, suggest
+from sapstats.methods.missing import draws
+from sapstats.methods.models.data import Flags, numbers, refuse, require_choice, require_columns
+from sapstats.methods.models.design import Floats, is_number, variables_of
+
+Method = Literal["pmm", "normal", "logistic"]
+
+_MOST_LEVELS = 50
+COLLINEAR = "it is constant, or determined by other predictors, among the observed values"
+TOO_FEW = "there are too few observed values"
+
+
+@dataclass(frozen=True)
+class Omission:
+    """A predictor, or one of its levels, that a variable's model went without in some cycle."""
+
+    group: str | None
+    variable: str
+    predictor: str
+    reason: str
+
+
+@dataclass(frozen=True)
+class Imputations:
+    """Completed copies of the frame. `imputed` marks the cells that were filled."""
+
+    frames: tuple[pd.DataFrame, ...]
+    imputed: pd.DataFrame
+    methods: Mapping[str, str]
+    omissions: tuple[Omission, ...]
+
+
+def impute(
+    frame: pd.DataFrame,
+    *,
+    predictors: Mapping[str, Sequence[str]],
+    m: int,
+    rng: np.random.Generator,
+    methods: Mapping[str, Method] | None = None,
+    by: str | None = None,
+    where: pd.DataFrame | None = None,
+    cycles: int = 10,
+    donors: int = 5,
+) -> Imputations:
+    """Fill each variable that `predictors` names from its own predictors, most important first.
+
+    Numbers default to "pmm" (predictive mean matching); 0/1 variables and factors to "logistic".
+    With `by`, each group is imputed on its own. As in mice, a cell is imputed only where `where` is
+    true: one that is false stays missing, and as a predictor it counts as a state of its own.
+    Draws follow the order of the rows, so sort them by participant first.
+    """
+    methods = methods or {}
+    for setting, value in {"m": m, "cycles": cycles, "donors": donors}.items():
+        if value < 1:
+            raise InputError(f"Imputation needs `{setting}` of at least 1, not {value}.")
+    for name in methods:
+        if name not in predictors:
+            raise InputError(f"`{name}` is not being imputed. {suggest(name, predictors)}")
+    names = variables_of(*predictors, *(tuple(used) for used in predictors.values()))
+    require_columns(frame, [*names, *([] if by is None else [by])])
+    allowed = _allowed(frame, where)
+    variables = {
+        name: _variable(frame[name], allowed.get(name), name in predictors, methods.get(name))
+        for name in names
+    }
+    wanted = {name: [p for p in used if p not in (name, by)] for name, used in predictors.items()}
+    groups = [_Group(label, rows, variables, wanted) for label, rows in _groups(frame, by).items()]
+    frames = []
+    for stream in rng.spawn(m):
+        values = {name: variables[name].values.copy() for name in predictors}
+        for group in groups:
+            for name, filled in group.run(stream, cycles, donors).items():
+                values[name][group.rows] = filled
+        frames.append(_completed(frame, variables, values))
+    return Imputations(
+        frames=tuple(frames),
+        imputed=pd.DataFrame({name: variables[name].fill for name in predictors}, frame.index),
+        methods={name: variables[name].method for name in predictors},
+        omissions=tuple(omission for group in groups for omission in group.omissions),
+    )
+
+
+@dataclass(frozen=True)
+class _Variable:
+    """Numbers, or positions in `levels`, with NaN where missing. `fill` marks cells to impute."""
+
+    values: Floats
+    fill: Flags
+    method: str
+    levels: pd.Index | None
+
+
+def _variable(
+    column: pd.Series, allowed: Flags | None, target: bool, method: str | None
+) -> _Variable:
+    fill = column.isna().to_numpy() & (True if allowed is None else allowed)
+    if not target:
+        refuse(column, fill, "A predictor with missing values must be imputed too, or left out.")
+    if pd.api.types.is_datetime64_any_dtype(column):
+        raise InputError(f"`{column.name}` holds dates. Impute from a number of days instead.")
+    continuous = is_number(column) and set(column.dropna().unique()) != {0, 1}
+    method = method or ("pmm" if continuous else "logistic")
+    choices = ("pmm", "normal", "logistic") if is_number(column) else ("logistic",)
+    require_choice(f"imputing `{column.name}`", method, choices)
+    if method != "logistic":
+        return _Variable(numbers(column), fill, method, None)
+    codes, levels = pd.factorize(column, sort=True)
+    if fill.any() and len(levels) > _MOST_LEVELS:
+        remedy = f"Pool them to at most {_MOST_LEVELS}, or make it a number."
+        raise InputError(f"`{column.name}` has {len(levels)} levels to impute. {remedy}")
+    return _Variable(np.where(codes < 0, math.nan, codes), fill, method, levels)
+
+
+def _allowed(frame: pd.DataFrame, where: pd.DataFrame | None) -> dict[str, Flags]:
+    if where is None:
+        return {}
+    require_columns(frame, list(where.columns))
+    logical = all(pd.api.types.is_bool_dtype(dtype) for dtype in where.dtypes)
+    if not where.index.equals(frame.index) or not logical or where.isna().any(axis=None):
+        raise InputError("`where` needs true or false for every row, with the frame's index.")
+    return {name: where[name].to_numpy(dtype=bool) for name in where.columns}
+
+
+def _groups(frame: pd.DataFrame, by: str | None) -> dict[str | None, Flags]:
+    if by is None:
+        return {None: np.ones(len(frame), dtype=bool)}
+    codes, labels = pd.factorize(frame[by], sort=True)
+    refuse(frame[by], codes < 0, "Imputation within groups needs a group for every row.")
+    return {str(label): codes == code for code, label in enumerate(labels)}
+
+
+def _completed(
+    frame: pd.DataFrame, variables: Mapping[str, _Variable], values: Mapping[str, Floats]
+) -> pd.DataFrame:
+    completed = frame.copy()
+    for name, filled in values.items():
+        variable = variables[name]
+        if variable.fill.any():
+            column = (
+                frame[name].astype(float) if variable.method == "normal" else frame[name]
+            ).array.copy()
+            new, levels = filled[variable.fill], variable.levels
+            column[variable.fill] = new if levels is None else levels.take(new.astype(int))
+            completed[name] = column
+    return completed
+
+
+class _Coding:
+    """One variable in one group, as predictors: a standardised number, or centred indicators."""
+
+    def __init__(self, variable: _Variable, rows: Flags) -> None:
+        self.values, self.fill = variable.values[rows], variable.fill[rows]
+        self.method, self.seen = variable.method, ~np.isnan(self.values)
+        self.known = self.values[self.seen]
+        self.absent = ~self.seen & ~self.fill
+        self.levels = None if variable.levels is None else np.unique(self.known)[1:]
+        self.centre, self.unit = np.zeros(1), 1.0
+        if len(self.known):
+            self.centre = self.encode(self.known).mean(axis=0)
+            if self.levels is None and np.ptp(self.known) > 0:
+                self.unit = float(self.known.std())
+
+    def encode(self, values: Floats) -> Floats:
+        raw = values[:, None] if self.levels is None else values[:, None] == self.levels
+        return np.asarray((raw - self.centre) / self.unit)
+
+    def columns(self) -> Floats:
+        """Cells that stay missing sit at the centre, and get an indicator in a last column."""
+        coded = np.where(self.seen[:, None], self.encode(self.values), 0.0)
+        return np.column_stack([coded, self.absent]) if self.absent.any() else coded
+
+
+class _Group:
+    """The rows that are imputed together."""
+
+    def __init__(
+        self,
+        label: str | None,
+        rows: Flags,
+        variables: Mapping[str, _Variable],
+        predictors: Mapping[str, Sequence[str]],
+    ) -> None:
+        self.label, self.rows = label, rows
+        self.omissions: dict[Omission, None] = {}
+        self.codings = {name: _Coding(variable, rows) for name, variable in variables.items()}
+        blocks = {name: coding.columns() for name, coding in self.codings.items()}
+        self.matrix = np.column_stack([np.ones(rows.sum()), *blocks.values()])
+        self.owners = [""] + [name for name, block in blocks.items() for _ in block.T]
+        self.own = {
+            name: [i for i, o in enumerate(self.owners) if i and o == name] for name in blocks
+        }
+        self.models = {
+            name: np.array([0, *(i for p in dict.fromkeys(used) for i in self.own[p])])
+            for name, used in predictors.items()
+            if self.codings[name].fill.any()
+        }
+        for name in self.models:
+            if len(self.codings[name].known) < 2:
+                place = "" if label is None else f" in the group “{label}”"
+                raise NotEstimable(f"{name} has too few observed values to impute from{place}")
+
+    def run(self, rng: np.random.Generator, cycles: int, donors: int) -> dict[str, Floats]:
+        """One chain, started from observed values drawn at random."""
+        matrix, modes = self.matrix.copy(), dict.fromkeys(self.models)
+        values = {name: self.codings[name].values.copy() for name in self.models}
+        for cycle in range(cycles + 1):
+            for name in self.models:
+                coding = self.codings[name]
+                if cycle:
+                    drawn = self._draw(name, matrix, rng, donors, modes)
+                else:
+                    drawn = rng.choice(coding.known, coding.fill.sum())
+                values[name][coding.fill] = drawn
+                if self.own[name]:
+                    coded, first = coding.encode(drawn), self.own[name][0]
+                    matrix[coding.fill, first : first + coded.shape[1]] = coded
+        return values
+
+    def _draw(
+        self,
+        name: str,
+        matrix: Floats,
+        rng: np.random.Generator,
+        donors: int,
+        modes: dict[str, Floats | None],
+    ) -> Floats:
+        coding, used = self.codings[name], self.models[name]
+        predictors = matrix[:, used]
+        x, wanted = predictors[coding.seen], predictors[coding.fill]
+        if coding.method == "logistic":
+            drawn, modes[name] = draws.draw_category(x, coding.known, wanted, rng, modes[name])
+            return drawn
+        kept, collinear, surplus = draws.usable_columns(x)
+        for reason, left_out in ((COLLINEAR, collinear), (TOO_FEW, surplus)):
+            for column in used[left_out]:
+                self.omissions[Omission(self.label, name, self.owners[column], reason)] = None
+        if coding.method == "normal":
+            return draws.draw_normal(x[:, kept], coding.known, wanted[:, kept], rng)
+        return draws.draw_matched(x[:, kept], coding.known, wanted[:, kept], rng, donors)

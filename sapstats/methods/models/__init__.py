@@ -1,0 +1,1 @@
+"""What every regression shares: its design, its data, and which contrasts it can estimate."""

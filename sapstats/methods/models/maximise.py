@@ -1,0 +1,72 @@
+"""Newton's method for small, smooth likelihoods. It converges or says that it did not."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from sapstats.errors import NotEstimable
+from sapstats.methods.models.design import Floats
+
+# The log-likelihood, its gradient and the information. Outside its domain the first is not finite.
+Evaluation = tuple[float, Floats, Floats]
+Objective = Callable[[Floats], Evaluation]
+
+NO_CONVERGENCE = "the model did not converge"
+
+
+def maximise(
+    objective: Objective, start: Floats, iterations: int = 100, tolerance: float = 1e-13
+) -> Floats:
+    """The parameters at the maximum that is reached by climbing from `start`."""
+    # A trial step may overflow. It is then shortened.
+    with np.errstate(all="ignore"):
+        point, current = start, objective(start)
+        for _ in range(iterations):
+            if not _finite(current):
+                break
+            value, gradient, information = current
+            step, concave = _uphill(gradient, information)
+            # The squared length of the step in standard errors, whatever the units.
+            distance = float(gradient @ step)
+            if concave and distance < tolerance:
+                return point + step
+            # This close, rounding and quadrature error in the value can outweigh the gain.
+            floor = value - 1e-3 if concave and distance < 1e-3 else value
+            point, current = _shorten(objective, point, step, floor)
+    raise NotEstimable(NO_CONVERGENCE)
+
+
+def is_positive_definite(matrix: Floats) -> bool:
+    try:
+        np.linalg.cholesky(matrix)
+    except np.linalg.LinAlgError:
+        return False
+    return True
+
+
+def _uphill(gradient: Floats, information: Floats) -> tuple[Floats, bool]:
+    """Newton's step, turned uphill along any direction in which the surface is not concave."""
+    if is_positive_definite(information):
+        try:
+            return np.asarray(np.linalg.solve(information, gradient), dtype=float), True
+        except np.linalg.LinAlgError:
+            pass
+    values, vectors = np.linalg.eigh(information)
+    curvature = np.maximum(np.abs(values), 1e-10 * np.abs(values).max())
+    return vectors @ (vectors.T @ gradient / curvature), False
+
+
+def _shorten(
+    objective: Objective, point: Floats, step: Floats, floor: float
+) -> tuple[Floats, Evaluation]:
+    for halvings in range(50):
+        candidate = point + step / 2**halvings
+        evaluation = objective(candidate)
+        if evaluation[0] >= floor and _finite(evaluation):
+            return candidate, evaluation
+    raise NotEstimable(NO_CONVERGENCE)
+
+
+def _finite(evaluation: Evaluation) -> bool:
+    value, gradient, information = evaluation
+    return bool(np.isfinite(value + gradient.sum() + information.sum()))

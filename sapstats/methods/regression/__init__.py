@@ -1,0 +1,1 @@
+"""Regression for independent rows, or with robust errors."""

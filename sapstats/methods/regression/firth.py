@@ -1,0 +1,61 @@
+"""Logistic regression with Firth's penalty, which keeps estimates finite under separation."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import special
+
+from sapstats.methods.models.data import ModelData
+from sapstats.methods.models.design import Floats
+from sapstats.methods.models.estimable import ALIASED, Span, model_fields, span_of
+from sapstats.methods.models.maximise import Evaluation, is_positive_definite, maximise
+from sapstats.methods.regression.families import BINOMIAL, RatioModel, likelihood
+
+
+@dataclass(frozen=True)
+class _Penalised:
+    span: Span
+    y: Floats
+
+    def __call__(self, estimates: Floats) -> Evaluation:
+        columns, no_offset = self.span.columns, np.zeros(len(self.y))
+        value, gradient, information = likelihood(BINOMIAL, columns, self.y, no_offset, estimates)
+        if not is_positive_definite(information):
+            return -math.inf, gradient, information
+        root = np.linalg.cholesky(information)
+        eta = columns @ estimates
+        weight, tilt = BINOMIAL.variance(eta), 1 - 2 * special.expit(eta)
+        q = np.linalg.solve(root, columns.T * np.sqrt(weight)).T
+        leverage = np.sum(q**2, axis=1)
+        changes = np.array([(q.T * (tilt * column) @ q).ravel() for column in columns.T])
+        curvature = columns.T * (leverage * (1 - 6 * weight)) @ columns - changes @ changes.T
+        return (
+            value + float(np.log(root.diagonal()).sum()),
+            gradient + columns.T @ (leverage * tilt) / 2,
+            information - curvature / 2,
+        )
+
+    def fisher_information(self, estimates: Floats) -> Floats:
+        columns = self.span.columns
+        return columns.T * BINOMIAL.variance(columns @ estimates) @ columns
+
+
+@dataclass(frozen=True, kw_only=True)
+class Firth(RatioModel):
+    """`loglik` has no penalty."""
+
+    loglik: float
+
+
+def fit_firth(data: ModelData) -> Firth:
+    span = span_of(data.design.matrix)
+    penalised = _Penalised(span, data.y)
+    estimates = maximise(penalised, np.zeros(span.rank))
+    covariance = np.linalg.inv(penalised.fisher_information(estimates)).astype(float)
+    return Firth(
+        **model_fields(data, span, estimates, covariance, span.obstacles(ALIASED)),
+        separated=np.zeros(len(data.y), dtype=bool),
+        n_clusters=None,
+        loglik=float(special.log_expit((2 * data.y - 1) * (span.columns @ estimates)).sum()),
+    )

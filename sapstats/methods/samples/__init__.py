@@ -1,0 +1,1 @@
+"""Summaries, proportions and rates, which need no model."""

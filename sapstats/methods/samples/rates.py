@@ -1,0 +1,52 @@
+"""Event rates and person-time."""
+
+import itertools
+import math
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+from scipy import special
+
+from sapstats.errors import InputError, NotEstimable
+from sapstats.methods.estimate import Interval
+from sapstats.methods.models.data import numbers, refuse, require_columns
+
+
+def poisson_rate(events: int, person_time: float, level: float = 0.95) -> Interval:
+    """Events per unit of person-time, with Garwood's exact limits."""
+    if not (events >= 0 and events % 1 == 0 and 0 <= person_time < math.inf):
+        fault = f"{events} events in a time of {person_time} is not a rate."
+        raise InputError(f"{fault} Give a whole count and a time, neither negative.")
+    if person_time == 0:
+        raise NotEstimable("there is no time at risk")
+    tail = (1 - level) / 2
+    lower = float(special.gammaincinv(events, tail)) if events else 0.0
+    upper = float(special.gammaincinv(events + 1, 1 - tail))
+    return Interval(events / person_time, lower / person_time, upper / person_time)
+
+
+def split_person_time(
+    frame: pd.DataFrame, *, time: str, event: str, cuts: Sequence[float], period: str = "period"
+) -> pd.DataFrame:
+    """A row for each period that a participant entered, with `time` and `event` for that period.
+
+    Periods are numbered from zero in a new column. An event at a cut belongs to the period that
+    ends there. The index repeats that of the participant's row.
+    """
+    require_columns(frame, [time, event])
+    if period in frame.columns:
+        raise InputError(f"There is already a column `{period}`. Choose another name for it.")
+    edges = np.array([0, *cuts, math.inf])
+    if not all(start < end for start, end in itertools.pairwise(edges)):
+        raise InputError(f"Cuts must be positive and increasing, but they are {list(cuts)}.")
+    times, events = numbers(frame[time]), numbers(frame[event])
+    refuse(frame[time], ~(times >= 0), "Every row needs a time of zero or more.")
+    refuse(frame[event], (events != 0) & (events != 1), "Every row needs an event of 0 or 1.")
+    last = np.searchsorted(edges[1:], times)
+    rows, periods = np.nonzero(np.arange(len(edges) - 1) <= last[:, None])
+    split = frame.take(rows)
+    split[period] = periods
+    split[time] = np.minimum(times[rows], edges[periods + 1]) - edges[periods]
+    split[event] = (events[rows] * (periods == last[rows])).astype(int)
+    return split

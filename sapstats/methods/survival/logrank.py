@@ -1,0 +1,73 @@
+"""The log-rank test, plain or stratified.
+
+lifelines accepts strata and ignores them; statsmodels gives no observed and expected counts.
+"""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from sapstats.errors import NotEstimable
+from sapstats.methods.estimate import ChiSquared
+from sapstats.methods.models.design import Floats
+from sapstats.methods.survival.follow_up import (
+    checked_follow_up,
+    complete_rows,
+    count_by_time,
+    level_codes,
+    ratio,
+    stratum_codes,
+)
+
+
+@dataclass(frozen=True)
+class LogRank:
+    """The test, and the events observed and expected in each group."""
+
+    test: ChiSquared
+    observed: Mapping[str, int]
+    expected: Mapping[str, float]
+    n: int
+    n_incomplete: int
+
+
+def logrank(
+    frame: pd.DataFrame, *, time: str, event: str, group: str, strata: Sequence[str] = ()
+) -> LogRank:
+    rows = complete_rows(frame, [time, event, group, *strata])
+    times, status = checked_follow_up(rows[time], rows[event])
+    groups, levels = level_codes(rows[group])
+    stratum = stratum_codes(rows, strata)
+    if not status.any():
+        raise NotEstimable("there are no events")
+    expected, variance = np.zeros(len(levels)), np.zeros((len(levels), len(levels)))
+    for code in np.unique(stratum):
+        own = stratum == code
+        at_risk, leaving = count_by_time(
+            times[own], status[own], groups[own], groups=len(levels), statuses=2
+        )
+        total, events = at_risk.sum(axis=1), leaving[1].sum(axis=1)
+        share = at_risk / total[:, None]
+        hypergeometric = events * ratio(total - events, total - 1)
+        expected += events @ share
+        variance += np.diag(hypergeometric @ share) - (share.T * hypergeometric) @ share
+    observed = np.bincount(groups[status == 1], minlength=len(levels))
+    return LogRank(
+        test=compare_groups(observed - expected, variance),
+        observed=dict(zip(levels, observed.tolist(), strict=True)),
+        expected=dict(zip(levels, expected.tolist(), strict=True)),
+        n=len(rows),
+        n_incomplete=len(frame) - len(rows),
+    )
+
+
+def compare_groups(score: Floats, variance: Floats) -> ChiSquared:
+    """A score test with a degree of freedom for each comparison that the data can make."""
+    values, vectors = np.linalg.eigh(variance)
+    informative = values > 1e-10 * max(values[-1], 1.0)
+    if not informative.any():
+        raise NotEstimable("no two groups can be compared at the time of any event")
+    chisq = np.sum((score @ vectors[:, informative]) ** 2 / values[informative])
+    return ChiSquared(float(chisq), int(informative.sum()))

@@ -1,0 +1,91 @@
+"""A refit of a plain Cox model by lifelines, which shares no fitting code with ours."""
+
+import warnings
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from sapstats.errors import NotEstimable
+from sapstats.methods.models.design import Floats, Term, build_design, is_number, variables_of
+from sapstats.methods.survival.cox import CoxFit
+from sapstats.methods.survival.follow_up import complete_rows, stratum_codes
+
+TIGHT = {"precision": 1e-10, "r_precision": 1e-14, "max_steps": 200}
+
+
+def second_opinion(
+    frame: pd.DataFrame,
+    fit: CoxFit,
+    *,
+    time: str,
+    event: str,
+    terms: Sequence[Term],
+    strata: Sequence[str] = (),
+    variable: str,
+) -> float:
+    """The largest absolute difference in the identified coefficients and errors of `variable`."""
+    if fit.ties != "efron" or fit.firth or fit.solution.likelihood.sets.entry is not None:
+        raise NotEstimable("lifelines refits only plain Cox models with Efron ties")
+    compared = [i for i in fit.design.positions(variable) if i not in fit.unidentified]
+    if not compared:
+        raise NotEstimable("there is no estimate to compare")
+    rows = complete_rows(frame, [time, event, *strata, *variables_of(*terms)])
+    design = build_design(rows, terms, intercept=False)
+    informative = _in_groups_with_events(rows, event, terms)
+    rows, matrix = rows[informative], design.matrix[informative]
+    stratum = stratum_codes(rows, strata)
+    kept = _independent_columns(matrix, stratum, first=compared)
+    if kept[: len(compared)] != compared:
+        raise NotEstimable("lifelines could not fit the model")
+
+    data = pd.DataFrame({f"x{i}": matrix[:, i] for i in kept})
+    data["time"], data["event"] = rows[time].to_numpy(float), rows[event].to_numpy(float)
+    if strata:
+        data["stratum"] = stratum
+    theirs = _refit(data)[:, : len(compared)]
+    covariance = fit.covariance if fit.clusters is None else fit.naive_covariance
+    ours = np.array([fit.beta, np.sqrt(np.diag(covariance))])[:, compared]
+    return float(np.abs(theirs - ours).max())
+
+
+def _in_groups_with_events(rows: pd.DataFrame, event: str, terms: Sequence[Term]) -> np.ndarray:
+    """A group with its own coefficient and no events has no weight at the maximum."""
+    keep, events = np.ones(len(rows), dtype=bool), rows[event].to_numpy(float)
+    for term in terms:
+        names = variables_of(term)
+        if all(not is_number(rows[name]) or rows[name].nunique() == 2 for name in names):
+            group = stratum_codes(rows, names)
+            keep &= np.bincount(group, events)[group] > 0
+    return keep
+
+
+def _independent_columns(matrix: Floats, stratum: np.ndarray, first: list[int]) -> list[int]:
+    """Columns that are not constant within strata, nor a combination of those before them."""
+    x = matrix - matrix[np.unique(stratum, return_index=True)[1]][stratum]
+    x /= np.maximum(np.linalg.norm(x, axis=0), np.finfo(float).tiny)
+    products = x.T @ x
+    kept: list[int] = []
+    for column in dict.fromkeys([*first, *range(x.shape[1])]):
+        trial = [*kept, column]
+        if np.linalg.eigvalsh(products[np.ix_(trial, trial)])[0] > 1e-10:
+            kept = trial
+    return kept
+
+
+def _refit(data: pd.DataFrame) -> Floats:
+    """A row of coefficients and a row of standard errors."""
+    from lifelines import CoxPHFitter
+
+    strata = ["stratum"] if "stratum" in data else None
+    with warnings.catch_warnings(record=True) as caught, np.errstate(all="ignore"):
+        warnings.simplefilter("always")
+        try:
+            model = CoxPHFitter().fit(data, "time", "event", strata=strata, fit_options=TIGHT)
+        except (ValueError, ArithmeticError) as error:
+            raise NotEstimable("lifelines could not fit the model") from error
+    estimates = np.array([model.params_, model.standard_errors_])
+    # It reports a failure only as a warning, and returns its last step.
+    if any("failed to converge" in str(w.message) for w in caught) or np.isnan(estimates).any():
+        raise NotEstimable("lifelines could not fit the model")
+    return estimates

@@ -1,0 +1,1 @@
+"""What kinds share in having R refit their models."""

@@ -1,0 +1,1 @@
+"""What kinds share in writing: views, sentences, the summary, methods and appendices."""

@@ -1,0 +1,108 @@
+"""The record behind a report: readings, deviations, data queries, coverage and inputs."""
+
+from collections import Counter
+
+from sapstats.report import provenance
+from sapstats.report.blocks import Blocks, Display, Text
+from sapstats.report.page import Page
+from sapstats.report.view import view_of
+from sapstats.report.wording import counted, listing, plain, sentences
+from sapstats.tables.model import Column, Row, Table
+from sapstats.trial.trial import ID
+from sapstats.trial.variables import capitalised
+
+
+def _columns(*headings: str) -> list[Column]:
+    return [Column(heading, "text") for heading in headings]
+
+
+def readings(page: Page) -> Display | Text:
+    if not page.plan.readings:
+        return plain("The plan records no misprint or open choice.")
+    rows = [Row([", ".join(r.clause), r.plan, r.reading]) for r in page.plan.readings]
+    title = "Where the analysis plan needed interpreting"
+    return page.display(
+        Table(title, _columns("Clause", "In the plan", "In this report"), rows), "readings"
+    )
+
+
+def deviations(page: Page) -> Blocks:
+    declared, shown = page.plan.deviations, []
+    unplanned = [view_of(page, name).title for name in page.study.unplanned]
+    changed = ", as changed below" if declared else ""
+    text = sentences(
+        "No deviation from the plan is declared." if not declared else "",
+        f"Not pre-specified: {listing(unplanned)}."
+        if unplanned
+        else f"Every analysis in this report is in the plan{changed}.",
+    )
+    if declared:
+        rows = [
+            Row([", ".join(d.clause) or page.style.empty, d.change, d.reason]) for d in declared
+        ]
+        table = Table(
+            "Changes and deviations, with their reasons",
+            _columns("Clause", "Change", "Reason"),
+            rows,
+        )
+        shown.append(page.display(table, "deviations"))
+    return Blocks([Text(plain(text).markdown, key="deviations"), *shown])
+
+
+def queries(page: Page) -> Blocks:
+    export, style = page.trial.export, page.style
+    decisions = page.trial.definition.spec.decisions
+    problems = {query.name: query.problem for query in export.queries}
+    rows = [
+        Row(
+            [
+                problem,
+                style.count(len({q.id for q in export.queries if q.name == name})),
+                decisions.get(name, "Open: no decision is recorded."),
+            ]
+        )
+        for name, problem in problems.items()
+    ]
+    listed = "" if page.trial.blinding else " The confidential listings name the rows."
+    corrected = len(export.corrections)
+    text = sentences(
+        f"The checks raised {counted(style, len(rows), 'kinds')} of data query.{listed}"
+        if rows
+        else "The checks raised no data query.",
+        f"The data spec corrects {counted(style, corrected, 'values')}, each for a recorded reason."
+        if corrected
+        else "No value was corrected.",
+    )
+    shown: list[Text | Display] = [plain(text)]
+    if rows:
+        # A query may be about a centre, or a row of counts.
+        people = {query.id for query in export.queries} <= set(page.trial.participants[ID].map(str))
+        columns = [
+            Column("Query", "text"),
+            Column(capitalised(page.plan.people) if people else "Number"),
+            Column("Decision", "text"),
+        ]
+        shown.append(page.display(Table("Data queries", columns, rows), "queries"))
+    repairs: Counter[tuple[str, str]] = Counter()
+    for repair in export.repairs:
+        repairs[repair.file, capitalised(repair.what)] += repair.count
+    if repairs:
+        rows = [Row([*what, style.count(count)]) for what, count in repairs.items()]
+        columns = [*_columns("File", "What was done"), Column("Count")]
+        shown.append(
+            page.display(Table("What was done in reading the export", columns, rows), "repairs")
+        )
+    return Blocks(shown)
+
+
+def software(page: Page) -> Blocks:
+    uses = {"Python": "Language"} | provenance.PACKAGES
+    rows = [Row([name, number, uses[name]]) for name, number in provenance.versions().items()]
+    seed = f"Random methods take the seed {page.plan.seed}."
+    programs = Table("Software", _columns("Program", "Version", "Used for"), rows, [seed])
+    rows = [Row([name, checksum]) for name, checksum in provenance.inputs(page.trial).items()]
+    credit = page.trial.definition.spec.credit
+    files = Table(
+        "Inputs and their checksums", _columns("File", "SHA-256"), rows, [credit] if credit else []
+    )
+    return Blocks([page.display(programs, "software"), page.display(files, "inputs")])

@@ -1,0 +1,1 @@
+"""What every comparison of arms shows."""

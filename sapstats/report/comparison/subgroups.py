@@ -1,0 +1,184 @@
+"""Effects by subgroup, as a forest plot, a table and a sentence."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from sapstats.analyses.comparison import INTERACTION
+from sapstats.figures.forest import ForestPlot, ForestRow
+from sapstats.figures.model import Figure
+from sapstats.report.comparison.tables import ComparisonTables
+from sapstats.report.wording import listing, sentences, uncapitalised
+from sapstats.results.ledger import OVERALL, Record
+from sapstats.tables.model import Cell, Column, Row, Table
+from sapstats.trial.variables import capitalised
+
+
+class Subgroups:
+    def __init__(self, view: ComparisonTables[Any]) -> None:
+        self.view, self.style, self.trial = view, view.style, view.trial
+        self.settings, self.plan = view.settings, view.settings.subgroups
+        self.record = view.results.part("subgroups")
+        self.scale = view.scale_of(self.settings.subgroup_model)
+        self.adjusted = bool(view.page.study.adjusting(view.name, "interactions"))
+        self.shows_p = self.style.interaction_p_values or self.adjusted
+        self.p_heading = (
+            "Adjusted\n" if self.adjusted else ""
+        ) + f"{self.style.p_heading} for\ninteraction"
+        people = self.trial.plan.people
+        self.counts = f"events/{people}" if view.has_events else people
+        self.everyone = f"All {people}"
+
+    def forest(self, arm: str) -> Figure:
+        view, level, control = self.view, self.settings.level, self.view.control
+
+        def row(label: str, record: Record, **look: Any) -> ForestRow:
+            counts = [view.arm_cell(record.at(term=name)) for name in (arm, control)]
+            own = record.at(term=arm)
+            limits = own.interval(self.scale.measure.statistic, level)
+            return ForestRow(label, counts, *limits, after=[self.scale.cell(own, level)], **look)
+
+        rows = [row(self.everyone, self.record.at(subgroup=OVERALL), role="total")]
+        for name, levels in self._variables():
+            after = ["", self._p(name)] if self.shows_p else []
+            rows.append(ForestRow(self.trial.naming(name).with_unit, after=after, role="group"))
+            rows += [row(label, record, indent=1) for label, record in levels]
+        after_headings = [f"{self.scale.heading}\n({self.style.ci(level)})"]
+        if self.shows_p:
+            after_headings.append(self.p_heading)
+        plot = ForestPlot(
+            rows,
+            "Subgroup",
+            [f"{name}\n({self.counts})" for name in (arm, control)],
+            after_headings,
+            self.scale.heading,
+            log=self.scale.measure.ratio,
+            favours=favours(self.settings.benefit, arm, control),
+            decimal_mark=self.style.decimal_mark,
+        )
+        alt = (
+            f"Forest plot of the {self.scale.measure.name} for {arm} against {control} in each "
+            f"subgroup. {self.findings()}"
+        )
+        return Figure(
+            "", alt, plot.draw, [*self._notes(), *self._reasons(arm)], min_width=plot.min_width
+        )
+
+    def table(self) -> Table:
+        view, level, arms = self.view, self.settings.level, self.trial.arms
+        heading = f"{self.scale.heading} ({self.style.ci(level)})"
+        columns = [Column("Subgroup", "text")]
+        columns += [Column(arm, spanner=capitalised(self.counts)) for arm in arms]
+        columns += [
+            Column(arm, spanner=heading) if len(arms) > 2 else Column(heading) for arm in arms[1:]
+        ]
+        if self.shows_p:
+            columns.append(Column(self.p_heading))
+
+        def cells(record: Record) -> list[str | Cell]:
+            effects = [
+                view.effect_cells(record.at(term=arm), self.scale, [level], ())[0]
+                for arm in arms[1:]
+            ]
+            return [*(view.arm_cell(record.at(term=arm)) for arm in arms), *effects]
+
+        rows = [Row([self.everyone, *cells(self.record.at(subgroup=OVERALL))], role="total")]
+        for name, levels in self._variables():
+            p = [*[""] * (len(columns) - 2), self._p(name)] if self.shows_p else []
+            rows.append(Row([self.trial.naming(name).with_unit, *p], role="group"))
+            rows += [Row([label, *cells(record)], indent=1) for label, record in levels]
+        return Table("", columns, rows, [view.reading(), *self._notes()])
+
+    def findings(self) -> str:
+        names, page = self.plan.variables, self.view.page
+        if not self.shows_p:
+            return f"Effects were estimated by {page.labels(names)}, with no formal tests."
+        tests = {name: self._interaction(name) for name in names}
+        untested = [name for name, test in tests.items() if "p" not in test]
+        statistic, alpha = ("p_adjusted", self.settings.alpha) if self.adjusted else ("p", 0.05)
+        small = [
+            f"{uncapitalised(self.trial.naming(name).label)} "
+            f"({self.view.adjusted(test) if self.adjusted else self.style.p_text(test['p'])})"
+            for name, test in tests.items()
+            if test[statistic] < alpha
+        ]
+        tested = len(names) - len(untested)
+        found = ""
+        if small:
+            found = f"Tests of interaction suggest that the effect varies with {listing(small)}."
+            if tested > 1 and not self.adjusted:
+                found += f" With {tested} tests and no adjustment, this may be chance."
+        elif tested:
+            after = " after Holm adjustment" if self.adjusted else ""
+            found = (
+                f"No test of interaction was significant at the {self.style.exact(100 * alpha)}% "
+                f"level{after}; such tests have little power."
+            )
+        return sentences(
+            found,
+            f"The interaction could not be tested for {page.labels(untested)}." if untested else "",
+        )
+
+    def _variables(self) -> Iterator[tuple[str, list[tuple[str, Record]]]]:
+        for name in self.plan.variables:
+            levels = self.view.run.drawn["subgroups"][name]
+            yield name, [(level, self.record.at(subgroup=f"{name}={level}")) for level in levels]
+
+    def _interaction(self, name: str) -> Record:
+        return self.record.at(subgroup=name, term=INTERACTION)
+
+    def _p(self, name: str) -> str:
+        test = self._interaction(name)
+        return self.style.p(test["p_adjusted" if self.adjusted else "p"])
+
+    def _notes(self) -> list[str]:
+        view, page = self.view, self.view.page
+        model = self.settings.subgroup_model
+        how = (
+            "with the interaction of arm and one subgroup variable at a time"
+            if self.plan.one_model
+            else "fitted separately in each subgroup"
+        )
+        fitted = f"{capitalised(view.model_words(model))}, {how}."
+        tests = dict.fromkeys(
+            view.joint_test(test)
+            for name in self.plan.variables
+            if "p" in (test := self._interaction(name))
+        )
+        over = ", over all arms" if len(self.trial.arms) > 2 else ""
+        if self.adjusted:
+            over += ", adjusted by Holm's method"
+        tested = f"Interaction: {listing(tests, 'or')}{over}." if tests and self.shows_p else ""
+        missing = [
+            f"{page.labels([name])} for {page.people(n)}"
+            for name in self.plan.variables
+            if (n := self.record.at(subgroup=name).count("missing"))
+        ]
+        unknown = f"Left out where missing: {listing(missing)}." if missing else ""
+        sparse = [
+            label for name, levels in self._variables() for label, record in levels if record.notes
+        ]
+        fallback = {"pool": "levels were pooled", "firth": "Firth's correction was applied"}.get(
+            model.fallback, "the estimate for the arm stands"
+        )
+        remedied = (
+            f"In {len(sparse)} of the subgroups a covariate had an empty or sparse level; where "
+            f"needed, {fallback}."
+        )
+        if self.plan.one_model:
+            fitted = sentences(fitted, *self.record.at(subgroup=OVERALL).notes)
+        unadjusted = "Intervals are not adjusted for multiplicity."
+        return [sentences(fitted, tested, unadjusted, unknown, remedied if sparse else "")]
+
+    def _reasons(self, arm: str) -> list[str]:
+        return [
+            f"{self.trial.naming(name).label}, {label}: {record.at(term=arm).reason}."
+            for name, levels in self._variables()
+            for label, record in levels
+            if record.at(term=arm).reason
+        ]
+
+
+def favours(benefit: str | None, arm: str, control: str) -> tuple[str, str] | None:
+    """The words under the left and right of a forest plot's axis."""
+    sides = (f"Favours {arm}", f"Favours {control}")
+    return {"lower": sides, "higher": sides[::-1]}.get(benefit or "")

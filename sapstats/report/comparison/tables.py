@@ -1,0 +1,199 @@
+"""A comparison's tables of effects and of margins."""
+
+import math
+from typing import Any
+
+from sapstats.analyses import effects
+from sapstats.analyses.comparison import ARMS, MODEL
+from sapstats.report.comparison.terms import UNADJUSTED_WIDTHS, ComparisonTerms, S
+from sapstats.report.verdicts import Scale, shown_at
+from sapstats.report.view import NotApplicable, shows
+from sapstats.report.wording import listing, sentences
+from sapstats.results.ledger import Record
+from sapstats.spec.analysis import NonInferiority
+from sapstats.tables.model import Cell, Column, Row, Table
+from sapstats.trial.variables import capitalised
+
+
+class ComparisonTables(ComparisonTerms[S]):
+    @shows("table", "comparison of the arms", compares=True)
+    def effects(self) -> Table:
+        """Each model's effect of each arm against control."""
+        settings, style = self.settings, self.style
+        columns = [Column("Model", "text"), Column(capitalised(self.page.plan.people))]
+        if self.has_events:
+            columns.append(Column("Events"))
+        columns += self.effect_columns(self._shared_scale.heading, settings.levels)
+        one_sided = settings.alternative != "two-sided"
+        if self.shows_p:
+            columns.append(
+                Column(f"One-sided\n{style.p_heading}" if one_sided else style.p_heading)
+            )
+        models = self.fitted_models
+        rows = [row for name in models for row in self._model_rows(name, len(columns))]
+        notes = [self.reading(), self.direction_note() if self.shows_p else UNADJUSTED_WIDTHS]
+        if len(models) < len(settings.models):
+            notes.append(self._not_triggered)
+        return Table("", columns, rows, notes)
+
+    @shows("table", "non-inferiority", compares=True)
+    def non_inferiority(self) -> Table:
+        """Each model against the margin. The deciding row is in bold."""
+        settings, style = self.settings, self.style
+        if self.trial.blinding:
+            raise NotApplicable(
+                "Withheld from this blinded report: a margin needs the control arm."
+            )
+        tests = self.needs("non_inferiority")
+        levels = sorted(
+            {level for test in tests for level in effects.margin_levels(settings, test)}
+        )
+        heading = self._margin_heading(tests[0]) if len(tests) == 1 else "Estimate"
+        columns = [Column("Model", "text"), *self.effect_columns(heading, levels)]
+        columns += [
+            Column("Margin"),
+            *([Column(f"One-sided\n{style.p_heading}")] if self.shows_p else []),
+            Column("Verdict", "text"),
+        ]
+        rows = []
+        for test in tests:
+            if len(tests) > 1:
+                rows.append(Row([self._margin_heading(test)], role="group"))
+            rows += self._margin_rows(test, levels, indent=int(len(tests) > 1))
+        rules = dict.fromkeys(
+            f"the {style.ci(1 - 2 * test.alpha)} (a one-sided test at "
+            f"{style.exact(100 * test.alpha)}%)"
+            for test in tests
+        )
+        note = (
+            f"The verdict rests on {listing(rules)}; the row in bold decides. The null hypothesis "
+            "is an effect at or beyond the margin."
+        )
+        return Table(
+            "", columns, rows, [self.versus(), note, "" if self.shows_p else UNADJUSTED_WIDTHS]
+        )
+
+    @property
+    def _shared_scale(self) -> Scale:
+        """The scale that heads a column of all the models. A row on another says so."""
+        scales = [self.model_scale(name) for name in self.fitted_models]
+        return scales[0] if len({scale.measure for scale in scales}) == 1 else self.scale()
+
+    def _margin_heading(self, test: NonInferiority) -> str:
+        scale = self.margin_scale(test)
+        return (self._shared_scale if scale == self.model_scale() else scale).heading
+
+    def _row_label(self, name: str) -> Cell:
+        cell, own = self.model_cell(name), self.model_scale(name).measure
+        if own == self._shared_scale.measure:
+            return cell
+        return Cell(f"{cell.text} ({own.name})", cell.notes)
+
+    def _brief_words(self, name: str) -> str:
+        """A model in words, without repeating a long list of the main model's covariates."""
+        models, main = self.settings.models, self.settings.main
+        words, covariates = self.model_words(models[name]), self.settings.covariates(models[name])
+        if (
+            name != main
+            and len(covariates) > 4
+            and covariates == self.settings.covariates(models[main])
+        ):
+            return words.replace(self.page.labels(covariates), "the main model's covariates")
+        return words
+
+    def model_cell(self, name: str) -> Cell:
+        record, notes = self.model(name), []
+        if (left_out := record.at(term=MODEL)["n_incomplete"]) > 0:
+            notes.append(f"It leaves out {self.page.people(left_out)} with missing data.")
+        model = self.settings.models[name]
+        imputation = self.results.part("imputation").notes if model.imputed else ()
+        words = capitalised(self._brief_words(name))
+        # What was done about sparse data is a footnote of its own, which models can then share.
+        remedies = sentences(*record.notes, *imputation)
+        return Cell(
+            self.model_label(name),
+            [sentences(f"{words}.", *notes), *([remedies] if remedies else [])],
+        )
+
+    def effect_columns(self, heading: str, levels: Any) -> list[Column]:
+        if len(levels) == 1:
+            return [Column(f"{heading}\n({self.style.ci(levels[0])})")]
+        return [Column(heading), *(Column(self.style.ci(level)) for level in levels)]
+
+    def effect_cells(
+        self, record: Record, scale: Scale, levels: Any, margins: Any
+    ) -> list[str | Cell]:
+        statistic = scale.measure.statistic
+        if statistic not in record:
+            reason = f"{capitalised(record.reason)}."
+            return [
+                Cell(self.style.NOT_ESTIMABLE, [reason]),
+                *[""] * (len(levels) if len(levels) > 1 else 0),
+            ]
+        if len(levels) == 1:
+            return [scale.cell(record, levels[0], margins)]
+        limits = [
+            ""
+            if math.isnan(record.interval(statistic, level)[1])
+            else scale.limits(record, level, margins)
+            for level in levels
+        ]
+        return [scale.number(record[statistic]), *limits]
+
+    def _model_rows(self, name: str, width: int) -> list[Row]:
+        settings, style, record = self.settings, self.style, self.model(name)
+        whole = record.at(term=MODEL)
+        counts = [style.count(whole[s]) if s in whole else style.empty for s in ("n", "events")]
+        counts = counts[: 1 + self.has_events]
+
+        def effect(arm: str) -> list[str | Cell]:
+            own = record.at(term=arm)
+            cells = self.effect_cells(own, self.scale(), settings.levels, self.margins)
+            p: str | Cell = ""
+            if "p" in own:
+                p = style.p(effects.planned_p(own, settings.alternative), against=[settings.alpha])
+            if "p_adjusted" in own:
+                p = Cell(str(p), [f"Unadjusted. The conclusion rests on the {self.adjusted(own)}."])
+            return [*cells, *([p] if self.shows_p else [])]
+
+        if len(self.treated) == 1:
+            return [Row([self._row_label(name), *counts, *effect(self.treated[0])])]
+        rows = [Row([self._row_label(name), *counts], role="total")]
+        rows += [Row([arm, *[""] * len(counts), *effect(arm)], indent=1) for arm in self.treated]
+        if self.shows_p and "df" in (overall := record.at(term=ARMS)):
+            note = f"Two-sided {self.joint_test(overall)} that all arms are alike."
+            p = style.p(overall["p"], against=[settings.alpha])
+            rows.append(Row([Cell("All arms", [note]), *[""] * (width - 2), p], indent=1))
+        return rows
+
+    def _margin_rows(self, test: NonInferiority, levels: list[float], indent: int) -> list[Row]:
+        settings, scale, rows = self.settings, self.margin_scale(test), []
+        for name in self.margin_models(test):
+            decides = test == settings.non_inferiority[0] and name in ("", settings.main)
+            for arm in self.treated:
+                record = self.margin_record(name, test).at(term=arm)
+                label = self._row_label(name) if name else Cell("Observed")
+                if len(self.treated) > 1:
+                    label = Cell(f"{label.text}: {arm}", label.notes)
+                cells = self.effect_cells(record, scale, levels, [test.margin])
+                alphas = [test.alpha, *test.further_alphas]
+                p = self.style.p(record["p"], against=alphas) if "p" in record else ""
+                verdict = capitalised(record.conclusion)
+                for alpha in test.further_alphas if "p" in record else ():
+                    shown = "shown" if shown_at(record, alpha) else "not shown"
+                    verdict += f"\nAt {self.style.exact(100 * alpha)}%: {shown}"
+                role: Any = "total" if decides else "body"
+                rows.append(
+                    Row(
+                        [
+                            label,
+                            *cells,
+                            scale.exact(test.margin),
+                            *([p] if self.shows_p else []),
+                            verdict,
+                        ],
+                        indent,
+                        role,
+                    )
+                )
+        return rows

@@ -1,0 +1,125 @@
+"""The methods section, written from the plan that ran."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from sapstats.analyses.populations import population_sizes
+from sapstats.report.blocks import Blocks, Display
+from sapstats.report.comparison.view import ComparisonView
+from sapstats.report.page import Page
+from sapstats.report.provenance import data_cut
+from sapstats.report.view import view_of
+from sapstats.report.wording import listing, run_in, sentences, uncapitalised
+from sapstats.results.ledger import OVERALL
+from sapstats.tables.model import Column, Row, Table
+from sapstats.trial.variables import capitalised
+
+
+def methods(page: Page, names: Sequence[str]) -> Blocks:
+    views = [view_of(page, name) for name in names or page.plan.analyses]
+    topics: dict[str, dict[str, None]] = {"General": dict.fromkeys(_general(page, views))}
+    for view in views:
+        for topic, own in view.methods().items():
+            topics.setdefault(topic, {}).update(dict.fromkeys(own))
+    paragraphs = [
+        page.text(run_in(topic, text)) for topic, own in topics.items() if (text := sentences(*own))
+    ]
+    rows = _analysis_rows([view for view in views if not view.withheld()])
+    columns = [Column("Analysis", "text"), Column("Specification", "text")]
+    table = [page.display(Table("Analyses in the plan", columns, rows), "analyses")] if rows else []
+    return Blocks([*paragraphs, *table])
+
+
+def _analysis_rows(views: list[Any]) -> list[Row]:
+    """Analyses under their role and population. A specification of several lines is given once."""
+    groups: dict[str, list[tuple[Any, str]]] = {}
+    for view in views:
+        if specification := view.specification():
+            heading = f"{capitalised(view.settings.role)}: {uncapitalised(view.population)}"
+            groups.setdefault(heading, []).append((view, specification))
+    names = [_in_words(view) for members in groups.values() for view, _ in members]
+    rows, earlier = [], dict[str, str]()
+    for heading, members in groups.items():
+        rows.append(Row([heading], role="group"))
+        for view, specification in members:
+            rows.append(Row([view.title, earlier.get(specification, specification)], indent=1))
+            if "\n" in specification and names.count(name := _in_words(view)) == 1:
+                earlier.setdefault(specification, f"As for {name}.")
+    return rows
+
+
+def _in_words(view: Any) -> str:
+    return f"the {view.settings.role} analysis of {uncapitalised(view.title)}"
+
+
+def _general(page: Page, views: list[Any]) -> list[str]:
+    plan, trial = page.plan, page.trial
+    compares = len(trial.arms) > 1 and any(isinstance(view, ComparisonView) for view in views)
+    adjusted = any(settings.adjusts for settings in plan.analyses.values())
+    sides = [view.settings.alternative for view in views if isinstance(view, ComparisonView)]
+    tests = "Tests are two-sided"
+    if sides and "two-sided" not in sides:
+        tests = "Tests of an effect are one-sided"
+    return [
+        "This section is written from the plan that the analyses ran on.",
+        f"Effects are against {trial.arms[0]}." if compares else "",
+        f"{tests} at the 5% level and intervals are at 95%, unless stated otherwise."
+        if compares
+        else "",
+        "No adjustment is made for multiple comparisons." if compares and not adjusted else "",
+        f"The data cut is {data_cut(trial)}." if plan.data_cut else "",
+        (
+            f"A year is {page.style.exact(plan.conventions.days_per_year)} days. Results are "
+            "rounded only for printing, with halves away from zero, and gain a digit where "
+            "rounding would hide which side of a threshold they lie on."
+        ),
+    ]
+
+
+def estimand(page: Page, name: str) -> Display:
+    primary = [key for key, own in page.plan.analyses.items() if own.role == "primary"]
+    view = view_of(page, name or next(iter(primary), ""))
+    if not isinstance(view, ComparisonView):
+        raise page.trial.fault("an estimand needs a primary analysis that compares the arms.")
+    settings, arms = view.settings, page.trial.arms
+    population = page.plan.populations[page.trial.population_name(settings.population)]
+    treatments = (
+        f"{listing(arms[1:])}{', each' if len(arms) > 2 else ''} against {arms[0]}"
+        if arms[1:]
+        else "The arms are pooled"
+    )
+    margins = settings.non_inferiority
+    measure = (view.margin_scale(margins[0]) if margins else view.model_scale()).measure.name
+    rows = [
+        Row(["Population", sentences(f"{population.label}.", population.description)]),
+        Row(["Treatments", f"{treatments}."]),
+        Row(["Variable", view.variable().removesuffix(".") + "."]),
+    ]
+    events = [
+        f"{event}: {uncapitalised(how.removesuffix('.'))}."
+        for event, how in settings.intercurrent_events.items()
+    ]
+    rows.append(Row(["Intercurrent events", "\n".join(events) or "The plan states none."]))
+    model = view.model_words(settings.models[settings.main])
+    rows.append(Row(["Summary measure", f"{capitalised(measure)}. Estimator: {model}."]))
+    title = f"Estimand for {uncapitalised(view.title)}, by ICH E9(R1)"
+    table = Table(title, [Column("Attribute", "text"), Column("Definition", "text")], rows)
+    return page.display(table, f"estimand-{name}" if name else "estimand")
+
+
+def populations(page: Page, names: Sequence[str]) -> Display:
+    trial, style = page.trial, page.style
+    chosen = {trial.population_name(name): None for name in names} or page.plan.populations
+    groups = [*trial.arms, OVERALL] if len(trial.arms) > 1 else [OVERALL]
+    rows: list[Row] = []
+    clauses: list[str] = []
+    for name in chosen:
+        population, sizes = page.plan.populations[name], population_sizes(page.study, name)
+        counts = [
+            style.count(own["n"]) if "n" in (own := sizes.at(term=group)) else style.empty
+            for group in groups
+        ]
+        rows.append(Row([population.label, population.description or style.empty, *counts]))
+        clauses += population.clause
+    columns = [Column("Population", "text"), Column("Definition", "text"), *map(Column, groups)]
+    return page.display(Table("Analysis populations", columns, rows), "populations", tuple(clauses))

@@ -1,0 +1,183 @@
+"""One table of several comparisons: each arm's result, and the effect in one model or more."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from sapstats.analyses import effects
+from sapstats.errors import InputError, suggest
+from sapstats.report.comparison.terms import UNADJUSTED_WIDTHS
+from sapstats.report.comparison.view import ComparisonView
+from sapstats.report.page import Page
+from sapstats.report.wording import sentences
+from sapstats.tables.model import Cell, Column, Row, Table
+from sapstats.trial.variables import capitalised
+
+View = ComparisonView[Any]
+
+
+class OutcomeTable:
+    """Without `models`, each analysis shows its main model, which "" stands for here.
+
+    A `brief` table leaves out what a planned fallback did about sparse levels.
+    """
+
+    def __init__(
+        self, page: Page, views: Sequence[View], models: Sequence[str], brief: bool = False
+    ) -> None:
+        self.brief = brief
+        self.style, self.arms, self.views = page.style, page.trial.arms, views
+        known = [name for view in views for name in view.settings.models]
+        for name in models if views and self.arms[1:] else ():
+            if name not in known:
+                raise InputError(
+                    f"None of these analyses has a model `{name}`. "
+                    + suggest(name, dict.fromkeys(known))
+                )
+        self.models = list(models or [""]) if self.arms[1:] else []
+        self.with_p = any(view.shows_p for view in views)
+        # What the arms' results are heads their columns, if it is the same in every row.
+        kinds = {view.arm_result(self.arms[0])[1] for view in views}
+        self.results = capitalised(kinds.pop()) if len(kinds) == 1 else ""
+        # Effects of different kinds in one column are each named beside it.
+        alike = len({view.settings.level for view in views}) == 1
+        alike &= self.models == [""] and not any(map(_decided_by_difference, views))
+        self.measures = alike and len({_effect_heading(view, "") for view in views}) > 1
+
+    def table(self, title: str) -> Table:
+        columns = [Column("Outcome", "text")]
+        if len(self.arms) > 2:
+            columns.append(Column(self.results or "Result"))
+        else:
+            columns += [Column(arm, spanner=self.results) for arm in self.arms]
+        if self.measures:
+            columns.append(Column("Measure", "text"))
+        for model in self.models:
+            labels = (v.model_label(model) for v in self.views if model in v.settings.models)
+            spanner = next(labels, "")
+            heading = self._heading(model)
+            if any(map(_decided_by_difference, self.views)):
+                heading = heading.replace("\n", " or\ndifference ", 1)
+            columns.append(Column(heading, spanner=spanner))
+            if self.with_p:
+                columns.append(Column(self.style.p_heading, spanner=spanner))
+        notes = [self.views[0].versus()] if self.views and self.models else []
+        if not all(view.shows_p for view in self.views):
+            notes += (["Secondary outcomes have no p values."] if self.with_p else []) + [
+                UNADJUSTED_WIDTHS
+            ]
+        rows = [row for view in self.views for row in self._rows(view)]
+        return Table(title, columns, rows, [sentences(*notes)])
+
+    def _heading(self, model: str) -> str:
+        own = [view for view in self.views if _has(view, model)]
+        if len(headings := {_effect_heading(view, model) for view in own}) == 1:
+            return headings.pop()
+        levels = {self.style.ci(view.settings.level) for view in own}
+        return f"Effect\n({levels.pop() if len(levels) == 1 else 'CI'})"
+
+    def _rows(self, view: View) -> list[Row]:
+        control, *treated = self.arms
+        results = {arm: view.arm_result(arm)[0] for arm in self.arms}
+        what = "" if self.results else f", {view.arm_result(control)[1]}"
+        label = Cell(view.title + what, self._model_notes(view))
+        if len(treated) < 2:
+            compared = [cell for arm in treated for cell in self._compared(view, arm)]
+            below = [row for arm in treated for row in self._difference(view, arm, 1)]
+            return [Row([label, *results.values(), *compared]), *below]
+        reference = ([""] if self.measures else []) + [
+            "Reference",
+            *([""] if self.with_p else []),
+        ] * len(self.models)
+        rows = [Row([label], role="group"), Row([control, results[control], *reference], 1)]
+        for arm in treated:
+            rows.append(Row([arm, results[arm], *self._compared(view, arm)], 1))
+            rows += self._difference(view, arm, 2)
+        return rows
+
+    def _difference(self, view: View, arm: str, indent: int) -> list[Row]:
+        """A margin on another scale has its own row, so that its p value is beside its estimate."""
+        if not _decided_by_difference(view):
+            return []
+        settings = view.settings
+        test, deciding = view.deciding_margin(arm)
+        scale = view.margin_scale(test)
+        label = Cell(
+            capitalised(scale.measure.name), [f"In{scale.suffix}."] if scale.suffix else []
+        )
+        cells: list[str | Cell] = [label, *[""] * (2 if len(self.arms) == 2 else 1)]
+        for model in (name or settings.main for name in self.models):
+            if model != settings.main and model not in view.margin_models(test):
+                cells += [self.style.empty] * (1 + self.with_p)
+                continue
+            main = model == settings.main
+            record = deciding if main else view.margin_record(model, test).at(term=arm)
+            cells += view.effect_cells(record, scale, [settings.level], [test.margin])
+            if self.with_p:
+                cells.append(_p(view, arm, model))
+        return [Row(cells, indent)]
+
+    def _model_notes(self, view: View) -> list[str]:
+        named, notes = len(self.models) > 1, []
+        for name in (m or view.settings.main for m in self.models if _has(view, m)):
+            cell = view.model_cell(name)
+            routine = self.brief and view.settings.models[name].fallback
+            notes += [
+                (f"{cell.text}: " if named else "") + n
+                for n in cell.notes[: 1 if routine else None]
+            ]
+        return notes
+
+    def _compared(self, view: View, arm: str) -> list[str | Cell]:
+        cells: list[str | Cell] = [view.model_scale("").heading] if self.measures else []
+        for model in self.models:
+            if not _has(view, model):
+                cells += [self.style.empty] * (1 + self.with_p)
+                continue
+            record, level = view.model(model).at(term=arm), view.settings.level
+            (cell,) = view.effect_cells(record, view.model_scale(model), [level], view.margins)
+            heading = _effect_heading(view, model)
+            if not self.measures and heading != self._heading(model) and isinstance(cell, str):
+                cell = Cell(cell, [heading.replace("\n", " ") + "."])
+            p = "" if _decided_by_difference(view) else _p(view, arm, model or view.settings.main)
+            cells += [cell, *([p] if self.with_p else [])]
+        return cells
+
+
+def _decided_by_difference(view: View) -> bool:
+    tests = view.settings.non_inferiority
+    return bool(tests) and view.margin_scale(tests[0]).measure != view.model_scale().measure
+
+
+def _has(view: View, model: str) -> bool:
+    return not model or model in view.fitted_models
+
+
+def _effect_heading(view: View, model: str) -> str:
+    return f"{view.model_scale(model).heading}\n({view.style.ci(view.settings.level)})"
+
+
+def _p(view: View, arm: str, model: str) -> str | Cell:
+    settings, style = view.settings, view.style
+    if not view.shows_p:
+        return style.empty
+    if settings.non_inferiority:
+        test, record = view.deciding_margin(arm)
+        if model != settings.main:
+            if model not in view.margin_models(test):
+                return style.empty
+            record = view.margin_record(model, test).at(term=arm)
+        scale = view.margin_scale(test)
+        note = (
+            f"One-sided, for non-inferiority against a {scale.measure.name} of "
+            f"{scale.exact(test.margin)}{scale.suffix}."
+        )
+        return Cell(style.p(record["p"], against=[test.alpha]), [note])
+    if "p_adjusted" in (own := view.model(model).at(term=arm)):
+        note = (
+            "One-sided. " if settings.alternative != "two-sided" else ""
+        ) + "Adjusted by Holm's method."
+        return Cell(style.p(own["p_adjusted"], against=[settings.alpha]), [note])
+    p = style.p(effects.planned_p(own, settings.alternative), against=[settings.alpha])
+    if settings.alternative == "two-sided":
+        return p
+    return Cell(p, [f"One-sided, for {view.quantity.format(settings.alternative)}."])

@@ -1,0 +1,225 @@
+"""Several analyses at a glance: the summary of findings, a table of outcomes, a forest plot."""
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+from sapstats.analyses.populations import population_sizes
+from sapstats.errors import InputError
+from sapstats.figures.forest import ForestPlot, ForestRow
+from sapstats.figures.model import Figure
+from sapstats.report import blinding
+from sapstats.report.blocks import Blocks, Display, Text, Withheld
+from sapstats.report.comparison.subgroups import favours
+from sapstats.report.comparison.terms import UNADJUSTED_WIDTHS
+from sapstats.report.comparison.view import ComparisonView
+from sapstats.report.outcomes import OutcomeTable
+from sapstats.report.page import Origin, Page
+from sapstats.report.verdicts import Scale
+from sapstats.report.view import POOLED, view_of
+from sapstats.report.wording import listing, plain, run_in, sentences, uncapitalised
+from sapstats.results.ledger import OVERALL
+
+
+def leading(page: Page, names: Sequence[str]) -> list[Any]:
+    """The named analyses, or else the primary and secondary ones."""
+    roles = {name: settings.role for name, settings in page.plan.analyses.items()}
+    chosen = names or [n for role in ("primary", "secondary") for n in roles if roles[n] == role]
+    return [view_of(page, name) for name in chosen]
+
+
+def summary(page: Page, names: Sequence[str]) -> Blocks:
+    views = [view for view in leading(page, names) if not view.withheld()]
+    shown: list[Text | Display] = []
+    if page.trial.export.simulated:
+        shown.append(
+            run_in(
+                "Simulated data",
+                (
+                    "This report runs the analysis plan on a synthetic export. None of its "
+                    "numbers or conclusions comes from real participants."
+                ),
+            )
+        )
+    if page.trial.blinding:
+        shown.append(blinding.notice(page.trial))
+    if views:
+        shown.append(plain(who(page, views[0].settings.population)))
+    shown += [page.text(run_in(titles, headline)) for titles, headline in _headlines(views)]
+    if compared := [view.name for view in views if isinstance(view, ComparisonView)]:
+        shown.append(outcomes(page, compared, "Main results", "summary", brief=True))
+    return Blocks(shown)
+
+
+def _headlines(views: list[Any]) -> list[tuple[str, str]]:
+    """Titles with their headline. Analyses that conclude in the same words share one."""
+    shared: dict[str, list[str]] = {}
+    for view in views:
+        if headline := view.headline():
+            title = view.title + (" (primary)" if view.settings.role == "primary" else "")
+            shared.setdefault(headline, []).append(title)
+    return [
+        ("; ".join([first, *map(uncapitalised, others)]), headline)
+        for headline, (first, *others) in shared.items()
+    ]
+
+
+def who(page: Page, population: str) -> str:
+    trial = page.trial
+    name = trial.population_name(population)
+    sizes, label = population_sizes(page.study, name), page.plan.populations[name].label
+    arms = [f"{page.style.count(sizes.at(term=arm)['n'])} in the {arm} arm" for arm in trial.arms]
+    total = (
+        f"The main analysis ({uncapitalised(label)}) covers "
+        f"{page.people(sizes.at(term=OVERALL)['n'])}"
+    )
+    return f"{total}: {listing(arms)}." if len(arms) > 1 else f"{total}."
+
+
+def _comparisons(page: Page, names: Sequence[str]) -> list[ComparisonView[Any]]:
+    views = leading(page, names)
+    if not names:
+        return [view for view in views if isinstance(view, ComparisonView)]
+    for view in views:
+        if not isinstance(view, ComparisonView):
+            raise InputError(
+                f"`{view.name}` is a {view.settings.kind} analysis, with no one effect to show "
+                "here."
+            )
+    return views
+
+
+def _source(page: Page, views: Sequence[ComparisonView[Any]]) -> tuple[tuple[str, ...], str, bool]:
+    """The clauses, population and planned status that several analyses have together."""
+    clauses = tuple(clause for view in views for clause in view.settings.clause)
+    # A selection of rows is named only if every analysis makes it.
+    shared = len({view.population.partition("; ")[2] for view in views}) == 1
+    labels = (view.population if shared else view.population.split("; ")[0] for view in views)
+    populations = "; ".join(dict.fromkeys(labels))
+    return clauses, populations, not any(view.name in page.study.unplanned for view in views)
+
+
+def _origin(views: Sequence[ComparisonView[Any]], part: str) -> Origin:
+    return Origin(tuple(view.name for view in views), part)
+
+
+def outcomes(
+    page: Page,
+    names: Sequence[str],
+    title: str,
+    key: str,
+    models: Sequence[str] = (),
+    brief: bool = False,
+) -> Display:
+    asked = _comparisons(page, names)
+    views = [view for view in asked if not view.withheld()]
+    if asked and not views:
+        withheld = Withheld("table", title, asked[0].withheld())
+        return page.display(withheld, key, *_source(page, asked))
+    models = [models] if isinstance(models, str) else models
+    table = OutcomeTable(page, views, models, brief).table(title)
+    return page.display(table, key, *_source(page, views), _origin(views, "outcomes"))
+
+
+def forest(page: Page, names: Sequence[str], title: str, key: str, all_models: bool) -> Display:
+    views = _comparisons(page, names)
+    source = _source(page, views)
+    if reason := next(filter(None, (view.withheld(compares=True) for view in views)), "") or (
+        not views and POOLED
+    ):
+        return page.display(Withheld("figure", title, reason), key, *source)
+    if len({(view.scale().heading, view.settings.level) for view in views}) > 1:
+        raise InputError(
+            "The analyses in one forest plot must share their effect measure and confidence level."
+        )
+    style, arms, first = page.style, page.trial.arms, views[0]
+    margins = any(view.margins for view in views)
+    tested = any(view.margins and view.shows_p for view in views)
+    scales = [view.model_scale(name) for view in views for name in _models(view, all_models)]
+    shared = scales[0] if len({scale.measure for scale in scales}) == 1 else first.scale()
+    rows = [row for view in views for row in _forest_rows(view, all_models, margins, shared)]
+    others = dict.fromkeys(s.measure.name for s in scales if s.measure != shared.measure)
+    counts = f"events/{page.plan.people}" if first.has_events else page.plan.people
+    sides = [arms[1] if len(arms) == 2 else "Arm", arms[0]]
+    benefits = {view.settings.benefit for view in views}
+    plot = ForestPlot(
+        rows,
+        "Analysis",
+        [f"{side}\n({counts})" for side in sides],
+        [
+            f"{shared.heading}\n({style.ci(first.settings.level)})",
+            *(["Margin"] if margins else []),
+            *([f"One-sided\n{style.p_heading}"] if tested else []),
+        ],
+        shared.heading,
+        log=first.measure.ratio,
+        favours=favours(benefits.pop(), sides[0], arms[0]) if len(benefits) == 1 else None,
+        decimal_mark=style.decimal_mark,
+    )
+    inner = sorted(
+        {level for view in views for level in view.settings.levels if level < view.settings.level}
+    )
+    notes = sentences(
+        first.versus(),
+        *(f"A row so marked gives a {name}, which is a different measure." for name in others),
+        f"Thicker lines are {listing(style.ci(level) for level in inner)}, where the plan asks for "
+        "them."
+        if inner
+        else "",
+        f"A dashed mark is the margin{', and the test is of non-inferiority' if tested else ''}."
+        if margins
+        else "",
+        UNADJUSTED_WIDTHS if any(not view.shows_p for view in views) else "",
+        "Each row is the main model of its analysis." if not all_models else "",
+    )
+    alt = f"Forest plot. {' '.join(f'{row.label}: {row.after[0]}.' for row in rows if row.after)}"
+    return page.display(
+        Figure(title, alt, plot.draw, [notes], min_width=plot.min_width),
+        key,
+        *source,
+        _origin(views, "forest"),
+    )
+
+
+def _models(view: ComparisonView[Any], all_models: bool) -> list[str]:
+    return view.fitted_models if all_models else [view.settings.main]
+
+
+def _forest_rows(
+    view: ComparisonView[Any], all_models: bool, margins: bool, shared: Scale
+) -> list[ForestRow]:
+    settings, scale, style = view.settings, view.scale(), view.style
+    models = _models(view, all_models)
+    test = next((t for t in settings.non_inferiority if t.margin in view.margins), None)
+    nested = len(models) * len(view.treated) > 1
+    rows = [ForestRow(view.title, role="group")] if nested else []
+    for name in models:
+        measure = view.model_scale(name).measure
+        mark = f" ({measure.name})" if measure != shared.measure else ""
+        for arm in view.treated:
+            record = view.model(name)
+            own = record.at(term=arm)
+            parts = ([view.model_label(name)] if len(models) > 1 else []) + (
+                [arm] if len(view.treated) > 1 else []
+            )
+            after = [scale.cell(own, settings.level, view.margins)]
+            if test and margins:
+                p = view.margin_record(name, test).at(term=arm)["p"]
+                after += [scale.exact(test.margin)]
+                if view.shows_p:
+                    after.append(style.p(p, against=[test.alpha]))
+            narrower = sorted(
+                (level for level in settings.levels if level < settings.level), reverse=True
+            )
+            rows.append(
+                ForestRow(
+                    (": ".join(parts) or view.title) + mark,
+                    [view.arm_cell(record.at(term=side)) for side in (arm, view.control)],
+                    *own.interval(scale.measure.statistic, settings.level),
+                    after=after,
+                    indent=int(nested),
+                    margin=test.margin if test else math.nan,
+                    inner=[own.interval(scale.measure.statistic, level)[1:] for level in narrower],
+                )
+            )
+    return rows

@@ -1,0 +1,82 @@
+"""What everything that writes tables, figures and sentences has in hand."""
+
+from dataclasses import dataclass, field, replace
+
+from sapstats.analyses.study import Study
+from sapstats.figures.model import Figure
+from sapstats.report.abbreviations import with_abbreviations
+from sapstats.report.blocks import Display, Text, Withheld
+from sapstats.report.typography import restyled, restyled_text
+from sapstats.report.wording import counted, listing, uncapitalised
+from sapstats.spec.plan import Plan
+from sapstats.style.style import Style
+from sapstats.tables.model import Column, Table
+from sapstats.trial.redaction import redacted
+from sapstats.trial.trial import Trial
+
+# The keys of the tables that hold a report's own records: clauses, versions and checksums.
+RECORDS = ("readings", "deviations", "queries", "repairs", "coverage", "software", "inputs")
+
+
+@dataclass(frozen=True)
+class Origin:
+    """The analyses behind a display or a text, and which `part` of their views it is."""
+
+    analyses: tuple[str, ...] = ()
+    part: str = ""
+
+
+@dataclass(frozen=True)
+class Page:
+    study: Study
+    style: Style
+    # By a display's own label, or by "text" and a text's key.
+    origins: dict[str, Origin] = field(default_factory=dict)
+
+    @property
+    def trial(self) -> Trial:
+        return self.study.trial
+
+    @property
+    def plan(self) -> Plan:
+        return self.trial.plan
+
+    def people(self, n: float) -> str:
+        return counted(self.style, n, self.plan.people)
+
+    def duration(self, time: float) -> str:
+        return counted(self.style, time, self.plan.time_unit)
+
+    def labels(self, columns: tuple[str, ...] | list[str]) -> str:
+        """Columns by their labels, as a list inside a sentence."""
+        return listing(uncapitalised(self.trial.naming(name).label) for name in columns)
+
+    def arm_column(self, arm: str, n: float) -> Column:
+        return Column(f"{arm}\n(N = {self.style.count(n)})")
+
+    def text(self, text: Text, origin: Origin | None = None) -> Text:
+        """Generated sentences in the style. With an `origin`, they are results paragraphs."""
+        if origin:
+            text = replace(text, key="-".join((*origin.analyses, origin.part)).replace("_", "-"))
+            self.origins[f"text {text.key}"] = origin
+        return restyled_text(text, self.style)
+
+    def display(
+        self,
+        content: Table | Figure | Withheld,
+        key: str,
+        clauses: tuple[str, ...] = (),
+        population: str = "",
+        prespecified: bool = True,
+        origin: Origin | None = None,
+    ) -> Display:
+        if self.trial.blinding:
+            content, population = redacted((content, population), self.trial.redact)
+        if not isinstance(content, Withheld):
+            content = with_abbreviations(content, self.trial)
+            content = content if key in RECORDS and not origin else restyled(content, self.style)
+        unique = tuple(dict.fromkeys(clauses))
+        display = Display(content, key.replace("_", "-"), unique, population, prespecified)
+        if origin:
+            self.origins[display.label] = origin
+        return display

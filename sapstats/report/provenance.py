@@ -1,0 +1,71 @@
+"""What a report was made from: its inputs, its software and its fingerprint."""
+
+import hashlib
+import json
+import platform
+from importlib.metadata import version
+
+from sapstats.report.blocks import Front
+from sapstats.report.options import Options
+from sapstats.trial.redaction import redacted
+from sapstats.trial.trial import Trial
+
+PACKAGES = {
+    "sapstats": "Derivations, models and the report",
+    "numpy": "Numerical computation",
+    "scipy": "Distributions and optimisation",
+    "pandas": "Data handling",
+    "lifelines": "Second opinion on Cox models",
+    "statsmodels": "Holm adjustment",
+    "matplotlib": "Figures",
+    "great-tables": "HTML tables",
+}
+MONTHS = (
+    *("January", "February", "March", "April", "May", "June"),
+    *("July", "August", "September", "October", "November", "December"),
+)
+
+
+def versions() -> dict[str, str]:
+    return {"Python": platform.python_version()} | {name: version(name) for name in PACKAGES}
+
+
+def inputs(trial: Trial) -> dict[str, str]:
+    """The SHA-256 of each file, the export's first."""
+    return dict(sorted(trial.export.inputs.items())) | trial.definition.checksums
+
+
+def fingerprint(trial: Trial, options: Options) -> str:
+    """Eight characters that differ when anything behind the report does."""
+    parts = [inputs(trial), version("sapstats"), options.document, options.style, options.blind]
+    if trial.key_serial:
+        parts.append(trial.key_serial)
+    return hashlib.sha256(json.dumps(parts).encode()).hexdigest()[:8]
+
+
+def data_cut(trial: Trial) -> str:
+    # Spelt out here, since strftime follows the locale.
+    cut = trial.plan.data_cut
+    return f"{cut.day} {MONTHS[cut.month - 1]} {cut.year}" if cut else "none (all follow-up)"
+
+
+def front(trial: Trial, options: Options) -> Front:
+    plan, cut, mark = trial.plan, data_cut(trial), fingerprint(trial, options)
+    details = [("Plan version", plan.plan_version)] if plan.plan_version else []
+    details += [("Data cut", cut[0].upper() + cut[1:])]
+    details += [("Status", "Final" if options.final else "Draft"), *plan.details.items()]
+    if trial.export.simulated:
+        details.append(("Data", "Simulated. No number here comes from real participants."))
+    unredacted = Front(
+        title=plan.title,
+        subtitle="Statistical report" if options.document == "report" else "",
+        short_title=plan.short_title or trial.definition.name,
+        details=[*details, ("Fingerprint", mark)],
+        data_cut=cut,
+        fingerprint=mark,
+        status="FINAL" if options.final else "DRAFT",
+        simulated=trial.export.simulated,
+        blinding={"": "", "pooled": "ARMS POOLED", "coded": "ARMS CODED"}[trial.blinding],
+        clause_word="SAP" if plan.clauses else "Plan",
+    )
+    return redacted(unredacted, trial.redact)

@@ -1,0 +1,63 @@
+"""Small pieces of English, and numbers with their units."""
+
+import math
+from collections.abc import Iterable
+
+from sapstats.report.blocks import Text, escape
+from sapstats.style.style import Style
+
+
+def listing(items: Iterable[str], word: str = "and") -> str:
+    """ "a", "a and b", "a, b and c"."""
+    *most, last = list(items) or [""]
+    return f"{', '.join(most)} {word} {last}" if most else last
+
+
+def uncapitalised(label: str) -> str:
+    """A label inside a sentence. Only a plain first word loses its capital: "WHO status" stays."""
+    word = label.split(" ")[0].split("-")[0]
+    return label[0].lower() + label[1:] if word[1:].islower() and word.isalpha() else label
+
+
+def counted(style: Style, n: float, plural: str) -> str:
+    """ "1 death", "2 deaths"."""
+    irregular = {"people": "person", "women": "woman", "men": "man", "children": "child"}
+    if n != 1:
+        return f"{style.exact(n)} {plural}"
+    words = (
+        irregular.get(word) or (word[:-3] + "y" if word.endswith("ies") else word.removesuffix("s"))
+        for word in plural.split(" ")
+    )
+    return f"1 {' '.join(words)}"
+
+
+def decimals_for(spread: float) -> int:
+    """Decimals for a mean whose standard deviation is `spread`."""
+    if not (math.isfinite(spread) and spread > 0):
+        return 1
+    return 0 if spread >= 100 else min(8, max(1, 1 - math.floor(math.log10(spread))))
+
+
+def sentences(*parts: str) -> str:
+    return " ".join(filter(None, parts))
+
+
+def plain(*paragraphs: str) -> Text:
+    """Plain text as paragraphs."""
+    return Text("\n\n".join(escape(paragraph) for paragraph in paragraphs if paragraph))
+
+
+def run_in(heading: str, text: str) -> Text:
+    """A paragraph that opens with its subject in bold."""
+    return Text(f"**{escape(heading.strip())}.** {escape(text)}")
+
+
+def ranges(numbers: Iterable[str], prefix: str = "") -> str:
+    """ "1 to 3, 7"."""
+    runs: list[list[str]] = []
+    for number in numbers:
+        if runs and number.isdecimal() and runs[-1][-1] == f"{prefix}{int(number) - 1}":
+            runs[-1].append(prefix + number)
+        else:
+            runs.append([prefix + number])
+    return ", ".join(f"{run[0]} to {run[-1]}" if len(run) > 2 else ", ".join(run) for run in runs)

@@ -1,1 +1,0 @@
-"""For each kind of analysis, `write(script, run)` adds its data sets and its calls to R."""

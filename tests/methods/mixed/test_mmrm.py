@@ -1,0 +1,60 @@
+import numpy as np
+import pandas as pd
+import pytest
+from pytest import approx
+
+from sapstats.errors import InputError, NotEstimable
+from sapstats.methods.mixed.mmrm import fit_mmrm
+from sapstats.methods.models.adjusted_means import adjusted_difference
+from sapstats.methods.regression.linear import student_t
+
+
+@pytest.fixture
+def visits():
+    rng = np.random.default_rng(1)
+    weight = rng.normal(70, 15, (30, 1)) + rng.normal(0, [0.5, 1, 2], (30, 3))
+    frame = pd.DataFrame({"id": np.repeat(np.arange(30), 3), "visit": ["T0", "T1", "T2"] * 30})
+    return frame.assign(arm=np.where(frame.id % 2, "B", "A"), y=weight.ravel())
+
+
+def fit(frame):
+    terms = ["arm", "visit", ("arm", "visit")]
+    return fit_mmrm(frame, outcome="y", terms=terms, subject="id", visit="visit")
+
+
+def assert_is_t_test(frame, visit):
+    rows = frame[frame.visit == visit]
+    difference = adjusted_difference(fit(frame), {"arm": "B", "visit": visit}, {"arm": "A"})
+    t_test = student_t(rows.y[rows.arm == "B"], rows.y[rows.arm == "A"])
+    assert vars(difference) == approx(vars(t_test))
+
+
+def test_complete_data_give_the_t_test_at_each_visit_and_the_pooled_covariance(visits):
+    assert_is_t_test(visits[::-1], "T2")
+    centred = visits.y - visits.groupby(["arm", "visit"]).y.transform("mean")
+    wide = centred.to_numpy().reshape(30, 3)
+    assert fit(visits).visit_covariance == approx(wide.T @ wide / 28)
+
+
+def test_visits_that_nobody_attended_both_of_have_no_covariance(visits):
+    apart = visits[visits.visit != np.where(visits.id < 15, "T1", "T2")]
+    assert np.argwhere(np.isnan(fit(apart).visit_covariance)).tolist() == [[1, 2], [2, 1]]
+    assert_is_t_test(apart, "T0")
+
+
+def test_a_visit_that_one_arm_missed_leaves_the_others(visits):
+    gap = visits[(visits.visit != "T2") | (visits.arm == "A")]
+    assert_is_t_test(gap, "T1")
+    with pytest.raises(NotEstimable, match="no participants"):
+        adjusted_difference(fit(gap), {"arm": "B", "visit": "T2"}, {"arm": "A"})
+
+
+@pytest.mark.parametrize("attenders", [2, 3])
+def test_a_visit_with_too_few_attenders_is_a_visible_failure(visits, attenders):
+    with pytest.raises(NotEstimable, match="too sparse"):
+        fit(visits[(visits.visit != "T2") | (visits.id < attenders)])
+
+
+def test_a_repeated_visit_is_refused(visits):
+    with pytest.raises(InputError, match="row 4 holds `T1`"):
+        fit(pd.concat([visits, visits[4:5]]))

@@ -1,0 +1,31 @@
+import math
+
+import pandas as pd
+import pytest
+
+from sapstats.errors import InputError
+from sapstats.methods.samples.describe import summarise
+
+
+def test_quartiles_are_type_2_unless_type_7_is_asked_for():
+    default, type_7 = summarise([1, 2, 3, 4]), summarise([1, 2, 3, 4], quartile_type=7)
+    assert (default.q1, default.median, default.q3) == (1.5, 2.5, 3.5)
+    assert (type_7.q1, type_7.q3) == (1.75, 3.25)
+    with pytest.raises(InputError, match="2 or 7"):
+        summarise([1], quartile_type=6)
+
+
+def test_missing_values_are_counted():
+    summary = summarise(pd.Series([0, None, 0, 3], dtype="Int64"))
+    assert (summary.n, summary.missing, summary.mean) == (3, 1, 1)
+    # The moments are 2 and 2, so the skewness is 2 / 2^1.5 times the root of 6.
+    assert (summary.sd, summary.skewness) == pytest.approx((math.sqrt(3), math.sqrt(3)))
+
+
+def test_what_is_undefined_is_nan():
+    assert math.isnan(summarise([None]).mean)
+    assert math.isnan(summarise([]).max)
+    assert math.isnan(summarise([5]).sd)
+    constant = summarise([0.1] * 3)
+    assert constant.sd == 0
+    assert math.isnan(constant.skewness)
