@@ -46,7 +46,8 @@ def reference() -> str:
                     continue
                 ours = ours or computed[method](case)
                 differences.append(relative(ours[term, statistic], theirs))
-        rows.append([f"`{method}`", str(len(differences)), f"{max(differences):.0e}"])
+        if differences:
+            rows.append([f"`{method}`", str(len(differences)), f"{max(differences):.0e}"])
     reasons = [[f"`{pattern}`", str(count), exempt[pattern]] for pattern, count in left_out.items()]
     return (
         table(["Reference method", "Values compared", "Largest relative difference"], *rows)

@@ -6,7 +6,7 @@ import pandas as pd
 
 from sapstats.analyses.study import Run
 from sapstats.errors import InputError
-from sapstats.trial.trial import ARM, ID
+from sapstats.trial.cohort import ARM, ID
 from sapstats.trial.variables import as_factor
 
 CLUSTER, STRATUM, INDIVIDUAL = ".cluster", ".stratum", ".individual"
@@ -16,10 +16,10 @@ BY_CLUSTER, BY_INDIVIDUAL = "Cluster randomised", "Individually randomised"
 
 def cluster_design(run: Run[Any]) -> pd.DataFrame:
     """For settings with `cluster`, `stratum` and `individual`. Individuals form one stratum."""
-    trial, settings, rows = run.trial, run.settings, run.cohort.frame
-    table = settings.table or trial.participants_table
-    if len(trial.arms) > 2 or rows[ID].duplicated().any():
-        raise trial.fault(f"{run.place}: it needs two arms, and one row for each participant.")
+    trial, settings, rows = run.trial, run.settings, run.participants
+    table = run.table
+    if len(trial.arms) > 2:
+        raise trial.fault(f"{run.place}: it needs two arms.")
     individual = pd.Series(False, index=rows.index)
     if settings.individual:
         individual = trial.yes_no(rows, settings.individual, run.place)

@@ -6,7 +6,8 @@ import pandas as pd
 
 from sapstats.analyses.study import Study
 from sapstats.results.ledger import OVERALL, Key, Record
-from sapstats.trial.trial import ARM, Trial
+from sapstats.trial.cohort import ARM
+from sapstats.trial.trial import Trial
 
 EXCLUDED = "excluded"
 

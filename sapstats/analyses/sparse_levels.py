@@ -1,11 +1,11 @@
 """Covariate levels that are too sparse for a finite coefficient: naming and pooling them."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 import pandas as pd
 
 from sapstats.methods.models.regression import Regression
-from sapstats.trial.trial import ARM
+from sapstats.trial.cohort import ARM
 from sapstats.trial.variables import Naming
 
 
@@ -70,3 +70,15 @@ def pool_sparsest_level(
         "finite estimate."
     )
     return frame.assign(**{name: pooled}), note
+
+
+def describe_empty(
+    frame: pd.DataFrame, names: Sequence[str], naming: Callable[[str], Naming]
+) -> str:
+    found = []
+    for name in names:
+        if isinstance(frame[name].dtype, pd.CategoricalDtype):
+            counts = frame[name].value_counts(sort=False)
+            if levels := ", ".join(f"“{level}”" for level in counts.index[counts == 0]):
+                found.append(f"{naming(name).label} {levels}")
+    return f"Empty levels: {'; '.join(found)}." if found else ""

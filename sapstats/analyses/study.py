@@ -3,17 +3,20 @@
 import hashlib
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any, Generic, Literal, TypeVar
+from typing import Any, Generic, TypeVar
 
 import numpy as np
 import pandas as pd
 
 from sapstats.errors import InputError, suggest
+from sapstats.methods import libraries
+from sapstats.results.decision import Decision, Finding
 from sapstats.results.ledger import Key, Ledger, Record
-from sapstats.spec.analysis import AnalysisSettings
+from sapstats.spec.analysis import AnalysisSettings, Tests
 from sapstats.spec.yaml_file import parse
 from sapstats.trial.blinded_plan import blinded_analysis
-from sapstats.trial.trial import Cohort, Trial
+from sapstats.trial.cohort import ID, Cohort
+from sapstats.trial.trial import Trial
 
 S = TypeVar("S", bound=AnalysisSettings)
 
@@ -26,6 +29,9 @@ class Run(Generic[S]):
     name: str
     settings: S
     record: Record
+    # For each arm against control: what it hands over to be judged, and the outcome of that.
+    findings: list[Finding] = field(default_factory=list)
+    decisions: list[Decision] = field(default_factory=list)
     # What figures draw beyond single numbers, such as curves and residuals.
     drawn: dict[str, Any] = field(default_factory=dict)
     # Participant-level rows, for the confidential folder alone.
@@ -44,6 +50,19 @@ class Run(Generic[S]):
         settings = self.settings
         return self.trial.cohort(settings.population, settings.table, settings.where)
 
+    @property
+    def table(self) -> str:
+        return self.settings.table or self.trial.participants_table
+
+    @property
+    def participants(self) -> pd.DataFrame:
+        """One row for each of the analysis's participants, also for one whom its table lacks."""
+        if self.cohort.frame[ID].duplicated().any():
+            raise self.trial.fault(
+                f"{self.place}: it needs one row for each participant. Pick them with `where`."
+            )
+        return self.cohort.one_row_each
+
     def rng(self, purpose: str) -> np.random.Generator:
         """A stream of its own, so that adding or reordering analyses changes no other."""
         digest = hashlib.sha256(f"{self.name}/{purpose}".encode()).digest()
@@ -59,6 +78,8 @@ class Study:
     ledger: Ledger = field(default_factory=Ledger)
     runs: dict[str, Run[Any]] = field(default_factory=dict)
     unplanned: dict[str, AnalysisSettings] = field(default_factory=dict)
+    # What each statistical library has computed so far.
+    libraries: dict[str, set[str]] = field(default_factory=dict)
     _running: set[str] = field(default_factory=set)
 
     @property
@@ -75,10 +96,12 @@ class Study:
         place = f"The analysis `{name}`"
         if name in self.trial.plan.analyses:
             raise InputError(f"{place} is already in the plan. Choose another name.")
-        settings = parse({"role": "exploratory", **given}, self.trial.plan.any_analysis, place)
+        plan = self.trial.plan
+        given = plan.inheriting({"role": "exploratory", **given}, plan.randomisation)
+        settings = parse(given, plan.any_analysis, place)
         if settings.clause or settings.role == "primary":
             raise InputError(f"{place} is not in the plan, so it has no clause and is not primary.")
-        if faults := self.trial.plan.unknown_names(settings):
+        if faults := plan.faults_of(settings):
             raise InputError(f"{place}: {' '.join(faults)}")
         if (trial := self.trial).blinding:
             settings = blinded_analysis(trial.plan, settings, trial.blinding, trial.hidden_columns)
@@ -97,50 +120,32 @@ class Study:
                 return run
             self._running.add(name)
             try:
-                self.trial.plan.kinds[settings.kind].part("analysis").run(run)
+                with libraries.noting(self.libraries):
+                    self.trial.plan.kinds[settings.kind].part("analysis").run(run)
             finally:
                 self._running.remove(name)
             self.runs[name] = run
-            self._adjust(name)
+            self._decide(run)
         return self.runs[name]
 
-    def adjusting(self, name: str, tests: Literal["analyses", "interactions"]) -> str:
-        """The multiplicity analysis with a family that holds these tests of an analysis, if any."""
+    def adjusting(self, name: str, tests: Tests) -> str:
+        """The analysis with a family that holds these tests of an analysis, if any."""
         for key, settings in self.trial.plan.analyses.items():
             if name in settings.members(tests):
                 return key
         return ""
 
-    def _adjust(self, name: str) -> None:
-        """A test in a family has no conclusion until the rest of the family has run."""
-        families = [self.adjusting(name, "analyses")]
-        if not self.decision_only:
-            families.append(self.adjusting(name, "interactions"))
-        for family in families:
-            if family and family not in self._running:
-                self.run(family)
+    def _decide(self, run: Run[Any]) -> None:
+        """A test in a family has no verdict until the rest of the family has run."""
+        if not (family := self.adjusting(run.name, "analyses")):
+            run.decisions += [finding.decide() for finding in run.findings]
+        families = [family, "" if self.decision_only else self.adjusting(run.name, "interactions")]
+        for name in families:
+            if name and name not in self._running:
+                self.run(name)
 
-    def decisions(self, name: str) -> list[Record]:
-        """For each arm against control, where an analysis recorded the conclusion that decides."""
-        settings, found = self.run(name).settings, dict[str, Record]()
-        deciding = (name, getattr(settings, "main", ""))
-        for key in self.ledger.values:
-            analysis, *parts = key.analysis.split(".")
-            other_model = (
-                bool(parts)
-                and parts[0] in getattr(settings, "models", ())
-                and (analysis, parts[0]) != deciding
-            )
-            if (
-                key.statistic == "conclusion"
-                and analysis == name
-                and not other_model
-                and key.term in self.trial.arms
-            ):
-                found.setdefault(
-                    key.term, Record(self.ledger, key._replace(level="", statistic=""))
-                )
-        return list(found.values())
+    def decisions(self, name: str) -> list[Decision]:
+        return self.run(name).decisions
 
     def results(self) -> pd.DataFrame:
         """The results so far, in the plan's order whatever order they were asked for in."""

@@ -7,8 +7,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from sapstats.calibration.replicates import RATIOS, SCENARIOS, Decision, primary, replicates
+from sapstats.calibration.replicates import SCENARIOS, Replicate, primary, replicates
 from sapstats.errors import InputError
+from sapstats.results.rules import NON_INFERIOR, SUPERIOR, Margin, NoDifference
 from sapstats.trial.definition import Definition
 
 
@@ -83,25 +84,24 @@ def _measures(
     definition: Definition,
     model: str,
     scenario: str,
-    decisions: list[Decision],
+    decisions: list[Replicate],
     truths: dict[str, float],
 ) -> list[Measure]:
-    settings = definition.plan.analyses[primary(definition)]
-    margins = getattr(settings, "non_inferiority", ())
-    two_sided = not margins and getattr(settings, "alternative", "two-sided") == "two-sided"
-    alpha = margins[0].alpha if margins else getattr(settings, "alpha", 0.05) / (1 + two_sided)
+    rule = decisions[0].rule
+    two_sided = isinstance(rule, NoDifference) and rule.alternative == "two-sided"
+    alpha = rule.alpha / 2 if two_sided else rule.alpha
     hoped_for = "higher" if truths["planned"] > truths["null"] else "lower"
-    success = ("non-inferior", "superior") if margins else (hoped_for,)
+    success = (NON_INFERIOR, SUPERIOR) if isinstance(rule, Margin) else (hoped_for,)
     # A failed fit shows nothing, so it stays in the denominator of error rates and power.
-    shown = share([decision.conclusion in success for decision in decisions])
+    shown = share([decision.verdict in success for decision in decisions])
     rows = [("Type I error, one-sided", *shown, alpha)]
     if scenario == "planned":
         rows = [("Power", *shown, definition.plan.calibration.power or math.nan)]
     elif two_sided:
-        either = share([decision.conclusion in ("lower", "higher") for decision in decisions])
+        either = share([decision.verdict in ("lower", "higher") for decision in decisions])
         rows.append(("Type I error, two-sided", *either, 2 * alpha))
-    undone = [not (decision.statistic or decision.failure) for decision in decisions]
-    if fitted := [decision for decision in decisions if decision.statistic]:
+    undone = [math.isnan(own.interval[0]) and not own.failure for own in decisions]
+    if fitted := [own for own in decisions if not math.isnan(own.interval[0])]:
         where = ", where estimated" if any(undone) else ""
         rows += [(row[0] + where, *row[1:]) for row in _estimation(fitted, truths[scenario])]
     if any(undone):
@@ -110,14 +110,12 @@ def _measures(
     return [Measure(model, scenario, len(decisions), *row) for row in rows]
 
 
-def _estimation(fitted: list[Decision], truth: float) -> list[tuple[str, float, float, float]]:
-    estimates, ratio = (
-        np.array([decision.estimate for decision in fitted]),
-        fitted[0].statistic in RATIOS,
-    )
+def _estimation(fitted: list[Replicate], truth: float) -> list[tuple[str, float, float, float]]:
+    estimates, lower, upper = np.array([own.interval for own in fitted]).T
+    ratio = fitted[0].measure.ratio
     errors = np.log(estimates / truth) if ratio else estimates - truth
     spread = errors.std(ddof=1) / math.sqrt(len(errors)) if len(errors) > 1 else math.nan
-    covered, level = share([d.lower <= truth <= d.upper for d in fitted]), fitted[0].level
+    covered, level = share(((lower <= truth) & (truth <= upper)).tolist()), fitted[0].level
     return [
         (
             "Bias of the log ratio" if ratio else "Bias of the difference",

@@ -1,7 +1,6 @@
 """Simulate a trial many times, and run its real derivation and primary analysis on each."""
 
 import gc
-import math
 import tempfile
 import threading
 from collections.abc import Callable, Iterator
@@ -12,33 +11,31 @@ from pathlib import Path
 import numpy as np
 from joblib import Parallel, delayed
 
-from sapstats.analyses.effects import NOT_ESTIMABLE
 from sapstats.analyses.study import Study
 from sapstats.data.simulated import export_from_frames
 from sapstats.errors import InputError
 from sapstats.kinds.registry import KINDS
+from sapstats.results.rules import NOT_ESTIMABLE, Rule
+from sapstats.spec.measures import Measure
 from sapstats.spec.project import Project
 from sapstats.trial.definition import Definition, Scenario, read_definition
 from sapstats.trial.trial import Trial, build_trial
 
 SCENARIOS: tuple[Scenario, ...] = ("null", "planned")
-RATIOS = ("hr", "rr", "or")
-DIFFERENCES = ("surv_difference", "risk_difference", "estimate")
 BATCH = 10
 
 Files = tuple[tuple[str, bytes], ...]
 
 
 @dataclass(frozen=True)
-class Decision:
-    """What one replicate concluded. `failure` says why it has no estimate, if it has none."""
+class Replicate:
+    """What is kept of one simulated trial's decision. `failure` says why a fit gave no estimate."""
 
-    conclusion: str = ""
-    statistic: str = ""
-    estimate: float = math.nan
-    lower: float = math.nan
-    upper: float = math.nan
-    level: float = math.nan
+    verdict: str
+    rule: Rule
+    measure: Measure
+    interval: tuple[float, float, float]
+    level: float
     failure: str = ""
 
 
@@ -55,7 +52,7 @@ def replicates(
     count: int,
     jobs: int,
     advance: Callable[[int], None],
-) -> Iterator[dict[str, Decision]]:
+) -> Iterator[dict[str, Replicate]]:
     """Each replicate's decisions by model, in order, on whichever joblib backend is set."""
     root = definition.project.root
     # The files travel with the task, since a cluster's workers need not share a disk.
@@ -87,13 +84,13 @@ def _unpacked(name: str, files: Files) -> tuple[tempfile.TemporaryDirectory[str]
 
 def _batch(
     name: str, files: Files, scenario: Scenario, numbers: range
-) -> list[dict[str, Decision]]:
+) -> list[dict[str, Replicate]]:
     with _unpacking:
         _folder, definition = _unpacked(name, files)
     return [replicate(definition, scenario, number) for number in numbers]
 
 
-def replicate(definition: Definition, scenario: Scenario, number: int) -> dict[str, Decision]:
+def replicate(definition: Definition, scenario: Scenario, number: int) -> dict[str, Replicate]:
     """The main model's decision under "", then those of the plan's `calibration.models`."""
     stream = np.random.SeedSequence(
         definition.plan.seed, spawn_key=(SCENARIOS.index(scenario), number)
@@ -108,7 +105,7 @@ def replicate(definition: Definition, scenario: Scenario, number: int) -> dict[s
         raise InputError(f"Replicate {number + 1} of the {scenario} scenario: {error}") from error
 
 
-def _decide(trial: Trial, model: str) -> Decision:
+def _decide(trial: Trial, model: str) -> Replicate:
     name, study = primary(trial.definition), Study(trial, decision_only=True)
     if model:
         settings = study.settings(name)
@@ -118,17 +115,7 @@ def _decide(trial: Trial, model: str) -> Decision:
         study.unplanned[name] = settings.model_copy(update={"main_model": model})
     if not (decisions := study.decisions(name)):
         raise trial.fault(f"analyses.{name}: it reaches no conclusion that could be calibrated.")
-    record = decisions[0]
-    statistic = next((name for name in (*RATIOS, *DIFFERENCES) if name in record), "")
-    if not statistic:
-        # A plan's own rule may leave an analysis undone, which is no failure to fit.
-        failed = record.conclusion == NOT_ESTIMABLE
-        return Decision(record.conclusion, failure=(record.reason or "no estimate") * failed)
-    recorded = {
-        float(other.level)
-        for other in study.ledger.values
-        if other.statistic.endswith("lower")
-        and other._replace(level="", statistic="") == record.key
-    }
-    level = 0.95 if 0.95 in recorded else max(recorded)
-    return Decision(record.conclusion, statistic, *record.interval(statistic, level), level)
+    own = decisions[0]
+    # A plan's own rule may leave an analysis undone, which is no failure to fit.
+    failure = (own.reason or "no estimate") if own.verdict == NOT_ESTIMABLE else ""
+    return Replicate(own.verdict, own.rule, own.measure, own.interval, own.level, failure)

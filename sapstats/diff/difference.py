@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 from typing import Any
 
-from sapstats.results.ledger import Key
+from sapstats.results.ledger import Key, is_p
 from sapstats.results.saved import Saved
 
 RELATIVE, ABSOLUTE = 1e-7, 1e-12
@@ -94,10 +94,6 @@ def compare(old: Saved, new: Saved) -> Difference:
     )
 
 
-def is_p(statistic: str) -> bool:
-    return "p" in statistic.split("_")
-
-
 def alike(statistic: str, old: float | None, new: float | None) -> bool:
     """Whether two values differ by no more than another machine's arithmetic would make them."""
     if old is None or new is None:
@@ -120,12 +116,17 @@ def conclusions(saved: Saved) -> dict[Key, str]:
 
 def deciding_p(saved: Saved, place: Key) -> Key:
     """The p value on which a conclusion at this place rests."""
+    if place in saved.decisions:
+        return saved.decisions[place]["p"]
     keys = [place._replace(statistic=name) for name in ("p_adjusted", "p_one_sided", "p")]
     return next((key for key in keys if key in saved.values), keys[-1])
 
 
 def threshold(saved: Saved, key: Key) -> float:
     """The level recorded beside a p value, or else that of its analysis."""
+    for decision in saved.decisions.values():
+        if decision["p"] == key:
+            return decision["alpha"]
     if (own := saved.values.get(key._replace(statistic="alpha"), math.nan)) > 0:
         return own
     planned = saved.analysis(key).get("alpha")

@@ -20,6 +20,7 @@ STATISTICS = {
     "n_incomplete": "left out",
     "p_one_sided": "one-sided p",
     "p_adjusted": "adjusted p",
+    "p_superiority": "p for superiority",
     "se": "standard error",
     "sd": "SD",
     "q1": "Q1",

@@ -9,10 +9,9 @@ from sapstats.diff.difference import threshold as threshold_of
 from sapstats.diff.naming import ABSENT, STATISTICS, Naming, pair
 from sapstats.results.ledger import Key
 from sapstats.results.saved import Saved
+from sapstats.spec.measures import MEASURES
 
 _ROLES = {"primary": 0, "secondary": 1, "sensitivity": 2}
-# The first that a result has is its effect. On a ratio's rows, `estimate` is the logarithm.
-_EFFECTS = ("hr", "or", "rr", "risk_ratio", "risk_difference", "surv_difference", "estimate")
 
 
 @dataclass(frozen=True)
@@ -174,15 +173,15 @@ def _main_results(difference: Difference, naming: Naming) -> list[Line]:
 def _evidence(difference: Difference, place: Key) -> tuple[Line, ...]:
     """The effect with its interval, and the p value, in both drafts."""
     old, new = difference.old.values, difference.new.values
-    keys = (place._replace(statistic=name) for name in _EFFECTS)
+    keys = (place._replace(statistic=measure.statistic) for measure in MEASURES)
     effect = next((key for key in keys if key in old or key in new), None)
     lines = [_effect(difference, effect)] if effect else []
-    p = deciding_p(
-        difference.new if place._replace(statistic="p") in new else difference.old, place
-    )
-    if p in old or p in new:
-        values = pair(old.get(p), new.get(p), [threshold_of(difference.new, p)])
-        lines.append(Line(STATISTICS.get(p.statistic, p.statistic), *values))
+    # The test that decides may itself have changed.
+    was, now = deciding_p(difference.old, place), deciding_p(difference.new, place)
+    if was in old or now in new:
+        values = pair(old.get(was), new.get(now), [threshold_of(difference.new, now)])
+        statistic = (now if now in new else was).statistic
+        lines.append(Line(STATISTICS.get(statistic, statistic), *values))
     return tuple(lines)
 
 
@@ -198,8 +197,10 @@ def _effect(difference: Difference, key: Key) -> Line:
         return Line(name, *values)
     margin = new.get(key._replace(statistic="margin"))
     level = "0.95" if margin is None and "0.95" in levels else levels[0]
+    if decision := difference.new.decisions.get(key._replace(statistic="")):
+        level = str(decision["level"])
     against = [
-        1.0 if key.statistic in _EFFECTS[:4] else 0.0,
+        next(m.null for m in MEASURES if m.statistic == key.statistic),
         *([margin] if margin is not None else []),
     ]
     ends = [key._replace(statistic=prefix + end, level=level) for end in ("lower", "upper")]

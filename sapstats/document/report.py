@@ -154,7 +154,8 @@ class Report:
 
     def data(self, population: str = "", table: str = "") -> pd.DataFrame:
         """A copy of a population's participants, or of their rows in a long table."""
-        return self._page.trial.user_frame(population, table).copy()
+        trial = self._page.trial
+        return trial.user_frame(trial.cohort(population, table).frame).copy()
 
     def results(self) -> pd.DataFrame:
         """The long table of every result so far, as in results.csv."""

@@ -1,12 +1,12 @@
 """The results items of CONSORT 2025, judged by what the submission holds."""
 
+import math
 import re
 from collections import defaultdict
 from collections.abc import Callable
 from dataclasses import dataclass
 
 from sapstats.journal.selection import Item, Selection, baseline_analysis, flows_by_arm, meeting
-from sapstats.report.comparison.view import ComparisonView
 from sapstats.report.page import Page
 from sapstats.report.view import view_of
 from sapstats.report.wording import listing, ranges, sentences, uncapitalised
@@ -151,10 +151,8 @@ class _Judge:
         absent = [
             w for w, p in needs.items() if not any(t.origin.part.startswith(p) for t in shown)
         ]
-        if isinstance(view, ComparisonView):
-            statistic = view.model_scale().measure.statistic
-            if any(statistic not in view.model().at(term=arm) for arm in view.treated):
-                absent.append("an estimable effect")
+        if any(math.isnan(decision.interval[0]) for decision in view.run.decisions):
+            absent.append("an estimable effect")
         return shown or tables, absent
 
     def _others(self) -> Finding:

@@ -64,7 +64,7 @@ def _participants(page: Page, selection: Selection) -> str:
     primary = [view_of(page, n) for n in ran if page.plan.analyses[n].role == "primary"]
     flows = [item for name in flows_by_arm(page) for item in selection.of(name)]
     baseline = selection.of(baseline_analysis(page))
-    parts = [_cited(overview.who(page, v.settings.population), flows[:1]) for v in primary[:1]]
+    parts = [_cited(overview.who(v), flows[:1]) for v in primary[:1]]
     parts += [f"{item.number} describes them at baseline." for item in baseline[:1] * len(parts)]
     for view in primary[:1]:
         if hasattr(view, "median_follow_up"):

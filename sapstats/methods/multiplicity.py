@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from sapstats.errors import InputError
+from sapstats.methods.libraries import used
 
 
 def holm(p_values: Sequence[float | None]) -> tuple[float, ...]:
@@ -20,5 +21,6 @@ def holm(p_values: Sequence[float | None]) -> tuple[float, ...]:
         raise InputError(f"P values must lie between 0 and 1, but these are {p.tolist()}.")
     if not len(p):
         return ()
+    used("statsmodels", "Holm's adjustment")
     adjusted = multipletests(np.nan_to_num(p, nan=1.0), method="holm")[1]
     return tuple(np.where(np.isnan(p), np.nan, adjusted).tolist())

@@ -6,15 +6,14 @@ from typing import Any, ClassVar
 
 import pandas as pd
 
-from sapstats.analyses import effects
 from sapstats.analyses.study import Run
 from sapstats.refit import tolerances
 from sapstats.refit.r_text import Code, call
 from sapstats.refit.script import DATA, FIT, MODEL, Script
 from sapstats.refit.tolerances import Method
 from sapstats.results.ledger import Key
-from sapstats.spec.analysis import NonInferiority
-from sapstats.trial.trial import ARM, ID
+from sapstats.spec.rule import NonInferiority, RuleSettings
+from sapstats.trial.cohort import ARM, ID
 
 IMPUTED = "R was given the same imputed data sets."
 POOLED = "Where the plan's fallback pooled sparse levels, R was given the pooled data."
@@ -30,6 +29,9 @@ class Calls(ABC):
         assert run.data_set is not None
         self.script, self.run, self.settings = script, run, run.settings
         self.frame, self.level = run.data_set, run.settings.level
+        self.alternative = (
+            "" if run.settings.alternative == "two-sided" else run.settings.alternative
+        )
 
     @abstractmethod
     def model(self, model: Any, terms: Sequence[str]) -> tuple[Code, Method]:
@@ -45,18 +47,27 @@ class Calls(ABC):
     def vary_assumptions(self) -> None:  # noqa: B027
         """Other assumptions about missing outcomes."""
 
-    def covariates(self, model: Any) -> Sequence[str]:
-        return model.adjust
+    def examine_imputed(self, name: str, model: Any, method: Method) -> None:  # noqa: B027
+        """The same for one that is fitted to imputed data sets."""
 
-    def margins(self) -> Sequence[NonInferiority]:
-        return self.settings.non_inferiority
+    def other_test(self) -> Code | None:
+        """What holds the tests that may take the place of the main model's."""
+        return None
 
-    def margin_scale(self, test: NonInferiority) -> dict[str, Any]:
-        """The arguments that put a margin on another scale than the model's."""
-        return {}
+    def margin_effect(
+        self, model: Any, test: NonInferiority, method: Method
+    ) -> tuple[Code, Method]:
+        """The call that gives the effect that a margin applies to."""
+        return call("modelled", FIT), method
 
-    def terms(self, model: Any) -> list[str]:
-        return self.script.columns([ARM, *self.covariates(model)])
+    def specified(self, model: Any, terms: Sequence[str] = ()) -> tuple[Code, Method]:
+        """A model with the check of its design; by default, with its own terms."""
+        columns = self.script.columns
+        code, method = self.model(model, terms or columns([ARM, *self.settings.covariates(model)]))
+        design = {"strata": columns(model.stratifiers), "cluster": self.cluster(model)}
+        return call(
+            "guarded", code, **design, random=self.settings.has_random_effect(model)
+        ), method
 
     def cluster(self, model: Any) -> str:
         return self.script.column(model.cluster) if model.cluster else ""
@@ -64,7 +75,10 @@ class Calls(ABC):
     def write(self) -> None:
         script = self.script
         script.outcome(self.run.record.key.outcome)
-        script.assign(DATA, script.data(self._needed(self.frame, *self._everything())))
+        data = script.data(self._needed(self.frame, *self._everything()))
+        if self.settings.table or self.settings.where:
+            data = call("everyone_in", script.people(self.run), data)
+        script.assign(DATA, data)
         self.describe()
         if len(script.arms) < 2:
             return
@@ -73,6 +87,7 @@ class Calls(ABC):
                 self._model(name, model)
         if self.imputes:
             self._screening()
+            self._imputed_clusters()
             self.vary_assumptions()
         if self.settings.subgroups:
             self._subgroups()
@@ -88,12 +103,12 @@ class Calls(ABC):
         self.script.remark(IMPUTED)
         nothing_missing = [self.frame] * self.settings.imputation.count
         frames = frames or self.run.drawn.get("imputed", nothing_missing)
-        models = [model for model in self.settings.models.values() if model.imputed]
+        models = self.settings.imputed_models.values()
         columns = [name for model in models for name in self._columns(model)]
         return self.script.imputed([self._needed(frame, *columns) for frame in frames], part)
 
     def _columns(self, model: Any) -> list[str]:
-        return [*self.covariates(model), *getattr(model, "strata", ()), model.cluster]
+        return [*self.settings.covariates(model), *model.grouping]
 
     def _everything(self) -> list[str]:
         plan = self.settings.imputation
@@ -117,37 +132,31 @@ class Calls(ABC):
         return self.script.imputed([self._needed(frame, *columns) for frame in frames], part)
 
     def _model(self, name: str, model: Any) -> None:
-        script, settings, record = self.script, self.settings, self.run.record.part(name)
-        specified, method = self.model(model, self.terms(model))
+        script, settings = self.script, self.settings
+        specified, method = self.specified(model)
+        data = self.imputed() if model.imputed else DATA
+        pooled = self._pooled(self.run.record.part(name).key, model, f"{name} pooled")
+        script.assign(FIT, call("refit", specified, *filter(None, (pooled, data))))
+        given = {"levels": settings.levels, "alternative": self.alternative}
+        script.check(name, method, call("arm_effects", FIT, DATA, **given))
         if model.imputed:
-            script.remark(IMPUTED)
-        data = self._pooled(record.key, model, f"{name} pooled") or (
-            self.imputed() if model.imputed else DATA
-        )
-        script.assign(FIT, call("refit", specified, data))
-        script.check(
-            name,
-            method,
-            call("arm_effects", FIT, levels=settings.levels, alternative=self.alternative),
-        )
-        for test in self.margins():
-            part = effects.margin_record(record, settings, test).key.analysis.partition(".")[2]
-            margin = self.margin(test) | self.margin_scale(test)
-            script.check(part, method, call("non_inferiority", FIT, **margin))
-        if not model.imputed:
+            self.examine_imputed(name, model, method)
+        else:
             self.examine(name, model, method)
-
-    @property
-    def alternative(self) -> str:
-        return "" if self.settings.alternative == "two-sided" else self.settings.alternative
-
-    def margin(self, test: NonInferiority) -> dict[str, Any]:
-        levels = effects.margin_levels(self.settings, test)
-        return {"margin": test.margin, "better": self.settings.benefit_of(test), "levels": levels}
+        other = self.other_test() if name == settings.main else None
+        if name == settings.main and not settings.non_inferiority:
+            code = call("decide", settings.alpha, alternative=self.alternative, other=other)
+            script.check(name, method, code)
+        for test in settings.non_inferiority:
+            effect, how = self.margin_effect(model, test, method)
+            measure = settings.measure(model, test).statistic
+            given = margin_arguments(settings, test, settings.levels, settings.alternative)
+            code = call("non_inferiority", effect, measure, **given, other=other)
+            script.check(settings.margin_part(name, test), how, code)
 
     def _subgroups(self) -> None:
         script, plan, model = self.script, self.settings.subgroups, self.settings.subgroup_model
-        specified, method = self.model(model, self.terms(model))
+        specified, method = self.specified(model)
         part = self.run.record.part("subgroups").key.analysis
         pooled = {
             key.subgroup: data
@@ -166,12 +175,38 @@ class Calls(ABC):
     def _screening(self) -> None:
         """Each candidate predictor alone, against the outcome and against its absence."""
         script, candidates = self.script, self.settings.imputation.candidates
-        if not candidates or not any(model.imputed for model in self.settings.models.values()):
+        if not candidates or not self.settings.imputed_models:
             return
-        specified, method = self.model(self.settings.plain_model, ["1"])
+        specified, method = self.specified(self.settings.plain_model, ["1"])
         method = max(method, tolerances.GLM, key=lambda own: own.tolerance)
         code = call("screen_predictors", specified, DATA, script.columns(candidates))
         script.check("screening", method, code, candidates)
+
+    def _imputed_clusters(self) -> None:
+        clusters = [
+            model.cluster for model in self.settings.imputed_models.values() if model.cluster
+        ]
+        if clusters and len(self.outcome) == 1 and "imputed" in self.run.drawn:
+            names = self.script.columns([*self.outcome, clusters[0]])
+            code = call("imputed_within_clusters", self.imputed(), DATA, *names)
+            self.script.check("imputation.clusters", tolerances.FORMULA, code)
+
+
+def margin_arguments(
+    settings: RuleSettings, test: NonInferiority, levels: tuple[float, ...], alternative: str
+) -> dict[str, Any]:
+    """A margin as the plan states it. R is not told what sapstats made of it."""
+    better = settings.benefit_of(test)
+    stated = "alpha" in settings.model_fields_set or alternative == settings.benefit
+    return {
+        "margin": test.margin,
+        "better": better,
+        "levels": test.levels(levels),
+        "time": test.time,
+        "superiority": settings.alpha if stated else None,
+        "two_sided": stated and alternative == "two-sided",
+        "flip": better != settings.benefit,
+    }
 
 
 def with_firth(model: Any, plain: Code, penalised: str, method: Method) -> tuple[Code, Method]:

@@ -1,28 +1,29 @@
-"""The general R functions that a script draws on, from the files in `r/`."""
+"""The general R functions that a script draws on, from `r/` and from the kinds' folders."""
 
 import re
 from functools import cache
 from importlib.resources import files
 
-_ORDER = ("files", "models", "curves", "cox", "linear", "counts", "repeated", "missing", "clusters")
+from sapstats.spec.kind import Kind
 
 
 @cache
-def definitions() -> dict[str, str]:
+def definitions(kinds: tuple[Kind, ...]) -> dict[str, str]:
     """Each top-level definition with its comment, by name. A blank line parts them."""
+    folders = [files("sapstats.refit") / "r", *(files(kind.package) for kind in kinds)]
+    paths = [path for folder in folders for path in sorted(folder.iterdir(), key=str)]
     found = {}
-    for stem in _ORDER:
-        text = files("sapstats.refit").joinpath("r", f"{stem}.R").read_text(encoding="ascii")
-        for block in text.strip().split("\n\n"):
+    for path in (path for path in paths if path.name.endswith(".R")):
+        for block in path.read_text(encoding="ascii").strip().split("\n\n"):
             name = re.search(r"(?m)^(\w+) <- ", block)
-            assert name is not None, block
+            assert name is not None and name[1] not in found, block
             found[name[1]] = block
     return found
 
 
-def needed_by(code: str) -> list[str]:
+def needed_by(code: str, kinds: tuple[Kind, ...]) -> list[str]:
     """The definitions that the code uses, directly or through others."""
-    known, used = definitions(), set[str]()
+    known, used = definitions(kinds), set[str]()
     waiting = [code]
     while waiting:
         new = (_names_in(waiting.pop()) & set(known)) - used

@@ -6,15 +6,18 @@ import unicodedata
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from sapstats.analyses.study import Run
 from sapstats.data.spreadsheet import write_csv
 from sapstats.refit import library
 from sapstats.refit.r_text import Code, call, comment, literal, to_ascii, wrapped
 from sapstats.refit.tolerances import Method
-from sapstats.trial.trial import ARM, ID
+from sapstats.spec.kind import Kind
+from sapstats.trial.cohort import ARM, ID
 
 SCRIPT, FUNCTIONS = "verify.R", "functions.R"
 DATA, FIT, MODEL = Code("d"), Code("fit"), Code("model")
@@ -23,7 +26,7 @@ _SUBGROUP = ".subgroup "
 _TAKEN = re.compile(
     "if|else|repeat|while|function|for|next|break|in|TRUE|FALSE|NULL|Inf|NaN|NA|NA_.*_|GLOBAL|"
     "id|arm|time|event|cause|value|count|exposure|visit|baseline|outcome|imputation|stratum|held|"
-    "carried|absent|grade|period|terms|groups|subgroup|strata|cluster|offset"
+    "picked|group|expected|carried|absent|grade|period|terms|groups|subgroup|strata|cluster|offset"
 )
 _HOW = """\
 A second programming, in R, of the models in the analysis plan. It is given the analysis data sets,
@@ -39,6 +42,7 @@ source("{FUNCTIONS}")"""
 class Script:
     title: str
     arms: Sequence[str]
+    kinds: tuple[Kind, ...]
     lines: list[str] = field(default_factory=list)
     data_sets: dict[str, pd.DataFrame] = field(default_factory=dict)
     draws: dict[str, np.ndarray] = field(default_factory=dict)
@@ -65,14 +69,28 @@ class Script:
 
     def check(self, part: str, method: Method, code: Code, outcomes: Sequence[str] = ()) -> None:
         """Have R compute a part of the analysis, such as `adjusted`, or else its own rows."""
-        name = ".".join(filter(None, (self._analysis, part)))
         self.claim(part, method, outcomes)
-        self.lines.append(wrapped(call("check", name, code)))
+        self.lines.append(wrapped(call("check", self.part(part), code)))
 
     def claim(self, part: str, method: Method, outcomes: Sequence[str] = ()) -> None:
         """Expect a part's results from R."""
-        name = ".".join(filter(None, (self._analysis, part)))
-        self.claims |= {(name, outcome): method for outcome in outcomes or self._outcomes}
+        self.claims |= {
+            (self.part(part), outcome): method for outcome in outcomes or self._outcomes
+        }
+
+    def part(self, name: str) -> str:
+        """What R calls a part of the present analysis."""
+        return ".".join(filter(None, (self._analysis, name)))
+
+    def people(self, run: Run[Any], *columns: str) -> Code:
+        """The call that reads an analysis's population, from which R picks its participants."""
+        cohort, where = run.cohort, run.settings.where
+        people = run.trial.members(cohort.population)
+        if where not in people or where in cohort.from_table:
+            people = run.drawn.get("people", cohort.people)
+            return self.data(people[[ID, ARM, *columns]], "people")
+        rows = people[[ID, ARM, *columns]].assign(**{".picked": people[where].astype(float)})
+        return call("picked", self.data(rows, "people"))
 
     def remark(self, text: str) -> None:
         own = self.remarks.setdefault(self._analysis, [])
@@ -143,7 +161,7 @@ class Script:
             "",
             "write_results()",
         ]
-        functions = "\n\n".join(library.needed_by("\n".join(["start_up()", *plan])))
+        functions = "\n\n".join(library.needed_by("\n".join(["start_up()", *plan]), self.kinds))
         start = call("start_up", library.packages_in(functions) or Code("character()"))
         head = [comment(self.title), "#", comment(_HOW), "#", f"# Run it with: Rscript {SCRIPT}"]
         script = "\n".join([*head, "", _SOURCE, start, "", *plan])
@@ -183,6 +201,6 @@ def _levels(frame: pd.DataFrame) -> dict[str, list[str]]:
 
 def _for_r(column: pd.Series) -> pd.Series:
     if not _is_factor(column):
-        return column.astype(float)
+        return column.astype("Float64").astype(float)
     factor = column.astype("category")
     return factor.cat.rename_categories(lambda level: to_ascii(str(level))).astype(object)

@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass
 
-from sapstats.diff.difference import is_p
+from sapstats.results.ledger import Key, is_p
 
 
 @dataclass(frozen=True)
@@ -14,22 +14,18 @@ class Method:
     tolerance: float = 1e-8
     on_df: float | None = None
 
-    def tolerance_of(self, statistic: str) -> float:
-        on_df = is_p(statistic) or statistic.endswith(("df", "lower", "upper"))
+    def tolerance_of(self, key: Key) -> float:
+        # SciPy's Shapiro-Wilk test is good to about seven digits.
+        if key.term == "shapiro_wilk":
+            return 1e-6
+        on_df = is_p(key.statistic) or key.statistic.endswith(("df", "lower", "upper"))
         return self.on_df if self.on_df and on_df else self.tolerance
 
 
 CURVES = Method("Survival curves (survfit)")
-LOG_RANK = Method("Log-rank (survdiff)")
-GRAY = Method("Gray's test (cuminc)")
-COX = Method("Cox (coxph)")
-FINE_GRAY = Method("Fine–Gray (crr)", 1e-6)
-FRAILTY = Method("Shared frailty (coxph, profiled)", 1e-4)
 FIRTH = Method("Firth's correction (written out)", 1e-6)
 LINEAR = Method("Least squares (lm)")
 RANDOM_INTERCEPT = Method("Random intercept (lmer)", 1e-6, 1e-4)
-MMRM = Method("Unstructured covariance (gls)", 1e-3)
-GEE = Method("Estimating equations (geepack)")
 GLM = Method("Logistic or Poisson (glm)")
 POISSON_MIXED = Method("Mixed Poisson (written out)", 1e-6)
 FORMULA = Method("Exact test or formula")

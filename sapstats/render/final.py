@@ -1,18 +1,16 @@
 """What stands between a report and its signature."""
 
-from sapstats.analyses.effects import NOT_ESTIMABLE
 from sapstats.document.coverage import Covered
 from sapstats.errors import InputError
 from sapstats.report.page import Page
+from sapstats.results.rules import NOT_ESTIMABLE
 
 
 def refuse_unless_ready(page: Page, covered: list[Covered]) -> None:
     trial, study = page.trial, page.study
-    reasons = (
-        ["The data are simulated. Pass the real export with `--data`."]
-        if trial.export.simulated
-        else []
-    )
+    reasons = []
+    if trial.export.simulated:
+        reasons.append("The data are simulated. Pass the real export with `--data`.")
     if trial.blinding:
         reasons.append("The report is blinded. Leave out `--blind`.")
     reasons += [
@@ -23,9 +21,9 @@ def refuse_unless_ready(page: Page, covered: list[Covered]) -> None:
     ]
     for name in study.runs:
         if study.settings(name).role == "primary":
-            failed = [own for own in study.decisions(name) if own.conclusion == NOT_ESTIMABLE]
+            failed = [own for own in study.decisions(name) if own.verdict == NOT_ESTIMABLE]
             reasons += [
-                f"The primary analysis `{name}` could not be estimated for {own.key.term}: "
+                f"The primary analysis `{name}` could not be estimated for {own.arm}: "
                 f"{own.reason or 'it has no test'}."
                 for own in failed
             ]

@@ -129,11 +129,14 @@ def manifest(page: Page, options: Options) -> dict[str, Any]:
         "seed": plan.seed,
         "time_unit": plan.time_unit,
         "analyses": {name: _described(page, name) for name in sorted(page.study.runs)},
+        "decisions": [
+            own.saved() for _, run in sorted(page.study.runs.items()) for own in run.decisions
+        ],
         "labels": {} if trial.blinding else _labels(page),
         "inputs": provenance.inputs(trial),
         "repairs": [asdict(repair) for repair in trial.export.repairs],
         "corrections": len(trial.export.corrections),
-        "packages": provenance.versions(),
+        "packages": {name: own[0] for name, own in provenance.software(page).items()},
     }
 
 

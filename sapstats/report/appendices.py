@@ -8,7 +8,7 @@ from sapstats.report.page import Page
 from sapstats.report.view import view_of
 from sapstats.report.wording import counted, listing, plain, sentences
 from sapstats.tables.model import Column, Row, Table
-from sapstats.trial.trial import ID
+from sapstats.trial.cohort import ID
 from sapstats.trial.variables import capitalised
 
 
@@ -96,8 +96,7 @@ def queries(page: Page) -> Blocks:
 
 
 def software(page: Page) -> Blocks:
-    uses = {"Python": "Language"} | provenance.PACKAGES
-    rows = [Row([name, number, uses[name]]) for name, number in provenance.versions().items()]
+    rows = [Row([name, *own]) for name, own in provenance.software(page).items()]
     seed = f"Random methods take the seed {page.plan.seed}."
     programs = Table("Software", _columns("Program", "Version", "Used for"), rows, [seed])
     rows = [Row([name, checksum]) for name, checksum in provenance.inputs(page.trial).items()]

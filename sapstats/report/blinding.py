@@ -3,7 +3,8 @@
 from sapstats.methods.estimate import ChiSquared
 from sapstats.report.blocks import Text
 from sapstats.report.wording import run_in, sentences
-from sapstats.trial.trial import ARM, Trial
+from sapstats.trial.cohort import ARM
+from sapstats.trial.trial import Trial
 
 # Stands for the description of the design until the rest of the text has been redacted.
 DESIGN = "sapstatsdesignplaceholder"

@@ -53,7 +53,7 @@ def _in_words(view: Any) -> str:
 
 
 def _general(page: Page, views: list[Any]) -> list[str]:
-    plan, trial = page.plan, page.trial
+    plan, trial, design = page.plan, page.trial, page.plan.randomisation
     compares = len(trial.arms) > 1 and any(isinstance(view, ComparisonView) for view in views)
     adjusted = any(settings.adjusts for settings in plan.analyses.values())
     sides = [view.settings.alternative for view in views if isinstance(view, ComparisonView)]
@@ -67,6 +67,9 @@ def _general(page: Page, views: list[Any]) -> list[str]:
         if compares
         else "",
         "No adjustment is made for multiple comparisons." if compares and not adjusted else "",
+        f"The models allow for the randomised {design.clusters} ({page.labels([design.cluster])})."
+        if compares and design.cluster
+        else "",
         f"The data cut is {data_cut(trial)}." if plan.data_cut else "",
         (
             f"A year is {page.style.exact(plan.conventions.days_per_year)} days. Results are "
@@ -88,10 +91,14 @@ def estimand(page: Page, name: str) -> Display:
         if arms[1:]
         else "The arms are pooled"
     )
-    margins = settings.non_inferiority
+    picked = (
+        view.picked
+        and f"Of these, only the {page.style.count(len(view.run.cohort.people))} {view.picked}."
+    )
+    margins, main = settings.non_inferiority, settings.models[settings.main]
     measure = (view.margin_scale(margins[0]) if margins else view.model_scale()).measure.name
     rows = [
-        Row(["Population", sentences(f"{population.label}.", population.description)]),
+        Row(["Population", sentences(f"{population.label}.", population.description, picked)]),
         Row(["Treatments", f"{treatments}."]),
         Row(["Variable", view.variable().removesuffix(".") + "."]),
     ]
@@ -100,7 +107,7 @@ def estimand(page: Page, name: str) -> Display:
         for event, how in settings.intercurrent_events.items()
     ]
     rows.append(Row(["Intercurrent events", "\n".join(events) or "The plan states none."]))
-    model = view.model_words(settings.models[settings.main])
+    model = view.margin_words(main, margins[0]) if margins else view.model_words(main)
     rows.append(Row(["Summary measure", f"{capitalised(measure)}. Estimator: {model}."]))
     title = f"Estimand for {uncapitalised(view.title)}, by ICH E9(R1)"
     table = Table(title, [Column("Attribute", "text"), Column("Definition", "text")], rows)

@@ -3,12 +3,12 @@
 from collections.abc import Sequence
 from typing import Any
 
-from sapstats.analyses import effects
 from sapstats.errors import InputError, suggest
-from sapstats.report.comparison.terms import UNADJUSTED_WIDTHS
 from sapstats.report.comparison.view import ComparisonView
+from sapstats.report.deciding import UNADJUSTED_WIDTHS
 from sapstats.report.page import Page
 from sapstats.report.wording import sentences
+from sapstats.results.rules import Margin
 from sapstats.tables.model import Cell, Column, Row, Table
 from sapstats.trial.variables import capitalised
 
@@ -40,7 +40,7 @@ class OutcomeTable:
         self.results = capitalised(kinds.pop()) if len(kinds) == 1 else ""
         # Effects of different kinds in one column are each named beside it.
         alike = len({view.settings.level for view in views}) == 1
-        alike &= self.models == [""] and not any(map(_decided_by_difference, views))
+        alike &= self.models == [""] and not any(view.decided_apart for view in views)
         self.measures = alike and len({_effect_heading(view, "") for view in views}) > 1
 
     def table(self, title: str) -> Table:
@@ -55,7 +55,7 @@ class OutcomeTable:
             labels = (v.model_label(model) for v in self.views if model in v.settings.models)
             spanner = next(labels, "")
             heading = self._heading(model)
-            if any(map(_decided_by_difference, self.views)):
+            if any(view.decided_apart for view in self.views):
                 heading = heading.replace("\n", " or\ndifference ", 1)
             columns.append(Column(heading, spanner=spanner))
             if self.with_p:
@@ -96,25 +96,26 @@ class OutcomeTable:
 
     def _difference(self, view: View, arm: str, indent: int) -> list[Row]:
         """A margin on another scale has its own row, so that its p value is beside its estimate."""
-        if not _decided_by_difference(view):
+        if not view.decided_apart:
             return []
-        settings = view.settings
-        test, deciding = view.deciding_margin(arm)
-        scale = view.margin_scale(test)
+        scale, test = view.decided_scale(view.decision(arm)), view.settings.non_inferiority[0]
         label = Cell(
             capitalised(scale.measure.name), [f"In{scale.suffix}."] if scale.suffix else []
         )
         cells: list[str | Cell] = [label, *[""] * (2 if len(self.arms) == 2 else 1)]
-        for model in (name or settings.main for name in self.models):
-            if model != settings.main and model not in view.margin_models(test):
-                cells += [self.style.empty] * (1 + self.with_p)
+        for model in self.models:
+            if not _has(view, model):
+                cells += self._absent
                 continue
-            main = model == settings.main
-            record = deciding if main else view.margin_record(model, test).at(term=arm)
-            cells += view.effect_cells(record, scale, [settings.level], [test.margin])
+            record = view.margin_record(model or view.settings.main, test).at(term=arm)
+            cells += view.effect_cells(record, scale, [view.settings.level], [test.margin])
             if self.with_p:
                 cells.append(_p(view, arm, model))
         return [Row(cells, indent)]
+
+    @property
+    def _absent(self) -> list[str]:
+        return [self.style.empty] * (2 if self.with_p else 1)
 
     def _model_notes(self, view: View) -> list[str]:
         named, notes = len(self.models) > 1, []
@@ -131,21 +132,16 @@ class OutcomeTable:
         cells: list[str | Cell] = [view.model_scale("").heading] if self.measures else []
         for model in self.models:
             if not _has(view, model):
-                cells += [self.style.empty] * (1 + self.with_p)
+                cells += self._absent
                 continue
             record, level = view.model(model).at(term=arm), view.settings.level
             (cell,) = view.effect_cells(record, view.model_scale(model), [level], view.margins)
             heading = _effect_heading(view, model)
             if not self.measures and heading != self._heading(model) and isinstance(cell, str):
                 cell = Cell(cell, [heading.replace("\n", " ") + "."])
-            p = "" if _decided_by_difference(view) else _p(view, arm, model or view.settings.main)
+            p = "" if view.decided_apart else _p(view, arm, model)
             cells += [cell, *([p] if self.with_p else [])]
         return cells
-
-
-def _decided_by_difference(view: View) -> bool:
-    tests = view.settings.non_inferiority
-    return bool(tests) and view.margin_scale(tests[0]).measure != view.model_scale().measure
 
 
 def _has(view: View, model: str) -> bool:
@@ -157,27 +153,26 @@ def _effect_heading(view: View, model: str) -> str:
 
 
 def _p(view: View, arm: str, model: str) -> str | Cell:
-    settings, style = view.settings, view.style
+    """For the main model, the p value that decides; for another, that of the same rule."""
     if not view.shows_p:
-        return style.empty
-    if settings.non_inferiority:
-        test, record = view.deciding_margin(arm)
-        if model != settings.main:
-            if model not in view.margin_models(test):
-                return style.empty
-            record = view.margin_record(model, test).at(term=arm)
-        scale = view.margin_scale(test)
-        note = (
+        return view.style.empty
+    decision, notes = view.decision(arm), []
+    rule, p, decides = decision.rule, decision.p, model in ("", decision.model)
+    if isinstance(rule, Margin):
+        if not decides:
+            p = view.margin_record(model, view.settings.non_inferiority[0]).at(term=arm)["p"]
+        scale = view.decided_scale(decision)
+        notes.append(
             f"One-sided, for non-inferiority against a {scale.measure.name} of "
-            f"{scale.exact(test.margin)}{scale.suffix}."
+            f"{scale.exact(rule.margin)}{scale.suffix}."
         )
-        return Cell(style.p(record["p"], against=[test.alpha]), [note])
-    if "p_adjusted" in (own := view.model(model).at(term=arm)):
-        note = (
-            "One-sided. " if settings.alternative != "two-sided" else ""
-        ) + "Adjusted by Holm's method."
-        return Cell(style.p(own["p_adjusted"], against=[settings.alpha]), [note])
-    p = style.p(effects.planned_p(own, settings.alternative), against=[settings.alpha])
-    if settings.alternative == "two-sided":
-        return p
-    return Cell(p, [f"One-sided, for {view.quantity.format(settings.alternative)}."])
+    else:
+        p = p if decides else view.model(model).at(term=arm)[rule.statistic]
+        if decides and decision.test:
+            notes.append(f"From the {decision.test.name}.")
+        if rule.alternative != "two-sided":
+            notes.append(f"One-sided, for {view.quantity.format(rule.alternative)}.")
+        if decides and decision.family:
+            notes.append("Adjusted by Holm's method.")
+    text = view.style.p(p, against=[rule.alpha])
+    return Cell(text, [sentences(*notes)]) if notes else text

@@ -11,14 +11,15 @@ from sapstats.figures.model import Figure
 from sapstats.report import blinding
 from sapstats.report.blocks import Blocks, Display, Text, Withheld
 from sapstats.report.comparison.subgroups import favours
-from sapstats.report.comparison.terms import UNADJUSTED_WIDTHS
 from sapstats.report.comparison.view import ComparisonView
+from sapstats.report.deciding import UNADJUSTED_WIDTHS
 from sapstats.report.outcomes import OutcomeTable
 from sapstats.report.page import Origin, Page
-from sapstats.report.verdicts import Scale
-from sapstats.report.view import POOLED, view_of
+from sapstats.report.scale import Scale
+from sapstats.report.view import POOLED, BaseView, view_of
 from sapstats.report.wording import listing, plain, run_in, sentences, uncapitalised
 from sapstats.results.ledger import OVERALL
+from sapstats.trial.cohort import ARM
 
 
 def leading(page: Page, names: Sequence[str]) -> list[Any]:
@@ -44,7 +45,7 @@ def summary(page: Page, names: Sequence[str]) -> Blocks:
     if page.trial.blinding:
         shown.append(blinding.notice(page.trial))
     if views:
-        shown.append(plain(who(page, views[0].settings.population)))
+        shown.append(plain(who(views[0])))
     shown += [page.text(run_in(titles, headline)) for titles, headline in _headlines(views)]
     if compared := [view.name for view in views if isinstance(view, ComparisonView)]:
         shown.append(outcomes(page, compared, "Main results", "summary", brief=True))
@@ -64,15 +65,17 @@ def _headlines(views: list[Any]) -> list[tuple[str, str]]:
     ]
 
 
-def who(page: Page, population: str) -> str:
-    trial = page.trial
-    name = trial.population_name(population)
-    sizes, label = population_sizes(page.study, name), page.plan.populations[name].label
-    arms = [f"{page.style.count(sizes.at(term=arm)['n'])} in the {arm} arm" for arm in trial.arms]
-    total = (
-        f"The main analysis ({uncapitalised(label)}) covers "
-        f"{page.people(sizes.at(term=OVERALL)['n'])}"
-    )
+def who(view: BaseView[Any]) -> str:
+    """Whom an analysis covers: its population, or those of it that its `where` picks."""
+    page, trial, name = view.page, view.trial, view.trial.population_name(view.settings.population)
+    whole, label = population_sizes(page.study, name), page.plan.populations[name].label
+    sizes = {arm: whole.at(term=arm)["n"] for arm in trial.arms}
+    people = page.people(whole.at(term=OVERALL)["n"])
+    if view.picked:
+        sizes = view.run.cohort.people[ARM].value_counts(sort=False).to_dict()
+        people = f"{page.style.count(sum(sizes.values()))} of {people}, {view.picked}"
+    total = f"The main analysis ({uncapitalised(label)}) covers {people}"
+    arms = [f"{page.style.count(n)} in the {arm} arm" for arm, n in sizes.items()]
     return f"{total}: {listing(arms)}." if len(arms) > 1 else f"{total}."
 
 
@@ -152,7 +155,7 @@ def forest(page: Page, names: Sequence[str], title: str, key: str, all_models: b
             *([f"One-sided\n{style.p_heading}"] if tested else []),
         ],
         shared.heading,
-        log=first.measure.ratio,
+        log=first.settings.effect.ratio,
         favours=favours(benefits.pop(), sides[0], arms[0]) if len(benefits) == 1 else None,
         decimal_mark=style.decimal_mark,
     )
@@ -170,7 +173,8 @@ def forest(page: Page, names: Sequence[str], title: str, key: str, all_models: b
         if margins
         else "",
         UNADJUSTED_WIDTHS if any(not view.shows_p for view in views) else "",
-        "Each row is the main model of its analysis." if not all_models else "",
+        "" if all_models else "Each row is the main model of its analysis.",
+        *_decided_elsewhere(views),
     )
     alt = f"Forest plot. {' '.join(f'{row.label}: {row.after[0]}.' for row in rows if row.after)}"
     return page.display(
@@ -179,6 +183,21 @@ def forest(page: Page, names: Sequence[str], title: str, key: str, all_models: b
         *source,
         _origin(views, "forest"),
     )
+
+
+def _decided_elsewhere(views: Sequence[ComparisonView[Any]]) -> list[str]:
+    """Where a conclusion rests on something that a forest plot does not draw."""
+    titles: dict[str, dict[str, None]] = {}
+    for view in views:
+        for own in view.run.decisions:
+            test = own.test.name if own.test and not view.margins else ""
+            if what := view.decided_scale(own).measure.name if view.decided_apart else test:
+                titles.setdefault(what, {})[f"“{view.title}”"] = None
+    return [
+        f"{'Each' if len(own) == len(views) else f'For {listing(own)}, the'} conclusion rests on "
+        f"the {what}, not on what is drawn."
+        for what, own in titles.items()
+    ]
 
 
 def _models(view: ComparisonView[Any], all_models: bool) -> list[str]:

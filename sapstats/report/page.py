@@ -75,6 +75,8 @@ class Page:
         if not isinstance(content, Withheld):
             content = with_abbreviations(content, self.trial)
             content = content if key in RECORDS and not origin else restyled(content, self.style)
+        if isinstance(content, Figure):
+            self.study.libraries["matplotlib"] = {"figures"}
         unique = tuple(dict.fromkeys(clauses))
         display = Display(content, key.replace("_", "-"), unique, population, prespecified)
         if origin:

@@ -7,18 +7,16 @@ from importlib.metadata import version
 
 from sapstats.report.blocks import Front
 from sapstats.report.options import Options
+from sapstats.report.page import Page
 from sapstats.trial.redaction import redacted
 from sapstats.trial.trial import Trial
+from sapstats.trial.variables import capitalised
 
-PACKAGES = {
+_ALWAYS = {
     "sapstats": "Derivations, models and the report",
     "numpy": "Numerical computation",
     "scipy": "Distributions and optimisation",
     "pandas": "Data handling",
-    "lifelines": "Second opinion on Cox models",
-    "statsmodels": "Holm adjustment",
-    "matplotlib": "Figures",
-    "great-tables": "HTML tables",
 }
 MONTHS = (
     *("January", "February", "March", "April", "May", "June"),
@@ -26,8 +24,16 @@ MONTHS = (
 )
 
 
-def versions() -> dict[str, str]:
-    return {"Python": platform.python_version()} | {name: version(name) for name in PACKAGES}
+def software(page: Page) -> dict[str, tuple[str, str]]:
+    """The version and the use of each program that has computed or drawn something so far."""
+    used = sorted(page.study.libraries.items())
+    uses = _ALWAYS | {
+        name: capitalised("; ".join(sorted(own, key=str.casefold))) for name, own in used
+    }
+    found = {
+        name: (version(name), use) for name, use in (uses | {"great-tables": "HTML tables"}).items()
+    }
+    return {"Python": (platform.python_version(), "Language")} | found
 
 
 def inputs(trial: Trial) -> dict[str, str]:

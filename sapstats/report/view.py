@@ -101,6 +101,24 @@ class BaseView(Generic[S]):
             raise self.trial.fault(f"analyses.{self.name}: add `{key}`, which the document shows.")
         return value
 
+    @property
+    def picked(self) -> str:
+        """How `where` narrows the population, if it picks participants and not only rows."""
+        if not self.settings.where or self.withheld():
+            return ""
+        cohort = self.run.cohort
+        if len(cohort.people) == len(self.trial.members(cohort.population)):
+            return ""
+        return f"picked by “{self.trial.naming(self.settings.where).label}”"
+
+    @property
+    def clustered(self) -> bool:
+        return bool(self.page.plan.randomisation.cluster)
+
+    def cluster_note(self) -> str:
+        """For intervals and tests that take participants to be independent."""
+        return "Clusters are not allowed for here." if self.clustered else ""
+
     def in_arm(self, arm: str) -> str:
         return f" in the {arm} arm" if self.treated else ""
 

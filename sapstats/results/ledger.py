@@ -12,7 +12,8 @@ from sapstats.errors import NotEstimable
 
 COLUMNS = ["analysis", "clause", "population", "outcome", "subgroup", "term", "time", "level"]
 COLUMNS += ["statistic", "value"]
-OVERALL = "Overall"
+# The terms that are not arms: everyone, a whole model, a test over all arms, and an interaction.
+OVERALL, MODEL, ARMS, INTERACTION = "Overall", "model", "arms", "interaction"
 
 
 class Key(NamedTuple):
@@ -156,3 +157,7 @@ def _limit_names(name: str) -> tuple[str, str]:
     # R's output names these three estimates' limits without a prefix.
     prefix = "" if name in ("estimate", "surv", "cif") else f"{name}_"
     return f"{prefix}lower", f"{prefix}upper"
+
+
+def is_p(statistic: str) -> bool:
+    return "p" in statistic.split("_")

@@ -3,6 +3,7 @@
 import csv
 import json
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -22,6 +23,17 @@ class Saved:
         """One of the manifest's mappings; empty where it has none."""
         found = self.manifest.get(name)
         return found if isinstance(found, dict) else {}
+
+    @cached_property
+    def decisions(self) -> dict[Key, dict[str, Any]]:
+        """By the place of each. A folder from before they were saved has none."""
+        listed = self.manifest.get("decisions", [])
+        try:
+            return {Key(**own["place"]): own | {"p": Key(**own["p"])} for own in listed}
+        except (KeyError, TypeError):
+            raise InputError(
+                "The decisions in manifest.json are damaged. Render it again."
+            ) from None
 
     def analysis(self, key: Key) -> dict[str, Any]:
         """What the manifest says of a result's analysis: `title`, `role`, `main` and `alpha`."""

@@ -7,13 +7,12 @@ from typing import Any
 
 import pandas as pd
 
-from sapstats.analyses.comparison import ARMS, INTERACTION, MODEL
 from sapstats.data.faults import DataFaults, printable
 from sapstats.data.infer import Inferred, infer
 from sapstats.data.raw import fold_header
 from sapstats.errors import InputError
 from sapstats.kinds.starter import Starter
-from sapstats.results.ledger import OVERALL
+from sapstats.results.ledger import ARMS, INTERACTION, MODEL, OVERALL
 from sapstats.scaffold import coding
 from sapstats.scaffold.request import Request, unique
 from sapstats.trial.variables import MOST_LEVELS, capitalised

@@ -5,10 +5,10 @@ import functools
 import operator
 from typing import Annotated, Any, ClassVar, Literal, Self
 
-from pydantic import Field, create_model, model_validator
+from pydantic import Field, ValidationInfo, create_model, field_validator, model_validator
 
 from sapstats.errors import suggest
-from sapstats.spec.analysis import AnalysisSettings
+from sapstats.spec.analysis import AnalysisSettings, Randomisation
 from sapstats.spec.endpoints import Endpoint, Events, TimeUnit
 from sapstats.spec.fields import Name, Names, Positive, Probability
 from sapstats.spec.kind import Kind
@@ -160,6 +160,7 @@ class Plan(Model):
     participants: str = ""
     """The table with one row each; by default, `participants`, or else the first file."""
     arms: Arms
+    randomisation: Randomisation = Randomisation()
     conventions: Conventions = Conventions()
     settings: dict[str, Any] = {}
     """Choices that derive.py reads."""
@@ -184,20 +185,45 @@ class Plan(Model):
         year = self.conventions.days_per_year
         return {"days": 1.0, "weeks": 7.0, "months": year / 12, "years": year}[unit]
 
-    def unknown_names(self, settings: AnalysisSettings) -> list[str]:
-        return [
+    def converted(self, time: Any, unit: TimeUnit, to: TimeUnit | None = None) -> Any:
+        """A time in another unit, by default the plan's. A round figure stays round."""
+        if unit == (to := to or self.time_unit):
+            return time
+        exact = time * self.days_in(unit) / self.days_in(to)
+        # Twelve months must not come back from days as a hair over twelve, past a horizon there.
+        error = exact - round(exact, 6)
+        return exact - error * (abs(error) < 1e-12 * abs(exact))
+
+    @classmethod
+    def inheriting(cls, analysis: Any, design: Randomisation) -> Any:
+        """An analysis as it was written, with what it takes from the design."""
+        kind = cls.kinds.get(str(analysis.get("kind"))) if isinstance(analysis, dict) else None
+        return kind.part("settings").Settings.inheriting(analysis, design) if kind else analysis
+
+    @field_validator("analyses", mode="before")
+    @classmethod
+    def _analyses_inherit(cls, given: Any, so_far: ValidationInfo) -> Any:
+        design = so_far.data.get("randomisation")
+        if not (design and isinstance(given, dict)):
+            return given
+        return {name: cls.inheriting(own, design) for name, own in given.items()}
+
+    def faults_of(self, settings: AnalysisSettings) -> list[str]:
+        """What is wrong with an analysis in the light of the rest of the plan."""
+        unknown = [
             f"`{name}` is not under `{part}`. {suggest(name, getattr(self, part))}"
             for part, names in settings.references().items()
             for name in names
             if name not in getattr(self, part)
         ]
+        return [*unknown, *filter(None, [settings.design_fault(self.randomisation)])]
 
     @model_validator(mode="after")
     def _names_exist(self) -> Self:
         faults = [
             f"analyses.{name}: {fault}"
             for name, settings in self.analyses.items()
-            for fault in self.unknown_names(settings)
+            for fault in self.faults_of(settings)
         ]
         for name, endpoint in self.endpoints.items():
             if not endpoint.time and self.events is None:

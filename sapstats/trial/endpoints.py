@@ -6,8 +6,9 @@ import numpy as np
 import pandas as pd
 
 from sapstats.spec.endpoints import Endpoint, Events
+from sapstats.trial.cohort import ID
 from sapstats.trial.event_rules import PRECEDENCE, EventRules, event_rules
-from sapstats.trial.trial import ID, Trial
+from sapstats.trial.trial import Trial
 from sapstats.trial.variables import as_factor
 
 TIME = ".time"
@@ -73,7 +74,7 @@ def derive_endpoint(trial: Trial, name: str, people: pd.DataFrame) -> Derived:
         before = history[history.day <= cut[history.person].to_numpy()]
         uncut, frame = frame, first_events(before, frame[TIME].clip(upper=cut), rules)
         after_cut = int(((uncut[CAUSE] == 1) & (frame[CAUSE] != 1)).sum())
-    frame[TIME] /= trial.plan.days_in(trial.plan.time_unit)
+    frame[TIME] = trial.plan.converted(frame[TIME], "days")
     return Derived(frame, rules, cut is not None, after_cut)
 
 
@@ -118,20 +119,23 @@ def _in_days(
         column = next(name for name, is_date in dated.items() if is_date)
         raise trial.fault(f"events: `{column}` holds dates, so `origin` must name a date.")
 
-    def clock(frame: pd.DataFrame, column: str, who: pd.Series | pd.Index) -> pd.Series:
-        days = _days(trial, events, frame, column)
-        return days if dated[column] else days + start.loc[who].to_numpy()
+    def clock(
+        frame: pd.DataFrame, column: str, who: pd.Series | pd.Index, since: pd.Series
+    ) -> pd.Series:
+        # The starts are taken from each other first, so that equal durations stay exactly equal.
+        ahead = -since if dated[column] else start - since
+        return _days(trial, events, frame, column) + ahead.loc[who].to_numpy()
 
-    origin = clock(people, origin_column, people.index) if origin_column else start
+    origin = clock(people, origin_column, people.index, 0 * start) if origin_column else start
     trial.refuse(own, origin.isna(), origin_column, "is empty, so follow-up has no start")
     history = pd.DataFrame(
         {
             "person": person,
             "kind": as_factor(table[events.kind]),
-            "day": clock(table, events.time, person) - origin.loc[person].to_numpy(),
+            "day": clock(table, events.time, person, origin),
         }
     )
-    last_contact = clock(people, events.last_contact, people.index) - origin
+    last_contact = clock(people, events.last_contact, people.index, origin)
     trial.refuse(own, last_contact < 0, events.last_contact, "is before the start of follow-up")
     if trial.plan.data_cut is None or not (on_calendar or any(dated.values())):
         return history, last_contact, None
@@ -160,7 +164,9 @@ def _is_date(column: pd.Series) -> bool:
 def _days(trial: Trial, events: Events, frame: pd.DataFrame, column: str) -> pd.Series:
     if _is_date(frame[column]):
         return (frame[column] - _EPOCH) / pd.Timedelta(days=1)
-    return trial.number(frame, column, "events") * trial.plan.days_in(events.unit)
+    stated = events.unit if "unit" in events.model_fields_set and column == events.time else None
+    unit = trial.unit_of(column, "events", stated) or events.unit
+    return trial.number(frame, column, "events") * trial.plan.days_in(unit)
 
 
 def _check(trial: Trial, events: Events, history: pd.DataFrame, rules: EventRules) -> None:
@@ -173,11 +179,7 @@ def _check(trial: Trial, events: Events, history: pd.DataFrame, rules: EventRule
 
 
 def _from_columns(trial: Trial, endpoint: Endpoint, people: pd.DataFrame, place: str) -> Derived:
-    time = trial.number(people, endpoint.time, place)
+    time = trial.duration(people, endpoint.time, place, "", endpoint.unit)
     event = trial.yes_no(people, endpoint.event, place)
-    trial.refuse(trial.participants_table, time < 0, endpoint.time, "is a negative time")
-    plan = trial.plan
-    if endpoint.unit and endpoint.unit != plan.time_unit:
-        time = time * plan.days_in(endpoint.unit) / plan.days_in(plan.time_unit)
     cause = event.fillna(False).astype(int)
     return Derived(pd.DataFrame({TIME: time.where(event.notna()), CAUSE: cause, ENDED_BY: None}))

@@ -1,6 +1,6 @@
 """A trial with its data: the derived tables, the arms and the populations."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Literal
@@ -9,27 +9,19 @@ import pandas as pd
 
 from sapstats.data.export import Export
 from sapstats.errors import InputError, suggest
+from sapstats.spec.endpoints import TimeUnit
 from sapstats.spec.plan import Exclusion, Plan
+from sapstats.trial.cohort import ARM, ID, Cohort
 from sapstats.trial.definition import Definition
-from sapstats.trial.variables import Naming, as_factor, grouped, is_measurement, is_yes_no, naming
-
-# Columns that sapstats adds. The dot keeps them apart from a user's own.
-ID = ".id"
-ARM = ".arm"
-
-
-@dataclass(frozen=True)
-class Cohort:
-    """The rows that an analysis uses, with the arm in which each is analysed under ARM."""
-
-    population: str
-    frame: pd.DataFrame
-    arms: tuple[str, ...]
-
-    def by_arm(self, frame: pd.DataFrame | None = None) -> Iterator[tuple[str, pd.DataFrame]]:
-        """Every arm in order, with its rows of the cohort or of a part of it."""
-        rows = self.frame if frame is None else frame
-        return ((arm, rows[rows[ARM] == arm]) for arm in self.arms)
+from sapstats.trial.variables import (
+    Naming,
+    as_factor,
+    grouped,
+    is_measurement,
+    is_yes_no,
+    naming,
+    time_unit,
+)
 
 
 @dataclass
@@ -113,13 +105,15 @@ class Trial:
             raise self.fault(f"arms.control: no arm is `{control}`. {suggest(control, levels)}")
         return (control, *(level for level in levels if level != control))
 
+    def labels_of(self, column: str) -> dict[str, str]:
+        """The label of each of a category's codes in the export."""
+        files = self.definition.spec.files.values()
+        declared = (getattr(file.columns.get(column), "levels", None) or {} for file in files)
+        return {code: str(label) for levels in declared for code, label in levels.items()}
+
     def arm_named(self, name: str) -> str:
         """An arm's label, given that or its code in the export."""
-        for file in self.definition.spec.files.values():
-            levels = getattr(file.columns.get(self.plan.arms.column), "levels", None)
-            if name not in self.arms and isinstance(levels, dict) and name in levels:
-                return str(levels[name])
-        return name
+        return name if name in self.arms else self.labels_of(self.plan.arms.column).get(name, name)
 
     def naming(self, column: str) -> Naming:
         return naming(column, self.plan, self.definition.spec)
@@ -192,27 +186,30 @@ class Trial:
         return frame.assign(**{ARM: arm})
 
     def cohort(self, population: str = "", table: str = "", where: str = "") -> Cohort:
-        """A population's participants, or their rows of a long table with their own columns."""
+        """`where` picks participants if it is their column, and else rows of the table."""
         population = self.population_name(population)
-        frame = self.members(population)
+        people = self.members(population)
         problem = f"is empty, but the participant is in the population `{population}`"
-        self.refuse(self.participants_table, frame[ARM].isna(), self.plan.arms.column, problem)
-        if table and table != self.participants_table:
-            rows = self.table(table)
-            if ID not in rows:
-                raise self.fault(f"the table `{table}` has no column of participants' identifiers.")
-            theirs = frame.set_index(ID)[[name for name in frame if name not in rows]]
-            frame = rows.join(theirs, on=ID, how="inner")
-        if where:
-            picked = self.yes_no(frame, where, "where")
-            problem = "is empty, so it cannot pick the rows to analyse"
-            self.refuse(table or self.participants_table, picked.isna(), where, problem)
-            frame = frame[picked.astype(bool)]
-        return Cohort(population, frame, self.arms)
+        self.refuse(self.participants_table, people[ARM].isna(), self.plan.arms.column, problem)
+        rows = self.table(table) if table and table != self.participants_table else None
+        if rows is not None and ID not in rows:
+            raise self.fault(f"the table `{table}` has no column of participants' identifiers.")
+        if where and (rows is None or _is_theirs(where, people, rows)):
+            people, where = self._picked(self.participants_table, people, where), ""
+        if rows is None:
+            return Cohort(population, self.arms, people, people)
+        theirs = people.set_index(ID)[[name for name in people if name not in rows]]
+        frame = rows.join(theirs, on=ID, how="inner")
+        frame = self._picked(table, frame, where) if where else frame
+        return Cohort(population, self.arms, people, frame, tuple(rows))
 
-    def user_frame(self, population: str, table: str, where: str = "") -> pd.DataFrame:
-        """A cohort as a trial's own code sees it, with the arm as analysed in the arm's column."""
-        frame = self.cohort(population, table, where).frame
+    def _picked(self, table: str, frame: pd.DataFrame, where: str) -> pd.DataFrame:
+        picked = self.yes_no(frame, where, "where")
+        self.refuse(table, picked.isna(), where, "is empty, so it cannot pick the rows to analyse")
+        return frame[picked.astype(bool)]
+
+    def user_frame(self, frame: pd.DataFrame) -> pd.DataFrame:
+        """Rows as a trial's own code sees them, with the arm as analysed in the arm's column."""
         frame = frame.drop(columns=list(self.hidden_columns), errors="ignore")
         frame = frame.assign(**{self.plan.arms.column: frame[ARM]})
         return frame[[name for name in frame if not name.startswith(".")]]
@@ -230,12 +227,37 @@ class Trial:
             raise self.fault(f"{place}: `{name}` must be a number. Check its `type` in the spec.")
         return values.astype(float)
 
+    def unit_of(self, name: str, place: str, stated: TimeUnit | None = None) -> TimeUnit | None:
+        """The unit of a column of durations, if the plan or the data spec gives one."""
+        declared = time_unit(self.naming(name).unit)
+        if stated and declared and stated != declared:
+            raise self.fault(
+                f"{place}: its `unit` is {stated}, but the column `{name}` is declared in "
+                f"{declared}. Correct one of them."
+            )
+        return stated or declared
+
+    def duration(
+        self, frame: pd.DataFrame, name: str, place: str, table: str, unit: TimeUnit | None = None
+    ) -> pd.Series:
+        """A column of durations in the plan's unit, which is also theirs unless one is given."""
+        time = self.number(frame, name, place)
+        self.refuse(table or self.participants_table, time < 0, name, "is a negative time")
+        return self.plan.converted(time, self.unit_of(name, place, unit) or self.plan.time_unit)
+
     def yes_no(self, frame: pd.DataFrame, name: str, place: str) -> pd.Series:
         if not is_yes_no(values := self.column(frame, name, place)):
             raise self.fault(
                 f"{place}: `{name}` must be yes/no. Give it `type: boolean` in the spec."
             )
         return values
+
+    def covariate(self, frame: pd.DataFrame, name: str, place: str) -> pd.Series:
+        """A number, which models take as linear, or else a factor."""
+        values = self.column(frame, name, place)
+        if pd.api.types.is_datetime64_any_dtype(values) or name == self.plan.arms.column:
+            raise self.fault(f"{place}: `{name}` is a date or the arm, so it is no covariate.")
+        return values.astype(float) if is_measurement(values) else as_factor(values)
 
     def factor(self, frame: pd.DataFrame, name: str, place: str) -> pd.Series:
         """A column of groups that the report will name."""
@@ -261,6 +283,11 @@ class Trial:
         """Stop if any row is marked: by the file's row where there is one, else by participant."""
         if not rows.any():
             return
+        if len(absent := rows.index[rows].difference(self.table(table).index, sort=False)):
+            raise InputError(
+                f"Table `{table}` has no row for {absent[0]}, so `{column}` {problem}. Add the "
+                "row, or leave the participant out of the population."
+            )
         if table not in self.derived and column in self.export[table]:
             marked = rows.reindex(self.export[table].index, fill_value=False).astype(bool)
             self.export.refuse(table, marked, column, f"The value {problem}.")
@@ -274,6 +301,14 @@ class Trial:
             f"{problem}.\nCorrect the export, or the derivation in "
             f"reports/{self.definition.name}/derive.py."
         )
+
+
+def _is_theirs(column: str, people: pd.DataFrame, rows: pd.DataFrame) -> bool:
+    """Whether a column is the participants' own, which a long table lacks or only repeats."""
+    if column not in people or column not in rows:
+        return column in people
+    both = rows[[ID, column]].merge(people[[ID, column]], on=ID).astype(object)
+    return both.iloc[:, 1].equals(both.iloc[:, 2])
 
 
 def build_trial(definition: Definition, export: Export) -> Trial:

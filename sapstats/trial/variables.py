@@ -7,11 +7,18 @@ from dataclasses import dataclass
 import pandas as pd
 
 from sapstats.spec.data_spec import DataSpec
+from sapstats.spec.endpoints import TimeUnit
 from sapstats.spec.instrument import shipped_scale
 from sapstats.spec.plan import Plan, Variable
 
 # More groups than this cannot be listed in a table.
 MOST_LEVELS = 60
+_TIME_UNITS: dict[TimeUnit, tuple[str, ...]] = {
+    "days": ("day", "d"),
+    "weeks": ("week", "wk"),
+    "months": ("month", "mo", "mth"),
+    "years": ("year", "yr", "y"),
+}
 
 
 @dataclass(frozen=True)
@@ -82,3 +89,9 @@ def as_factor(column: pd.Series) -> pd.Series:
             for level in factor.cat.categories
         ]
     )
+
+
+def time_unit(unit: str) -> TimeUnit | None:
+    """The unit of time that a column's `unit` spells, such as "Days", "wk" or "person-years"."""
+    word = unit.strip().lower().removeprefix("person-").removeprefix("patient-").removesuffix("s")
+    return next((name for name, spellings in _TIME_UNITS.items() if word in spellings), None)

@@ -4,15 +4,15 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
-from sapstats.diff.difference import is_p
 from sapstats.refit.tolerances import Method, relative_difference
-from sapstats.results.ledger import Key
+from sapstats.results.ledger import Key, is_p
 
 AGREES, DIFFERS, NOT_CHECKED = "agrees", "differs", "not checked"
 # Where R is asked for a part, it must give each of these that the part holds.
 _OWED = {"estimate", "se", "df", "denominator_df", "p", "p_one_sided", "p_adjusted", "f", "t", "w"}
 _OWED |= {"hr", "or", "rr", "risk", "risk_ratio", "risk_difference", "surv_difference", "d"}
 _OWED |= {"surv", "cif", "q1", "median", "q3", "theta", "variance", "var_intercept", "icc", "shift"}
+_OWED |= {"conclusion", "p_superiority"}
 _OWED_ENDINGS = ("lower", "upper", "chisq")
 
 
@@ -28,7 +28,7 @@ class Pair:
 
     @property
     def tolerance(self) -> float:
-        return self.method.tolerance_of(self.key.statistic)
+        return self.method.tolerance_of(self.key)
 
     @property
     def differs(self) -> bool:

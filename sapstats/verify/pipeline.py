@@ -54,7 +54,7 @@ def verify(
         verification = Verification(
             study.trial,
             saved.manifest,
-            agreements(study, script, saved.values, folder / WORK),
+            agreements(study, script, saved.values, folder / WORK, "decisions" in saved.manifest),
             script.remarks,
             rscript.read_versions(folder / WORK),
         )
@@ -66,8 +66,7 @@ def verify(
 def build_script(study: Study, analyses: Iterable[str]) -> Script:
     """The analyses are run again for their data sets and random draws. Their results go unused."""
     trial = study.trial
-    control = trial.plan.arms.control
-    script = Script(trial.plan.title, [control, *(arm for arm in trial.arms if arm != control)])
+    script = Script(trial.plan.title, trial.arms, KINDS)
     # A family of tests is adjusted from R's own p values, so it comes last.
     for name in sorted(analyses, key=lambda name: study.settings(name).adjusts):
         settings = study.settings(name)
@@ -77,10 +76,18 @@ def build_script(study: Study, analyses: Iterable[str]) -> Script:
     return script
 
 
-def agreements(study: Study, script: Script, ours: dict[Key, float], work: Path) -> list[Agreement]:
+def agreements(
+    study: Study, script: Script, ours: dict[Key, float], work: Path, current: bool = True
+) -> list[Agreement]:
+    """A folder that is not `current` lacks the results that sapstats has gained since."""
     theirs = {
         key._replace(population=study.runs[analysis_of(key)].record.key.population): value
         for key, value in rscript.read_results(work).items()
+    }
+    theirs = {
+        key: x
+        for key, x in theirs.items()
+        if current or key in ours or key.statistic == "conclusion"
     }
     found = compare(ours, theirs, script.claims).values()
     return sorted(found, key=lambda own: not (own.pairs or own.estimates))

@@ -95,7 +95,8 @@ def printed(verification: Verification) -> list[str]:
     ]
     differences = _largest_first(verification.differences)
     listed = [
-        f"{_place(pair.key)}: {_value(pair.ours)} in results.csv, {_value(pair.theirs)} in R"
+        f"{_place(pair.key)}: {_value(pair.key, pair.ours)} in results.csv, "
+        f"{_value(pair.key, pair.theirs)} in R"
         for pair in differences[:MOST_PRINTED]
     ]
     if more := len(differences[MOST_PRINTED:]):
@@ -124,8 +125,8 @@ def _blocks(verification: Verification) -> list[Text | Display]:
         run_in("Result", f"{verification.conclusion} {verification.share}"),
         run_in(
             "What is checked",
-            f"{SCOPE} Descriptive tables, the wording of conclusions and the typesetting are not "
-            "checked either.",
+            f"{SCOPE} R reaches each verdict for itself. Descriptive tables, the "
+            "wording of sentences and the typesetting are not checked either.",
         ),
         run_in(
             "Method",
@@ -183,7 +184,14 @@ def _by_method(analyses: list[Agreement]) -> Table:
 
 def _differences(pairs: list[Pair]) -> Table:
     rows = [
-        Row([_place(pair.key), _value(pair.ours), _value(pair.theirs), _size(pair.difference)])
+        Row(
+            [
+                _place(pair.key),
+                _value(pair.key, pair.ours),
+                _value(pair.key, pair.theirs),
+                _size(pair.difference),
+            ]
+        )
         for pair in _largest_first(pairs)[:MOST_LISTED]
     ]
     cut = (
@@ -205,7 +213,9 @@ def _place(key: Key) -> str:
     return ", ".join(filter(None, words))
 
 
-def _value(value: float) -> str:
+def _value(key: Key, value: float) -> str:
+    if key.statistic == "conclusion":
+        return "not drawn" if math.isnan(value) else "drawn"
     return "no value" if math.isnan(value) else f"{value:.10g}"
 
 

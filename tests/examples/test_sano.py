@@ -11,9 +11,10 @@ from sapstats.data.simulated import export_from_frames
 from sapstats.errors import InputError
 from sapstats.kinds.registry import KINDS
 from sapstats.spec.project import Project
+from sapstats.trial.cohort import ARM
 from sapstats.trial.definition import read_definition
 from sapstats.trial.endpoints import CAUSE, TIME, derive_endpoint
-from sapstats.trial.trial import ARM, build_trial
+from sapstats.trial.trial import build_trial
 
 SANO = read_definition(Project(Path(__file__).parents[2]), "sano", KINDS)
 SURGERY, SURVEILLANCE = "Standard surgery", "Active surveillance"

@@ -11,17 +11,22 @@ from sapstats.methods.estimate import Estimate
 from sapstats.methods.missing.rubin import pool
 from sapstats.methods.mixed.mmrm import fit_mmrm
 from sapstats.methods.mixed.random_intercept import fit_random_intercept
-from sapstats.methods.models.adjusted_means import adjusted_difference, adjusted_mean
+from sapstats.methods.models.adjusted_means import adjusted_mean
 from sapstats.methods.multiplicity import holm
 from sapstats.methods.regression.gee import fit_gee
 from sapstats.methods.regression.glm import fit_logistic, fit_poisson
 from sapstats.methods.regression.linear import fit_linear
 from sapstats.methods.samples import proportions
 from sapstats.methods.samples.describe import summarise
-from sapstats.methods.samples.signed_rank import signed_rank
+from tests.contrasts import adjusted_difference
 from tests.reference import dataset, expected
 
 NOT_APPLICABLE = {
+    "*.chisq.*": "No analysis gives Pearson's test.",
+    "*.wilcoxon_signed_rank.*": "No analysis gives the signed-rank test.",
+    "*.fisher.*/or_*": "No analysis gives the conditional odds ratio.",
+    "colon.fisher.*": "Fisher's test is given only for two groups.",
+    "cgd.fisher.region": "Fisher's test is given only for a yes/no outcome.",
     "epil.poisson_normal.id.glmer/p": (
         "One is 1.6e-23, which magnifies glmer's own error in z a hundredfold. The estimates and "
         "standard errors are compared, and so are the p values of the `.ml` case."
@@ -47,7 +52,7 @@ MODELS = {
 def tolerance(case, statistic):
     """The relative difference allowed, which is the accuracy of R's own value."""
     method = case.split(".")[1]
-    if case.endswith(".gls") or (method == "fisher" and statistic.startswith("or_")):
+    if case.endswith(".gls"):
         return 1e-3
     if case.endswith(".glmer") or (method in ("lmm", "mmrm") and statistic == "df"):
         return 1e-4
@@ -118,7 +123,7 @@ def _table1(case):
 
 def _ancova(case):
     frame, model, (variant,) = _open(case)
-    fit = fit_linear(frame, **model, errors="hc3" if variant == "hc3" else "model")
+    fit = fit_linear(frame, **model, hc3=variant == "hc3")
     test = fit.f_test("arm")
     overall = _put("arm", f=test.f, df=test.df, p=test.p)
     return _coefficients(fit) | overall | _put("model", sigma=fit.sigma)
@@ -127,7 +132,7 @@ def _ancova(case):
 def _ancova_means(case):
     frame, model, (variant,) = _open(case)
     weights, _, errors = variant.partition("_")
-    fit = fit_linear(frame, **model, errors=errors or "model")
+    fit = fit_linear(frame, **model, hc3=errors == "hc3")
     control, active = frame.arm.cat.categories
     difference = adjusted_difference(fit, {"arm": active}, {"arm": control}, weights)
     values = _estimate(f"{active} - {control}", difference)
@@ -204,30 +209,14 @@ def _newcombe(case):
     frame, _, (outcome, arm) = _open(case)
     control = frame.arm.cat.categories[0]
     counts = *_events(frame, outcome, arm), *_events(frame, outcome, control)
-    return _interval(f"{arm} - {control}", proportions.newcombe(*counts))
-
-
-def _chisq(case):
-    frame, _, (outcome, variant) = _open(case)
-    test = proportions.chi_squared(pd.crosstab(frame.arm, frame[outcome]), variant == "yates")
-    return _put("test", chisq=test.chisq, df=test.df, p=test.p)
+    difference = proportions.TwoRisks(*counts).difference()
+    lower, upper = difference.interval()
+    return _put(f"{arm} - {control}", estimate=difference.value, lower=lower, upper=upper)
 
 
 def _fisher(case):
     frame, _, (outcome,) = _open(case)
-    test = proportions.fisher(pd.crosstab(frame.arm, frame[outcome]))
-    values = _put("test", p=test.p)
-    if ratio := test.odds_ratio:
-        values |= _put(
-            "test", or_conditional=ratio.value, or_lower=ratio.lower, or_upper=ratio.upper
-        )
-    return values
-
-
-def _signed_rank(case):
-    frame, _, (arm, variant) = _open(case)
-    options = variant.split("_") if variant.startswith("exact") else [variant]
-    return _put("change_2m", **vars(signed_rank(frame.change_2m[frame.arm == arm], *options)))
+    return _put("test", p=proportions.fisher(pd.crosstab(frame.arm, frame[outcome])))
 
 
 def _holm(case):
@@ -262,9 +251,7 @@ CASES = {
     "poisson_normal": _poisson_cluster,
     "clopper_pearson": _clopper_pearson,
     "newcombe": _newcombe,
-    "chisq": _chisq,
     "fisher": _fisher,
-    "wilcoxon_signed_rank": _signed_rank,
     "holm": _holm,
     "rubin": _rubin,
 }

@@ -4,7 +4,7 @@ import re
 
 import pytest
 
-from sapstats.report.comparison.terms import UNADJUSTED_WIDTHS
+from sapstats.report.deciding import UNADJUSTED_WIDTHS
 from sapstats.report.typography import reworded
 from sapstats.style.style import NAMES, Style, load_style
 from tests import journals

@@ -13,7 +13,7 @@ from sapstats.scaffold import start
 from sapstats.spec.project import Project
 from tests.command import contents, html_text, pdf_pages, word_text
 from tests.projects import rows as table_rows
-from tests.reference import FOLDER, expected, needs_reference
+from tests.reference import data_folder, expected, needs_reference
 from tests.starting import run, study_of
 
 EXPORT = """\
@@ -190,7 +190,7 @@ AGAINST_R = {
 def test_results_match_r(tmp_path, case):
     command, analysis, effect = AGAINST_R[case]
     data, options = command.split(" ", 1)
-    path = shlex.quote(str(FOLDER / "data" / f"{data}.csv"))
+    path = shlex.quote(str(data_folder() / "data" / f"{data}.csv"))
     status, said = run(tmp_path, f"new t --data {path} --arm arm {options}")
     assert status == 0, said
     study = study_of(tmp_path)

@@ -6,7 +6,7 @@ from sapstats.analyses.study import Run
 from sapstats.kinds.accuracy.settings import Settings
 from sapstats.methods.samples.accuracy import Accuracy
 from sapstats.results.ledger import Record
-from sapstats.trial.trial import ID
+from sapstats.trial.cohort import ID
 
 NOT_RECORDED = "Not recorded"
 

@@ -50,7 +50,7 @@ class View(BaseView[Settings]):
                 for level in levels_of(self.run, column)
                 if level != NOT_RECORDED or self._has_counts(f"{column}={level}")
             ]
-        return Table("", columns, rows, [self._note()])
+        return Table("", columns, rows, [self._note(), self.cluster_note()])
 
     @for_documents
     def findings(self) -> Text:

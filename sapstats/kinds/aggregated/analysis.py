@@ -14,8 +14,6 @@ UNSPLIT = "Arms together"
 
 def run(run: Run[Settings]) -> None:
     trial, settings = run.trial, run.settings
-    if settings.population or settings.where:
-        raise trial.fault(f"{run.place}: counts have no `population` or `where`. Remove it.")
     run.record = run.record.at(population="")
     rows = trial.table(settings.table)
     count = trial.number(rows, settings.count, run.place)

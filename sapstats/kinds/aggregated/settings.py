@@ -9,6 +9,8 @@ from sapstats.spec.fields import Names
 
 
 class Settings(AnalysisSettings):
+    unused = ("population", "where")
+
     kind: Literal["aggregated"]
     table: str
     """The table of counts. No population applies to it."""

@@ -1,16 +1,16 @@
-"""A yes/no outcome."""
+"""What R is asked of a yes/no outcome."""
 
 from collections.abc import Sequence
 
-from sapstats.analyses import effects
 from sapstats.analyses.study import Run
 from sapstats.kinds.binary.analysis import Binary
 from sapstats.kinds.binary.settings import Settings
 from sapstats.refit.comparison import Calls, with_firth
 from sapstats.refit.r_text import Code, call
-from sapstats.refit.script import DATA, Script
+from sapstats.refit.script import DATA, FIT, Script
 from sapstats.refit.tolerances import FORMULA, GLM, Method
-from sapstats.spec.analysis import ModelSettings, NonInferiority
+from sapstats.spec.comparison import ModelSettings
+from sapstats.spec.rule import NonInferiority
 
 
 def write(script: Script, run: Run[Settings]) -> None:
@@ -18,21 +18,28 @@ def write(script: Script, run: Run[Settings]) -> None:
 
 
 class BinaryCalls(Calls):
-    outcome = Binary.outcome
+    outcome = Binary.columns
 
     def describe(self) -> None:
         script, level = self.script, self.level
         script.check("", FORMULA, call("exact_risks", DATA, level=level))
-        script.check("risks", FORMULA, call("risk_differences", DATA, levels=level))
-        script.check("risks.ratio", FORMULA, call("risk_ratios", DATA, level=level))
-        for test in self.settings.non_inferiority:
-            if test.scale == "difference":
-                place = effects.margin_record(self.run.record, self.settings, test).key.analysis
-                code = call("risk_differences", DATA, **self.margin(test))
-                script.check(place.partition(".")[2], FORMULA, code)
+        difference, ratios = call("observed_difference", DATA), call("risk_ratios", DATA, level)
+        if clustered := self.run.trial.plan.randomisation.cluster:
+            script.assign(FIT, call("refit", self.specified(self.settings.plain_model)[0], DATA))
+            difference = call("modelled", FIT, call("standardised"))
+            ratios = call("standardised_ratios", FIT, level)
+        method = GLM if clustered else FORMULA
+        script.check("risks", method, call("risk_differences", difference, level))
+        script.check("risks.ratio", method, ratios)
 
-    def margins(self) -> Sequence[NonInferiority]:
-        return [test for test in self.settings.non_inferiority if test.scale == "ratio"]
+    def margin_effect(
+        self, model: ModelSettings, test: NonInferiority, method: Method
+    ) -> tuple[Code, Method]:
+        if test.scale == "ratio":
+            return super().margin_effect(model, test, method)
+        if model.adjust or model.cluster or model.imputed:
+            return call("modelled", FIT, call("standardised")), method
+        return call("observed_difference", DATA), FORMULA
 
     def model(self, model: ModelSettings, terms: Sequence[str]) -> tuple[Code, Method]:
         formula = self.script.formula("event", *terms)

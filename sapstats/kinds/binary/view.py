@@ -1,19 +1,19 @@
 """A yes/no outcome in the report."""
 
-from sapstats.analyses import effects
 from sapstats.kinds.binary.settings import Settings
 from sapstats.report.blocks import Blocks
 from sapstats.report.comparison.view import ComparisonView
-from sapstats.report.verdicts import Scale
+from sapstats.report.scale import Scale
 from sapstats.report.view import shows
 from sapstats.report.wording import listing, sentences
 from sapstats.results.ledger import Record
-from sapstats.spec.analysis import ModelSettings, NonInferiority
+from sapstats.spec import measures
+from sapstats.spec.comparison import ModelSettings
+from sapstats.spec.rule import NonInferiority
 from sapstats.tables.model import Column, Row, Table
 
 
 class View(ComparisonView[Settings]):
-    measure = effects.ODDS_RATIO
     quantity = "{} odds"
 
     def report(self) -> Blocks:
@@ -33,8 +33,8 @@ class View(ComparisonView[Settings]):
         risks = self.results.part("risks")
         for part, measure in (
             [
-                (risks, effects.RISK_DIFFERENCE),
-                (risks.part("ratio"), effects.RISK_RATIO),
+                (risks, measures.RISK_DIFFERENCE),
+                (risks.part("ratio"), measures.RISK_RATIO),
             ]
             if self.treated
             else []
@@ -48,11 +48,13 @@ class View(ComparisonView[Settings]):
             self.page.arm_column(arm, r["n"] + r["missing"])
             for arm, r in zip(arms, records, strict=True)
         ]
-        note = sentences(
-            "Risks have exact intervals.",
-            "The difference has Newcombe's." if self.treated else "",
-            self.cluster_note(),
-        )
+        how = "The difference has Newcombe's." if self.treated else ""
+        note = sentences("Risks have exact intervals.", how, self.cluster_note())
+        if self.page.plan.randomisation.cluster and self.treated:
+            note = (
+                "Each arm's exact interval does not allow for clusters. The difference and the "
+                "ratio do, by robust errors."
+            )
         return Table("", [Column("", "text"), *columns], rows, [note])
 
     def _risk(self, record: Record) -> str:
@@ -63,9 +65,6 @@ class View(ComparisonView[Settings]):
             for x in record.interval("risk", self.settings.level)
         )
         return f"{value} ({self.style.interval(*limits)})"
-
-    def default_title(self) -> str:
-        return self.trial.naming(self.settings.outcome).label
 
     def _observed(self) -> str:
         style = self.style
@@ -90,26 +89,35 @@ class View(ComparisonView[Settings]):
         risks = (self.style.percent(own["risk"]) + self.in_arm(arm) for arm, own in records.items())
         return f"With imputation, the share was {listing(risks)}."
 
-    def margin_scale(self, test: NonInferiority) -> Scale:
-        return (
-            Scale(self.style, effects.RISK_DIFFERENCE)
-            if test.scale == "difference"
-            else self.scale()
-        )
-
-    def margin_models(self, test: NonInferiority) -> list[str]:
-        return [""] if test.scale == "difference" else super().margin_models(test)
+    def margin_words(self, model: ModelSettings, test: NonInferiority) -> str:
+        if test.scale != "difference":
+            return self.model_words(model)
+        if self.settings.is_crude(model):
+            return "the observed risks, with Newcombe's interval"
+        return f"risks standardised from {self.model_words(model)}"
 
     def model_kind(self, model: ModelSettings) -> str:
         return "logistic regression" + self.robust_words(model)
 
     def methods(self) -> dict[str, list[str]]:
-        own = (
+        settings = self.settings
+        own = [
             "Risks have Clopper–Pearson intervals, their differences Newcombe's hybrid score "
-            "intervals, and their ratios intervals on the log scale. Odds ratios come from "
-            "logistic regression, with Wald intervals."
-        )
-        return {"Yes/no outcomes": [own]} | super().methods()
+            "intervals, and their ratios intervals on the log scale."
+        ]
+        if randomised := self.page.plan.randomisation.cluster:
+            own = ["Risks have Clopper–Pearson intervals."]
+        own.append("Odds ratios come from logistic regression, with Wald intervals.")
+        modelled = not all(map(settings.is_crude, settings.models.values()))
+        if randomised or (
+            modelled and any(t.scale == "difference" for t in settings.non_inferiority)
+        ):
+            own.append(
+                "With covariates, clusters or imputation, risks are standardised: the logistic "
+                "model predicts everyone's risk under each arm, and the means are compared with a "
+                "delta-method error."
+            )
+        return {"Yes/no outcomes": own} | super().methods()
 
     def outcome_needs(self) -> dict[str, tuple[str, ...]]:
         needs = super().outcome_needs() | {"the absolute effect": ("estimates",)}

@@ -14,7 +14,6 @@ from sapstats.analyses.cluster_design import (
     STRATUM,
     cluster_design,
 )
-from sapstats.analyses.comparison import MODEL
 from sapstats.analyses.study import Run
 from sapstats.errors import NotEstimable
 from sapstats.kinds.cluster_rate.cluster_level import ClusterLevel
@@ -26,7 +25,6 @@ from sapstats.kinds.cluster_rate.periods import (
     by_period,
     parts,
     period_totals,
-    rate_unit,
     strata,
     weighted_rate,
     within,
@@ -41,9 +39,12 @@ from sapstats.methods.estimate import Estimate
 from sapstats.methods.missing.rubin import pool
 from sapstats.methods.regression.families import RatioModel
 from sapstats.methods.regression.glm import fit_poisson
-from sapstats.results.ledger import Record
-from sapstats.spec.analysis import ModelSettings
-from sapstats.trial.trial import ARM
+from sapstats.results.decision import Finding
+from sapstats.results.ledger import MODEL, Record
+from sapstats.results.rules import NOT_ESTIMABLE, NoDifference
+from sapstats.spec import measures
+from sapstats.spec.comparison import ModelSettings
+from sapstats.trial.cohort import ARM
 
 # The arm and, in the treated arm alone, the period: "0" is control and "1" the first period.
 PHASE = ".phase"
@@ -61,7 +62,7 @@ class ClusterRate:
         run.record = run.record.at(outcome=run.settings.outcome)
         self.run, self.settings, self.record = run, run.settings, run.record
         self.design = cluster_design(run)
-        self.frame = run.data_set = self._with_outcome(run.cohort.frame)
+        self.frame = run.data_set = self._with_outcome(run.participants)
         self.totals = period_totals(self.frame, self.settings)
 
     def carry_out(self) -> None:
@@ -76,25 +77,18 @@ class ClusterRate:
             own_layers = layers if name == settings.main else []
             for group in [""] if brief else [*own_layers, *parts(settings)]:
                 self._run_model(name, group, "" if group else barred)
-        main = self.record.part(settings.main, settings.models[settings.main].clause)
-        own = main.at(term=self.run.cohort.arms[1])
-        p = effects.planned_p(own, settings.alternative)
-        found = effects.direction(own["estimate"], p, settings.alpha)
-        own.conclude(NOT_COMBINED if barred else found)
         if settings.cluster_level and not brief:
             ClusterLevel(self.run, self.totals).carry_out(barred)
 
     def _with_outcome(self, rows: pd.DataFrame) -> pd.DataFrame:
         trial, settings, place = self.run.trial, self.settings, self.run.place
         event = trial.yes_no(rows, settings.outcome, place).astype(float)
-        time = trial.number(rows, settings.exposure, place)
-        table = settings.table or trial.participants_table
-        trial.refuse(table, time < 0, settings.exposure, "is a negative time")
+        time = trial.duration(rows, settings.exposure, place, self.run.table)
         return self.design.assign(**{EVENT: event, TIME: time})
 
     def _describe(self, group: str) -> None:
         everyone, totals = (within(self.run, rows, group) for rows in (self.frame, self.totals))
-        unit = rate_unit(self.run)
+        unit = self.settings.rate_unit(self.run.trial.plan)
         for position, (arm, own) in enumerate(self.run.cohort.by_arm(totals)):
             record = self.record.at(subgroup=group, term=arm)
             members = everyone[everyone[ARM] == arm]
@@ -140,7 +134,7 @@ class ClusterRate:
     def imputed(self) -> list[pd.DataFrame]:
         settings, trial = self.settings, self.run.trial
         assert settings.imputation is not None
-        rows = trial.user_frame(settings.population, settings.table, settings.where)
+        rows = trial.user_frame(self.run.participants)
         rng, totals = self.run.rng("imputation"), []
         for _ in range(settings.imputation.count):
             done = trial.definition.scripts.call(
@@ -159,7 +153,7 @@ class ClusterRate:
             for totals in (self.imputed if model.imputed else [self.totals])
         ]
         self._count(record, sets, group)
-        own = record.at(term=self.run.cohort.arms[1])
+        own, effect = record.at(term=self.run.cohort.arms[1]), None
         with own.attempt("rr"):
             if barred:
                 raise NotEstimable(barred)
@@ -168,10 +162,22 @@ class ClusterRate:
             each = [self._ratio(record, fit) for fit in fits]
             effect = pool(each).estimate if model.imputed else each[0]
             effects.put_effect(
-                own, effect, effects.RATE_RATIO, settings.levels, settings.alternative
+                own, effect, measures.RATE_RATIO, settings.levels, settings.alternative
             )
             if not model.imputed:
                 self._examine(record, fits[0])
+        if name == settings.main and not group:
+            finding = Finding(
+                record=own,
+                model=name,
+                analysed={arm: record.at(term=arm)["n"] for arm in self.run.cohort.arms},
+                measure=settings.effect,
+                level=settings.level,
+                effect=effect,
+                rule=NoDifference(settings.alpha, settings.alternative),
+                otherwise=NOT_COMBINED if barred else NOT_ESTIMABLE,
+            )
+            self.run.findings.append(finding)
 
     def _model_rows(self, totals: pd.DataFrame) -> pd.DataFrame:
         phase = (totals[PERIOD] + 1) * (totals[ARM] != self.run.cohort.arms[0])
@@ -222,4 +228,4 @@ class ClusterRate:
             own = record.at(term=self.run.cohort.arms[1], time=start)
             with own.attempt("rr"):
                 effect = fit.coefficient(PHASE, str(number))
-                effects.put_effect(own, effect, effects.RATE_RATIO, (self.settings.level,))
+                effects.put_effect(own, effect, measures.RATE_RATIO, (self.settings.level,))

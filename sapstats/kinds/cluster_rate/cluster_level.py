@@ -16,7 +16,6 @@ from sapstats.kinds.cluster_rate.periods import (
     TIME,
     UNIT,
     parts,
-    rate_unit,
     strata,
     within,
 )
@@ -25,7 +24,7 @@ from sapstats.methods.clusters.permutation import draw_allocations, permutation_
 from sapstats.methods.clusters.summaries import intracluster_correlation, stratified_t, with_icc
 from sapstats.methods.estimate import Estimate
 from sapstats.results.ledger import Record
-from sapstats.trial.trial import ARM
+from sapstats.trial.cohort import ARM
 
 TREATED, RATE = ".treated", ".rate"
 # The corrected log rate, by the rule of each arm and by that of the cluster's own.
@@ -72,7 +71,7 @@ class ClusterLevel:
         rate = weighted.where(treated, crude)
         logs = {AS_CONTROL: crude, AS_TREATED: weighted, LOG_RATE: rate}
         return rows.assign(
-            **{TREATED: treated, RATE: rate * rate_unit(self.run)},
+            **{TREATED: treated, RATE: rate * settings.rate_unit(self.run.trial.plan)},
             **{name: np.log(values + added) for name, values in logs.items()},
         )
 
@@ -94,8 +93,8 @@ class ClusterLevel:
         return None
 
     def _put(self, record: Record, effect: Estimate) -> None:
-        own = record.at(term=self.arm)
-        effects.put_effect(own, effect, effects.RATE_RATIO, (self.run.settings.level,))
+        own, settings = record.at(term=self.arm), self.run.settings
+        effects.put_effect(own, effect, settings.effect, [settings.level], settings.alternative)
         own.put(t=effect.value / effect.se)
 
     def _correlation(self) -> Record:

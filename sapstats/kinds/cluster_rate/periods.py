@@ -15,7 +15,7 @@ from sapstats.analyses.cluster_design import (
 from sapstats.analyses.study import Run
 from sapstats.kinds.cluster_rate.settings import Settings
 from sapstats.methods.samples.rates import split_person_time
-from sapstats.trial.trial import ARM
+from sapstats.trial.cohort import ARM
 
 EVENT, TIME, PERIOD, PEOPLE = ".event", ".time", ".period", ".people"
 UNIT = [INDIVIDUAL, STRATUM, CLUSTER, ARM]
@@ -50,13 +50,6 @@ def within(run: Run[Settings], rows: pd.DataFrame, group: str) -> pd.DataFrame:
     if group in (BY_CLUSTER, BY_INDIVIDUAL):
         return rows[rows[INDIVIDUAL] == (group == BY_INDIVIDUAL)]
     return rows[rows[STRATUM] == strata(run)[group]] if group else rows
-
-
-def rate_unit(run: Run[Settings]) -> float:
-    """The person-time, in the plan's unit, for which rates are given."""
-    plan, settings = run.trial.plan, run.settings
-    days = settings.per * plan.days_in(settings.per_unit or plan.time_unit)
-    return days / plan.days_in(plan.time_unit)
 
 
 def by_period(totals: pd.DataFrame, settings: Settings) -> tuple[np.ndarray, np.ndarray]:

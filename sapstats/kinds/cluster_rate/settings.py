@@ -4,9 +4,10 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
-from sapstats.spec.analysis import ComparisonSettings, Imputation, ModelSettings
-from sapstats.spec.endpoints import TimeUnit
+from sapstats.spec import measures
+from sapstats.spec.comparison import ComparisonSettings, Imputation, ModelSettings, with_cluster
 from sapstats.spec.fields import Names, Positive, Probability, listed
+from sapstats.spec.rates import RateSettings
 from sapstats.spec.yaml_file import Model
 
 _PARTS = {"cluster_level", "icc", "permutation"}
@@ -32,12 +33,13 @@ class ClusterLevel(Model):
     permutations: Annotated[int, Field(ge=0, le=100_000)] = 0
 
 
-class Settings(ComparisonSettings[ModelSettings]):
+class Settings(ComparisonSettings[ModelSettings], RateSettings):
+    effect = measures.RATE_RATIO
+    usual_cluster_effect = "gamma"
+
     kind: Literal["cluster_rate"]
     outcome: str
     """A yes/no column: the time at risk ended in the event."""
-    exposure: str
-    """The column of time at risk, in the plan's unit."""
     cluster: str
     clusters: str = "clusters"
     """What the report calls them, in the plural."""
@@ -51,10 +53,6 @@ class Settings(ComparisonSettings[ModelSettings]):
     """Times at which the treated arm's rate may change."""
     horizon: Positive | None = None
     """With `cuts`: the time over which the periods' rates are averaged."""
-    per: Positive = 1
-    """Rates are given per this much person-time."""
-    per_unit: TimeUnit | None = None
-    """The unit of that person-time, if not the plan's."""
     cluster_level: ClusterLevel | None = None
     imputation: OwnImputation | None = None
 
@@ -78,10 +76,7 @@ class Settings(ComparisonSettings[ModelSettings]):
     def _models_share_the_cluster(cls, given: Any) -> Any:
         if not isinstance(given, dict) or not isinstance(given.get("cluster"), str):
             return given
-        models = given.get("models", {"gamma": {}})
-        if isinstance(models, dict) and all(isinstance(own, dict) for own in models.values()):
-            models = {name: {"cluster": given["cluster"], **own} for name, own in models.items()}
-        return {**given, "models": models}
+        return with_cluster(given, given["cluster"], "gamma")
 
     @model_validator(mode="after")
     def _possible(self) -> Self:

@@ -1,4 +1,4 @@
-"""Rates in a cluster-randomised trial."""
+"""What R is asked of rates in a cluster-randomised trial."""
 
 import numpy as np
 import pandas as pd
@@ -11,7 +11,7 @@ from sapstats.refit.comparison import multiplier
 from sapstats.refit.r_text import Code, call
 from sapstats.refit.script import DATA, MODEL, Script
 from sapstats.refit.tolerances import FORMULA, POISSON_MIXED
-from sapstats.trial.trial import ARM, ID
+from sapstats.trial.cohort import ARM, ID
 
 UNIT = ".unit"
 TOTALS, UNITS, COMBINED = Code("totals"), Code("units"), Code("combined")
@@ -45,6 +45,9 @@ def write(script: Script, run: Run[Settings]) -> None:
             alternative=settings.alternative,
         )
         script.check(name, POISSON_MIXED, code)
+    otherwise = Code(f'if ({COMBINED}) "not estimable" else "not combined"')
+    code = call("decide", settings.alpha, settings.alternative, otherwise=otherwise)
+    script.check(settings.main, POISSON_MIXED, code)
     if settings.cluster_level:
         _cluster_level(script, run)
 
@@ -88,6 +91,7 @@ def _cluster_level(script: Script, run: Run[Settings]) -> None:
         assumed=plan.icc,
         icc_level=plan.icc_level,
         level=settings.level,
+        alternative=settings.alternative,
     )
     script.check("cluster_level", FORMULA, code)
     for ending in [*range(1, len(plan.icc) + 1), "lower", "upper"]:

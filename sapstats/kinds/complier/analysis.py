@@ -8,19 +8,20 @@ from sapstats.analyses.study import Run
 from sapstats.kinds.complier.settings import Settings
 from sapstats.methods.clusters.summaries import variance_inflation
 from sapstats.methods.samples.complier import Compliance
-from sapstats.trial.trial import ARM, ID
+from sapstats.spec import measures
+from sapstats.trial.cohort import ARM, ID
 
 GROUPS = ("controls", "compliers", "others")
 
 
 def run(run: Run[Settings]) -> None:
-    trial, settings, rows = run.trial, run.settings, run.cohort.frame
+    trial, settings, rows = run.trial, run.settings, run.participants
     run.record = record = run.record.at(outcome=settings.outcome)
-    if len(trial.arms) != 2 or rows[ID].duplicated().any():
-        raise trial.fault(f"{run.place}: it needs two arms, and one row for each participant.")
+    if len(trial.arms) != 2:
+        raise trial.fault(f"{run.place}: it needs two arms.")
     event = trial.yes_no(rows, settings.outcome, run.place)
     complied = trial.yes_no(rows, settings.complied, run.place).astype("boolean")
-    control, table = rows[ARM] == trial.arms[0], settings.table or trial.participants_table
+    control, table = rows[ARM] == trial.arms[0], run.table
     took = complied.fillna(False).astype(bool)
     trial.refuse(table, took & control, settings.complied, "is yes for a control")
     trial.refuse(table, complied.isna() & ~control, settings.complied, "is empty")
@@ -36,8 +37,8 @@ def run(run: Run[Settings]) -> None:
     with (untreated := record.part("untreated")).attempt("risk"):
         untreated.put(risk=found.untreated_risk)
     estimators = {
-        effects.RISK_RATIO: found.risk_ratio,
-        effects.RISK_DIFFERENCE: found.risk_difference,
+        measures.RISK_RATIO: found.risk_ratio,
+        measures.RISK_DIFFERENCE: found.risk_difference,
     }
     for measure, estimator in estimators.items():
         with (own := record.part(measure.statistic).at(term=trial.arms[1])).attempt(

@@ -24,7 +24,9 @@ class Settings(AnalysisSettings):
     @model_validator(mode="after")
     def _clusters(self) -> Self:
         if bool(self.cluster) == (self.icc is None):
-            raise ValueError("`cluster` and `icc` go together.")
+            raise ValueError(
+                "with clusters, and only with them, give the `icc` that inflates the variance."
+            )
         if (self.stratum or self.individual) and not self.cluster:
             raise ValueError("`stratum` and `individual` need `cluster`.")
         return self

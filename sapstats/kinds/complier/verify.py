@@ -1,4 +1,4 @@
-"""The effect among those who would comply."""
+"""What R is asked of the effect among those who would comply."""
 
 from sapstats.analyses.cluster_design import CLUSTER, INDIVIDUAL, STRATUM, cluster_design
 from sapstats.analyses.study import Run

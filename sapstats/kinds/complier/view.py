@@ -1,13 +1,13 @@
 """The effect among compliers in the report."""
 
-from sapstats.analyses import effects
 from sapstats.kinds.complier.analysis import GROUPS
 from sapstats.kinds.complier.settings import Settings
 from sapstats.report.blocks import Blocks, Text
-from sapstats.report.verdicts import Scale
+from sapstats.report.scale import Scale
 from sapstats.report.view import BaseView, for_documents, shows
 from sapstats.report.wording import sentences
 from sapstats.results.ledger import Record
+from sapstats.spec import measures
 from sapstats.tables.model import Cell, Column, Row, Table
 from sapstats.trial.variables import capitalised
 
@@ -56,7 +56,7 @@ class View(BaseView[Settings]):
     def _effects(self) -> list[tuple[Scale, Record]]:
         return [
             (Scale(self.style, m, 2), self.results.part(m.statistic).at(term=self.trial.arms[1]))
-            for m in (effects.RISK_RATIO, effects.RISK_DIFFERENCE)
+            for m in (measures.RISK_RATIO, measures.RISK_DIFFERENCE)
         ]
 
     def _findings(self) -> str:

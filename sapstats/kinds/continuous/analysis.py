@@ -5,8 +5,9 @@ from collections.abc import Sequence
 import pandas as pd
 
 from sapstats.analyses import effects
-from sapstats.analyses.comparison import MODEL, Comparison, Fitted
+from sapstats.analyses.comparison import compare
 from sapstats.analyses.describe import put_summary
+from sapstats.analyses.outcome import Fitted, Outcome
 from sapstats.analyses.study import Run
 from sapstats.kinds.continuous.scenarios import Scenarios
 from sapstats.kinds.continuous.settings import LinearModel, Settings
@@ -18,24 +19,23 @@ from sapstats.methods.models.estimable import Model
 from sapstats.methods.models.regression import Regression
 from sapstats.methods.regression.bootstrap import bootstrap_coefficient, draw_resamples
 from sapstats.methods.regression.linear import Linear, breusch_pagan, fit_linear
-from sapstats.methods.regression.normality import shapiro_wilk
-from sapstats.methods.samples.describe import summarise
-from sapstats.results.ledger import Record
-from sapstats.trial.trial import ARM
+from sapstats.methods.samples.describe import shapiro_wilk, summarise
+from sapstats.results.ledger import MODEL, Record
+from sapstats.trial.cohort import ARM
 
 VALUE = ".value"
 
 
 def run(run: Run[Settings]) -> None:
-    Continuous(run).carry_out()
+    if imputation := compare(Continuous(run)):
+        Scenarios(imputation).carry_out()
 
 
-class Continuous(Comparison[Settings]):
-    measure = effects.MEAN_DIFFERENCE
-    outcome = (VALUE,)
+class Continuous(Outcome[Settings]):
+    columns = (VALUE,)
 
     def __init__(self, run: Run[Settings]) -> None:
-        trial, settings, rows = run.trial, run.settings, run.cohort.frame
+        trial, settings, rows = run.trial, run.settings, run.participants
         outcome = pd.DataFrame({VALUE: trial.number(rows, settings.outcome, run.place)})
         super().__init__(run, outcome, settings.outcome)
         if settings.baseline:
@@ -55,29 +55,21 @@ class Continuous(Comparison[Settings]):
         normal = plan and plan.method == "normal"
         return dict.fromkeys((VALUE, self.settings.baseline), "normal") if normal else {}
 
-    def vary_assumptions(self) -> None:
-        if (plan := self.settings.imputation) and (plan.scenarios or plan.tipping_point):
-            Scenarios(self).carry_out()
-
-    def terms(self, model: LinearModel) -> tuple[Term, ...]:
-        return (ARM, *self.settings.covariates(model))
-
     def fit(
         self, frame: pd.DataFrame, terms: Sequence[Term], model: LinearModel, firth: bool
     ) -> Regression:
-        if not model.cluster:
-            return fit_linear(frame, outcome=VALUE, terms=terms, errors=model.errors)
-        if model.cluster_effect == "robust":
-            return fit_linear(
-                frame,
-                outcome=VALUE,
-                terms=terms,
-                cluster=model.cluster,
-                small_sample=model.small_sample,
-            )
-        return fit_random_intercept(frame, outcome=VALUE, terms=terms, cluster=model.cluster)
+        if self.settings.has_random_effect(model):
+            return fit_random_intercept(frame, outcome=VALUE, terms=terms, cluster=model.cluster)
+        return fit_linear(
+            frame,
+            outcome=VALUE,
+            terms=terms,
+            hc3=model.errors == "hc3",
+            cluster=model.cluster or None,
+            small_sample=model.small_sample,
+        )
 
-    def test_term(self, record: Record, fitted: Fitted, term: Term, model: LinearModel) -> None:
+    def test_term(self, record: Record, fitted: Fitted, term: Term) -> None:
         assert isinstance(fitted.fit, Model)
         test = fitted.fit.f_test(term)
         record.put(f=test.f, df=test.df, denominator_df=test.denominator_df, p=test.p)
@@ -90,8 +82,7 @@ class Continuous(Comparison[Settings]):
             own = record.part("means").at(term=arm)
             with own.attempt("estimate"):
                 mean = adjusted_mean(fit, {ARM: arm}, self.settings.mean_weights)
-                own.put(se=mean.se)
-                own.put_interval("estimate", mean.value, mean.interval(level), level)
+                effects.put_limits(own, mean, self.settings.effect, [level])
         if isinstance(fit, RandomIntercept):
             record.at(term=MODEL).put(
                 var_intercept=fit.cluster_variance, icc=fit.icc, clusters=fit.n_clusters
@@ -105,8 +96,8 @@ class Continuous(Comparison[Settings]):
     def _check_residuals(self, record: Record, fit: Linear) -> None:
         record.put(sigma=fit.sigma, skewness=summarise(fit.residuals).skewness)
         with record.at(term="shapiro_wilk").attempt("p"):
-            normal = shapiro_wilk(fit.residuals)
-            record.at(term="shapiro_wilk").put(w=normal.w, p=normal.p)
+            w, p = shapiro_wilk(fit.residuals)
+            record.at(term="shapiro_wilk").put(w=w, p=p)
         with record.at(term="breusch_pagan").attempt("p"):
             even = breusch_pagan(fit)
             record.at(term="breusch_pagan").put(chisq=even.chisq, df=even.df, p=even.p)
@@ -120,7 +111,7 @@ class Continuous(Comparison[Settings]):
         positions = dict(zip(design.levels[ARM][1:], design.positions(ARM), strict=True))
         for arm in self.treated:
             with (own := record.at(term=arm)).attempt("estimate"):
-                self.effect(fitted.fit, arm)  # no interval for what the model cannot estimate
+                fitted.effect(arm)  # no interval for what the model cannot estimate
                 resampled = bootstrap_coefficient(design.matrix, y, positions[arm], draws)
                 limits = resampled.interval(level)
                 own.put_interval("estimate", limits.value, (limits.lower, limits.upper), level)

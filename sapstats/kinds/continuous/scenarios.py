@@ -3,20 +3,19 @@
 import functools
 import itertools
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
 
 import pandas as pd
 
 from sapstats.analyses import effects
+from sapstats.analyses.imputation import Imputation
+from sapstats.analyses.models import fit_model, pooled
 from sapstats.errors import NotEstimable
 from sapstats.kinds.continuous.settings import Scenario
 from sapstats.methods.estimate import Estimate
-from sapstats.methods.missing.rubin import pool
 from sapstats.results.ledger import Record
-from sapstats.trial.trial import ARM
-
-if TYPE_CHECKING:
-    from sapstats.kinds.continuous.analysis import Continuous
+from sapstats.results.rules import NO_DIFFERENCE, NoDifference
+from sapstats.spec import measures
+from sapstats.trial.cohort import ARM
 
 
 def at_shift(record: Record, shift: float) -> Record:
@@ -26,63 +25,55 @@ def at_shift(record: Record, shift: float) -> Record:
 class Scenarios:
     """Each refits the first imputed model."""
 
-    def __init__(self, comparison: "Continuous") -> None:
-        self.comparison, self.settings = comparison, comparison.settings
-        assert self.settings.imputation is not None
-        self.plan, (self.value,) = self.settings.imputation, comparison.outcome
-        self.model = next(model for model in self.settings.models.values() if model.imputed)
-        self.absent = comparison.frame[self.value].isna()
+    def __init__(self, imputation: Imputation) -> None:
+        self.imputation, self.outcome, self.plan = imputation, imputation.outcome, imputation.plan
+        self.settings, (self.value,) = self.outcome.settings, self.outcome.columns
+        self.model = next(iter(self.settings.imputed_models.values()))
+        self.absent = self.outcome.frame[self.value].isna()
 
     def carry_out(self) -> None:
-        record, treated = self.comparison.record, self.comparison.treated
-        filled: dict[str, list[pd.DataFrame]] = self.comparison.run.drawn.setdefault(
-            "scenarios", {}
-        )
+        record, treated = self.outcome.record, self.outcome.treated
+        filled: dict[str, list[pd.DataFrame]] = self.outcome.run.drawn.setdefault("scenarios", {})
         for (name, scenario), arm in itertools.product(self.plan.scenarios.items(), treated):
             own = record.part("scenarios", self.plan.clause).part(name).at(term=arm)
             with own.attempt("estimate"):
                 if name not in filled:
                     filled[name] = self._frames(scenario)
                 frames = filled[name]
-                own.put(n=len(self.comparison.complete(frames[0], self.model)))
+                own.put(n=len(self.outcome.complete(frames[0], self.model)))
                 self._put(own, self._effect(frames, arm))
         for arm in treated if self.plan.tipping_point else ():
             with (own := record.part("tipping_point", self.plan.clause).at(term=arm)).attempt():
                 self._tipping_point(own, arm)
 
     def _frames(self, scenario: Scenario) -> list[pd.DataFrame]:
-        comparison, frame, run = self.comparison, self.comparison.frame, self.comparison.run
+        outcome, frame, run = self.outcome, self.outcome.frame, self.outcome.run
         if scenario.carry:
-            carried = run.trial.number(run.cohort.frame, scenario.carry, run.place)
+            carried = run.trial.number(run.participants, scenario.carry, run.place)
             frames = [frame.assign(**{self.value: frame[self.value].fillna(carried)})]
         elif scenario.as_control:
-            as_control = frame.assign(**{ARM: frame[ARM].mask(self.absent, comparison.control)})
-            frames = [f.assign(**{ARM: frame[ARM]}) for f in comparison.impute(as_control)]
+            as_control = frame.assign(**{ARM: frame[ARM].mask(self.absent, outcome.control)})
+            frames = [f.assign(**{ARM: frame[ARM]}) for f in self.imputation.impute(as_control)]
         else:
-            frames = comparison.imputed
-        shifts = dict.fromkeys(comparison.treated, scenario.shift)
-        return self._shifted(frames, shifts | {comparison.control: scenario.shift_control})
+            frames = self.imputation.frames
+        shifts = dict.fromkeys(outcome.treated, scenario.shift)
+        return self._shifted(frames, shifts | {outcome.control: scenario.shift_control})
 
     def _shifted(self, frames: list[pd.DataFrame], shifts: dict[str, float]) -> list[pd.DataFrame]:
         added = sum(x * (self.absent & (frames[0][ARM] == arm)) for arm, x in shifts.items())
         return [frame.assign(**{self.value: frame[self.value] + added}) for frame in frames]
 
     def _effect(self, frames: Sequence[pd.DataFrame], arm: str) -> Estimate:
-        comparison, model = self.comparison, self.model
-        fits = (
-            comparison.fit(comparison.complete(frame, model), comparison.terms(model), model, False)
-            for frame in frames
-        )
-        each = [comparison.effect(fit, arm) for fit in fits]
-        return each[0] if len(each) == 1 else pool(each).estimate
+        outcome, model = self.outcome, self.model
+        fits = [fit_model(outcome, outcome.complete(frame, model), model) for frame in frames]
+        return pooled(fits, lambda fitted: fitted.effect(arm))
 
     def _put(self, record: Record, effect: Estimate) -> None:
         settings = self.settings
         effects.put_effect(
-            record, effect, effects.MEAN_DIFFERENCE, (settings.level,), settings.alternative
+            record, effect, measures.MEAN_DIFFERENCE, (settings.level,), settings.alternative
         )
-        p = effects.planned_p(record, settings.alternative)
-        record.conclude(effects.direction(effect.value, p, settings.alpha))
+        record.conclude(NoDifference(settings.alpha, settings.alternative).verdict(effect))
 
     def _tipping_point(self, record: Record, arm: str) -> None:
         """The least shift of this arm's imputed values at which the conclusion changes."""
@@ -90,7 +81,7 @@ class Scenarios:
 
         @functools.cache
         def effect(shift: float) -> Estimate:
-            return self._effect(self._shifted(self.comparison.imputed, {arm: shift}), arm)
+            return self._effect(self._shifted(self.imputation.frames, {arm: shift}), arm)
 
         shifts = sorted({0.0, *self.plan.tipping_point})
         for shift in shifts:
@@ -100,7 +91,7 @@ class Scenarios:
 
         def crossing(inner: float, outer: float) -> float:
             # The limit that faces zero, on whichever side of the change a difference is shown.
-            side = found[outer] if found[inner] == effects.NO_DIFFERENCE else found[inner]
+            side = found[outer] if found[inner] == NO_DIFFERENCE else found[inner]
             limit = int(side == "lower")
             return brentq(lambda x: effect(x).interval(level)[limit], inner, outer, xtol=1e-7)
 

@@ -4,8 +4,10 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from sapstats.spec.analysis import ComparisonSettings, Imputation, ModelSettings, NonInferiority
+from sapstats.spec import measures
+from sapstats.spec.comparison import ComparisonSettings, Imputation, ModelSettings
 from sapstats.spec.fields import Name
+from sapstats.spec.rule import NonInferiority
 from sapstats.spec.yaml_file import Model
 
 Shift = Annotated[float, Field(allow_inf_nan=False)]
@@ -47,6 +49,9 @@ class MeasurementImputation(Imputation):
 
 
 class Settings(ComparisonSettings[LinearModel]):
+    effect = measures.MEAN_DIFFERENCE
+    usual_cluster_effect = "normal"
+
     kind: Literal["continuous"]
     outcome: str
     baseline: str = ""
@@ -63,11 +68,9 @@ class Settings(ComparisonSettings[LinearModel]):
         self.refuse({"cluster_effect": ("normal", "robust"), "fallback": ()})
         if any(test.scale == "ratio" or test.time for test in self.non_inferiority):
             raise ValueError("the margin of a continuous outcome is a difference, with no `time`.")
-        if (plan := self.imputation) and (plan.scenarios or plan.tipping_point):
-            if not any(model.imputed for model in self.models.values()):
-                raise ValueError("`scenarios` and `tipping_point` need a model that is `imputed`.")
-            if self.non_inferiority:
-                raise ValueError("`scenarios` and `tipping_point` do not test against a margin.")
+        plan = self.imputation
+        if plan and (plan.scenarios or plan.tipping_point) and self.non_inferiority:
+            raise ValueError("`scenarios` and `tipping_point` do not test against a margin.")
         for name, model in self.models.items():
             if model.cluster and model.errors == "hc3":
                 raise ValueError(f"model `{name}`: `errors: hc3` does not go with a cluster.")

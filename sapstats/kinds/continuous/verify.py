@@ -1,9 +1,10 @@
-"""A measurement taken once."""
+"""What R is asked of a measurement."""
 
 from collections.abc import Sequence
 
 import pandas as pd
 
+from sapstats.analyses.imputation import Imputation
 from sapstats.analyses.study import Run
 from sapstats.kinds.continuous.analysis import VALUE, Continuous
 from sapstats.kinds.continuous.settings import LinearModel, Settings
@@ -11,7 +12,7 @@ from sapstats.refit.comparison import Calls
 from sapstats.refit.r_text import Code, call
 from sapstats.refit.script import DATA, FIT, MODEL, Script
 from sapstats.refit.tolerances import LINEAR, RANDOM_INTERCEPT, Method
-from sapstats.trial.trial import ARM, ID
+from sapstats.trial.cohort import ARM, ID
 
 
 def write(script: Script, run: Run[Settings]) -> None:
@@ -19,17 +20,14 @@ def write(script: Script, run: Run[Settings]) -> None:
 
 
 class ContinuousCalls(Calls):
-    outcome = Continuous.outcome
+    outcome = Continuous.columns
 
     def describe(self) -> None:
         """Means and quartiles are descriptive."""
 
-    def covariates(self, model: LinearModel) -> Sequence[str]:
-        return self.settings.covariates(model)
-
     def model(self, model: LinearModel, terms: Sequence[str]) -> tuple[Code, Method]:
         formula, cluster = self.script.formula("value", *terms), self.cluster(model)
-        if cluster and model.cluster_effect != "robust":
+        if self.settings.has_random_effect(model):
             return call("random_intercept", formula, cluster=cluster), RANDOM_INTERCEPT
         errors = "hc3" if model.errors == "hc3" else None
         given = {"errors": errors, "cluster": cluster, "small_sample": model.small_sample}
@@ -51,13 +49,17 @@ class ContinuousCalls(Calls):
         script, plan = self.script, self.settings.imputation
         if not (plan.scenarios or plan.tipping_point):
             return
-        model = next(model for model in self.settings.models.values() if model.imputed)
-        specified, method = self.model(model, self.terms(model))
+        model = next(iter(self.settings.imputed_models.values()))
+        specified, method = self.specified(model)
         script.assign(MODEL, specified)
-        common = {"level": self.level, "alternative": self.alternative}
+        common = {
+            "level": self.level,
+            "alpha": self.settings.alpha,
+            "alternative": self.alternative,
+        }
         for name, scenario in plan.scenarios.items():
             if scenario.carry:
-                values = self.run.cohort.frame[scenario.carry].astype(float)
+                values = self.run.participants[scenario.carry].astype(float)
                 carried = self.frame[[ID]].assign(**{".carried": values})
                 data = call("carried_forward", DATA, script.data(carried, f"{name} carried"))
             else:
@@ -69,7 +71,7 @@ class ContinuousCalls(Calls):
             code = call("scenario", MODEL, data, DATA, **shifts, **common)
             script.check(f"scenarios.{name}", method, code)
         if plan.tipping_point:
-            shifts = {"shifts": plan.tipping_point, "alpha": self.settings.alpha}
+            shifts = {"shifts": plan.tipping_point}
             code = call("tipping_point", MODEL, self.imputed(), DATA, **shifts, **common)
             script.check("tipping_point", method, code)
 
@@ -77,5 +79,5 @@ class ContinuousCalls(Calls):
         """The draws with everyone who lacks the outcome taken for a control."""
         frame = self.frame
         arm = frame[ARM].mask(frame[VALUE].isna(), self.script.arms[0])
-        drawn = Continuous(self.run).impute(frame.assign(**{ARM: arm}))
+        drawn = Imputation(Continuous(self.run)).impute(frame.assign(**{ARM: arm}))
         return [own.assign(**{ARM: frame[ARM]}) for own in drawn]

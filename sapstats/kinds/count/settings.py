@@ -4,20 +4,17 @@ from typing import Literal, Self
 
 from pydantic import model_validator
 
-from sapstats.spec.analysis import ComparisonSettings, ModelSettings
-from sapstats.spec.endpoints import TimeUnit
-from sapstats.spec.fields import Positive
+from sapstats.spec import measures
+from sapstats.spec.comparison import ComparisonSettings, ModelSettings
+from sapstats.spec.rates import RateSettings
 
 
-class Settings(ComparisonSettings[ModelSettings]):
+class Settings(ComparisonSettings[ModelSettings], RateSettings):
+    effect = measures.RATE_RATIO
+    usual_cluster_effect = "gamma"
+
     kind: Literal["count"]
     outcome: str
-    exposure: str
-    """The column of time at risk, in the plan's unit."""
-    per: Positive = 1
-    """Rates are given per this much person-time."""
-    per_unit: TimeUnit | None = None
-    """The unit of that person-time, if not the plan's."""
 
     @model_validator(mode="after")
     def _possible(self) -> Self:

@@ -1,4 +1,4 @@
-"""A count of events over a time at risk."""
+"""What R is asked of a count of events."""
 
 from collections.abc import Sequence
 
@@ -9,7 +9,7 @@ from sapstats.refit.comparison import Calls, multiplier
 from sapstats.refit.r_text import Code, call
 from sapstats.refit.script import DATA, FIT, Script
 from sapstats.refit.tolerances import FORMULA, GLM, POISSON_MIXED, Method
-from sapstats.spec.analysis import ModelSettings
+from sapstats.spec.comparison import ModelSettings
 
 
 def write(script: Script, run: Run[Settings]) -> None:
@@ -17,12 +17,10 @@ def write(script: Script, run: Run[Settings]) -> None:
 
 
 class CountCalls(Calls):
-    outcome = Count.outcome
+    outcome = Count.columns
 
     def describe(self) -> None:
-        plan, settings = self.run.trial.plan, self.settings
-        days = settings.per * plan.days_in(settings.per_unit or plan.time_unit)
-        per = days / plan.days_in(plan.time_unit)
+        per = self.settings.rate_unit(self.run.trial.plan)
         self.script.check("", FORMULA, call("event_rates", DATA, per=per, level=self.level))
 
     def _formula(self, terms: Sequence[str]) -> Code:
@@ -31,7 +29,7 @@ class CountCalls(Calls):
     def model(self, model: ModelSettings, terms: Sequence[str]) -> tuple[Code, Method]:
         formula = self._formula(terms)
         given = {"cluster": self.cluster(model), "small_sample": model.small_sample}
-        if model.cluster and model.cluster_effect != "robust":
+        if self.settings.has_random_effect(model):
             code = call("poisson_mixed", formula, multiplier=multiplier(model), **given)
             return code, POISSON_MIXED
         return call("poisson_regression", formula, **given), GLM

@@ -1,20 +1,19 @@
 """A count of events in the report."""
 
-from sapstats.analyses import effects
 from sapstats.kinds.count.settings import Settings
 from sapstats.report.blocks import Blocks
-from sapstats.report.comparison.view import ComparisonView
+from sapstats.report.comparison.rates import RateView
 from sapstats.report.view import shows
-from sapstats.report.wording import counted, decimals_for, listing, sentences
-from sapstats.results.ledger import Record
-from sapstats.spec.analysis import ModelSettings
+from sapstats.report.wording import listing, sentences
+from sapstats.results.decision import Decision
+from sapstats.results.rules import INFERIOR, NON_INFERIOR, SUPERIOR, Margin
+from sapstats.spec.comparison import ModelSettings
 from sapstats.tables.model import Column, Row, Table
 from sapstats.trial.variables import capitalised
 
 
-class View(ComparisonView[Settings]):
-    measure = effects.RATE_RATIO
-    quantity = "a {} rate"
+class View(RateView):
+    settings: Settings
 
     def report(self) -> Blocks:
         checks = [self.overdispersion()] if self.treated else []
@@ -28,19 +27,16 @@ class View(ComparisonView[Settings]):
         style, plan, arms = self.style, self.page.plan, self.trial.arms
         records, level = [self.results.at(term=arm) for arm in arms], self.settings.level
         rates = [
-            style.estimate(*record.interval("rate", level), digits=self._digits)
+            style.estimate(*record.interval("rate", level), digits=self.digits)
             for record in records
         ]
-        unit = self.settings.per_unit or plan.time_unit
-        times = [
-            r["person_time"] * plan.days_in(plan.time_unit) / plan.days_in(unit) for r in records
-        ]
+        unit, times = self.unit, [self.person_time(record["person_time"]) for record in records]
         with_event = f"{capitalised(plan.people)} with an event, {style.count_heading}"
         rows = [
             Row([with_event, *(style.n_percent(r["with_event"], r["n"]) for r in records)]),
             Row(["Events", *(style.count(r["events"]) for r in records)]),
             Row([f"Person-{unit}", *(style.number(time, int(unit != "days")) for time in times)]),
-            Row([f"Rate {self._per} ({style.ci(level)})", *rates]),
+            Row([f"Rate {self.per} ({style.ci(level)})", *rates]),
         ]
         if any(record["missing"] for record in records):
             rows.append(
@@ -89,77 +85,43 @@ class View(ComparisonView[Settings]):
         )
         return Table("", columns, rows, [note])
 
-    @property
-    def _per(self) -> str:
-        unit = self.settings.per_unit or self.page.plan.time_unit
-        per = self.settings.per
-        return (
-            f"per person-{unit[:-1]}" if per == 1 else f"per {self.style.exact(per)} person-{unit}"
-        )
-
-    @property
-    def _digits(self) -> int:
-        rates = [
-            record["rate"]
-            for arm in self.trial.arms
-            if (record := self.results.at(term=arm))["rate"] > 0
-        ]
-        return decimals_for(min(rates, default=1.0) / 2)
-
-    def default_title(self) -> str:
-        return self.trial.naming(self.settings.outcome).label
-
     def _observed(self) -> str:
-        records = {arm: self.results.at(term=arm) for arm in self.trial.arms}
-        events, n = (sum(record[s] for record in records.values()) for s in ("events", "n"))
-        rates = [
-            self.style.number(r["rate"], self._digits) + self.in_arm(arm)
-            for arm, r in records.items()
-            if "rate" in r
-        ]
-        total = (
-            f"There {'was' if events == 1 else 'were'} {counted(self.style, events, 'events')} "
-            f"among {self.page.people(n)}."
-        )
-        return sentences(total, f"The rate {self._per} was {listing(rates)}." if rates else "")
-
-    def arm_result(self, arm: str) -> tuple[str, str]:
-        record: Record = self.results.at(term=arm)
-        return (
-            (
-                f"{self.style.count(record['events'])} "
-                f"({self.style.number(record['rate'], self._digits)})"
-            ),
-            f"events (rate {self._per})",
-        )
+        return self.rates_observed()
 
     def caveat(self) -> str:
         main, model = self.model(), self.settings.models[self.settings.main]
         if model.cluster_effect == "robust" or not main.part("overdispersion")["p"] < 0.05:
             return ""
-        ratios = [
-            f"{self.scale().phrase(main.part('robust').at(term=arm), self.settings.level)} for "
-            f"{arm}"
+        robust, level = main.part("robust"), self.settings.level
+        ratios = listing(
+            f"{self.scale().phrase(robust.at(term=arm), level, self.margins)} for {arm}"
             for arm in self.treated
-        ]
-        lost = [
-            arm
-            for arm in self.treated
-            for _, lower, upper in [
-                main.part("robust").at(term=arm).interval("rr", self.settings.level)
-            ]
-            if main.at(term=arm).conclusion in ("lower", "higher") and lower <= 1 <= upper
-        ]
+        )
         return sentences(
             "The counts are overdispersed, so the model's interval may be too narrow; with robust "
-            f"errors the ratio is {listing(ratios)}.",
-            f"The difference for {listing(lost)} does not hold with those errors."
-            if lost and self.shows_p
-            else "",
+            f"errors the ratio is {ratios}.",
+            *(self._lost(own) for own in self.run.decisions if self.shows_p or self.margins),
         )
 
+    def _lost(self, decision: Decision) -> str:
+        """The decision's own rule, applied to the ratio with robust errors."""
+        claims = {SUPERIOR: "Superiority", NON_INFERIOR: "Non-inferiority", INFERIOR: "Inferiority"}
+        claims |= dict.fromkeys(("lower", "higher"), "The difference")
+        robust, rule = (
+            self.run.drawn.get("robust", {}).get((decision.model, decision.arm)),
+            decision.rule,
+        )
+        if decision.verdict not in claims or robust is None:
+            return ""
+        verdict = rule.verdict(robust, robust) if isinstance(rule, Margin) else rule.verdict(robust)
+        if verdict in (decision.verdict, SUPERIOR):
+            return ""
+        if decision.verdict == SUPERIOR and verdict != NON_INFERIOR:
+            return f"With those errors, even non-inferiority of {decision.arm} does not hold."
+        return f"{claims[decision.verdict]} for {decision.arm} does not hold with those errors."
+
     def model_kind(self, model: ModelSettings) -> str:
-        if model.cluster and model.cluster_effect != "robust":
+        if self.settings.has_random_effect(model):
             words = (
                 f"Poisson regression with a {model.cluster_effect or 'gamma'} random effect for "
                 f"{self.page.labels([model.cluster])}"

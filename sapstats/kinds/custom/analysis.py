@@ -10,7 +10,10 @@ import pandas as pd
 from sapstats.analyses.study import Run
 from sapstats.errors import InputError
 from sapstats.kinds.custom.settings import Settings
+from sapstats.results.decision import Decision
 from sapstats.results.ledger import Record
+from sapstats.results.rules import NoDifference
+from sapstats.spec.measures import MEASURES
 
 
 @dataclass(frozen=True)
@@ -43,7 +46,8 @@ class Context:
         self._needs_data()
         own = self._run.settings
         where = "" if table or population else own.where
-        return self._run.trial.user_frame(population or own.population, table or own.table, where)
+        cohort = self._run.trial.cohort(population or own.population, table or own.table, where)
+        return self._run.trial.user_frame(cohort.frame)
 
     def table(self, name: str) -> pd.DataFrame:
         """A whole table, such as one of centres, whatever the population."""
@@ -71,3 +75,24 @@ class Context:
 def run(run: Run[Settings]) -> None:
     with run.record.attempt():
         run.trial.definition.scripts.call("analyses", run.settings.function, Context(run))
+    run.decisions = list(_decisions(run).values())
+
+
+def _decisions(run: Run[Settings]) -> dict[str, Decision]:
+    """For each arm, the first conclusion that the trial's own code recorded."""
+    found: dict[str, Decision] = {}
+    for key in run.study.ledger.values:
+        own = key.statistic == "conclusion" and key.analysis.partition(".")[0] == run.name
+        if own and key.term in run.trial.arms and key.term not in found:
+            record = Record(run.study.ledger, key._replace(level="", statistic=""))
+            measure = next((m for m in MEASURES if m.statistic in record), MEASURES[-1])
+            levels = [float(level) for level in record.each("level") if level.startswith("0.")]
+            found[key.term] = Decision(
+                record=record,
+                measure=measure,
+                rule=NoDifference(),
+                level=0.95 if 0.95 in levels else max(levels, default=0.95),
+                p=record["p"],
+                verdict=key.level,
+            )
+    return found

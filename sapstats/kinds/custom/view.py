@@ -12,7 +12,7 @@ from sapstats.report.view import BaseView, for_documents
 from sapstats.results.ledger import Record
 from sapstats.style.style import Style
 from sapstats.tables.model import Column, Row, Table
-from sapstats.trial.trial import ID
+from sapstats.trial.cohort import ID
 
 
 @dataclass(frozen=True)

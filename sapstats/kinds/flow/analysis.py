@@ -9,7 +9,8 @@ from sapstats.analyses.populations import EXCLUDED, exclusions_between
 from sapstats.analyses.study import Run
 from sapstats.kinds.flow.settings import Settings, Stage
 from sapstats.results.ledger import OVERALL, Record
-from sapstats.trial.trial import ARM, Trial
+from sapstats.trial.cohort import ARM
+from sapstats.trial.trial import Trial
 from sapstats.trial.variables import is_yes_no
 
 

@@ -27,6 +27,8 @@ class Stage(Model):
 
 
 class Settings(AnalysisSettings):
+    unused = ("table", "where")
+
     kind: Literal["flow"]
     stages: tuple[Stage, ...] = Field(min_length=1)
     parts: str = ""
@@ -40,6 +42,8 @@ class Settings(AnalysisSettings):
     def _parts_exist(self) -> Self:
         if not self.parts and any(stage.by_part for stage in self.stages):
             raise ValueError("a stage is `by_part`, so add `parts`.")
+        if self.population and all(stage.population != self.population for stage in self.stages):
+            raise ValueError("the stages name a flow's populations. Remove `population`.")
         return self
 
     def references(self) -> dict[str, tuple[str, ...]]:

@@ -1,20 +1,27 @@
 """Adverse events: participants and events are counted separately, by term, grade and period."""
 
+import re
 from dataclasses import dataclass
 
 import pandas as pd
 
+from sapstats.analyses.effects import put_limits
 from sapstats.analyses.study import Run
-from sapstats.errors import suggest
+from sapstats.errors import NotEstimable, suggest
 from sapstats.kinds.harms.settings import Settings
-from sapstats.methods.samples.proportions import fisher, newcombe
+from sapstats.methods.regression.linear import fit_linear
+from sapstats.methods.samples.proportions import TwoRisks, fisher
 from sapstats.results.ledger import Record
-from sapstats.trial.trial import ARM, ID
+from sapstats.results.rules import Effect
+from sapstats.spec.measures import RISK_DIFFERENCE
+from sapstats.trial.cohort import ARM, ID
 from sapstats.trial.variables import as_factor, is_measurement
 
 TERM, GROUP, GRADE, PERIOD = ".term", ".group", ".grade", ".period"
 NOT_CODED, NOT_GRADED, NO_PERIOD = "Not coded", "Not graded", "Period not recorded"
 HIGHEST_GRADE = 5
+_NUMBERED = re.compile(r"(?:grade ?|g)?([0-5])(?![\d.])", re.IGNORECASE)
+_ABSENT = re.compile(r"none|absent|no|not present|no (symptoms?|events?|toxicity)", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -41,15 +48,16 @@ def run(run: Run[Settings]) -> None:
     if grades and events[GRADE].isna().any():
         grades.append(NOT_GRADED)
     lines = _lines(run, events)
-    named = str(run.settings.severe)
-    severe = grades.index(named) if named in grades else run.settings.severe - 1
+    numbers = [n for n in run.drawn.get("numbers", ()) if n]
+    severe = sum(number < run.settings.severe for number in numbers) if numbers else len(grades)
     run.drawn |= {"lines": lines, "grades": grades, "periods": periods, "severe": severe}
+    run.drawn["people"] = _people(run)
     for period in ["", *periods]:
         own = events[events[PERIOD] == period] if period else events
-        sizes = _at_risk(run, own, period)
+        people = _at_risk(run, own, period)
         counts = _counts(run, own)
         for line in dict.fromkeys([ANY, *([SEVERE] if grades else []), *lines]):
-            _put_line(line.of(run.record, period), counts.get(line, {}), sizes, grades)
+            _put_line(run, line.of(run.record, period), counts.get(line, {}), people)
             if run.settings.tests and not period:
                 _put_tests(line.of(run.record), run.cohort.arms)
 
@@ -73,8 +81,9 @@ def _events(run: Run[Settings]) -> pd.DataFrame:
     absent = pd.Series(False, index=rows.index)
     if settings.grade:
         grade = _grade(run)
-        absent = grade == "0"
-        events[GRADE] = grade.cat.set_categories([g for g in grade.cat.categories if g != "0"])
+        numbers = run.drawn["numbers"] = _grade_numbers(run, list(grade.cat.categories))
+        events[GRADE] = grade.cat.set_categories(grade.cat.categories[[n > 0 for n in numbers]])
+        absent = grade.notna() & events[GRADE].isna()
     run.record.put(rows_outside_population=outside.sum(), rows_absent=absent.sum())
     return events[~absent]
 
@@ -104,6 +113,25 @@ def _grade(run: Run[Settings]) -> pd.Series:
     return pd.Series(pd.Categorical.from_codes(codes, list(map(str, possible))), values.index)
 
 
+def _grade_numbers(run: Run[Settings], levels: list[str]) -> list[int]:
+    """Each level's grade: the number in its name or its code, or else its position."""
+    coded = {label: code for code, label in run.trial.labels_of(run.settings.grade).items()}
+    for names in (levels, [coded.get(level, "") for level in levels]):
+        found = [int(match[1]) for name in names if (match := _NUMBERED.match(name))]
+        if len(found) == len(levels) and found == sorted(set(found)):
+            return found
+    first = 0 if levels and _ABSENT.fullmatch(levels[0]) else 1
+    return list(range(first, first + len(levels)))
+
+
+def _people(run: Run[Settings]) -> pd.DataFrame:
+    """A column that says who had such an event, and that the events repeat, picks no people."""
+    cohort = run.cohort
+    if run.settings.where in cohort.from_table and cohort.people[ID].isin(cohort.frame[ID]).all():
+        return run.trial.members(cohort.population)
+    return cohort.people
+
+
 def _lines(run: Run[Settings], events: pd.DataFrame) -> list[Line]:
     """A category keeps its order. Free text is ordered by how many participants had the event."""
 
@@ -123,19 +151,19 @@ def _lines(run: Run[Settings], events: pd.DataFrame) -> list[Line]:
     return lines
 
 
-def _at_risk(run: Run[Settings], events: pd.DataFrame, period: str) -> dict[str, int]:
+def _at_risk(run: Run[Settings], events: pd.DataFrame, period: str) -> pd.DataFrame:
     """Whoever had an event in a period was at risk in it, whatever the column says."""
     trial, given = run.trial, run.settings.at_risk
     for name in given:
         if name not in (known := run.drawn["periods"]):
             raise trial.fault(f"{run.place}.at_risk: no period is `{name}`. {suggest(name, known)}")
-    people = trial.members(run.cohort.population)
+    people = run.drawn["people"]
     if period in given:
         followed = trial.yes_no(people, given[period], run.place)
         problem = "is empty, so it cannot tell who was at risk"
         trial.refuse(trial.participants_table, followed.isna(), given[period], problem)
         people = people[followed.astype(bool) | people[ID].isin(events[ID])]
-    return {arm: len(rows) for arm, rows in run.cohort.by_arm(people)}
+    return people
 
 
 # For each arm, each affected participant's grades, as positions; -1 is an event without one.
@@ -153,23 +181,41 @@ def _counts(run: Run[Settings], events: pd.DataFrame) -> dict[Line, Affected]:
     return found
 
 
-def _put_line(record: Record, affected: Affected, sizes: dict[str, int], grades: list[str]) -> None:
-    control = next(iter(sizes))
+def _put_line(run: Run[Settings], record: Record, affected: Affected, people: pd.DataFrame) -> None:
+    grades, sizes = run.drawn["grades"], people[ARM].value_counts(sort=False)
     for arm, n in sizes.items():
-        own, people = record.at(term=arm), affected.get(arm, {})
-        own.put(n=n, participants=len(people), events=sum(map(len, people.values())))
+        own, theirs = record.at(term=arm), affected.get(str(arm), {})
+        own.put(n=n, participants=len(theirs), events=sum(map(len, theirs.values())))
         if n:
-            own.put(risk=len(people) / n)
-        worst = [grades[max(theirs)] for theirs in people.values()] if grades else []
+            own.put(risk=len(theirs) / n)
+        worst = [grades[max(found)] for found in theirs.values()] if grades else []
         for grade in grades:
             own.at(level=grade).put(participants=worst.count(grade))
-        if arm == control:
-            continue
-        if not (n and sizes[control]):
-            own.give_up("an arm has nobody at risk", "risk_difference")
-            continue
-        difference = newcombe(len(people), n, len(affected.get(control, {})), sizes[control])
-        own.put_interval("risk_difference", difference.value, (difference.lower, difference.upper))
+    control, cluster = record.at(term=run.cohort.arms[0]), run.trial.plan.randomisation.cluster
+    for arm in run.cohort.arms[1:]:
+        with (own := record.at(term=arm)).attempt("risk_difference"):
+            if not (own["n"] and control["n"]):
+                raise NotEstimable("an arm has nobody at risk")
+            counts = (side.count(name) for side in (own, control) for name in ("participants", "n"))
+            difference = (
+                _between_clusters(run, people, affected, arm)
+                if cluster
+                else TwoRisks(*counts).difference()
+            )
+            put_limits(own, difference, RISK_DIFFERENCE, [0.95])
+
+
+def _between_clusters(
+    run: Run[Settings], people: pd.DataFrame, affected: Affected, arm: str
+) -> Effect:
+    """The difference in risk by least squares, with Mancl and DeRouen's errors."""
+    cluster, control = run.trial.plan.randomisation.cluster, run.cohort.arms[0]
+    missing = run.trial.column(people, cluster, "randomisation.cluster").isna()
+    run.trial.refuse(run.trial.participants_table, missing, cluster, "is empty")
+    rows = people.loc[people[ARM].isin([arm, control]), [ID, ARM, cluster]]
+    rows[TERM] = rows[ID].isin([who for own in affected.values() for who in own]).astype(float)
+    fit = fit_linear(rows, outcome=TERM, terms=[ARM], cluster=cluster, small_sample=True)
+    return fit.coefficient(ARM, arm)
 
 
 def _put_tests(record: Record, arms: tuple[str, ...]) -> None:
@@ -180,4 +226,4 @@ def _put_tests(record: Record, arms: tuple[str, ...]) -> None:
     }
     for arm in arms[1:]:
         with (own := record.at(term=arm)).attempt("p"):
-            own.put(p=fisher([table[arm], table[arms[0]]]).p)
+            own.put(p=fisher([table[arm], table[arms[0]]]))

@@ -4,7 +4,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from sapstats.spec.analysis import AnalysisSettings
+from sapstats.spec.analysis import AnalysisSettings, Randomisation
 from sapstats.spec.fields import Names
 
 
@@ -33,3 +33,8 @@ class Settings(AnalysisSettings):
         if self.at_risk and not self.period:
             raise ValueError("`at_risk` is given for each period, so add `period`.")
         return self
+
+    def design_fault(self, design: Randomisation) -> str:
+        if design.cluster and self.tests:
+            return "Fisher's test does not allow for randomised clusters. Remove `tests`."
+        return ""

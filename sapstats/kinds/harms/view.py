@@ -5,7 +5,6 @@ from typing import Any
 
 import pandas as pd
 
-from sapstats.analyses import effects
 from sapstats.figures.harms import HarmRow, HarmsPlot
 from sapstats.figures.model import Figure
 from sapstats.kinds.harms.analysis import ANY, GRADE, GROUP, NOT_GRADED, PERIOD, SEVERE, TERM, Line
@@ -13,12 +12,13 @@ from sapstats.kinds.harms.settings import Settings
 from sapstats.report.blocks import Blocks, Display, Text
 from sapstats.report.comparison.subgroups import favours
 from sapstats.report.listing import listed_texts
-from sapstats.report.verdicts import Scale
+from sapstats.report.scale import Scale
 from sapstats.report.view import BaseView, for_documents, shows
 from sapstats.report.wording import counted, listing, sentences, uncapitalised
 from sapstats.results.ledger import Record
+from sapstats.spec import measures
 from sapstats.tables.model import Cell, Column, Row, Table
-from sapstats.trial.trial import ARM, ID
+from sapstats.trial.cohort import ARM, ID
 from sapstats.trial.variables import capitalised
 
 MOST_PLOTTED = 25
@@ -270,29 +270,36 @@ class View(BaseView[Settings]):
         return f"grade {uncapitalised(chosen[0])}" + (" or worse" if len(chosen) > 1 else "")
 
     @property
+    def _intervals(self) -> str:
+        return "cluster-robust intervals" if self.clustered else "Newcombe's intervals"
+
+    @property
     def _differences(self) -> str:
         return (
-            f"Differences are against {self.control}, in percentage points, with Newcombe's "
-            "intervals, which are not adjusted for multiplicity."
+            f"Differences are against {self.control}, in percentage points, with "
+            f"{self._intervals}, which are not adjusted for multiplicity."
         )
 
     @property
     def scale(self) -> Scale:
-        return Scale(self.style, effects.RISK_DIFFERENCE)
+        return Scale(self.style, measures.RISK_DIFFERENCE)
 
     def default_title(self) -> str:
         return "Adverse events"
 
     def headline(self) -> str:
         population = self.page.plan.populations[self.run.cohort.population].label
-        where = f"Population: {uncapitalised(population)}."
+        where = f"Population: {', '.join(filter(None, [uncapitalised(population), self.picked]))}."
         return sentences(self._findings(), where, self.settings.note)
 
     def methods(self) -> dict[str, list[str]]:
+        intervals = "Newcombe's hybrid score intervals"
+        if self.clustered:
+            intervals = "least-squares intervals, with Mancl and DeRouen's cluster-robust errors"
         return {
             "Harms": [
                 f"{capitalised(self.page.plan.people)} with an event, and the events themselves, "
                 "are counted separately.",
-                "Risk differences have Newcombe's hybrid score intervals." if self.treated else "",
+                f"Risk differences have {intervals}." if self.treated else "",
             ]
         }

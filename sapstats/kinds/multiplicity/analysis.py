@@ -4,13 +4,12 @@ import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from sapstats.analyses import effects
-from sapstats.analyses.comparison import INTERACTION
 from sapstats.analyses.study import Run
 from sapstats.kinds.multiplicity.settings import Family, Settings
 from sapstats.methods.multiplicity import holm
-from sapstats.results.ledger import Record
-from sapstats.spec.analysis import ComparisonSettings
+from sapstats.results.decision import Finding
+from sapstats.results.ledger import INTERACTION, Record
+from sapstats.spec.rule import RuleSettings
 
 
 @dataclass(frozen=True)
@@ -20,8 +19,8 @@ class Member:
     analysis: str
     record: Record
     p: float
-    arm: str = ""
-    subgroup: str = ""
+    alpha: float
+    finding: Finding | None = None
 
 
 def run(run: Run[Settings]) -> None:
@@ -34,9 +33,8 @@ def run(run: Run[Settings]) -> None:
         run.record.part(name).put(tests=len(members))
         for member, p in zip(members, holm([member.p for member in members]), strict=True):
             member.record.put(p_adjusted=p)
-            if member.arm:
-                alpha = run.study.run(member.analysis).settings.alpha
-                member.record.conclude(effects.direction(member.record["estimate"], p, alpha))
+            if member.finding:
+                run.study.run(member.analysis).decisions.append(member.finding.decide(run.name, p))
             if not math.isnan(p) and (grade := run.settings.grade(p)):
                 member.record.part("evidence").conclude(grade)
 
@@ -44,16 +42,16 @@ def run(run: Run[Settings]) -> None:
 def _members(run: Run[Settings], family: Family) -> Iterator[Member]:
     for name in family.analyses:
         own = run.study.run(name)
-        for arm in run.trial.arms[1:]:
-            main = own.settings.main
-            record = own.record.part(main, own.settings.models[main].clause).at(term=arm)
-            yield Member(name, record, effects.planned_p(record, own.settings.alternative), arm)
+        yield from (Member(name, one.record, one.p, one.rule.alpha, one) for one in own.findings)
+        # One that a blinded report withholds still counts.
+        for arm in () if own.findings else run.trial.arms[1:]:
+            yield Member(name, own.record.at(term=arm), math.nan, own.settings.alpha)
     for name in family.interactions:
         own = run.study.run(name)
         part = own.record.part("subgroups", own.settings.subgroups.clause)
         for variable in own.settings.subgroups.variables:
             record = part.at(subgroup=variable, term=INTERACTION)
-            yield Member(name, record, record["p"], subgroup=variable)
+            yield Member(name, record, record["p"], own.settings.alpha)
 
 
 def _check(run: Run[Settings]) -> None:
@@ -65,11 +63,11 @@ def _check(run: Run[Settings]) -> None:
             own, problem = run.study.settings(name), ""
             if sum(other.members(tests).count(name) for other in everything) > 1:
                 problem = f"is under `{tests}` twice. A test belongs to one family"
-            elif not isinstance(own, ComparisonSettings):
+            elif not isinstance(own, RuleSettings):
                 problem = f"is a {own.kind} analysis, with no one test to adjust"
             elif tests == "analyses" and own.non_inferiority:
                 problem = "tests non-inferiority, whose verdict rests on an interval. Leave it out"
-            elif tests == "interactions" and not own.subgroups:
+            elif tests == "interactions" and not getattr(own, "subgroups", None):
                 problem = "has no `subgroups`"
             if problem:
                 raise run.trial.fault(f"{run.place}: `{name}` {problem}.")

@@ -25,6 +25,8 @@ class Family(Model):
 
 
 class Settings(AnalysisSettings):
+    unused = ("population", "table", "where")
+
     kind: Literal["multiplicity"]
     families: dict[Name, Family] = Field(min_length=1)
     grades: dict[str, Probability] = {}
@@ -47,3 +49,6 @@ class Settings(AnalysisSettings):
         if len(set(self.grades.values())) < len(self.grades):
             raise ValueError("each of the `grades` needs a limit of its own.")
         return self
+
+    def safe_blind(self) -> bool:
+        return True

@@ -12,16 +12,11 @@ def write(script: Script, run: Run[Settings]) -> None:
         keys = [member.record.key for member in members]
         if not keys or any((key.analysis, key.outcome) not in script.claims for key in keys):
             continue
-        one_sided = [
-            member.arm and run.study.run(member.analysis).settings.alternative != "two-sided"
-            for member in members
-        ]
         code = call(
             "holm_family",
             part=[key.analysis for key in keys],
             outcome=[key.outcome for key in keys],
             subgroup=[key.subgroup for key in keys],
             term=[key.term for key in keys],
-            statistic=["p_one_sided" if own else "p" for own in one_sided],
         )
         script.lines.append(wrapped(code))

@@ -5,6 +5,7 @@ from sapstats.kinds.multiplicity.settings import Family, Settings
 from sapstats.report.blocks import Blocks, Text
 from sapstats.report.view import BaseView, for_documents, shows, view_of
 from sapstats.report.wording import counted, listing, sentences, uncapitalised
+from sapstats.results.ledger import INTERACTION
 from sapstats.tables.model import Cell, Column, Row, Table
 from sapstats.trial.variables import capitalised
 
@@ -39,7 +40,7 @@ class View(BaseView[Settings]):
         if "p_adjusted" not in record:
             reason = f"{capitalised(record.reason)}. It still counts in its family."
             return [label, Cell(style.NOT_ESTIMABLE, [reason])]
-        limits = [self._alpha(member), *self.settings.grades.values()]
+        limits = [member.alpha, *self.settings.grades.values()]
         return [
             label,
             style.p(member.p, against=limits[:1]),
@@ -54,7 +55,7 @@ class View(BaseView[Settings]):
             passed = [
                 f"{self._label(member)} ({view_of(self.page, member.analysis).adjusted(own)})"
                 for member in members
-                if (own := member.record)["p_adjusted"] < self._alpha(member)
+                if (own := member.record)["p_adjusted"] < member.alpha
             ]
             result = f"{len(passed)} {'were' if passed[1:] else 'was'}" if passed else "none was"
             found.append(
@@ -67,17 +68,15 @@ class View(BaseView[Settings]):
     def _members(self, family: str) -> list[Member]:
         return self.run.drawn[family]
 
-    def _alpha(self, member: Member) -> float:
-        return self.page.study.run(member.analysis).settings.alpha
-
     def _family(self, name: str) -> str:
         return uncapitalised(self.settings.families[name].label or name.replace("_", " "))
 
     def _label(self, member: Member) -> str:
         title = uncapitalised(view_of(self.page, member.analysis).title)
-        if member.subgroup:
-            return f"{title} by {self.page.labels([member.subgroup])}"
-        return title + (f" with {member.arm}" if len(self.trial.arms) > 2 else "")
+        key = member.record.key
+        if key.term == INTERACTION:
+            return f"{title} by {self.page.labels([key.subgroup])}"
+        return title + (f" with {key.term}" if len(self.trial.arms) > 2 else "")
 
     @property
     def _rule(self) -> str:

@@ -6,7 +6,7 @@ from sapstats.analyses.study import Run
 from sapstats.kinds.proportions.settings import Base, Settings
 from sapstats.methods.samples.proportions import clopper_pearson
 from sapstats.results.ledger import OVERALL, Record
-from sapstats.trial.trial import ARM
+from sapstats.trial.cohort import ARM
 from sapstats.trial.variables import is_yes_no
 
 
@@ -17,8 +17,7 @@ def run(run: Run[Settings]) -> None:
         among = pd.Series(True, index=rows.index)
         if base.among:
             among = trial.yes_no(rows, base.among, run.place)
-            table = run.settings.table or trial.participants_table
-            trial.refuse(table, among.isna(), base.among, "is empty, but it sets a denominator")
+            trial.refuse(run.table, among.isna(), base.among, "is empty, but it sets a denominator")
         for name in base.count:
             factor = trial.factor(rows, name, run.place)
             for group, inside in groups.items():

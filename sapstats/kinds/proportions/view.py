@@ -28,7 +28,7 @@ class View(BaseView[Settings]):
             if base.label:
                 rows.append(Row([base.label], role="group"))
             rows += [row for name in base.count for row in self._rows(base, name, groups)]
-        return Table("", [Column("", "text"), *columns], rows, [note])
+        return Table("", [Column("", "text"), *columns], rows, [note, self.cluster_note()])
 
     def _rows(self, base: Base, name: str, groups: list[str]) -> list[Row]:
         records = [share_record(self.run, base, name).at(term=group) for group in groups]

@@ -2,35 +2,36 @@
 
 import math
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from sapstats.analyses import effects
-from sapstats.analyses.comparison import INTERACTION, MODEL
 from sapstats.analyses.study import Run
-from sapstats.errors import NotEstimable, suggest
+from sapstats.errors import NotEstimable
 from sapstats.kinds.repeated.settings import Settings
+from sapstats.kinds.repeated.visits import VISIT, at_visit, visit_rows
+from sapstats.methods.estimate import Estimate
 from sapstats.methods.mixed.mmrm import fit_mmrm
 from sapstats.methods.mixed.random_intercept import fit_random_intercept
 from sapstats.methods.models.adjusted_means import mean_weights
 from sapstats.methods.models.design import Floats, Term
 from sapstats.methods.models.estimable import FTest, Model
 from sapstats.methods.regression.gee import fit_gee
-from sapstats.methods.regression.linear import cohens_d
-from sapstats.results.ledger import Record
-from sapstats.trial.trial import ARM, ID
-from sapstats.trial.variables import as_factor, is_measurement
+from sapstats.methods.samples.effect_size import cohens_d
+from sapstats.results.decision import Finding
+from sapstats.results.ledger import INTERACTION, MODEL, Record
+from sapstats.results.rules import Margin, NoDifference, Rule
+from sapstats.spec import measures
+from sapstats.trial.cohort import ARM, ID
 
-VISIT, VALUE, BASELINE = ".visit", ".value", ".baseline"
-
-
-def at_visit(record: Record, visit: str) -> Record:
-    return record.at(subgroup=f"visit={visit}")
+VALUE, BASELINE = ".value", ".baseline"
 
 
 def run(run: Run[Settings]) -> None:
-    frame = run.data_set = _frame(run)
+    frame, run.drawn["baseline"] = visit_rows(run)
+    run.data_set = frame
     run.drawn |= {"visits": {}, "all_visits": list(frame[VISIT].cat.categories)}
     _completion(run, frame)
     for name in run.settings.outcomes:
@@ -47,44 +48,9 @@ def alternative(run: Run[Settings], outcome: str) -> str:
     return better
 
 
-def _frame(run: Run[Settings]) -> pd.DataFrame:
-    trial, settings, rows = run.trial, run.settings, run.cohort.frame
-    visit = trial.factor(rows, settings.visit, run.place)
-    if rows[settings.visit].dtype == object:
-        raise trial.fault(
-            f"{run.place}: `{settings.visit}` must be a category, so that its visits have an order."
-        )
-    trial.refuse(settings.table, visit.isna(), settings.visit, "is empty")
-    known = list(visit.cat.categories)
-    for name in filter(None, (*settings.visits, settings.main_visit)):
-        if name not in known:
-            raise trial.fault(f"{run.place}: no visit is `{name}`. {suggest(name, known)}")
-    columns = {
-        ID: rows[ID],
-        ARM: rows[ARM],
-        VISIT: visit.cat.set_categories(settings.visits or known),
-    }
-    columns |= {name: trial.number(rows, name, run.place) for name in settings.outcomes}
-    for name in settings.adjust:
-        values = trial.column(rows, name, run.place)
-        columns[name] = values.astype(float) if is_measurement(values) else as_factor(values)
-    if settings.expected:
-        columns[settings.expected] = (
-            trial.yes_no(rows, settings.expected, run.place).fillna(False).astype(bool)
-        )
-    frame = pd.DataFrame(columns).dropna(subset=VISIT)
-    trial.refuse(
-        settings.table,
-        frame.duplicated([ID, VISIT], keep=False),
-        settings.visit,
-        "is repeated for this participant",
-    )
-    return frame
-
-
 def _completion(run: Run[Settings], frame: pd.DataFrame) -> None:
     """A form is completed when it gives any of the outcomes, and then counts as due."""
-    members = run.trial.members(run.cohort.population)[ARM].value_counts()
+    members = run.cohort.people[ARM].value_counts()
     completed = frame[list(run.settings.outcomes)].notna().any(axis=1)
     for arm in run.cohort.arms:
         run.record.at(term=arm).put(n=members[arm])
@@ -106,20 +72,19 @@ class Course:
     def __init__(self, run: Run[Settings], frame: pd.DataFrame, name: str) -> None:
         self.run, self.settings, self.record = run, run.settings, run.record.at(outcome=name)
         self.alternative, self.arms = alternative(run, name), run.cohort.arms
-        self.rows = (
-            frame[[ID, ARM, VISIT, *run.settings.adjust]]
-            .assign(**{VALUE: frame[name]})
-            .dropna(subset=VALUE)
-        )
+        self.cluster = run.trial.plan.randomisation.cluster
+        self.rows = frame.assign(**{VALUE: frame[name]}).dropna(subset=VALUE)
         levels, seen = list(frame[VISIT].cat.categories), set(self.rows[VISIT])
-        self.first = levels[0]
+        self.first = run.drawn["baseline"]
         self.visits = [v for v in levels if v in seen or v in (self.first, run.settings.main_visit)]
+        self.visits = self.visits or levels[-1:]
         self.main = run.settings.main_visit or self.visits[-1]
         self.values = {
             key: own.to_numpy()
             for key, own in self.rows.groupby([ARM, VISIT], observed=True)[VALUE]
         }
         self.fit: Model | None = None
+        self.analysed: dict[Any, int] = {}
         self.weights: dict[tuple[str, str], Floats] = {}
         run.drawn["visits"][name] = self.visits
 
@@ -132,7 +97,7 @@ class Course:
         for visit in self.visits:
             for arm in self.arms:
                 self._within(arm, visit)
-            for arm in self.arms[1:] if visit != self.first else ():
+            for arm in self.arms[1:] if visit != self.first or visit == self.main else ():
                 self._between(arm, visit)
         if fit and self.arms[1:] and len(fit.design.levels[VISIT]) > 1:
             with (record := self.record.at(term=INTERACTION)).attempt("p"):
@@ -175,14 +140,20 @@ class Course:
                 rows.assign(**{BASELINE: rows[ID].map(start)}),
                 [BASELINE, *covariates],
             )
-        used = rows.dropna(subset=covariates)
+        used = rows.dropna(subset=[*covariates, *filter(None, [self.cluster])])
         whole = self.record.at(term=MODEL)
         whole.put(n=len(used), participants=used[ID].nunique(), n_incomplete=len(rows) - len(used))
+        self.analysed = used.groupby(ARM, observed=False)[ID].nunique().to_dict()
         if used.empty:
             raise NotEstimable("there are no measurements")
         terms: Sequence[Term] = [ARM, VISIT, (ARM, VISIT), *covariates]
         if self.settings.method == "gee":
-            return fit_gee(used, outcome=VALUE, terms=terms, cluster=ID, family="gaussian")
+            # Randomised clusters are few, and hold the participants.
+            unit: dict[str, Any] = {
+                "cluster": self.cluster or ID,
+                "small_sample": bool(self.cluster),
+            }
+            return fit_gee(used, outcome=VALUE, terms=terms, family="gaussian", **unit)
         if self.settings.method == "mmrm":
             return fit_mmrm(used, outcome=VALUE, terms=terms, subject=ID, visit=VISIT)
         return fit_random_intercept(used, outcome=VALUE, terms=terms, cluster=ID)
@@ -200,11 +171,11 @@ class Course:
             )
         return self.weights[arm, visit]
 
-    def _put(self, record: Record, weights: Floats, alternative: str = "two-sided") -> None:
+    def _put(self, record: Record, weights: Floats, alternative: str = "two-sided") -> Estimate:
         assert self.fit is not None
-        effects.put_effect(
-            record, self.fit.contrast(weights), effects.MEAN_DIFFERENCE, alternative=alternative
-        )
+        effect = self.fit.contrast(weights)
+        effects.put_effect(record, effect, measures.MEAN_DIFFERENCE, alternative=alternative)
+        return effect
 
     def _within(self, arm: str, visit: str) -> None:
         adjusted = self.settings.effect == "adjusted"
@@ -213,10 +184,8 @@ class Course:
         with (mean := at_visit(self.record.part("means"), visit).at(term=arm)).attempt("estimate"):
             weights = self._mean(arm, visit)
             assert self.fit is not None
-            found = self.fit.contrast(weights)
-            mean.put_interval("estimate", found.value, found.interval())
-            mean.put(se=found.se)
-        if adjusted or visit == self.first:
+            effects.put_limits(mean, self.fit.contrast(weights), measures.MEAN_DIFFERENCE, [0.95])
+        if adjusted or self.first in (visit, ""):
             return
         with (change := at_visit(self.record.part("within"), visit).at(term=arm)).attempt(
             "estimate"
@@ -228,17 +197,29 @@ class Course:
 
     def _between(self, arm: str, visit: str) -> None:
         control, record = self.arms[0], at_visit(self.record.part("between"), visit).at(term=arm)
+        effect = None
         with record.attempt("estimate"):
+            if visit == self.first:
+                raise NotEstimable("there are no measurements after the baseline")
             weights = self._mean(arm, visit) - self._mean(control, visit)
             if self.settings.effect == "change":
                 weights = weights - self._mean(arm, self.first) + self._mean(control, self.first)
-            self._put(record, weights, self.alternative)
+            effect = self._put(record, weights, self.alternative)
             if self.settings.relevant_d:
                 d = cohens_d(self.values[arm, visit], self.values[control, visit])
                 record.put_interval("d", d.value, (d.lower, d.upper))
         if visit == self.main and self.record.key.outcome == self.settings.outcomes[0]:
-            record.conclude(
-                effects.direction(
-                    record["estimate"], effects.planned_p(record, self.alternative), 0.05
-                )
-            )
+            self.run.findings.append(self._finding(record, effect))
+
+    def _finding(self, record: Record, effect: Estimate | None) -> Finding:
+        settings, measure = self.settings, measures.MEAN_DIFFERENCE
+        rule: Rule = NoDifference(settings.alpha, self.alternative)
+        for test in settings.non_inferiority:
+            rule, reason = Margin.of(settings, test, measure, self.alternative), record.reason
+            record = record.part("non_inferiority")
+            if effect:
+                effects.put_margin_test(record, effect, rule, test.levels((0.95,)))
+            else:
+                record.give_up(reason, "p")
+        sizes = {arm: self.analysed.get(arm, 0) for arm in (record.key.term, self.arms[0])}
+        return Finding(record=record, analysed=sizes, measure=measure, effect=effect, rule=rule)

@@ -4,18 +4,20 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
 
-from sapstats.spec.analysis import AnalysisSettings, Blinding
+from sapstats.spec.analysis import Blinding, Randomisation
 from sapstats.spec.fields import Names, Positive
+from sapstats.spec.rule import NonInferiority, RuleSettings
 
 
-class Settings(AnalysisSettings):
+class Settings(RuleSettings):
     kind: Literal["repeated"]
-    role: Literal["primary", "secondary", "sensitivity", "exploratory", "descriptive"] = "secondary"
     table: str
     outcomes: Annotated[Names, Field(min_length=1)]
     """Each gets its own model. Sentences are about the first."""
     visit: str = "visit"
-    """A category column, whose first level is the baseline."""
+    """A category column, whose levels are in the order of time."""
+    baseline_visit: str = ""
+    """By default, the column's first level."""
     visits: Names = ()
     """The visits to use; by default, all that have data."""
     main_visit: str = ""
@@ -39,13 +41,25 @@ class Settings(AnalysisSettings):
     def _main_visit_is_used(self) -> Self:
         if self.main_visit and self.visits and self.main_visit not in self.visits:
             raise ValueError("`main_visit` must be one of the `visits`.")
+        if len(self.non_inferiority) > 1 or any(
+            test.scale == "ratio" or test.time for test in self.non_inferiority
+        ):
+            raise ValueError("the margin is one difference at the main visit, with no `time`.")
         return self
+
+    def scale_of(self, test: NonInferiority) -> str:
+        return "difference"
+
+    def design_fault(self, design: Randomisation) -> str:
+        if design.cluster and self.method != "gee":
+            return (
+                f"`method: {self.method}` allows for participants, but not for their randomised "
+                "clusters. Use `method: gee`."
+            )
+        return ""
 
     def outcome_names(self) -> tuple[str, ...]:
         return self.outcomes
 
     def shown_blind(self, blinding: Blinding) -> dict[str, Any]:
         return {"outcomes": tuple(name for name in self.outcomes if name not in blinding.columns)}
-
-    def judged_blind(self) -> dict[str, Any]:
-        return {"alternative": "two-sided"}

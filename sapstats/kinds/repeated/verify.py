@@ -1,46 +1,85 @@
-"""Measurements over visits."""
+"""What R is asked of measurements over visits."""
 
 import pandas as pd
 
 from sapstats.analyses.study import Run
-from sapstats.kinds.repeated.analysis import VALUE, VISIT, alternative
+from sapstats.kinds.repeated.analysis import VALUE, alternative
 from sapstats.kinds.repeated.settings import Settings
-from sapstats.refit import tolerances
-from sapstats.refit.r_text import call
+from sapstats.kinds.repeated.visits import VISIT
+from sapstats.refit.comparison import margin_arguments
+from sapstats.refit.r_text import Code, call
 from sapstats.refit.script import DATA, MODEL, Script
-from sapstats.trial.trial import ARM, ID
+from sapstats.refit.tolerances import LINEAR, RANDOM_INTERCEPT, Method
+from sapstats.trial.cohort import ARM, ID
 
-_MODELS = {
-    "random_intercept": ("random_intercept", "id", tolerances.RANDOM_INTERCEPT),
-    "mmrm": ("mmrm", None, tolerances.MMRM),
-    "gee": ("gee_independence", "id", tolerances.GEE),
-}
+MMRM = Method("Unstructured covariance (gls)", 1e-3)
+GEE = Method("Estimating equations (geepack)")
 
 
 def write(script: Script, run: Run[Settings]) -> None:
-    settings, frame = run.settings, run.data_set
-    assert frame is not None
-    columns = list(dict.fromkeys([ID, ARM, VISIT, *settings.adjust]))
-    long = pd.concat(
-        frame[columns].assign(**{".outcome": name, VALUE: frame[name]}).dropna(subset=VALUE)
-        for name in settings.outcomes
-    )
-    script.assign(DATA, script.data(long))
-    terms = ["arm * visit", *(["baseline"] if settings.effect == "adjusted" else [])]
-    formula = script.formula("value", *terms, *script.columns(settings.adjust))
-    function, cluster, method = _MODELS[settings.method]
-    script.assign(MODEL, call(function, formula, cluster=cluster))
+    settings, baseline = run.settings, bool(run.drawn["baseline"])
+    used = {"listed": settings.visits, "named": settings.baseline_visit, "baseline": baseline}
+    script.assign(DATA, call("visits_used", script.data(_every_visit(run)), **used))
+    model, method = _model(script, run)
+    script.assign(MODEL, model)
     directions: dict[str, list[str]] = {}
     for name in settings.outcomes:
         directions.setdefault(alternative(run, name), []).append(name)
-    script.outcome("")
+    script.outcome(settings.outcomes[0])
+    given = {"effect": settings.effect, "fewest": settings.min_per_visit, "baseline": baseline}
     for direction, names in directions.items():
-        given = {
-            "effect": settings.effect,
-            "fewest": settings.min_per_visit,
-            "cohens_d": bool(settings.relevant_d),
-        }
-        code = call("over_visits", MODEL, DATA, names, alternative=direction, **given)
+        code = call(
+            "over_visits",
+            MODEL,
+            DATA,
+            names,
+            alternative=direction,
+            cohens_d=bool(settings.relevant_d),
+            **given,
+        )
         script.check("", method, code, names)
     for part in ("means", "within", "between"):
         script.claim(part, method, settings.outcomes)
+    side = alternative(run, settings.outcomes[0])
+    part, code = "between", call("decide", settings.alpha, side)
+    for test in settings.non_inferiority:
+        effect, margin = (
+            call("recorded", script.part(part)),
+            margin_arguments(settings, test, (0.95,), side),
+        )
+        part, code = (
+            "between.non_inferiority",
+            call("non_inferiority", effect, "estimate", **margin),
+        )
+    main = settings.main_visit or run.drawn["visits"][settings.outcomes[0]][-1]
+    script.check(part, method, call("filed_under", code, subgroup=f"visit={main}"))
+
+
+def _every_visit(run: Run[Settings]) -> pd.DataFrame:
+    """R picks the visits itself."""
+    trial, settings, rows = run.trial, run.settings, run.cohort.frame
+    names = [*settings.adjust, *filter(None, [trial.plan.randomisation.cluster])]
+    columns = {name: trial.covariate(rows, name, run.place) for name in names}
+    frame = rows[[ID, ARM]].assign(
+        **columns, **{VISIT: trial.factor(rows, settings.visit, run.place)}
+    )
+    return pd.concat(
+        frame.assign(**{".outcome": name, VALUE: rows[name].astype(float)}).dropna(subset=VALUE)
+        for name in settings.outcomes
+    )
+
+
+def _model(script: Script, run: Run[Settings]) -> tuple[Code, Method]:
+    settings = run.settings
+    terms = ["arm * visit", "baseline"] if settings.effect == "adjusted" else ["arm * visit"]
+    formula = script.formula("value", *terms, *script.columns(settings.adjust))
+    if cluster := run.trial.plan.randomisation.cluster:
+        # Under independence, a Gaussian GEE is least squares.
+        return call(
+            "least_squares", formula, cluster=script.column(cluster), small_sample=True
+        ), LINEAR
+    if settings.method == "mmrm":
+        return call("mmrm", formula), MMRM
+    if settings.method == "gee":
+        return call("gee_independence", formula, cluster="id"), GEE
+    return call("random_intercept", formula, cluster="id"), RANDOM_INTERCEPT

@@ -41,19 +41,13 @@ def recompute(formula: str, given: Mapping[str, float]) -> float:
             return events
         return events / (2 - given["survival_control"] - given["survival_treated"])
     if formula == "t_test_size":
-        return power.t_test_sample_size(
-            given["effect_size"], 1, power=given["power"], alpha=tail, sides=1
-        ).exact
+        return power.t_test_size(given["effect_size"], power=given["power"], alpha=tail)
     if formula == "t_test_power":
-        return power.t_test_power(given["per_arm"], given["effect_size"], 1, alpha=tail, sides=1)
+        return power.t_test_power(given["per_arm"], given["effect_size"], alpha=tail)
     risk = given["risk_control"]
     if formula == "proportions_margin_size":
         z = special.ndtri(1 - tail) + special.ndtri(given["power"])
         return float(2 * risk * (1 - risk) * (z / given["margin"]) ** 2)
     if formula == "proportions_size":
-        return power.proportions_sample_size(
-            given["risk_treated"], risk, power=given["power"], alpha=tail, sides=1
-        ).exact
-    return power.proportions_power(
-        given["per_arm"], given["risk_treated"], risk, alpha=tail, sides=1
-    )
+        return power.proportions_size(given["risk_treated"], risk, power=given["power"], alpha=tail)
+    return power.proportions_power(given["per_arm"], given["risk_treated"], risk, alpha=tail)

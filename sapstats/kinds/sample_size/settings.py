@@ -52,6 +52,8 @@ class Calculation(Model):
 
 
 class Settings(AnalysisSettings):
+    unused = ("table", "where")
+
     kind: Literal["sample_size"]
     calculations: dict[Name, Calculation] = Field(min_length=1)
 

@@ -11,7 +11,7 @@ from sapstats.analyses.populations import EXCLUDED, exclusions_between
 from sapstats.analyses.study import Run
 from sapstats.kinds.stepped_wedge.settings import Settings
 from sapstats.results.ledger import OVERALL, Record
-from sapstats.trial.trial import ARM, ID
+from sapstats.trial.cohort import ARM, ID
 from sapstats.trial.variables import as_factor
 
 CLUSTER, PERIOD, DATE, REASON = ".cluster", ".period", ".date", ".reason"

@@ -12,6 +12,8 @@ class Settings(AnalysisSettings):
         "In a stepped-wedge trial, control is followed for longer, which may reveal it."
     )
 
+    unused = ("table", "where")
+
     kind: Literal["stepped_wedge"]
     reveals_arm: bool = True
     cluster_table: str

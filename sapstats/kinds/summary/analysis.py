@@ -9,7 +9,7 @@ from sapstats.analyses.study import Run
 from sapstats.kinds.summary.settings import Settings
 from sapstats.methods.samples.proportions import clopper_pearson
 from sapstats.results.ledger import OVERALL, Record
-from sapstats.trial.trial import ARM
+from sapstats.trial.cohort import ARM
 from sapstats.trial.variables import MOST_LEVELS, is_measurement
 
 

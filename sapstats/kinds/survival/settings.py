@@ -4,13 +4,18 @@ from typing import Annotated, Literal, Self
 
 from pydantic import BeforeValidator, model_validator
 
-from sapstats.spec.analysis import ComparisonSettings, ModelSettings, NonInferiority
+from sapstats.spec import measures
+from sapstats.spec.analysis import Randomisation
+from sapstats.spec.comparison import ComparisonSettings, ModelSettings
 from sapstats.spec.fields import Names, Positive, listed
+from sapstats.spec.rule import NonInferiority
 
 Times = Annotated[tuple[Positive, ...], BeforeValidator(listed)]
 
 
 class CoxModel(ModelSettings):
+    essential = (*ModelSettings.essential, "censor_at", "fine_gray")
+
     strata: Names = ()
     censor_at: Positive | None = None
     """Ends follow-up for this model alone."""
@@ -23,6 +28,10 @@ class CoxModel(ModelSettings):
 
 
 class Settings(ComparisonSettings[CoxModel]):
+    unused = ("table",)
+    effect = measures.HAZARD_RATIO
+    usual_cluster_effect = "gamma"
+
     kind: Literal["survival"]
     endpoint: str
     benefit: Literal["lower", "higher"] | None = "lower"
@@ -50,6 +59,34 @@ class Settings(ComparisonSettings[CoxModel]):
         first = {model.strata: f"_{name}" for name, model in reversed(self.models.items())}
         return {"": ()} | {name: strata for strata, name in reversed(first.items()) if strata}
 
+    def horizon(self, model: CoxModel) -> float | None:
+        """When follow-up ends for a model."""
+        return model.censor_at or self.censor_at
+
+    @property
+    def horizons(self) -> list[float]:
+        """The times within which events are counted: the analysis's, and the main model's."""
+        return sorted({self.censor_at or 0, self.horizon(self.models[self.main]) or 0} - {0})
+
+    @property
+    def tests_main_model(self) -> bool:
+        """Whether each arm has a log-rank test in the design of the main model."""
+        return bool(self.if_not_proportional or self.models[self.main].cluster)
+
+    def measure(
+        self, model: CoxModel | None = None, margin: NonInferiority | None = None
+    ) -> measures.Measure:
+        if margin and margin.time:
+            return measures.SURVIVAL_DIFFERENCE
+        return measures.SUBDISTRIBUTION_RATIO if model and model.fine_gray else self.effect
+
+    def design_fault(self, design: Randomisation) -> str:
+        if design.cluster and self.restricted_mean:
+            return (
+                "the errors of a `restricted_mean` do not allow for randomised clusters. Remove it."
+            )
+        return super().design_fault(design)
+
     def scale_of(self, test: NonInferiority) -> str:
         return test.scale or ("difference" if test.time else "ratio")
 
@@ -63,7 +100,15 @@ class Settings(ComparisonSettings[CoxModel]):
     def _possible(self) -> Self:
         if self.main_landmark and self.main_landmark not in self.landmarks:
             raise ValueError("`main_landmark` must be one of the `landmarks`.")
+        if self.if_not_proportional and self.models[self.main].fine_gray:
+            raise ValueError(
+                "a Fine-Gray main model has no test of proportional hazards. Remove "
+                "`if_not_proportional`."
+            )
+        horizon = self.horizon(self.models[self.main])
         for test in self.non_inferiority:
+            if test.time and horizon and test.time > horizon:
+                raise ValueError("a margin's `time` lies after `censor_at`. Change one of them.")
             if (self.scale_of(test) == "difference") != bool(test.time):
                 raise ValueError("a margin has a `time` if, and only if, it is a difference.")
             if test.time and abs(test.margin) >= 1:

@@ -1,4 +1,4 @@
-"""One Kaplan-Meier curve."""
+"""What R is asked of one Kaplan-Meier curve."""
 
 from sapstats.analyses.study import Run
 from sapstats.kinds.waiting_time.settings import Settings

@@ -5,6 +5,7 @@ import numpy as np
 from sapstats.errors import NotEstimable
 from sapstats.figures.curves import Curve, CurvePlot
 from sapstats.figures.model import Figure
+from sapstats.kinds.waiting_time.analysis import unit_of
 from sapstats.kinds.waiting_time.settings import Settings
 from sapstats.report.blocks import Blocks, Text
 from sapstats.report.curves import rate_cell
@@ -34,17 +35,13 @@ class View(BaseView[Settings]):
         plot = CurvePlot(
             [curve],
             ticks,
-            f"{self.trial.naming(self.settings.time).label} ({self._unit})",
+            f"{self.trial.naming(self.settings.time).label} ({unit_of(self.run)})",
             f"{self.settings.waiting} (%)",
             decimal_mark=self.style.decimal_mark,
         )
         note = f"The band is the pointwise {self.style.ci(0.95)}, and ticks mark censoring."
         alt = f"Kaplan–Meier curve. {self.headline()}"
-        return Figure("", alt, plot.draw, [note], min_width=plot.min_width)
-
-    @property
-    def _unit(self) -> str:
-        return self.settings.unit or self.page.plan.time_unit
+        return Figure("", alt, plot.draw, [note, self.cluster_note()], min_width=plot.min_width)
 
     def headline(self) -> str:
         style, record = self.style, self.results
@@ -52,7 +49,7 @@ class View(BaseView[Settings]):
             return f"{self.title}: not estimable, since {record.reason}."
         median = "not reached"
         if "median" in record:
-            median = counted(style, round(record["median"], 1), self._unit)
+            median = counted(style, round(record["median"], 1), unit_of(self.run))
         if "median" in record and style.medians_with_quartiles:
             quartiles = (
                 style.exact(round(record[q], 1)) if q in record else "not reached"
@@ -61,7 +58,7 @@ class View(BaseView[Settings]):
             median += f" (IQR {style.interval(*quartiles)})"
         heights = [
             f"{rate_cell(self.page, record.at(time=time), 'surv', 0.95)} at "
-            + counted(style, time, self._unit)
+            + counted(style, time, unit_of(self.run))
             for time in self.settings.landmarks
         ]
         return sentences(

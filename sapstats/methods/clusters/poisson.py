@@ -24,8 +24,8 @@ from sapstats.methods.models.data import (
     require_choice,
     require_columns,
 )
-from sapstats.methods.models.design import Floats, Term
-from sapstats.methods.models.estimable import ALIASED, EMPTY_CELL, span_of
+from sapstats.methods.models.design import EMPTY_CELL, Floats, Term
+from sapstats.methods.models.estimable import ALIASED, span_of
 from sapstats.methods.models.maximise import Evaluation, maximise
 from sapstats.methods.regression.families import (
     POISSON,
@@ -134,7 +134,7 @@ def _ratio_is_zero(fit: RatioModel, weights: Floats) -> bool:
     It must if, apart from what the other rows identify, it is a positive sum of separated rows.
     """
     blocking = [obstacle for obstacle in fit.obstacles if obstacle.blocks(weights)]
-    if not blocking or not fit.n_separated or blocking[0].reason == ALIASED:
+    if not blocking or not fit.separated.any() or blocking[0].reason == ALIASED:
         return False
     from scipy import optimize
 

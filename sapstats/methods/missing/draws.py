@@ -4,9 +4,11 @@ Each draw is proper: it first draws the parameters, so that their uncertainty is
 """
 
 import math
+from dataclasses import dataclass
 from functools import cache
 
 import numpy as np
+from scipy import sparse
 
 from sapstats.methods.models.data import Positions
 from sapstats.methods.models.design import Floats
@@ -15,6 +17,10 @@ from sapstats.methods.models.maximise import Evaluation, maximise
 _LEAST_RESIDUAL_DF = 5
 # Prior SDs of log odds: per SD of a number or between levels, and for the intercept.
 _SLOPE_PRIOR, _INTERCEPT_PRIOR = 2.5, 10.0
+# Cluster variance over residual variance. The prior is flat in the root of the correlation, which
+# with few clusters is as cautious as the usual flat prior on their SD.
+_CORRELATIONS = ((np.arange(100) + 0.5) / 100) ** 2
+_RATIOS = _CORRELATIONS / (1 - _CORRELATIONS)
 
 
 def usable_columns(x: Floats) -> tuple[Positions, Positions, Positions]:
@@ -31,18 +37,65 @@ def usable_columns(x: Floats) -> tuple[Positions, Positions, Positions]:
     return candidates[:room], np.flatnonzero(~informative), candidates[room:]
 
 
-def draw_normal(x: Floats, y: Floats, wanted: Floats, rng: np.random.Generator) -> Floats:
-    _, drawn, sd = _draw_regression(x, y, rng)
-    return wanted @ drawn + sd * rng.standard_normal(len(wanted))
+@dataclass(frozen=True)
+class Means:
+    """Fitted means for the observed rows, and drawn means and a drawn SD for the rest."""
+
+    fitted: Floats
+    drawn: Floats
+    sd: float
 
 
-def draw_matched(
-    x: Floats, y: Floats, wanted: Floats, rng: np.random.Generator, donors: int
-) -> Floats:
+def draw_means(x: Floats, y: Floats, wanted: Floats, rng: np.random.Generator) -> Means:
+    """Least squares, with the coefficients and the SD drawn under the usual flat prior."""
+    root = np.linalg.inv(np.linalg.cholesky(x.T @ x)).T
+    estimates = root @ (root.T @ (x.T @ y))
+    residuals = y - x @ estimates
+    sd = math.sqrt(residuals @ residuals / rng.chisquare(len(y) - len(estimates)))
+    drawn = estimates + sd * root @ rng.standard_normal(len(estimates))
+    return Means(x @ estimates, wanted @ drawn, sd)
+
+
+def draw_clustered_means(
+    x: Floats,
+    y: Floats,
+    wanted: Floats,
+    clusters: tuple[Positions, Positions],
+    rng: np.random.Generator,
+) -> Means:
+    """The same with a random intercept. `clusters` are those of the observed and the wanted rows.
+
+    The ratio of the two variances is drawn first, from its restricted likelihood.
+    """
+    (seen, absent), table, centre = clusters, np.column_stack([x, y - y.mean()]), y.mean()
+    member = sparse.csr_array((np.ones(len(y)), (seen, np.arange(len(y)))))
+    member.resize((max(seen.max(), absent.max()) + 1, len(y)))
+    sizes, totals, df = member.sum(axis=1), member @ table, len(y) - x.shape[1]
+    shrinkage = _RATIOS[:, None] / (1 + np.outer(_RATIOS, sizes))
+    between = np.tensordot(shrinkage, totals[:, :, None] * totals[:, None, :], 1)
+    roots = np.linalg.cholesky(table.T @ table - between + 1e-10 * np.eye(table.shape[1]))
+    logs = np.log(np.diagonal(roots, axis1=1, axis2=2))
+    loglik = -np.log1p(np.outer(_RATIOS, sizes)).sum(axis=1) / 2 - logs[:, :-1].sum(axis=1)
+    chosen = np.argmax(loglik - df * logs[:, -1] + rng.gumbel(size=len(_RATIOS)))
+    root, shrink = roots[chosen], shrinkage[chosen]
+    sd = root[-1, -1] / math.sqrt(rng.chisquare(df))
+    estimates = np.linalg.solve(root[:-1, :-1].T, root[-1, :-1])
+    drawn = estimates + sd * np.linalg.solve(root[:-1, :-1].T, rng.standard_normal(x.shape[1]))
+    fitted, effects = (shrink * (totals @ np.append(-beta, 1)) for beta in (estimates, drawn))
+    effects += sd * np.sqrt(shrink) * rng.standard_normal(len(shrink))
+    return Means(
+        centre + x @ estimates + fitted[seen], centre + wanted @ drawn + effects[absent], sd
+    )
+
+
+def draw_normal(means: Means, rng: np.random.Generator) -> Floats:
+    return means.drawn + means.sd * rng.standard_normal(len(means.drawn))
+
+
+def draw_matched(means: Means, y: Floats, rng: np.random.Generator, donors: int) -> Floats:
     """The observed value of one of the donors whose fitted means are nearest the drawn mean."""
-    estimates, drawn, _ = _draw_regression(x, y, rng)
     unit = y.std() or 1.0
-    fitted, target = (x @ estimates / unit).round(9), wanted @ drawn / unit
+    fitted, target = (means.fitted / unit).round(9), means.drawn / unit
     order = np.argsort(fitted, kind="stable")
     fitted, donors = fitted[order], min(donors, len(y))
     # The window of nearest donors moves on once the target passes the midpoint of its two ends.
@@ -73,17 +126,6 @@ def draw_category(
     drawn = mode + np.linalg.solve(root.T, rng.standard_normal(size))
     log_odds = np.vstack([np.zeros(len(wanted)), drawn.reshape(-1, x.shape[1]) @ wanted.T])
     return levels[np.argmax(log_odds + rng.gumbel(size=log_odds.shape), axis=0)], mode
-
-
-def _draw_regression(
-    x: Floats, y: Floats, rng: np.random.Generator
-) -> tuple[Floats, Floats, float]:
-    """The least-squares estimates, and coefficients and an SD drawn under the usual flat prior."""
-    root = np.linalg.inv(np.linalg.cholesky(x.T @ x)).T
-    estimates = root @ (root.T @ (x.T @ y))
-    residuals = y - x @ estimates
-    sd = math.sqrt(residuals @ residuals / rng.chisquare(len(y) - len(estimates)))
-    return estimates, estimates + sd * root @ rng.standard_normal(len(estimates)), sd
 
 
 class _Multinomial:

@@ -1,4 +1,4 @@
-"""Multiple imputation by chained equations. statsmodels' version takes no categorical variable."""
+"""Multiple imputation by chained equations. statsmodels' takes no factors or clusters."""
 
 import math
 from collections.abc import Mapping, Sequence
@@ -10,7 +10,14 @@ import pandas as pd
 
 from sapstats.errors import InputError, NotEstimable, suggest
 from sapstats.methods.missing import draws
-from sapstats.methods.models.data import Flags, numbers, refuse, require_choice, require_columns
+from sapstats.methods.models.data import (
+    Flags,
+    Positions,
+    numbers,
+    refuse,
+    require_choice,
+    require_columns,
+)
 from sapstats.methods.models.design import Floats, is_number, variables_of
 
 Method = Literal["pmm", "normal", "logistic"]
@@ -48,15 +55,15 @@ def impute(
     rng: np.random.Generator,
     methods: Mapping[str, Method] | None = None,
     by: str | None = None,
-    where: pd.DataFrame | None = None,
+    cluster: str | None = None,
     cycles: int = 10,
     donors: int = 5,
 ) -> Imputations:
     """Fill each variable that `predictors` names from its own predictors, most important first.
 
     Numbers default to "pmm" (predictive mean matching); 0/1 variables and factors to "logistic".
-    With `by`, each group is imputed on its own. As in mice, a cell is imputed only where `where` is
-    true: one that is false stays missing, and as a predictor it counts as a state of its own.
+    With `by`, each group is imputed on its own. With a `cluster`, each model has a random
+    intercept and a yes/no variable is matched; a factor of more levels is imputed without it.
     Draws follow the order of the rows, so sort them by participant first.
     """
     methods = methods or {}
@@ -68,13 +75,15 @@ def impute(
             raise InputError(f"`{name}` is not being imputed. {suggest(name, predictors)}")
     names = variables_of(*predictors, *(tuple(used) for used in predictors.values()))
     require_columns(frame, [*names, *([] if by is None else [by])])
-    allowed = _allowed(frame, where)
     variables = {
-        name: _variable(frame[name], allowed.get(name), name in predictors, methods.get(name))
-        for name in names
+        name: _variable(frame[name], name in predictors, methods.get(name)) for name in names
     }
     wanted = {name: [p for p in used if p not in (name, by)] for name, used in predictors.items()}
-    groups = [_Group(label, rows, variables, wanted) for label, rows in _groups(frame, by).items()]
+    clusters = None if cluster is None else _cluster_codes(frame[cluster])
+    groups = [
+        _Group(label, rows, variables, wanted, clusters)
+        for label, rows in _groups(frame, by).items()
+    ]
     frames = []
     for stream in rng.spawn(m):
         values = {name: variables[name].values.copy() for name in predictors}
@@ -100,10 +109,8 @@ class _Variable:
     levels: pd.Index | None
 
 
-def _variable(
-    column: pd.Series, allowed: Flags | None, target: bool, method: str | None
-) -> _Variable:
-    fill = column.isna().to_numpy() & (True if allowed is None else allowed)
+def _variable(column: pd.Series, target: bool, method: str | None) -> _Variable:
+    fill = column.isna().to_numpy()
     if not target:
         refuse(column, fill, "A predictor with missing values must be imputed too, or left out.")
     if pd.api.types.is_datetime64_any_dtype(column):
@@ -121,14 +128,10 @@ def _variable(
     return _Variable(np.where(codes < 0, math.nan, codes), fill, method, levels)
 
 
-def _allowed(frame: pd.DataFrame, where: pd.DataFrame | None) -> dict[str, Flags]:
-    if where is None:
-        return {}
-    require_columns(frame, list(where.columns))
-    logical = all(pd.api.types.is_bool_dtype(dtype) for dtype in where.dtypes)
-    if not where.index.equals(frame.index) or not logical or where.isna().any(axis=None):
-        raise InputError("`where` needs true or false for every row, with the frame's index.")
-    return {name: where[name].to_numpy(dtype=bool) for name in where.columns}
+def _cluster_codes(column: pd.Series) -> Positions:
+    """Someone whose cluster is not known forms one alone."""
+    codes, levels = pd.factorize(column, sort=True)
+    return np.where(codes < 0, len(levels) + np.cumsum(codes < 0) - 1, codes)
 
 
 def _groups(frame: pd.DataFrame, by: str | None) -> dict[str | None, Flags]:
@@ -162,7 +165,6 @@ class _Coding:
         self.values, self.fill = variable.values[rows], variable.fill[rows]
         self.method, self.seen = variable.method, ~np.isnan(self.values)
         self.known = self.values[self.seen]
-        self.absent = ~self.seen & ~self.fill
         self.levels = None if variable.levels is None else np.unique(self.known)[1:]
         self.centre, self.unit = np.zeros(1), 1.0
         if len(self.known):
@@ -175,9 +177,7 @@ class _Coding:
         return np.asarray((raw - self.centre) / self.unit)
 
     def columns(self) -> Floats:
-        """Cells that stay missing sit at the centre, and get an indicator in a last column."""
-        coded = np.where(self.seen[:, None], self.encode(self.values), 0.0)
-        return np.column_stack([coded, self.absent]) if self.absent.any() else coded
+        return np.where(self.seen[:, None], self.encode(self.values), 0.0)
 
 
 class _Group:
@@ -189,8 +189,10 @@ class _Group:
         rows: Flags,
         variables: Mapping[str, _Variable],
         predictors: Mapping[str, Sequence[str]],
+        clusters: Positions | None,
     ) -> None:
         self.label, self.rows = label, rows
+        self.clusters = None if clusters is None else clusters[rows]
         self.omissions: dict[Omission, None] = {}
         self.codings = {name: _Coding(variable, rows) for name, variable in variables.items()}
         blocks = {name: coding.columns() for name, coding in self.codings.items()}
@@ -237,13 +239,20 @@ class _Group:
         coding, used = self.codings[name], self.models[name]
         predictors = matrix[:, used]
         x, wanted = predictors[coding.seen], predictors[coding.fill]
-        if coding.method == "logistic":
+        nominal = coding.levels is not None and len(coding.levels) > 1
+        if coding.method == "logistic" and (self.clusters is None or nominal):
             drawn, modes[name] = draws.draw_category(x, coding.known, wanted, rng, modes[name])
             return drawn
         kept, collinear, surplus = draws.usable_columns(x)
         for reason, left_out in ((COLLINEAR, collinear), (TOO_FEW, surplus)):
             for column in used[left_out]:
                 self.omissions[Omission(self.label, name, self.owners[column], reason)] = None
+        data = (x[:, kept], coding.known, wanted[:, kept])
+        if self.clusters is None:
+            means = draws.draw_means(*data, rng)
+        else:
+            clusters = (self.clusters[coding.seen], self.clusters[coding.fill])
+            means = draws.draw_clustered_means(*data, clusters, rng)
         if coding.method == "normal":
-            return draws.draw_normal(x[:, kept], coding.known, wanted[:, kept], rng)
-        return draws.draw_matched(x[:, kept], coding.known, wanted[:, kept], rng, donors)
+            return draws.draw_normal(means, rng)
+        return draws.draw_matched(means, coding.known, rng, donors)

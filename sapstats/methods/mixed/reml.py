@@ -13,9 +13,8 @@ import numpy as np
 from sapstats.errors import NotEstimable
 from sapstats.methods.models.data import ModelData
 from sapstats.methods.models.design import Floats
-from sapstats.methods.models.estimable import ALIASED, Model, Span, model_fields, span_of
+from sapstats.methods.models.estimable import ALIASED, Model, Span, model_fields, project, span_of
 from sapstats.methods.models.maximise import NO_CONVERGENCE, is_positive_definite
-from sapstats.methods.regression.linear import least_squares
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -50,7 +49,7 @@ class Standardised:
     @classmethod
     def of(cls, data: ModelData) -> "Standardised":
         span = span_of(data.design.matrix)
-        estimates, residuals = least_squares(span, data.y)
+        estimates, residuals = project(span, data.y)
         sd = float(residuals.std())
         return cls(span, estimates, sd, np.column_stack([span.columns, residuals / sd]))
 

@@ -8,8 +8,7 @@ import numpy as np
 from sapstats.errors import InputError, NotEstimable, suggest
 from sapstats.methods.estimate import Estimate
 from sapstats.methods.models.data import require_choice
-from sapstats.methods.models.design import Design, Floats
-from sapstats.methods.models.estimable import EMPTY_CELL
+from sapstats.methods.models.design import EMPTY_CELL, Design, Floats
 from sapstats.methods.models.regression import Regression
 
 Setting = Mapping[str, str | float]
@@ -19,19 +18,6 @@ Weighting = Literal["equal", "proportional"]
 def adjusted_mean(fit: Regression, at: Setting, weights: Weighting = "equal") -> Estimate:
     """The mean at the given levels, such as `{"arm": "Active", "visit": "Week 6"}`."""
     return fit.contrast(mean_weights(fit.design, at, weights))
-
-
-def adjusted_difference(
-    fit: Regression, at: Setting, against: Setting, weights: Weighting = "equal"
-) -> Estimate:
-    """The mean `at`, minus the mean with the levels in `against` put in their place."""
-    return fit.contrast(difference_weights(fit.design, at, against, weights))
-
-
-def difference_weights(
-    design: Design, at: Setting, against: Setting, weights: Weighting = "equal"
-) -> Floats:
-    return mean_weights(design, at, weights) - mean_weights(design, {**at, **against}, weights)
 
 
 def mean_weights(design: Design, at: Setting, weights: Weighting = "equal") -> Floats:

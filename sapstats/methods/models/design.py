@@ -9,6 +9,9 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from sapstats.errors import NotEstimable
+
+EMPTY_CELL = "a group in the comparison has no participants with complete data"
 Floats = NDArray[np.float64]
 
 # A column name, or a tuple of them for an interaction.
@@ -37,6 +40,20 @@ class Design:
     def for_frame(self, frame: pd.DataFrame) -> Floats:
         """The same columns for other rows, as predictions need."""
         return _matrix(frame, self.coefficients)
+
+    def difference(
+        self, variable: str, level: str, reference: str, within: Mapping[str, str] | None = None
+    ) -> Floats:
+        """The weights of one level against another, `within` levels that it interacts with."""
+        if not {level, reference} <= set(self.levels.get(variable, ())):
+            raise NotEstimable(EMPTY_CELL)
+
+        def row(value: str) -> Floats:
+            at = {**(within or {}), variable: value}
+            chosen = (tuple(map(at.get, c.variables)) == c.levels for c in self.coefficients)
+            return np.fromiter(chosen, float)
+
+        return row(level) - row(reference)
 
     def positions(self, term: Term) -> list[int]:
         return [i for i, c in enumerate(self.coefficients) if c.variables == variables_of(term)]

@@ -17,11 +17,10 @@ from scipy import special
 from sapstats.errors import NotEstimable
 from sapstats.methods.estimate import ChiSquared, Estimate
 from sapstats.methods.models.data import ModelData
-from sapstats.methods.models.design import Design, Floats, Term
+from sapstats.methods.models.design import EMPTY_CELL, Design, Floats, Term
 from sapstats.methods.models.regression import Regression
 
 ALIASED = "its effect cannot be told apart from that of other terms in the model"
-EMPTY_CELL = "a group in the comparison has no participants with complete data"
 
 
 @dataclass(frozen=True)
@@ -198,3 +197,16 @@ def _combined_df(dfs: Floats) -> float:
         return float(dfs.min())
     mean = np.sum(dfs / (dfs - 2))
     return float(2 * mean / (mean - len(dfs)))
+
+
+def project(span: Span, y: Floats) -> tuple[Floats, Floats]:
+    """An outcome's coordinates in a span, and its residuals, which must leave a variance."""
+    if len(y) <= span.rank:
+        raise NotEstimable("there are too few participants for the terms in the model")
+    estimates = np.linalg.solve(span.columns.T @ span.columns, span.columns.T @ y).astype(float)
+    residuals = y - span.columns @ estimates
+    if np.ptp(y) == 0:
+        raise NotEstimable("the outcome does not vary")
+    if residuals @ residuals <= 1e-22 * (y @ y):
+        raise NotEstimable("the terms in the model predict the outcome exactly")
+    return estimates, residuals

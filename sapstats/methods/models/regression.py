@@ -8,7 +8,7 @@ import numpy as np
 
 from sapstats.errors import NotEstimable
 from sapstats.methods.estimate import ChiSquared, Estimate
-from sapstats.methods.models.design import Design, Floats, Term
+from sapstats.methods.models.design import EMPTY_CELL, Design, Floats, Term
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -32,7 +32,7 @@ class Regression:
         for position in self.design.positions(variable):
             if self.design.coefficients[position].levels == (level,):
                 return self.contrast(np.eye(len(self.beta))[position])
-        raise NotEstimable("a group in the comparison has no participants with complete data")
+        raise NotEstimable(EMPTY_CELL)
 
     def contrast(self, weights: Floats) -> Estimate:
         used = self._identified(np.flatnonzero(weights).tolist())

@@ -1,7 +1,8 @@
 """Robust covariance, for independent rows or for clusters.
 
 Libraries report a robust error that is far too small when a group rests on a single cluster,
-whose residuals then sum to zero. Such contrasts are refused here.
+whose residuals then sum to zero. Such contrasts are refused here. statsmodels' HC3 is silently HC0
+outside least squares, and its Mancl and DeRouen errors need a GEE fit that is 25 times slower.
 """
 
 import math
@@ -36,14 +37,23 @@ def sandwich(
     if corrected:
         scores = _inflate(scores, q, clusters, unseen)
     influence = scores @ root.T
-    obstacles: list[Obstacle] = []
-    if unseen.size:
-        reason = f"a group in the comparison rests on a single {unit}"
-        share = math.sqrt(_MOST_UNSEEN_VARIANCE)
-        obstacles.append(Unknown(reason, (span.basis @ root).T, unseen, share))
     if np.sum(scores**2) < 1e-20 * (residuals @ residuals):
         raise NotEstimable(f"there is no variation between {unit}s to give a standard error")
-    return influence.T @ influence, obstacles
+    return influence.T @ influence, _resting_on_one(unit, span.basis @ root, unseen)
+
+
+def lone_clusters(span: Span, clusters: Clusters) -> list[Obstacle]:
+    """What no robust error can be given for, whatever the outcome."""
+    root = math.sqrt(len(span.columns))
+    unseen = _unseen_directions(span.columns / root, clusters)
+    return _resting_on_one("cluster", span.basis / root, unseen)
+
+
+def _resting_on_one(unit: str, basis: Floats, unseen: Floats) -> list[Obstacle]:
+    reason = f"a group in the comparison rests on a single {unit}"
+    return (
+        [Unknown(reason, basis.T, unseen, math.sqrt(_MOST_UNSEEN_VARIANCE))] if unseen.size else []
+    )
 
 
 def between_cluster_df(span: Span, clusters: Clusters) -> int:

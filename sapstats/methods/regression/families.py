@@ -1,19 +1,28 @@
-"""Outcome distributions with their canonical links, and the maximum of their likelihood."""
+"""Generalised linear models by statsmodels, on the rows and columns that have an estimate."""
 
+import warnings
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
-from functools import partial
 from typing import Any
 
 import numpy as np
 from scipy import special
 
 from sapstats.errors import NotEstimable
+from sapstats.methods.libraries import used
 from sapstats.methods.models.data import Clusters, Flags, ModelData, refuse
 from sapstats.methods.models.design import Floats
-from sapstats.methods.models.estimable import ALIASED, Model, Obstacle, Span, model_fields, span_of
-from sapstats.methods.models.maximise import Evaluation, maximise
-from sapstats.methods.regression.linear import least_squares
+from sapstats.methods.models.estimable import (
+    ALIASED,
+    Model,
+    Obstacle,
+    Span,
+    model_fields,
+    project,
+    span_of,
+)
+from sapstats.methods.models.maximise import NO_CONVERGENCE
 from sapstats.methods.regression.separation import (
     SEPARATED,
     near_separation,
@@ -28,20 +37,18 @@ _SUSPICIOUS_LOG_ODDS = 15
 
 @dataclass(frozen=True)
 class Family:
-    """Functions of the linear predictor: the cumulant and its first two derivatives."""
+    """The outcome's mean and variance, as functions of the canonical linear predictor."""
 
-    cumulant: Callable[[Floats], Floats]
     mean: Callable[[Floats], Floats]
     variance: Callable[[Floats], Floats]
 
 
 BINOMIAL = Family(
-    lambda eta: np.logaddexp(0, eta),
     special.expit,
     lambda eta: special.expit(eta) * special.expit(-eta),
 )
-POISSON = Family(np.exp, np.exp, np.exp)
-GAUSSIAN = Family(lambda eta: eta**2 / 2, lambda eta: eta, np.ones_like)
+POISSON = Family(np.exp, np.exp)
+GAUSSIAN = Family(lambda eta: eta, np.ones_like)
 FAMILIES = {"binomial": BINOMIAL, "poisson": POISSON, "gaussian": GAUSSIAN}
 
 
@@ -55,10 +62,6 @@ class RatioModel(Model):
     separated: Flags
     n_clusters: int | None
 
-    @property
-    def n_separated(self) -> int:
-        return int(self.separated.sum())
-
 
 @dataclass(frozen=True)
 class Maximum:
@@ -70,6 +73,8 @@ class Maximum:
     span: Span
     estimates: Floats
     obstacles: list[Obstacle]
+    # statsmodels' own results; a Gaussian fit is only a start for GEE, and has none.
+    results: Any = None
 
     @property
     def y(self) -> Floats:
@@ -120,11 +125,11 @@ def fit_independent(data: ModelData, family: Family) -> Maximum:
     whole = span_of(data.design.matrix)
     obstacles, separated = whole.obstacles(ALIASED), np.zeros(len(data.y), dtype=bool)
     if family is GAUSSIAN:
-        return Maximum(data, family, separated, whole, least_squares(whole, data.y)[0], obstacles)
+        return Maximum(data, family, separated, whole, project(whole, data.y)[0], obstacles)
     if family is POISSON:
         separated = separated_counts(whole.columns, data.y)
-    elif (estimates := _plainly_finite(whole, data)) is not None:
-        return Maximum(data, family, separated, whole, estimates, obstacles)
+    elif fit := _plainly_finite(whole, data):
+        return Maximum(data, family, separated, whole, fit.params, obstacles, fit)
     else:
         separated = separated_binary(whole.columns, data.y)
     if separated.all():
@@ -134,28 +139,28 @@ def fit_independent(data: ModelData, family: Family) -> Maximum:
     if separated.any():
         span = span_of(data.design.matrix[~separated], whole.scale)
         obstacles += span.obstacles(SEPARATED, reasons_by_variable(data.design, data.y, separated))
-    estimates = _climb(family, span, data.y[~separated], data.offset[~separated])
-    return Maximum(data, family, separated, span, estimates, obstacles)
+    fit = _fit(family, span, data.y[~separated], data.offset[~separated])
+    return Maximum(data, family, separated, span, fit.params, obstacles, fit)
 
 
-def likelihood(
-    family: Family, columns: Floats, y: Floats, offset: Floats, estimates: Floats
-) -> Evaluation:
-    """The log-likelihood without its constant."""
-    eta = columns @ estimates + offset
-    value = float(np.sum(y * eta - family.cumulant(eta)))
-    return value, columns.T @ (y - family.mean(eta)), columns.T * family.variance(eta) @ columns
+def _plainly_finite(span: Span, data: ModelData) -> Any:
+    with suppress(NotEstimable):
+        fit = _fit(BINOMIAL, span, data.y, data.offset, iterations=15)
+        if np.abs(span.columns @ fit.params).max() < _SUSPICIOUS_LOG_ODDS:
+            return fit
+    return None
 
 
-def _plainly_finite(span: Span, data: ModelData) -> Floats | None:
-    try:
-        estimates = _climb(BINOMIAL, span, data.y, data.offset, iterations=15)
-    except NotEstimable:
-        return None
-    return estimates if np.abs(span.columns @ estimates).max() < _SUSPICIOUS_LOG_ODDS else None
+def _fit(family: Family, span: Span, y: Floats, offset: Floats, iterations: int = 100) -> Any:
+    from statsmodels.genmod import families
+    from statsmodels.genmod.generalized_linear_model import GLM
 
-
-def _climb(family: Family, span: Span, y: Floats, offset: Floats, iterations: int = 100) -> Floats:
-    crude = np.log(y.sum() / (np.exp(offset).sum() if family is POISSON else np.sum(1 - y)))
-    start = crude * span.columns.mean(axis=0)
-    return maximise(partial(likelihood, family, span.columns, y, offset), start, iterations)
+    theirs = families.Binomial() if family is BINOMIAL else families.Poisson()
+    used("statsmodels", "logistic regression" if family is BINOMIAL else "Poisson regression")
+    # It only warns of separation and of a failure to converge, and both are checked here.
+    with warnings.catch_warnings(action="ignore"), suppress(ValueError):
+        model = GLM(y, span.columns, theirs, offset=offset, hasconst=True)
+        fit = model.fit(maxiter=iterations, tol_criterion="params", atol=1e-10)
+        if fit.converged:
+            return fit
+    raise NotEstimable(NO_CONVERGENCE)

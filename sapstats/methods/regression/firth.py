@@ -1,4 +1,4 @@
-"""Logistic regression with Firth's penalty, which keeps estimates finite under separation."""
+"""Logistic regression with Firth's penalty against separation, which statsmodels lacks."""
 
 import math
 from dataclasses import dataclass
@@ -10,7 +10,7 @@ from sapstats.methods.models.data import ModelData
 from sapstats.methods.models.design import Floats
 from sapstats.methods.models.estimable import ALIASED, Span, model_fields, span_of
 from sapstats.methods.models.maximise import Evaluation, is_positive_definite, maximise
-from sapstats.methods.regression.families import BINOMIAL, RatioModel, likelihood
+from sapstats.methods.regression.families import BINOMIAL, RatioModel
 
 
 @dataclass(frozen=True)
@@ -19,12 +19,13 @@ class _Penalised:
     y: Floats
 
     def __call__(self, estimates: Floats) -> Evaluation:
-        columns, no_offset = self.span.columns, np.zeros(len(self.y))
-        value, gradient, information = likelihood(BINOMIAL, columns, self.y, no_offset, estimates)
+        columns, information = self.span.columns, self.fisher_information(estimates)
+        eta = columns @ estimates
+        value = float(special.log_expit((2 * self.y - 1) * eta).sum())
+        gradient = columns.T @ (self.y - special.expit(eta))
         if not is_positive_definite(information):
             return -math.inf, gradient, information
         root = np.linalg.cholesky(information)
-        eta = columns @ estimates
         weight, tilt = BINOMIAL.variance(eta), 1 - 2 * special.expit(eta)
         q = np.linalg.solve(root, columns.T * np.sqrt(weight)).T
         leverage = np.sum(q**2, axis=1)
@@ -41,21 +42,13 @@ class _Penalised:
         return columns.T * BINOMIAL.variance(columns @ estimates) @ columns
 
 
-@dataclass(frozen=True, kw_only=True)
-class Firth(RatioModel):
-    """`loglik` has no penalty."""
-
-    loglik: float
-
-
-def fit_firth(data: ModelData) -> Firth:
+def fit_firth(data: ModelData) -> RatioModel:
     span = span_of(data.design.matrix)
     penalised = _Penalised(span, data.y)
     estimates = maximise(penalised, np.zeros(span.rank))
     covariance = np.linalg.inv(penalised.fisher_information(estimates)).astype(float)
-    return Firth(
+    return RatioModel(
         **model_fields(data, span, estimates, covariance, span.obstacles(ALIASED)),
         separated=np.zeros(len(data.y), dtype=bool),
         n_clusters=None,
-        loglik=float(special.log_expit((2 * data.y - 1) * (span.columns @ estimates)).sum()),
     )

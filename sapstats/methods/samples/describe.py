@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from sapstats.errors import InputError
+from sapstats.errors import InputError, NotEstimable
 from sapstats.methods.models.design import Floats
 
 
@@ -69,3 +69,14 @@ def _skewness(centred: Floats) -> float:
     n = len(centred)
     moment_ratio = np.mean(centred**3) / np.mean(centred**2) ** 1.5
     return float(moment_ratio * math.sqrt(n * (n - 1)) / (n - 2))
+
+
+def shapiro_wilk(values: ArrayLike) -> tuple[float, float]:
+    """SciPy's W and p value, which hold for 3 to 5,000 values."""
+    from scipy.stats import shapiro
+
+    present = observed(values)[0]
+    if not 3 <= len(present) <= 5000 or np.ptp(present) == 0:
+        raise NotEstimable("the Shapiro-Wilk test needs 3 to 5,000 values, not all equal")
+    w, p = shapiro((present - present.mean()) / np.ptp(present))
+    return float(w), float(p)

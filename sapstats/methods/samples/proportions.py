@@ -1,89 +1,102 @@
-"""Proportions, their comparison, and tests of a table of counts."""
+"""Proportions and their comparison, by statsmodels and SciPy."""
 
 import math
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy import special
 
 from sapstats.errors import InputError, NotEstimable
-from sapstats.methods.estimate import ChiSquared, Estimate, Interval
-from sapstats.methods.models.design import Floats
-from sapstats.methods.samples.exact_table import Counts, freeman_halton
-
-
-@dataclass(frozen=True)
-class Fisher:
-    """The two-sided p value and, for two by two, the conditional odds ratio of row 1 to row 2."""
-
-    p: float
-    odds_ratio: Interval | None
+from sapstats.methods.estimate import Estimate, Interval
+from sapstats.methods.libraries import used
 
 
 def clopper_pearson(x: int, n: int, level: float = 0.95) -> Interval:
+    from statsmodels.stats.proportion import proportion_confint
+
     _check(x, n)
-    tail = (1 - level) / 2
-    lower = special.betaincinv(x, n - x + 1, tail) if x > 0 else 0.0
-    upper = special.betaincinv(x + 1, n - x, 1 - tail) if x < n else 1.0
+    used("statsmodels", "intervals for proportions")
+    lower, upper = proportion_confint(x, n, 1 - level, "beta")
     return Interval(x / n, float(lower), float(upper))
 
 
-def wilson(x: int, n: int, level: float = 0.95) -> Interval:
-    _check(x, n)
-    z = float(special.ndtri((1 + level) / 2))
-    centre = (x + z**2 / 2) / (n + z**2)
-    half = z * math.sqrt(x * (n - x) / n + z**2 / 4) / (n + z**2)
-    return Interval(x / n, centre - half if x > 0 else 0.0, centre + half if x < n else 1.0)
+@dataclass(frozen=True)
+class TwoRisks:
+    """Events and participants in one group, and then in the reference."""
+
+    x1: int
+    n1: int
+    x0: int
+    n0: int
+
+    def __post_init__(self) -> None:
+        _check(self.x1, self.n1)
+        _check(self.x0, self.n0)
+
+    def difference(self) -> "Newcombe":
+        return Newcombe(self)
+
+    def log_ratio(self) -> Estimate:
+        """Nothing is added to an empty cell."""
+        x1, n1, x0, n0 = self.x1, self.n1, self.x0, self.n0
+        if x1 == 0 or x0 == 0:
+            raise NotEstimable("a group in the comparison has no events")
+        if x1 == n1 and x0 == n0:
+            raise NotEstimable("every participant had the event")
+        from statsmodels.stats.contingency_tables import Table2x2
+
+        used("statsmodels", "risk ratios")
+        table = Table2x2([[x1, n1 - x1], [x0, n0 - x0]], shift_zeros=False)
+        return Estimate(float(table.log_riskratio), float(table.log_riskratio_se))
 
 
-def newcombe(x1: int, n1: int, x0: int, n0: int, level: float = 0.95) -> Interval:
-    """The first proportion minus the second, by Newcombe's hybrid score method."""
-    first, second = wilson(x1, n1, level), wilson(x0, n0, level)
-    difference = first.value - second.value
-    below = math.hypot(first.value - first.lower, second.upper - second.value)
-    above = math.hypot(first.upper - first.value, second.value - second.lower)
-    return Interval(difference, difference - below, difference + above)
+@dataclass(frozen=True)
+class Newcombe:
+    """A difference in risk with Newcombe's hybrid score interval, and the tests that match it."""
+
+    risks: TwoRisks
+
+    @property
+    def value(self) -> float:
+        return self.risks.x1 / self.risks.n1 - self.risks.x0 / self.risks.n0
+
+    def interval(self, level: float = 0.95) -> tuple[float, float]:
+        from statsmodels.stats.proportion import confint_proportions_2indep
+
+        used("statsmodels", "intervals for proportions")
+        counts = vars(self.risks).values()
+        lower, upper = confint_proportions_2indep(*counts, method="newcomb", alpha=1 - level)
+        return float(lower), float(upper)
+
+    def p_below(self, null: float = 0.0) -> float:
+        level = self._level_reaching(null)
+        return (1 - math.copysign(level, null - self.value)) / 2
+
+    def p_above(self, null: float = 0.0) -> float:
+        level = self._level_reaching(null)
+        return (1 + math.copysign(level, null - self.value)) / 2
+
+    def _level_reaching(self, null: float) -> float:
+        """The confidence level at which the interval just reaches a value."""
+        from scipy.optimize import brentq
+
+        def overshoot(level: float) -> float:
+            lower, upper = self.interval(level)
+            return upper - null if self.value < null else null - lower
+
+        least, most = 1e-9, 1 - 1e-9
+        if overshoot(most) <= 0:
+            return most
+        return least if overshoot(least) >= 0 else brentq(overshoot, least, most, xtol=1e-15)
 
 
-def risk_ratio(x1: int, n1: int, x0: int, n0: int) -> Estimate:
-    """The logarithm of the first proportion over the second. Nothing is added to an empty cell."""
-    _check(x1, n1)
-    _check(x0, n0)
-    if x1 == 0 or x0 == 0:
-        raise NotEstimable("a group in the comparison has no events")
-    if x1 == n1 and x0 == n0:
-        raise NotEstimable("every participant had the event")
-    return Estimate(math.log(x1 / n1 * n0 / x0), math.sqrt(1 / x1 - 1 / n1 + 1 / x0 - 1 / n0))
+def fisher(table: ArrayLike) -> float:
+    """The two-sided p value of Fisher's exact test, for two groups and a yes/no outcome."""
+    from scipy.stats import contingency, fisher_exact
 
-
-def expected_counts(table: ArrayLike) -> Floats:
-    """Counts expected under independence, for the rows and columns that are not empty."""
-    counts = _occupied(table)
-    return np.asarray(np.outer(counts.sum(axis=1), counts.sum(axis=0)) / counts.sum())
-
-
-def chi_squared(table: ArrayLike, yates: bool = False) -> ChiSquared:
-    """Pearson's test. Empty rows and columns add no df; Yates's correction needs two by two."""
-    counts, expected = _occupied(table), expected_counts(table)
-    distance = np.abs(counts - expected)
-    if yates and counts.shape == (2, 2):
-        distance = np.maximum(distance - 0.5, 0)
-    rows, columns = counts.shape
-    return ChiSquared(float(np.sum(distance**2 / expected)), (rows - 1) * (columns - 1))
-
-
-def fisher(table: ArrayLike, level: float = 0.95) -> Fisher:
-    """Fisher's exact test: the total probability of tables no more likely than this one."""
-    counts = _occupied(table)
-    if counts.shape != (2, 2):
-        return Fisher(freeman_halton(counts), None)
-    from scipy import stats
-
-    ratio = stats.contingency.odds_ratio(counts)
-    lower, upper = ratio.confidence_interval(level)
-    limits = Interval(float(ratio.statistic), float(lower), float(upper))
-    return Fisher(float(stats.fisher_exact(counts).pvalue), limits)
+    if not all(margin.all() for margin in contingency.margins(np.asarray(table))):
+        raise NotEstimable("all participants fall in one group or one category")
+    return float(fisher_exact(table).pvalue)
 
 
 def _check(x: int, n: int) -> None:
@@ -91,13 +104,3 @@ def _check(x: int, n: int) -> None:
         raise InputError(f"{x} out of {n} is not a proportion. Give whole counts, events first.")
     if n == 0:
         raise NotEstimable("a group has no participants with data")
-
-
-def _occupied(table: ArrayLike) -> Counts:
-    counts = np.asarray(table, dtype=float)
-    if counts.ndim != 2 or not np.all((counts >= 0) & (counts % 1 == 0)):
-        raise InputError("A table needs rows and columns of whole counts, none negative.")
-    counts = counts[np.ix_(counts.any(axis=1), counts.any(axis=0))]
-    if min(counts.shape) < 2:
-        raise NotEstimable("all participants fall in one group or one category")
-    return counts.astype(np.int64)

@@ -6,24 +6,25 @@ from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
-from scipy import special
 
 from sapstats.errors import InputError, NotEstimable
 from sapstats.methods.estimate import Interval
+from sapstats.methods.libraries import used
 from sapstats.methods.models.data import numbers, refuse, require_columns
 
 
 def poisson_rate(events: int, person_time: float, level: float = 0.95) -> Interval:
-    """Events per unit of person-time, with Garwood's exact limits."""
+    """Events per unit of person-time, with Garwood's exact limits from statsmodels."""
+    from statsmodels.stats.rates import confint_poisson
+
     if not (events >= 0 and events % 1 == 0 and 0 <= person_time < math.inf):
         fault = f"{events} events in a time of {person_time} is not a rate."
         raise InputError(f"{fault} Give a whole count and a time, neither negative.")
     if person_time == 0:
         raise NotEstimable("there is no time at risk")
-    tail = (1 - level) / 2
-    lower = float(special.gammaincinv(events, tail)) if events else 0.0
-    upper = float(special.gammaincinv(events + 1, 1 - tail))
-    return Interval(events / person_time, lower / person_time, upper / person_time)
+    used("statsmodels", "intervals for rates")
+    lower, upper = confint_poisson(events, person_time, "exact-c", 1 - level)
+    return Interval(events / person_time, float(lower), float(upper))
 
 
 def split_person_time(

@@ -18,6 +18,7 @@ from sapstats.methods.models.design import Design, Floats, Term, build_design, v
 from sapstats.methods.models.regression import Regression
 from sapstats.methods.survival.cox_solver import Solution, solve
 from sapstats.methods.survival.follow_up import (
+    Integers,
     checked_follow_up,
     complete_rows,
     level_codes,
@@ -46,8 +47,12 @@ class CoxFit(HazardRegression):
     """
 
     naive_covariance: Floats
-    clusters: int | None
+    cluster_codes: Integers | None
     firth: bool
+
+    @property
+    def clusters(self) -> int | None:
+        return None if self.cluster_codes is None else int(self.cluster_codes.max()) + 1
 
     @property
     def rank(self) -> int:
@@ -90,19 +95,19 @@ def fit_cox(
     design = build_design(rows, terms, intercept=False)
     solution = solve(sets, design.matrix, firth=firth)
     naive = covariance = solution.covariance
-    clusters = None
+    codes = None
     if cluster is not None:
         codes, names = level_codes(rows[cluster])
-        if (clusters := len(names)) < 2:
+        if len(names) < 2:
             raise NotEstimable("robust errors need at least two clusters")
         residuals = solution.likelihood.score_residuals(solution.columns)
-        influence = sum_by(codes, residuals, clusters) @ naive
+        influence = sum_by(codes, residuals, len(names)) @ naive
         covariance = influence.T @ influence
     return CoxFit(
         **regression_fields(frame, rows, design, solution, covariance),
         ties=ties,
         naive_covariance=_design_covariance(solution, naive),
-        clusters=clusters,
+        cluster_codes=codes,
         firth=firth,
     )
 

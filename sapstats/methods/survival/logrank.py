@@ -3,6 +3,7 @@
 lifelines accepts strata and ignores them; statsmodels gives no observed and expected counts.
 """
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
@@ -10,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from sapstats.errors import NotEstimable
-from sapstats.methods.estimate import ChiSquared
+from sapstats.methods.estimate import ChiSquared, Estimate
 from sapstats.methods.models.design import Floats
 from sapstats.methods.survival.follow_up import (
     checked_follow_up,
@@ -20,6 +21,7 @@ from sapstats.methods.survival.follow_up import (
     ratio,
     stratum_codes,
 )
+from sapstats.methods.survival.partial_likelihood import PartialLikelihood, RiskSets, Ties, sum_by
 
 
 @dataclass(frozen=True)
@@ -32,11 +34,24 @@ class LogRank:
     n: int
     n_incomplete: int
 
+    def against_other(self, group: str) -> Estimate:
+        """Of two groups: the test as a normal deviate, positive if this one had the more events."""
+        excess = self.observed[group] - self.expected[group]
+        return Estimate(math.copysign(math.sqrt(self.test.chisq), excess), 1.0)
+
 
 def logrank(
-    frame: pd.DataFrame, *, time: str, event: str, group: str, strata: Sequence[str] = ()
+    frame: pd.DataFrame,
+    *,
+    time: str,
+    event: str,
+    group: str,
+    strata: Sequence[str] = (),
+    cluster: str | None = None,
+    ties: Ties = "efron",
 ) -> LogRank:
-    rows = complete_rows(frame, [time, event, group, *strata])
+    """With a cluster it is the robust score test of a Cox model, which `ties` is for."""
+    rows = complete_rows(frame, [time, event, group, cluster, *strata])
     times, status = checked_follow_up(rows[time], rows[event])
     groups, levels = level_codes(rows[group])
     stratum = stratum_codes(rows, strata)
@@ -54,8 +69,14 @@ def logrank(
         expected += events @ share
         variance += np.diag(hypergeometric @ share) - (share.T * hypergeometric) @ share
     observed = np.bincount(groups[status == 1], minlength=len(levels))
+    score = observed - expected
+    if cluster is not None:
+        null = PartialLikelihood(RiskSets(times, status, stratum, ties, None), np.zeros(len(rows)))
+        codes, names = level_codes(rows[cluster])
+        scores = sum_by(codes, null.score_residuals(np.eye(len(levels))[groups]), len(names))
+        score, variance = scores.sum(axis=0), scores.T @ scores
     return LogRank(
-        test=compare_groups(observed - expected, variance),
+        test=compare_groups(score, variance),
         observed=dict(zip(levels, observed.tolist(), strict=True)),
         expected=dict(zip(levels, expected.tolist(), strict=True)),
         n=len(rows),

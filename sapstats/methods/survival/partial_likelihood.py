@@ -165,9 +165,12 @@ class PartialLikelihood:
 
     def score_residuals(self, x: Floats) -> Floats:
         """Each row's part of the score."""
-        means, events = self.means(x), self.sets.event_rows
-        residuals = self.share_out(means) - _scale_rows(x, self.expected)
-        residuals[events] += x[events] - self._tie_averaged(means)
+        return _scale_rows(x, self.sets.status - self.expected) - self.martingale(self.means(x))
+
+    def martingale(self, per_event: Floats) -> Floats:
+        """For each row, `per_event` at its own event, less what is expected of that."""
+        residuals = -self.share_out(per_event)
+        residuals[self.sets.event_rows] += self._tie_averaged(per_event)
         return residuals
 
     def _tie_averaged(self, per_event: Floats) -> Floats:

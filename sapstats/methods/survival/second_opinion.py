@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from sapstats.errors import NotEstimable
+from sapstats.methods.libraries import used
 from sapstats.methods.models.design import Floats, Term, build_design, is_number, variables_of
 from sapstats.methods.survival.cox import CoxFit
 from sapstats.methods.survival.follow_up import complete_rows, stratum_codes
@@ -77,6 +78,7 @@ def _refit(data: pd.DataFrame) -> Floats:
     """A row of coefficients and a row of standard errors."""
     from lifelines import CoxPHFitter
 
+    used("lifelines", "second opinion on Cox models")
     strata = ["stratum"] if "stratum" in data else None
     with warnings.catch_warnings(record=True) as caught, np.errstate(all="ignore"):
         warnings.simplefilter("always")

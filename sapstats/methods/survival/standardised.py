@@ -36,12 +36,6 @@ class _Average:
         )
 
 
-def standardised_survival(
-    fit: CoxFit | FrailtyFit, variable: str, level: str, horizon: float
-) -> Estimate:
-    return _estimate(fit, _average(fit, variable, level, horizon), horizon)
-
-
 def standardised_difference(
     fit: CoxFit | FrailtyFit, variable: str, level: str, reference: str, horizon: float
 ) -> Estimate:
@@ -84,10 +78,14 @@ def _estimate(fit: CoxFit | FrailtyFit, average: _Average, horizon: float) -> Es
     if isinstance(fit, FrailtyFit):
         gradient = np.append(gradient, sum_by(fit.cluster_codes, by_row, fit.clusters))
         covariance = fit.joint_covariance
-    elif fit.clusters is None:
+    elif fit.cluster_codes is None:
         covariance = solution.covariance
     else:
-        raise NotEstimable("standardised survival has no cluster-robust error; use a frailty model")
+        # Each row's influence, through the coefficients and through the baseline hazard.
+        influence = likelihood.score_residuals(solution.columns) @ solution.covariance @ gradient
+        influence += likelihood.martingale(by_event)
+        by_cluster = np.bincount(fit.cluster_codes, influence)
+        return Estimate(average.value, math.sqrt(by_cluster @ by_cluster))
     return Estimate(
         average.value, math.sqrt(by_event @ by_event + gradient @ covariance @ gradient)
     )

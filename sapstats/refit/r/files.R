@@ -1,4 +1,5 @@
-PLACE <- list2env(list(part = "", outcome = "", subgroup = "", lines = list()))
+PLACE <- list2env(list(part = "", outcome = "", subgroup = "", lines = list(), values = new.env(),
+                       pending = list()))
 
 # Stops with status 3 if a package is absent, and moves to the folder of this script.
 start_up <- function(packages) {
@@ -26,6 +27,9 @@ read_data <- function(name) {
     if (column == "id") own <- unique(d$id)
     d[[column]] <- if (length(own)) factor(d[[column]], own) else as.numeric(d[[column]])
   }
+  # A time that went through another unit must not end a hair past a landmark or a horizon.
+  hair <- if (is.null(d[["time"]])) NULL else which(abs(d$time / round(d$time, 6) - 1) < 1e-12)
+  if (length(hair)) d$time[hair] <- round(d$time[hair], 6)
   d
 }
 
@@ -35,6 +39,9 @@ plan_name <- function(column) if (column %in% names(RENAMED)) RENAMED[[column]] 
 # Adds named values to R's results, keyed as in results.csv.
 put <- function(values, term = "", time = NA, level = "") {
   if (is.numeric(level)) level <- sprintf("%.10g", level)
+  if (level[1] == "") {
+    list2env(setNames(as.list(values), key_of(names(values), term, time)), PLACE$values)
+  }
   number <- function(x) ifelse(is.finite(x), sprintf("%.17g", as.numeric(x)), "")
   PLACE$lines[[length(PLACE$lines) + 1]] <- sprintf(
     '"%s","%s","%s","%s",%s,"%s",%s,%s', PLACE$part, PLACE$outcome, PLACE$subgroup,
@@ -65,6 +72,7 @@ check <- function(part, code) filed_under(code, part = part, outcome = OUTCOME)
 part_named <- function(name) paste0(PLACE$part, ".", name)
 
 write_results <- function() {
+  for (own in PLACE$pending) do.call(filed_under, c(quote(conclude_pending(own)), own$place))
   heads <- "analysis,outcome,subgroup,term,time,level,statistic,value"
   writeLines(c(heads, unlist(PLACE$lines)), "r_results.csv")
 }
@@ -72,37 +80,32 @@ write_results <- function() {
 # Each arm's rows, then everyone's.
 by_arm <- function(d, all = "Overall") c(split(d, d$arm), setNames(list(d), all))
 
-put_interval <- function(name, value, limits, level, term, time = NA) {
-  prefix <- if (name %in% c("estimate", "surv", "cif")) "" else paste0(name, "_")
-  put(setNames(value, name), term, time)
-  put(setNames(limits, paste0(prefix, c("lower", "upper"))), term, time, level)
+# Row numbers or labels drawn at random by sapstats, a draw to a line.
+read_draws <- function(name) {
+  lines <- readLines(file.path("data", paste0(name, ".csv")))
+  do.call(rbind, lapply(strsplit(lines, ",", fixed = TRUE), as.integer))
 }
 
-put_chisq <- function(chisq, df, term, name = "chisq") {
-  if (df < 1) stop("there is nothing to compare")
-  put(setNames(c(chisq, df, pchisq(chisq, df, lower.tail = FALSE)), c(name, "df", "p")), term)
+key_of <- function(statistic, term, time = NA, part = PLACE$part) {
+  paste(part, PLACE$outcome, PLACE$subgroup, term, time, statistic, sep = "\t")
 }
 
-# An estimate is a list of value, se and df. Ratios are held as logarithms.
-estimate_of <- function(value, se, df = Inf) list(value = c(value), se = c(se), df = c(df))
+# A value that R has already found, or NA.
+found_at <- function(...) as.numeric(get0(key_of(...), PLACE$values, ifnotfound = NA))
 
-is_ratio <- function(measure) measure %in% c("hr", "or", "rr", "risk_ratio")
-
-put_limits <- function(e, measure, levels, term, time = NA) {
-  back <- if (is_ratio(measure)) exp else identity
-  put(c(se = e$se), term, time)
-  for (level in levels) {
-    limits <- e$value + c(-1, 1) * qt((1 + level) / 2, e$df) * e$se
-    put_interval(measure, back(e$value), back(limits), level, term, time)
-  }
+# Runs code and drops what it puts, which `found_at` can still read from the part "aside".
+aside <- function(code) {
+  lines <- PLACE$lines
+  on.exit(PLACE$lines <- lines)
+  filed_under(code, part = "aside")
 }
 
-put_effect <- function(e, measure, levels, term, time = NA, alternative = "two-sided") {
-  if (!isTRUE(e$se > 0)) stop("there is no standard error")
-  z <- e$value / e$se
-  put(c(estimate = e$value, df = e$df, p = 2 * pt(-abs(z), e$df)), term, time)
-  if (alternative != "two-sided") {
-    put(c(p_one_sided = pt(z, e$df, lower.tail = alternative == "lower")), term, time)
-  }
-  put_limits(e, measure, levels, term, time)
+# The population, less those whom the plan's `where` does not pick.
+picked <- function(people) people[people$picked == 1, ]
+
+# A row for each of these people. Someone whom the data lack has nothing but an arm.
+everyone_in <- function(people, d) {
+  d <- d[match(people$id, d$id), ]
+  d[c("id", "arm")] <- people[c("id", "arm")]
+  d
 }

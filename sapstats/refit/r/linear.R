@@ -52,55 +52,6 @@ least_squares <- function(formula, errors = "model", cluster = NULL, small_sampl
   })
 }
 
-# Numbers are held at their means. Factors count in proportion, or with equal weight for each level.
-adjusted_means <- function(fitted, weights, level) {
-  fit <- only_fit(fitted)
-  for (arm in levels(fit$d$arm)) attempt(term = arm, {
-    L <- colMeans(design_at(fit, arm = arm))
-    labels <- term_names(fit$formula)
-    for (label in if (weights == "equal") setdiff(labels, "arm")) {
-      count <- nlevels(fit$d[[label]])
-      if (count) L[attr(fit$X, "assign") == match(label, labels)] <- 1 / count
-    }
-    put_limits(contrast(fit, L), "estimate", level, arm)
-  })
-}
-
-# Shapiro and Wilk's test, and Koenker's form of Breusch and Pagan's.
-residual_checks <- function(fitted) {
-  fit <- only_fit(fitted)
-  put(c(sigma = fit$sigma))
-  attempt({
-    test <- shapiro.test(fit$residuals)
-    put(c(w = test$statistic[[1]], p = test$p.value), "shapiro_wilk")
-  })
-  squares <- fit$residuals^2
-  if (diff(range(squares)) <= 1e-10 * max(squares)) stop("the spread does not vary")
-  explained <- summary(lm(squares ~ columns_of(fit)))$r.squared
-  put_chisq(length(squares) * explained, length(fit$kept) - 1, "breusch_pagan")
-}
-
-# Row numbers or labels drawn at random by sapstats, a draw to a line.
-read_draws <- function(name) {
-  lines <- readLines(file.path("data", paste0(name, ".csv")))
-  do.call(rbind, lapply(strsplit(lines, ",", fixed = TRUE), as.integer))
-}
-
-# Percentile limits. Each resample holds row numbers of the complete cases.
-bootstrap_limits <- function(fitted, resamples, level) {
-  fit <- only_fit(fitted)
-  for (arm in ARMS[-1]) attempt(term = arm, {
-    value <- against_control(fit, arm)$value
-    # In the last place, the arm is what lm leaves out if it is aliased.
-    own <- which(colSums(design_at(fit, arm = arm) != design_at(fit, arm = ARMS[1])) > 0)
-    X <- cbind(fit$X[, -own, drop = FALSE], fit$X[, own])
-    values <- apply(resamples, 1, function(rows) coef(lm.fit(X[rows, ], fit$y[rows]))[ncol(X)])
-    if (mean(is.na(values)) > 0.05) stop("too many resamples failed")
-    limits <- quantile(values, c(1 - level, 1 + level) / 2, type = 6, na.rm = TRUE)
-    put_interval("estimate", value, limits, level, arm)
-  })
-}
-
 # Satterthwaite's degrees of freedom, from the observed information of the restricted likelihood.
 # `whiten(variances, A)` decorrelates the rows of A, and gives the log determinant of their
 # covariance.
@@ -158,53 +109,5 @@ random_intercept <- function(formula, cluster) {
     list(b = unname(lme4::fixef(fit)), V = sigma(fit)^2 * chol2inv(lme4::getME(fit, "RX")),
          df = satterthwaite(design, whiten, variances, steps),
          variances = c(var_intercept = variances[2], icc = variances[2] / sum(variances)))
-  })
-}
-
-# One unstructured covariance over the visits, by REML.
-mmrm <- function(formula) {
-  model_of(formula, measure = "estimate", needs = c("id", "visit"), test = "f",
-           prepare = function(d) d[order(d$id, d$visit), ], function(design) {
-    k <- nlevels(design$d$visit)
-    if (k == 1) return(call_lm(design))
-    d <- data.frame(y = design$y, id = design$d$id, visit = design$d$visit,
-                    position = as.integer(design$d$visit))
-    d$X <- columns_of(design)
-    control <- nlme::glsControl(tolerance = 1e-10, msTol = 1e-12, msMaxIter = 1000, apVar = FALSE)
-    fit <- nlme::gls(y ~ 0 + X, d, nlme::corSymm(form = ~ position | id),
-                     nlme::varIdent(form = ~ 1 | visit), method = "REML", control = control)
-    G <- diag(k)
-    G[lower.tri(G)] <- coef(fit$modelStruct$corStruct, unconstrained = FALSE)
-    ratios <- coef(fit$modelStruct$varStruct, unconstrained = FALSE, allCoef = TRUE)
-    sd <- fit$sigma * ratios[levels(d$visit)]
-    G <- (G + t(G) - diag(k)) * outer(sd, sd)
-    free <- upper.tri(G, diag = TRUE)
-    patterns <- split(seq_len(nrow(d)), ave(2^d$position, d$id, FUN = sum))
-    whiten <- function(v, A) {
-      G[free] <- v
-      log_det <- 0
-      for (rows in patterns) {
-        seen <- unique(d$position[rows])
-        R <- chol(G[seen, seen])
-        A[rows, ] <- backsolve(R, matrix(A[rows, ], length(seen)), transpose = TRUE)
-        log_det <- log_det + 2 * sum(log(diag(R))) * length(rows) / length(seen)
-      }
-      list(A = A, log_det = log_det)
-    }
-    steps <- outer(sd, sd)[free] * min(eigen(cov2cor(G))$values) / 100
-    list(b = unname(coef(fit)), V = unname(vcov(fit)),
-         df = satterthwaite(design, whiten, G[free], steps))
-  })
-}
-
-gee_independence <- function(formula, cluster) {
-  model_of(formula, measure = "estimate", needs = cluster, test = "f",
-           prepare = function(d) d[order(d[[cluster]]), ], function(design) {
-    X <- columns_of(design)
-    group <- design$d[[cluster]]
-    found <- robust_errors(X, call_lm(design)$residuals, group, FALSE)
-    fit <- geepack::geese.fit(X, design$y, as.integer(group), corstr = "independence",
-                              control = geepack::geese.control(epsilon = 1e-12))
-    modifyList(found, list(b = unname(fit$beta), V = fit$vbeta, df = Inf))
   })
 }

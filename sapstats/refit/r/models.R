@@ -1,3 +1,8 @@
+stratum_of <- function(d, strata) {
+  if (is.null(strata)) return(rep(1L, nrow(d)))
+  as.integer(interaction(lapply(d[strata], function(x) match(x, unique(x))), drop = TRUE))
+}
+
 # A model is a formula with a way to fit it. `fitter(design)` returns the coefficients b of the
 # design's independent columns, their covariance V, and df: a number, or a function of a contrast.
 model_of <- function(formula, fitter, measure, needs = NULL, test = "wald", prepare = identity) {
@@ -43,20 +48,25 @@ identified <- function(X) {
 
 columns_of <- function(design) design$X[, design$kept, drop = FALSE]
 
-fit_one <- function(model, d, formula = model$formula) {
+# `unpooled` has the same rows as they were before any levels were pooled.
+fit_one <- function(model, d, formula = model$formula, unpooled = d) {
   design <- design_of(formula, d)
   found <- model$fitter(design)
   design[names(found)] <- found
   design$model <- model
+  if (!is.null(model$guard)) design$guard <- guard_of(model$guard, formula, unpooled)
   design
 }
 
 # Fits to the complete cases, or to each imputed data set. A failure is kept until a fit is used.
-refit <- function(model, d) {
-  sets <- lapply(if ("imputation" %in% names(d)) split(d, d$imputation) else list(d),
-                 function(set) complete_rows(model, set))
-  fits <- tryCatch(suppressWarnings(lapply(sets, function(set) fit_one(model, set))),
-                   error = identity)
+refit <- function(model, d, unpooled = d) {
+  sets_of <- function(d) {
+    lapply(if ("imputation" %in% names(d)) split(d, d$imputation) else list(d),
+           function(set) complete_rows(model, set))
+  }
+  sets <- sets_of(d)
+  fit <- function(set, before) fit_one(model, set, unpooled = before)
+  fits <- tryCatch(suppressWarnings(Map(fit, sets, sets_of(unpooled))), error = identity)
   list(model = model, sets = sets,
        fits = function() if (inherits(fits, "error")) stop(fits) else fits)
 }
@@ -94,8 +104,14 @@ design_at <- function(fit, ...) {
   model.matrix(delete.response(terms(fit$formula)), d)
 }
 
-against_control <- function(fit, arm) {
-  contrast(fit, colMeans(design_at(fit, arm = arm) - design_at(fit, arm = ARMS[1])))
+# An arm against control, at any levels given of what it interacts with.
+against_control <- function(fit, arm, ...) {
+  weights <- function(design) {
+    colMeans(design_at(design, arm = arm, ...) - design_at(design, arm = ARMS[1], ...))
+  }
+  why <- if (is.null(fit$guard)) "" else objection(fit$guard, weights(fit$guard))
+  if (why != "") stop(why)
+  contrast(fit, weights(fit))
 }
 
 # Rubin's rules, with Barnard and Rubin's degrees of freedom.
@@ -130,8 +146,9 @@ put_effects <- function(fitted, levels, alternative = "two-sided") {
 }
 
 # Each arm against control, the test over all arms, and the variance between clusters.
-arm_effects <- function(fitted, levels, alternative = "two-sided") {
+arm_effects <- function(fitted, everyone, levels, alternative = "two-sided") {
   put_sizes(fitted)
+  put(c(n_incomplete = nrow(everyone) - nrow(fitted$sets[[1]])), "model")
   put_effects(fitted, levels, alternative)
   if (length(fitted$sets) > 1) return()
   fit <- only_fit(fitted)
@@ -142,6 +159,11 @@ arm_effects <- function(fitted, levels, alternative = "two-sided") {
 # The test that all of a term's coefficients are zero: likelihood ratio, Wald or F.
 joint_test <- function(fit, label, term) {
   labels <- term_names(fit$formula)
+  if (!is.null(fit$guard)) {
+    own <- attr(fit$guard$X, "assign") %in% match(label, term_names(fit$guard$formula))
+    why <- vapply(which(own), function(j) objection(fit$guard, as.numeric(seq_along(own) == j)), "")
+    if ("too few clusters" %in% why) stop("a group rests on too few clusters")
+  }
   if (fit$model$test == "lr" && !isTRUE(fit$firth)) {
     reduced <- fit_one(fit$model, fit$d, with_terms(fit$formula, setdiff(labels, label)))
     chisq <- max(2 * (fit$loglik - reduced$loglik), 0)
@@ -173,68 +195,10 @@ test_contrasts <- function(fit, L, term) {
       term)
 }
 
-# The one-sided test against a margin. `better` is the direction of benefit on its scale.
-non_inferiority <- function(fitted, margin, better, levels, measure = fitted$model$measure,
-                            estimator = against_control, time = NA) {
-  for (arm in ARMS[-1]) attempt(term = arm, {
-    e <- over_imputations(fitted, function(fit) estimator(fit, arm))
-    z <- (e$value - if (is_ratio(measure)) log(margin) else margin) / e$se
-    put(c(p = pt(z, e$df, lower.tail = better == "lower")), arm, time)
-    put_limits(e, measure, levels, arm, time)
-  })
-}
-
-# The effect within each level of each variable, and the test of its interaction with the arm.
-# `pooled` holds, by subgroup, the data in which a fallback pooled levels.
-subgroups <- function(model, d, variables, level, one_model = FALSE, pooled = list()) {
-  d <- complete_rows(model, d)
-  separately <- function(name, rows) {
-    fitted <- refit(model, if (name %in% names(pooled)) pooled[[name]] else rows)
-    put_sizes(fitted)
-    put_effects(fitted, level)
-  }
-  filed_under(separately("Overall", d), subgroup = "Overall")
-  if (one_model && "Overall" %in% names(pooled)) d <- pooled$Overall
-  for (name in variables) {
-    d$subgroup <- d[[paste0("subgroup_", name)]]
-    joint <- NULL
-    filed_under(subgroup = plan_name(name), {
-      joint <- interaction_model(model, d, name)
-      joint_test(joint, "arm:subgroup", "interaction")
-    })
-    for (value in levels(d$subgroup)) {
-      own <- paste0(plan_name(name), "=", value)
-      rows <- d[d$subgroup %in% value, ]
-      filed_under(if (one_model) subgroup_contrasts(joint, rows, level) else separately(own, rows),
-                  subgroup = own)
-    }
-  }
-}
-
-# A level in which only one arm occurs is left out.
-interaction_model <- function(model, d, name) {
-  compared <- rowSums(table(d$subgroup, d$arm) > 0) > 1
-  if (sum(compared) < 2) stop("fewer than two subgroups allow a comparison")
-  others <- setdiff(term_names(model$formula), c("arm", name))
-  fit_one(if (is.null(model$unpenalised)) model else model$unpenalised,
-          d[d$subgroup %in% names(which(compared)), ],
-          with_terms(model$formula, c("arm", "subgroup", others, "arm:subgroup")))
-}
-
-subgroup_contrasts <- function(joint, rows, level) {
-  put_sizes(list(sets = list(rows)))
-  for (arm in ARMS[-1]) attempt(term = arm, {
-    if (is.null(joint) || !all(c(arm, ARMS[1]) %in% rows$arm)) stop("there is no comparison")
-    own <- as.character(rows$subgroup[1])
-    under <- function(arm) design_at(joint, arm = arm, subgroup = own)[1, ]
-    put_effect(contrast(joint, under(arm) - under(ARMS[1])), joint$model$measure, level, arm)
-  })
-}
-
 # The plan's fallback: the penalised model, if the plain one leaves a coefficient unidentified.
 or_else_firth <- function(model, penalised) {
   chosen <- model
-  chosen$unpenalised <- model
+  chosen$unpenalised <- model$fitter
   chosen$fitter <- function(design) {
     found <- model$fitter(design)
     fit <- modifyList(design, c(found, list(model = model)))

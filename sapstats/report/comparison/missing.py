@@ -65,8 +65,13 @@ class MissingData(ComparisonTables[S]):
         return Table("", [*columns, Column("Used", "text")], rows, [note])
 
     def p_phrase(self, record: Record) -> str:
-        """The record's test, for a sentence."""
-        raise NotImplementedError
+        """A model's test, for a sentence; none where the conclusion gives the p that decides."""
+        settings, decided = self.settings, {own.record.key: own for own in self.run.decisions}
+        other = (own := decided.get(record.key)) and (own.family or own.test)
+        if not self.shows_p or settings.non_inferiority or other:
+            return ""
+        text = self.style.p_text(record[settings.p_statistic], against=[settings.alpha])
+        return text if settings.alternative == "two-sided" else f"one-sided {text}"
 
     def _missing_findings(self) -> str:
         plan, style, record = self.needs("imputation"), self.style, self.results.part("missing")
@@ -80,7 +85,7 @@ class MissingData(ComparisonTables[S]):
         if not self.imputes:
             return sentences(amount, self._not_triggered)
         trigger = [f"That is above {style.exact(x)}%, which triggers imputation." for x in limit]
-        imputed = [name for name, model in self.settings.models.items() if model.imputed]
+        imputed = list(self.settings.imputed_models)
         if not (self.treated and imputed):
             return sentences(amount, *trigger)
         results = listing(

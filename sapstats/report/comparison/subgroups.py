@@ -3,12 +3,11 @@
 from collections.abc import Iterator
 from typing import Any
 
-from sapstats.analyses.comparison import INTERACTION
 from sapstats.figures.forest import ForestPlot, ForestRow
 from sapstats.figures.model import Figure
 from sapstats.report.comparison.tables import ComparisonTables
 from sapstats.report.wording import listing, sentences, uncapitalised
-from sapstats.results.ledger import OVERALL, Record
+from sapstats.results.ledger import INTERACTION, OVERALL, Record
 from sapstats.tables.model import Cell, Column, Row, Table
 from sapstats.trial.variables import capitalised
 
@@ -18,7 +17,7 @@ class Subgroups:
         self.view, self.style, self.trial = view, view.style, view.trial
         self.settings, self.plan = view.settings, view.settings.subgroups
         self.record = view.results.part("subgroups")
-        self.scale = view.scale_of(self.settings.subgroup_model)
+        self.scale = view.scale_for(self.settings.measure(self.settings.subgroup_model))
         self.adjusted = bool(view.page.study.adjusting(view.name, "interactions"))
         self.shows_p = self.style.interaction_p_values or self.adjusted
         self.p_heading = (

@@ -3,14 +3,16 @@
 import math
 from typing import Any
 
-from sapstats.analyses import effects
-from sapstats.analyses.comparison import ARMS, MODEL
-from sapstats.report.comparison.terms import UNADJUSTED_WIDTHS, ComparisonTerms, S
-from sapstats.report.verdicts import Scale, shown_at
+from sapstats.report.comparison.terms import ComparisonTerms, S
+from sapstats.report.deciding import UNADJUSTED_WIDTHS
+from sapstats.report.scale import Scale
+from sapstats.report.verdicts import shown_at
 from sapstats.report.view import NotApplicable, shows
 from sapstats.report.wording import listing, sentences
-from sapstats.results.ledger import Record
-from sapstats.spec.analysis import NonInferiority
+from sapstats.results.decision import Decision
+from sapstats.results.ledger import ARMS, MODEL, Record
+from sapstats.results.rules import Margin
+from sapstats.spec.rule import NonInferiority
 from sapstats.tables.model import Cell, Column, Row, Table
 from sapstats.trial.variables import capitalised
 
@@ -45,9 +47,7 @@ class ComparisonTables(ComparisonTerms[S]):
                 "Withheld from this blinded report: a margin needs the control arm."
             )
         tests = self.needs("non_inferiority")
-        levels = sorted(
-            {level for test in tests for level in effects.margin_levels(settings, test)}
-        )
+        levels = sorted({level for test in tests for level in test.levels(settings.levels)})
         heading = self._margin_heading(tests[0]) if len(tests) == 1 else "Estimate"
         columns = [Column("Model", "text"), *self.effect_columns(heading, levels)]
         columns += [
@@ -83,8 +83,12 @@ class ComparisonTables(ComparisonTerms[S]):
         scale = self.margin_scale(test)
         return (self._shared_scale if scale == self.model_scale() else scale).heading
 
-    def _row_label(self, name: str) -> Cell:
+    def _row_label(self, name: str, test: NonInferiority | None = None) -> Cell:
         cell, own = self.model_cell(name), self.model_scale(name).measure
+        model = self.settings.models[name]
+        if test and (words := self.margin_words(model, test)) != self.model_words(model):
+            first = cell.notes[0].replace(capitalised(self._brief_words(name)), capitalised(words))
+            cell = Cell(cell.text, [first, *cell.notes[1:]])
         if own == self._shared_scale.measure:
             return cell
         return Cell(f"{cell.text} ({own.name})", cell.notes)
@@ -151,9 +155,9 @@ class ComparisonTables(ComparisonTerms[S]):
             cells = self.effect_cells(own, self.scale(), settings.levels, self.margins)
             p: str | Cell = ""
             if "p" in own:
-                p = style.p(effects.planned_p(own, settings.alternative), against=[settings.alpha])
-            if "p_adjusted" in own:
-                p = Cell(str(p), [f"Unadjusted. The conclusion rests on the {self.adjusted(own)}."])
+                p = style.p(own[settings.p_statistic], against=[settings.alpha])
+            if name == settings.main and (instead := self._instead(self.decision(arm))):
+                p = Cell(str(p), [instead])
             return [*cells, *([p] if self.shows_p else [])]
 
         if len(self.treated) == 1:
@@ -166,13 +170,23 @@ class ComparisonTables(ComparisonTerms[S]):
             rows.append(Row([Cell("All arms", [note]), *[""] * (width - 2), p], indent=1))
         return rows
 
+    def _instead(self, decision: Decision) -> str:
+        """Where the conclusion does not rest on the main model's own p value."""
+        if isinstance(decision.rule, Margin):
+            return ""
+        test = f" of the {decision.test.name}" if decision.test else ""
+        if adjusted := self.adjusted(decision.record):
+            return f"Unadjusted. The conclusion rests on the {adjusted}{test}."
+        p = self.style.p_text(decision.p, against=[decision.rule.alpha])
+        return f"The conclusion rests on the {p}{test}." if test else ""
+
     def _margin_rows(self, test: NonInferiority, levels: list[float], indent: int) -> list[Row]:
         settings, scale, rows = self.settings, self.margin_scale(test), []
-        for name in self.margin_models(test):
-            decides = test == settings.non_inferiority[0] and name in ("", settings.main)
+        for name in self.fitted_models:
+            decides = test == settings.non_inferiority[0] and name == settings.main
             for arm in self.treated:
                 record = self.margin_record(name, test).at(term=arm)
-                label = self._row_label(name) if name else Cell("Observed")
+                label = self._row_label(name, test)
                 if len(self.treated) > 1:
                     label = Cell(f"{label.text}: {arm}", label.notes)
                 cells = self.effect_cells(record, scale, levels, [test.margin])
@@ -180,8 +194,7 @@ class ComparisonTables(ComparisonTerms[S]):
                 p = self.style.p(record["p"], against=alphas) if "p" in record else ""
                 verdict = capitalised(record.conclusion)
                 for alpha in test.further_alphas if "p" in record else ():
-                    shown = "shown" if shown_at(record, alpha) else "not shown"
-                    verdict += f"\nAt {self.style.exact(100 * alpha)}%: {shown}"
+                    verdict += f"\nAt {self.style.exact(100 * alpha)}%: {shown_at(record, alpha)}"
                 role: Any = "total" if decides else "body"
                 rows.append(
                     Row(

@@ -1,29 +1,25 @@
 """What a comparison's tables and sentences share: its arms, models and scales, in words."""
 
+from dataclasses import replace
 from typing import Any, ClassVar, TypeVar
 
-from sapstats.analyses import effects
-from sapstats.analyses.effects import Measure
 from sapstats.errors import InputError, suggest
-from sapstats.report.verdicts import Scale
-from sapstats.report.view import BaseView, NotApplicable
+from sapstats.report.deciding import DecidingView
+from sapstats.report.scale import Scale
+from sapstats.report.view import NotApplicable
+from sapstats.results.decision import Decision
 from sapstats.results.ledger import Record
-from sapstats.spec.analysis import ComparisonSettings, NonInferiority
+from sapstats.spec.comparison import ComparisonSettings
+from sapstats.spec.measures import Measure
+from sapstats.spec.rule import NonInferiority
 from sapstats.trial.variables import capitalised
 
 S = TypeVar("S", bound=ComparisonSettings[Any])
 
-UNADJUSTED_WIDTHS = (
-    "The widths of the intervals are not adjusted for multiplicity, so they cannot stand in for "
-    "hypothesis tests."
-)
 
+class ComparisonTerms(DecidingView[S]):
+    """A kind of outcome overrides `quantity`, and the methods down to `caveat`."""
 
-class ComparisonTerms(BaseView[S]):
-    """A kind of outcome overrides the attributes, and the methods down to `_caveat`."""
-
-    measure: ClassVar[Measure]
-    quantity: ClassVar[str]  # with a place for the direction: "a {} hazard"
     has_events: ClassVar[bool] = True
 
     def _observed(self) -> str:
@@ -45,37 +41,56 @@ class ComparisonTerms(BaseView[S]):
         """ "Cox model", with whatever it does about strata and clusters."""
         raise NotImplementedError
 
+    def default_title(self) -> str:
+        return self.trial.naming(self.settings.outcome_names()[0]).label
+
     def variable(self) -> str:
         """The estimand's variable."""
         return self.default_title()
 
-    def scale(self) -> Scale:
-        return Scale(self.style, self.measure)
+    def scale_for(self, measure: Measure) -> Scale:
+        return Scale(self.style, measure)
 
-    def scale_of(self, model: Any) -> Scale:
-        """The scale of one model's effect, where a kind's models do not all share one."""
-        return self.scale()
-
-    def model_scale(self, name: str = "") -> Scale:
-        return self.scale_of(self.settings.models[name or self.settings.main])
-
-    def margin_scale(self, test: NonInferiority) -> Scale:
-        return self.model_scale()
-
-    def margin_models(self, test: NonInferiority) -> list[str]:
-        return self.fitted_models
+    def margin_words(self, model: Any, test: NonInferiority) -> str:
+        """How a model gives the effect that a margin applies to."""
+        return self.model_words(model)
 
     def caveat(self) -> str:
         """A warning that belongs with the conclusion."""
         return ""
 
+    def scale(self) -> Scale:
+        """That of the kind's usual measure."""
+        return self.scale_for(self.settings.effect)
+
+    def model_scale(self, name: str = "") -> Scale:
+        return self.scale_for(
+            self.settings.measure(self.settings.models[name or self.settings.main])
+        )
+
+    def margin_scale(self, test: NonInferiority) -> Scale:
+        return self._at(
+            self.settings.measure(self.settings.models[self.settings.main], test), test.time
+        )
+
+    def decided_scale(self, decision: Decision) -> Scale:
+        return self._at(decision.measure, decision.record.key.time)
+
+    def _at(self, measure: Measure, time: float | None) -> Scale:
+        name = f"{measure.name} at {self.page.duration(time)}" if time else measure.name
+        return self.scale_for(replace(measure, name=name))
+
+    @property
+    def decided_apart(self) -> bool:
+        """Whether its decisions rest on another measure than the main model's own."""
+        own = self.model_scale().measure
+        return any(decision.measure != own for decision in self.run.decisions)
+
     @property
     def margins(self) -> list[float]:
         """The margins on the scale of the model's own effect."""
-        scale = "ratio" if self.measure.ratio else "difference"
-        return [
-            t.margin for t in self.settings.non_inferiority if self.settings.scale_of(t) == scale
-        ]
+        tests, own = self.settings.non_inferiority, self.model_scale()
+        return [test.margin for test in tests if self.margin_scale(test) == own]
 
     @property
     def imputes(self) -> bool:
@@ -94,15 +109,6 @@ class ComparisonTerms(BaseView[S]):
     def fitted_models(self) -> list[str]:
         models = self.settings.models
         return [name for name, model in models.items() if not model.imputed or self.imputes]
-
-    def adjusted(self, record: Record) -> str:
-        """A family's test: "Holm-adjusted p = 0.031; weak evidence"."""
-        study = self.page.study
-        tests: Any = "interactions" if record.key.subgroup else "analyses"
-        grades = study.run(study.adjusting(self.name, tests)).settings.grades
-        p = self.style.p_text(record["p_adjusted"], against=[self.settings.alpha, *grades.values()])
-        grade = record.part("evidence").conclusion
-        return f"Holm-adjusted {p}" + (f"; {grade} evidence" if grade else "")
 
     def _arm(self, arm: str) -> str:
         if not arm and len(self.treated) == 1:
@@ -127,18 +133,15 @@ class ComparisonTerms(BaseView[S]):
         words += (
             f", adjusted for {self.page.labels(covariates)}"
             if covariates
-            else (", without covariates" if not getattr(model, "strata", ()) else "")
+            else ("" if model.stratifiers else ", without covariates")
         )
         if model.imputed and (imputation := self.settings.imputation):
             words += f", pooled over {imputation.count} imputations"
         return words
 
-    def cluster_note(self) -> str:
-        return (
-            "Clusters are not allowed for here."
-            if any(m.cluster for m in self.settings.models.values())
-            else ""
-        )
+    @property
+    def clustered(self) -> bool:
+        return any(model.cluster for model in self.settings.models.values())
 
     def robust_words(self, model: Any) -> str:
         if not model.cluster:
@@ -152,14 +155,7 @@ class ComparisonTerms(BaseView[S]):
         return "F test" if "f" in record else "Wald test"
 
     def margin_record(self, model: str, test: NonInferiority) -> Record:
-        source = self.model(model) if model else self.results
-        return effects.margin_record(source, self.settings, test)
-
-    def deciding_margin(self, arm: str) -> tuple[NonInferiority, Record]:
-        test, main = self.settings.non_inferiority[0], self.settings.main
-        return test, self.margin_record(main if main in self.margin_models(test) else "", test).at(
-            term=arm
-        )
+        return self.results.part(self.settings.margin_part(model, test)).at(time=test.time)
 
     def versus(self) -> str:
         who = self.treated[0] if len(self.treated) == 1 else "each arm"
@@ -169,7 +165,7 @@ class ComparisonTerms(BaseView[S]):
         if self.settings.benefit is None:
             return self.versus()
         side = "below" if self.settings.benefit == "lower" else "above"
-        null = self.style.exact(self.measure.null)
+        null = self.style.exact(self.settings.effect.null)
         who = self.treated[0] if len(self.treated) == 1 else "that arm"
         return f"{self.versus()} A value {side} {null} favours {who}."
 

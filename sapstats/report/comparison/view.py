@@ -1,16 +1,26 @@
 """What a document sees of any comparison of arms, and the sentences that report it."""
 
-from sapstats.analyses import effects
 from sapstats.report import verdicts
 from sapstats.report.blocks import Blocks, Display, Text
 from sapstats.report.comparison.missing import MissingData
 from sapstats.report.comparison.subgroups import Subgroups
-from sapstats.report.comparison.terms import UNADJUSTED_WIDTHS, S
+from sapstats.report.comparison.terms import S
+from sapstats.report.deciding import UNADJUSTED_WIDTHS
 from sapstats.report.view import for_documents, shows
 from sapstats.report.wording import listing, plain, sentences, uncapitalised
-from sapstats.results.ledger import Record
+from sapstats.results.decision import Decision
+from sapstats.results.rules import Margin
 from sapstats.tables.model import Table
 from sapstats.trial.variables import capitalised
+
+_FALLBACKS = {
+    None: "A covariate with no finite coefficient leaves the estimate for the arm standing, with a "
+    "footnote.",
+    "pool": "In models with the pooling fallback, a level with no finite coefficient is pooled "
+    "with its larger neighbour.",
+    "firth": "In models with Firth's correction as fallback, it is applied if a coefficient has no "
+    "finite estimate.",
+}
 
 
 class ComparisonView(MissingData[S]):
@@ -58,15 +68,6 @@ class ComparisonView(MissingData[S]):
         self.needs("subgroups")
         return self.passage("subgroup_findings", lambda: Subgroups(self).findings(), compares=True)
 
-    def p_phrase(self, record: Record) -> str:
-        settings = self.settings
-        # In a family, the conclusion gives the p value that it rests on.
-        if not self.shows_p or settings.non_inferiority or "p_adjusted" in record:
-            return ""
-        p = effects.planned_p(record, settings.alternative)
-        text = self.style.p_text(p, against=[settings.alpha])
-        return text if settings.alternative == "two-sided" else f"one-sided {text}"
-
     def _estimated(self) -> str:
         settings, scale = self.settings, self.model_scale()
         phrases = [
@@ -82,51 +83,29 @@ class ComparisonView(MissingData[S]):
         settings = self.settings
         if not settings.non_inferiority and not self.shows_p:
             return sentences(UNADJUSTED_WIDTHS, self.caveat())
-        found = self._alike() or list(map(self._conclusion_for, self.treated))
+        found = self._alike() or list(map(self._conclusion_for, self.run.decisions))
         return sentences(*found, self.caveat(), "" if self.shows_p else UNADJUSTED_WIDTHS)
 
     def _alike(self) -> list[str]:
-        """With many arms, one sentence for all that share a conclusion."""
-        settings, groups = self.settings, dict[str, list[str]]()
-        records = {arm: self.model().at(term=arm) for arm in self.treated}
-        adjusted = any("p_adjusted" in record for record in records.values())
-        if len(records) < 3 or settings.non_inferiority or adjusted:
+        """With many arms, one sentence for all that share a verdict."""
+        decisions, groups = self.run.decisions, dict[str, list[Decision]]()
+        if len(decisions) < 3 or any(
+            own.family or isinstance(own.rule, Margin) for own in decisions
+        ):
             return []
-        for arm, record in records.items():
-            groups.setdefault(record.conclusion, []).append(arm)
-        return [
-            verdicts.superiority_of_several(
-                conclusion, arms, self.control, self.quantity, settings.alternative
-            )
-            for conclusion, arms in groups.items()
-        ]
+        for decision in decisions:
+            groups.setdefault(decision.verdict, []).append(decision)
+        return [verdicts.difference(own, self.control, self.quantity) for own in groups.values()]
 
-    def _conclusion_for(self, arm: str) -> str:
-        settings = self.settings
-        if not settings.non_inferiority:
-            own = self.model().at(term=arm)
-            found = verdicts.superiority(
-                own.conclusion, arm, self.control, self.quantity, settings.alternative
-            )
-            return f"{found[:-1]} ({self.adjusted(own)})." if "p_adjusted" in own else found
-        test, record = self.deciding_margin(arm)
-        scale = self.margin_scale(test)
-        verdict = verdicts.non_inferiority(
-            record, scale, arm, self.control, settings.benefit_of(test) or "", self.shows_p
-        )
-        if scale.measure.statistic not in record:
+    def _conclusion_for(self, decision: Decision) -> str:
+        scale, rule = self.decided_scale(decision), decision.rule
+        verdict = self.verdict(decision, scale)
+        if not (self.decided_apart and isinstance(rule, Margin) and not decision.record.reason):
             return verdict
-        verdict = sentences(verdict, verdicts.at_further_levels(record, scale, test.further_alphas))
-        if scale.measure.statistic == self.measure.statistic:
-            return verdict
-        phrase = scale.phrase(record, settings.level, [test.margin])
-        modelled = settings.main in self.margin_models(test)
-        adjusted = (
-            "adjusted "
-            if modelled and self.settings.covariates(settings.models[settings.main])
-            else ""
-        )
-        return f"The {adjusted}{scale.measure.name} for {arm} was {phrase}. {verdict}"
+        phrase = scale.phrase(decision.record, decision.level, [rule.margin])
+        model = self.settings.models[decision.model]
+        name = f"adjusted {scale.measure.name}" if model.adjust else scale.measure.name
+        return f"The {name} for {decision.arm} was {phrase}. {verdict}"
 
     def _findings(self) -> str:
         if not self.treated:
@@ -139,20 +118,20 @@ class ComparisonView(MissingData[S]):
         if self.settings.role == "primary" or not self.treated:
             return self._findings()
         if self.settings.role == "sensitivity" and self.settings.non_inferiority:
-            return sentences(*map(self._verdict_in_brief, self.treated))
+            return sentences(*map(self._verdict_in_brief, self.run.decisions))
         return (
             self._conclusion()
             if self.shows_p or self.settings.non_inferiority
             else self._estimated()
         )
 
-    def _verdict_in_brief(self, arm: str) -> str:
-        test, record = self.deciding_margin(arm)
-        scale = self.margin_scale(test)
-        phrase = scale.phrase(record, round(1 - 2 * test.alpha, 10), [test.margin])
-        who = f"{arm}, " if len(self.treated) > 1 else ""
-        verdict = f"{record.conclusion}: " if scale.measure.statistic in record else ""
-        return capitalised(f"{who}{verdict}{phrase}.")
+    def _verdict_in_brief(self, decision: Decision) -> str:
+        scale, rule = self.decided_scale(decision), decision.rule
+        assert isinstance(rule, Margin)
+        text = scale.phrase(decision.record, rule.level, [rule.margin])
+        if not decision.record.reason:
+            text = f"{decision.verdict}: {text}"
+        return capitalised(f"{decision.arm}, {text}." if len(self.treated) > 1 else f"{text}.")
 
     def clauses(self, display: str) -> tuple[str, ...]:
         settings = self.settings
@@ -173,14 +152,9 @@ class ComparisonView(MissingData[S]):
             else f"{capitalised(self._brief_words(name))}."
             for name in settings.models
         ]
-        for test in settings.non_inferiority:
-            scale = self.margin_scale(test)
-            further = listing(f"{style.exact(100 * alpha)}%" for alpha in test.further_alphas)
-            parts.append(
-                f"Margin for the {scale.measure.name}: {scale.exact(test.margin)}{scale.suffix}, "
-                f"one-sided at {style.exact(100 * test.alpha)}%"
-                + (f"; also reported at {further}." if further else ".")
-            )
+        parts += [
+            self.margin_specification(t, self.margin_scale(t)) for t in settings.non_inferiority
+        ]
         if settings.alternative != "two-sided":
             parts.append(f"One-sided test for {self.quantity.format(settings.alternative)}.")
         if settings.alpha != 0.05:
@@ -194,50 +168,38 @@ class ComparisonView(MissingData[S]):
 
     def methods(self) -> dict[str, list[str]]:
         settings, models = self.settings, self.settings.models.values()
-        fallbacks = {model.fallback for model in models}
-        general = [
-            "Each model is fitted to all arms at once, with the first as reference, and gives an "
-            "overall test."
-            if len(self.treated) > 1
-            else "",
-            "A model uses those with complete data for it, and its table counts the others."
-            if any(not model.imputed for model in models)
-            else "",
-            "A covariate with no finite coefficient leaves the estimate for the arm standing, "
-            "with a footnote."
-            if any(model.adjust and not model.fallback for model in models)
-            else "",
-            "In models with the pooling fallback, a level with no finite coefficient is pooled "
-            "with its larger neighbour."
-            if "pool" in fallbacks
-            else "",
-            "In models with Firth's correction as fallback, it is applied if a coefficient has no "
-            "finite estimate."
-            if "firth" in fallbacks
-            else "",
-            "Imputation is by chained equations, and estimates are pooled by Rubin's rules with "
-            "Barnard–Rubin degrees of freedom."
-            if settings.imputation
-            else "",
-        ]
-        margins = [
-            "Non-inferiority is shown when the two-sided interval that matches the one-sided test "
-            "lies wholly on the favourable side of the margin, and superiority when it also "
-            "excludes no difference. An interval wholly beyond the margin shows inferiority; one "
-            "that includes it is inconclusive."
-        ]
-        subgroups = [
+        fallbacks = {model.fallback for model in models if model.fallback or model.adjust}
+        general = []
+        if len(self.treated) > 1:
+            general.append(
+                "Each model is fitted to all arms at once, with the first as reference, and gives "
+                "an overall test."
+            )
+        if any(not model.imputed for model in models):
+            general.append(
+                "A model uses those with complete data for it, and its table counts the others."
+            )
+        general += [words for fallback, words in _FALLBACKS.items() if fallback in fallbacks]
+        if settings.imputed_models:
+            general.append(
+                "Imputation is by chained equations, and estimates are pooled by Rubin's rules "
+                "with Barnard–Rubin degrees of freedom."
+            )
+        if settings.imputation_cluster:
+            general.append(
+                "Where a model has clusters, they have a random intercept in its imputation."
+            )
+        topics = {"Models": general} | self.margin_methods(settings.alternative)
+        if not settings.subgroups:
+            return topics | {"Subgroups": []}
+        subgroups = (
             "The subgroups' effects come from one model with the interaction of arm and subgroup, "
             "which also tests whether they differ."
-            if settings.subgroups and settings.subgroups.one_model
+            if settings.subgroups.one_model
             else "Effects are fitted separately in each subgroup. Whether they differ is tested by "
             "the interaction of arm and subgroup in one model."
-        ]
-        return {
-            "Models": general,
-            "Non-inferiority": margins if settings.non_inferiority else [],
-            "Subgroups": subgroups if settings.subgroups else [],
-        }
+        )
+        return topics | {"Subgroups": [subgroups]}
 
     def _compared(self) -> list[Text | Display | Blocks]:
         """The displays of the comparison, for `report`."""

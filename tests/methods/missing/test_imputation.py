@@ -98,13 +98,6 @@ def test_groups_lend_each_other_nothing():
         run(frame.drop([4, 5]), {"y": []}, by="arm")
 
 
-def test_cells_outside_where_stay_missing_and_their_rows_are_still_imputed(mixed):
-    where = pd.DataFrame({"stage": mixed.index < 40, "weight": mixed.index >= 40}, mixed.index)
-    frame = run(mixed, dict.fromkeys(mixed, tuple(mixed)), where=where).frames[0]
-    assert frame[["stage", "weight"]].isna().equals(mixed[["stage", "weight"]].isna() & ~where)
-    assert frame.drop(columns=["stage", "weight"]).notna().all(axis=None)
-
-
 def test_separation_keeps_the_association():
     x = np.tile([-1.0, 1.0], 60) * np.linspace(1, 2, 120)
     frame = pd.DataFrame({"x": x, "same": x, "y": np.where(np.arange(120) % 5, x > 0, np.nan)})

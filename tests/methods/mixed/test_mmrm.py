@@ -5,8 +5,8 @@ from pytest import approx
 
 from sapstats.errors import InputError, NotEstimable
 from sapstats.methods.mixed.mmrm import fit_mmrm
-from sapstats.methods.models.adjusted_means import adjusted_difference
-from sapstats.methods.regression.linear import student_t
+from sapstats.methods.regression.linear import fit_linear
+from tests.contrasts import adjusted_difference
 
 
 @pytest.fixture
@@ -25,7 +25,7 @@ def fit(frame):
 def assert_is_t_test(frame, visit):
     rows = frame[frame.visit == visit]
     difference = adjusted_difference(fit(frame), {"arm": "B", "visit": visit}, {"arm": "A"})
-    t_test = student_t(rows.y[rows.arm == "B"], rows.y[rows.arm == "A"])
+    t_test = fit_linear(rows, outcome="y", terms=["arm"]).coefficient("arm", "B")
     assert vars(difference) == approx(vars(t_test))
 
 

@@ -8,9 +8,9 @@ from scipy import special
 
 from sapstats.errors import InputError, NotEstimable
 from sapstats.methods.clusters.poisson import fit_poisson_cluster
-from sapstats.methods.models.adjusted_means import adjusted_difference
 from sapstats.methods.regression.gee import fit_gee
 from sapstats.methods.regression.glm import fit_logistic, fit_poisson
+from tests.contrasts import adjusted_difference
 from tests.live_r import run_r
 
 
@@ -49,7 +49,7 @@ def test_an_arm_with_no_events_has_no_ratio(method, empty):
         fit.coefficient("arm", "B")
     with pytest.raises(NotEstimable):
         fit.wald("arm")
-    assert (fit.n, fit.n_separated) == (40, 20)
+    assert (fit.n, fit.separated.sum()) == (40, 20)
     assert np.isnan(fit.beta[1])
 
 
@@ -73,7 +73,7 @@ def test_separation_by_a_number():
     tied = arms(A=(5, 20), B=(10, 20)).assign(x=3.0)
     ends = pd.DataFrame({"arm": list("ABAB"), "x": [1, 2.9, 3.1, 9], "y": [0, 0, 1, 1]})
     fit = fit_logistic(pd.concat([tied, ends]), outcome="y", terms=["arm", "x"])
-    assert (set(fit.unidentified), fit.n_separated) == ({0, 2}, 4)
+    assert (set(fit.unidentified), fit.separated.sum()) == ({0, 2}, 4)
     assert fit.coefficient("arm", "B").value == approx(math.log(3))
     with pytest.raises(NotEstimable, match="perfectly"):
         fit_logistic(ends, outcome="y", terms=["x"])
@@ -91,7 +91,7 @@ def test_a_finite_but_boundless_ratio_is_refused():
 def test_an_outlier_that_is_fitted_well_is_not_separation(trial):
     outlier = pd.concat([trial, trial[:1].assign(x=500, y=1)])
     with_it, without = (fit_logistic(d, outcome="y", terms=["x"]) for d in (outlier, trial))
-    assert not with_it.n_separated
+    assert not with_it.separated.any()
     assert with_it.beta == approx(without.beta)
 
 
@@ -119,36 +119,34 @@ def test_firth_solves_the_modified_score_under_complete_separation(trial):
 
 def test_robust_poisson_gives_the_risk_ratio_and_its_usual_error():
     frame = arms(A=(10, 100), B=(20, 100))
-    ratio = fit_poisson(frame, outcome="y", terms=["arm"], errors="robust").coefficient("arm", "B")
+    ratio = fit_poisson(frame, outcome="y", terms=["arm"], robust=True).coefficient("arm", "B")
     assert (ratio.value, ratio.se**2) == approx((math.log(2), 0.13))
 
 
-def test_robust_and_scaled_errors_agree_with_r(trial):
+def test_robust_errors_agree_with_r(trial):
     code = """
         tight <- glm.control(1e-14, 100); again <- function(f) update(f, start = coef(f))
         l <- again(glm(y ~ arm + x, binomial, d, control = tight))
-        p <- again(glm(events ~ arm + x + offset(log(time)), quasipoisson, d, control = tight))
+        p <- again(glm(events ~ arm + x + offset(log(time)), poisson, d, control = tight))
         # Mancl and DeRouen's formula, written out: residuals times the inverse of I - H.
         X <- model.matrix(l); mu <- fitted(l); H <- (X * mu * (1 - mu)) %*% vcov(l) %*% t(X)
         U <- sapply(split(seq_along(mu), d$site), function(i)
           t(X[i, ]) %*% solve(diag(length(i)) - H[i, i], (d$y - mu)[i]))
         data.frame(v = sapply(list(
           vcovCL(l, d$site, type = "HC0", cadjust = FALSE), tcrossprod(vcov(l) %*% U),
-          vcovCL(p, d$site, type = "HC0", cadjust = FALSE), vcovHC(p, "HC3"),
-          vcov(p)), `[`, 2, 2))"""
+          vcovCL(p, d$site, type = "HC0", cadjust = FALSE), vcovHC(p, "HC3")), `[`, 2, 2))"""
     binary = {"outcome": "y", "terms": ["arm", "x"], "cluster": "site"}
     counts = {"outcome": "events", "terms": ["arm", "x"], "exposure": "time"}
     fits = [
         fit_logistic(trial, **binary),
         fit_logistic(trial, **binary, small_sample=True),
         fit_poisson(trial, **counts, cluster="site"),
-        fit_poisson(trial, **counts, errors="robust", small_sample=True),
-        fit_poisson(trial, **counts, errors="quasi"),
+        fit_poisson(trial, **counts, robust=True, small_sample=True),
     ]
     assert [fit.covariance[1, 1] for fit in fits] == approx(
         list(run_r(code, trial, ["sandwich"]).v)
     )
-    assert [fit.df for fit in fits] == [math.inf, 8, math.inf, 147, 147]
+    assert [fit.df for fit in fits] == [math.inf, 8, math.inf, 147]
 
 
 def test_overdispersion_on_paper():

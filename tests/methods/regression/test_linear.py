@@ -6,10 +6,12 @@ import pytest
 from pytest import approx
 
 from sapstats.errors import InputError, NotEstimable
-from sapstats.methods.models.adjusted_means import adjusted_difference, adjusted_mean
+from sapstats.methods.models.adjusted_means import adjusted_mean
 from sapstats.methods.regression import linear
 from sapstats.methods.regression.linear import fit_linear
-from sapstats.methods.regression.normality import shapiro_wilk
+from sapstats.methods.samples.describe import shapiro_wilk
+from sapstats.methods.samples.effect_size import cohens_d
+from tests.contrasts import adjusted_difference
 from tests.live_r import run_r
 
 
@@ -35,19 +37,19 @@ def test_tests_and_robust_errors_agree_with_r(trial):
         ncp <- function(p) uniroot(function(k) pt(t, nrow(d) - 2, k) - p, t + c(-3, 3), tol = 1e-12)
         unit <- sqrt(1 / length(a) + 1 / length(b))
         data.frame(v = c(
-          sqrt(vcovCL(f, d$site, type = "HC0", cadjust = FALSE)[2, 2]), logLik(f),
+          sqrt(vcovCL(f, d$site, type = "HC0", cadjust = FALSE)[2, 2]),
           shapiro.test(r)$p.value, nrow(d) * summary(lm(r^2 ~ arm + x, d))$r.squared,
-          t.test(b, a, var.equal = TRUE)$p.value, t.test(b, a)$p.value, cell$Df[2], cell$Pr[2],
+          t.test(b, a, var.equal = TRUE)$p.value, cell$Df[2], cell$Pr[2],
           unit * c(t, ncp(0.975)$root, ncp(0.025)$root)))"""
     fit = fit_linear(trial, outcome="y", terms=["arm", "x"])
     cell = fit_linear(trial, outcome="y", terms=["arm", "stage", ("arm", "stage")])
     interaction = cell.f_test(("arm", "stage"))
     groups = trial.y[trial.arm == "B"], trial.y[trial.arm == "A"]
     ours = [
-        *(arm(trial, "x", cluster="site").se, fit.loglik),
-        *(shapiro_wilk(fit.residuals).p, linear.breusch_pagan(fit).chisq),
-        *(linear.student_t(*groups).p, linear.welch_t(*groups).p, interaction.df, interaction.p),
-        *vars(linear.cohens_d(*groups)).values(),
+        arm(trial, "x", cluster="site").se,
+        *(shapiro_wilk(fit.residuals)[1], linear.breusch_pagan(fit).chisq),
+        *(arm(trial).p, interaction.df, interaction.p),
+        *vars(cohens_d(*groups)).values(),
     ]
     assert ours == approx(list(run_r(code, trial, ["sandwich"]).v), rel=1e-6)
 
@@ -65,8 +67,8 @@ def test_a_robust_error_that_rests_on_one_cluster_is_refused(trial):
 
 def test_a_level_with_one_participant_leaves_the_hc3_error_of_the_arm(trial):
     trial.loc[0, "stage"] = "IV"
-    fit = fit_linear(trial, outcome="y", terms=["arm", "stage"], errors="hc3")
-    assert fit.coefficient("arm", "B").se == approx(arm(trial[1:], "stage", errors="hc3").se)
+    fit = fit_linear(trial, outcome="y", terms=["arm", "stage"], hc3=True)
+    assert fit.coefficient("arm", "B").se == approx(arm(trial[1:], "stage", hc3=True).se)
     assert list(fit.unidentified.values()) == [
         "a group in the comparison rests on a single participant"
     ]
@@ -133,5 +135,3 @@ def test_bad_input_is_named(trial):
         arm(trial.assign(x=math.inf), "x")
     with pytest.raises(InputError, match="must hold numbers"):
         arm(trial.assign(y="12"))
-    with pytest.raises(InputError, match="ignore the cluster"):
-        arm(trial, errors="hc3", cluster="site")

@@ -7,7 +7,7 @@ from pytest import approx
 from sapstats.errors import NotEstimable
 from sapstats.methods.survival.cox import fit_cox
 from sapstats.methods.survival.frailty import fit_frailty
-from sapstats.methods.survival.standardised import standardised_difference, standardised_survival
+from sapstats.methods.survival.standardised import standardised_difference
 from tests.live_r import run_r
 from tests.survival_samples import FOLLOW_UP, TIGHT, trial, value_and_se, without_events
 
@@ -22,10 +22,9 @@ def difference(fit, horizon=24):
 def test_with_arm_alone_it_is_rs_predicted_curve():
     code = f"""f <- coxph(Surv(time, event) ~ arm, d, {TIGHT})
         s <- summary(survfit(f, data.frame(arm = c("A", "B"))), times = 24)
-        cbind(c(s$surv), c(s$std.err))"""
+        diff(c(s$surv))"""
     fit = fit_cox(TRIAL, **FOLLOW_UP, terms=["arm"])
-    ours = [value_and_se(standardised_survival(fit, "arm", level, 24)) for level in "AB"]
-    np.testing.assert_allclose(ours, run_r(code, TRIAL, ["survival"]), rtol=1e-8)
+    assert difference(fit).value == approx(run_r(code, TRIAL, ["survival"]).x[0], rel=1e-8)
 
 
 def test_with_strata_and_an_interaction_it_is_the_mean_of_rs_predictions():
@@ -107,5 +106,18 @@ def test_someone_censored_before_the_first_event_keeps_their_own_covariates():
           mean(summary(survfit(f, transform(d, arm = level)), times = 24)$surv)
         }}, 0)"""
     fit = fit_cox(frame, **MODEL)
-    ours = [standardised_survival(fit, "arm", level, 24).value for level in "AB"]
-    np.testing.assert_allclose(ours, run_r(code, frame, ["survival"]).x, rtol=1e-8)
+    under_a, under_b = run_r(code, frame, ["survival"]).x
+    assert difference(fit).value == approx(under_b - under_a, rel=1e-8)
+
+
+def test_the_robust_error_is_rs_infinitesimal_jackknife_over_clusters():
+    """Each centre's weight is nudged in coxph, and the whole estimate is made again."""
+    code = f"""at <- function(w) {{
+          f <- coxph(Surv(time, event) ~ arm + age, d, weights = w, ties = "breslow", {TIGHT})
+          given <- function(level) summary(survfit(f, transform(d, arm = level)), times = 24)$surv
+          mean(given("B") - given("A"))
+        }}
+        slope <- function(own) (at(1 + 1e-4 * own) - at(1 - 1e-4 * own)) / 2e-4
+        sqrt(sum(sapply(unique(d$centre), function(k) slope(d$centre == k))^2))"""
+    fit = fit_cox(TRIAL, **MODEL, cluster="centre", ties="breslow")
+    assert difference(fit).se == approx(run_r(code, TRIAL, ["survival"]).x[0], rel=1e-6)

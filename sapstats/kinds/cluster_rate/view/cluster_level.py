@@ -36,7 +36,7 @@ class ClusterLevelTables(ClusterRateTables):
             df = style.count(arms[1]["df"]) if "df" in arms[1] else style.empty
             rows.append(Row([label, *cells, df, *self._test_cells(arms[1])], indent))
         note = sentences(
-            f"Rates are {self._per}{self._horizon}; the means are of uncorrected rates.",
+            f"Rates are {self.per}{self._horizon}; the means are of uncorrected rates.",
             self._strata_note,
             SHRINKS,
             self._two_clusters,
@@ -83,8 +83,8 @@ class ClusterLevelTables(ClusterRateTables):
     def _mean(self, record: Record) -> str:
         if "mean" not in record:
             return self.style.empty
-        sd = self._rate(record["sd"]) if "sd" in record else self.style.empty
-        return f"{self._rate(record['mean'])} ({sd})"
+        sd = self.rate(record["sd"]) if "sd" in record else self.style.empty
+        return f"{self.rate(record['mean'])} ({sd})"
 
     def _robustness_rows(self, group: str) -> list[Row]:
         style = self.style

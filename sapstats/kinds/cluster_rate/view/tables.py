@@ -2,17 +2,15 @@
 
 from collections.abc import Iterator
 
-from sapstats.analyses import effects
 from sapstats.analyses.cluster_design import BY_CLUSTER, BY_INDIVIDUAL
-from sapstats.analyses.comparison import MODEL
 from sapstats.errors import InputError
 from sapstats.kinds.cluster_rate.periods import parts, strata
 from sapstats.kinds.cluster_rate.view.words import ClusterRateWords
 from sapstats.report.blocks import Display
-from sapstats.report.comparison.terms import UNADJUSTED_WIDTHS
+from sapstats.report.deciding import UNADJUSTED_WIDTHS
 from sapstats.report.view import for_documents, shows, view_of
 from sapstats.report.wording import sentences
-from sapstats.results.ledger import Record
+from sapstats.results.ledger import MODEL, Record
 from sapstats.tables.model import Cell, Column, Row, Table
 from sapstats.trial.variables import capitalised
 
@@ -48,21 +46,20 @@ class ClusterRateTables(ClusterRateWords):
     def estimates(self) -> Table:
         """Events, person-time and rates, with the main model's ratio in each stratum."""
         settings = self.settings
-        unit = settings.per_unit or self.page.plan.time_unit
         columns = [Column("", "text")]
         for arm in self.trial.arms:
             headings = ["Rate"]
             if arm in self.treated and settings.cuts:
                 headings = [self._period_label(i) for i in range(len(settings.starts))]
                 headings.append(capitalised(self._horizon.strip()))
-            columns += [Column(h, spanner=arm) for h in (f"Events/\nperson-{unit}", *headings)]
+            columns += [Column(h, spanner=arm) for h in (f"Events/\nperson-{self.unit}", *headings)]
         columns += self.effect_columns("Rate ratio", [settings.level]) if self.treated else []
         rows = [
             Row([label, *self._rate_cells(group)], indent)
             for group, label, indent in self._layers(parts(settings))
         ]
         note = sentences(
-            f"Rates are {self._per}.",
+            f"Rates are {self.per}.",
             self._strata_note,
             "Each ratio is from the main model, fitted to that row alone, so it need not equal the "
             "ratio of the crude rates."
@@ -149,15 +146,15 @@ class ClusterRateTables(ClusterRateWords):
         return {name: self.model_label(name) for name in self.settings.models}
 
     def _rate_cells(self, group: str) -> list[str | Cell]:
-        settings, style, plan = self.settings, self.style, self.page.plan
-        scale = plan.days_in(plan.time_unit) / plan.days_in(settings.per_unit or plan.time_unit)
+        settings, style = self.settings, self.style
         cells: list[str | Cell] = []
         for arm in self.trial.arms:
             own = self.results.at(subgroup=group, term=arm)
-            cells += [f"{style.count(own['events'])}/{style.number(scale * own['person_time'], 0)}"]
+            time = style.number(self.person_time(own["person_time"]), 0)
+            cells.append(f"{style.count(own['events'])}/{time}")
             starts = settings.starts if arm in self.treated and settings.cuts else ()
             rates = [*(own.at(time=start) for start in starts), own]
-            cells += [self._rate(r["rate"]) if "rate" in r else style.empty for r in rates]
+            cells += [self.rate(r["rate"]) if "rate" in r else style.empty for r in rates]
         if self.treated:
             cells.append(self._ratio_cell(self._effect_in(self.model(), group)))
         return cells
@@ -181,5 +178,5 @@ class ClusterRateTables(ClusterRateWords):
     def _p_cell(self, record: Record) -> str:
         if "p" not in record:
             return ""
-        p = effects.planned_p(record, self.settings.alternative)
+        p = record[self.settings.p_statistic]
         return self.style.p(p, against=[self.settings.alpha])

@@ -1,22 +1,20 @@
 """The sentences about rates in a cluster-randomised trial."""
 
-from sapstats.analyses import effects
 from sapstats.analyses.cluster_design import BY_CLUSTER, BY_INDIVIDUAL
 from sapstats.kinds.cluster_rate.analysis import NOT_COMBINED
 from sapstats.kinds.cluster_rate.periods import parts
 from sapstats.kinds.cluster_rate.settings import Settings
-from sapstats.report import verdicts
 from sapstats.report.blocks import Text
-from sapstats.report.comparison.view import ComparisonView
+from sapstats.report.comparison.rates import RateView
 from sapstats.report.view import for_documents
-from sapstats.report.wording import counted, decimals_for, listing, sentences
+from sapstats.report.wording import listing, sentences
+from sapstats.results.decision import Decision
 from sapstats.results.ledger import Record
-from sapstats.spec.analysis import ModelSettings
+from sapstats.spec.comparison import ModelSettings
 
 
-class ClusterRateWords(ComparisonView[Settings]):
-    measure = effects.RATE_RATIO
-    quantity = "a {} rate"
+class ClusterRateWords(RateView):
+    settings: Settings
 
     @for_documents
     def cluster_level_findings(self) -> Text:
@@ -46,13 +44,6 @@ class ClusterRateWords(ComparisonView[Settings]):
         return " in both parts combined" if self.settings.individual else ""
 
     @property
-    def _per(self) -> str:
-        unit, per = self.settings.per_unit or self.page.plan.time_unit, self.settings.per
-        return (
-            f"per {self.style.exact(per)} person-{unit}" if per != 1 else f"per person-{unit[:-1]}"
-        )
-
-    @property
     def _horizon(self) -> str:
         horizon = self.settings.horizon
         return f" over {self.page.duration(horizon)}" if horizon else ""
@@ -64,39 +55,13 @@ class ClusterRateWords(ComparisonView[Settings]):
         end = duration(starts[position + 1])
         return f"{self.style.exact(starts[position])} to {end}" if position else f"Up to {end}"
 
-    def _rate(self, value: float) -> str:
-        rates = [r["rate"] for a in self.trial.arms if (r := self.results.at(term=a))["rate"] > 0]
-        return self.style.number(value, decimals_for(min(rates, default=1.0) / 2))
-
-    def default_title(self) -> str:
-        return self.trial.naming(self.settings.outcome).label
-
     def variable(self) -> str:
         return f"{self.title}, as a rate{self._horizon}"
 
     def _observed(self) -> str:
-        records = {arm: self.results.at(term=arm) for arm in self.trial.arms}
-        events, n = (sum(record[s] for record in records.values()) for s in ("events", "n"))
-        missing = sum(record["missing"] for record in records.values())
-        rates = [
-            self._rate(r["rate"]) + self.in_arm(arm) for arm, r in records.items() if "rate" in r
-        ]
-        return sentences(
-            f"There {'was' if events == 1 else 'were'} {counted(self.style, events, 'events')} "
-            f"among {self.page.people(n)}"
-            + (
-                f", after leaving out {self.style.count(missing)} with no outcome"
-                if missing
-                else ""
-            )
-            + ".",
-            f"The rate {self._per}{self._horizon} was {listing(rates)}." if rates else "",
-        )
-
-    def arm_result(self, arm: str) -> tuple[str, str]:
-        record = self.results.at(term=arm)
-        result = f"{self.style.count(record['events'])} ({self._rate(record['rate'])})"
-        return result, f"events (rate {self._per})"
+        missing = sum(self.results.at(term=arm)["missing"] for arm in self.trial.arms)
+        left_out = f", after leaving out {self.style.count(missing)} with no outcome"
+        return self.rates_observed(left_out if missing else "", self._horizon)
 
     def arm_cell(self, record: Record) -> str:
         return "/".join(self.style.number(record[name], 0) for name in ("events", "n"))
@@ -116,8 +81,8 @@ class ClusterRateWords(ComparisonView[Settings]):
 
     @property
     def _not_combined(self) -> str:
-        own = self._effect_in(self.model(), "")
-        if own.conclusion != NOT_COMBINED:
+        own = self.run.decisions[0]
+        if own.verdict != NOT_COMBINED:
             return ""
         return f"There is no combined analysis: {own.reason}."
 
@@ -128,17 +93,16 @@ class ClusterRateWords(ComparisonView[Settings]):
         ratios = self._ratios(self.model(), self._reported(parts(self.settings)))
         return f"Against {self.control}, the rate ratio{self._horizon} was {ratios}."
 
-    def _conclusion_for(self, arm: str) -> str:
+    def _conclusion_for(self, decision: Decision) -> str:
         if self._not_combined:
             return f"{self._not_combined} No conclusion is drawn for the trial as a whole."
-        found = self._effect_in(self.model(), "").conclusion
-        verdict = verdicts.superiority(
-            found, arm, self.control, self.quantity, self.settings.alternative
+        verdict = super()._conclusion_for(decision)
+        if self.settings.combine == "always":
+            return verdict
+        return (
+            f"The crude proportions favour the {decision.arm} arm in both parts, as combining them "
+            f"requires. {verdict}"
         )
-        met = (
-            f"The crude proportions favour the {arm} arm in both parts, as combining them requires."
-        )
-        return sentences("" if self.settings.combine == "always" else met, verdict)
 
     def headline(self) -> str:
         headline = super().headline()
@@ -148,9 +112,8 @@ class ClusterRateWords(ComparisonView[Settings]):
         own = self._effect_in(self.results.part("cluster_level"), group)
         if "p" not in own:
             return headline
-        p = self.style.p_text(own["p"], against=[self.settings.alpha])
-        main, alpha = self._effect_in(self.model(), group), self.settings.alpha
-        doubt = "p" in main and main["p"] < alpha <= own["p"]
+        p, planned = self.p_phrase(own), self.settings.p_statistic
+        doubt = self._effect_in(self.model(), group)[planned] < self.settings.alpha <= own[planned]
         return (
             f"{headline} The cluster-level t-test, a check on the model, "
             f"{'did not confirm this: it ' if doubt else ''}gave {p}{self._in_part(group)}."

@@ -5,7 +5,6 @@ from typing import Any
 import numpy as np
 from scipy import special
 
-from sapstats.analyses import effects
 from sapstats.errors import NotEstimable
 from sapstats.figures.model import Figure
 from sapstats.figures.panels import Panel, PanelPlot, Series
@@ -13,25 +12,23 @@ from sapstats.kinds.continuous.settings import LinearModel, Settings
 from sapstats.kinds.continuous.view.scenarios import ScenarioDisplays
 from sapstats.report.blocks import Blocks, Text
 from sapstats.report.comparison.view import ComparisonView
+from sapstats.report.scale import Scale, difference_digits
 from sapstats.report.statistics import LABELS, Describer
-from sapstats.report.verdicts import Scale, difference_digits
 from sapstats.report.view import for_documents, shows
 from sapstats.report.wording import listing, sentences, uncapitalised
 from sapstats.results.ledger import Record
+from sapstats.spec.measures import Measure
 from sapstats.tables.model import Cell, Column, Row, Table
 
 
 class View(ComparisonView[Settings]):
-    measure = effects.MEAN_DIFFERENCE
     quantity = "a {} mean"
     has_events = False
 
     def report(self) -> Blocks:
         shown: list[Any] = [self.findings(), self.estimates(), *self._compared()]
         main = self.settings.models[self.settings.main]
-        if self.treated and not (
-            main.imputed or (main.cluster and main.cluster_effect != "robust")
-        ):
+        if self.treated and not (main.imputed or self.settings.has_random_effect(main)):
             shown += [self.residual_findings(), self.residuals()]
         return Blocks([*shown, *self._by_subgroup()])
 
@@ -163,7 +160,7 @@ class View(ComparisonView[Settings]):
         if not self.treated or main.imputed or not settings.covariates(main):
             return []
         scale, means = (
-            Scale(self.style, self.measure, self._describer.digits),
+            Scale(self.style, settings.effect, self._describer.digits),
             self.model().part("means"),
         )
         averaged = (
@@ -206,13 +203,10 @@ class View(ComparisonView[Settings]):
         records = [self.results.at(term=arm) for arm in self.trial.arms]
         return Describer.of(self.style, self.trial.naming(self.settings.outcome), records)
 
-    def scale(self) -> Scale:
+    def scale_for(self, measure: Measure) -> Scale:
         se = self.model().at(term=self.treated[0])["se"] if self.treated else 1.0
         unit = self.trial.naming(self.settings.outcome).unit
-        return Scale(self.style, self.measure, difference_digits(se, self._describer.digits), unit)
-
-    def default_title(self) -> str:
-        return self.trial.naming(self.settings.outcome).label
+        return Scale(self.style, measure, difference_digits(se, self._describer.digits), unit)
 
     def _mean(self, record: Record) -> str:
         return self._describer.cells("mean_sd", [record])[0]
@@ -253,7 +247,7 @@ class View(ComparisonView[Settings]):
         return f"{self._mean(record)}\nn = {self.style.count(record['n'])}", what
 
     def model_kind(self, model: LinearModel) -> str:
-        if model.cluster and model.cluster_effect != "robust":
+        if self.settings.has_random_effect(model):
             return (
                 "linear mixed model with a random intercept for "
                 f"{self.page.labels([model.cluster])}"
@@ -279,7 +273,7 @@ class View(ComparisonView[Settings]):
             else "",
             "Mixed models are fitted by restricted maximum likelihood, with Satterthwaite's "
             "degrees of freedom."
-            if any(m.cluster and m.cluster_effect != "robust" for m in models)
+            if any(map(self.settings.has_random_effect, models))
             else "",
         ]
         return {"Measurements": own} | super().methods()

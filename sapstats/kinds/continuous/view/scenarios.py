@@ -1,11 +1,11 @@
 """A measurement's missing-data scenarios and tipping point, as tables and a sentence."""
 
-from sapstats.analyses import effects
 from sapstats.kinds.continuous.scenarios import at_shift
 from sapstats.kinds.continuous.settings import Scenario, Settings
 from sapstats.report.comparison.view import ComparisonView
 from sapstats.report.wording import listing, sentences
 from sapstats.results.ledger import Record
+from sapstats.results.rules import NO_DIFFERENCE
 from sapstats.tables.model import Cell, Column, Row, Table
 from sapstats.trial.variables import capitalised
 
@@ -18,7 +18,7 @@ class ScenarioDisplays:
             raise view.trial.fault(
                 f"analyses.{view.name}.imputation: add `{key}`, which the document shows."
             )
-        self.model = next(name for name, own in self.settings.models.items() if own.imputed)
+        self.model = next(iter(self.settings.imputed_models))
 
     def table(self) -> Table:
         view, rows = self.view, []
@@ -67,7 +67,7 @@ class ScenarioDisplays:
             return f"No tipping point could be sought for {arm}: {record.reason}."
         found = (
             "that no difference is shown"
-            if start.conclusion == effects.NO_DIFFERENCE
+            if start.conclusion == NO_DIFFERENCE
             else f"of a {start.conclusion} mean"
         )
         if "shift" not in record:
@@ -105,7 +105,7 @@ class ScenarioDisplays:
 
     def _cells(self, record: Record) -> list[str | Cell]:
         view, settings = self.view, self.settings
-        p = self.style.p(effects.planned_p(record, settings.alternative), against=[settings.alpha])
+        p = self.style.p(record[settings.p_statistic], against=[settings.alpha])
         return [
             *view.effect_cells(record, self.scale, [settings.level], ()),
             *([p] if view.shows_p else []),

@@ -4,18 +4,18 @@ import math
 from collections.abc import Callable, Sequence
 from typing import Any, Literal
 
-from sapstats.analyses import effects
-from sapstats.analyses.comparison import INTERACTION, MODEL
 from sapstats.errors import InputError, NotEstimable, suggest
 from sapstats.figures.model import Figure
 from sapstats.figures.panels import Panel, PanelPlot, Series
-from sapstats.kinds.repeated.analysis import alternative, at_visit
+from sapstats.kinds.repeated.analysis import alternative
 from sapstats.kinds.repeated.view.words import EFFECTS, RepeatedWords
+from sapstats.kinds.repeated.visits import at_visit
 from sapstats.report.blocks import Display
-from sapstats.report.comparison.terms import UNADJUSTED_WIDTHS
-from sapstats.report.view import for_documents, shows
+from sapstats.report.deciding import UNADJUSTED_WIDTHS
+from sapstats.report.view import NotApplicable, for_documents, shows
 from sapstats.report.wording import sentences
-from sapstats.results.ledger import Record
+from sapstats.results.ledger import INTERACTION, MODEL, Record
+from sapstats.results.rules import NoDifference
 from sapstats.tables.model import Cell, Column, Row, Table
 from sapstats.trial.variables import capitalised
 
@@ -97,6 +97,8 @@ class RepeatedDisplays(RepeatedWords):
             ]
 
         def table(names: Sequence[str]) -> Table:
+            if not self.run.drawn["baseline"]:
+                raise NotApplicable("No change can be given, since the visits include no baseline.")
             columns = [Column("Visit", "text")]
             for arm in self.trial.arms:
                 columns += self.effect_columns("Change", arm, one_sided=False)
@@ -246,7 +248,7 @@ class RepeatedDisplays(RepeatedWords):
         )
 
     def _compared(self, name: str, visit: str) -> list[str | Cell]:
-        if visit == self._visits(name)[0]:
+        if visit == self.run.drawn["baseline"]:
             return []
         side = alternative(self.run, name)
         return [
@@ -259,10 +261,14 @@ class RepeatedDisplays(RepeatedWords):
         style, bar = self.style, self.settings.relevant_d
         if "estimate" not in record:
             reason = Cell(style.NOT_ESTIMABLE, [f"{capitalised(record.reason)}."])
-            return [reason, *[""] * (self.shows_p + bool(bar))]
+            return [reason, *("" for shown in (self.shows_p, bar) if shown)]
         cells: list[str | Cell] = [self.scale(name).cell(record, 0.95)]
         if self.shows_p:
-            cells.append(style.p(effects.planned_p(record, side)))
+            cells.append(
+                style.p(
+                    record[NoDifference(alternative=side).statistic], against=[self.settings.alpha]
+                )
+            )
         if bar:
             relevant = (
                 [f"Clinically relevant: beyond {style.exact(bar)} either way."]
@@ -324,6 +330,10 @@ class RepeatedDisplays(RepeatedWords):
                 "Cohen's d is the observed difference over the pooled SD."
                 if settings.relevant_d
                 else "",
-                "No adjustment is made for multiplicity." if self.shows_p else UNADJUSTED_WIDTHS,
+                "These tests are not adjusted for multiplicity."
+                if self._multiplicity_controlled
+                else "No adjustment is made for multiplicity."
+                if self.shows_p
+                else UNADJUSTED_WIDTHS,
             )
         ]

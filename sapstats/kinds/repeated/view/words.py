@@ -2,15 +2,18 @@
 
 from collections.abc import Sequence
 
-from sapstats.analyses import effects
-from sapstats.kinds.repeated.analysis import alternative, at_visit
 from sapstats.kinds.repeated.settings import Settings
-from sapstats.report import verdicts
+from sapstats.kinds.repeated.visits import at_visit
 from sapstats.report.blocks import Text
+from sapstats.report.deciding import DecidingView
+from sapstats.report.scale import Scale, difference_digits
 from sapstats.report.statistics import Describer
-from sapstats.report.view import BaseView, for_documents
+from sapstats.report.view import for_documents
 from sapstats.report.wording import listing, sentences, uncapitalised
+from sapstats.results.decision import Decision
 from sapstats.results.ledger import Record
+from sapstats.results.rules import NoDifference
+from sapstats.spec import measures
 from sapstats.trial.variables import capitalised
 
 METHODS = {
@@ -25,7 +28,9 @@ EFFECTS = {
 }
 
 
-class RepeatedWords(BaseView[Settings]):
+class RepeatedWords(DecidingView[Settings]):
+    quantity = "a {} mean"
+
     @for_documents
     def findings(self) -> Text:
         """The first outcome at the main visit."""
@@ -47,12 +52,10 @@ class RepeatedWords(BaseView[Settings]):
         ]
         return Describer.of(self.style, self.trial.naming(name), records)
 
-    def scale(self, name: str) -> verdicts.Scale:
+    def scale(self, name: str) -> Scale:
         se = self._between(name, self._main(name), self.treated[0])["se"] if self.treated else 1.0
-        digits = verdicts.difference_digits(se, self._describer(name).digits)
-        return verdicts.Scale(
-            self.style, effects.MEAN_DIFFERENCE, digits, self.trial.naming(name).unit
-        )
+        digits = difference_digits(se, self._describer(name).digits)
+        return Scale(self.style, measures.MEAN_DIFFERENCE, digits, self.trial.naming(name).unit)
 
     @property
     def model_words(self) -> str:
@@ -60,8 +63,11 @@ class RepeatedWords(BaseView[Settings]):
         covariates = (["the baseline value"] if settings.effect == "adjusted" else []) + [
             self.page.labels([name]) for name in settings.adjust
         ]
+        method = METHODS[settings.method]
+        if cluster := self.page.plan.randomisation.cluster:
+            method += f" (to {self.page.labels([cluster])}, corrected as by Mancl and DeRouen)"
         terms = "arm, visit and their interaction" if self.treated else "visit"
-        return f"{METHODS[settings.method]}, with {terms}" + (
+        return f"{method}, with {terms}" + (
             f", adjusted for {listing(covariates)}" if covariates else ""
         )
 
@@ -112,44 +118,47 @@ class RepeatedWords(BaseView[Settings]):
             return f"There is no measurement of {label} at {visit}."
         return sentences(
             f"At {visit}, mean {label} was {listing(means)}.",
-            *(self._finding(name, visit, arm) for arm in self.treated),
+            *(self._finding(name, decision) for decision in self.run.decisions),
         )
 
-    def _finding(self, name: str, visit: str, arm: str) -> str:
-        style, settings, control = self.style, self.settings, self.trial.arms[0]
-        record, side = self._between(name, visit, arm), alternative(self.run, name)
-        p = (
-            ("one-sided " if side != "two-sided" else "")
-            + style.p_text(effects.planned_p(record, side))
-        ) * self.shows_p
-        found = (
-            f"The {EFFECTS[settings.effect]} for {arm} against {control} was "
-            f"{self.scale(name).phrase(record, 0.95, p=p)}."
-        )
-        size = ""
-        if (bar := settings.relevant_d) and "d" in record:
+    def _finding(self, name: str, decision: Decision) -> str:
+        style, rule, scale = self.style, decision.rule, self.scale(name)
+        record, p = self._between(name, self._main(name), decision.arm), ""
+        if self.shows_p and isinstance(rule, NoDifference) and not decision.family:
+            p = style.p_text(decision.p, against=[rule.alpha])
+            p = p if rule.alternative == "two-sided" else f"one-sided {p}"
+        found = [
+            f"The {EFFECTS[self.settings.effect]} for {decision.arm} against {self.control} was "
+            f"{scale.phrase(record, 0.95, p=p)}."
+        ]
+        if self.shows_p or self.settings.non_inferiority:
+            found.append(self.verdict(decision, scale))
+        if (bar := self.settings.relevant_d) and "d" in record:
             place = "beyond" if abs(record["d"]) > bar else "not beyond"
-            size = (
+            found.append(
                 f"Cohen's d was {style.number(record['d'], 2, against=[-bar, bar])}, {place} the "
                 f"threshold of ±{style.exact(bar)} for clinical relevance."
             )
-        verdict = (
-            verdicts.superiority(record.conclusion, arm, control, "a {} mean", side)
-            if self.shows_p
-            else ""
-        )
-        return sentences(found, verdict, size)
+        return sentences(*found)
 
     def headline(self) -> str:
         return self._findings()
 
     def specification(self) -> str:
         settings = self.settings
+        scale = Scale(
+            self.style, measures.MEAN_DIFFERENCE, unit=self.trial.naming(settings.outcomes[0]).unit
+        )
         return sentences(
             f"{capitalised(self.model_words)}.",
             f"Visits: {listing(settings.visits)}." if settings.visits else "",
+            f"Baseline: {settings.baseline_visit}." if settings.baseline_visit else "",
             f"Main visit: {settings.main_visit}." if settings.main_visit else "",
             "One-sided tests, for being better." if settings.alternative == "better" else "",
+            *(self.margin_specification(test, scale) for test in settings.non_inferiority),
+            f"Tests at the {self.style.exact(100 * settings.alpha)}% level."
+            if settings.alpha != 0.05
+            else "",
         )
 
     def methods(self) -> dict[str, list[str]]:
@@ -166,4 +175,4 @@ class RepeatedWords(BaseView[Settings]):
                 if gee
                 else "",
             ]
-        }
+        } | self.margin_methods(self.settings.alternative)

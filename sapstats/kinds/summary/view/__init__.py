@@ -114,6 +114,7 @@ class View(BaseView[Settings]):
         )
         return sentences(
             counts if len(numbers) < len(names) else "",
+            self.cluster_note() if settings.intervals else "",
             shape if numbers and "by_shape" in settings.statistics else "",
         )
 

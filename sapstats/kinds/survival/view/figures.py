@@ -1,6 +1,5 @@
 """The figures of a time-to-event endpoint."""
 
-from sapstats.analyses.comparison import ARMS
 from sapstats.errors import NotEstimable
 from sapstats.figures.curves import CurvePlot
 from sapstats.figures.model import Figure
@@ -9,8 +8,9 @@ from sapstats.kinds.survival.view.words import SurvivalWords
 from sapstats.report import curves
 from sapstats.report.view import shows
 from sapstats.report.wording import sentences, uncapitalised
+from sapstats.results.ledger import ARMS
+from sapstats.trial.cohort import ARM
 from sapstats.trial.endpoints import origin_label
-from sapstats.trial.trial import ARM
 from sapstats.trial.variables import capitalised
 
 
@@ -31,7 +31,7 @@ class SurvivalFigures(SurvivalWords):
         self._needs_competing()
         gray = self.results.part("gray").at(term=ARMS)
         tested = "p" in gray and self.shows_p and not self.settings.non_inferiority
-        tested &= self.settings.alternative == "two-sided"
+        tested &= self.settings.alternative == "two-sided" and not self.clustered
         annotation = [f"Gray's test {self.style.p_text(gray['p'])}"] if tested else []
         note = f"Aalen–Johansen estimates for {self._events}, with {self._competitors} competing."
         return self._curve_figure("incidence", "Cumulative incidence (%)", annotation, [note])
@@ -98,6 +98,8 @@ class SurvivalFigures(SurvivalWords):
             if kind == "survival" and annotation
             else ""
         )
+        if self.clustered:
+            bands += " The bands do not allow for clusters."
         legend = sentences(*notes, bands, model, self._horizon_note() if annotation else "")
         return Figure(
             "",

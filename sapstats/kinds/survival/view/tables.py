@@ -3,15 +3,15 @@
 import math
 from collections.abc import Callable
 
-from sapstats.analyses import effects
-from sapstats.analyses.comparison import ARMS, MODEL
 from sapstats.kinds.survival.analysis import GLOBAL
+from sapstats.kinds.survival.settings import CoxModel
 from sapstats.kinds.survival.view.words import SurvivalWords
 from sapstats.report import curves
-from sapstats.report.verdicts import Scale
+from sapstats.report.scale import Scale
 from sapstats.report.view import shows
 from sapstats.report.wording import counted, sentences, uncapitalised
-from sapstats.results.ledger import OVERALL, Record
+from sapstats.results.ledger import ARMS, MODEL, OVERALL, Record
+from sapstats.spec import measures
 from sapstats.tables.model import Cell, Column, Row, Table
 from sapstats.trial.variables import capitalised
 
@@ -28,7 +28,9 @@ class SurvivalTables(SurvivalWords):
         rows += curves.landmark_rows(
             self.page, self.results, "surv", self._free_of, settings.landmarks, settings.level
         )
-        return Table("", self._arm_columns(), rows, [self._left_out(), self._cut_note()])
+        return Table(
+            "", self._arm_columns(), rows, [self._left_out(), self._cut_note(), self.cluster_note()]
+        )
 
     @shows("table", "cumulative incidence")
     def incidence(self) -> Table:
@@ -43,7 +45,7 @@ class SurvivalTables(SurvivalWords):
             "",
             self._arm_columns(),
             rows,
-            [f"Aalen–Johansen estimates. Competing: {self._competitors}."],
+            [f"Aalen–Johansen estimates. Competing: {self._competitors}.", self.cluster_note()],
         )
 
     @shows("table", "follow-up")
@@ -71,32 +73,41 @@ class SurvivalTables(SurvivalWords):
     @shows("table", "tests of equal curves", compares=True)
     def tests(self) -> Table:
         """Log-rank tests, plain and stratified, and Gray's tests where events compete."""
-        style, rows = self.style, []
-        for part, name in [
-            ("logrank", "Log-rank"),
-            *([("gray", "Gray's")] if self._competes else []),
-        ]:
-            for suffix, strata in self.settings.test_strata.items():
-                label = f"{name} test" + (
-                    f", stratified by {self.page.labels(strata)}" if strata else ""
-                )
-                record = self.results.part(part + suffix).at(term=ARMS)
-                rows.append(
-                    Row([label, style.count(record["n"]), *self._test_cells(record, self.shows_p)])
-                )
-        columns = [
-            Column("Test", "text"),
-            Column(capitalised(self.page.plan.people)),
-            *self._test_columns(self.shows_p),
+        settings, cluster, tests = self.settings, self.page.plan.randomisation.cluster, {}
+        for suffix, strata in settings.test_strata.items():
+            label = capitalised(self._logrank_name(CoxModel(strata=strata, cluster=cluster)))
+            tests[label] = self.results.part(f"logrank{suffix}").at(term=ARMS)
+        for suffix, strata in (
+            settings.test_strata.items() if self._competes and not cluster else ()
+        ):
+            label = self._logrank_name(CoxModel(strata=strata)).replace("log-rank", "Gray's", 1)
+            tests[label] = self.results.part(f"gray{suffix}").at(term=ARMS)
+        main, several = settings.models[settings.main], len(self.treated) > 1
+        for arm in self.treated if settings.tests_main_model else ():
+            label = capitalised(self._logrank_name(main))
+            if main.censor_at:
+                label += f", to {self.page.duration(main.censor_at)}"
+            label += f": {arm} against {self.control}" if several else ""
+            tests.setdefault(label, self.model().part("logrank").at(term=arm))
+        rows = [
+            Row([label, self.style.count(own["n"]), *self._test_cells(own, self.shows_p)])
+            for label, own in tests.items()
         ]
-        one_sided = self.shows_p and "p_one_sided" in self.results.part("logrank").at(term=ARMS)
+        columns = [Column("Test", "text"), Column(capitalised(self.page.plan.people))]
+        plain = self.results.part("logrank").at(term=ARMS)
         note = sentences(
-            "Two-sided tests over all arms.",
-            f"The plain log-rank test gives {self._logrank_p()}." if one_sided else "",
+            "Two-sided tests over all arms, unless one is named."
+            if several and settings.tests_main_model
+            else "Two-sided tests over all arms.",
+            f"The first gives {self._logrank_p(plain)}."
+            if self.shows_p and "p_one_sided" in plain
+            else "",
             self._horizon_note(),
-            self.cluster_note(),
+            "Only a test marked as robust allows for clusters."
+            if self.clustered and not cluster
+            else "",
         )
-        return Table("", columns, rows, [note])
+        return Table("", [*columns, *self._test_columns(self.shows_p)], rows, [note])
 
     @shows("table", "tests of proportional hazards", compares=True)
     def proportional_hazards(self, *models: str) -> Table:
@@ -107,7 +118,7 @@ class SurvivalTables(SurvivalWords):
                 self.model(name).part("proportional_hazards"),
                 self.settings.models[name],
             )
-            if model.fine_gray or model.imputed:
+            if model.fine_gray or (model.imputed and not record.each("term")):
                 continue
             terms = {ARMS: "Arm"} | {term: self.trial.naming(term).label for term in model.adjust}
             terms |= {GLOBAL: "All terms"} if model.adjust else {}
@@ -122,7 +133,7 @@ class SurvivalTables(SurvivalWords):
     def restricted_mean(self) -> Table:
         """The mean time free of the event up to each horizon, and its difference from control."""
         style, level, unit = self.style, self.settings.level, self.page.plan.time_unit
-        scale = Scale(style, effects.MEAN_DIFFERENCE, self._time_digits + (unit == "years"))
+        scale = Scale(style, measures.MEAN_DIFFERENCE, self._time_digits + (unit == "years"))
         columns = [
             Column("Arm", "text"),
             Column("Horizon"),
@@ -167,7 +178,7 @@ class SurvivalTables(SurvivalWords):
         for statistic, label in ends.items():
             if statistic in self._everyone:
                 rows += [self._share_row(label, statistic), *self._kind_rows(statistic)]
-            if statistic == "events" and (horizon := self.settings.censor_at):
+            for horizon in self.settings.horizons if statistic == "events" else ():
                 rows.append(
                     self._share_row(
                         f"{label} within {self.page.duration(horizon)}", statistic, horizon

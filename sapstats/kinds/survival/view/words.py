@@ -2,22 +2,17 @@
 
 import math
 
-from sapstats.analyses import effects
-from sapstats.analyses.comparison import ARMS
+from sapstats.kinds.survival.analysis import NOT_PROPORTIONAL
 from sapstats.kinds.survival.settings import CoxModel, Settings
 from sapstats.report.blocks import Text
 from sapstats.report.comparison.view import ComparisonView
-from sapstats.report.verdicts import Scale
 from sapstats.report.view import for_documents
 from sapstats.report.wording import counted, listing, plain, sentences, uncapitalised
-from sapstats.results.ledger import OVERALL, Record
-from sapstats.spec.analysis import NonInferiority
+from sapstats.results.ledger import ARMS, OVERALL, Record
 from sapstats.trial.endpoints import endpoint_label, origin_label, rules_for
 
 
 class SurvivalWords(ComparisonView[Settings]):
-    measure = effects.HAZARD_RATIO
-
     @property
     def quantity(self) -> str:  # type: ignore[override]
         fine_gray = self.settings.models[self.settings.main].fine_gray
@@ -86,15 +81,25 @@ class SurvivalWords(ComparisonView[Settings]):
             )
 
     def _horizon_note(self) -> str:
-        horizon = self.settings.censor_at
-        return f"Tests and models stop at {self.page.duration(horizon)}." if horizon else ""
+        shared, main = self.settings.censor_at, self._horizon
+        return sentences(
+            f"Tests and models stop at {self.page.duration(shared)}." if shared else "",
+            f"The main model stops at {self.page.duration(main)}."
+            if main and main != shared
+            else "",
+        )
+
+    @property
+    def _horizon(self) -> float | None:
+        """When follow-up ends for the model that the conclusion rests on."""
+        return self.settings.horizon(self.settings.models[self.settings.main])
 
     def _proportional(self) -> str:
         test = self.model().part("proportional_hazards").at(term=ARMS)
         if "p" not in test:
             return "The assumption of proportional hazards could not be tested."
         p = self.style.p_text(test["p"])
-        if test.conclusion != "not proportional":
+        if test.conclusion != NOT_PROPORTIONAL:
             return f"The test gave no evidence against proportional hazards between the arms ({p})."
         return (
             f"The hazards do not appear proportional between the arms ({p}), so the hazard ratio "
@@ -102,26 +107,54 @@ class SurvivalWords(ComparisonView[Settings]):
         )
 
     def caveat(self) -> str:
-        if self.model().part("proportional_hazards").at(term=ARMS).conclusion != "not proportional":
-            return ""
-        if self.settings.if_not_proportional is None or not self.shows_p:
-            return self._proportional()
-        limit = (
-            " It cannot show non-inferiority, so the verdict stands as above."
-            if self.settings.non_inferiority
-            else ""
-        )
-        return (
-            f"{self._proportional()} As planned, the log-rank test becomes the primary test of a "
-            f"difference ({self._logrank_p()}).{limit}"
-        )
+        check = self.model().part("proportional_hazards").at(term=ARMS)
+        found = [self._proportional()] if check.conclusion == NOT_PROPORTIONAL else []
+        tests = {own.arm: own.test.record for own in self.run.decisions if own.test}
+        if tests and self.shows_p:
+            results = listing(
+                self._logrank_p(test) + (f" for {arm}" if len(tests) > 1 else "")
+                for arm, test in tests.items()
+            )
+            name = self._logrank_name(self.settings.models[self.settings.main]).replace(
+                "test,", "test"
+            )
+            found.append(
+                f"As planned, the {name} becomes the primary test of a difference ({results})."
+            )
+            if self.settings.non_inferiority:
+                found.append("It cannot show non-inferiority, so the verdict stands as above.")
+        if self.decided_apart and (deaths := self._censoring_deaths):
+            found.append(f"The difference in survival is hypothetical: {deaths} is censored in it.")
+        return sentences(*found)
 
-    def _logrank_p(self) -> str:
-        test = self.results.part("logrank").at(term=ARMS)
+    @property
+    def _censoring_deaths(self) -> str:
+        rules = self.run.drawn["derived"].rules
+        kinds = (
+            [k for k, role in rules.roles.items() if k in rules.fatal and role != "counts"]
+            if rules
+            else []
+        )
+        return listing(map(uncapitalised, kinds), "or")
+
+    def _logrank_name(self, model: CoxModel) -> str:
+        name = "log-rank test"
+        if model.strata:
+            name += f", stratified by {self.page.labels(model.strata)}"
+        if model.cluster:
+            name += (
+                f"{' and' if model.strata else ','} robust to {self.page.labels([model.cluster])}"
+            )
+        return name
+
+    def _logrank_p(self, test: Record) -> str:
+        if "p" not in test:
+            return f"not estimable, since {test.reason}"
         if "p_one_sided" not in test:
-            return f"two-sided {self.style.p_text(test['p'])}"
+            return f"two-sided {self.style.p_text(test['p'], against=[self.settings.alpha])}"
         side = self.quantity.format(self.settings.alternative)
-        return f"one-sided {self.style.p_text(test['p_one_sided'])} for {side}"
+        p = self.style.p_text(test["p_one_sided"], against=[self.settings.alpha])
+        return f"one-sided {p} for {side}"
 
     def default_title(self) -> str:
         return endpoint_label(self.trial, self.settings.endpoint)
@@ -133,7 +166,7 @@ class SurvivalWords(ComparisonView[Settings]):
             f"There {'was' if everyone['events'] == 1 else 'were'} {total} among "
             f"{self.page.people(everyone['n'])}"
         )
-        if horizon := self.settings.censor_at:
+        if horizon := self._horizon:
             count += (
                 f", {style.count(everyone.at(time=horizon)['events'])} of them within "
                 f"{self.page.duration(horizon)}"
@@ -167,7 +200,7 @@ class SurvivalWords(ComparisonView[Settings]):
         """The last landmark that all arms reach, up to the main one or the end of the tests."""
         settings = self.settings
         record, statistic, _ = self._rates()
-        end = settings.main_landmark or settings.censor_at or math.inf
+        end = settings.main_landmark or self._horizon or math.inf
         reached = [
             time
             for time in settings.landmarks
@@ -177,7 +210,7 @@ class SurvivalWords(ComparisonView[Settings]):
         return max(reached, default=None)
 
     def arm_result(self, arm: str) -> tuple[str, str]:
-        own, horizon = self.results.at(term=arm), self.settings.censor_at
+        own, horizon = self.results.at(term=arm), self._horizon
         events = own.at(time=horizon)["events"]
         within = f" within {self.page.duration(horizon)}" if horizon else ""
         return self.style.fraction(events, own["n"]), f"events/total (%){within}"
@@ -191,7 +224,7 @@ class SurvivalWords(ComparisonView[Settings]):
             words = "Fine–Gray model of the subdistribution hazard"
         else:
             words = "cause-specific Cox model" if self._competes else "Cox model"
-        if model.cluster and model.cluster_effect != "robust":
+        if self.settings.has_random_effect(model):
             shape = "Gaussian" if model.cluster_effect == "normal" else "gamma"
             words += f" with a shared {shape} frailty for {self.page.labels([model.cluster])}"
         elif model.cluster:
@@ -200,23 +233,13 @@ class SurvivalWords(ComparisonView[Settings]):
             words += " and t on two df fewer than its clusters"
         if model.strata:
             words += f", stratified by {self.page.labels(model.strata)}"
-        horizon = model.censor_at or self.settings.censor_at
+        horizon = self.settings.horizon(model)
         return f"{words}, censored at {self.page.duration(horizon)}" if horizon else words
-
-    def scale_of(self, model: CoxModel) -> Scale:
-        return Scale(self.style, effects.SUBDISTRIBUTION_RATIO if model.fine_gray else self.measure)
-
-    def margin_scale(self, test: NonInferiority) -> Scale:
-        if test.time is None:
-            return self.model_scale()
-        name = f"difference in survival at {self.page.duration(test.time)}"
-        return Scale(
-            self.style, effects.Measure(effects.SURVIVAL_DIFFERENCE.statistic, name, False, True)
-        )
 
     def methods(self) -> dict[str, list[str]]:
         settings, models = self.settings, self.settings.models.values()
-        frailties = {m.cluster_effect or "gamma" for m in models if m.cluster} - {"robust"}
+        frailties = set(map(settings.cluster_effect, models))
+        gray = "" if self.page.plan.randomisation.cluster else " and compared by Gray's test"
         own = [
             (
                 "Survival is estimated by the Kaplan–Meier method, with Greenwood's variance and "
@@ -238,9 +261,8 @@ class SurvivalWords(ComparisonView[Settings]):
             "The restricted mean is the area under the Kaplan–Meier curve up to its horizon."
             if settings.restricted_mean
             else "",
-            "Where events compete, cumulative incidence is estimated by the Aalen–Johansen method "
-            "and compared by Gray's test; Kaplan–Meier curves and Cox models censor the competing "
-            "events."
+            "Where events compete, cumulative incidence is estimated by the Aalen–Johansen method"
+            f"{gray}; Kaplan–Meier curves and Cox models censor the competing events."
             if self._competes
             else "",
             "Fine–Gray models use Breslow's method for ties and sandwich errors."
@@ -257,6 +279,12 @@ class SurvivalWords(ComparisonView[Settings]):
             if any(test.time for test in settings.non_inferiority)
             else "",
         ]
+        if settings.models[settings.main].cluster:
+            own.append(
+                "A log-rank test that is robust to clusters is the Cox model's robust score test."
+            )
+        if settings.if_not_proportional and settings.models[settings.main].imputed:
+            own.append("Of imputed data sets, the median test of proportional hazards is taken.")
         return {"Time to event": own} | super().methods()
 
     def specification(self) -> str:

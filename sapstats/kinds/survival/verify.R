@@ -50,8 +50,9 @@ cox <- function(formula, ties, strata = NULL, cluster = NULL, small_sample = FAL
     found <- cox_fields(fit, design, ties)
     if (is.null(cluster)) return(found)
     if (nlevels(design$d[[cluster]]) < 2) stop("there is one cluster")
-    influence <- residuals(fit, "dfbeta", collapse = design$d[[cluster]])
-    modifyList(found, list(V = crossprod(as.matrix(influence)), naive = found$V,
+    influence <- as.matrix(residuals(fit, "dfbeta"))
+    modifyList(found, list(V = crossprod(rowsum(influence, design$d[[cluster]])), naive = found$V,
+                           influence = influence, group = design$d[[cluster]],
                            df = if (small_sample) cluster_df(design, cluster) else Inf))
   })
 }
@@ -135,8 +136,7 @@ fine_gray <- function(formula, censor_at = NULL) {
 tested_as <- function(label) if (label == "arm") "arms" else plan_name(label)
 
 # cox.zph, with any cluster effects held at their estimates.
-proportional_hazards <- function(fitted) {
-  fit <- only_fit(fitted)
+proportional_hazards <- function(fit) {
   if (isTRUE(fit$firth) || !all_finite(fit)) return(trend_tests(fit))
   d <- fit$d
   d$stratum <- fit$stratum
@@ -202,7 +202,6 @@ baseline_hazard <- function(fit, risk, time) {
 # the delta method, for the coefficients, the cluster effects and the baseline hazard.
 standardised_at <- function(time) function(fit, arm) {
   against_control(fit, arm)
-  if (!is.null(fit$naive)) stop("this model gives no standardised survival")
   seen <- fit$d$time >= time
   if (!all(c(arm, ARMS[1]) %in% fit$d$arm[seen], fit$stratum %in% fit$stratum[seen])) {
     stop("follow-up is too short")
@@ -221,5 +220,40 @@ standardised_at <- function(time) function(fit, arm) {
   by_hazard <- slopes_of(function(h) difference(fit$all_b, h), hazard[1, ],
                          hazard[1, ] / 500 + 1e-12)
   variance <- by_b %*% fit$all_V %*% t(by_b) + sum(by_hazard^2 * hazard[2, ])
+  if (!is.null(fit$influence)) {
+    through_hazard <- hazard_influence(fit, exp(drop(X[[1]] %*% fit$all_b)), time)
+    variance <- sum(rowsum(fit$influence %*% t(by_b) + by_hazard[fit$stratum] * through_hazard,
+                           fit$group)^2)
+  }
   estimate_of(difference(fit$all_b), sqrt(variance), fit$df)
+}
+
+# Of imputed data sets, the one with the median statistic for the arms stands for all.
+check_proportional <- function(fitted, concludes = FALSE) {
+  fits <- fitted$fits()
+  chisq <- if (length(fits) == 1) 0 else vapply(fits, function(fit) {
+    aside(proportional_hazards(fit))
+    found_at("chisq", "arms", part = "aside")
+  }, 0)
+  attempt(proportional_hazards(fits[[order(chisq)[length(fits) %/% 2 + 1]]]))
+  p <- found_at("p", "arms")
+  if (concludes && !is.na(p)) {
+    conclude(if (p < 0.05) "not proportional" else "no departure shown", "arms")
+  }
+}
+
+# Each row's influence on its stratum's baseline hazard at a time, at fixed coefficients.
+hazard_influence <- function(fit, risk, time) {
+  d <- fit$d
+  influence <- rep(0, nrow(d))
+  ended <- d$event == 1 & d$time <= time
+  for (tied in split(which(ended), paste(fit$stratum, match(d$time, d$time))[ended])) {
+    at_risk <- fit$stratum == fit$stratum[tied[1]] & d$time >= d$time[tied[1]]
+    for (share in (seq_along(tied) - 1) / length(tied) * (fit$ties == "efron")) {
+      weight <- replace(risk * at_risk, tied, risk[tied] * (1 - share))
+      influence <- influence - weight / sum(weight)^2
+      influence[tied] <- influence[tied] + 1 / sum(weight) / length(tied)
+    }
+  }
+  influence
 }

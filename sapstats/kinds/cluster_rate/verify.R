@@ -98,9 +98,9 @@ stratified_t <- function(units, treated = units$arm != ARMS[1]) {
   estimate_of(sum(x * y) / sum(x^2), sqrt(sum(centred(y, cell)^2) / df / sum(x^2)), df)
 }
 
-put_t <- function(e, level) {
+put_t <- function(e, level, alternative) {
   if (!is.finite(e$se) || e$se < 1e-11) stop("the units do not vary")
-  put_effect(e, "rr", level, ARMS[2])
+  put_effect(e, "rr", level, ARMS[2], alternative = alternative)
   put(c(t = e$value / e$se), ARMS[2])
 }
 
@@ -124,10 +124,11 @@ put_correlation <- function(units, level) {
 }
 
 # The t-test in each stratum and part; in a part, also with its variance at other correlations.
-cluster_t_tests <- function(units, groups, combined, assumed = NULL, icc_level, level) {
+cluster_t_tests <- function(units, groups, combined, assumed = NULL, icc_level, level,
+                            alternative = "two-sided") {
   each_part(units, groups, combined, function(rows, group) {
     e <- stratified_t(rows)
-    put_t(e, level)
+    put_t(e, level, alternative)
     if (!group %in% c("", "Cluster randomised")) return()
     icc <- cluster_correlation(units, icc_level)
     others <- setNames(c(assumed, icc[2:3]),
@@ -135,7 +136,8 @@ cluster_t_tests <- function(units, groups, combined, assumed = NULL, icc_level, 
     spread <- function(icc) icc + (1 - icc) * mean(1 / units$people[units$individual == 0])
     for (name in names(others)) filed_under(part = part_named(name), {
       put(c(icc = others[[name]]))
-      put_t(estimate_of(e$value, e$se * sqrt(spread(others[[name]]) / spread(icc[1])), e$df), level)
+      put_t(estimate_of(e$value, e$se * sqrt(spread(others[[name]]) / spread(icc[1])), e$df), level,
+            alternative)
     })
   })
 }
@@ -149,31 +151,3 @@ permutation_test <- function(units, group, allocations) filed_under(subgroup = g
   extreme <- sum(is.nan(drawn) | abs(drawn) >= abs(t_of()) * (1 - 1e-9) - 1e-9)
   put(c(t = t_of(), extreme = extreme, p = (extreme + 1) / (length(drawn) + 1)), ARMS[2])
 })
-
-# The number analysed over its equivalent under individual randomisation.
-design_effect <- function(d, icc) {
-  d <- d[!is.na(d$event), ]
-  clustered <- d[d$individual == 0, ]
-  equivalent <- vapply(split(clustered$cluster, clustered$stratum, drop = TRUE), function(cluster) {
-    n <- tabulate(cluster)
-    sum(n) / (1 + (sum(n^2) / sum(n) - 1) * icc)
-  }, 0)
-  nrow(d) / (sum(d$individual) + sum(equivalent))
-}
-
-# Cuzick's estimate, by the delta method on the shares of four kinds of participant: in the treated
-# arm, compliers with and without the event and others with it; and controls with it.
-complier_effect <- function(d, measure, inflation = 1) {
-  d <- d[!is.na(d$event), ]
-  treated <- d[d$arm != ARMS[1], ]
-  control <- d$event[d$arm == ARMS[1]]
-  p <- with(treated, c(a = mean(complied * event), b = mean(complied * (1 - event)),
-                       o = mean((1 - complied) * event), k = mean(control)))
-  V <- diag(p[4] * (1 - p[4]) / length(control), 4)
-  V[1:3, 1:3] <- (diag(p[1:3]) - tcrossprod(p[1:3])) / nrow(treated)
-  effect <- if (measure == "risk_ratio") quote(log(a / (k - o))) else quote((a + o - k) / (a + b))
-  found <- eval(deriv(effect, names(p)), as.list(p))
-  slope <- attr(found, "gradient")
-  if (!is.finite(found)) stop("the effect is not defined")
-  put_effect(estimate_of(found, sqrt(inflation * slope %*% V %*% t(slope))), measure, 0.95, ARMS[2])
-}

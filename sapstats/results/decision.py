@@ -1,0 +1,131 @@
+"""Where a comparison's design, outcome, model, effect and rule meet.
+
+An analysis hands over a `Finding` for each arm. It becomes a `Decision` once, after any adjustment
+for multiplicity. Sentences, tables, figures, `diff` and `calibrate` read that, and judge nothing.
+"""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+from sapstats.methods.estimate import Estimate
+from sapstats.results.ledger import Key, Record
+from sapstats.results.rules import NOT_ESTIMABLE, Effect, Margin, NoDifference, Rule
+from sapstats.spec.measures import Measure
+
+
+@dataclass(frozen=True)
+class OtherTest:
+    """A test of no difference that the plan puts in the place of the model's.
+
+    `statistic` has the sign of the effect, and is None where the test could not be done.
+    """
+
+    name: str
+    statistic: Estimate | None
+    record: Record
+
+    def reversed(self) -> "OtherTest":
+        """For a measure that runs the other way."""
+        own = self.statistic
+        return replace(self, statistic=own and replace(own, value=-own.value))
+
+
+@dataclass(frozen=True, kw_only=True)
+class Contrast:
+    """An arm against control. `record` holds its numbers, and `level` is that of sentences."""
+
+    record: Record
+    measure: Measure
+    rule: Rule
+    model: str = ""
+    analysed: Mapping[str, float] = field(default_factory=dict)
+    level: float = 0.95
+    test: OtherTest | None = None
+
+    @property
+    def arm(self) -> str:
+        return self.record.key.term
+
+
+@dataclass(frozen=True, kw_only=True)
+class Decision(Contrast):
+    """`p` is the one that the verdict rests on. `family` names what adjusted it, if anything."""
+
+    p: float
+    verdict: str
+    family: str = ""
+    # Under a margin, where superiority has a test of its own.
+    p_superiority: float = math.nan
+
+    @property
+    def interval(self) -> tuple[float, float, float]:
+        """The estimate with its limits, on the scale of the measure."""
+        return self.record.interval(self.measure.statistic, self.level)
+
+    @property
+    def reason(self) -> str:
+        """Why it has no estimate, or no test."""
+        return self.record.reason or (self.test.record.reason if self.test else "")
+
+    @property
+    def p_key(self) -> Key:
+        """Where the results hold `p`."""
+        if self.family:
+            return self.record.key._replace(statistic="p_adjusted")
+        tested = self.test.record if self.test and isinstance(self.rule, NoDifference) else None
+        return (tested or self.record).key._replace(statistic=self.rule.statistic)
+
+    def saved(self) -> dict[str, Any]:
+        """For the manifest: where its numbers stand in results.csv, and how they were judged."""
+        return {
+            "place": self.record.key._asdict(),
+            "model": self.model,
+            "analysed": dict(self.analysed),
+            "measure": self.measure.statistic,
+            "level": self.rule.level if isinstance(self.rule, Margin) else self.level,
+            "p": self.p_key._asdict(),
+            "alpha": self.rule.alpha,
+            "verdict": self.verdict,
+        }
+
+
+@dataclass(frozen=True, kw_only=True)
+class Finding(Contrast):
+    """`effect` is None where there is none; the verdict is then `otherwise`."""
+
+    effect: Effect | None
+    otherwise: str = NOT_ESTIMABLE
+
+    @property
+    def tested(self) -> Effect | None:
+        """What the test of no difference is made on."""
+        return self.test.statistic if self.test else self.effect
+
+    @property
+    def p(self) -> float:
+        """Before any adjustment."""
+        judged = self.effect if isinstance(self.rule, Margin) else self.tested
+        return self.rule.p(judged) if judged else math.nan
+
+    def decide(self, family: str = "", adjusted_p: float | None = None) -> Decision:
+        """Apply the rule, and record the verdict."""
+        rule, verdict, p_superiority = self.rule, self.otherwise, math.nan
+        if isinstance(rule, NoDifference) and self.tested:
+            verdict = rule.verdict(self.tested, adjusted_p)
+        elif isinstance(rule, Margin) and self.effect:
+            verdict = rule.verdict(self.effect, self.tested)
+            if self.tested and (
+                self.test or rule.superiority != NoDifference(rule.alpha, rule.benefit)
+            ):
+                p_superiority = rule.superiority.p(self.tested)
+                self.record.put(p_superiority=p_superiority)
+        self.record.conclude(verdict)
+        return Decision(
+            **{name: getattr(self, name) for name in Contrast.__dataclass_fields__},
+            p=self.p if adjusted_p is None else adjusted_p,
+            verdict=verdict,
+            family=family,
+            p_superiority=p_superiority,
+        )
