@@ -16,11 +16,13 @@ from sapstats.results.rules import (
 )
 
 
-def difference(decisions: Sequence[Decision], control: str, quantity: str) -> str:
+def difference(
+    decisions: Sequence[Decision], control: str, quantity: str, several: bool = False
+) -> str:
     """For arms that share a verdict. `quantity` has a place for the direction: "a {} hazard"."""
     verdict, rule, arms = decisions[0].verdict, decisions[0].rule, [own.arm for own in decisions]
     assert isinstance(rule, NoDifference)
-    several, either = len(arms) > 1, listing(arms, "or")
+    either = listing(arms, "or")
 
     def compared(side: str, who: str) -> str:
         if several:

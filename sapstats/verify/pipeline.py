@@ -66,7 +66,9 @@ def verify(
 def build_script(study: Study, analyses: Iterable[str]) -> Script:
     """The analyses are run again for their data sets and random draws. Their results go unused."""
     trial = study.trial
-    script = Script(trial.plan.title, trial.arms, KINDS)
+    # The plan names the reference arm, so that R does not take it on trust from the data sets.
+    arms = sorted(trial.arms, key=lambda arm: arm != trial.plan.arms.control)
+    script = Script(trial.plan.title, arms, KINDS)
     # A family of tests is adjusted from R's own p values, so it comes last.
     for name in sorted(analyses, key=lambda name: study.settings(name).adjusts):
         settings = study.settings(name)

@@ -5,13 +5,13 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
+from sapstats.methods.samples.signed_rank import signed_rank
 
 from sapstats.analyses.study import Study
 from sapstats.data.simulated import export_from_frames
 from sapstats.errors import InputError
-from sapstats.kinds.custom.analysis import Context, user_frame
+from sapstats.kinds.custom.analysis import Context
 from sapstats.kinds.registry import KINDS
-from sapstats.methods.samples.signed_rank import signed_rank
 from sapstats.report.page import Page
 from sapstats.report.view import view_of
 from sapstats.spec.project import Project
@@ -373,7 +373,7 @@ def test_the_change_in_anxiety_has_the_librarys_signed_rank_test(simulated):
 def test_imputation_draws_from_records_with_the_same_code(best3):
     tables = records()
     tables["linkage"] = tables["linkage"][1:]
-    people = user_frame(built(best3, tables), "itt", "")
+    people = everyone(built(best3, tables))
     done = best3.scripts.call("analyses", "unreviewed_records", people, np.random.default_rng(1))
     # The only donor was confirmed, and the diagnosis takes the date of the record's own code.
     row = done.set_index("id").loc["unreviewed"]
@@ -382,7 +382,7 @@ def test_imputation_draws_from_records_with_the_same_code(best3):
 
 
 def test_imputing_the_routes_keeps_every_observed_case(best3, simulated):
-    people = user_frame(simulated, "itt", "")
+    people = everyone(simulated)
     done = best3.scripts.call("analyses", "unused_routes", people, np.random.default_rng(1))
     settled = people.diagnosed.fillna(False) | (people.reviewed & people.linkage)
     pd.testing.assert_frame_equal(done[settled], people[settled])
@@ -404,3 +404,7 @@ def test_the_forest_plot_holds_every_cluster_level_test(simulated):
     labels = [row.label for row in view.forest().content.draw.__self__.rows]
     assert labels[3] == "Cluster-level t-test"
     assert labels[6:8] == ["If ICC = 0.0250", "Permutation test"]
+
+
+def everyone(trial):
+    return trial.user_frame(trial.members("itt"))

@@ -2,7 +2,8 @@ import pandas as pd
 import pytest
 
 from tests.command import html_text, pdf_pages, sapstats, word_text
-from tests.reference import FOLDER, ROOT, needs_reference
+from tests.live_r import run_r
+from tests.reference import ROOT
 
 EXPORT = ROOT / "data" / "colon" / "colon_source.csv"
 ARMS = ["Observation", "Levamisole", "Levamisole+5FU"]
@@ -62,9 +63,9 @@ def test_twelve_patients_have_a_query_on_their_nodes(rendered):
     assert queries.id.is_unique
 
 
-@needs_reference
-def test_the_export_is_the_published_file():
-    assert EXPORT.read_bytes() == (FOLDER / "data" / "colon_source.csv").read_bytes()
+def test_the_export_is_the_published_data_set():
+    published = run_r("survival::colon", pd.DataFrame({"unused": [0]}), ["survival"])
+    pd.testing.assert_frame_equal(pd.read_csv(EXPORT)[list(published)], published)
 
 
 def test_row_order_locale_and_time_zone_change_nothing(rendered, tmp_path):

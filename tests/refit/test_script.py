@@ -3,6 +3,7 @@ import math
 import pytest
 import yaml
 
+from sapstats.kinds.registry import KINDS
 from sapstats.refit import library
 from sapstats.refit.r_text import from_ascii, to_ascii, wrapped
 from sapstats.verify import pipeline
@@ -32,7 +33,7 @@ def test_a_script_holds_only_the_functions_and_packages_that_it_needs(tmp_path):
 
 
 def test_the_functions_use_only_r_s_standard_packages():
-    used = library.packages_in("\n".join(library.definitions().values()))
+    used = library.packages_in("\n".join(library.definitions(KINDS).values()))
     assert used == ["cmprsk", "geepack", "lme4", "nlme", "survival"]
 
 

@@ -2,7 +2,8 @@ import math
 
 import pytest
 
-from sapstats.refit.tolerances import COX, RANDOM_INTERCEPT, relative_difference
+from sapstats.kinds.survival.verify import COX
+from sapstats.refit.tolerances import RANDOM_INTERCEPT, relative_difference
 from sapstats.results.ledger import Key
 from sapstats.verify.agreement import compare
 
@@ -56,5 +57,8 @@ def test_relative_differences(statistic, ours, theirs, expected):
 
 
 def test_only_what_rests_on_satterthwaite_s_df_has_their_tolerance():
-    found = [RANDOM_INTERCEPT.tolerance_of(name) for name in ("estimate", "se", "df", "p", "lower")]
+    found = [
+        RANDOM_INTERCEPT.tolerance_of(Key("a", statistic=name))
+        for name in ("estimate", "se", "df", "p", "lower")
+    ]
     assert found == [1e-6, 1e-6, 1e-4, 1e-4, 1e-4]

@@ -92,11 +92,13 @@ def fit_poisson(
 
 def _fields(fit: Maximum, robust: bool, small_sample: bool) -> dict[str, Any]:
     results, residual_df = fit.results, len(fit.y) - fit.span.rank
-    covariance, df, lone = results.cov_params(), math.inf, list[Obstacle]()
+    whitened, clusters = fit.whitened(fit.estimates), fit.clusters
+    # statsmodels' own covariance has the weights of the step before its last. If its first step
+    # finds all coefficients zero it stops, and those are only its starting weights.
+    covariance, df, lone = np.linalg.inv(whitened[0].T @ whitened[0]), math.inf, list[Obstacle]()
     if robust:
         if results.pearson_chi2 < 1e-16 * fit.y.sum():
             raise NotEstimable("the outcome does not vary within the groups compared")
-        whitened, clusters = fit.whitened(fit.estimates), fit.clusters
         covariance, lone = sandwich(fit.span, *whitened, clusters, corrected=small_sample)
         if small_sample:
             df = robust_df(fit.span, clusters) if clusters else residual_df

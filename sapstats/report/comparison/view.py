@@ -95,7 +95,10 @@ class ComparisonView(MissingData[S]):
             return []
         for decision in decisions:
             groups.setdefault(decision.verdict, []).append(decision)
-        return [verdicts.difference(own, self.control, self.quantity) for own in groups.values()]
+        return [
+            verdicts.difference(own, self.control, self.quantity, several=True)
+            for own in groups.values()
+        ]
 
     def _conclusion_for(self, decision: Decision) -> str:
         scale, rule = self.decided_scale(decision), decision.rule
