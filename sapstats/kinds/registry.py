@@ -6,6 +6,7 @@ KINDS = (
     Kind("sapstats.kinds.survival"),
     Kind("sapstats.kinds.continuous"),
     Kind("sapstats.kinds.binary"),
+    Kind("sapstats.kinds.ordinal"),
     Kind("sapstats.kinds.count"),
     Kind("sapstats.kinds.repeated"),
     Kind("sapstats.kinds.cluster_rate"),

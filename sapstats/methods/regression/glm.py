@@ -95,7 +95,8 @@ def _fields(fit: Maximum, robust: bool, small_sample: bool) -> dict[str, Any]:
     whitened, clusters = fit.whitened(fit.estimates), fit.clusters
     # statsmodels' own covariance has the weights of the step before its last. If its first step
     # finds all coefficients zero it stops, and those are only its starting weights.
-    covariance, df, lone = np.linalg.inv(whitened[0].T @ whitened[0]), math.inf, list[Obstacle]()
+    covariance = np.linalg.inv(whitened[0].T @ whitened[0]).astype(float)
+    df, lone = math.inf, list[Obstacle]()
     if robust:
         if results.pearson_chi2 < 1e-16 * fit.y.sum():
             raise NotEstimable("the outcome does not vary within the groups compared")

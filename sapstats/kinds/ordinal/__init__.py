@@ -1,0 +1,3 @@
+"""An outcome in ordered categories."""
+
+OPTION = ("COL[=LOW/…/HIGH]", "An outcome in ordered categories.")

@@ -1,0 +1,164 @@
+"""An outcome in ordered categories in the report."""
+
+from sapstats.errors import NotEstimable
+from sapstats.figures.model import Figure
+from sapstats.figures.ordered_bars import OrderedBar, OrderedBars
+from sapstats.kinds.ordinal.settings import Settings
+from sapstats.report.blocks import Blocks, Text
+from sapstats.report.comparison.view import ComparisonView
+from sapstats.report.view import for_documents, shows
+from sapstats.report.wording import listing, sentences
+from sapstats.results.ledger import Record
+from sapstats.spec.comparison import ModelSettings
+from sapstats.tables.model import Cell, Column, Row, Table
+from sapstats.trial.variables import capitalised
+
+# Below this p value, the conclusion carries a warning.
+DOUBTFUL = 0.05
+
+
+class View(ComparisonView[Settings]):
+    quantity = "a shift to {} categories"
+    has_events = False
+
+    def report(self) -> Blocks:
+        checks = Blocks([self.proportionality(), self.cut_points()] if self.treated else [])
+        described = Blocks([self.findings(), self.plot(), self.estimates()])
+        return Blocks([described, *self._compared(), checks, *self._by_subgroup()])
+
+    @shows("table", "categories by arm")
+    def estimates(self) -> Table:
+        """How many are in each category."""
+        style, arms = self.style, self._arms
+        rows = [
+            Row(
+                [
+                    name,
+                    *(style.n_percent(own.at(level=name)["n"], own["n"]) for own in arms.values()),
+                ]
+            )
+            for name in self._categories
+        ]
+        if any(own["missing"] for own in arms.values()):
+            rows.append(Row(["Missing", *(style.count(own["missing"]) for own in arms.values())]))
+        columns = [
+            self.page.arm_column(arm, own["n"] + own["missing"]) for arm, own in arms.items()
+        ]
+        note = f"Data are {style.count_heading} of those with the outcome, lowest category first."
+        return Table("", [Column("Category", "text"), *columns], rows, [note])
+
+    @shows("figure", "distribution by arm")
+    def plot(self) -> Figure:
+        """A stacked bar for each arm."""
+        bars = [self._bar(arm, own) for arm, own in self._arms.items() if own["n"]]
+        if not bars:
+            raise NotEstimable("nobody has the outcome recorded")
+        plot = OrderedBars(bars, self._categories, f"{capitalised(self.page.plan.people)} (%)")
+        note = "Numbers in the bars are percentages of those with the outcome."
+        return Figure("", f"Stacked bars for each arm. {self._observed()}", plot.draw, [note])
+
+    @shows("table", "odds ratios at each cut-point", compares=True)
+    def cut_points(self) -> Table:
+        """Logistic regression of each category or a higher one, beside the common odds ratio."""
+        scale, level = self.scale(), self.settings.level
+
+        def cells(record: Record) -> list[str | Cell]:
+            return [
+                self.effect_cells(record.at(term=arm), scale, [level], ())[0]
+                for arm in self.treated
+            ]
+
+        rows = [
+            Row([name if name == self._categories[-1] else f"{name} or higher", *cells(record)])
+            for name, record in self.model().part("cut_points").each("subgroup").items()
+        ]
+        rows.append(Row(["Common to all cut-points", *cells(self.model())], role="total"))
+        heading = f"{scale.heading} ({self.style.ci(level)})"
+        columns = [
+            Column(f"{arm}\n{heading}" if self.treated[1:] else heading) for arm in self.treated
+        ]
+        note = (
+            "Each cut-point has a logistic regression of the main model's terms, on complete cases."
+        )
+        return Table("", [Column("Outcome", "text"), *columns], rows, [self.versus(), note])
+
+    @for_documents
+    def proportionality(self) -> Text:
+        """Whether the data speak against one odds ratio for all cut-points."""
+        return self.passage("proportionality", self._proportionality, compares=True)
+
+    def _proportionality(self) -> str:
+        if "p" not in (test := self._test):
+            return f"The assumption of proportional odds was not tested: {test.reason}."
+        p = self.style.p_text(test["p"], against=[DOUBTFUL])
+        if test["p"] >= DOUBTFUL:
+            return f"No departure from proportional odds was shown ({p})."
+        return (
+            f"The odds ratio differed between cut-points ({p}), so the common one is an average "
+            "of them."
+        )
+
+    def caveat(self) -> str:
+        return self._proportionality() if self._test["p"] < DOUBTFUL else ""
+
+    @property
+    def _test(self) -> Record:
+        return self.model().part("proportional_odds")
+
+    @property
+    def _categories(self) -> list[str]:
+        return list(self.run.drawn["categories"])
+
+    @property
+    def _arms(self) -> dict[str, Record]:
+        return {arm: self.results.at(term=arm) for arm in self.trial.arms}
+
+    def _bar(self, arm: str, record: Record) -> OrderedBar:
+        shares = [record.at(level=name)["share"] for name in self._categories]
+        texts = [self.style.percent(share, of=record["n"], sign=False) for share in shares]
+        return OrderedBar(f"{arm}\n(n = {self.style.count(record['n'])})", shares, texts)
+
+    def _median(self, arm: str) -> str:
+        """Both neighbours, where exactly half lie on either side of a cut-point."""
+        record = self._arms[arm]
+        reached = {name: record.at(level=name)["cumulative"] for name in self._categories}
+        middle = [name for name, share in reached.items() if share >= 0.5][:1]
+        middle += [name for name, share in reached.items() if share > 0.5][:1]
+        return " to ".join(dict.fromkeys(middle)) or self.style.NOT_ESTIMABLE
+
+    def arm_result(self, arm: str) -> tuple[str, str]:
+        return self._median(arm), "median category"
+
+    def _observed(self) -> str:
+        arms, categories = self._arms, self._categories
+        missing = sum(own["missing"] for own in arms.values())
+        medians = [
+            f"{self._median(arm)} among {self.page.people(own['n'])}{self.in_arm(arm)}"
+            for arm, own in arms.items()
+            if own["n"]
+        ]
+        if not medians:
+            return "Nobody has the outcome recorded."
+        return sentences(
+            f"On a scale from {categories[0]} (lowest) to {categories[-1]} (highest), the median "
+            f"was {listing(medians)}.",
+            f"The outcome was missing for {self.page.people(missing)}." if missing else "",
+        )
+
+    def versus(self) -> str:
+        return f"{super().versus()} The odds are of a higher category."
+
+    def model_kind(self, model: ModelSettings) -> str:
+        return "proportional-odds regression" + self.robust_words(model)
+
+    def methods(self) -> dict[str, list[str]]:
+        own = [
+            "Proportional-odds regression gives one odds ratio of a higher category for all "
+            "cut-points, with a Wald interval."
+        ]
+        if not self.settings.models[self.settings.main].cluster:
+            own.append(
+                "That assumption is tested by likelihood ratio, against a model in which the arms "
+                "have an odds ratio at each cut-point."
+            )
+        return {"Ordered outcomes": own} | super().methods()
