@@ -78,7 +78,7 @@ class AnalysisSettings(Model):
     def _every_key_is_used(self) -> Self:
         for key in self.unused:
             if getattr(self, key):
-                raise ValueError(f"`{key}` has no effect on a {self.kind} analysis. Remove it.")
+                raise ValueError(f"`{key}` has no effect on `kind: {self.kind}`. Remove it.")
         return self
 
     def references(self) -> dict[str, tuple[str, ...]]:

@@ -235,7 +235,9 @@ class ComparisonSettings(RuleSettings, Generic[M]):
         for name, model in self.models.items():
             for key, values in allowed.items():
                 if (value := getattr(model, key)) and value not in values:
-                    raise ValueError(
-                        f"model `{name}`: a {self.kind} analysis has no `{key}: {value}`. "
-                        + suggest("", map(str, values))
+                    what = (
+                        f"`{key}: {value}`. {suggest('', values)}"
+                        if values
+                        else f"`{key}`. Remove it."
                     )
+                    raise ValueError(f"model `{name}`: `kind: {self.kind}` has no {what}")

@@ -64,7 +64,7 @@ def _check(run: Run[Settings]) -> None:
             if sum(other.members(tests).count(name) for other in everything) > 1:
                 problem = f"is under `{tests}` twice. A test belongs to one family"
             elif not isinstance(own, RuleSettings):
-                problem = f"is a {own.kind} analysis, with no one test to adjust"
+                problem = f"is of `kind: {own.kind}`, which has no one test to adjust"
             elif tests == "analyses" and own.non_inferiority:
                 problem = "tests non-inferiority, whose verdict rests on an interval. Leave it out"
             elif tests == "interactions" and not getattr(own, "subgroups", None):

@@ -52,7 +52,7 @@ class Calculation(Model):
 
 
 class Settings(AnalysisSettings):
-    unused = ("table", "where")
+    unused = ("population", "table", "where")
 
     kind: Literal["sample_size"]
     calculations: dict[Name, Calculation] = Field(min_length=1)

@@ -201,6 +201,7 @@ baseline_hazard <- function(fit, risk, time) {
 # The difference in survival at a time had everyone been given the arm, or control. Its error is by
 # the delta method, for the coefficients, the cluster effects and the baseline hazard.
 standardised_at <- function(time) function(fit, arm) {
+  if (any(fit$d$cause == 2)) stop("survival would take competing events for censored")
   against_control(fit, arm)
   seen <- fit$d$time >= time
   if (!all(c(arm, ARMS[1]) %in% fit$d$arm[seen], fit$stratum %in% fit$stratum[seen])) {
