@@ -3,6 +3,8 @@
 import pandas as pd
 import pytest
 
+from sapstats.data.faults import DataFaults
+from sapstats.data.infer import infer
 from sapstats.data.reader import read_export
 from sapstats.errors import InputError
 from sapstats.spec.data_spec import DataSpec
@@ -28,6 +30,13 @@ def read_column(folder, cells, column, delimiter=",", **file):
     """One column's values, with None for missing."""
     lines = [f"n{delimiter}x", *(f'{i}{delimiter}"{cell}"' for i, cell in enumerate(cells))]
     return listed(read(folder, "\n".join(lines), {"n": "text", "x": column}, **file)["t"].x)
+
+
+def infer_or_refuse(*arguments, **options):
+    inferred = infer(*arguments, **options)
+    if inferred.faults:
+        raise DataFaults(inferred.faults)
+    return inferred
 
 
 def listed(column):

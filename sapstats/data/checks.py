@@ -40,8 +40,6 @@ def _check_key(export: Export, name: str, refused: dict[str, np.ndarray]) -> Non
     if not key or any(column not in table for column in key):
         return
     repeated = table.duplicated(key, keep=False)
-    if not repeated.any():
-        return
     repeated &= ~np.any([refused[column] for column in key], axis=0) & table[key[0]].notna()
     remedy = (
         "Remove the duplicates from the export. If the file has several rows for each, add the "
@@ -63,9 +61,9 @@ class _RuleCheck:
         rule = self.rule
         conditions = [rule.when] if isinstance(rule.when, str) else list(rule.when or ())
         names = [rule.column, *rule.others, *conditions]
-        if not all(self._is_there(name) for name in names):
+        self.columns: dict[str, Any] = {name: self._column(name) for name in names}
+        if any(column is None for column in self.columns.values()):
             return
-        self.columns = {name: self._column(name) for name in names}
         breach, problem = self._breach()
         if rule.when:
             breach &= self._holds(rule.when)
@@ -79,25 +77,18 @@ class _RuleCheck:
             name = rule.name or "_".join([rule.column, rule.test, *rule.others])
             self.export.query(name, self.file, breach, rule.column, problem, beside)
 
-    def _link(self, other: str) -> tuple[str, str]:
+    def _column(self, name: str) -> pd.Series | None:
+        """A column on this file's rows, unless the export lacks it or the link to it."""
         spec = self.export.spec
-        column = next(c for c, to in spec.files[self.file].references.items() if to == other)
-        return column, spec.key_for(column, other)
-
-    def _is_there(self, name: str) -> bool:
-        other, column = self.export.spec.resolve(self.file, name)
+        other, column = spec.resolve(self.file, name)
         if column not in self.export.tables.get(other, ()):
-            return False
-        if other == self.file:
-            return True
-        link, key = self._link(other)
-        return link in self.table and key in self.export[other]
-
-    def _column(self, name: str) -> pd.Series:
-        other, column = self.export.spec.resolve(self.file, name)
+            return None
         if other == self.file:
             return self.table[column].rename(name)
-        link, key = self._link(other)
+        link = next(c for c, to in spec.files[self.file].references.items() if to == other)
+        key = spec.key_for(link, other)
+        if link not in self.table or key not in self.export[other]:
+            return None
         target = self.export[other][list({key, column})].dropna(subset=key).drop_duplicates(key)
         at = pd.Index(target[key].astype(object)).get_indexer(self.table[link].astype(object))
         return pd.Series(

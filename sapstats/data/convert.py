@@ -10,7 +10,7 @@ import pandas as pd
 
 from sapstats.data.date_spelling import split_date
 from sapstats.data.dates import TIME_DROPPED, parse_dates
-from sapstats.data.encoding import garbled
+from sapstats.data.encoding import UNKNOWN_CODE_PAGE, garbled
 from sapstats.data.levels import Matcher, parse_levels
 from sapstats.data.numbers import parse_numbers, read_number
 from sapstats.data.parsing import Context, Parsed
@@ -132,17 +132,12 @@ def _parse(tidied: Tidied, context: Context) -> Parsed:
     parsed = Parsed(objects(np.nan if item is None else item for item in items))
     if context.table.guessed_encoding:
         wrong = np.array([garbled(item or "") for item in items], bool)
-        _refuse(parsed, wrong, *unknown_code_page(context))
+        remedy = (
+            f"Save it as UTF-8, or {context.request.add('encoding: cp1250')} (cp1250 is Central "
+            "European, cp1251 Cyrillic, cp1252 Western, cp1253 Greek, cp1254 Turkish)."
+        )
+        _refuse(parsed, wrong, UNKNOWN_CODE_PAGE, remedy)
     return parsed
-
-
-def unknown_code_page(context: Context) -> tuple[str, str]:
-    """The problem and remedy for text that does not look like Windows-1252."""
-    return (
-        "Ambiguous text: the file is not Unicode, and its code page is unknown.",
-        f"Save it as UTF-8, or {context.request.add('encoding: cp1250')} (cp1250 is Central "
-        "European, cp1251 Cyrillic, cp1252 Western, cp1253 Greek, cp1254 Turkish).",
-    )
 
 
 def _blank_codes(parsed: Parsed, tidied: Tidied, column: ColumnSpec) -> None:

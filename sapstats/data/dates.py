@@ -104,9 +104,8 @@ class _Column:
                     "Export the dates again, as YYYY-MM-DD. If they are right, "
                     f"{self.context.add(f'date_order: {self.order}')}.",
                 )
-            return item, TIME_DROPPED if isinstance(
-                item, datetime
-            ) and item.time() != time() else ""
+            timed = isinstance(item, datetime) and item.time() != time()
+            return item, TIME_DROPPED if timed else ""
         number = _day_number(item)
         if number is not None and (self.context.setting("date_numbers") or number > 2200):
             return self._from_number(number), "Day numbers read as dates"

@@ -4,9 +4,10 @@ import html
 import re
 from dataclasses import dataclass, field, replace
 from pathlib import Path
+from typing import Any
 
 from sapstats.data.formats import read_raw
-from sapstats.data.raw import RawTable, Request, as_text, fold
+from sapstats.data.raw import Request, fold
 from sapstats.data.systems import checkbox_suffix
 from sapstats.errors import InputError
 from sapstats.spec.data_spec import ColumnSpec, FileSpec
@@ -55,10 +56,10 @@ class Entry:
     identifier: bool = False
 
 
-def open_request(path: str, name: str, spec_name: str, layout: dict | None = None) -> Request:
+def open_request(name: str, layout: dict[str, Any], hints: tuple[str, ...] = ()) -> Request:
     """A request for every column of a file that no spec describes yet."""
-    file = FileSpec(path=path, columns={"-": ColumnSpec(type="text")}, **(layout or {}))
-    return Request(file, name, spec_name, known=False)
+    file = FileSpec(path="-", columns={"-": ColumnSpec(type="text")}, **layout)
+    return Request(file, name, known=False, hints=hints)
 
 
 def read_redcap_dictionary(path: Path, shown: str) -> dict[str, Entry]:
@@ -111,21 +112,16 @@ def _records(
     path: Path, shown: str, columns: dict[str, tuple[str, ...]]
 ) -> list[dict[str, str]] | None:
     layout = {"header_row": 1, "short_rows": "pad"}
-    table = read_raw(path, open_request("dictionary", "dictionary", "the data spec", layout), shown)
-    found = [_texts(table, headers) for headers in columns.values()]
-    if any(texts is None for texts in found):
-        return None
+    table = read_raw(path, open_request("dictionary", layout), shown)
+    texts = []
+    for headers in columns.values():
+        found = [cells for header in headers if (cells := table.column(header))]
+        if not found:
+            return None
+        texts.append(found[0].trimmed())
     if table.faults:
         raise InputError(f"{shown}, row {table.faults[0].row}: {table.faults[0].problem}")
-    rows = zip(*(texts or [] for texts in found), strict=True)
-    return [dict(zip(columns, row, strict=True)) for row in rows]
-
-
-def _texts(table: RawTable, headers: tuple[str, ...]) -> list[str] | None:
-    for header in headers:
-        if cells := table.column(header):
-            return [as_text(value).strip() for value in cells.values[cells.codes]]
-    return None
+    return [dict(zip(columns, row, strict=True)) for row in zip(*texts, strict=True)]
 
 
 def _choices(text: str) -> dict[str, str]:

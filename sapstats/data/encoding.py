@@ -7,6 +7,7 @@ from pathlib import Path
 from sapstats.data.raw import Request, fold
 from sapstats.errors import InputError
 
+UNKNOWN_CODE_PAGE = "Ambiguous text: the file is not Unicode, and its code page is unknown."
 _BLOCK = 1 << 20
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",

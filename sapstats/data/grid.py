@@ -10,7 +10,6 @@ from typing import Any
 import numpy as np
 
 from sapstats.data import limits
-from sapstats.data.faults import Fault
 from sapstats.data.raw import SPACES, Cells, RawTable, Request, as_text, fold, fold_header, objects
 from sapstats.errors import InputError
 
@@ -197,7 +196,7 @@ class _Body:
 
     def _fault(self, number: int, cells: int, remedy: str) -> None:
         problem = f"The row does not have the header's {self.width} cells."
-        self.table.faults.append(Fault(self.table.shown, number, None, str(cells), problem, remedy))
+        self.table.refuse(problem, remedy, row=number, value=str(cells))
 
     def finish(self) -> None:
         table = self.table

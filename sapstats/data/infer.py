@@ -18,7 +18,7 @@ from sapstats.data.dictionary import (
     read_castor_dictionary,
     read_redcap_dictionary,
 )
-from sapstats.data.encoding import garbled
+from sapstats.data.encoding import UNKNOWN_CODE_PAGE, garbled
 from sapstats.data.export import Export
 from sapstats.data.faults import DataFaults, Fault, printable
 from sapstats.data.formats import SUFFIXES, read_raw
@@ -31,6 +31,8 @@ from sapstats.errors import InputError, suggest
 from sapstats.spec.data_spec import DataSpec, FileSpec
 from sapstats.spec.yaml_file import parse
 
+TABLE = "participants"
+_SPEC_NAME = "the data spec"
 _ID = re.compile(r"((patient|participant|subject|study subject|record|pat|subj|usubj) ?)?id")
 _SYSTEMS = {"redcap": "REDCap", "castor": "Castor", "openclinica": "OpenClinica"}
 _CASTOR_LISTS = re.compile(r"variable_?list|field_?options", re.IGNORECASE)
@@ -49,21 +51,17 @@ class Inferred:
     """For each column as the caller spelt it, its name in the spec."""
     remarks: list[str]
     faults: list[Fault]
-    """Empty unless `strict` was off. The cells at fault are missing in `frame`."""
-    simulated: bool
+    """The cells at fault are missing in `frame`."""
 
 
 def infer(
     path: Path,
     dictionary: Path | None = None,
-    spec_name: str = "the data spec",
     *,
-    name: str = "patients",
     id: str | None = None,
     columns: Iterable[str] | None = None,
     force: Mapping[str, str | Mapping[str, Any] | None] | None = None,
     layout: Mapping[str, Any] | None = None,
-    strict: bool = True,
 ) -> Inferred:
     """Infer the spec of a file, or of the main file in a ZIP or folder.
 
@@ -83,16 +81,12 @@ def infer(
     with Source(path) as source:
         found, shown = _main_file(source, settings.pop("path", None))
         hints = tuple(column.partition("@")[0] for column in asked)
-        request = replace(open_request("-", name, spec_name, settings), hints=hints)
-        table = read_raw(found, request, shown)
+        table = read_raw(found, open_request(TABLE, settings, hints), shown)
         entries = _entries(source, dictionary)
-    inference = _Inference(table, {"path": shown, **settings}, entries, name, spec_name)
+    inference = _Inference(table, {"path": shown, **settings}, entries)
     inference.recognise(redcap=dictionary is not None)
     inference.choose(asked, forced, id, everything=listed is None)
-    result = inference.result()
-    if strict and result.faults:
-        raise DataFaults(result.faults)
-    return result
+    return inference.result()
 
 
 def _main_file(source: Source, wanted: str | None) -> tuple[Path, str]:
@@ -115,7 +109,7 @@ def _main_file(source: Source, wanted: str | None) -> tuple[Path, str]:
 
 def _entries(source: Source, dictionary: Path | None) -> dict[str, Entry]:
     if dictionary is not None:
-        return read_redcap_dictionary(Path(dictionary), Path(dictionary).name)
+        return read_redcap_dictionary(dictionary, dictionary.name)
     names = [] if source.is_single_file else source.names()
     lists = {m[0][0].lower(): name for name in names if (m := _CASTOR_LISTS.search(name))}
     if "v" not in lists:
@@ -125,16 +119,8 @@ def _entries(source: Source, dictionary: Path | None) -> dict[str, Entry]:
 
 
 class _Inference:
-    def __init__(
-        self,
-        table: RawTable,
-        layout: dict[str, Any],
-        entries: dict[str, Entry],
-        name: str,
-        spec_name: str,
-    ) -> None:
+    def __init__(self, table: RawTable, layout: dict[str, Any], entries: dict[str, Entry]) -> None:
         self.table, self.layout, self.entries = table, layout, entries
-        self.name, self.spec_name = name, spec_name
         self.guesses: dict[str, Guess] = {}
         self.names: dict[str, str] = {}
         self.remarks: list[str] = []
@@ -172,9 +158,7 @@ class _Inference:
         self.chosen = list(dict.fromkeys([*(headers if everything else ()), *self.needed]))
         # A guess needs only the rows that will be read: a test site's levels are not the trial's.
         self.sample = copy.deepcopy(self.table)
-        systems.drop_test_records(
-            self._spec({"-": {"type": "text"}}, None), {self.name: self.sample}
-        )
+        systems.drop_test_records(self._spec({"-": {"type": "text"}}, None), {TABLE: self.sample})
         for column in self.chosen:
             self.guesses[column] = self._guess(column, given.get(column, {}))
         if private := [
@@ -242,21 +226,16 @@ class _Inference:
             self.chosen = [column for column in self.chosen if column not in structure]
 
     def _spec(self, columns: dict[str, dict[str, Any]], id: str | None) -> DataSpec:
-        content = {
-            "version": 1,
-            "id": id,
-            "files": {self.name: {**self.layout, "columns": columns}},
-        }
-        spec: DataSpec = parse(content, DataSpec, self.spec_name)
-        return spec
+        files = {TABLE: {**self.layout, "columns": columns}}
+        return parse({"version": 1, "id": id, "files": files}, DataSpec, _SPEC_NAME)
 
     def _settings(self) -> dict[str, dict[str, Any]]:
         return {column: _plain(self.guesses[column].settings) for column in self.chosen}
 
     def _read(self) -> Export:
-        export = Export(self._spec(self._settings(), self.id), self.spec_name)
+        export = Export(self._spec(self._settings(), self.id), _SPEC_NAME)
         try:
-            return assemble(export, {self.name: copy.deepcopy(self.table)})
+            return assemble(export, {TABLE: copy.deepcopy(self.table)})
         except DataFaults:
             return export
 
@@ -302,9 +281,8 @@ class _Inference:
         export = self._leave_out(self._settle(self._read()))
         faults = [self._with_events(fault) for fault in export.faults]
         remedy = "Save the file as UTF-8 (in Excel: CSV UTF-8), or give its `encoding`."
-        problem = "Ambiguous text: the file is not Unicode, and its code page is unknown."
         faults += [
-            Fault(self.table.shown, None, column, "", problem, remedy)
+            Fault(self.table.shown, None, column, "", UNKNOWN_CODE_PAGE, remedy)
             for column in filter(self._garbled, self.chosen)
         ]
         remarks = [*self.remarks, *(r for c in self.chosen for r in self.guesses[c].remarks)]
@@ -312,14 +290,13 @@ class _Inference:
             remarks.append(f"Marked as identifying, and never reported: {', '.join(private)}.")
         remarks += [f"{repair.what}: {repair.count:,}." for repair in export.repairs]
         return Inferred(
-            export.spec.files[self.name],
+            export.spec.files[TABLE],
             {**self.layout, "columns": self._settings()},
-            export[self.name],
+            export[TABLE],
             self.id,
             self.names,
             remarks,
             faults,
-            export.simulated,
         )
 
     def _with_events(self, fault: Fault) -> Fault:

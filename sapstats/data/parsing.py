@@ -25,9 +25,9 @@ class Context:
         """The column's own setting, or else its file's."""
         return getattr(self.column, key) or getattr(self.request.file, key)
 
-    def add(self, *lines: str) -> str:
+    def add(self, line: str) -> str:
         """A remedy: the line to add to this column in the spec."""
-        return self.request.add(*lines, column=self.name)
+        return self.request.add(line, column=self.name)
 
     @property
     def correct(self) -> str:

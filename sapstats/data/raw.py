@@ -94,6 +94,10 @@ class Cells:
         """How many rows hold each value."""
         return np.bincount(self.codes, minlength=len(self.values))
 
+    def trimmed(self) -> np.ndarray:
+        """Each row's text."""
+        return objects(as_text(value).strip() for value in self.values)[self.codes]
+
     def folded(self) -> np.ndarray:
         """Each row's text, for comparing."""
         return objects(fold(as_text(value)) for value in self.values)[self.codes]
@@ -152,6 +156,13 @@ class RawTable:
             self.cells = {i: cells.take(wanted) for i, cells in self.cells.items()}
             self.rows = self.rows[wanted]
 
+    def refuse(
+        self, problem: str, remedy: str, column: str | None = None, row: Any = None, value: str = ""
+    ) -> None:
+        """Note a fault of the whole table, or of one column, row or cell."""
+        number = None if row is None else int(row)
+        self.faults.append(Fault(self.shown, number, column, value, problem, remedy))
+
     @property
     def simulated(self) -> bool:
         """Whether the table carries a simulator's mark, which without rows is the header alone."""
@@ -165,7 +176,7 @@ class Request:
 
     file: FileSpec
     name: str
-    spec_name: str
+    spec_name: str = "the data spec"
     known: bool = True  # false while a spec is inferred, when `file.columns` means nothing
     hints: tuple[str, ...] = ()  # headers that the user has named, while a spec is inferred
     shared: bool = False  # other tables come from the same workbook
@@ -185,7 +196,7 @@ class Request:
         needed = self.headers | {fold_header(header) for header in extra}
         return [i for i, header in enumerate(headers) if fold_header(header) in needed]
 
-    def add(self, *lines: str, column: str | None = None) -> str:
-        """A remedy: the line, or one of the lines, to add to the spec."""
+    def add(self, line: str, column: str | None = None) -> str:
+        """A remedy: the line to add to the spec."""
         place = f"files.{self.name}" + (f".columns.{column}" if column else "")
-        return f"add {' or '.join(f'`{line}`' for line in lines)} under {place} in {self.spec_name}"
+        return f"add `{line}` under {place} in {self.spec_name}"

@@ -47,10 +47,7 @@ def assemble(export: Export, tables: dict[str, RawTable]) -> Export:
     export.simulated |= any(table.simulated for table in tables.values())
     first = next(iter(spec.files))
     if first in tables and not len(tables[first].rows) and not tables[first].faults:
-        problem = "There are no rows below the header."
-        export.faults.append(
-            Fault(tables[first].shown, None, None, "", problem, "Export it again.")
-        )
+        tables[first].refuse("There are no rows below the header.", "Export it again.")
     drop_test_records(spec, tables)
     refused = {name: TableBuilder(export, name, table).build() for name, table in tables.items()}
     check_export(export, refused)

@@ -76,7 +76,7 @@ def _check_replaceable(path: Path, spec: DataSpec, names: list[str]) -> None:
     if not path.exists():
         return
     try:
-        requests = [Request(spec.files[name], name, "the data spec") for name in names]
+        requests = [Request(spec.files[name], name) for name in names]
         simulated = all(read_raw(path, request, path.name).simulated for request in requests)
     except InputError:
         simulated = False

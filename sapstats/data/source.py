@@ -74,15 +74,11 @@ class Source(ExitStack):
                     f"in {self.location}, or give its whole name as `path`."
                 )
         near = suggest(wanted, names) if names else "It holds no files."
-        raise InputError(f"{wanted} is missing from {self._place}. {near}")
+        raise InputError(f"{wanted} is missing from {self._folder}. {near}")
 
     @property
     def _folder(self) -> Path:
         return self.location.parent if self.is_single_file else self.location
-
-    @property
-    def _place(self) -> Path:
-        return self.location if self.kind == "zip" else self._folder
 
     def _fetch(self, name: str) -> Path:
         if self.kind != "zip":

@@ -6,8 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from sapstats.data.faults import Fault
-from sapstats.data.raw import Cells, RawTable, Request, as_text, fold, fold_header, objects
+from sapstats.data.raw import Cells, RawTable, Request, fold, fold_header
 from sapstats.errors import suggest
 from sapstats.spec.data_spec import DataSpec, FileSpec
 
@@ -74,12 +73,10 @@ def select_rows(table: RawTable, request: Request) -> None:
             wanted &= _among(cells.folded(), {fold(value) for value in values})
         else:
             problem = "The column that `where` names is missing."
-            table.faults.append(
-                Fault(table.shown, None, header, "", problem, suggest(header, table.headers))
-            )
+            table.refuse(problem, suggest(header, table.headers), header)
     if len(wanted) and not wanted.any():
         remedy = f"Check `where` of files.{request.name} in {request.spec_name}."
-        table.faults.append(Fault(table.shown, None, None, "", "No row matches `where`.", remedy))
+        table.refuse("No row matches `where`.", remedy)
     table.keep(wanted, "Rows outside `where` left out")
 
 
@@ -126,7 +123,7 @@ def _forms(table: RawTable) -> list[list[int]]:
 def combine_rows(table: RawTable, request: Request, positions: dict[str, int]) -> dict[str, Cells]:
     """The declared columns with one row for each key, whose number is that of its first row."""
     file = request.file
-    keys = [_trimmed(table, positions[name]) for name in file.key]
+    keys = [table.cells[positions[name]].trimmed() for name in file.key]
     group = pd.MultiIndex.from_arrays(keys).factorize()[0]
     first = np.unique(group, return_index=True)[1]
     found = table.column(REDCAP_EVENT)
@@ -134,11 +131,10 @@ def combine_rows(table: RawTable, request: Request, positions: dict[str, int]) -
     columns = {}
     for name, position in positions.items():
         cells, event = table.cells[position], file.columns[name].event
-        texts = _trimmed(table, position)
+        texts = cells.trimmed()
         if event and fold(event) not in set(events):
             problem = f"No row belongs to the event `{event}`."
-            remedy = suggest(event, sorted(set(events) - {""}))
-            table.faults.append(Fault(table.shown, None, file.header(name), "", problem, remedy))
+            table.refuse(problem, suggest(event, sorted(set(events) - {""})), file.header(name))
         usable = np.flatnonzero((texts != "") & ((events == fold(event)) if event else True))
         source = np.full(len(first), -1)
         source[group[usable[::-1]]] = usable[::-1]
@@ -147,17 +143,10 @@ def combine_rows(table: RawTable, request: Request, positions: dict[str, int]) -
             "repeated rows as a file of their own."
         )
         problem = "Another row of this record holds a different value."
-        table.faults += [
-            Fault(table.shown, int(table.rows[i]), file.header(name), texts[i], problem, remedy)
-            for i in usable[texts[usable] != texts[source[group[usable]]]]
-        ]
+        for i in usable[texts[usable] != texts[source[group[usable]]]]:
+            table.refuse(problem, remedy, file.header(name), table.rows[i], texts[i])
         chosen = np.where(source < 0, first, source)
         columns[name] = replace(cells.take(chosen).blanked(source < 0), rows=table.rows[chosen])
     table.repairs["Rows combined with an earlier row of their record"] += len(group) - len(first)
     table.rows = table.rows[first]
     return columns
-
-
-def _trimmed(table: RawTable, position: int) -> np.ndarray:
-    cells = table.cells[position]
-    return objects(as_text(value).strip() for value in cells.values)[cells.codes]

@@ -10,7 +10,7 @@ import pandas as pd
 from sapstats.data import systems
 from sapstats.data.convert import Converted, convert, finish, tidy
 from sapstats.data.export import AppliedCorrection, Export, Repair
-from sapstats.data.faults import Fault, printable
+from sapstats.data.faults import printable
 from sapstats.data.parsing import Context
 from sapstats.data.raw import MARK_HEADER, Cells, RawTable, Request, as_text, fold, objects
 from sapstats.errors import suggest
@@ -49,9 +49,7 @@ class TableBuilder:
         return {name: column.refused for name, column in self.columns.items()}
 
     def _fault(self, row: Any, name: str, value: str, problem: str, remedy: str) -> None:
-        number = None if row is None else int(row)
-        header = self.file.header(name)
-        self.raw.faults.append(Fault(self.raw.shown, number, header, value, problem, remedy))
+        self.raw.refuse(problem, remedy, self.file.header(name), row, value)
 
     def _cells(self) -> dict[str, Cells]:
         raw, file = self.raw, self.file

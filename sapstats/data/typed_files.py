@@ -53,7 +53,9 @@ def _read_statistical(
         frame, about = read(str(path), usecols=names, **options)
     limits.check_shape(len(frame), len(headers), len(wanted), shown)
     table = RawTable(shown, headers, {}, np.arange(1, len(frame) + 1))
-    formats = _sas_formats(path, encoding) if kind == "sas7bdat" else {}
+    formats = {}
+    if kind == "sas7bdat" and (catalogue := catalogue_of(path)):
+        formats = pyreadstat.read_sas7bcat(str(catalogue), encoding=encoding)[1].value_labels
     for position, name in zip(wanted, names, strict=False):
         labels = about.variable_value_labels.get(name) or formats.get(
             about.variable_to_label.get(name), {}
@@ -90,15 +92,6 @@ def catalogue_of(path: Path) -> Path | None:
     """The file beside a SAS table that holds its value labels."""
     candidates = (path.with_suffix(".sas7bcat"), path.with_name("formats.sas7bcat"))
     return next((candidate for candidate in candidates if candidate.is_file()), None)
-
-
-def _sas_formats(path: Path, encoding: str | None) -> dict[str, dict[Any, str]]:
-    import pyreadstat
-
-    catalogue = catalogue_of(path)
-    if catalogue is None:
-        return {}
-    return dict(pyreadstat.read_sas7bcat(str(catalogue), encoding=encoding)[1].value_labels)
 
 
 def read_parquet(path: Path, request: Request, shown: str) -> RawTable:

@@ -5,7 +5,7 @@ import re
 import warnings
 import zipfile
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 from dataclasses import dataclass
 from pathlib import Path, PurePosixPath
 from typing import Any
@@ -78,18 +78,15 @@ def _open_xlsx(path: Path, shown: str) -> Iterator[_Book]:
     import openpyxl
 
     with zipfile.ZipFile(path) as archive, path.open("rb") as file, warnings.catch_warnings():
-        limits.check_archive(archive, shown)
         warnings.simplefilter("ignore")  # about styles and extensions, which are not read
         book = openpyxl.load_workbook(file, read_only=True, data_only=True, keep_links=False)
-        try:
+        with closing(book):
             yield _Book(
                 [sheet.title for sheet in book.worksheets],
                 {sheet.title for sheet in book.worksheets if sheet.sheet_state != "visible"},
                 lambda name: _xlsx_rows(book[name], archive, shown),
                 book.epoch.year == 1904,
             )
-        finally:
-            book.close()
 
 
 def _xlsx_rows(sheet: Any, archive: zipfile.ZipFile, shown: str) -> Iterator[Row]:

@@ -66,7 +66,6 @@ class Checked:
 
 def check(project: Project, name: str, data: Path | None = None, brief: bool = False) -> Checked:
     """With `brief`, each comparison fits only its main model."""
-    project.folder(name)
     checked, definition, spec = Checked(), None, None
     spec_name = project.shown(project.data_spec(name))
     with checked.step():

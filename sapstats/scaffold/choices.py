@@ -51,10 +51,8 @@ def choose(survey: Survey) -> Choices:
             request.cluster,
             survey.clusters_randomised,
         )
-        models, clusters = (
-            outcome.models(request.adjust, request.strata),
-            _clusters(survey, outcome),
-        )
+        models = outcome.models(request.adjust, request.strata)
+        clusters = _clusters(survey, outcome)
         models = {name: own | clusters for name, own in models.items()}
         analyses.append(Planned(outcome, sample, f"3.{number}", models, outcome.draft(sample)))
     groupings, subgroups = {}, []

@@ -21,7 +21,7 @@ def codes_found(found: Inferred, column: str) -> dict[str, str]:
 
 def declared_levels(outcome: Starter, found: Inferred) -> dict[str, bool]:
     """For `EVENTS` or `EVENTS/OTHERS`, whether each code is an event. `found` has a category."""
-    column = found.names[outcome.column]
+    column = outcome.column
     spec = found.file.columns[column]
     present = [code for code in codes_found(found, column) if not means_unknown(code)]
     whole = _code(spec, outcome.coding) is not None
@@ -45,14 +45,13 @@ def declared_levels(outcome: Starter, found: Inferred) -> dict[str, bool]:
 
 def undeclared(outcome: Starter, found: Inferred) -> InputError:
     """The refusal of an event column that is not 1/0, yes/no or true/false."""
-    column = found.names[outcome.column]
-    codes = codes_found(found, column)
+    codes = codes_found(found, outcome.column)
     shown = [code if code == label else f"{code} ({label})" for code, label in codes.items()]
     return InputError(
-        f"{column} holds {_listed(shown)}, and which of them means an event is never guessed. "
-        f"Declare the event's code: `{with_coding(outcome, 'CODE')}`. In a CDISC CNSR column it "
-        "is 0. For a code that means missing, add `--set missing=CODE`; correct a slip in the "
-        "export."
+        f"{outcome.column} holds {_listed(shown)}, and which of them means an event is never "
+        f"guessed. Declare the event's code: `{with_coding(outcome, 'CODE')}`. In a CDISC CNSR "
+        "column it is 0. For a code that means missing, add `--set missing=CODE`; correct a slip "
+        "in the export."
     )
 
 

@@ -1,5 +1,6 @@
 """Add files to a project: all of them or none, and never over another."""
 
+import os
 import re
 import shutil
 from collections.abc import Iterable, Iterator, Mapping
@@ -102,11 +103,6 @@ def _ignore(path: Path, private: Iterable[str], undo: ExitStack) -> bool:
         return False
     text = "\n".join(["# Participants' data, and what sapstats makes from them", *lines, ""])
     with path.open("ab") as file:
-        undo.callback(_truncate, path, len(before)) if existed else undo.callback(path.unlink)
+        undo.callback(os.truncate, path, len(before)) if existed else undo.callback(path.unlink)
         file.write((f"\n{text}" if before else text).encode("utf-8"))
     return True
-
-
-def _truncate(path: Path, size: int) -> None:
-    with path.open("r+b") as file:
-        file.truncate(size)

@@ -88,11 +88,7 @@ def schema_text(name: str) -> str:
     return json.dumps(described, indent=1, ensure_ascii=False) + "\n"
 
 
-def write_schemas(folder: Path) -> None:
-    folder.mkdir(exist_ok=True)
-    for name in MODELS:
-        (folder / f"{name}.json").write_text(schema_text(name), encoding="utf-8", newline="\n")
-
-
 if __name__ == "__main__":
-    write_schemas(Path("schemas"))
+    Path("schemas").mkdir(exist_ok=True)
+    for name in MODELS:
+        Path("schemas", f"{name}.json").write_text(schema_text(name), "utf-8", newline="\n")

@@ -1,7 +1,8 @@
 """A first data spec, with comments."""
 
+from sapstats.data.infer import TABLE
 from sapstats.scaffold.schemas import modeline
-from sapstats.scaffold.survey import TABLE, Survey
+from sapstats.scaffold.survey import Survey
 from sapstats.spec.yaml_text import entry, flow
 
 MOST_SPARE = 200

@@ -17,7 +17,6 @@ from sapstats.scaffold import coding
 from sapstats.scaffold.request import Request, unique
 from sapstats.trial.variables import MOST_LEVELS, capitalised
 
-TABLE = "participants"
 MOST_CODES = 6  # whole numbers with no more values than this are taken for codes
 SPARE_BYTES = 20_000_000  # above this, the unused columns are not worth another reading
 
@@ -63,8 +62,7 @@ class Survey:
 def survey(request: Request) -> Survey:
     """A first reading shows each column's values, and a second reads it as what it is."""
     first = _infer(request, _first_types(request))
-    request, names = _respelt(request, first.names), first.names
-    first = replace(first, names={name: name for name in names.values()})
+    request = _respelt(request, first.names)
     _refuse_clashes(request, first.id)
     _refuse_unreadable(first)
     forced, remarks = _settled_types(request, first)
@@ -85,13 +83,10 @@ def _infer(request: Request, forced: dict[str, Any], everything: bool = False) -
         return infer(
             request.data,
             request.dictionary,
-            "the data spec",
-            name=TABLE,
             id=request.id,
             columns=None if everything else request.columns,
             force=forced,
             layout=request.layout,
-            strict=False,
         )
     except InputError as error:
         # A category's levels come from its values, so one without levels has none.

@@ -8,9 +8,8 @@ import pandas as pd
 import pyreadstat
 import pytest
 
-from sapstats.data.infer import infer
 from sapstats.data.reader import read_export
-from tests.exports import listed, refusal, repairs, spec_of
+from tests.exports import infer_or_refuse, listed, refusal, repairs, spec_of
 
 COLUMNS = {
     "id": "text",
@@ -98,7 +97,7 @@ def test_spss_missing_codes_and_labels(tmp_path):
         variable_value_labels=labels,
         missing_ranges={"sex": [9], "kg": [{"lo": -9, "hi": -8}]},
     )
-    inferred = infer(tmp_path / "t.sav")
+    inferred = infer_or_refuse(tmp_path / "t.sav")
     assert inferred.settings["columns"] == {
         "sex": {"type": "category", "levels": {"1": "Male", "2": "Female"}},
         "kg": {"type": "integer", "label": "Weight"},
@@ -124,7 +123,7 @@ def test_a_stata_label_in_windows_1252_and_single_precision(tmp_path, version):
     frame = pd.DataFrame({"site": pd.Categorical(["MalmX"]), "x": np.float32([0.1])})
     frame.to_stata(path, version=version, write_index=False)
     path.write_bytes(path.read_bytes().replace(b"MalmX", b"Malm\xf6"))
-    assert infer(path).frame.values.tolist() == [["Malmö", 0.1]]
+    assert infer_or_refuse(path).frame.values.tolist() == [["Malmö", 0.1]]
 
 
 @pytest.mark.parametrize(

@@ -7,9 +7,8 @@ from datetime import date, timedelta
 import pytest
 
 from sapstats.data.faults import DataFaults
-from sapstats.data.infer import infer
 from sapstats.errors import InputError
-from tests.exports import read, read_column
+from tests.exports import infer_or_refuse, read, read_column
 
 ROUNDS = int(os.environ.get("SAPSTATS_FUZZ_ROUNDS", "150"))
 SAMPLE = (
@@ -67,7 +66,7 @@ def test_damaged_files(tmp_path):
             assert "t.csv" in str(error), content
             outcomes.add("refused")
         try:
-            inferred = infer(tmp_path / "t.csv")
+            inferred = infer_or_refuse(tmp_path / "t.csv")
             assert set(inferred.frame) <= set(inferred.file.columns), content
         except InputError as error:
             assert "t.csv" in str(error), content

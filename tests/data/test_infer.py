@@ -1,14 +1,14 @@
 import pytest
 
 from sapstats.data.infer import infer
-from tests.exports import listed, refusal
+from tests.exports import infer_or_refuse, listed, refusal
 
 
 @pytest.fixture
 def guess(tmp_path):
     def guess(text, encoding="utf-8", **options):
         (tmp_path / "t.csv").write_bytes(text.encode(encoding))
-        return infer(tmp_path / "t.csv", **options)
+        return infer_or_refuse(tmp_path / "t.csv", **options)
 
     return guess
 
@@ -36,13 +36,13 @@ def test_types_levels_and_codes(guess):
     assert "age: -99 read as missing." in inferred.remarks
 
 
-def test_an_ambiguous_column_blocks_only_when_it_is_used(guess):
+def test_an_ambiguous_column_blocks_only_when_it_is_used(guess, tmp_path):
     text = 'id,seen,cost\n1,03/04/2020,"1,234"\n2,05/06/2020,7\n'
     inferred = guess(text)
     assert list(inferred.frame) == ["id"]
     assert any(remark.startswith("seen is left out. Ambiguous") for remark in inferred.remarks)
     assert "`date_order: dmy`" in str(refusal(guess, text, force={"Seen": None}))
-    assert [f.column for f in guess(text, columns=["cost"], strict=False).faults] == ["cost"]
+    assert [f.column for f in infer(tmp_path / "t.csv", columns=["cost"]).faults] == ["cost"]
     assert listed(guess(text, layout={"date_order": "dmy"}).frame.seen)[0] == "2020-04-03"
 
 

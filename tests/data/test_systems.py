@@ -2,11 +2,10 @@ import zipfile
 
 import pytest
 
-from sapstats.data.infer import infer
 from sapstats.data.reader import read_export
 from sapstats.spec.data_spec import DataSpec
 from sapstats.spec.yaml_file import parse
-from tests.exports import listed, read, refusal, repairs
+from tests.exports import infer_or_refuse, listed, read, refusal, repairs
 
 DICTIONARY = """\ufefffield_name,form_name,field_type,field_label,\
 select_choices_or_calculations,text_validation_type_or_show_slider_number,identifier
@@ -34,7 +33,9 @@ def redcap(tmp_path):
 
 
 def test_a_redcap_dictionary_gives_types_labels_and_identifiers(redcap):
-    inferred = infer(*redcap, columns=["contact", "arm", "height", "score@end", "pain____99@end"])
+    inferred = infer_or_refuse(
+        *redcap, columns=["contact", "arm", "height", "score@end", "pain____99@end"]
+    )
     columns = inferred.file.columns
     assert (columns["arm"].label, columns["arm"].labels) == ("Arm", ["Drug, high", "Placebo"])
     assert columns["pain____99@end"].label == "Pain: Refused"
@@ -46,14 +47,16 @@ def test_a_redcap_dictionary_gives_types_labels_and_identifiers(redcap):
 
 
 def test_an_identifier_cannot_be_analysed(redcap):
-    assert "flagged as an identifier" in str(refusal(infer, *redcap, force={"contact": None}))
+    assert "flagged as an identifier" in str(
+        refusal(infer_or_refuse, *redcap, force={"contact": None})
+    )
 
 
 def test_a_field_at_several_events_must_be_chosen(redcap):
     assert "score@EVENT. The events are end, start" in str(
-        refusal(infer, *redcap, columns=["score"])
+        refusal(infer_or_refuse, *redcap, columns=["score"])
     )
-    assert "Did you mean `end`?" in str(refusal(infer, *redcap, columns=["score@ends"]))
+    assert "Did you mean `end`?" in str(refusal(infer_or_refuse, *redcap, columns=["score@ends"]))
 
 
 def test_checkboxes_of_an_untouched_form_are_missing(tmp_path):
@@ -101,7 +104,7 @@ def castor(tmp_path):
 
 
 def test_a_castor_zip(castor):
-    inferred = infer(castor, columns=["seen", "kg", "stage"])
+    inferred = infer_or_refuse(castor, columns=["seen", "kg", "stage"])
     visits = {
         "path": "*_Visits_*.csv",
         "system": "castor",
@@ -125,7 +128,7 @@ def test_openclinica_text_that_is_named_as_a_workbook(tmp_path):
     block = "Dataset Name:\tAll\t\t\nStudy Event Definition 1\tEntry\tE1\nCRF1\tForm\tC1\n\n"
     rows = "Study Subject ID\tProtocol ID\tSeen_E1_C1\nS1\tP\t2020-03-04\nS2\tP\t2020-03\n"
     (tmp_path / "e.xls").write_text(block + rows, encoding="utf-8")
-    inferred = infer(tmp_path / "e.xls")
+    inferred = infer_or_refuse(tmp_path / "e.xls")
     assert (inferred.id, inferred.file.system) == ("Study Subject ID", "openclinica")
     assert listed(inferred.frame.Seen_E1_C1) == ["2020-03-04", None]
     assert list(inferred.frame.index) == [6, 7]
