@@ -63,10 +63,9 @@ def _uses_hidden(plan: Plan, settings: AnalysisSettings, hidden: Set[str]) -> bo
     given = [settings.model_dump()]
     for name in settings.references().get("endpoints", ()):
         endpoint = plan.endpoints[name]
-        given += [
-            endpoint.model_dump(),
-            plan.events.model_dump() if plan.events and not endpoint.time else {},
-        ]
+        given.append(endpoint.model_dump())
+        if plan.events and not endpoint.time:
+            given.append(plan.events.model_dump())
     populations = [
         settings.population or next(iter(plan.populations)),
         *settings.references()["populations"],
@@ -90,13 +89,9 @@ def _names(item: Any) -> Iterator[str]:
     if isinstance(item, str):
         yield item
     elif isinstance(item, Mapping):
-        yield from _names(
-            [
-                value
-                for key, value in item.items()
-                if key not in _WORDS or isinstance(value, Mapping)
-            ]
-        )
+        for key, value in item.items():
+            if key not in _WORDS or isinstance(value, Mapping):
+                yield from _names(value)
     elif isinstance(item, list | tuple):
         for part in item:
             yield from _names(part)

@@ -41,7 +41,7 @@ def blinded_trial(definition: Definition, data: Path | None, mode: Mode) -> Tria
         disguise, serial = key.letters, key.serial
     from_arm = _arm_columns(trial) | _differing(trial, other)
     plan, hidden = blinded_plan(definition.plan, mode, from_arm, arms_known=not arrived_coded)
-    redact = redaction(definition, arms)
+    redact = redaction(trial)
     if redact(plan.title) != plan.title:
         plan = plan.model_copy(update={"title": redact(plan.short_title) or definition.name})
     return Trial(
@@ -98,13 +98,10 @@ def _reading_codes(definition: Definition, error: DataFaults) -> Definition | No
 
 def _unchecked(definition: Definition, export: Export) -> Trial:
     """The derivation alone, its faults noted on a copy of the export and not raised."""
-    copy = replace(export, faults=[], queries=list(export.queries))
-    if not definition.scripts.has("derive"):
-        return Trial(definition, copy, {})
-    copy.raise_faults = lambda: None  # type: ignore[method-assign]
-    derived = definition.scripts.call("derive", "derive", copy, definition.plan.settings)
-    del copy.raise_faults
-    return Trial(definition, copy, derived)
+    copy = replace(export, faults=[], queries=list(export.queries), keep_going=True)
+    trial = build_trial(definition, copy)
+    copy.keep_going = False
+    return trial
 
 
 def _raise_faults_in_both(export: Export, other: Export) -> None:

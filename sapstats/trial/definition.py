@@ -48,12 +48,8 @@ class Definition:
             with tempfile.TemporaryDirectory() as folder:
                 self.write_simulation(Path(folder))
                 return read_export(self.spec, Path(folder), self.spec_name, keep_going)
-        return read_export(
-            self.spec,
-            data or self.project.root / (self.spec.folder or ""),
-            self.spec_name,
-            keep_going,
-        )
+        location = data or self.project.root / (self.spec.folder or "")
+        return read_export(self.spec, location, self.spec_name, keep_going)
 
     def simulate(
         self, rng: np.random.Generator, scale: float = 1.0, scenario: Scenario = "planned"

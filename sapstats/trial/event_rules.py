@@ -1,7 +1,7 @@
 """What each kind of event does to an endpoint, by the plan's own rule or by a guideline."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 from sapstats.errors import InputError, suggest
 from sapstats.spec.endpoints import Endpoint, Events, Role
@@ -19,8 +19,6 @@ class EventRules:
     fatal: frozenset[str]
     # A death on or after an event of these kinds has at least this role.
     deaths_after: tuple[tuple[frozenset[str], Role], ...] = ()
-    # By the guideline's events, where there is a guideline.
-    guideline_roles: dict[str, Role] = field(default_factory=dict)
 
 
 def event_rules(
@@ -96,7 +94,7 @@ def _by_guideline(
     )
     own = {kind: _strongest(names, roles, endpoint) for kind, names in codes.items()}
     _check_departures(standard - counted, codes, own, place)
-    return EventRules(own, fatal, deaths_after, roles)
+    return EventRules(own, fatal, deaths_after)
 
 
 def _check_departures(

@@ -1,11 +1,11 @@
 """Take the treatments' names out of a blinded report's text."""
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import fields, is_dataclass, replace
 from typing import Any
 
-from sapstats.trial.definition import Definition
+from sapstats.trial.trial import Trial
 
 MARK = "[treatment]"
 # In lower case these are ordinary words of any report, and name no treatment.
@@ -23,15 +23,13 @@ _ORDINARY = {
 Redaction = Callable[[str], str]
 
 
-def redaction(definition: Definition, arms: Sequence[str]) -> Redaction:
+def redaction(trial: Trial) -> Redaction:
     """It finds the arms' labels, their codes in the export and the plan's other names for them.
 
     The same names are found where Markdown has escaped them, but not inside a label like fig-x.
     """
-    names = {*arms, *definition.plan.arms.other_names}
-    for file in definition.spec.files.values():
-        levels = getattr(file.columns.get(definition.plan.arms.column), "levels", None)
-        names |= {code for code in levels or () if len(code) > 2}
+    codes = [code for code in trial.labels_of(trial.plan.arms.column) if len(code) > 2]
+    names = {*trial.allocations, *codes, *trial.plan.arms.other_names}
     patterns = [
         _spelt(name) if name.lower() in _ORDINARY or name.isupper() else f"(?i:{_spelt(name)})"
         for name in sorted(names, key=lambda name: (-len(name), name))

@@ -158,23 +158,21 @@ class Trial:
         return reasons.astype(pd.CategoricalDtype(list(dict.fromkeys(order))))
 
     def _excluded(self, rows: pd.DataFrame, rule: Exclusion, place: str) -> pd.Series:
+        """The reason for each row that is excluded. `rows` has only the rule's own columns."""
         if rule.reasons:
-            return as_factor(self.column(rows, rule.reasons, place)).dropna()
+            return as_factor(rows[rule.reasons]).dropna()
         if rule.if_missing:
-            absent = pd.concat(
-                [self.column(rows, n, place).isna() for n in rule.if_missing], axis=1
-            )
-            index = rows.index[absent.any(axis=1)]
+            index = rows.index[rows.isna().any(axis=1)]
             if rule.if_missing == (self.plan.arms.column,) and len(index) == len(rows) > 0:
                 raise self.fault(
                     f"{place}: nobody has an arm. Check `{rule.if_missing[0]}` in the export."
                 )
-            return pd.Series(rule.reason, index=index, dtype=pd.CategoricalDtype([rule.reason]))
-        column = rule.when or rule.unless
-        answers = self.yes_no(rows, column, place)
-        problem = f"is empty, so `{place}` cannot tell whether to exclude this participant"
-        self.refuse(self.participants_table, answers.isna(), column, problem)
-        index = rows.index[answers.astype(bool) == bool(rule.when)]
+        else:
+            column = rule.when or rule.unless
+            answers = self.yes_no(rows, column, place)
+            problem = f"is empty, so `{place}` cannot tell whether to exclude this participant"
+            self.refuse(self.participants_table, answers.isna(), column, problem)
+            index = rows.index[answers.astype(bool) == bool(rule.when)]
         return pd.Series(rule.reason, index=index, dtype=pd.CategoricalDtype([rule.reason]))
 
     def _with_arm(self, frame: pd.DataFrame, column: str, place: str) -> pd.DataFrame:
