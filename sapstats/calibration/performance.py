@@ -116,12 +116,8 @@ def _estimation(fitted: list[Replicate], truth: float) -> list[tuple[str, float,
     errors = np.log(estimates / truth) if ratio else estimates - truth
     spread = errors.std(ddof=1) / math.sqrt(len(errors)) if len(errors) > 1 else math.nan
     covered, level = share(((lower <= truth) & (truth <= upper)).tolist()), fitted[0].level
+    bias = "Bias of the log ratio" if ratio else "Bias of the difference"
     return [
-        (
-            "Bias of the log ratio" if ratio else "Bias of the difference",
-            errors.mean(),
-            spread,
-            0.0,
-        ),
+        (bias, errors.mean(), spread, 0.0),
         (f"Coverage of the {100 * level:g}% interval", *covered, level),
     ]

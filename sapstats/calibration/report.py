@@ -2,30 +2,29 @@
 
 import math
 
+from rich.console import Console
+from rich.table import Table
+from rich.text import Text
+
 from sapstats.calibration.performance import Calibration, Measure
 from sapstats.style.style import Style
-from sapstats.tables.model import Column, Row, Table
 
 
-def calibration_table(trial: str, calibration: Calibration, style: Style) -> Table:
-    rows = []
+def print_calibration(trial: str, calibration: Calibration, style: Style) -> None:
+    table = Table("Measure", "Scenario", box=None, pad_edge=False)
+    for heading in ("Found", "Monte Carlo error", "Claimed"):
+        table.add_column(heading, justify="right")
     for position, measure in enumerate(calibration.measures):
         if measure.model and measure.model != calibration.measures[position - 1].model:
-            rows.append(Row([f"With the model {measure.model}"], role="group"))
-        rows.append(Row([measure.name, measure.scenario, *figures(measure, style)]))
-    columns = [Column("Measure", "text"), Column("Scenario", "text")]
-    columns += map(Column, ("Found", "Monte Carlo error", "Claimed"))
-    notes = (
-        ["* More than three Monte Carlo errors from the claim."]
-        if any(m.off for m in calibration.measures)
-        else []
-    )
-    notes += [f"{count} fits failed: {reason}." for reason, count in calibration.failures.items()]
-    title = (
-        f"{trial}, analysis {calibration.analysis}: {calibration.replicates:,} replicates a "
-        "scenario"
-    )
-    return Table(title, columns, rows, notes)
+            table.add_row(Text(f"With the model {measure.model}"), style="bold")
+        table.add_row(*map(Text, [measure.name, measure.scenario, *figures(measure, style)]))
+    count = calibration.replicates
+    print(f"{trial}, analysis {calibration.analysis}: {count:,} replicates a scenario")
+    Console(width=100).print(table)
+    if any(measure.off for measure in calibration.measures):
+        print("* More than three Monte Carlo errors from the claim.")
+    for reason, failed in calibration.failures.items():
+        print(f"{failed} fits failed: {reason}.")
 
 
 def figures(measure: Measure, style: Style) -> list[str]:

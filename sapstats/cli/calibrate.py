@@ -10,6 +10,7 @@ import typer
 from sapstats.cli import common
 from sapstats.errors import InputError
 from sapstats.kinds.registry import KINDS
+from sapstats.spec.project import find_project
 
 
 def calibrate(
@@ -25,11 +26,8 @@ def calibrate(
     """Error rate, power and coverage, by simulation."""
     from rich.console import Console
     from rich.progress import Progress
-    from rich.table import Table
-    from rich.text import Text
 
     from sapstats.calibration import performance, report
-    from sapstats.spec.project import find_project
     from sapstats.style.style import load_style
     from sapstats.trial.definition import read_definition
 
@@ -44,18 +42,7 @@ def calibrate(
                 typer.echo(f"Simulating: {10 * now:.0f}%", err=True)
 
         found = performance.calibrate(definition, replicates, jobs or -1, advance)
-    table = report.calibration_table(trial, found, load_style())
-    printed = Table(box=None, pad_edge=False)
-    for column in table.columns:
-        printed.add_column(column.heading, justify="left" if column.align == "text" else "right")
-    for row in table.rows:
-        printed.add_row(
-            *(Text(str(cell)) for cell in row.cells), style="bold" if row.role == "group" else ""
-        )
-    typer.echo(table.title)
-    Console(width=100).print(printed)
-    for note in table.notes:
-        typer.echo(note)
+    report.print_calibration(trial, found, load_style())
 
 
 @contextmanager

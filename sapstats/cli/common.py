@@ -1,7 +1,7 @@
 """Options and messages that several commands share."""
 
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Annotated
@@ -9,9 +9,14 @@ from typing import Annotated
 import typer
 
 TrialName = Annotated[str, typer.Argument(metavar="TRIAL", help="A folder under reports/.")]
+# Documents run in their own folder, so a path from the command line is resolved first.
 Data = Annotated[
     Path | None,
-    typer.Option(metavar="PATH", help="Read this export instead of the one in the data spec."),
+    typer.Option(
+        metavar="PATH",
+        resolve_path=True,
+        help="Read this export instead of the one in the data spec.",
+    ),
 ]
 Out = Annotated[Path | None, typer.Option(metavar="DIR", help="The output folder.")]
 
@@ -35,19 +40,13 @@ def progress(title: str) -> Iterator[Callable[[str], None]]:
         yield lambda step: bar.update(task, description=f"{title}: {step}")
 
 
-def warn(message: str) -> None:
-    typer.echo(f"Warning: {message}", err=True)
-
-
-def print_path(path: Path) -> None:
-    """From the current folder where it lies within it."""
+def print_files(files: Iterable[Path], warnings: Iterable[str] = ()) -> None:
+    """Each path is given from the current folder where it lies within it."""
+    for warning in warnings:
+        typer.echo(f"Warning: {warning}", err=True)
     here = Path.cwd().resolve()
-    typer.echo(path.relative_to(here) if path.is_relative_to(here) else path)
-
-
-def resolved(path: Path | None) -> Path | None:
-    """Documents run in their own folder, so a path from the command line is fixed first."""
-    return path.resolve() if path else None
+    for path in files:
+        typer.echo(path.relative_to(here) if path.is_relative_to(here) else path)
 
 
 def style_argument(style: str) -> str:

@@ -135,5 +135,4 @@ def _from_example(name: str, example: str, others: list[str]) -> None:
 
 def _list(root: Path, written: list[str]) -> None:
     typer.echo("Written:")
-    for name in written:
-        common.print_path(root / name)
+    common.print_files(root / name for name in written)

@@ -6,6 +6,7 @@ import typer
 
 from sapstats.cli import common
 from sapstats.errors import InputError, suggest
+from sapstats.spec.project import find_project
 
 FORMATS = ("html", "pdf", "docx")
 
@@ -37,8 +38,6 @@ def render(
     ] = False,
 ) -> None:
     """Render the statistical report."""
-    from sapstats.spec.project import find_project
-
     project, formats = find_project(), _formats(to)
     names = list(dict.fromkeys(trials or project.trials()))
     if not names:
@@ -51,22 +50,12 @@ def render(
     from sapstats.render import pipeline
     from sapstats.report.options import Options
 
+    style = common.style_argument(style)
     for name in names:
-        options = Options(
-            project,
-            name,
-            document,
-            common.resolved(data),
-            common.style_argument(style),
-            blind or "",
-            final,
-        )
+        options = Options(project, name, document, data, style, blind or "", final)
         with common.progress(f"Rendering {name}") as step:
             rendered = pipeline.render(options, formats, out, engine, step)
-        for warning in rendered.warnings:
-            common.warn(warning)
-        for file in rendered.files:
-            common.print_path(file)
+        common.print_files(rendered.files, rendered.warnings)
 
 
 def _formats(text: str) -> list[str]:

@@ -9,6 +9,7 @@ import typer
 from sapstats.cli import common
 from sapstats.errors import InputError
 from sapstats.kinds.registry import KINDS
+from sapstats.spec.project import find_project
 
 
 def simulate(
@@ -27,11 +28,9 @@ def simulate(
     if not (math.isfinite(scale) and 0 < scale <= 1000):
         raise InputError(f"`--scale {scale:g}` must be above 0 and at most 1,000.")
 
-    from sapstats.spec.project import find_project
     from sapstats.trial.definition import read_definition
 
     definition = read_definition(find_project(), trial, KINDS)
     with common.progress(f"Simulating {trial}"):
         files = definition.write_simulation(out.resolve(), seed, scale, scenario)
-    for file in files:
-        common.print_path(file)
+    common.print_files(files)

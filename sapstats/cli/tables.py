@@ -5,6 +5,7 @@ from typing import Annotated
 import typer
 
 from sapstats.cli import common
+from sapstats.spec.project import find_project
 
 
 def tables(
@@ -16,20 +17,13 @@ def tables(
     out: common.Out = None,
 ) -> None:
     """Write tables, figures and results paragraphs for a journal."""
-    from sapstats.spec.project import find_project
-
     project = find_project()
     project.document(trial)
 
     from sapstats.journal.folder import submit
     from sapstats.report.options import Options
 
-    options = Options(
-        project, trial, data=common.resolved(data), style=common.style_argument(style)
-    )
+    options = Options(project, trial, data=data, style=common.style_argument(style))
     with common.progress(f"Writing the tables of {trial}") as step:
         written = submit(options, out, step)
-    for warning in written.warnings:
-        common.warn(warning)
-    for file in written.files:
-        common.print_path(file)
+    common.print_files(written.files, written.warnings)

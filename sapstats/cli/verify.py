@@ -6,6 +6,7 @@ from typing import Annotated
 import typer
 
 from sapstats.cli import common
+from sapstats.spec.project import find_project
 
 
 def verify(
@@ -17,18 +18,15 @@ def verify(
     ] = None,
 ) -> None:
     """Refit a rendered report's models in R, and compare."""
-    from sapstats.spec.project import find_project
-
     project = find_project()
     project.folder(trial)
 
     from sapstats.verify import pipeline, record
 
     with common.progress(f"Verifying {trial}") as step:
-        verified = pipeline.verify(project, trial, common.resolved(data), out, step)
+        verified = pipeline.verify(project, trial, data, out, step)
     for line in record.printed(verified.verification):
         typer.echo(line)
-    common.print_path(verified.record)
-    common.print_path(verified.script)
+    common.print_files([verified.record, verified.script])
     if verified.verification.differences:
         raise typer.Exit(1)
