@@ -67,8 +67,10 @@ def crossing_hazards(clustered=False):
     So the model, which adjusts for it, finds a difference that the log-rank test does not.
     """
     rng, risk = np.random.default_rng(1), np.tile(np.repeat(evenly(8), 15), 2)
-    time = np.r_[rng.exponential(10, 120), 7 + rng.exponential(10, 120)] * np.exp(-5 * risk)
-    frame = two_arms(120, site=sites(16, 15), risk=risk, days=time.round(7), died=True)
+    time = np.r_[rng.exponential(10, 120), 12 + rng.exponential(4, 120)] * np.exp(-5 * risk)
+    frame = two_arms(
+        120, site=sites(16, 15), risk=risk, days=time.argsort().argsort() + 1, died=True
+    )
     model = "cluster: site, cluster_effect: robust, " if clustered else ""
     settings = f"if_not_proportional: logrank, models: {{m: {{{model}adjust: risk}}}}"
     return frame, plan(f"kind: survival, endpoint: os, {settings}", SURVIVAL)

@@ -65,7 +65,7 @@ analyses: {other: {kind: continuous, outcome: before}}
 """
 OWN = {
     "analyses.py": "def own(context): context.results.put(n=len(context.data()))",
-    "displays.py": "from sapstats import *\ndef own(_): return Table('', [Column('')], [Row([''])])",
+    "displays.py": "from sapstats import *\nown = lambda _: Table('', [Column('')], [Row([''])])",
 }
 
 
