@@ -4,21 +4,18 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from sapstats.errors import InputError
 from sapstats.methods.libraries import used
 
 
-def holm(p_values: Sequence[float | None]) -> tuple[float, ...]:
+def holm(p_values: Sequence[float]) -> tuple[float, ...]:
     """Holm's adjusted p values, in the order given.
 
-    A test that could not be done (None or NaN) stays NaN but still counts in the family, so that
+    A test that could not be done (NaN) stays NaN but still counts in the family, so that
     its failure does not make the others easier to pass.
     """
     from statsmodels.stats.multitest import multipletests
 
     p = np.array(p_values, dtype=float)
-    if np.any((p < 0) | (p > 1)):
-        raise InputError(f"P values must lie between 0 and 1, but these are {p.tolist()}.")
     if not len(p):
         return ()
     used("statsmodels", "Holm's adjustment")

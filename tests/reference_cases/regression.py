@@ -27,6 +27,10 @@ NOT_APPLICABLE = {
     "*.fisher.*/or_*": "No analysis gives the conditional odds ratio.",
     "colon.fisher.*": "Fisher's test is given only for two groups.",
     "cgd.fisher.region": "Fisher's test is given only for a yes/no outcome.",
+    "*.mmrm.*/covariance": "No analysis gives the covariance between visits.",
+    "*.gee.*/se_naive": "GEE is given only with robust errors.",
+    "*/deviance": "No analysis gives the deviance.",
+    "*.rubin.*/fmi": "No analysis gives the fraction of missing information.",
     "epil.poisson_normal.id.glmer/p": (
         "One is 1.6e-23, which magnifies glmer's own error in z a hundredfold. The estimates and "
         "standard errors are compared, and so are the p values of the `.ml` case."
@@ -152,11 +156,9 @@ def _mmrm(case):
     fit = fit_mmrm(frame, **REPEATED, subject="id", visit="visit")
     control, active = frame.arm.cat.categories
     values = _coefficients(fit) | _put("model", loglik_reml=fit.loglik)
-    for visit, row in zip(fit.visits, fit.visit_covariance, strict=True):
+    for visit in fit.design.levels["visit"]:
         difference = adjusted_difference(fit, {"arm": active, "visit": visit}, {"arm": control})
         values |= _estimate(f"difference|{visit}", difference)
-        for other, covariance in zip(fit.visits, row, strict=True):
-            values |= _put(f"{visit}|{other}", covariance=covariance)
     # R's df are numerical, and are compared on their own. Limits and p values are taken at R's df,
     # so that its error there does not hide one of ours.
     for (term, statistic), df in expected(case).items():
@@ -169,17 +171,14 @@ def _mmrm(case):
 def _gee(case):
     frame, model, (family, correlation) = _open(case)
     fit = fit_gee(frame, **model, cluster="id", family=family, correlation=correlation)
-    values = _coefficients(fit) | _put("model", scale=fit.scale, alpha=fit.alpha)
-    for name, variance in zip(_names(fit), fit.naive_covariance.diagonal(), strict=True):
-        values |= _put(name, se_naive=np.sqrt(variance))
-    return values
+    return _coefficients(fit) | _put("model", scale=fit.scale, alpha=fit.alpha)
 
 
 def _glm(case):
     frame, model, _ = _open(case)
     method, ratio = (fit_logistic, "or") if case.endswith("logistic") else (fit_poisson, "rr")
     fit = method(frame, **model)
-    summary = {name: getattr(fit, name) for name in ("loglik", "deviance", "pearson_chisq")}
+    summary = {name: getattr(fit, name) for name in ("loglik", "pearson_chisq")}
     return _coefficients(fit, ratio) | _put("model", **summary)
 
 
@@ -232,7 +231,7 @@ def _rubin(case):
     frame, _, (variant,) = _open(case)
     df = frame.n[0] - frame.k[0] if variant == "barnard_rubin" else np.inf
     pooled = pool([Estimate(row.estimate, row.variance**0.5, df) for row in frame.itertuples()])
-    parts = {name: getattr(pooled, name) for name in ("within", "between", "riv", "fmi")}
+    parts = {name: getattr(pooled, name) for name in ("within", "between", "riv")}
     return _estimate("pooled", pooled.estimate) | _put(
         "pooled", **parts, total=pooled.estimate.se**2
     )

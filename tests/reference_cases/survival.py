@@ -19,10 +19,16 @@ from sapstats.methods.survival.logrank import logrank
 from sapstats.methods.survival.proportional_hazards import proportional_hazards
 from tests.reference import dataset, expected
 
+_ONE_TIME_SCALE = "Proportional hazards are tested only on the Kaplan-Meier time scale."
 NOT_APPLICABLE = {
     "*.frailty_*.sparse.*": "R's sparse fit drops part of the information; ours is the dense one.",
     "*.fine_gray.*.finegray": "R has two Fine-Gray fits, which differ at ties; ours is crr's.",
     "*.cuminc/se": "R has two errors for a cumulative incidence; ours is survfit's.",
+    "*.km_quantile.log": "Limits are given only on the log-log scale.",
+    "*.cox_zph.*.rank": _ONE_TIME_SCALE,
+    "*.cox_zph.*.identity": _ONE_TIME_SCALE,
+    "*.cox_zph.*.log": _ONE_TIME_SCALE,
+    "*.cox*/score_chisq": "No analysis gives the score test of a whole model.",
 }
 
 LOGRANK_STRATA = {"colon": ["over4nodes", "sex"], "cgd": ["region"]}
@@ -94,10 +100,13 @@ def _ratios(fit):
 
 def _cox_values(fit):
     values = _ratios(fit)
-    for name, variance in zip(_names(fit), np.diag(fit.naive_covariance), strict=True):
+    naive = fit.solution.basis @ fit.solution.covariance @ fit.solution.basis.T
+    for name, variance in zip(_names(fit), np.diag(naive), strict=True):
         values |= _put(name, se_naive=math.sqrt(variance))
-    fields = ("n", "events", "loglik_null", "loglik", "lr_chisq", "score_chisq", "wald_chisq")
-    return values | _put("model", **{name: getattr(fit, name) for name in fields})
+    fields = {name: getattr(fit, name) for name in ("n", "loglik_null", "loglik", "lr_chisq")}
+    events = len(fit.solution.likelihood.sets.event_rows)
+    wald = fit.beta @ np.linalg.solve(fit.covariance, fit.beta)
+    return values | _put("model", **fields, events=events, wald_chisq=wald)
 
 
 def _curves(frame, estimator=kaplan_meier):
@@ -109,11 +118,11 @@ def _terms(case):
     return dict.fromkeys(term for term, _ in expected(case))
 
 
-def _quartiles(curves, transform):
+def _quartiles(curves):
     values = {}
     for group, curve in curves.items():
         for percent in (25, 50, 75):
-            quantile = curve.quantile(percent / 100, transform=transform)
+            quantile = curve.quantile(percent / 100)
             values |= _limits(f"{group}|{percent}", "time", quantile)
     return values
 
@@ -135,14 +144,13 @@ def km(case):
 
 
 def km_quantile(case):
-    _, frame, _, (transform,) = _open(case)
-    return _quartiles(_curves(frame), transform)
+    return _quartiles(_curves(_open(case)[1]))
 
 
 def reverse_km(case):
     frame = _open(case)[1]
     overall = {"Overall": reverse_kaplan_meier(frame.time, frame.event)}
-    return _quartiles(_curves(frame, reverse_kaplan_meier) | overall, "log-log")
+    return _quartiles(_curves(frame, reverse_kaplan_meier) | overall)
 
 
 def log_rank(case):
@@ -181,7 +189,7 @@ def cox(case):
 
 
 def cox_zph(case):
-    result = proportional_hazards(_main_model(case, "efron"), case.split(".")[-1])
+    result = proportional_hazards(_main_model(case, "efron"))
     values = _chi("GLOBAL", result.overall)
     for term, test in result.terms.items():
         values |= _chi(term, test)

@@ -10,21 +10,13 @@ from typing import Literal
 
 import numpy as np
 import pandas as pd
-from numpy.typing import ArrayLike
 from scipy import special
 
-from sapstats.errors import InputError, NotEstimable
+from sapstats.errors import NotEstimable
 from sapstats.methods.clusters.random_effects import Integrated, gamma_effect, normal_effect
 from sapstats.methods.estimate import Estimate
-from sapstats.methods.models.data import (
-    Clusters,
-    Flags,
-    ModelData,
-    model_data,
-    require_choice,
-    require_columns,
-)
-from sapstats.methods.models.design import EMPTY_CELL, Floats, Term
+from sapstats.methods.models.data import Clusters, Flags, ModelData, Positions, model_data
+from sapstats.methods.models.design import Floats, Term
 from sapstats.methods.models.estimable import ALIASED, span_of
 from sapstats.methods.models.maximise import Evaluation, maximise
 from sapstats.methods.regression.families import (
@@ -36,10 +28,11 @@ from sapstats.methods.regression.families import (
 )
 
 Effect = Callable[[Floats, Floats, float], Integrated]
-# A numeric variable, or a factor and one of its levels.
-Part = str | tuple[str, str]
+# A factor and one of its levels.
+Part = tuple[str, str]
 
 _EFFECTS = {"gamma": gamma_effect, "normal": normal_effect}
+_CODE = ".cluster code"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -52,6 +45,7 @@ class PoissonCluster(RatioModel):
 
     variance: float
     loglik: float
+    n_clusters: int
 
 
 @dataclass(frozen=True)
@@ -70,17 +64,16 @@ def fit_poisson_cluster(
     cluster: str,
     distribution: Literal["gamma", "normal"] = "gamma",
     exposure: str | None = None,
-    unclustered: ArrayLike | None = None,
+    unclustered: Flags | None = None,
 ) -> PoissonCluster:
     """Errors come from the observed information of coefficients and variance together.
 
     `unclustered` is true for each row that gets no random effect; its cluster may be missing.
     """
-    require_choice("distribution", distribution, list(_EFFECTS))
-    codes = _cluster_codes(frame, cluster, unclustered)
-    data = model_data(frame, outcome, terms, exposure=exposure, usable=~np.isnan(codes))
+    coded = frame.assign(**{_CODE: _cluster_codes(frame[cluster], unclustered)})
+    data = model_data(coded, outcome, terms, exposure=exposure, also=[_CODE])
     check_outcome(data, outcome, POISSON)
-    codes = codes[data.complete]
+    codes = data.rows[_CODE].to_numpy(dtype=np.intp)
     _require_replication(data, codes)
     plain = fit_independent(data, POISSON)
     likelihood = _Likelihood(plain, codes[~plain.separated], _EFFECTS[distribution])
@@ -89,10 +82,9 @@ def fit_poisson_cluster(
     free = len(parameters) if parameters[-1] else -1
     rank = plain.span.rank
     covariance = np.linalg.inv(information[:free, :free])[:rank, :rank].astype(float)
-    fields = plain.fields(parameters[:-1], covariance, [])
-    fields["n_clusters"] = len(np.unique(codes[codes >= 0]))
     return PoissonCluster(
-        **fields,
+        **plain.fields(parameters[:-1], covariance, []),
+        n_clusters=len(np.unique(codes[codes >= 0])),
         variance=float(parameters[-1] ** 2),
         loglik=value - float(special.gammaln(plain.y + 1).sum()),
     )
@@ -103,11 +95,9 @@ def weighted_rate_ratio(fit: RatioModel, shares: Mapping[Part, float]) -> Weight
 
     For example, `{("phase", "early"): 1 / 3, ("phase", "late"): 2 / 3}`.
     """
-    if not shares or min(shares.values()) <= 0:
-        raise InputError(f"Rate ratios need positive weights, not {list(shares.values())}.")
     total, slope, empty = 0.0, np.zeros(len(fit.beta)), []
     for part, share in shares.items():
-        weights = _weights_of(fit, part)
+        weights = np.eye(len(fit.beta))[fit.design.position(*part)]
         if _ratio_is_zero(fit, weights):
             empty.append(part)
             continue
@@ -117,15 +107,6 @@ def weighted_rate_ratio(fit: RatioModel, shares: Mapping[Part, float]) -> Weight
         raise NotEstimable("a group in the comparison has no events")
     spread = fit.contrast(slope / total)
     return WeightedRatio(Estimate(math.log(total), spread.se, spread.df), tuple(empty))
-
-
-def _weights_of(fit: RatioModel, part: Part) -> Floats:
-    variable, level = (part, None) if isinstance(part, str) else part
-    wanted = ((variable,), (level,))
-    weights = np.array([(c.variables, c.levels) == wanted for c in fit.design.coefficients])
-    if not weights.any():
-        raise NotEstimable(EMPTY_CELL)
-    return weights.astype(float)
 
 
 def _ratio_is_zero(fit: RatioModel, weights: Floats) -> bool:
@@ -149,17 +130,13 @@ def _ratio_is_zero(fit: RatioModel, weights: Floats) -> bool:
     return bool(optimize.nnls(rows.T, target)[1] < 1e-7 * size)
 
 
-def _cluster_codes(frame: pd.DataFrame, cluster: str, unclustered: ArrayLike | None) -> Floats:
+def _cluster_codes(cluster: pd.Series, unclustered: Flags | None) -> Floats:
     """A number for each cluster, -1 for a row with no random effect, and NaN if unknown."""
-    require_columns(frame, [cluster])
-    codes = pd.factorize(frame[cluster], sort=True)[0]
-    mask = np.zeros(len(frame), dtype=bool) if unclustered is None else np.asarray(unclustered)
-    if mask.shape != codes.shape or mask.dtype != bool:
-        raise InputError("`unclustered` needs true or false for every row, in the frame's order.")
-    return np.where(mask, -1.0, np.where(codes < 0, math.nan, codes))
+    codes = np.where(cluster.isna(), math.nan, pd.factorize(cluster, sort=True)[0])
+    return codes if unclustered is None else np.where(unclustered, -1.0, codes)
 
 
-def _require_replication(data: ModelData, codes: Floats) -> None:
+def _require_replication(data: ModelData, codes: Positions) -> None:
     """With a coefficient for every cluster, the variance would be zero whatever the data."""
     clusters = np.unique(codes[codes >= 0])
     if 0 < len(clusters) <= len(data.design.coefficients):
@@ -172,11 +149,11 @@ def _require_replication(data: ModelData, codes: Floats) -> None:
 class _Likelihood:
     """Of the coefficients and, last, the SD of the cluster effect."""
 
-    def __init__(self, plain: Maximum, codes: Floats, effect: Effect) -> None:
+    def __init__(self, plain: Maximum, codes: Positions, effect: Effect) -> None:
         self.columns, self.y, self.offset = plain.span.columns, plain.y, plain.offset
         self.start, self.effect = plain.estimates, effect
         self.inside: Flags = codes >= 0
-        self.clusters = Clusters.of(codes[self.inside].astype(np.intp))
+        self.clusters = Clusters.of(codes[self.inside])
         self.inner_columns = np.asfortranarray(self.columns[self.inside])
         self.events = self.clusters.sums(self.y[self.inside])
 

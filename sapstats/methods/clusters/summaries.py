@@ -1,4 +1,7 @@
-"""Analyses with one value for each cluster, and the correlation within clusters."""
+"""Analyses with one value for each cluster, and the correlation within clusters.
+
+Neither statsmodels nor SciPy has their stratified forms.
+"""
 
 import math
 from dataclasses import dataclass

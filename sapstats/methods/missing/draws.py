@@ -15,6 +15,7 @@ from sapstats.methods.models.design import Floats
 from sapstats.methods.models.maximise import Evaluation, maximise
 
 _LEAST_RESIDUAL_DF = 5
+_DONORS = 5
 # Prior SDs of log odds: per SD of a number or between levels, and for the intercept.
 _SLOPE_PRIOR, _INTERCEPT_PRIOR = 2.5, 10.0
 # Cluster variance over residual variance. The prior is flat in the root of the correlation, which
@@ -23,8 +24,8 @@ _CORRELATIONS = ((np.arange(100) + 0.5) / 100) ** 2
 _RATIOS = _CORRELATIONS / (1 - _CORRELATIONS)
 
 
-def usable_columns(x: Floats) -> tuple[Positions, Positions, Positions]:
-    """Columns to keep, those that earlier ones determine, and those there are too few rows for.
+def usable_columns(x: Floats) -> tuple[Positions, Positions]:
+    """Columns to keep, and those that earlier ones determine or that there are too few rows for.
 
     The first column is the intercept.
     """
@@ -34,7 +35,7 @@ def usable_columns(x: Floats) -> tuple[Positions, Positions, Positions]:
     ridged = products / np.outer(size, size) + 1e-12 * np.eye(len(size))
     informative = np.linalg.cholesky(ridged).diagonal() > 1e-4
     candidates, room = np.flatnonzero(informative), max(len(x) - _LEAST_RESIDUAL_DF, 1)
-    return candidates[:room], np.flatnonzero(~informative), candidates[room:]
+    return candidates[:room], np.append(np.flatnonzero(~informative), candidates[room:])
 
 
 @dataclass(frozen=True)
@@ -92,12 +93,12 @@ def draw_normal(means: Means, rng: np.random.Generator) -> Floats:
     return means.drawn + means.sd * rng.standard_normal(len(means.drawn))
 
 
-def draw_matched(means: Means, y: Floats, rng: np.random.Generator, donors: int) -> Floats:
+def draw_matched(means: Means, y: Floats, rng: np.random.Generator) -> Floats:
     """The observed value of one of the donors whose fitted means are nearest the drawn mean."""
     unit = y.std() or 1.0
     fitted, target = (means.fitted / unit).round(9), means.drawn / unit
     order = np.argsort(fitted, kind="stable")
-    fitted, donors = fitted[order], min(donors, len(y))
+    fitted, donors = fitted[order], min(_DONORS, len(y))
     # The window of nearest donors moves on once the target passes the midpoint of its two ends.
     first = np.searchsorted((fitted[:-donors] + fitted[donors:]) / 2, target)
     chosen = fitted[first + rng.integers(donors, size=len(target))]

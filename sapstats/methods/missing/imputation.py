@@ -8,42 +8,28 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
-from sapstats.errors import InputError, NotEstimable, suggest
+from sapstats.errors import InputError, NotEstimable
 from sapstats.methods.missing import draws
-from sapstats.methods.models.data import (
-    Flags,
-    Positions,
-    numbers,
-    refuse,
-    require_choice,
-    require_columns,
-)
+from sapstats.methods.models.data import Flags, Positions, numbers, refuse
 from sapstats.methods.models.design import Floats, is_number, variables_of
 
 Method = Literal["pmm", "normal", "logistic"]
 
 _MOST_LEVELS = 50
-COLLINEAR = "it is constant, or determined by other predictors, among the observed values"
-TOO_FEW = "there are too few observed values"
 
 
 @dataclass(frozen=True)
 class Omission:
-    """A predictor, or one of its levels, that a variable's model went without in some cycle."""
+    """A predictor, or one of its levels, that a model went without in some cycle."""
 
-    group: str | None
-    variable: str
     predictor: str
-    reason: str
 
 
 @dataclass(frozen=True)
 class Imputations:
-    """Completed copies of the frame. `imputed` marks the cells that were filled."""
+    """Completed copies of the frame."""
 
     frames: tuple[pd.DataFrame, ...]
-    imputed: pd.DataFrame
-    methods: Mapping[str, str]
     omissions: tuple[Omission, ...]
 
 
@@ -57,27 +43,18 @@ def impute(
     by: str | None = None,
     cluster: str | None = None,
     cycles: int = 10,
-    donors: int = 5,
 ) -> Imputations:
     """Fill each variable that `predictors` names from its own predictors, most important first.
 
     Numbers default to "pmm" (predictive mean matching); 0/1 variables and factors to "logistic".
     With `by`, each group is imputed on its own. With a `cluster`, each model has a random
     intercept and a yes/no variable is matched; a factor of more levels is imputed without it.
-    Draws follow the order of the rows, so sort them by participant first.
+    Every incomplete predictor must itself be imputed. Draws follow the order of the rows, so sort
+    them by participant first.
     """
     methods = methods or {}
-    for setting, value in {"m": m, "cycles": cycles, "donors": donors}.items():
-        if value < 1:
-            raise InputError(f"Imputation needs `{setting}` of at least 1, not {value}.")
-    for name in methods:
-        if name not in predictors:
-            raise InputError(f"`{name}` is not being imputed. {suggest(name, predictors)}")
     names = variables_of(*predictors, *(tuple(used) for used in predictors.values()))
-    require_columns(frame, [*names, *([] if by is None else [by])])
-    variables = {
-        name: _variable(frame[name], name in predictors, methods.get(name)) for name in names
-    }
+    variables = {name: _variable(frame[name], methods.get(name)) for name in names}
     wanted = {name: [p for p in used if p not in (name, by)] for name, used in predictors.items()}
     clusters = None if cluster is None else _cluster_codes(frame[cluster])
     groups = [
@@ -88,15 +65,11 @@ def impute(
     for stream in rng.spawn(m):
         values = {name: variables[name].values.copy() for name in predictors}
         for group in groups:
-            for name, filled in group.run(stream, cycles, donors).items():
+            for name, filled in group.run(stream, cycles).items():
                 values[name][group.rows] = filled
         frames.append(_completed(frame, variables, values))
-    return Imputations(
-        frames=tuple(frames),
-        imputed=pd.DataFrame({name: variables[name].fill for name in predictors}, frame.index),
-        methods={name: variables[name].method for name in predictors},
-        omissions=tuple(omission for group in groups for omission in group.omissions),
-    )
+    omissions = (omission for group in groups for omission in group.omissions)
+    return Imputations(tuple(frames), tuple(omissions))
 
 
 @dataclass(frozen=True)
@@ -109,16 +82,10 @@ class _Variable:
     levels: pd.Index | None
 
 
-def _variable(column: pd.Series, target: bool, method: str | None) -> _Variable:
+def _variable(column: pd.Series, method: str | None) -> _Variable:
     fill = column.isna().to_numpy()
-    if not target:
-        refuse(column, fill, "A predictor with missing values must be imputed too, or left out.")
-    if pd.api.types.is_datetime64_any_dtype(column):
-        raise InputError(f"`{column.name}` holds dates. Impute from a number of days instead.")
     continuous = is_number(column) and set(column.dropna().unique()) != {0, 1}
     method = method or ("pmm" if continuous else "logistic")
-    choices = ("pmm", "normal", "logistic") if is_number(column) else ("logistic",)
-    require_choice(f"imputing `{column.name}`", method, choices)
     if method != "logistic":
         return _Variable(numbers(column), fill, method, None)
     codes, levels = pd.factorize(column, sort=True)
@@ -149,9 +116,8 @@ def _completed(
     for name, filled in values.items():
         variable = variables[name]
         if variable.fill.any():
-            column = (
-                frame[name].astype(float) if variable.method == "normal" else frame[name]
-            ).array.copy()
+            original = frame[name].astype(float) if variable.method == "normal" else frame[name]
+            column = original.array.copy()
             new, levels = filled[variable.fill], variable.levels
             column[variable.fill] = new if levels is None else levels.take(new.astype(int))
             completed[name] = column
@@ -163,7 +129,7 @@ class _Coding:
 
     def __init__(self, variable: _Variable, rows: Flags) -> None:
         self.values, self.fill = variable.values[rows], variable.fill[rows]
-        self.method, self.seen = variable.method, ~np.isnan(self.values)
+        self.method, self.seen = variable.method, ~self.fill
         self.known = self.values[self.seen]
         self.levels = None if variable.levels is None else np.unique(self.known)[1:]
         self.centre, self.unit = np.zeros(1), 1.0
@@ -191,7 +157,7 @@ class _Group:
         predictors: Mapping[str, Sequence[str]],
         clusters: Positions | None,
     ) -> None:
-        self.label, self.rows = label, rows
+        self.rows = rows
         self.clusters = None if clusters is None else clusters[rows]
         self.omissions: dict[Omission, None] = {}
         self.codings = {name: _Coding(variable, rows) for name, variable in variables.items()}
@@ -211,7 +177,7 @@ class _Group:
                 place = "" if label is None else f" in the group “{label}”"
                 raise NotEstimable(f"{name} has too few observed values to impute from{place}")
 
-    def run(self, rng: np.random.Generator, cycles: int, donors: int) -> dict[str, Floats]:
+    def run(self, rng: np.random.Generator, cycles: int) -> dict[str, Floats]:
         """One chain, started from observed values drawn at random."""
         matrix, modes = self.matrix.copy(), dict.fromkeys(self.models)
         values = {name: self.codings[name].values.copy() for name in self.models}
@@ -219,7 +185,7 @@ class _Group:
             for name in self.models:
                 coding = self.codings[name]
                 if cycle:
-                    drawn = self._draw(name, matrix, rng, donors, modes)
+                    drawn = self._draw(name, matrix, rng, modes)
                 else:
                     drawn = rng.choice(coding.known, coding.fill.sum())
                 values[name][coding.fill] = drawn
@@ -229,12 +195,7 @@ class _Group:
         return values
 
     def _draw(
-        self,
-        name: str,
-        matrix: Floats,
-        rng: np.random.Generator,
-        donors: int,
-        modes: dict[str, Floats | None],
+        self, name: str, matrix: Floats, rng: np.random.Generator, modes: dict[str, Floats | None]
     ) -> Floats:
         coding, used = self.codings[name], self.models[name]
         predictors = matrix[:, used]
@@ -243,10 +204,9 @@ class _Group:
         if coding.method == "logistic" and (self.clusters is None or nominal):
             drawn, modes[name] = draws.draw_category(x, coding.known, wanted, rng, modes[name])
             return drawn
-        kept, collinear, surplus = draws.usable_columns(x)
-        for reason, left_out in ((COLLINEAR, collinear), (TOO_FEW, surplus)):
-            for column in used[left_out]:
-                self.omissions[Omission(self.label, name, self.owners[column], reason)] = None
+        kept, left_out = draws.usable_columns(x)
+        for column in used[left_out]:
+            self.omissions[Omission(self.owners[column])] = None
         data = (x[:, kept], coding.known, wanted[:, kept])
         if self.clusters is None:
             means = draws.draw_means(*data, rng)
@@ -255,4 +215,4 @@ class _Group:
             means = draws.draw_clustered_means(*data, clusters, rng)
         if coding.method == "normal":
             return draws.draw_normal(means, rng)
-        return draws.draw_matched(means, coding.known, rng, donors)
+        return draws.draw_matched(means, coding.known, rng)

@@ -6,25 +6,23 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from sapstats.errors import InputError, NotEstimable
+from sapstats.errors import NotEstimable
 from sapstats.methods.estimate import Estimate
 
 
 @dataclass(frozen=True)
 class Pooled:
-    """`riv` is the relative increase in variance, and `fmi` the fraction of missing information."""
+    """`riv` is the relative increase in variance that is due to the missing values."""
 
     estimate: Estimate
-    m: int
     within: float
     between: float
     riv: float
-    fmi: float
 
 
 def pool(estimates: Sequence[Estimate]) -> Pooled:
     """One estimate from each imputation, with Barnard and Rubin's df from their own mean df."""
-    m = _count(estimates)
+    m = len(estimates)
     values = np.array([estimate.value for estimate in estimates])
     within = float(np.mean([estimate.se**2 for estimate in estimates]))
     between = float(values.var(ddof=1))
@@ -33,19 +31,10 @@ def pool(estimates: Sequence[Estimate]) -> Pooled:
     riv = (1 + 1 / m) * between / within
     df = _barnard_rubin(m, riv, float(np.mean([estimate.df for estimate in estimates])))
     estimate = Estimate(float(values.mean()), math.sqrt(within * (1 + riv)), df)
-    return Pooled(estimate, m, within, between, riv, (riv + 2 / (df + 3)) / (riv + 1))
-
-
-def _count(results: Sequence[object]) -> int:
-    if len(results) < 2:
-        raise InputError(f"Pooling needs at least two imputations, not {len(results)}.")
-    return len(results)
-
-
-def _observed_df(complete_df: float) -> float:
-    return complete_df * (1 - 2 / (complete_df + 3))
+    return Pooled(estimate, within, between, riv)
 
 
 def _barnard_rubin(m: int, riv: float, complete_df: float) -> float:
-    inverse = (riv / (1 + riv)) ** 2 / (m - 1) + (1 + riv) / _observed_df(complete_df)
+    observed_df = complete_df * (1 - 2 / (complete_df + 3))
+    inverse = (riv / (1 + riv)) ** 2 / (m - 1) + (1 + riv) / observed_df
     return 1 / inverse if inverse > 1e-12 else math.inf

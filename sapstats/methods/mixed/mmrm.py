@@ -5,7 +5,6 @@ statsmodels has none; its nearest model has a redundant variance, other errors a
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
@@ -19,29 +18,18 @@ from sapstats.methods.mixed.reml import (
     mixed_fields,
     restricted_likelihood,
 )
-from sapstats.methods.models.data import Clusters, Flags, model_data, refuse
-from sapstats.methods.models.design import Floats, Term, levels_present
+from sapstats.methods.models.data import Clusters, Flags, model_data
+from sapstats.methods.models.design import Floats, Term
 from sapstats.methods.models.maximise import Evaluation, is_positive_definite, maximise
 
 _TOO_SPARSE = "the data are too sparse to estimate an unstructured covariance between visits"
 
 
-@dataclass(frozen=True, kw_only=True)
-class Mmrm(MixedModel):
-    """`visit_covariance` follows `visits`. It is NaN for a pair that nobody attended both of."""
-
-    visits: tuple[str, ...]
-    visit_covariance: Floats
-    n_subjects: int
-
-
 def fit_mmrm(
     frame: pd.DataFrame, *, outcome: str, terms: Sequence[Term], subject: str, visit: str
-) -> Mmrm:
+) -> MixedModel:
     """From one row for each participant and visit. `terms` should include the visit."""
     data = model_data(frame, outcome, terms, also=[subject, visit])
-    repeated = data.rows.duplicated([subject, visit]).to_numpy()
-    refuse(data.rows[visit], repeated, f"That `{subject}` already has this visit. Keep one row.")
     subjects, visits = Clusters.of(data.rows[subject]), Clusters.of(data.rows[visit])
     scaled = Standardised.of(data)
     attended = np.zeros((len(subjects), len(visits)), dtype=bool)
@@ -52,13 +40,7 @@ def fit_mmrm(
     blocks = _blocks(table, attended, structure)
     start = np.einsum("kaa,a->k", structure, visits.sums(scaled.table[:, -1] ** 2) / visits.sizes)
     parameters = _estimate(blocks, start)
-    covariance = np.tensordot(parameters, structure, 1) * scaled.sd**2
-    return Mmrm(
-        **mixed_fields(data, scaled, restricted_likelihood(blocks, parameters)),
-        visits=levels_present(data.rows[visit]),
-        visit_covariance=np.where(structure.any(axis=0), covariance, math.nan),
-        n_subjects=len(subjects),
-    )
+    return MixedModel(**mixed_fields(data, scaled, restricted_likelihood(blocks, parameters)))
 
 
 def _structure(attended: Flags) -> Floats:

@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from sapstats.errors import NotEstimable
-from sapstats.methods.models.data import Clusters
+from sapstats.methods.models.data import Clusters, stratum_codes
 from sapstats.methods.models.design import Design, Floats, Term, build_design
 from sapstats.methods.models.estimable import ALIASED, Obstacle, span_of
 from sapstats.methods.models.sandwich import between_cluster_df, lone_clusters
@@ -61,7 +61,7 @@ def comparable(
     matrix = design.matrix.copy()
     scale = np.abs(matrix).max(axis=0)
     if strata:
-        layers = Clusters(rows.groupby(list(strata), observed=True).ngroup().to_numpy())
+        layers = Clusters(stratum_codes(rows, strata))
         # A cluster's leverage needs the strata as columns. Otherwise, sweeping them out is cheaper.
         if cluster:
             matrix = np.column_stack([matrix, np.eye(len(layers))[layers.codes]])

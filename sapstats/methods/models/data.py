@@ -1,7 +1,7 @@
 """The complete cases of a model, checked and turned into arrays."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -9,11 +9,21 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from sapstats.errors import InputError, NotEstimable, suggest
+from sapstats.errors import InputError, NotEstimable
 from sapstats.methods.models.design import Design, Floats, Term, build_design, variables_of
 
 Flags = NDArray[np.bool_]
 Positions = NDArray[np.intp]
+
+
+def sum_by(index: Positions, values: Floats, size: int) -> Floats:
+    """Add up the rows of a vector or matrix that share an index."""
+    if values.ndim == 1:
+        return np.bincount(index, values, size).astype(float, copy=False)
+    sums = np.empty((size, values.shape[1]), order="F")
+    for position, column in enumerate(values.T):
+        sums[:, position] = np.bincount(index, column, size)
+    return sums
 
 
 @dataclass(frozen=True)
@@ -34,10 +44,7 @@ class Clusters:
         return len(self.sizes)
 
     def sums(self, values: Floats) -> Floats:
-        """Totals by cluster of a vector, or of each column of a matrix."""
-        if values.ndim == 1:
-            return np.bincount(self.codes, values).astype(float)
-        return np.column_stack([np.bincount(self.codes, column) for column in values.T])
+        return sum_by(self.codes, values, len(self))
 
     def means(self, values: Floats) -> Floats:
         """Each row replaced by the mean of its cluster."""
@@ -46,18 +53,13 @@ class Clusters:
 
 @dataclass(frozen=True)
 class ModelData:
-    """`complete` marks the rows of the frame that the arrays hold."""
+    """The complete `rows` of a frame, and the same as arrays."""
 
-    complete: Flags
     rows: pd.DataFrame
     design: Design
     y: Floats
     offset: Floats
     clusters: Clusters | None
-
-    @property
-    def n_incomplete(self) -> int:
-        return int(np.sum(~self.complete))
 
 
 def model_data(
@@ -68,51 +70,41 @@ def model_data(
     cluster: str | None = None,
     exposure: str | None = None,
     also: Sequence[str] = (),
-    usable: Flags | None = None,
 ) -> ModelData:
-    """Rows with no time at risk hold no information, and are counted with the incomplete."""
-    if outcome in variables_of(*terms):
-        raise InputError(f"`{outcome}` is both the outcome and a term. Take it out of the terms.")
-    optional = [name for name in (cluster, exposure) if name is not None]
-    names = variables_of(outcome, *terms, *optional, *also)
-    require_columns(frame, names)
-    complete = np.logical_and.reduce([frame[name].notna().to_numpy() for name in names])
-    if usable is not None:
-        complete &= usable
-    y, time = numbers(frame[outcome]), np.ones(len(frame))
+    """Rows with no time at risk hold no information, and are left out with the incomplete."""
     if exposure is not None:
-        time = numbers(frame[exposure])
-        refuse(frame[exposure], time < 0, "Time at risk cannot be negative.")
-        refuse(frame[exposure], (time == 0) & (y > 0), "A row with events needs time at risk.")
-        complete &= time > 0
-    if not complete.any():
-        raise NotEstimable("no participants have complete data")
-    rows = frame[list(names)] if complete.all() else frame.loc[complete, list(names)]
+        no_time = numbers(frame[exposure]) == 0
+        with_events = numbers(frame[outcome]) > 0
+        refuse(frame[exposure], no_time & with_events, "A row with events needs time at risk.")
+        frame = frame[~no_time]
+    rows = complete_rows(frame, [outcome, *variables_of(*terms), cluster, exposure, *also])
     design = build_design(rows, terms, intercept=True)
-    if not np.isfinite(design.matrix).all():
-        for name in variables_of(*terms):
-            if name not in design.levels:
-                numbers(rows[name])
+    offset = np.zeros(len(rows)) if exposure is None else np.log(numbers(rows[exposure]))
     clusters = None if cluster is None else Clusters.of(rows[cluster])
-    return ModelData(complete, rows, design, y[complete], np.log(time[complete]), clusters)
+    return ModelData(rows, design, numbers(rows[outcome]), offset, clusters)
 
 
-def require_columns(frame: pd.DataFrame, names: Sequence[str]) -> None:
+def complete_rows(frame: pd.DataFrame, columns: Iterable[str | None]) -> pd.DataFrame:
+    """The named columns, for the rows that have all of them."""
+    names = list(dict.fromkeys(name for name in columns if name is not None))
+    rows = frame[names].dropna()
+    if rows.empty:
+        raise NotEstimable("there are no participants with complete data")
     for name in names:
-        if name not in frame.columns:
-            raise InputError(f"There is no column `{name}`. {suggest(name, frame.columns)}")
+        if pd.api.types.is_float_dtype(rows[name]):
+            numbers(rows[name])  # refuses an infinite one
+    return rows
 
 
-def require_choice(setting: str, value: object, choices: Sequence[str]) -> None:
-    if value not in choices:
-        raise InputError(f"`{value}` is not a choice for {setting}. {suggest(str(value), choices)}")
+def stratum_codes(rows: pd.DataFrame, strata: Sequence[str]) -> Positions:
+    """A number from 0 up for each combination of the columns that occurs."""
+    if not strata:
+        return np.zeros(len(rows), dtype=np.intp)
+    return rows.groupby(list(strata), observed=True, dropna=False).ngroup().to_numpy()
 
 
 def numbers(column: pd.Series) -> Floats:
-    """A column of finite numbers or of true and false, with NaN where it is missing."""
-    kind = pd.api.types.infer_dtype(column)
-    if kind not in ("floating", "integer", "mixed-integer-float", "boolean", "empty"):
-        refuse(column, column.notna().to_numpy(), "This column must hold numbers.")
+    """A column as finite numbers, with NaN where it is missing."""
     values = column.to_numpy(dtype=float, na_value=math.nan)
     refuse(column, np.isinf(values), "Give a finite number, or leave it missing.")
     return np.asarray(values)

@@ -55,6 +55,13 @@ class Design:
 
         return row(level) - row(reference)
 
+    def position(self, variable: str, level: str | None = None) -> int:
+        """The column of a number's main effect, or of one level's against the reference."""
+        wanted = Coefficient((variable,), (level,))
+        if wanted not in self.coefficients:
+            raise NotEstimable(EMPTY_CELL)
+        return self.coefficients.index(wanted)
+
     def positions(self, term: Term) -> list[int]:
         return [i for i, c in enumerate(self.coefficients) if c.variables == variables_of(term)]
 

@@ -109,7 +109,8 @@ class Model(Regression):
     obstacles: Sequence[Obstacle]
 
     def contrast(self, weights: Floats) -> Estimate:
-        self._require_estimable(weights)
+        if reason := _objection(self.design, self.obstacles, weights):
+            raise NotEstimable(reason)
         variance = weights @ self.solution_covariance @ weights
         size = np.abs(weights) @ np.abs(self.solution_covariance) @ np.abs(weights)
         if weights.any() and not variance > 1e-14 * size:
@@ -151,10 +152,6 @@ class Model(Regression):
         df = _combined_df(np.array([self.contrast_df(row) for row in independent]))
         return FTest(float(z @ np.linalg.solve(correlation, z)) / len(z), len(z), df)
 
-    def _require_estimable(self, weights: Floats) -> None:
-        if reason := _objection(self.design, self.obstacles, weights):
-            raise NotEstimable(reason)
-
 
 def model_fields(
     data: ModelData, span: Span, estimates: Floats, covariance: Floats, obstacles: list[Obstacle]
@@ -168,7 +165,6 @@ def model_fields(
         "beta": solution * known,
         "covariance": solution_covariance * np.outer(known, known),
         "n": len(data.y),
-        "n_incomplete": data.n_incomplete,
         "unidentified": {position: reason for position, reason in enumerate(reasons) if reason},
         "solution": solution,
         "solution_covariance": solution_covariance,

@@ -8,7 +8,7 @@ import numpy as np
 
 from sapstats.errors import NotEstimable
 from sapstats.methods.estimate import ChiSquared, Estimate
-from sapstats.methods.models.design import EMPTY_CELL, Design, Floats, Term
+from sapstats.methods.models.design import Design, Floats, Term
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -23,16 +23,12 @@ class Regression:
     beta: Floats
     covariance: Floats
     n: int
-    n_incomplete: int
     df: float = math.inf
     unidentified: Mapping[int, str] = field(default_factory=dict)
 
     def coefficient(self, variable: str, level: str | None = None) -> Estimate:
         """The main effect of a number, or of one level against the reference."""
-        for position in self.design.positions(variable):
-            if self.design.coefficients[position].levels == (level,):
-                return self.contrast(np.eye(len(self.beta))[position])
-        raise NotEstimable(EMPTY_CELL)
+        return self.contrast(np.eye(len(self.beta))[self.design.position(variable, level)])
 
     def contrast(self, weights: Floats) -> Estimate:
         used = self._identified(np.flatnonzero(weights).tolist())

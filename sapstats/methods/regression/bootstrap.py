@@ -7,9 +7,9 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from sapstats.errors import InputError, NotEstimable
+from sapstats.errors import NotEstimable
 from sapstats.methods.estimate import Interval
-from sapstats.methods.models.data import Positions, require_columns
+from sapstats.methods.models.data import Positions, stratum_codes
 from sapstats.methods.models.design import Floats
 
 # Resamples that fail are not a random selection, so many of them would distort the interval.
@@ -45,14 +45,9 @@ def draw_resamples(
 
     Draws follow the order of the rows, so sort them by participant first.
     """
-    if replicates < 1:
-        raise InputError(f"The bootstrap needs at least one resample, not {replicates}.")
-    require_columns(frame, strata)
     if not len(frame):
         raise NotEstimable("there are no participants to resample")
-    codes = np.zeros(len(frame), dtype=int)
-    if strata:
-        codes = frame.groupby(list(strata), observed=True, dropna=False).ngroup().to_numpy()
+    codes = stratum_codes(frame, strata)
     sizes = np.bincount(codes)
     within = rng.integers(sizes[codes], size=(replicates, len(frame)))
     return np.asarray(np.argsort(codes, kind="stable")[(sizes.cumsum() - sizes)[codes] + within])

@@ -43,10 +43,7 @@ class Family:
     variance: Callable[[Floats], Floats]
 
 
-BINOMIAL = Family(
-    special.expit,
-    lambda eta: special.expit(eta) * special.expit(-eta),
-)
+BINOMIAL = Family(special.expit, lambda eta: special.expit(eta) * special.expit(-eta))
 POISSON = Family(np.exp, np.exp)
 GAUSSIAN = Family(lambda eta: eta, np.ones_like)
 FAMILIES = {"binomial": BINOMIAL, "poisson": POISSON, "gaussian": GAUSSIAN}
@@ -60,7 +57,6 @@ class RatioModel(Model):
     """
 
     separated: Flags
-    n_clusters: int | None
 
 
 @dataclass(frozen=True)
@@ -85,10 +81,6 @@ class Maximum:
         return self.data.offset[~self.separated]
 
     @property
-    def eta(self) -> Floats:
-        return self.span.columns @ self.estimates + self.offset
-
-    @property
     def clusters(self) -> Clusters | None:
         return self.data.clusters and Clusters.of(self.data.clusters.codes[~self.separated])
 
@@ -105,7 +97,6 @@ class Maximum:
         return {
             **model_fields(self.data, self.span, estimates, covariance, self.obstacles + more),
             "separated": self.separated,
-            "n_clusters": len(self.data.clusters) if self.data.clusters else None,
         }
 
 

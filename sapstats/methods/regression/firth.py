@@ -50,5 +50,4 @@ def fit_firth(data: ModelData) -> RatioModel:
     return RatioModel(
         **model_fields(data, span, estimates, covariance, span.obstacles(ALIASED)),
         separated=np.zeros(len(data.y), dtype=bool),
-        n_clusters=None,
     )

@@ -12,8 +12,8 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
-from sapstats.errors import InputError, NotEstimable
-from sapstats.methods.models.data import Clusters, model_data, require_choice
+from sapstats.errors import NotEstimable
+from sapstats.methods.models.data import Clusters, model_data
 from sapstats.methods.models.design import Floats, Term
 from sapstats.methods.models.maximise import NO_CONVERGENCE
 from sapstats.methods.models.sandwich import robust_df, sandwich
@@ -30,7 +30,6 @@ from sapstats.methods.regression.families import (
 class Gee(RatioModel):
     """`covariance` is robust. `alpha` is the working correlation, zero under independence."""
 
-    naive_covariance: Floats
     scale: float
     alpha: float
 
@@ -57,10 +56,6 @@ def fit_gee(
     small_sample: bool = False,
 ) -> Gee:
     """`small_sample` applies Mancl and DeRouen's correction, and refers contrasts to t."""
-    require_choice("family", family, list(FAMILIES))
-    require_choice("correlation", correlation, ("independence", "exchangeable"))
-    if exposure is not None and family != "poisson":
-        raise InputError(f"The {family} family takes no exposure. Use `poisson`, or leave it out.")
     data = model_data(frame, outcome, terms, cluster=cluster, exposure=exposure)
     check_outcome(data, outcome, FAMILIES[family])
     start = fit_independent(data, FAMILIES[family])
@@ -69,12 +64,9 @@ def fit_gee(
     covariance, lone = sandwich(
         start.span, working.columns, working.residuals, clusters, corrected=small_sample
     )
-    fields, basis = start.fields(estimates, covariance, lone), start.span.basis
-    naive = working.scale * basis @ np.linalg.inv(working.columns.T @ working.columns) @ basis.T
     return Gee(
-        **fields,
+        **start.fields(estimates, covariance, lone),
         df=robust_df(start.span, clusters) if small_sample else math.inf,
-        naive_covariance=np.where(np.isnan(fields["covariance"]), math.nan, naive),
         scale=working.scale,
         alpha=working.alpha,
     )

@@ -13,7 +13,7 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
-from sapstats.errors import InputError, NotEstimable
+from sapstats.errors import NotEstimable
 from sapstats.methods.models.data import model_data
 from sapstats.methods.models.design import Term
 from sapstats.methods.models.estimable import Obstacle
@@ -34,7 +34,6 @@ class Glm(RatioModel):
     """`residual_df` leaves out the separated rows and their coefficients."""
 
     loglik: float
-    deviance: float
     pearson_chisq: float
     residual_df: int
 
@@ -63,8 +62,6 @@ def fit_logistic(
     small_sample: bool = False,
 ) -> RatioModel:
     """Log odds ratios for an outcome of 0 and 1. A cluster makes the errors cluster-robust."""
-    if firth and cluster is not None:
-        raise InputError("Firth's correction assumes independent rows. Drop it, or the cluster.")
     data = model_data(frame, outcome, terms, cluster=cluster)
     check_outcome(data, outcome, BINOMIAL)
     if firth:
@@ -103,9 +100,13 @@ def _fields(fit: Maximum, robust: bool, small_sample: bool) -> dict[str, Any]:
         covariance, lone = sandwich(fit.span, *whitened, clusters, corrected=small_sample)
         if small_sample:
             df = robust_df(fit.span, clusters) if clusters else residual_df
-    summary = {"df": df, "residual_df": residual_df, "pearson_chisq": results.pearson_chi2}
-    summary |= {"loglik": results.llf, "deviance": results.deviance}
-    return fit.fields(fit.estimates, covariance, lone) | summary
+    return {
+        **fit.fields(fit.estimates, covariance, lone),
+        "df": df,
+        "loglik": results.llf,
+        "pearson_chisq": results.pearson_chi2,
+        "residual_df": residual_df,
+    }
 
 
 def _overdispersion_p(fit: Maximum) -> float:

@@ -1,4 +1,4 @@
-"""The effect among those who would comply (Cuzick, Edwards and Segnan, 1997).
+"""The effect among those who would comply (Cuzick, Edwards and Segnan, 1997), which no library has.
 
 Controls have no access to the treatment. Errors are by the delta method, with the treated arm's
 counts multinomial, and `inflation` multiplies their variance.
@@ -7,7 +7,7 @@ counts multinomial, and `inflation` multiplies their variance.
 import math
 from dataclasses import dataclass
 
-from sapstats.errors import InputError, NotEstimable
+from sapstats.errors import NotEstimable
 from sapstats.methods.estimate import Estimate
 
 Counts = tuple[int, int]
@@ -20,11 +20,6 @@ class Compliance:
     controls: Counts
     compliers: Counts
     others: Counts
-
-    def __post_init__(self) -> None:
-        for events, n in (self.controls, self.compliers, self.others):
-            if not 0 <= events <= n:
-                raise InputError(f"{events} events among {n} people is not a proportion.")
 
     @property
     def untreated_risk(self) -> float:

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from sapstats.errors import InputError, NotEstimable
+from sapstats.errors import NotEstimable
 from sapstats.methods.models.design import Floats
 
 
@@ -39,8 +39,6 @@ def observed(values: ArrayLike) -> tuple[Floats, int]:
 
 def summarise(values: ArrayLike, quartile_type: int = 2) -> Summary:
     """Quartiles follow Hyndman and Fan's type 2 (as SAS and Stata) or type 7 (as R)."""
-    if quartile_type not in (2, 7):
-        raise InputError(f"Quartile type {quartile_type!r} is not known. Use 2 or 7.")
     x, missing = observed(values)
     if not len(x):
         return Summary(0, missing, *[math.nan] * 8)

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from sapstats.errors import InputError, NotEstimable
+from sapstats.errors import NotEstimable
 from sapstats.methods.estimate import Estimate, Interval
 from sapstats.methods.libraries import used
 
@@ -14,7 +14,7 @@ from sapstats.methods.libraries import used
 def clopper_pearson(x: int, n: int, level: float = 0.95) -> Interval:
     from statsmodels.stats.proportion import proportion_confint
 
-    _check(x, n)
+    _require_participants(n)
     used("statsmodels", "intervals for proportions")
     lower, upper = proportion_confint(x, n, 1 - level, "beta")
     return Interval(x / n, float(lower), float(upper))
@@ -30,8 +30,7 @@ class TwoRisks:
     n0: int
 
     def __post_init__(self) -> None:
-        _check(self.x1, self.n1)
-        _check(self.x0, self.n0)
+        _require_participants(self.n1, self.n0)
 
     def difference(self) -> "Newcombe":
         return Newcombe(self)
@@ -99,8 +98,6 @@ def fisher(table: ArrayLike) -> float:
     return float(fisher_exact(table).pvalue)
 
 
-def _check(x: int, n: int) -> None:
-    if not 0 <= x <= n or x % 1 or n % 1:
-        raise InputError(f"{x} out of {n} is not a proportion. Give whole counts, events first.")
-    if n == 0:
+def _require_participants(*sizes: int) -> None:
+    if not all(sizes):
         raise NotEstimable("a group has no participants with data")

@@ -1,6 +1,5 @@
 """Event rates and person-time."""
 
-import itertools
 import math
 from collections.abc import Sequence
 
@@ -10,16 +9,15 @@ import pandas as pd
 from sapstats.errors import InputError, NotEstimable
 from sapstats.methods.estimate import Interval
 from sapstats.methods.libraries import used
-from sapstats.methods.models.data import numbers, refuse, require_columns
+from sapstats.methods.models.data import numbers
 
 
 def poisson_rate(events: int, person_time: float, level: float = 0.95) -> Interval:
     """Events per unit of person-time, with Garwood's exact limits from statsmodels."""
     from statsmodels.stats.rates import confint_poisson
 
-    if not (events >= 0 and events % 1 == 0 and 0 <= person_time < math.inf):
-        fault = f"{events} events in a time of {person_time} is not a rate."
-        raise InputError(f"{fault} Give a whole count and a time, neither negative.")
+    if person_time == math.inf:
+        raise InputError("A time at risk is infinite. Correct it, or make it missing.")
     if person_time == 0:
         raise NotEstimable("there is no time at risk")
     used("statsmodels", "intervals for rates")
@@ -35,15 +33,8 @@ def split_person_time(
     Periods are numbered from zero in a new column. An event at a cut belongs to the period that
     ends there. The index repeats that of the participant's row.
     """
-    require_columns(frame, [time, event])
-    if period in frame.columns:
-        raise InputError(f"There is already a column `{period}`. Choose another name for it.")
     edges = np.array([0, *cuts, math.inf])
-    if not all(start < end for start, end in itertools.pairwise(edges)):
-        raise InputError(f"Cuts must be positive and increasing, but they are {list(cuts)}.")
     times, events = numbers(frame[time]), numbers(frame[event])
-    refuse(frame[time], ~(times >= 0), "Every row needs a time of zero or more.")
-    refuse(frame[event], (events != 0) & (events != 1), "Every row needs an event of 0 or 1.")
     last = np.searchsorted(edges[1:], times)
     rows, periods = np.nonzero(np.arange(len(edges) - 1) <= last[:, None])
     split = frame.take(rows)

@@ -13,16 +13,14 @@ from numpy.typing import ArrayLike
 
 from sapstats.errors import NotEstimable
 from sapstats.methods.estimate import ChiSquared
+from sapstats.methods.models.data import complete_rows, stratum_codes
 from sapstats.methods.models.design import Floats
 from sapstats.methods.survival.follow_up import (
-    Integers,
     checked_follow_up,
-    complete_rows,
     count_by_time,
     just_before,
     level_codes,
     ratio,
-    stratum_codes,
     sum_from,
 )
 from sapstats.methods.survival.kaplan_meier import kaplan_meier
@@ -32,35 +30,23 @@ from sapstats.methods.survival.step_curve import StepCurve
 CAUSES = (0, 1, 2)
 
 
-@dataclass(frozen=True, kw_only=True)
-class IncidenceCurve(StepCurve):
-    """The incidence of cause 1. Competing events count as neither `events` nor `censored`."""
-
-    start = 0.0
-
-    incidence: Floats
-    competing: Integers
-
-    @property
-    def probability(self) -> Floats:
-        return self.incidence
-
-
 @dataclass(frozen=True)
 class GrayTest(ChiSquared):
-    """The test, and the rows that it used and left out."""
+    """The test, and the number of rows that it used."""
 
     n: int
-    n_incomplete: int
 
 
-def cumulative_incidence(time: ArrayLike, cause: ArrayLike) -> IncidenceCurve:
-    """The Aalen-Johansen estimate, with the delta-method (Greenwood-type) standard error."""
+def cumulative_incidence(time: ArrayLike, cause: ArrayLike) -> StepCurve:
+    """The Aalen-Johansen estimate for cause 1, with the delta-method (Greenwood-type) error.
+
+    Competing events count as neither `events` nor `censored`.
+    """
     observed, causes = checked_follow_up(time, cause, codes=CAUSES)
     any_cause = kaplan_meier(observed, causes > 0)
     times, at_risk = any_cause.times, any_cause.at_risk
     events = np.bincount(np.searchsorted(times, observed[causes == 1]), minlength=len(times))
-    event_free = just_before(any_cause.survival, 1.0)
+    event_free = any_cause.before(times)
     steps = event_free * events / at_risk
     incidence = np.minimum(np.cumsum(steps), 1.0)
 
@@ -73,13 +59,13 @@ def cumulative_incidence(time: ArrayLike, cause: ArrayLike) -> IncidenceCurve:
         - 2 * incidence * np.cumsum(a * incidence + b)
         + np.cumsum(a * incidence**2 + 2 * b * incidence + c)
     )
-    return IncidenceCurve(
+    return StepCurve(
+        start=0.0,
         times=times,
-        incidence=incidence,
+        probability=incidence,
         se=np.sqrt(np.maximum(variance, 0.0)),
         at_risk=at_risk,
         events=events,
-        competing=any_cause.events - events,
         censored=any_cause.censored,
     )
 
@@ -103,7 +89,7 @@ def gray_test(
         score += _gray_score(at_risk, leaving[1], leaving[2])
         variance += _gray_variance(at_risk, leaving[1], leaving[2])
     test = compare_groups(score, variance)
-    return GrayTest(test.chisq, test.df, n=len(rows), n_incomplete=len(frame) - len(rows))
+    return GrayTest(test.chisq, test.df, n=len(rows))
 
 
 def _event_free(at_risk: Floats, failing: Floats) -> tuple[Floats, Floats]:

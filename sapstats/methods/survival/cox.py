@@ -14,25 +14,18 @@ import pandas as pd
 
 from sapstats.errors import InputError, NotEstimable
 from sapstats.methods.estimate import ChiSquared
+from sapstats.methods.models.data import Clusters, complete_rows, stratum_codes
 from sapstats.methods.models.design import Design, Floats, Term, build_design, variables_of
 from sapstats.methods.models.regression import Regression
 from sapstats.methods.survival.cox_solver import Solution, solve
-from sapstats.methods.survival.follow_up import (
-    Integers,
-    checked_follow_up,
-    complete_rows,
-    level_codes,
-    stratum_codes,
-)
-from sapstats.methods.survival.partial_likelihood import RiskSets, Ties, sum_by
+from sapstats.methods.survival.follow_up import checked_follow_up, level_codes
+from sapstats.methods.survival.partial_likelihood import RiskSets, Ties
 
 
 @dataclass(frozen=True, kw_only=True)
 class HazardRegression(Regression):
     """Log hazard ratios, NaN where unidentified, with the rows that they were fitted to."""
 
-    events: int
-    ties: Ties
     loglik: float
     loglik_null: float
     rows: pd.DataFrame = field(repr=False)
@@ -41,18 +34,11 @@ class HazardRegression(Regression):
 
 @dataclass(frozen=True, kw_only=True)
 class CoxFit(HazardRegression):
-    """A Cox model. `covariance` is robust if there are clusters; `naive_covariance` never is.
+    """A Cox model. `covariance` is robust if there are clusters."""
 
-    The three statistics test all coefficients at once, on `rank` degrees of freedom.
-    """
-
-    naive_covariance: Floats
-    cluster_codes: Integers | None
+    ties: Ties
+    clusters: Clusters | None
     firth: bool
-
-    @property
-    def clusters(self) -> int | None:
-        return None if self.cluster_codes is None else int(self.cluster_codes.max()) + 1
 
     @property
     def rank(self) -> int:
@@ -60,19 +46,8 @@ class CoxFit(HazardRegression):
 
     @property
     def lr_chisq(self) -> float:
+        """The test of all coefficients at once, on `rank` degrees of freedom."""
         return math.nan if self.firth else 2 * (self.loglik - self.loglik_null)
-
-    @property
-    def score_chisq(self) -> float:
-        return self.solution.score_chisq
-
-    @property
-    def wald_chisq(self) -> float:
-        if self.unidentified or (self.clusters is not None and self.clusters <= self.rank):
-            return math.nan
-        se = np.sqrt(np.diag(self.covariance))
-        z = self.beta / se
-        return float(z @ np.linalg.solve(self.covariance / np.outer(se, se), z))
 
 
 def fit_cox(
@@ -88,28 +63,20 @@ def fit_cox(
     firth: bool = False,
 ) -> CoxFit:
     """Fit to the complete cases. A row is at risk after `entry`, up to and including `time`."""
-    if firth and cluster is not None:
-        raise InputError("Firth's correction has no cluster-robust errors. Ask for one of the two.")
     rows = complete_rows(frame, [time, event, entry, cluster, *strata, *variables_of(*terms)])
     sets = risk_sets(rows, time=time, event=event, strata=strata, ties=ties, entry=entry)
     design = build_design(rows, terms, intercept=False)
     solution = solve(sets, design.matrix, firth=firth)
-    naive = covariance = solution.covariance
-    codes = None
+    covariance, clusters = solution.covariance, None
     if cluster is not None:
-        codes, names = level_codes(rows[cluster])
-        if len(names) < 2:
+        clusters = Clusters.of(rows[cluster])
+        if len(clusters) < 2:
             raise NotEstimable("robust errors need at least two clusters")
         residuals = solution.likelihood.score_residuals(solution.columns)
-        influence = sum_by(codes, residuals, len(names)) @ naive
+        influence = clusters.sums(residuals) @ covariance
         covariance = influence.T @ influence
-    return CoxFit(
-        **regression_fields(frame, rows, design, solution, covariance),
-        ties=ties,
-        naive_covariance=_design_covariance(solution, naive),
-        cluster_codes=codes,
-        firth=firth,
-    )
+    fields = regression_fields(rows, design, solution, covariance)
+    return CoxFit(**fields, ties=ties, clusters=clusters, firth=firth)
 
 
 def likelihood_ratio(full: CoxFit, reduced: CoxFit) -> ChiSquared:
@@ -143,31 +110,25 @@ def risk_sets(
 
 
 def regression_fields(
-    frame: pd.DataFrame, rows: pd.DataFrame, design: Design, solution: Solution, covariance: Floats
+    rows: pd.DataFrame, design: Design, solution: Solution, covariance: Floats
 ) -> dict[str, Any]:
     """What every hazard regression reports, given the covariance of the solution's columns."""
     lost = solution.aliased | solution.infinite
+    covariance = solution.basis @ covariance @ solution.basis.T
     return {
         "design": design,
         "beta": np.where(lost, np.nan, solution.beta),
-        "covariance": _design_covariance(solution, covariance),
+        "covariance": np.where(lost | lost[:, None], np.nan, covariance),
         "n": len(rows),
-        "n_incomplete": len(frame) - len(rows),
         "unidentified": {
             position: _reason(rows, design, solution, position)
             for position in np.flatnonzero(lost).tolist()
         },
-        "events": len(solution.likelihood.sets.event_rows),
         "loglik": solution.likelihood.loglik,
         "loglik_null": solution.loglik_null,
         "rows": rows,
         "solution": solution,
     }
-
-
-def _design_covariance(solution: Solution, covariance: Floats) -> Floats:
-    lost = solution.aliased | solution.infinite
-    return np.where(lost | lost[:, None], np.nan, solution.basis @ covariance @ solution.basis.T)
 
 
 def _reason(rows: pd.DataFrame, design: Design, solution: Solution, position: int) -> str:

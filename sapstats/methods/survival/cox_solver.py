@@ -9,12 +9,12 @@ that it empties no longer matter, which leaves every other coefficient at its li
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 
-from sapstats.errors import InputError, NotEstimable
+from sapstats.errors import NotEstimable
+from sapstats.methods.models.data import Flags, sum_by
 from sapstats.methods.models.design import Floats
 from sapstats.methods.survival.follow_up import Integers
-from sapstats.methods.survival.partial_likelihood import PartialLikelihood, RiskSets, sum_by
+from sapstats.methods.survival.partial_likelihood import PartialLikelihood, RiskSets
 
 ALIASED = 1e-11  # information, as a share of the column's sum of squares
 FLAT = 1e-10  # information, as a share of that at zero
@@ -40,11 +40,10 @@ class Solution:
     basis: Floats
     information: Floats
     beta: Floats
-    aliased: NDArray[np.bool_]
-    infinite: NDArray[np.bool_]
+    aliased: Flags
+    infinite: Flags
     rank: int
     loglik_null: float
-    score_chisq: float
     stand_in: Integers
 
     @property
@@ -53,8 +52,6 @@ class Solution:
 
 
 def solve(sets: RiskSets, matrix: Floats, *, firth: bool = False) -> Solution:
-    if not np.isfinite(matrix).all():
-        raise InputError("A covariate has an infinite value. Correct it, or make it missing.")
     null = PartialLikelihood(sets, np.zeros(len(matrix)))
     x, scale, stand_in = _standardise(matrix, sets.stratum, null.expected)
     values, vectors = np.linalg.eigh(null.information(x))
@@ -75,7 +72,6 @@ def solve(sets: RiskSets, matrix: Floats, *, firth: bool = False) -> Solution:
         infinite=_involved(whiten @ directions[:, ~finite]),
         rank=int(informed.sum()),
         loglik_null=null.loglik,
-        score_chisq=float(np.sum(null.score(z) ** 2)),
         stand_in=stand_in,
     )
 
@@ -106,7 +102,7 @@ def _standardise(
     return np.asfortranarray(x / scale), scale, stand_in
 
 
-def _involved(directions: Floats) -> NDArray[np.bool_]:
+def _involved(directions: Floats) -> Flags:
     return np.linalg.norm(np.linalg.qr(directions)[0], axis=1) > INVOLVED
 
 

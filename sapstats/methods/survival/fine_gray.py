@@ -1,25 +1,18 @@
 """Fine and Gray's (1999) regression on the subdistribution hazard, which neither library has."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
+from sapstats.methods.models.data import complete_rows, sum_by
 from sapstats.methods.models.design import Floats, Term, build_design, variables_of
 from sapstats.methods.survival.competing import CAUSES
 from sapstats.methods.survival.cox import HazardRegression, regression_fields
 from sapstats.methods.survival.cox_solver import Solution, solve
-from sapstats.methods.survival.follow_up import Integers, checked_follow_up, complete_rows, sum_from
+from sapstats.methods.survival.follow_up import Integers, checked_follow_up, sum_from
 from sapstats.methods.survival.kaplan_meier import kaplan_meier
-from sapstats.methods.survival.partial_likelihood import RiskSets, sum_by
-
-
-@dataclass(frozen=True, kw_only=True)
-class FineGrayFit(HazardRegression):
-    """Log subdistribution hazard ratios for cause 1, with Breslow ties and sandwich errors."""
-
-    competing: int
+from sapstats.methods.survival.partial_likelihood import RiskSets
 
 
 class SubdistributionRiskSets(RiskSets):
@@ -54,8 +47,11 @@ class SubdistributionRiskSets(RiskSets):
 
 def fit_fine_gray(
     frame: pd.DataFrame, *, time: str, cause: str, terms: Sequence[Term]
-) -> FineGrayFit:
-    """Fit to the complete cases, with one censoring distribution for all of them."""
+) -> HazardRegression:
+    """Log subdistribution hazard ratios for cause 1, with Breslow ties and sandwich errors.
+
+    The complete cases share one censoring distribution.
+    """
     rows = complete_rows(frame, [time, cause, *variables_of(*terms)])
     times, causes = checked_follow_up(rows[time], rows[cause], codes=CAUSES)
     sets = SubdistributionRiskSets(times, causes)
@@ -64,11 +60,7 @@ def fit_fine_gray(
     residuals = solution.likelihood.score_residuals(solution.columns)
     residuals += _censoring_residuals(sets, solution)
     influence = residuals @ solution.covariance
-    return FineGrayFit(
-        **regression_fields(frame, rows, design, solution, influence.T @ influence),
-        ties="breslow",
-        competing=int(np.sum(causes == 2)),
-    )
+    return HazardRegression(**regression_fields(rows, design, solution, influence.T @ influence))
 
 
 def _censoring_residuals(sets: SubdistributionRiskSets, solution: Solution) -> Floats:

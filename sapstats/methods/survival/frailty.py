@@ -14,8 +14,8 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
-from sapstats.errors import InputError, NotEstimable, suggest
-from sapstats.methods.estimate import ChiSquared
+from sapstats.errors import NotEstimable
+from sapstats.methods.models.data import complete_rows, sum_by
 from sapstats.methods.models.design import Floats, Term, build_design, variables_of
 from sapstats.methods.survival.cox import HazardRegression, regression_fields, risk_sets
 from sapstats.methods.survival.cox_solver import (
@@ -27,8 +27,8 @@ from sapstats.methods.survival.cox_solver import (
     no_worse,
     solve,
 )
-from sapstats.methods.survival.follow_up import Integers, complete_rows, level_codes
-from sapstats.methods.survival.partial_likelihood import PartialLikelihood, Ties, sum_by
+from sapstats.methods.survival.follow_up import Integers, level_codes
+from sapstats.methods.survival.partial_likelihood import PartialLikelihood, Ties
 
 Distribution = Literal["gamma", "gaussian"]
 
@@ -45,14 +45,12 @@ class FrailtyFit(HazardRegression):
 
     `theta` is the variance of the frailty (gamma, with mean 1) or of its logarithm (Gaussian), and
     `effects` are the log frailties. `loglik` is the partial likelihood at the estimates;
-    `loglik_integrated` is what `theta` maximises, and equals `loglik_no_frailty` at zero.
+    `loglik_integrated` is what `theta` maximises.
     """
 
-    distribution: Distribution
     theta: float
     effects: Mapping[str, float]
     loglik_integrated: float
-    loglik_no_frailty: float
     cluster_codes: Integers = field(repr=False)
     # Of the solution's columns, followed by the cluster effects.
     joint_covariance: Floats = field(repr=False)
@@ -60,16 +58,6 @@ class FrailtyFit(HazardRegression):
     @property
     def clusters(self) -> int:
         return len(self.effects)
-
-    @property
-    def theta_chisq(self) -> float:
-        """The likelihood ratio statistic for `theta` = 0."""
-        return max(2 * (self.loglik_integrated - self.loglik_no_frailty), 0.0)
-
-    @property
-    def theta_p(self) -> float:
-        """Half the usual p value, since zero is on the boundary; 1 for an estimate of zero."""
-        return ChiSquared(self.theta_chisq, 1).p / 2 if self.theta_chisq > 0 else 1.0
 
 
 @dataclass(frozen=True)
@@ -99,10 +87,6 @@ def fit_frailty(
     theta: float | None = None,
 ) -> FrailtyFit:
     """Fit to the complete cases, with the variance estimated unless `theta` fixes it."""
-    if distribution not in (known := ("gamma", "gaussian")):
-        raise InputError(f"There is no `{distribution}` frailty. {suggest(distribution, known)}")
-    if theta is not None and not 0 <= theta < math.inf:
-        raise InputError(f"The frailty variance is {theta:g}. Give a number, zero or more.")
     rows = complete_rows(frame, [time, event, entry, cluster, *strata, *variables_of(*terms)])
     codes, names = level_codes(rows[cluster])
     if len(names) < 2:
@@ -122,13 +106,10 @@ def fit_frailty(
         beta=plain.beta + plain.basis @ peak.shift,
     )
     return FrailtyFit(
-        **regression_fields(frame, rows, design, solution, peak.covariance[fixed, fixed]),
-        ties=ties,
-        distribution=distribution,
+        **regression_fields(rows, design, solution, peak.covariance[fixed, fixed]),
         theta=peak.theta,
         effects=dict(zip(names, peak.effects.tolist(), strict=True)),
         loglik_integrated=peak.integrated,
-        loglik_no_frailty=plain.likelihood.loglik,
         cluster_codes=codes,
         joint_covariance=peak.covariance,
     )

@@ -5,45 +5,27 @@ flat step or has the standard error of a restricted mean, and both run on past t
 """
 
 import math
-from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from sapstats.errors import InputError
 from sapstats.methods.estimate import Estimate
-from sapstats.methods.models.design import Floats
 from sapstats.methods.survival.follow_up import checked_follow_up, ratio, sum_from
 from sapstats.methods.survival.step_curve import StepCurve
 
 
-@dataclass(frozen=True, kw_only=True)
-class SurvivalCurve(StepCurve):
+def kaplan_meier(time: ArrayLike, event: ArrayLike) -> StepCurve:
     """Survival with Greenwood's standard error, which is NaN once the curve has reached 0."""
-
-    start = 1.0
-
-    survival: Floats
-
-    @property
-    def probability(self) -> Floats:
-        return self.survival
-
-    def before(self, times: Floats) -> Floats:
-        """Survival just before each time, as weights and time scales need it."""
-        return np.append(1.0, self.survival)[np.searchsorted(self.times, times)]
-
-
-def kaplan_meier(time: ArrayLike, event: ArrayLike) -> SurvivalCurve:
     observed, status = checked_follow_up(time, event)
     times, position, leaving = np.unique(observed, return_inverse=True, return_counts=True)
     events = np.bincount(position[status == 1], minlength=len(times))
     at_risk = sum_from(leaving)
     survival = np.cumprod(1 - events / at_risk)
     greenwood = np.cumsum(ratio(events / at_risk, at_risk - events))
-    return SurvivalCurve(
+    return StepCurve(
+        start=1.0,
         times=times,
-        survival=survival,
+        probability=survival,
         se=np.where(survival > 0, survival * np.sqrt(greenwood), np.nan),
         at_risk=at_risk,
         events=events,
@@ -51,20 +33,18 @@ def kaplan_meier(time: ArrayLike, event: ArrayLike) -> SurvivalCurve:
     )
 
 
-def reverse_kaplan_meier(time: ArrayLike, event: ArrayLike) -> SurvivalCurve:
+def reverse_kaplan_meier(time: ArrayLike, event: ArrayLike) -> StepCurve:
     """The distribution of follow-up: censoring is the event, and an event censors."""
     observed, status = checked_follow_up(time, event)
     return kaplan_meier(observed, 1 - status)
 
 
-def restricted_mean(curve: SurvivalCurve, horizon: float) -> Estimate:
+def restricted_mean(curve: StepCurve, horizon: float) -> Estimate:
     """The area under the curve from zero to the horizon."""
-    if not 0 < horizon < math.inf:
-        raise InputError(f"The horizon of a restricted mean is {horizon:g}. Give a positive time.")
     curve.require_follow_up(horizon)
     within = curve.times <= horizon
     widths = np.diff(curve.times[within], prepend=0.0, append=horizon)
-    area_from = sum_from(widths * np.append(1.0, curve.survival[within]))
+    area_from = sum_from(widths * np.append(1.0, curve.probability[within]))
     events, at_risk = curve.events[within], curve.at_risk[within]
     variance = area_from[1:] ** 2 @ ratio(events / at_risk, at_risk - events)
     return Estimate(float(area_from[0]), math.sqrt(variance))

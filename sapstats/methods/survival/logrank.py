@@ -12,16 +12,10 @@ import pandas as pd
 
 from sapstats.errors import NotEstimable
 from sapstats.methods.estimate import ChiSquared, Estimate
+from sapstats.methods.models.data import Clusters, complete_rows, stratum_codes
 from sapstats.methods.models.design import Floats
-from sapstats.methods.survival.follow_up import (
-    checked_follow_up,
-    complete_rows,
-    count_by_time,
-    level_codes,
-    ratio,
-    stratum_codes,
-)
-from sapstats.methods.survival.partial_likelihood import PartialLikelihood, RiskSets, Ties, sum_by
+from sapstats.methods.survival.follow_up import checked_follow_up, count_by_time, level_codes, ratio
+from sapstats.methods.survival.partial_likelihood import PartialLikelihood, RiskSets, Ties
 
 
 @dataclass(frozen=True)
@@ -32,7 +26,6 @@ class LogRank:
     observed: Mapping[str, int]
     expected: Mapping[str, float]
     n: int
-    n_incomplete: int
 
     def against_other(self, group: str) -> Estimate:
         """Of two groups: the test as a normal deviate, positive if this one had the more events."""
@@ -72,15 +65,13 @@ def logrank(
     score = observed - expected
     if cluster is not None:
         null = PartialLikelihood(RiskSets(times, status, stratum, ties, None), np.zeros(len(rows)))
-        codes, names = level_codes(rows[cluster])
-        scores = sum_by(codes, null.score_residuals(np.eye(len(levels))[groups]), len(names))
+        scores = Clusters.of(rows[cluster]).sums(null.score_residuals(np.eye(len(levels))[groups]))
         score, variance = scores.sum(axis=0), scores.T @ scores
     return LogRank(
         test=compare_groups(score, variance),
         observed=dict(zip(levels, observed.tolist(), strict=True)),
         expected=dict(zip(levels, expected.tolist(), strict=True)),
         n=len(rows),
-        n_incomplete=len(frame) - len(rows),
     )
 
 

@@ -13,21 +13,12 @@ from typing import Literal
 
 import numpy as np
 
-from sapstats.errors import InputError, NotEstimable, suggest
+from sapstats.errors import NotEstimable
+from sapstats.methods.models.data import sum_by
 from sapstats.methods.models.design import Floats
 from sapstats.methods.survival.follow_up import Integers, sum_from
 
 Ties = Literal["efron", "breslow"]
-
-
-def sum_by(index: Integers, values: Floats, size: int) -> Floats:
-    """Add up the rows of a vector or matrix that share an index."""
-    if values.ndim == 1:
-        return np.bincount(index, values, size).astype(float, copy=False)
-    sums = np.empty((size, values.shape[1]), order="F")
-    for position, column in enumerate(values.T):
-        sums[:, position] = np.bincount(index, column, size)
-    return sums
 
 
 class RiskSets:
@@ -41,8 +32,6 @@ class RiskSets:
         ties: Ties,
         entry: Floats | None = None,
     ) -> None:
-        if ties not in (known := ("efron", "breslow")):
-            raise InputError(f"There is no `{ties}` rule for ties. {suggest(ties, known)}")
         if not status.any():
             raise NotEstimable("there are no events")
         self.time, self.status, self.stratum, self.entry = time, status, stratum, entry

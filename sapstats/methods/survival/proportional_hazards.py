@@ -1,18 +1,17 @@
 """The score test of proportional hazards, and the residuals to plot beside it.
 
-This is the exact score test for adding x·g(t) to the model (Grambsch and Therneau, 1994). lifelines
-has only an older approximation, with no test for a whole factor or for the whole model.
+This is the exact score test for adding x·g(t) to the model (Grambsch and Therneau, 1994), with g
+one minus the pooled Kaplan-Meier curve. lifelines has only an older approximation, with no test for
+a whole factor or for the whole model.
 """
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Literal
 
 import numpy as np
-import pandas as pd
 from scipy import special
 
-from sapstats.errors import InputError, NotEstimable, suggest
+from sapstats.errors import NotEstimable
 from sapstats.methods.estimate import ChiSquared
 from sapstats.methods.models.design import Coefficient, Floats, Term
 from sapstats.methods.survival.cox import HazardRegression
@@ -20,8 +19,6 @@ from sapstats.methods.survival.follow_up import ratio
 from sapstats.methods.survival.kaplan_meier import kaplan_meier
 from sapstats.methods.survival.logrank import compare_groups
 from sapstats.methods.survival.partial_likelihood import RiskSets
-
-TimeScale = Literal["km", "rank", "identity", "log"]
 
 SPLINE_KNOTS = 4
 
@@ -35,7 +32,6 @@ class ProportionalHazards:
 
     terms: Mapping[Term, ChiSquared]
     overall: ChiSquared
-    transform: TimeScale
     times: Floats
     scaled_times: Floats
     fit: HazardRegression = field(repr=False)
@@ -45,30 +41,25 @@ class ProportionalHazards:
     def residuals(self, variable: str, level: str | None = None) -> Floats:
         """Scaled Schoenfeld residuals plus the coefficient: their mean at t estimates β(t)."""
         estimate = self.fit.coefficient(variable, level)
-        return estimate.value + self.scaled_residuals[:, self._position(variable, level)]
+        return estimate.value + self.scaled_residuals[:, self.fit.design.position(variable, level)]
 
-    def smooth(
-        self, variable: str, level: str | None = None, confidence: float = 0.95
-    ) -> tuple[Floats, Floats, Floats, Floats]:
-        """A natural spline in g(t) through the residuals: times, fit, lower and upper limit."""
+    def smooth(self, variable: str, level: str) -> tuple[Floats, Floats, Floats, Floats]:
+        """A natural spline in g(t) through the residuals: times, fit, and its 95% limits."""
         residuals = self.residuals(variable, level)
         orthonormal = np.linalg.qr(_natural_spline(self.scaled_times))[0]
         times, first = np.unique(self.times, return_index=True)
         fitted = orthonormal[first] @ (residuals @ orthonormal)
-        variance = self.residual_variance[self._position(variable, level)]
+        variance = self.residual_variance[self.fit.design.position(variable, level)]
         se = np.sqrt(variance * np.sum(orthonormal[first] ** 2, axis=1))
-        half_width = special.ndtri((1 + confidence) / 2) * se
+        half_width = special.ndtri(0.975) * se
         return times, fitted, fitted - half_width, fitted + half_width
 
-    def _position(self, variable: str, level: str | None) -> int:
-        return self.fit.design.coefficients.index(Coefficient((variable,), (level,)))
 
-
-def proportional_hazards(fit: HazardRegression, transform: TimeScale = "km") -> ProportionalHazards:
+def proportional_hazards(fit: HazardRegression) -> ProportionalHazards:
     """Test a Cox or frailty model. Cluster effects are held at their estimates."""
     solution, likelihood = fit.solution, fit.solution.likelihood
     times = likelihood.sets.time[likelihood.sets.event_rows]
-    scaled_times = _scale_times(likelihood.sets, transform)
+    scaled_times = 1 - _pooled_survival_before(likelihood.sets, times)
     tested = [i for i in range(len(fit.beta)) if i not in fit.unidentified]
     if not tested:
         raise NotEstimable(next(iter(fit.unidentified.values()), "there are no groups to compare"))
@@ -76,12 +67,11 @@ def proportional_hazards(fit: HazardRegression, transform: TimeScale = "km") -> 
         raise NotEstimable("all events happened at the same time")
     score, variance = _trend_score(fit, tested, scaled_times)
     inverse = np.linalg.inv(likelihood.information(solution.columns))
-    scaling = fit.events * inverse @ solution.basis.T
+    scaling = len(times) * inverse @ solution.basis.T
     order = np.argsort(times, kind="stable")
     return ProportionalHazards(
         terms=_tests_by_term([fit.design.coefficients[i] for i in tested], score, variance),
         overall=compare_groups(score, variance),
-        transform=transform,
         times=times[order],
         scaled_times=scaled_times[order],
         fit=fit,
@@ -118,23 +108,6 @@ def _tests_by_term(
             continue  # The term varies at one event time only, so it can show no trend.
         tests[variables[0] if len(variables) == 1 else variables] = test
     return tests
-
-
-def _scale_times(sets: RiskSets, transform: TimeScale) -> Floats:
-    times = sets.time[sets.event_rows]
-    match transform:
-        case "km":
-            return 1 - _pooled_survival_before(sets, times)
-        case "rank":
-            return pd.Series(sets.time).rank().to_numpy()[sets.event_rows]
-        case "identity":
-            return times
-        case "log" if times.min() > 0:
-            return np.log(times)
-        case "log":
-            raise NotEstimable("an event at time zero has no logarithm")
-    known = ("km", "rank", "identity", "log")
-    raise InputError(f"There is no `{transform}` time scale. {suggest(transform, known)}")
 
 
 def _pooled_survival_before(sets: RiskSets, times: Floats) -> Floats:

@@ -8,9 +8,9 @@ import pandas as pd
 
 from sapstats.errors import NotEstimable
 from sapstats.methods.libraries import used
+from sapstats.methods.models.data import complete_rows, stratum_codes
 from sapstats.methods.models.design import Floats, Term, build_design, is_number, variables_of
 from sapstats.methods.survival.cox import CoxFit
-from sapstats.methods.survival.follow_up import complete_rows, stratum_codes
 
 TIGHT = {"precision": 1e-10, "r_precision": 1e-14, "max_steps": 200}
 
@@ -26,7 +26,8 @@ def second_opinion(
     variable: str,
 ) -> float:
     """The largest absolute difference in the identified coefficients and errors of `variable`."""
-    if fit.ties != "efron" or fit.firth or fit.solution.likelihood.sets.entry is not None:
+    delayed_entry = fit.solution.likelihood.sets.entry is not None
+    if fit.ties != "efron" or fit.firth or fit.clusters or delayed_entry:
         raise NotEstimable("lifelines refits only plain Cox models with Efron ties")
     compared = [i for i in fit.design.positions(variable) if i not in fit.unidentified]
     if not compared:
@@ -45,8 +46,7 @@ def second_opinion(
     if strata:
         data["stratum"] = stratum
     theirs = _refit(data)[:, : len(compared)]
-    covariance = fit.covariance if fit.clusters is None else fit.naive_covariance
-    ours = np.array([fit.beta, np.sqrt(np.diag(covariance))])[:, compared]
+    ours = np.array([fit.beta, np.sqrt(np.diag(fit.covariance))])[:, compared]
     return float(np.abs(theirs - ours).max())
 
 

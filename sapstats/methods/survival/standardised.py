@@ -1,7 +1,8 @@
 """Survival had everyone been given one level of a variable: the g-formula over the fitted rows.
 
 Errors are by the delta method, for the baseline hazard, the coefficients and any cluster effects.
-They are for these participants in these clusters: the covariates are taken as given.
+They are for these participants in these clusters: the covariates are taken as given. Neither
+lifelines nor statsmodels gives such an error.
 """
 
 import math
@@ -9,13 +10,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from sapstats.errors import InputError, NotEstimable
+from sapstats.errors import NotEstimable
 from sapstats.methods.estimate import Estimate
-from sapstats.methods.models.design import Floats
+from sapstats.methods.models.data import sum_by
+from sapstats.methods.models.design import EMPTY_CELL, Floats
 from sapstats.methods.survival.cox import CoxFit
 from sapstats.methods.survival.follow_up import level_codes
 from sapstats.methods.survival.frailty import FrailtyFit
-from sapstats.methods.survival.partial_likelihood import sum_by
 
 
 @dataclass(frozen=True)
@@ -40,10 +41,9 @@ def standardised_difference(
     fit: CoxFit | FrailtyFit, variable: str, level: str, reference: str, horizon: float
 ) -> Estimate:
     """Survival under `level` minus survival under `reference`."""
-    difference = _average(fit, variable, level, horizon) - _average(
-        fit, variable, reference, horizon
-    )
-    return _estimate(fit, difference, horizon)
+    under_level = _average(fit, variable, level, horizon)
+    under_reference = _average(fit, variable, reference, horizon)
+    return _estimate(fit, under_level - under_reference, horizon)
 
 
 def _average(fit: CoxFit | FrailtyFit, variable: str, level: str, horizon: float) -> _Average:
@@ -78,13 +78,13 @@ def _estimate(fit: CoxFit | FrailtyFit, average: _Average, horizon: float) -> Es
     if isinstance(fit, FrailtyFit):
         gradient = np.append(gradient, sum_by(fit.cluster_codes, by_row, fit.clusters))
         covariance = fit.joint_covariance
-    elif fit.cluster_codes is None:
+    elif fit.clusters is None:
         covariance = solution.covariance
     else:
         # Each row's influence, through the coefficients and through the baseline hazard.
         influence = likelihood.score_residuals(solution.columns) @ solution.covariance @ gradient
         influence += likelihood.martingale(by_event)
-        by_cluster = np.bincount(fit.cluster_codes, influence)
+        by_cluster = fit.clusters.sums(influence)
         return Estimate(average.value, math.sqrt(by_cluster @ by_cluster))
     return Estimate(
         average.value, math.sqrt(by_event @ by_event + gradient @ covariance @ gradient)
@@ -93,15 +93,12 @@ def _estimate(fit: CoxFit | FrailtyFit, average: _Average, horizon: float) -> Es
 
 def _design_change(fit: CoxFit | FrailtyFit, variable: str, level: str) -> Floats:
     """How the design, as it was fitted, moves when every row is given the level."""
-    if variable not in fit.design.levels:
-        raise InputError(f"`{variable}` is not a factor among the model's terms. Add it to them.")
     if level not in fit.design.levels[variable]:
-        raise NotEstimable("a group in the comparison has no participants with complete data")
+        raise NotEstimable(EMPTY_CELL)
     for position, reason in fit.unidentified.items():
         if variable in fit.design.coefficients[position].variables:
             raise NotEstimable(reason)
-    given = fit.rows.copy(deep=False)
-    given[variable] = level
+    given = fit.rows.assign(**{variable: level})
     return fit.design.for_frame(given) - fit.design.matrix[fit.solution.stand_in]
 
 

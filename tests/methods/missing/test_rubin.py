@@ -3,7 +3,7 @@ import math
 import pytest
 from pytest import approx
 
-from sapstats.errors import InputError, NotEstimable
+from sapstats.errors import NotEstimable
 from sapstats.methods.estimate import Estimate
 from sapstats.methods.missing.rubin import pool
 
@@ -17,7 +17,5 @@ def test_pooling_on_paper():
 def test_imputations_that_agree_lose_no_information():
     assert pool([Estimate(1, 2)] * 3).estimate == Estimate(1, 2)
     assert pool([Estimate(1, 2, 17)] * 3).estimate.df == approx(17 * 18 / 20)
-    with pytest.raises(InputError, match="two imputations"):
-        pool([Estimate(1, 2)])
     with pytest.raises(NotEstimable):
         pool([Estimate(1, 2), Estimate(math.nan, 2)])

@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 from pytest import approx
 
-from sapstats.errors import InputError, NotEstimable
+from sapstats.errors import NotEstimable
 from sapstats.methods.mixed.mmrm import fit_mmrm
 from sapstats.methods.regression.linear import fit_linear
 from tests.contrasts import adjusted_difference
@@ -29,16 +29,12 @@ def assert_is_t_test(frame, visit):
     assert vars(difference) == approx(vars(t_test))
 
 
-def test_complete_data_give_the_t_test_at_each_visit_and_the_pooled_covariance(visits):
+def test_complete_data_give_the_t_test_at_each_visit(visits):
     assert_is_t_test(visits[::-1], "T2")
-    centred = visits.y - visits.groupby(["arm", "visit"]).y.transform("mean")
-    wide = centred.to_numpy().reshape(30, 3)
-    assert fit(visits).visit_covariance == approx(wide.T @ wide / 28)
 
 
-def test_visits_that_nobody_attended_both_of_have_no_covariance(visits):
+def test_visits_that_nobody_attended_both_of_leave_the_others(visits):
     apart = visits[visits.visit != np.where(visits.id < 15, "T1", "T2")]
-    assert np.argwhere(np.isnan(fit(apart).visit_covariance)).tolist() == [[1, 2], [2, 1]]
     assert_is_t_test(apart, "T0")
 
 
@@ -53,8 +49,3 @@ def test_a_visit_that_one_arm_missed_leaves_the_others(visits):
 def test_a_visit_with_too_few_attenders_is_a_visible_failure(visits, attenders):
     with pytest.raises(NotEstimable, match="too sparse"):
         fit(visits[(visits.visit != "T2") | (visits.id < attenders)])
-
-
-def test_a_repeated_visit_is_refused(visits):
-    with pytest.raises(InputError, match="row 4 holds `T1`"):
-        fit(pd.concat([visits, visits[4:5]]))

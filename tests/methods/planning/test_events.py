@@ -18,19 +18,16 @@ def test_margins_of_senomac_and_sano(control, treated, ratio):
 
 
 def test_schoenfeld_on_paper():
-    # 4 × (1.95996 + 1.28155)² / log(2)², and 9/8 of that at two to one.
+    # 4 × (1.95996 + 1.28155)² / log(2)².
     assert schoenfeld_events(0.5, alpha=0.025, power=0.9) == approx(87.48, abs=0.005)
-    assert schoenfeld_events(0.5, alpha=0.025, power=0.9, allocation=2) == approx(98.41, abs=0.005)
 
 
 def test_naming_the_arms_the_other_way_round_changes_nothing():
     design = {"alpha": 0.025, "power": 0.9}
-    events = freedman_events(0.5, **design, allocation=2)
-    assert events == approx(freedman_events(2, **design, allocation=0.5))
+    events = freedman_events(0.5, **design)
+    assert events == approx(freedman_events(2, **design))
 
 
 def test_impossible_designs():
     with pytest.raises(InputError, match="other than 1"):
         freedman_events(1, alpha=0.05, power=0.8)
-    with pytest.raises(InputError, match="`power` is 80"):
-        schoenfeld_events(2, alpha=0.05, power=80)

@@ -3,7 +3,7 @@ import math
 import numpy as np
 import pytest
 
-from sapstats.errors import InputError, NotEstimable
+from sapstats.errors import NotEstimable
 from sapstats.methods.samples.complier import Compliance
 
 EXAMPLE = Compliance(controls=(40, 2000), compliers=(30, 250), others=(10, 750))
@@ -36,8 +36,3 @@ def test_a_denominator_that_is_not_positive_leaves_the_difference(others):
     with pytest.raises(NotEstimable, match="zero or negative"):
         found.risk_ratio()
     assert found.risk_difference().value == pytest.approx(4 * (10 + others) / 1000)
-
-
-def test_impossible_counts_are_refused():
-    with pytest.raises(InputError, match="5 events among 4"):
-        Compliance((5, 4), (1, 2), (1, 2))

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from sapstats.errors import InputError, NotEstimable
+from sapstats.errors import NotEstimable
 from sapstats.methods.samples.describe import shapiro_wilk, summarise
 from tests.live_r import run_r
 
@@ -13,8 +13,6 @@ def test_quartiles_are_type_2_unless_type_7_is_asked_for():
     default, type_7 = summarise([1, 2, 3, 4]), summarise([1, 2, 3, 4], quartile_type=7)
     assert (default.q1, default.median, default.q3) == (1.5, 2.5, 3.5)
     assert (type_7.q1, type_7.q3) == (1.75, 3.25)
-    with pytest.raises(InputError, match="2 or 7"):
-        summarise([1], quartile_type=6)
 
 
 def test_missing_values_are_counted():

@@ -2,7 +2,7 @@ import math
 
 import pytest
 
-from sapstats.errors import InputError, NotEstimable
+from sapstats.errors import NotEstimable
 from sapstats.methods.samples.proportions import TwoRisks, clopper_pearson, fisher
 
 
@@ -12,8 +12,6 @@ def test_exact_limits_for_none_and_all():
     assert (everyone.lower, everyone.upper) == (pytest.approx(0.025**0.1), 1)
     with pytest.raises(NotEstimable):
         clopper_pearson(0, 0)
-    with pytest.raises(InputError):
-        clopper_pearson(11, 10)
 
 
 def test_newcombe_reproduces_the_published_examples():

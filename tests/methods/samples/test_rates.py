@@ -5,7 +5,7 @@ import pytest
 from pytest import approx
 from scipy import stats
 
-from sapstats.errors import InputError, NotEstimable
+from sapstats.errors import NotEstimable
 from sapstats.methods.samples.rates import poisson_rate, split_person_time
 
 
@@ -25,7 +25,3 @@ def test_splitting_keeps_all_time_and_events():
         *(["a", 0, 0, 0], ["b", 4, 1, 0], ["c", 4, 0, 0], ["c", 1, 1, 1]),
         *(["d", 4, 0, 0], ["d", 14, 0, 1], ["d", 2, 0, 2]),
     ]
-    with pytest.raises(InputError, match="increasing"):
-        split_person_time(frame, time="t", event="e", cuts=[18, 4])
-    with pytest.raises(InputError, match="row 1"):
-        split_person_time(frame.assign(t=[1, None, 1, 1]), time="t", event="e", cuts=[4])

@@ -20,7 +20,7 @@ def test_incidence_at_a_time_with_no_event():
 
 def test_a_competing_event_is_neither_an_event_nor_censored():
     curve = cumulative_incidence([1, 2, 3], [1, 2, 0])
-    assert (curve.n_events, curve.competing.sum(), curve.censored.sum()) == (1, 1, 1)
+    assert (curve.events.tolist(), curve.censored.tolist()) == ([1, 0, 0], [0, 0, 1])
 
 
 def test_no_estimate_after_the_last_follow_up_unless_nobody_is_left():
@@ -32,10 +32,11 @@ def test_no_estimate_after_the_last_follow_up_unless_nobody_is_left():
 def test_without_competing_events_it_is_one_minus_kaplan_meier():
     frame = trial()
     curve, survival = (f(frame.time, frame.event) for f in (cumulative_incidence, kaplan_meier))
-    assert curve.incidence == approx(1 - survival.survival)
+    assert curve.probability == approx(1 - survival.probability)
     assert curve.se == approx(survival.se)
-    assert curve.median.value == survival.median.value
-    assert curve.median.lower < curve.median.value < curve.median.upper
+    median = curve.quantile(0.5)
+    assert median.value == survival.quantile(0.5).value
+    assert median.lower < median.value < median.upper
 
 
 def test_gray_matches_r_when_groups_run_out_at_different_times():

@@ -17,7 +17,6 @@ def test_without_censoring_it_is_cox_with_competing_events_never_leaving():
     cox = fit_cox(staying, **FOLLOW_UP, terms=TERMS, ties="breslow", cluster="index")
     assert fit.beta == approx(cox.beta)
     assert fit.covariance == approx(cox.covariance)
-    assert (fit.events, fit.competing) == (frame.event.sum(), (frame.cause == 2).sum())
 
 
 def test_an_arm_with_only_competing_events_has_no_ratio():

@@ -4,7 +4,7 @@ import pandas as pd
 import pytest
 from pytest import approx
 
-from sapstats.errors import InputError, NotEstimable
+from sapstats.errors import NotEstimable
 from sapstats.methods.survival.cox import fit_cox
 from sapstats.methods.survival.frailty import fit_frailty
 from tests.live_r import run_r
@@ -36,10 +36,10 @@ def arm(fit):
 def test_gamma_with_arm_by_cluster_matches_the_maximum_of_rs_profile():
     code = """best <- optimize(integrated, c(0.01, 2), maximum = TRUE, tol = 1e-7)
         f <- gamma(best$maximum); chisq <- 2 * (best$objective - plain$loglik[2])
-        c(best$maximum, coef(f)[1], sqrt(f$var[1, 1]), chisq,
-          pchisq(chisq, 1, lower.tail = FALSE) / 2, coef(f)[-(1:2)])"""
+        c(best$maximum, coef(f)[1], sqrt(f$var[1, 1]), chisq, coef(f)[-(1:2)])"""
     fit = frailty(BY_CENTRE)
-    ours = [fit.theta, *arm(fit), fit.theta_chisq, fit.theta_p, *fit.effects.values()]
+    chisq = 2 * (fit.loglik_integrated - fit_cox(BY_CENTRE, **MODEL).loglik)
+    ours = [fit.theta, *arm(fit), chisq, *fit.effects.values()]
     assert ours == approx(run_r(R_FITS + code, BY_CENTRE, ["survival"]).x.tolist(), rel=1e-4)
 
 
@@ -55,7 +55,7 @@ def test_gaussian_with_arm_by_cluster_and_strata_matches_r():
 @both
 def test_a_variance_of_zero_gives_the_cox_model(distribution):
     fit = frailty(ALIKE, distribution=distribution)
-    assert (fit.theta, fit.theta_p, set(fit.effects.values())) == (0, 1, {0})
+    assert (fit.theta, set(fit.effects.values())) == (0, {0})
     assert arm(fit) == approx(arm(fit_cox(ALIKE, **MODEL)))
 
 
@@ -99,9 +99,3 @@ def test_a_centre_without_events_has_a_finite_effect(distribution):
 def test_one_cluster_is_not_enough():
     with pytest.raises(NotEstimable, match="two clusters"):
         frailty(BY_CENTRE.assign(centre="only"))
-
-
-@pytest.mark.parametrize("options", [{"distribution": "normal"}, {"theta": -1}])
-def test_bad_settings(options):
-    with pytest.raises(InputError):
-        frailty(BY_CENTRE, **options)

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from sapstats.errors import InputError, NotEstimable
+from sapstats.errors import NotEstimable
 from sapstats.methods.survival.cox import fit_cox
 from sapstats.methods.survival.frailty import fit_frailty
 from sapstats.methods.survival.proportional_hazards import proportional_hazards
@@ -49,20 +49,18 @@ def test_a_frailty_model_is_tested_with_its_cluster_effects_as_an_offset():
 
 def test_an_infinite_coefficient_takes_no_part():
     frame = without_events(TRIAL, TRIAL.arm == "B")
-    result = proportional_hazards(fit_cox(frame, **MODEL), "identity")
-    alone = proportional_hazards(fit_cox(frame[frame.arm == "A"], **MODEL), "identity")
+    result = proportional_hazards(fit_cox(frame, **MODEL))
+    alone = proportional_hazards(fit_cox(frame[frame.arm == "A"], **MODEL))
     assert list(result.terms) == ["age"]
-    assert statistics(result) == approx(statistics(alone))
     assert result.residuals("age") == approx(alone.residuals("age"))
     with pytest.raises(NotEstimable, match="no events"):
         result.smooth("arm", "B")
+    # In the limit arm B carries no risk, but it still counts in the time scale.
+    code = f"""d$limit <- -40 * (d$arm == "B")
+        cox.zph(coxph(Surv(time, event) ~ age + offset(limit), d, {TIGHT}))$table"""
+    assert statistics(result) == approx(run_r(code, frame, ["survival"]).chisq.tolist())
 
 
 def test_one_event_time_can_show_no_trend():
     with pytest.raises(NotEstimable, match="same time"):
         proportional_hazards(fit_cox(TRIAL.assign(time=5), **MODEL))
-
-
-def test_an_unknown_time_scale_is_refused():
-    with pytest.raises(InputError, match="Did you mean `rank`"):
-        proportional_hazards(fit_cox(TRIAL, **MODEL), "ranks")
