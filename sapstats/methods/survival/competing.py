@@ -17,7 +17,7 @@ from sapstats.methods.models.data import complete_rows, stratum_codes
 from sapstats.methods.models.design import Floats
 from sapstats.methods.survival.follow_up import (
     checked_follow_up,
-    count_by_time,
+    counts_by_stratum,
     just_before,
     level_codes,
     ratio,
@@ -81,11 +81,7 @@ def gray_test(
     if not (causes == 1).any():
         raise NotEstimable("there are no events")
     score, variance = np.zeros(len(levels)), np.zeros((len(levels), len(levels)))
-    for code in np.unique(stratum):
-        own = stratum == code
-        at_risk, leaving = count_by_time(
-            times[own], causes[own], groups[own], groups=len(levels), statuses=len(CAUSES)
-        )
+    for at_risk, leaving in counts_by_stratum(times, causes, groups, stratum, statuses=len(CAUSES)):
         score += _gray_score(at_risk, leaving[1], leaving[2])
         variance += _gray_variance(at_risk, leaving[1], leaving[2])
     test = compare_groups(score, variance)

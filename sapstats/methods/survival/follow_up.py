@@ -1,6 +1,6 @@
 """Checks and counts that every time-to-event method starts from."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 import pandas as pd
@@ -33,15 +33,17 @@ def level_codes(column: pd.Series) -> tuple[Integers, tuple[str, ...]]:
     return Clusters.of(column).codes, levels_present(column)
 
 
-def count_by_time(
-    time: Floats, status: Integers, group: Integers, *, groups: int, statuses: int
-) -> tuple[Floats, Floats]:
+def counts_by_stratum(
+    time: Floats, status: Integers, group: Integers, stratum: Integers, *, statuses: int
+) -> Iterator[tuple[Floats, Floats]]:
     """The number at risk by (time, group), and the number leaving by (status, time, group)."""
-    times, position = np.unique(time, return_inverse=True)
-    shape = (statuses, len(times), groups)
-    cell = np.ravel_multi_index((status, position, group), shape)
-    leaving = np.bincount(cell, minlength=np.prod(shape)).reshape(shape).astype(float)
-    return sum_from(leaving.sum(axis=0)), leaving
+    for code in np.unique(stratum):
+        own = stratum == code
+        times, position = np.unique(time[own], return_inverse=True)
+        shape = (statuses, len(times), group.max() + 1)
+        cell = np.ravel_multi_index((status[own], position, group[own]), shape)
+        leaving = np.bincount(cell, minlength=np.prod(shape)).reshape(shape).astype(float)
+        yield sum_from(leaving.sum(axis=0)), leaving
 
 
 def sum_from(values: NDArray) -> NDArray:

@@ -14,7 +14,12 @@ from sapstats.errors import NotEstimable
 from sapstats.methods.estimate import ChiSquared, Estimate
 from sapstats.methods.models.data import Clusters, complete_rows, stratum_codes
 from sapstats.methods.models.design import Floats
-from sapstats.methods.survival.follow_up import checked_follow_up, count_by_time, level_codes, ratio
+from sapstats.methods.survival.follow_up import (
+    checked_follow_up,
+    counts_by_stratum,
+    level_codes,
+    ratio,
+)
 from sapstats.methods.survival.partial_likelihood import PartialLikelihood, RiskSets, Ties
 
 
@@ -51,11 +56,7 @@ def logrank(
     if not status.any():
         raise NotEstimable("there are no events")
     expected, variance = np.zeros(len(levels)), np.zeros((len(levels), len(levels)))
-    for code in np.unique(stratum):
-        own = stratum == code
-        at_risk, leaving = count_by_time(
-            times[own], status[own], groups[own], groups=len(levels), statuses=2
-        )
+    for at_risk, leaving in counts_by_stratum(times, status, groups, stratum, statuses=2):
         total, events = at_risk.sum(axis=1), leaving[1].sum(axis=1)
         share = at_risk / total[:, None]
         hypergeometric = events * ratio(total - events, total - 1)
