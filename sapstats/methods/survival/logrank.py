@@ -12,16 +12,15 @@ import pandas as pd
 
 from sapstats.errors import NotEstimable
 from sapstats.methods.estimate import ChiSquared, Estimate
+from sapstats.methods.models.data import Clusters, complete_rows, stratum_codes
 from sapstats.methods.models.design import Floats
 from sapstats.methods.survival.follow_up import (
     checked_follow_up,
-    complete_rows,
-    count_by_time,
+    counts_by_stratum,
     level_codes,
     ratio,
-    stratum_codes,
 )
-from sapstats.methods.survival.partial_likelihood import PartialLikelihood, RiskSets, Ties, sum_by
+from sapstats.methods.survival.partial_likelihood import PartialLikelihood, RiskSets, Ties
 
 
 @dataclass(frozen=True)
@@ -32,7 +31,6 @@ class LogRank:
     observed: Mapping[str, int]
     expected: Mapping[str, float]
     n: int
-    n_incomplete: int
 
     def against_other(self, group: str) -> Estimate:
         """Of two groups: the test as a normal deviate, positive if this one had the more events."""
@@ -58,11 +56,7 @@ def logrank(
     if not status.any():
         raise NotEstimable("there are no events")
     expected, variance = np.zeros(len(levels)), np.zeros((len(levels), len(levels)))
-    for code in np.unique(stratum):
-        own = stratum == code
-        at_risk, leaving = count_by_time(
-            times[own], status[own], groups[own], groups=len(levels), statuses=2
-        )
+    for at_risk, leaving in counts_by_stratum(times, status, groups, stratum, statuses=2):
         total, events = at_risk.sum(axis=1), leaving[1].sum(axis=1)
         share = at_risk / total[:, None]
         hypergeometric = events * ratio(total - events, total - 1)
@@ -72,15 +66,13 @@ def logrank(
     score = observed - expected
     if cluster is not None:
         null = PartialLikelihood(RiskSets(times, status, stratum, ties, None), np.zeros(len(rows)))
-        codes, names = level_codes(rows[cluster])
-        scores = sum_by(codes, null.score_residuals(np.eye(len(levels))[groups]), len(names))
+        scores = Clusters.of(rows[cluster]).sums(null.score_residuals(np.eye(len(levels))[groups]))
         score, variance = scores.sum(axis=0), scores.T @ scores
     return LogRank(
         test=compare_groups(score, variance),
         observed=dict(zip(levels, observed.tolist(), strict=True)),
         expected=dict(zip(levels, expected.tolist(), strict=True)),
         n=len(rows),
-        n_incomplete=len(frame) - len(rows),
     )
 
 
