@@ -5,7 +5,6 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
-from sapstats.methods.samples.signed_rank import signed_rank
 
 from sapstats.analyses.study import Study
 from sapstats.data.simulated import export_from_frames
@@ -19,6 +18,7 @@ from sapstats.style.style import load_style
 from sapstats.trial.blinded_plan import blinded_plan
 from sapstats.trial.definition import read_definition
 from sapstats.trial.trial import build_trial
+from tests.live_r import run_r
 from tests.projects import words
 
 MONTH = 365.25 / 12
@@ -364,10 +364,13 @@ def test_an_analysis_declared_to_use_no_data_cannot_read_them(small):
             read(Context(run), "participants")
 
 
-def test_the_change_in_anxiety_has_the_librarys_signed_rank_test(simulated):
+def test_the_change_in_anxiety_has_r_s_signed_rank_test(simulated):
     scores = simulated.table("questionnaires").pivot(index="id", columns="visit", values="stai6")
     change = ((scores["Day 7 to 14"] - scores["Baseline"]) * 6 / 20).round()
-    assert Study(simulated).run("anxiety").record["p"] == pytest.approx(signed_rank(change).p)
+    found = run_r(
+        "wilcox.test(d$change, exact = FALSE)$p.value", change.to_frame("change").dropna()
+    )
+    assert Study(simulated).run("anxiety").record["p"] == pytest.approx(found.x[0])
 
 
 def test_imputation_draws_from_records_with_the_same_code(best3):
