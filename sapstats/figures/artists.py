@@ -10,7 +10,7 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import PathPatch
 from matplotlib.path import Path
 from matplotlib.text import Text
-from matplotlib.transforms import Affine2D, Bbox, Transform, TransformedBbox
+from matplotlib.transforms import Affine2D, Transform
 
 from sapstats.figures.lettering import font
 from sapstats.figures.marks import Floats, Pen, Words
@@ -52,7 +52,7 @@ def assemble(
 
 
 def _common(pen: Pen, page: Transform) -> dict[str, Any]:
-    settings: dict[str, Any] = {
+    return {
         "transform": page,
         "zorder": pen.layer,
         "label": pen.role,
@@ -60,10 +60,6 @@ def _common(pen: Pen, page: Transform) -> dict[str, Any]:
         "linewidth": pen.width,
         "snap": False,
     }
-    if box := pen.clip:
-        corners = Bbox.from_extents(box.left, box.bottom, box.right, box.top)
-        settings["clip_box"] = TransformedBbox(corners, page)
-    return settings
 
 
 def _shape(outlines: list[Floats], pen: Pen, page: Transform) -> PathPatch:
@@ -101,7 +97,7 @@ def _line(pieces: list[Floats], pen: Pen, page: Transform) -> Line2D:
 
 
 def _text(words: Words, page: Transform) -> Text:
-    text = PlacedText(
+    return PlacedText(
         words.x,
         words.y,
         words.text,
@@ -111,8 +107,7 @@ def _text(words: Words, page: Transform) -> Text:
         rotation_mode="anchor",
         parse_math=False,
         usetex=False,
+        transform=page,
+        zorder=10,
+        label=words.role,
     )
-    text.set_transform(page)
-    text.set_zorder(10)
-    text.set_label(words.role)
-    return text

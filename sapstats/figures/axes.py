@@ -8,7 +8,7 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import ArrayLike
 
-from sapstats.figures.canvas import Canvas, block_height
+from sapstats.figures.canvas import Canvas
 from sapstats.figures.lettering import widest
 from sapstats.figures.marks import Floats, Pen
 from sapstats.figures.theme import SMALL
@@ -91,22 +91,18 @@ def tick_labels(ticks: Sequence[float], decimal_mark: str, even: bool = True) ->
     return [text.replace("-", "−").replace(".", decimal_mark) for text in texts]
 
 
-def are_apart(centres: ArrayLike, widths: Sequence[float], gap: float = 4.0) -> bool:
+def are_apart(centres: ArrayLike, widths: Sequence[float], gap: float) -> bool:
     """Whether labels of these widths, centred on these places, stay clear of each other."""
     labels = zip(np.asarray(centres), widths, strict=True)
     return all(abs(b - a) >= (u + v) / 2 + gap for (a, u), (b, v) in pairwise(labels))
 
 
-def _stride(centres: Floats, widths: Sequence[float], gap: float) -> int:
-    """The least n at which every nth label has room."""
-    steps = range(1, len(widths) + 1)
-    return next((n for n in steps if are_apart(centres[::n], widths[::n], gap)), 1)
-
-
 def with_room(centres: Floats, widths: Sequence[float], gap: float) -> list[int]:
     """Which labels to print: every nth of evenly spaced ones, or else each that has room."""
     if np.allclose(np.diff(centres, 2), 0):
-        return list(range(len(widths)))[:: _stride(centres, widths, gap)]
+        strides = range(1, len(widths) + 1)
+        stride = next(n for n in strides if are_apart(centres[::n], widths[::n], gap))
+        return list(range(0, len(widths), stride))
     kept = [0]
     for index in range(1, len(widths)):
         if are_apart(centres[[kept[-1], index]], [widths[kept[-1]], widths[index]], gap):
@@ -127,8 +123,8 @@ def draw_x_axis(
     bottom = top = y + TICK + 1
     for x, label in zip(np.asarray(places), labels, strict=True):
         canvas.line(x, [y, y + TICK], AXIS)
-        canvas.paragraph(x, top, label.splitlines(), size, align="centre", role="x tick")
-        bottom = max(bottom, top + block_height(label.splitlines(), size))
+        end = canvas.paragraph(x, top, label.splitlines(), size, align="centre", role="x tick")
+        bottom = max(bottom, end)
     return bottom
 
 

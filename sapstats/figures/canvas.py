@@ -5,8 +5,8 @@ figures place everything themselves, and marks that look alike become one artist
 """
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
-from typing import TYPE_CHECKING, Literal
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any, Literal, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -18,6 +18,7 @@ from sapstats.figures.theme import INK, LEADING, SIZE
 if TYPE_CHECKING:
     import matplotlib.figure
 
+Drawn: TypeAlias = "matplotlib.figure.Figure"
 Align = Literal["left", "centre", "right"]
 
 _SHIFT = {"left": 0.0, "centre": 0.5, "right": 1.0}
@@ -55,22 +56,11 @@ class Canvas:
                 self._words.append(Words(start, base, line, size, bold, colour, False, role))
 
     def paragraph(
-        self,
-        x: float,
-        top: float,
-        lines: Sequence[str],
-        size: float = SIZE,
-        *,
-        align: Align = "left",
-        bold: bool = False,
-        colour: str = INK,
-        role: str = "",
+        self, x: float, top: float, lines: Sequence[str], size: float = SIZE, **look: Any
     ) -> float:
-        """A block of lines that hangs from `top`. Returns its bottom."""
+        """Lines that hang from `top`, with a `look` as in `text`. Returns its bottom."""
         height = block_height(lines, size)
-        self.text(
-            x, top + height / 2, lines, size, align=align, bold=bold, colour=colour, role=role
-        )
+        self.text(x, top + height / 2, lines, size, **look)
         return top + height
 
     def upright_text(
@@ -115,14 +105,14 @@ class Canvas:
         pen = Pen("none", fill=colour, layer=3, role="arrowhead")
         self.polygon(x - dx * back + dy * side, y - dy * back + dx * side, pen)
 
-    def figure(self, height: float) -> "matplotlib.figure.Figure":
+    def figure(self, height: float) -> Drawn:
         from sapstats.figures.artists import assemble
 
         return assemble(self.width, height, self._shapes, self._lines, self._words)
 
 
-def block_height(lines: Iterable[str], size: float) -> float:
-    return len(list(lines)) * size * LEADING
+def block_height(lines: Sequence[str], size: float) -> float:
+    return len(lines) * size * LEADING
 
 
 def _points(x: ArrayLike, y: ArrayLike) -> Floats:

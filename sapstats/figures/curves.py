@@ -3,21 +3,16 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 import numpy as np
 
-from sapstats.errors import InputError
 from sapstats.figures import axes
 from sapstats.figures.axes import AXIS, Scale
-from sapstats.figures.canvas import Canvas, block_height
+from sapstats.figures.canvas import Canvas, Drawn, block_height
 from sapstats.figures.legend import KEY_WIDTH, Entry, Legend, draw_key, line_pen
 from sapstats.figures.lettering import longest_word, widest, wrap
 from sapstats.figures.marks import Floats, Numbers, Pen, Rect
 from sapstats.figures.theme import EDGE, GRID, SIZE, SMALL, WHITE, arm_style
-
-if TYPE_CHECKING:
-    import matplotlib.figure
 
 _ZOOM_ABOVE = 0.7
 # The foot of a zoomed axis, which holds the zero and the break.
@@ -32,7 +27,7 @@ _INSET = 7.0
 class Curve:
     """A step function of proportions, from time 0 to the last follow-up.
 
-    `at_risk` has one entry for each tick of the plot, or none. NaN limits leave a gap in the band.
+    `at_risk` has one entry for each tick of the plot. NaN limits leave a gap in the band.
     """
 
     label: str
@@ -47,68 +42,44 @@ class Curve:
 
 @dataclass(frozen=True)
 class CurvePlot:
-    """The y axis is printed in percentages; `y_range`, like the curves, is in proportions.
-
-    Without `y_range` the axis is whole, unless no curve moves further than 30% from its start.
-    """
+    """The y axis is in percent. It is whole, unless no curve moves over 30% from its start."""
 
     curves: Sequence[Curve]
     ticks: Sequence[float]
     x_label: str
     y_label: str
     incidence: bool = False
-    y_range: tuple[float, float] | None = None
     annotation: Sequence[str] = ()
-    risk_title: str = "Number at risk"
-    x_max: float | None = None
     decimal_mark: str = "."
 
-    def __post_init__(self) -> None:
-        if self.y_range and not 0 <= self.y_range[0] < self.y_range[1] <= 1:
-            raise InputError(f"y_range is {self.y_range}. Give two rising proportions, 0 to 1.")
-        for curve in self.curves:
-            if len(curve.at_risk) not in (0, len(self.ticks)):
-                raise InputError(
-                    f"The curve for {curve.label} has {len(curve.at_risk)} numbers at risk for "
-                    f"{len(self.ticks)} ticks. Give one for each tick."
-                )
+    min_width = 3.3
 
-    @property
-    def min_width(self) -> float:
-        return 3.3
-
-    def draw(self, width: float) -> "matplotlib.figure.Figure":
+    def draw(self, width: float) -> Drawn:
         return _Drawing(self, width).figure()
 
 
 class _Drawing:
     def __init__(self, plot: CurvePlot, inches: float) -> None:
         self.plot, self.canvas = plot, Canvas(inches)
-        last = max(
-            [*plot.ticks, *(np.asarray(c.times).max(initial=0) for c in plot.curves)], default=0
-        )
-        self.x_max = float(plot.x_max or last or 1)
-        self.shown = [i for i, tick in enumerate(plot.ticks) if tick <= self.x_max * (1 + 1e-9)]
-        self.tabled = [curve for curve in plot.curves if len(curve.at_risk) and self.shown]
-        self.steps = [_steps(curve, self.x_max) for curve in plot.curves]
-        self.low, self.high = plot.y_range or _y_range(self.steps, plot.incidence)
+        # For each curve, rows of times, values, lower and upper limits.
+        self.steps = [np.array([c.times, c.values, c.lower, c.upper], float) for c in plot.curves]
+        self.x_max = max(*plot.ticks, *(steps[0, -1] for steps in self.steps)) or 1
+        self.low, self.high = _y_range(self.steps, plot.incidence)
         self.height = min(max(0.46 * self.canvas.width, 145), 225)
         self.y_ticks = axes.ticks_within(100 * self.low, 100 * self.high, 8)
         self.y_texts = axes.tick_labels(self.y_ticks, plot.decimal_mark)
         self.y_lines = wrap(plot.y_label, self.height, SIZE)
-        self.x_texts = axes.tick_labels(
-            [plot.ticks[i] for i in self.shown], plot.decimal_mark, even=False
-        )
+        self.x_texts = axes.tick_labels(plot.ticks, plot.decimal_mark, even=False)
         self.tick_widths = [
-            widest([text, *(curve.at_risk[i] for curve in self.tabled)], SMALL)
-            for i, text in zip(self.shown, self.x_texts, strict=True)
+            widest([text, *(curve.at_risk[i] for curve in plot.curves)], SMALL)
+            for i, text in enumerate(self.x_texts)
         ]
         self.name_width = self._name_width()
         self._place(top=EDGE + 5)
 
     def _name_width(self) -> float:
         """The room for the arms' names beside their counts; 0 puts each name above its counts."""
-        names = [curve.label for curve in self.tabled]
+        names = [curve.label for curve in self.plot.curves]
         room = min(widest(names, SMALL), max(0.26 * (self.canvas.width - 150), 36))
         fits = longest_word(names, SMALL) <= room
         if not fits or any(len(wrap(name, room, SMALL)) > 2 for name in names):
@@ -116,30 +87,28 @@ class _Drawing:
         return widest((line for name in names for line in wrap(name, room, SMALL)), SMALL)
 
     def _place(self, top: float) -> None:
-        first, *_, last = [width / 2 for width in self.tick_widths or [0]] * 2
+        first, last = self.tick_widths[0] / 2, self.tick_widths[-1] / 2
         left = block_height(self.y_lines, SIZE) + axes.y_axis_width(self.y_texts)
-        if self.tabled:
-            left = max(left, KEY_WIDTH + 4 + self.name_width + 7 + first)
+        left = max(left, KEY_WIDTH + 4 + self.name_width + 7 + first)
         right = self.canvas.width - EDGE - max(last, 3)
         self.frame = Rect(EDGE + left, top, right, top + self.height)
         self.x = Scale(0, self.x_max, self.frame.left + 4, right)
         self.floor = self.frame.bottom - (_BREAK if self.low > 0 else 0)
         self.y = Scale(self.low, self.high, self.floor, top)
 
-    def figure(self) -> "matplotlib.figure.Figure":
+    def figure(self) -> Drawn:
         self._draw_notes()
         self._draw_y_axis()
         for curve, steps in zip(self.plot.curves, self.steps, strict=True):
             self._draw_curve(curve, steps)
-        places = self.x([self.plot.ticks[i] for i in self.shown])
+        places = self.x(self.plot.ticks)
         kept = axes.with_room(places, self.tick_widths, gap=4)
         texts = [text if i in kept else "" for i, text in enumerate(self.x_texts)]
         frame = self.frame
         y = axes.draw_x_axis(self.canvas, (frame.left, frame.right), frame.bottom, places, texts)
         lines = wrap(self.plot.x_label, frame.width, SIZE)
         y = self.canvas.paragraph(frame.centre, y + 2, lines, align="centre")
-        if self.tabled:
-            y = self._draw_risk_table(y + 1, [self.shown[i] for i in kept])
+        y = self._draw_risk_table(y + 1, kept)
         return self.canvas.figure(y + EDGE)
 
     def _draw_y_axis(self) -> None:
@@ -159,8 +128,6 @@ class _Drawing:
         canvas.upright_text(x, frame.middle, self.y_lines)
 
     def _draw_curve(self, curve: Curve, steps: Floats) -> None:
-        if not steps.size:
-            return
         style, frame = arm_style(curve.position), self.frame
         page = _thinned(np.vstack([self.x(steps[0]), self.y(steps[1:])]))
         x = np.repeat(page[0], 2)[1:]
@@ -169,19 +136,15 @@ class _Drawing:
         band = Pen("none", 0, fill=style.colour, alpha=alpha, layer=1, role=f"band {curve.label}")
         lower, upper = np.clip([lower, upper], frame.top, self.floor)
         self.canvas.band(x, lower, upper, band)
-        leaves = bool(np.any((value > self.floor + 0.01) | (value < frame.top - 0.01)))
-        clip = Rect(frame.left, frame.top - 1, frame.right, self.floor) if leaves else None
-        self.canvas.line(x, value, line_pen(style, f"curve {curve.label}", clip=clip))
+        self.canvas.line(x, value, line_pen(style, f"curve {curve.label}"))
         self._draw_censoring(curve, steps)
 
     def _draw_censoring(self, curve: Curve, steps: Floats) -> None:
-        times = np.asarray(curve.censored_times, dtype=float)
-        times = np.sort(times[(times >= steps[0, 0]) & (times <= steps[0, -1])])
-        values = steps[1, np.searchsorted(steps[0], times, side="right") - 1]
-        inside = (values >= self.low) & (values <= self.high)
-        x, y = self.x(times[inside]), self.y(values[inside])
-        if not x.size:
+        times = np.sort(curve.censored_times)
+        if not times.size:
             return
+        x = self.x(times)
+        y = self.y(steps[1, np.searchsorted(steps[0], times, side="right") - 1])
         _, kept = np.unique(np.round(x / 1.5), return_index=True)
         reach, width, alpha = (1.9, 0.35, 0.55) if kept.size > _MANY_MARKS else (2.4, 0.6, 1.0)
         colour = arm_style(curve.position).colour
@@ -192,7 +155,7 @@ class _Drawing:
     def _draw_notes(self) -> None:
         """The legend and the annotation, each where no curve runs, or else above the plot."""
         canvas, frame = self.canvas, self.frame
-        entries = [_entry(curve) for curve in self.plot.curves if curve.label]
+        entries = [_entry(curve) for curve in self.plot.curves]
         legend, corner = self._place_legend(entries)
         lines, other = self._place_annotation(corner)
         above = EDGE
@@ -246,7 +209,7 @@ class _Drawing:
     def _is_crossed(self, box: Rect) -> bool:
         for steps in self.steps:
             x = self.x(steps[0])
-            if not x.size or x[-1] < box.left:
+            if x[-1] < box.left:
                 continue
             start, stop = np.searchsorted(x, [box.left, box.right])
             y = self.y(steps[1:, max(start - 1, 0) : stop])
@@ -257,16 +220,15 @@ class _Drawing:
 
     def _draw_risk_table(self, top: float, columns: Sequence[int]) -> float:
         canvas, start = self.canvas, EDGE + KEY_WIDTH + 4
-        title = wrap(self.plot.risk_title, canvas.width - 2 * EDGE, SMALL, bold=True)
-        y = canvas.paragraph(EDGE, top, title, SMALL, bold=True) + 1.5
+        y = canvas.paragraph(EDGE, top, ["Number at risk"], SMALL, bold=True) + 1.5
         line = block_height([""], SMALL)
-        for curve in self.tabled:
+        for curve in self.plot.curves:
             names = wrap(curve.label, self.name_width or canvas.width - EDGE - start, SMALL)
             draw_key(canvas, EDGE, y + line / 2, _entry(curve))
             below = canvas.paragraph(start, y, names, SMALL, role="risk label")
             y = y if self.name_width else below
             for index in columns:
-                x, count = self.x.at(self.plot.ticks[index]), curve.at_risk[index].splitlines()
+                x, count = self.x.at(self.plot.ticks[index]), [curve.at_risk[index]]
                 role = f"at risk {curve.label}"
                 below = max(below, canvas.paragraph(x, y, count, SMALL, align="centre", role=role))
             y = below + 2
@@ -275,17 +237,6 @@ class _Drawing:
 
 def _entry(curve: Curve) -> Entry:
     return Entry(curve.label, (line_pen(arm_style(curve.position), f"key {curve.label}"),))
-
-
-def _steps(curve: Curve, x_max: float) -> Floats:
-    """Rows of times, values, lower and upper limits, ending no later than `x_max`."""
-    times = np.asarray(curve.times, dtype=float)
-    limits = [a if len(a) else np.full(times.size, np.nan) for a in (curve.lower, curve.upper)]
-    steps = np.array([times, curve.values, *limits], dtype=float)
-    within = steps[:, times <= x_max]
-    if 0 < within.size < steps.size:
-        return np.column_stack([within, np.r_[x_max, within[1:, -1]]])
-    return within
 
 
 def _thinned(page: Floats) -> Floats:

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
-from sapstats.figures.lettering import font, italic, text_width
+from sapstats.figures.lettering import font, text_width
 from sapstats.figures.theme import MARGIN
 
 if TYPE_CHECKING:
@@ -66,7 +66,7 @@ def _italicise(figure: "Figure", line: Any, symbol: str) -> None:
             piece.set_text(words)
             piece.set_x(x + text_width(part[: part.index(words)], size, bold))
             if position % 2:
-                piece.set_fontproperties(italic(size, bold))
+                piece.set_fontproperties(font(size, bold, italic=True))
             figure.add_artist(piece)
         x += text_width(part, size, bold)
     line.remove()

@@ -3,10 +3,9 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Literal
+from typing import Literal
 
-from sapstats.errors import InputError
-from sapstats.figures.canvas import Canvas, block_height
+from sapstats.figures.canvas import Canvas, Drawn, block_height
 from sapstats.figures.columns import Column
 from sapstats.figures.intervals import EffectAxis
 from sapstats.figures.legend import Entry, Legend
@@ -18,14 +17,11 @@ from sapstats.figures.theme import (
     MARGIN,
     MAX_HEIGHT,
     MUTED,
+    NEUTRAL,
     SHRINKING_SIZES,
     STRIPE,
     WHITE,
-    arm_style,
 )
-
-if TYPE_CHECKING:
-    import matplotlib.figure
 
 _PAD = 3.0
 _INDENT = 8.0
@@ -49,7 +45,6 @@ class ForestRow:
     after: Sequence[str] = ()
     indent: int = 0
     role: Literal["body", "group", "total"] = "body"
-    position: int | None = None
     margin: float = math.nan
     inner: Sequence[tuple[float, float]] = ()
 
@@ -64,26 +59,17 @@ class ForestPlot:
     after_headings: Sequence[str]
     x_label: str
     log: bool = True
-    null: float | None = None
     favours: tuple[str, str] | None = None
-    margin: float = math.nan
-    margin_label: str = "Margin"
     decimal_mark: str = "."
-
-    def __post_init__(self) -> None:
-        for row in self.rows:
-            if len(row.cells) > len(self.headings) or len(row.after) > len(self.after_headings):
-                raise InputError(
-                    f"The forest plot's row `{row.label}` has more cells than there are headings. "
-                    "Give a heading for each column."
-                )
 
     @property
     def min_width(self) -> float:
         return least_inches(self)
 
-    def draw(self, width: float) -> "matplotlib.figure.Figure":
-        return ForestDrawing(self, fitted_table(self, width), width).figure()
+    def draw(self, width: float) -> Drawn:
+        drawing = ForestDrawing(self, fitted_table(self, width), width)
+        _, bottom = drawing.draw()
+        return drawing.canvas.figure(bottom + EDGE)
 
 
 def least_inches(plot: ForestPlot, side: float = 0.0) -> float:
@@ -128,8 +114,7 @@ class ForestTable:
         self.label_width, self.plot_width = room, max(width - fixed - room, 30)
         self.heading = wrap(plot.label_heading, room, size, bold=True)
         self.labels = [
-            wrap(row.label, room + before * _spans(row) - _INDENT * row.indent, size, _bold(row))
-            for row in rows
+            wrap(row.label, room - _inset(row, before), size, _bold(row)) for row in rows
         ]
         depths = [self._depth(row, label) for row, label in zip(rows, self.labels, strict=True)]
         headings = [self.heading, *(column.heading for column in [*self.before, *self.after])]
@@ -152,14 +137,14 @@ class ForestTable:
 class ForestDrawing:
     def __init__(self, plot: ForestPlot, table: ForestTable, inches: float) -> None:
         self.plot, self.table, self.canvas = plot, table, Canvas(inches)
-        self.null = plot.null if plot.null is not None else 1.0 if plot.log else 0.0
+        self.null = 1.0 if plot.log else 0.0
         self.lefts: dict[Column, float] = {}
         self.after_labels = EDGE + _PAD + table.label_width + table.gap
         start = self._place(table.before, self.after_labels + table.side)
         self._place(table.after, start + table.plot_width + table.gap)
         self.axis = EffectAxis(
             [(row.estimate, row.lower, row.upper) for row in plot.rows],
-            [self.null, plot.margin, *(row.margin for row in plot.rows)],
+            [self.null, *(row.margin for row in plot.rows)],
             (start, start + table.plot_width),
             plot.log,
             min(table.size, 8),
@@ -171,9 +156,6 @@ class ForestDrawing:
             self.lefts[column] = x
             x += column.width + self.table.gap
         return x
-
-    def figure(self) -> "matplotlib.figure.Figure":
-        return self.canvas.figure(self.draw()[1] + EDGE)
 
     def draw(self) -> tuple[list[Rect], float]:
         """Returns where each row is, and the bottom of the whole."""
@@ -192,8 +174,6 @@ class ForestDrawing:
             y += height
         y += 2
         canvas.line(self.axis.place(self.null), [top, y], Pen(MUTED, role="null"))
-        if math.isfinite(plot.margin):
-            canvas.line(self.axis.place(plot.margin), [top, y], _MARGIN_PEN)
         return boxes, self._draw_foot(y)
 
     def _draw_head(self) -> float:
@@ -214,7 +194,7 @@ class ForestDrawing:
                 column.draw_cell(self.canvas, self.lefts[column], y, cell)
 
     def _draw_marks(self, row: ForestRow, box: Rect) -> None:
-        canvas, axis, y, style = self.canvas, self.axis, box.middle, arm_style(row.position)
+        canvas, axis, y = self.canvas, self.axis, box.middle
         if math.isfinite(row.margin):
             x, ends = axis.place(row.margin), (y - 0.37 * box.height, y + 0.37 * box.height)
             canvas.line(x, ends, _MARGIN_PEN)
@@ -223,17 +203,17 @@ class ForestDrawing:
         if math.isnan(row.estimate):
             return
         interval = (row.estimate, row.lower, row.upper)
-        if row.role == "total" and not row.inner and all(map(axis.holds, interval)):
+        if row.role == "total" and all(map(axis.holds, interval)):
             centre, left, right = map(axis.place, interval)
             reach = min(4.2, 0.42 * box.height)
-            pen = Pen("none", 0, fill=style.colour, layer=5, role="diamond")
+            pen = Pen("none", 0, fill=NEUTRAL.colour, layer=5, role="diamond")
             canvas.polygon([left, centre, right, centre], [y, y - reach, y, y + reach], pen)
             return
         nested = sorted(row.inner, key=lambda limits: limits[0] - limits[1])
         for depth, (lower, upper) in enumerate(nested, start=1):
-            axis.draw_interval(canvas, y, lower, upper, style.colour, 0.9 + 1.4 * depth)
+            axis.draw_interval(canvas, y, lower, upper, 0.9 + 1.4 * depth)
         size = 0.6 * self.table.size + 1.5 * len(nested)
-        axis.draw_estimate(canvas, y, interval, style, size)
+        axis.draw_estimate(canvas, y, interval, size)
         if nested and axis.holds(row.estimate):
             eye = Pen("none", 0, fill=WHITE, marker="o", marker_size=0.36 * size, layer=6)
             canvas.line(axis.place(row.estimate), y, eye)
@@ -245,8 +225,8 @@ class ForestDrawing:
         y = axis.draw_label(canvas, y + 1, plot.x_label, room)
         if plot.favours:
             y = axis.draw_favours(canvas, y + 2, self.null, plot.favours)
-        if _has_margin(plot) and plot.margin_label:
-            entry = Entry(plot.margin_label, (_MARGIN_KEY,))
+        if _has_margin(plot):
+            entry = Entry("Margin", (_MARGIN_KEY,))
             legend = Legend([entry], canvas.width - 2 * (EDGE + _PAD), axis.size)
             # Level with the ticks if the text columns leave room, or else below everything.
             beside = EDGE + _PAD + legend.width < axis.scale.start - 15
@@ -271,7 +251,7 @@ def _label_widths(plot: ForestPlot, size: float, beside: float) -> tuple[float, 
     natural = widest([plot.label_heading], size, bold=True)
     least = longest_word([plot.label_heading], size, bold=True)
     for row in plot.rows:
-        extra = _INDENT * row.indent - beside * _spans(row)
+        extra = _inset(row, beside)
         natural = max(natural, extra + widest([row.label], size, _bold(row)))
         least = max(least, extra + longest_word([row.label], size, _bold(row)))
     # A long table has no height to spare for wrapped labels.
@@ -281,23 +261,26 @@ def _label_widths(plot: ForestPlot, size: float, beside: float) -> tuple[float, 
 
 def _foot(plot: ForestPlot, size: float) -> float:
     """A generous estimate of the height of everything but the headings and the rows."""
-    lines = 2 + text_width(plot.x_label.replace("\n", " "), size) // 150 + _has_margin(plot)
+    lines = 2 + text_width(plot.x_label.replace("\n", " "), size) // 150
+    if _has_margin(plot):
+        lines += 1
     if plot.favours:
         lines += 2 + widest(plot.favours, size) // 75
     return 16 + lines * size * LEADING
 
 
 def _has_margin(plot: ForestPlot) -> bool:
-    return any(math.isfinite(m) for m in (plot.margin, *(row.margin for row in plot.rows)))
+    return any(math.isfinite(row.margin) for row in plot.rows)
 
 
 def _bold(row: ForestRow) -> bool:
     return row.role != "body"
 
 
-def _spans(row: ForestRow) -> bool:
-    """A group's name may run on over the empty cells beside it."""
-    return row.role == "group" and not any(row.cells)
+def _inset(row: ForestRow, beside: float) -> float:
+    """The room that a label loses to its indent. A group's gains the empty cells `beside` it."""
+    runs_on = row.role == "group" and not any(row.cells)
+    return _INDENT * row.indent - (beside if runs_on else 0)
 
 
 def _stripes(rows: Sequence[ForestRow]) -> list[bool]:

@@ -1,23 +1,19 @@
 """A dot plot of harms: the risk in each arm, beside the risk difference and its interval."""
 
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Literal
+from typing import Literal
 
 import numpy as np
 
-from sapstats.errors import InputError
 from sapstats.figures import axes
 from sapstats.figures.axes import Scale
+from sapstats.figures.canvas import Drawn
 from sapstats.figures.forest import ForestDrawing, ForestPlot, ForestRow, fitted_table, least_inches
 from sapstats.figures.legend import Entry, Legend, marker_pen
 from sapstats.figures.lettering import wrap
 from sapstats.figures.marks import Pen, Rect
 from sapstats.figures.theme import EDGE, GRID, RULE, SMALL, arm_style
-
-if TYPE_CHECKING:
-    import matplotlib.figure
 
 _LEAST_RISK_PLOT = 75.0
 
@@ -26,18 +22,17 @@ _LEAST_RISK_PLOT = 75.0
 class HarmRow:
     """`risks` and `counts` have an entry for each arm. All numbers are proportions.
 
-    `text` is the difference and its interval as printed. A group names the terms below it.
+    `text` is the difference and its interval as printed.
     """
 
     label: str
-    risks: Sequence[float] = ()
-    counts: Sequence[str] = ()
-    difference: float = math.nan
-    lower: float = math.nan
-    upper: float = math.nan
-    text: str = ""
-    indent: int = 0
-    role: Literal["body", "group", "total"] = "body"
+    risks: Sequence[float]
+    counts: Sequence[str]
+    difference: float
+    lower: float
+    upper: float
+    text: str
+    role: Literal["body", "total"] = "body"
 
 
 @dataclass(frozen=True)
@@ -50,24 +45,14 @@ class HarmsPlot:
     label_heading: str = "Adverse event"
     text_heading: str = "Risk difference (95% CI)"
     risk_label: str = "Patients (%)"
-    difference_label: str = "Risk difference (percentage points)"
     favours: tuple[str, str] | None = None
     decimal_mark: str = "."
-
-    def __post_init__(self) -> None:
-        for row in self.rows:
-            outside = any(risk < 0 or risk > 1 for risk in row.risks) or abs(row.difference) > 1
-            if outside or len(row.risks) not in (0, len(self.arms)):
-                raise InputError(
-                    f"The harm `{row.label}` has the risks {list(row.risks)} and the difference "
-                    f"{row.difference}. Give proportions, with a risk for each of the arms."
-                )
 
     @property
     def min_width(self) -> float:
         return least_inches(self._forest(), _LEAST_RISK_PLOT)
 
-    def draw(self, width: float) -> "matplotlib.figure.Figure":
+    def draw(self, width: float) -> Drawn:
         entries = [
             Entry(name, (marker_pen(arm_style(position), f"key {name}"),))
             for name, position in self.arms
@@ -79,12 +64,10 @@ class HarmsPlot:
         drawing = ForestDrawing(forest, table, width)
         legend.draw(drawing.canvas, EDGE + 3, EDGE)
         boxes, bottom = drawing.draw()
-        if boxes:
-            bottom = max(bottom, self._draw_risks(drawing, boxes))
+        bottom = max(bottom, self._draw_risks(drawing, boxes))
         return drawing.canvas.figure(bottom + EDGE)
 
     def _forest(self) -> ForestPlot:
-        has_text = any(row.text for row in self.rows)
         rows = [
             ForestRow(
                 row.label,
@@ -92,9 +75,8 @@ class HarmsPlot:
                 100 * row.difference,
                 100 * row.lower,
                 100 * row.upper,
-                [row.text] if has_text else [],
-                row.indent,
-                row.role,
+                [row.text],
+                role=row.role,
             )
             for row in self.rows
         ]
@@ -102,8 +84,8 @@ class HarmsPlot:
             rows,
             self.label_heading,
             self.headings,
-            [self.text_heading] if has_text else [],
-            self.difference_label,
+            [self.text_heading],
+            "Risk difference (percentage points)",
             log=False,
             favours=self.favours,
             decimal_mark=self.decimal_mark,
@@ -124,8 +106,8 @@ class HarmsPlot:
                 canvas.line([np.nanmin(x), np.nanmax(x)], box.middle, Pen(RULE, 0.8))
             # Equal risks would hide each other on one line.
             hidden = np.any(np.diff(np.sort(x)) < 3)
-            offsets = np.linspace(-1, 1, x.size) * hidden * min(0.2 * box.height, 2.5)
-            for (name, position), place, offset in zip(self.arms, x, offsets, strict=False):
+            offsets = np.linspace(-1, 1, x.size) * (min(0.2 * box.height, 2.5) if hidden else 0)
+            for (name, position), place, offset in zip(self.arms, x, offsets, strict=True):
                 pen = marker_pen(arm_style(position), f"risk {name}", 0.56 * table.size)
                 canvas.line(place, box.middle + offset, pen)
         texts = axes.tick_labels(ticks, self.decimal_mark)

@@ -7,11 +7,11 @@ import numpy as np
 
 from sapstats.figures import axes
 from sapstats.figures.axes import Scale
-from sapstats.figures.canvas import Canvas, block_height
+from sapstats.figures.canvas import Canvas
 from sapstats.figures.legend import marker_pen
 from sapstats.figures.lettering import text_width, widest, wrap
 from sapstats.figures.marks import Pen
-from sapstats.figures.theme import EDGE, MUTED, ArmStyle
+from sapstats.figures.theme import EDGE, MUTED, NEUTRAL
 
 Interval = tuple[float, float, float]
 
@@ -63,7 +63,7 @@ class EffectAxis:
         return axes.draw_x_axis(canvas, span, y, self.scale(self.ticks), self.texts, self.size)
 
     def draw_interval(
-        self, canvas: Canvas, y: float, lower: float, upper: float, colour: str, width: float = 0.9
+        self, canvas: Canvas, y: float, lower: float, upper: float, width: float = 0.9
     ) -> None:
         if math.isnan(lower) and math.isnan(upper):
             return
@@ -71,20 +71,18 @@ class EffectAxis:
         lower, upper = np.nan_to_num(lower, nan=-np.inf), np.nan_to_num(upper, nan=np.inf)
         left, right = self.place(lower), self.place(upper)
         if lower < self.scale.low:
-            canvas.arrowhead(left, y, (-1, 0), colour)
+            canvas.arrowhead(left, y, (-1, 0), NEUTRAL.colour)
             left, right = left + 4, max(right, left + 4)
         if upper > self.scale.high:
-            canvas.arrowhead(right, y, (1, 0), colour)
+            canvas.arrowhead(right, y, (1, 0), NEUTRAL.colour)
             left, right = min(left, right - 4), right - 4
-        canvas.line([left, right], y, Pen(colour, width, layer=4, role="interval"))
+        canvas.line([left, right], y, Pen(NEUTRAL.colour, width, layer=4, role="interval"))
 
-    def draw_estimate(
-        self, canvas: Canvas, y: float, interval: Interval, style: ArmStyle, size: float = 5.0
-    ) -> None:
+    def draw_estimate(self, canvas: Canvas, y: float, interval: Interval, size: float) -> None:
         estimate, lower, upper = interval
-        self.draw_interval(canvas, y, lower, upper, style.colour)
+        self.draw_interval(canvas, y, lower, upper)
         if self.holds(estimate):
-            canvas.line(self.place(estimate), y, marker_pen(style, "estimate", size))
+            canvas.line(self.place(estimate), y, marker_pen(NEUTRAL, "estimate", size))
 
     def draw_favours(self, canvas: Canvas, top: float, null: float, texts: Sequence[str]) -> float:
         """An arrow to each side of the null value, over what that side means."""
@@ -93,16 +91,12 @@ class EffectAxis:
         for sign, text, edge in zip((-1, 1), texts, (EDGE, canvas.width - EDGE), strict=True):
             start = x + 5 * sign
             lines = wrap(text, min(abs(edge - start), half), size)
-            if not lines:
-                continue
             tip = start + sign * widest(lines, size)
             canvas.line([start, tip - 4 * sign], top + 3, Pen(MUTED))
             canvas.arrowhead(tip, top + 3, (sign, 0), MUTED)
-            if sign < 0:
-                canvas.paragraph(start, top + 6, lines, size, align="right", colour=MUTED)
-            else:
-                canvas.paragraph(start, top + 6, lines, size, colour=MUTED)
-            bottom = max(bottom, top + 6 + block_height(lines, size))
+            align = "right" if sign < 0 else "left"
+            end = canvas.paragraph(start, top + 6, lines, size, align=align, colour=MUTED)
+            bottom = max(bottom, end)
         return bottom
 
     def draw_label(self, canvas: Canvas, top: float, text: str, room: float) -> float:

@@ -29,13 +29,13 @@ class Entry:
         return KEY_WIDTH if has_line else 8.0
 
 
-def line_pen(style: ArmStyle, role: str, width: float = 1.25, clip: Rect | None = None) -> Pen:
-    return Pen(style.colour, width, style.dashes, layer=4, clip=clip, role=role)
+def line_pen(style: ArmStyle, role: str, width: float = 1.25) -> Pen:
+    return Pen(style.colour, width, style.dashes, layer=4, role=role)
 
 
-def marker_pen(style: ArmStyle, role: str, size: float = 4.5, clip: Rect | None = None) -> Pen:
+def marker_pen(style: ArmStyle, role: str, size: float = 4.5) -> Pen:
     size *= _MARKER_SCALE.get(style.marker, 1.0)
-    return Pen("none", 0, (), style.colour, 1, style.marker, size, layer=5, clip=clip, role=role)
+    return Pen("none", 0, (), style.colour, 1, style.marker, size, layer=5, role=role)
 
 
 def draw_key(canvas: Canvas, x: float, y: float, entry: Entry) -> None:

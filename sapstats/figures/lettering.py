@@ -10,13 +10,12 @@ from sapstats.style.fonts import font_folders
 if TYPE_CHECKING:
     from matplotlib.font_manager import FontProperties
 
+# By whether they are bold and italic: our font, and its fallback.
 _FILES = {
-    False: ("SourceSansPro-Regular.ttf", "DejaVuSans.ttf"),
-    True: ("SourceSansPro-Semibold.ttf", "DejaVuSans-Bold.ttf"),
-}
-_ITALIC_FILES = {
-    False: ("SourceSansPro-It.ttf", "DejaVuSans-Oblique.ttf"),
-    True: ("SourceSansPro-SemiboldIt.ttf", "DejaVuSans-BoldOblique.ttf"),
+    (False, False): ("SourceSansPro-Regular.ttf", "DejaVuSans.ttf"),
+    (True, False): ("SourceSansPro-Semibold.ttf", "DejaVuSans-Bold.ttf"),
+    (False, True): ("SourceSansPro-It.ttf", "DejaVuSans-Oblique.ttf"),
+    (True, True): ("SourceSansPro-SemiboldIt.ttf", "DejaVuSans-BoldOblique.ttf"),
 }
 # "(n = 12)" and "(95% CI)" are one word each.
 _WORD = re.compile(r"(?:\b[nNpP] [=<>] |% CI\b|[^ \t])+")
@@ -36,20 +35,12 @@ def _families(files: tuple[str, str]) -> list[str]:
     return names
 
 
-def font(size: float, bold: bool = False) -> "FontProperties":
-    return _font(_FILES[bold], size)
-
-
-def italic(size: float, bold: bool = False) -> "FontProperties":
-    return _font(_ITALIC_FILES[bold], size)
-
-
 @cache
-def _font(files: tuple[str, str], size: float) -> "FontProperties":
+def font(size: float, bold: bool = False, italic: bool = False) -> "FontProperties":
     from matplotlib.font_manager import FontProperties
 
     return FontProperties(
-        family=_families(files),
+        family=_families(_FILES[bold, italic]),
         style="normal",
         variant="normal",
         weight=400,

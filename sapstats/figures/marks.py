@@ -56,7 +56,6 @@ class Pen:
     marker: str = ""
     marker_size: float = 4.0
     layer: int = 2
-    clip: Rect | None = None
     role: str = ""
 
 

@@ -2,19 +2,15 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from sapstats.figures import axes
-from sapstats.figures.canvas import Canvas, block_height
+from sapstats.figures.canvas import Canvas, Drawn, block_height
 from sapstats.figures.legend import Entry, Legend
 from sapstats.figures.lettering import text_width, widest, wrap
 from sapstats.figures.marks import Pen, Rect
 from sapstats.figures.theme import ACCENT, EDGE, INK, RULE, SIZE, SMALL, TINT, WHITE
-
-if TYPE_CHECKING:
-    import matplotlib.figure
 
 _BAR, _GAP = 26.0, 14.0
 
@@ -36,7 +32,7 @@ class OrderedBars:
     categories: Sequence[str]
     x_label: str
 
-    def draw(self, width: float) -> "matplotlib.figure.Figure":
+    def draw(self, width: float) -> Drawn:
         canvas, depths = Canvas(width), np.linspace(0, 1, len(self.categories))
         pens = [
             Pen(WHITE, 0.5, fill=_shade(depth), role=f"segment {name}")

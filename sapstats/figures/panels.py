@@ -3,21 +3,17 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import TYPE_CHECKING, Literal
+from typing import Literal
 
 import numpy as np
 
-from sapstats.errors import InputError
 from sapstats.figures import axes
 from sapstats.figures.axes import Scale
-from sapstats.figures.canvas import Canvas, block_height
+from sapstats.figures.canvas import Canvas, Drawn, block_height
 from sapstats.figures.legend import Entry, Legend, line_pen, marker_pen
 from sapstats.figures.lettering import longest_word, widest, wrap
 from sapstats.figures.marks import Floats, Numbers, Pen, Rect
-from sapstats.figures.theme import ACCENT, EDGE, GRID, INK, MAX_HEIGHT, MUTED, ArmStyle, arm_style
-
-if TYPE_CHECKING:
-    import matplotlib.figure
+from sapstats.figures.theme import EDGE, GRID, MAX_HEIGHT, MUTED, ArmStyle, arm_style
 
 _GUTTER = 8.0
 _MOST_POINTS = 1200
@@ -26,7 +22,10 @@ _GUIDE = Pen(MUTED, 0.6, (4, 3), role="reference")
 
 @dataclass(frozen=True)
 class Series:
-    """A line's limits are a band. Estimates are joined markers with error bars."""
+    """A line's limits are a band. Estimates are joined markers with error bars.
+
+    A series with a `label` is an arm's, and has its `position`.
+    """
 
     x: Numbers
     y: Numbers
@@ -36,12 +35,16 @@ class Series:
     lower: Numbers | None = None
     upper: Numbers | None = None
 
+    @property
+    def style(self) -> ArmStyle:
+        return ArmStyle(MUTED, (), "o") if self.position is None else arm_style(self.position)
+
 
 @dataclass(frozen=True)
 class Panel:
     """`references` are horizontal lines, and `diagonal` is the line y = x.
 
-    `counts` are rows under the `ticks`, each named like the series that it counts.
+    `counts` are rows under the rising `ticks`, each named like the series that it counts.
     """
 
     title: str
@@ -51,16 +54,7 @@ class Panel:
     ticks: Mapping[float, str] | None = None
     references: Sequence[float] = ()
     diagonal: bool = False
-    y_range: tuple[float, float] | None = None
     counts: Mapping[str, Sequence[str]] = field(default_factory=dict)
-
-    def __post_init__(self) -> None:
-        for name, row in self.counts.items():
-            if len(row) != len(self.ticks or {}):
-                raise InputError(
-                    f"The panel `{self.title}` has {len(row)} counts for {name} and "
-                    f"{len(self.ticks or {})} ticks. Give one count for each tick."
-                )
 
 
 @dataclass(frozen=True)
@@ -68,19 +62,14 @@ class PanelPlot:
     """An axis label that all panels share is printed only at the edge of the grid."""
 
     panels: Sequence[Panel]
-    columns: int | None = None
     decimal_mark: str = "."
-
-    def __post_init__(self) -> None:
-        if not self.panels:
-            raise InputError("A plot of panels needs at least one panel.")
 
     @property
     def min_width(self) -> float:
-        columns = self.columns or math.ceil(len(self.panels) / 4)
-        return max(3.3 if len(self.panels) <= 2 else 3.5, 1.6 * min(columns, len(self.panels)))
+        columns = math.ceil(len(self.panels) / 4)
+        return max(3.3 if len(self.panels) <= 2 else 3.5, 1.6 * columns)
 
-    def draw(self, width: float) -> "matplotlib.figure.Figure":
+    def draw(self, width: float) -> Drawn:
         grid = _Grid(self, width)
         for _ in range(3):
             # A shorter plot wraps its y label anew, so the height may need a second correction.
@@ -95,17 +84,19 @@ class _Grid:
     def __init__(self, plot: PanelPlot, inches: float, plot_height: float | None = None) -> None:
         self.plot, self.canvas = plot, Canvas(inches)
         panels = plot.panels
-        self.columns = min(plot.columns or _columns(len(panels), inches), len(panels))
+        self.columns = _columns(len(panels), inches)
         self.rows = math.ceil(len(panels) / self.columns)
         self.pitch = (self.canvas.width - 2 * EDGE + _GUTTER) / self.columns
         self.size = 8.0 if self.pitch > 200 else 7.5 if self.pitch > 140 else 7.0
         self.plot_height = plot_height or min(0.62 * self.pitch, 200)
-        self.styles = _styles(panels)
         self.height = self._draw() + EDGE
 
     def _draw(self) -> float:
         canvas, panels, size = self.canvas, self.plot.panels, self.size
-        legend = Legend(self._entries(), canvas.width - 2 * EDGE, size + 0.5)
+        named = {s.label: s for panel in panels for s in panel.series if s.label}
+        legend = Legend(
+            [_entry(series) for series in named.values()], canvas.width - 2 * EDGE, size + 0.5
+        )
         legend.draw(canvas, (canvas.width - legend.width) / 2, EDGE)
         y = EDGE + (legend.height + 6 if legend.height else 0)
         same_x, same_y = (len({getattr(p, a) for p in panels}) == 1 for a in ("x_label", "y_label"))
@@ -138,24 +129,6 @@ class _Grid:
                 x = frame.right + _GUTTER
         return y - size
 
-    def _entries(self) -> list[Entry]:
-        pens: dict[str, dict[Pen, None]] = {}
-        for series in (s for panel in self.plot.panels for s in panel.series if s.label):
-            style, role = self.style(series), f"key {series.label}"
-            found = pens.setdefault(series.label, {})
-            if series.kind != "points":
-                found[line_pen(style, role)] = None
-            if series.kind != "line":
-                found[marker_pen(style, role, 4)] = None
-        return [Entry(label, tuple(found)) for label, found in pens.items()]
-
-    def style(self, series: Series) -> ArmStyle:
-        if series.position is not None:
-            return arm_style(series.position)
-        if series.kind == "points" and not series.label:
-            return ArmStyle(MUTED, (), "o")
-        return self.styles.get(series.label, ArmStyle(ACCENT, (), "o"))
-
 
 class _Cell:
     """One panel, which is measured before the grid tells it where to draw."""
@@ -163,14 +136,13 @@ class _Cell:
     def __init__(self, grid: _Grid, panel: Panel, show_x: bool, show_y: bool) -> None:
         self.grid, self.panel, self.canvas, self.size = grid, panel, grid.canvas, grid.size
         self.x_label = panel.x_label if show_x else ""
-        self.low, self.high = panel.y_range or _y_range(panel)
+        self.low, self.high = _y_range(panel)
         intervals = min(max(grid.plot_height / 17, 3), 7)
         self.y_ticks = axes.ticks_within(self.low, self.high, intervals)
         self.y_texts = axes.tick_labels(self.y_ticks, grid.plot.decimal_mark)
         self.y_lines = wrap(panel.y_label if show_y else "", grid.plot_height + 8, self.size)
         self.axis_width = axes.y_axis_width(self.y_texts, self.size)
         self.margin = self.axis_width + block_height(self.y_lines, self.size)
-        self.keys = {s.label: grid.style(s) for s in panel.series if s.label in panel.counts}
         self.margin = max(self.margin, 16 if panel.counts else 0)
         names = widest(panel.counts, self.size) + 4
         if panel.counts and names <= 0.17 * grid.pitch:
@@ -203,14 +175,13 @@ class _Cell:
         panel, size = self.panel, self.size
         low, high = axes.extent(list(panel.ticks or ()), *(series.x for series in panel.series))
         if panel.ticks:
-            ticks = sorted(panel.ticks)
-            texts = [panel.ticks[tick] for tick in ticks]
+            ticks, texts = list(panel.ticks), list(panel.ticks.values())
             room = max(frame.width / len(ticks) - 4, longest_word(texts, size))
             texts = ["\n".join(wrap(text, room, size)) for text in texts]
         else:
             ticks = axes.ticks_within(low, high, min(frame.width / 24, 8))
             texts = axes.tick_labels(ticks, self.grid.plot.decimal_mark)
-        counts = self._counts().values()
+        counts = panel.counts.values()
         widths = [
             max(widest([text], size), widest((row[i] for row in counts), size - 0.5))
             for i, text in enumerate(texts)
@@ -220,40 +191,33 @@ class _Cell:
         self.x = Scale(low, high, start, frame.right - max(inset, widths[-1] / 2))
         return ticks, texts, axes.with_room(self.x(ticks), widths, gap=1.8)
 
-    def _counts(self) -> dict[str, list[str]]:
-        """The rows of counts, from left to right."""
-        order = np.argsort(list(self.panel.ticks or ()))
-        return {name: [row[i] for i in order] for name, row in self.panel.counts.items()}
-
     def _estimates(self) -> list[int]:
         return [i for i, series in enumerate(self.panel.series) if series.kind == "estimates"]
 
     def _draw_guides(self, frame: Rect) -> None:
         for value in self.panel.references:
-            if self.low <= value <= self.high:
-                self.canvas.line([frame.left, frame.right], self.y.at(value), _GUIDE)
+            self.canvas.line([frame.left, frame.right], self.y.at(value), _GUIDE)
         ends = [max(self.low, self.x.low), min(self.high, self.x.high)]
         if self.panel.diagonal and ends[0] < ends[1]:
             self.canvas.line(self.x(ends), self.y(ends), _GUIDE)
 
     def _draw_series(self, frame: Rect) -> None:
-        clip = frame.grown(2.5) if self.panel.y_range else None
         dodged = self._estimates()
         places = np.unique([x for i in dodged for x in self.x(self.panel.series[i].x)])
         step = min(4.5, np.diff(places).min(initial=frame.width) / (len(dodged) + 1.5))
         step = min(step, 14 / max(len(dodged), 1))
         for index, series in enumerate(self.panel.series):
-            style, role = self.grid.style(series), f"series {series.label}"
+            style, role = series.style, f"series {series.label}"
             x, y = self.x(series.x), self.y(series.y)
             if series.kind == "estimates":
                 x = x + step * (dodged.index(index) - (len(dodged) - 1) / 2)
-                self.canvas.line(x, y, line_pen(style, role, 0.9, clip))
-                self.canvas.line(x, y, marker_pen(style, role, self.size / 2, clip))
+                self.canvas.line(x, y, line_pen(style, role, 0.9))
+                self.canvas.line(x, y, marker_pen(style, role, self.size / 2))
             elif series.kind == "line":
-                self.canvas.line(x, y, line_pen(style, role, clip=clip))
+                self.canvas.line(x, y, line_pen(style, role))
             else:
                 few = x.size <= 60
-                pen = marker_pen(style, role, 3.2 if few else 2.3, clip)
+                pen = marker_pen(style, role, 3.2 if few else 2.3)
                 self.canvas.line(*_thinned(x, y), replace(pen, alpha=0.8 if few else 0.45, layer=1))
             self._draw_limits(series, x, style.colour, frame)
 
@@ -274,14 +238,12 @@ class _Cell:
     ) -> float:
         canvas, size = self.canvas, self.size
         named = widest(self.panel.counts, size) + 3 <= frame.left - left
-        for name, row in self._counts().items():
-            style = self.keys.get(name)
-            if not named and not style:
-                y = canvas.paragraph(left, y, wrap(name, frame.right - left, size), size)
-            middle, colour = y + block_height([""], size) / 2, style.colour if style else INK
+        styles = {series.label: series.style for series in self.panel.series}
+        for name, row in self.panel.counts.items():
+            style, middle = styles[name], y + block_height([""], size) / 2
             if named:
-                canvas.text(frame.left - 3, middle, name, size, align="right", colour=colour)
-            elif style:
+                canvas.text(frame.left - 3, middle, name, size, align="right", colour=style.colour)
+            else:
                 canvas.line(frame.left - 13, middle, marker_pen(style, f"key {name}", size / 2))
                 canvas.text(frame.left - 9, middle, "n", size - 0.5, colour=MUTED)
             for index in kept:
@@ -296,14 +258,10 @@ def _columns(count: int, inches: float) -> int:
     return max(min(wanted, int(inches / 2)), math.ceil(count / 4) if count <= 16 else 4, 1)
 
 
-def _styles(panels: Sequence[Panel]) -> dict[str, ArmStyle]:
-    """Looks for named series that are not arms. They never borrow an arm's colour."""
-    series = (s for panel in panels for s in panel.series if s.label and s.position is None)
-    colours = (ACCENT, "#7b838c", "#8a5a2b", INK)
-    return {
-        label: replace(arm_style(index), colour=colours[index % len(colours)])
-        for index, label in enumerate(dict.fromkeys(s.label for s in series))
-    }
+def _entry(series: Series) -> Entry:
+    role = f"key {series.label}"
+    line = () if series.kind == "points" else (line_pen(series.style, role),)
+    return Entry(series.label, (*line, marker_pen(series.style, role, 4)))
 
 
 def _y_range(panel: Panel) -> tuple[float, float]:

@@ -3,17 +3,12 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import groupby
-from typing import TYPE_CHECKING
 
-from sapstats.errors import InputError
-from sapstats.figures.canvas import Canvas, block_height
+from sapstats.figures.canvas import Canvas, Drawn, block_height
 from sapstats.figures.legend import Entry, Legend
 from sapstats.figures.lettering import longest_word, widest, wrap
 from sapstats.figures.marks import Pen, Rect
 from sapstats.figures.theme import EDGE, INK, MAX_HEIGHT, MUTED, SHRINKING_SIZES, arm_style
-
-if TYPE_CHECKING:
-    import matplotlib.figure
 
 _GAP = 1.2
 _STEP = Pen(INK, 1.3, layer=4, role="rule")
@@ -27,7 +22,7 @@ class WedgeRow:
     label: str
     conditions: Sequence[int | None]
     texts: Sequence[str]
-    total: str = ""
+    total: str
 
 
 @dataclass(frozen=True)
@@ -37,19 +32,14 @@ class WedgeChart:
     periods: Sequence[tuple[str, str]]
     rows: Sequence[WedgeRow]
     conditions: tuple[str, str]
-    totals: Sequence[str] = ()
-
-    def __post_init__(self) -> None:
-        sizes = {len(part) for row in self.rows for part in (row.conditions, row.texts)}
-        if sizes != {len(self.periods)} or len(self.totals) not in (0, len(self.periods) + 1):
-            raise InputError("The design chart needs rows, each with one cell for each period.")
+    totals: Sequence[str]
 
     @property
     def min_width(self) -> float:
         widths = (3.5, 4.5, 5.5, 6.7)
         return next((w for w in widths if _fits(self, w, SHRINKING_SIZES[-1])), 7.2)
 
-    def draw(self, width: float) -> "matplotlib.figure.Figure":
+    def draw(self, width: float) -> Drawn:
         size = next((s for s in SHRINKING_SIZES if _fits(self, width, s)), SHRINKING_SIZES[-1])
         canvas = Canvas(width)
         return canvas.figure(_Drawing(self, canvas, size).draw() + EDGE)
@@ -71,7 +61,7 @@ def _margins(chart: WedgeChart, size: float) -> tuple[float, float, float]:
     """Where the clusters' labels start, where the cells start, and the width of the totals."""
     labels = EDGE + widest((row.sequence for row in chart.rows), size, True) + size
     cells = labels + max(widest((row.label for row in chart.rows), size), 2 * size) + size
-    return labels, cells, widest(["Total", *chart.totals[-1:]], size, True) + size
+    return labels, cells, widest(["Total", chart.totals[-1]], size, True) + size
 
 
 def _fits(chart: WedgeChart, inches: float, size: float) -> bool:
@@ -103,10 +93,9 @@ class _Drawing:
             canvas.text(EDGE, (top + y) / 2, name, size, bold=True)
         if steps:
             canvas.line([x for x, _ in steps], [y for _, y in steps], _STEP)
-        if chart.totals:
-            canvas.text(EDGE, y + self.height / 2, "Total", size, bold=True)
-            self._draw_texts(chart.totals[:-1], chart.totals[-1], y + self.height / 2, True)
-            y += self.height
+        canvas.text(EDGE, y + self.height / 2, "Total", size, bold=True)
+        self._draw_texts(chart.totals[:-1], chart.totals[-1], y + self.height / 2, True)
+        y += self.height
         legend = condition_legend(chart.conditions, canvas.width - 2 * EDGE, size)
         legend.draw(canvas, (canvas.width - legend.width) / 2, y + 6)
         return y + 6 + legend.height
@@ -121,8 +110,7 @@ class _Drawing:
             lines = wrap(dates, self.pitch - 3, size - 0.5)
             end = canvas.paragraph(x, below, lines, size - 0.5, align="centre", colour=MUTED)
             bottom = max(bottom, end)
-        if self.chart.totals:
-            canvas.paragraph(canvas.width - EDGE, EDGE, ["Total"], size, align="right", bold=True)
+        canvas.paragraph(canvas.width - EDGE, EDGE, ["Total"], size, align="right", bold=True)
         return bottom
 
     def _draw_row(self, row: WedgeRow, top: float) -> None:

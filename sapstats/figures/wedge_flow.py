@@ -2,10 +2,8 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
-from sapstats.errors import InputError
-from sapstats.figures.canvas import Canvas
+from sapstats.figures.canvas import Align, Canvas, Drawn
 from sapstats.figures.flow import ASIDE, BAND, BOX, LINK
 from sapstats.figures.lettering import longest_word, text_width, widest, wrap
 from sapstats.figures.marks import Pen, Rect
@@ -20,9 +18,6 @@ from sapstats.figures.theme import (
     WHITE,
 )
 from sapstats.figures.wedge import condition_legend, condition_pen
-
-if TYPE_CHECKING:
-    import matplotlib.figure
 
 _TOTAL = Pen(RULE, 0.6, fill=WHITE, role="box")
 _PAD, _GUTTER, _ARROW = 1.8, 3.0, 7.5
@@ -66,23 +61,12 @@ class WedgeFlow:
     total: Sequence[str]
     key: str
 
-    def __post_init__(self) -> None:
-        for period in self.periods:
-            lines = {len(tally.lines) for tally in period.tallies if tally}
-            if len(period.tallies) != len(self.sequences) + 1 or lines - {len(period.labels)}:
-                raise InputError(
-                    f"`{period.name}` needs a tally for each sequence and for their total, with "
-                    "a line for each label."
-                )
-        if not (self.sequences and self.periods):
-            raise InputError("A stepped-wedge diagram needs sequences and periods.")
-
     @property
     def min_width(self) -> float:
         widths = (3.5, 4.5, 5.5, 6.7)
         return next((w for w in widths if _Drawing(self, w, SHRINKING_SIZES[-1]).is_roomy), 7.2)
 
-    def draw(self, width: float) -> "matplotlib.figure.Figure":
+    def draw(self, width: float) -> Drawn:
         for size in SHRINKING_SIZES:
             drawing = _Drawing(self, width, size)
             height = drawing.draw() + EDGE
@@ -91,8 +75,8 @@ class WedgeFlow:
         return drawing.canvas.figure(height)
 
 
-def _labels_width(labels: set[str], size: float) -> float:
-    return max(text_width(text.strip(), size) + size * text.startswith("  ") for text in labels) + 1
+def _indent(label: str, size: float) -> float:
+    return size if label.startswith("  ") else 0
 
 
 class _Drawing:
@@ -103,7 +87,8 @@ class _Drawing:
         self.band = max(names, dates) + 3 * _PAD
         self.step, self.labels = size * _LEADING, EDGE + self.band + 4
         labels = {label for period in flow.periods for label in period.labels}
-        self.room = min(_labels_width(labels, size), 0.24 * self.canvas.width)
+        longest = max(text_width(text.strip(), size) + _indent(text, size) for text in labels)
+        self.room = min(longest + 1, 0.24 * self.canvas.width)
         self.left = self.labels + self.room + 3
         self.pitch = (self.canvas.width - EDGE - self.left + _GUTTER) / (len(flow.sequences) + 1)
         lines = [line for p in flow.periods for t in p.tallies if t for line in t.lines]
@@ -132,19 +117,15 @@ class _Drawing:
     def _draw_box(
         self, box: Sequence[str], left: float, top: float, width: float, pen: Pen, lines: int = 0
     ) -> Rect:
-        rows, aside = self._wrapped(box, width - 2 * _PAD * (pen is ASIDE)), pen is ASIDE
+        aside = pen is ASIDE
+        rows = self._wrapped(box, width - 2 * _PAD if aside else width)
         frame = Rect(left, top, left + width, top + max(len(rows), lines) * self.step + 3 * _PAD)
         self.canvas.rectangle(frame, pen)
+        x = left + 2 * _PAD if aside else frame.centre
+        align: Align = "left" if aside else "centre"
         for index, (line, bold) in enumerate(rows):
-            self.canvas.text(
-                left + 2 * _PAD if aside else frame.centre,
-                top + 1.5 * _PAD + (index + 0.5) * self.step,
-                line,
-                self.size,
-                align="left" if aside else "centre",
-                bold=bold,
-                role="box text",
-            )
+            y = top + 1.5 * _PAD + (index + 0.5) * self.step
+            self.canvas.text(x, y, line, self.size, align=align, bold=bold, role="box text")
         return frame
 
     def _arrow(self, x: float, top: float, bottom: float) -> None:
@@ -192,7 +173,7 @@ class _Drawing:
         """`ends` holds where each sequence's line has got to, and is brought up to date."""
         canvas, size, y, places = self.canvas, self.size, top + _PAD, []
         for label in period.labels:
-            indent = size * label.startswith("  ")
+            indent = _indent(label, size)
             places.append(y + self.step / 2)
             for line in wrap(label.strip(), self.room - indent, size):
                 canvas.text(self.labels + indent, y + self.step / 2, line, size, role="label")

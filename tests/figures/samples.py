@@ -90,9 +90,9 @@ def margins():
 
 
 def differences():
-    rows = [ForestRow(n, (), i - 1.5, i - 4.0, i + 1.0, position=i) for i, n in enumerate(LONG)]
+    rows = [ForestRow(n, (), i - 1.5, i - 4.0, i + 1.0, margin=-2.5) for i, n in enumerate(LONG)]
     label = "Difference in mean weight at six weeks (kg)"
-    return ForestPlot(rows, "Arm", [], [], label, log=False, margin=-2.5, decimal_mark="·")
+    return ForestPlot(rows, "Arm", [], [], label, log=False, decimal_mark="·")
 
 
 def consort(names=SHORT, asides=True):
@@ -123,14 +123,13 @@ def two_parts():
     ]
     left = Box(["Practices withdrew (n = 2)"], ["Closed or merged with another (n = 2)"])
     declined = Box(["Not tested (n = 2,900)"], ["No reply (n = 2,000)", "Declined (n = 900)"])
-    tested = Box(["Took the test", "n = 1,022"])
+    tested = Box(["Followed up", "n = 1,022"])
     return FlowDiagram(
         [
             Stage([Box(["Practices recruited (n = 113)"])], "Enrolment"),
             Stage([Box(["Randomised by practice"]), Box(["Randomised individually"])]),
             Stage(arms, "Allocation", [left, None]),
-            Stage([None, tested, None, tested], "Follow-up", [None, declined, None, declined]),
-            Stage([None, Box(["Repeated (n = 90)"]), None, None]),
+            Stage([tested] * 4, "Follow-up", [None, declined, None, declined]),
             Stage([Box(["Analysed", "n = 3,922"])] * 4, "Analysis"),
             Stage([Box(["Combined analysis (n = 13,234)"])]),
         ]
@@ -158,7 +157,7 @@ def residuals(size=450):
     random = np.random.default_rng(0)
     x, y, grid = random.uniform(0, 8, size), random.normal(0, 1, size), np.linspace(0, 8, 40)
     trend, spread = np.sin(grid / 2) / 4, 0.2 + (grid - 4) ** 2 / 40
-    smooth = Series(grid, trend, "line", lower=trend - spread, upper=trend + spread)
+    smooth = Series(grid, trend, "line", position=1, lower=trend - spread, upper=trend + spread)
     quantiles = Series(np.sort(random.normal(0, 1, size)), np.sort(y))
     return PanelPlot(
         [
@@ -190,7 +189,7 @@ def harms(count=13, names=("Standard care", "Multimodal")):
     return HarmsPlot(rows, arms, [f"{name}\n(N = 120)" for name in names], favours=favours)
 
 
-def findings(panels=1, evaluations=9):
+def findings():
     random = np.random.default_rng(0)
     kinds = ["Complete response", "Locoregional regrowth", "Distant metastases", "Both"]
 
@@ -198,18 +197,18 @@ def findings(panels=1, evaluations=9):
         n = 198 - 17 * index
         shares = random.multinomial(n, [0.68, 0.2, 0.08, 0.04]) / n
         spread, texts = 1.96 * np.sqrt(shares * (1 - shares) / n), [f"{s:.0%}" for s in shares]
-        return Bar(f"CRE-{index + 3}", shares, f"n = {n}", shares - spread, shares + spread, texts)
+        lower, upper = list(shares - spread), list(shares + spread)
+        return Bar(f"CRE-{index + 3}", shares, f"n = {n}", lower, upper, texts)
 
-    titles = LONG[:panels] if panels > 1 else [""]
-    grid = [BarPanel(title, [bar(i) for i in range(evaluations)]) for title in titles]
-    return BarPlot(grid, kinds, "Clinical response evaluation")
+    return BarPlot(
+        [BarPanel("", [bar(i) for i in range(9)])], kinds, "Clinical response evaluation"
+    )
 
 
 SAMPLES = {
     "harms": harms,
     "harms forty": lambda: harms(40, LONG[:2]),
     "bars": findings,
-    "bars panels": lambda: findings(4, 4),
     "curves": curves,
     "curves high": lambda: curves(["ALND", "SNB only"], 10_000, 0.016),
     "curves five": lambda: curves(LONG, 40, 0.2),

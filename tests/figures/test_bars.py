@@ -10,7 +10,7 @@ def draw(*bars):
 
 
 def test_segments_stack_and_intervals_are_read_from_zero():
-    figure = draw(Bar("First", [0.7, 0.3], "n = 50", [0.55, 0.18], [0.82, 0.45]))
+    figure = draw(Bar("First", [0.7, 0.3], "n = 50", [0.55, 0.18], [0.82, 0.45], ["35", "15"]))
     y = axis_reader(figure, "y")
     expected = {
         "segment Clear": [0, 70],
@@ -24,14 +24,14 @@ def test_segments_stack_and_intervals_are_read_from_zero():
 
 
 def test_n_stands_under_its_bar_even_if_the_bar_is_empty():
-    figure = draw(Bar("First", [float("nan")] * 2, "n = 0"), Bar("Second", [1, 0], "n = 7"))
+    empty = Bar("First", [float("nan")] * 2, "n = 0", [], [], ["0", "0"])
+    figure = draw(empty, Bar("Second", [1, 0], "n = 7", [], [], ["7", "0"]))
     (bar,) = rectangles(figure, "segment Clear")
     assert centre(dict(texts(figure, "n"))["n = 7"]) == pytest.approx(centre(bar), abs=0.5)
     assert not rectangles(figure, "segment Regrowth")
     assert_nothing_clipped_or_colliding(figure)
 
 
-@pytest.mark.parametrize("shares", [[70, 30], [0.5], [0.7, -0.1]])
-def test_shares_that_are_not_parts_of_a_whole_are_refused(shares):
-    with pytest.raises(InputError, match="`First`"):
-        draw(Bar("First", shares))
+def test_more_categories_than_colours_are_refused():
+    with pytest.raises(InputError, match="9 categories"):
+        BarPlot([BarPanel("", [])], list("ABCDEFGHI"))

@@ -53,12 +53,8 @@ def test_an_aside_hangs_off_its_own_branch():
     assert arrows(first, Stage(boxes(*"CD"), aside=boxes("", "x"))) == {"AC", "BD", "Bx"}
     fork = Stage(boxes(*"CDEF"), aside=boxes("x", ""))
     assert arrows(first, fork) == {"AC", "AD", "Ax", "BE", "BF"}
-
-
-def test_a_line_passes_an_empty_place_only_if_something_follows():
-    start = [Stage(boxes(*"AB")), Stage(boxes("", "C"))]
-    assert arrows(*start, Stage(boxes(*"DE"))) == {"AD", "BC", "CE"}
-    assert len(pieces(FlowDiagram(start).draw(6.7), "link")) == 1
+    merge = Stage(boxes(*"EF"), aside=boxes("x", ""))
+    assert arrows(Stage(boxes(*"ABCD")), merge) == {"AE", "BE", "Ax", "Bx", "CF", "DF"}
 
 
 def test_no_word_is_lost_in_wrapping():
@@ -90,8 +86,6 @@ def test_a_long_phase_name_gets_a_band_that_holds_it():
     assert arrows(*stages) == {"AB"}
 
 
-def test_branches_that_cannot_be_joined_are_refused():
-    with pytest.raises(InputError, match="Stage 2"):
-        FlowDiagram([Stage(boxes(*"AB")), Stage(boxes(*"CDE"))])
-    with pytest.raises(InputError, match="first stage"):
-        FlowDiagram([Stage(boxes("A"), aside=boxes("x"))])
+def test_a_stage_without_a_box_is_refused():
+    with pytest.raises(InputError, match="at least one box"):
+        FlowDiagram([Stage(boxes("A")), Stage([])])

@@ -4,7 +4,6 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from sapstats.errors import InputError
 from sapstats.figures.forest import ForestPlot, ForestRow
 from tests.figures import samples
 from tests.layout import (
@@ -31,7 +30,7 @@ def near(*numbers):
 
 
 def test_marks_are_at_their_values_and_level_with_their_labels():
-    figure = draw(ForestRow("A", (), 0.5, 0.3, 0.9), ForestRow("B", (), 1.2, 0.8, 1.9), margin=1.4)
+    figure = draw(ForestRow("A", (), 0.5, 0.3, 0.9, margin=1.4), ForestRow("B", (), 1.2, 0.8, 1.9))
     assert values(figure, "estimate") == [near(0.5, 1.2)]
     assert values(figure, "interval") == [near(0.3, 0.9), near(0.8, 1.9)]
     assert values(figure, "null") == [near(1, 1)]
@@ -82,11 +81,6 @@ def test_forty_five_rows_fit_a_page():
     plot = samples.subgroups(12)
     assert len(plot.rows) == 45
     assert plot.draw(6.7).get_figheight() <= 8.3
-
-
-def test_a_cell_without_a_heading_is_refused():
-    with pytest.raises(InputError, match="more cells"):
-        draw(ForestRow("A", ["1", "2"]))
 
 
 @settings(max_examples=25, derandomize=True, deadline=None)

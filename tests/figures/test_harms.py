@@ -1,6 +1,5 @@
 import pytest
 
-from sapstats.errors import InputError
 from sapstats.figures.harms import HarmRow, HarmsPlot
 from sapstats.figures.theme import arm_style
 from tests.layout import artists, assert_nothing_clipped_or_colliding, axis_reader, pieces
@@ -24,12 +23,7 @@ def test_risks_and_difference_are_percentages_on_their_own_axes():
 
 
 def test_equal_risks_do_not_hide_each_other():
-    figure = draw(HarmRow("Gut", role="group"), HarmRow("Nausea", [0, 0], ["0", "0"], indent=1))
+    figure = draw(HarmRow("Nausea", [0, 0], ["0", "0"], 0, -0.03, 0.03, "0 (−3 to 3)"))
     (test,), (control,) = pieces(figure, "risk Test"), pieces(figure, "risk Control")
     assert test[0, 0] == control[0, 0] and abs(test[0, 1] - control[0, 1]) > 3
     assert_nothing_clipped_or_colliding(figure)
-
-
-def test_percentages_in_place_of_proportions_are_refused():
-    with pytest.raises(InputError, match="proportions"):
-        draw(HarmRow("Nausea", [30, 10]))

@@ -41,7 +41,7 @@ def test_files_are_the_same_in_another_process_and_pyplot_stays_out():
         "sys.stdout.buffer.write(to_svg(figure) + to_pdf(figure));"
         "sys.exit('matplotlib.pyplot' in sys.modules)"
     )
-    plot = samples.curves(y_range=(0.5, 1))
+    plot = samples.curves(hazard=0.02)
     command = [sys.executable, "-c", script]
     run = subprocess.run(command, input=pickle.dumps(plot), capture_output=True, check=True)
     figure = plot.draw(5)
