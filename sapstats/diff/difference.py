@@ -23,10 +23,6 @@ class Change:
     old: float | None
     new: float | None
 
-    @property
-    def kind(self) -> str:
-        return "added" if self.old is None else "removed" if self.new is None else "changed"
-
 
 @dataclass(frozen=True)
 class Conclusion:
@@ -38,19 +34,12 @@ class Conclusion:
 
 
 @dataclass(frozen=True)
-class Crossing:
-    """A p value that is below its threshold in one draft alone."""
-
-    change: Change
-    threshold: float
-
-
-@dataclass(frozen=True)
 class Difference:
     old: Saved
     new: Saved
     conclusions: list[Conclusion]
-    crossings: list[Crossing]
+    # The p values that are below their threshold in one draft alone.
+    crossings: list[Change]
     changes: list[Change]
     # By name, the old and the new value.
     inputs: dict[str, tuple[Any, Any]]
@@ -75,11 +64,7 @@ def compare(old: Saved, new: Saved) -> Difference:
         if was.get(place) != now.get(place)
     ]
     explained = {deciding_p(new, c.place) for c in changed}
-    crossings = [
-        Crossing(change, threshold(new, change.key))
-        for change in changes
-        if change.key not in explained and _crossed(change, old, new)
-    ]
+    crossings = [c for c in changes if c.key not in explained and _crossed(c, old, new)]
     settings = _unequal(old.manifest, new.manifest)
     return Difference(
         old,

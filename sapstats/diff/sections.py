@@ -4,8 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
-from sapstats.diff.difference import CHECKS, Change, Difference, conclusions, deciding_p
-from sapstats.diff.difference import threshold as threshold_of
+from sapstats.diff.difference import CHECKS, Change, Difference, conclusions, deciding_p, threshold
 from sapstats.diff.naming import ABSENT, STATISTICS, Naming, pair
 from sapstats.results.ledger import Key
 from sapstats.results.saved import Saved
@@ -50,13 +49,8 @@ def account(difference: Difference) -> Account:
         Line(naming.full(c.place), c.old or ABSENT, c.new or ABSENT, _evidence(difference, c.place))
         for c in sorted(difference.conclusions, key=lambda c: _rank(naming, c.place))
     ]
-    crossed = [
-        Line(
-            f"{naming.full(c.change.key)} (threshold {c.threshold:g})",
-            *pair(c.change.old, c.change.new, [c.threshold]),
-        )
-        for c in sorted(difference.crossings, key=lambda c: _rank(naming, c.change.key))
-    ]
+    crossings = sorted(difference.crossings, key=lambda change: _rank(naming, change.key))
+    crossed = [_crossing(naming, change, threshold(new, change.key)) for change in crossings]
     sections = [
         Section("Other p values that crossed their threshold", crossed),
         Section("Inputs", [*_inputs(difference), *_settings(difference.settings)]),
@@ -83,6 +77,11 @@ def tally(lines: Iterable[Line]) -> str:
             "added" if line.old == ABSENT else "removed" if line.new == ABSENT else "changed"
         ] += 1
     return ", ".join(f"{n:,} {kind}" for kind, n in counts.items() if n)
+
+
+def _crossing(naming: Naming, change: Change, alpha: float) -> Line:
+    subject = f"{naming.full(change.key)} (threshold {alpha:g})"
+    return Line(subject, *pair(change.old, change.new, [alpha]))
 
 
 def _verdict(difference: Difference) -> str:
@@ -140,7 +139,7 @@ def _counts(naming: Naming, changes: list[Change]) -> list[Section]:
     def whole(key: Key) -> bool:
         return "." not in key.analysis and not (key.subgroup or key.level) and key.time is None
 
-    own = [c for c in changes if whole(c.key) and c.kind == "changed"]
+    own = [c for c in changes if whole(c.key) and None not in (c.old, c.new)]
     sizes = [c for c in own if c.key.analysis == "populations"]
     shown = {(c.key.term, c.old, c.new) for c in sizes}
     # An analysis that merely follows its population says nothing new.
@@ -179,7 +178,7 @@ def _evidence(difference: Difference, place: Key) -> tuple[Line, ...]:
     # The test that decides may itself have changed.
     was, now = deciding_p(difference.old, place), deciding_p(difference.new, place)
     if was in old or now in new:
-        values = pair(old.get(was), new.get(now), [threshold_of(difference.new, now)])
+        values = pair(old.get(was), new.get(now), [threshold(difference.new, now)])
         statistic = (now if now in new else was).statistic
         lines.append(Line(STATISTICS.get(statistic, statistic), *values))
     return tuple(lines)

@@ -13,27 +13,28 @@ from typing import Any
 
 from sapstats.document.session import Session, Shown
 from sapstats.figures.model import TEXT_WIDTH, Figure
-from sapstats.report.blocks import Display, Front, Withheld
-from sapstats.style.style import Style, load_style
+from sapstats.report.blocks import Front, Withheld
+from sapstats.style.style import Style
+from sapstats.tables.html import stylesheet, to_html
 from sapstats.tables.model import Table
+from sapstats.tables.typst import to_typst
+from sapstats.tables.word import to_openxml
 
 FORMATS = ("html", "pdf", "docx")
 # Only an old Word, which cannot draw SVG, shows the PNG.
 FALLBACK_DPI = 150
 
 
-def write_table(table: Table, style: Style | None, stem: Path, formats: Collection[str]) -> None:
-    from sapstats.tables import delimited, typst, word
-    from sapstats.tables.html import to_html
+def write_table(table: Table, style: Style, stem: Path, formats: Collection[str]) -> None:
+    from sapstats.tables.delimited import to_csv
 
-    style = style or load_style()
     if "html" in formats:
         _write(stem.with_suffix(".html"), to_html(table, style))
-        _write(stem.with_suffix(".csv"), delimited.to_csv(table))
+        _write(stem.with_suffix(".csv"), to_csv(table))
     if "pdf" in formats:
-        _write(stem.with_suffix(".typ"), typst.to_typst(table, style, width=TEXT_WIDTH))
+        _write(stem.with_suffix(".typ"), to_typst(table, style))
     if "docx" in formats:
-        _write(stem.with_suffix(".xml"), word.to_openxml(table, style, width=TEXT_WIDTH))
+        _write(stem.with_suffix(".xml"), to_openxml(table, style))
 
 
 def write_figure(figure: Figure, stem: Path, formats: Collection[str]) -> list[str]:
@@ -51,15 +52,14 @@ def write_figure(figure: Figure, stem: Path, formats: Collection[str]) -> list[s
 
 def write_description(session: Session, folder: Path, header: dict[str, Any]) -> None:
     """Write `report.json`. A document that set no front matter is a draft under its own title."""
-    from sapstats.tables.html import stylesheet
-
     front = session.front or Front(str(header.get("title", "Report")), header.get("subtitle", ""))
     front = replace(front, subtitle=front.subtitle or str(header.get("subtitle", "")))
+    named = {"Data cut": front.data_cut, "Fingerprint": front.fingerprint}
     description = {
         **asdict(front),
         "short_title": front.short_title or front.title,
         "marks": front.marks,
-        "footer": footer(front),
+        "footer": " · ".join(f"{name}: {value}" for name, value in named.items() if value),
         "displays": [_describe(shown, front) for shown in session.displays],
         "captions": session.captions,
         "sections": session.promised,
@@ -68,14 +68,8 @@ def write_description(session: Session, folder: Path, header: dict[str, Any]) ->
     _write(folder / "report.json", json.dumps(description, ensure_ascii=False))
 
 
-def footer(front: Front) -> str:
-    named = {"Data cut": front.data_cut, "Fingerprint": front.fingerprint}
-    return " · ".join(f"{name}: {value}" for name, value in named.items() if value)
-
-
 def _describe(shown: Shown, front: Front) -> dict[str, Any]:
-    assert isinstance(shown.block, Display)
-    content = shown.block.content
+    content = shown.display.content
     entry: dict[str, Any] = {
         "kind": shown.kind,
         "label": shown.label,
@@ -83,7 +77,7 @@ def _describe(shown: Shown, front: Front) -> dict[str, Any]:
         "number": shown.number,
         "title": shown.title,
         "caption": shown.caption,
-        "provenance": shown.block.provenance(front.clause_word),
+        "provenance": shown.display.provenance(front.clause_word),
         "notes": [],
     }
     if isinstance(content, Withheld):

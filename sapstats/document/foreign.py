@@ -1,8 +1,11 @@
 """Show a cell's own matplotlib figures and data frames like the report's other displays."""
 
 import sys
-from collections.abc import Sequence
+from dataclasses import dataclass
 from typing import Any
+
+import pandas as pd
+from IPython.display import display
 
 from sapstats.errors import InputError
 from sapstats.figures.model import Figure
@@ -41,8 +44,6 @@ def inline_text(value: Any) -> Text:
 
 def frame_table(frame: Any) -> Table:
     """A data frame as pandas would print it, in full. A plain row count is left out."""
-    import pandas as pd
-
     if not isinstance(frame.index, pd.RangeIndex) or frame.index.name:
         names = [name or "" for name in frame.index.names]
         frame = frame.reset_index(names=names, allow_duplicates=True)
@@ -50,7 +51,8 @@ def frame_table(frame: Any) -> Table:
     for position, (name, values) in enumerate(frame.items()):
         *over, heading = name if isinstance(name, tuple) else (name,)
         number = position > 0 and pd.api.types.is_numeric_dtype(values)
-        columns.append(Column(str(heading), "number" if number else "text", _join(over)))
+        spanner = ", ".join(map(str, over))
+        columns.append(Column(str(heading), "number" if number else "text", spanner))
         if pd.api.types.is_float_dtype(values) and len(values):
             texts = values.to_string(index=False).split("\n")
         else:
@@ -60,29 +62,21 @@ def frame_table(frame: Any) -> Table:
     return Table("", columns, [Row(row) for row in zip(*cells, strict=True)])
 
 
-def _join(names: Sequence[Any]) -> str:
-    return ", ".join(str(name) for name in names)
-
-
 def _show_frame(frame: Any) -> None:
-    from IPython.display import display
-
     display(Display(frame_table(frame), key=""))
 
 
+@dataclass(frozen=True)
 class AlreadyDrawn:
     """Stands for `draw` in a figure that a cell drew at a size of its own choice."""
 
-    def __init__(self, figure: Any) -> None:
-        self.figure = figure
+    figure: Any
 
     def __call__(self, width: float) -> Any:
         return self.figure
 
 
 def _show_figure(figure: Any) -> None:
-    from IPython.display import display
-
     if pyplot := sys.modules.get("matplotlib.pyplot"):
         pyplot.close(figure)
     if figure.get_layout_engine() is None:

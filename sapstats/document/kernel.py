@@ -9,8 +9,11 @@ import os
 from pathlib import Path
 from typing import Any
 
+from sapstats.document import assets
 from sapstats.document.outline import front_matter, outline
 from sapstats.document.session import Session
+from sapstats.figures.model import Figure
+from sapstats.tables.model import Table
 
 _FORMAT = {"html": "html", "typst": "pdf", "docx": "docx"}
 
@@ -66,12 +69,8 @@ class _Follower:
         return results
 
     def _write(self, result: Any) -> None:
-        from sapstats.document import assets
-        from sapstats.figures.model import Figure
-        from sapstats.tables.model import Table
-
         for shown in self.session.displays[self.written :]:
-            content, stem = shown.block.content, self.folder / str(self.written)  # type: ignore[union-attr]
+            content, stem = shown.display.content, self.folder / str(self.written)
             self.written += 1
             if isinstance(content, Table):
                 assets.write_table(content, self.session.style, stem, [self.format])

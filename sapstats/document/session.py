@@ -8,6 +8,7 @@ from sapstats.document.notebook import notebook_html
 from sapstats.document.outline import Code, Float, Heading, Item, number_headings, outline
 from sapstats.figures.model import Figure
 from sapstats.report.blocks import Display, Front, Text
+from sapstats.style.style import Style, load_style
 
 _PREFIX = {"table": "tbl-", "figure": "fig-"}
 
@@ -25,6 +26,11 @@ class Shown:
     aliases: tuple[str, ...] = ()
     caption: str = ""  # The cell's own caption, in Markdown.
 
+    @property
+    def display(self) -> Display:
+        assert isinstance(self.block, Display)
+        return self.block
+
 
 @dataclass(frozen=True)
 class Section:
@@ -41,7 +47,7 @@ class Session:
     """`sapstats.load` sets `style`, `front` and `trial`; the rest is filled as cells run."""
 
     options: Any = None
-    style: Any = None
+    style: Style = field(default_factory=load_style)
     front: Front | None = None
     trial: Any = None
     shown: list[Shown] = field(default_factory=list)
@@ -102,12 +108,11 @@ class Session:
         """Number and record a table or figure, and return the marker that stands for it."""
         if self._hidden():
             return ""
-        title = display.content.title
         if isinstance(display.content, Figure) and not display.content.alt:
             alt = str(self.cell_options.get("fig-alt", ""))
             display = replace(display, content=replace(display.content, alt=alt))
-        shown = Shown(display.kind, self._unique(display.label), "", title, (), display)
-        shown.clauses = tuple(display.clauses)
+        label, clauses = self._unique(display.label), tuple(display.clauses)
+        shown = Shown(display.kind, label, "", display.content.title, clauses, display)
         self._in_cell.append(shown)
         self._apply_cell_options(shown)
         if shown.title or shown.aliases:
@@ -149,7 +154,7 @@ class Session:
                 shown.label, shown.aliases = label, (shown.label,)
             if caption := self.cell_options.get(prefix + "cap"):
                 shown.caption, shown.title = str(caption), Text(str(caption)).plain
-        elif len(others) == 1 and (title := first.block.content.title):  # type: ignore[union-attr]
+        elif len(others) == 1 and (title := first.display.content.title):
             first.caption, first.title = "", title
             if first.aliases:
                 first.label, first.aliases = first.aliases[0], (first.label,)

@@ -47,7 +47,7 @@ def submit(
         _write_tables(selection.items, style, folder, banner)
         warnings = _write_figures(selection.items, style, folder, banner, progress)
         said = passages(page, executed.session.shown, selection)
-        _write_text([(p.heading, p.paragraphs) for p in said], style, folder / "results", banner)
+        _write_text(said, style, folder / "results", banner)
         consort = checklist(page, selection)
         write_word_file({"": consort}, style, folder / "consort.docx", banner=banner)
         _write(folder / "consort.csv", to_csv(consort, banner=banner), "utf-8-sig")
@@ -82,7 +82,7 @@ def _write_figures(
             (folder / "figures").mkdir(exist_ok=True)
             stem = folder / "figures" / item.stem
             warnings += write_figure(item.number, figure, style, stem, banner)
-            legends.append((caption(item.number, figure, banner), legend(figure)))
+            legends.append((caption(item.number, figure.title, banner), legend(figure)))
     if legends:
         _write_text(legends, style, folder / "legends", banner)
     return warnings

@@ -1,6 +1,5 @@
 """The report's sentences about its results, pointing to the journal's tables and figures."""
 
-from dataclasses import dataclass
 from typing import Any
 
 from sapstats.document.session import Shown
@@ -18,11 +17,7 @@ _MAIN_DISPLAYS = (
 )
 _ROLES = ("primary", "secondary", "sensitivity", "exploratory", "descriptive")
 
-
-@dataclass(frozen=True)
-class Passage:
-    heading: str
-    paragraphs: list[str]
+Passage = tuple[str, list[str]]  # A heading, and its paragraphs.
 
 
 def passages(page: Page, shown: list[Shown], selection: Selection) -> list[Passage]:
@@ -31,7 +26,7 @@ def passages(page: Page, shown: list[Shown], selection: Selection) -> list[Passa
     for one in shown:
         if isinstance(one.block, Text) and (origin := page.origins.get(f"text {one.block.key}")):
             said[origin.analyses[0]][origin.part] = one.block.plain
-    found = [Passage(page.plan.people.capitalize(), [_participants(page, selection)])]
+    found = [(page.plan.people.capitalize(), [_participants(page, selection)])]
     for name in sorted(said, key=lambda name: _ROLES.index(page.study.settings(name).role)):
         view, texts = view_of(page, name), said[name]
         role = view.settings.role
@@ -44,11 +39,11 @@ def passages(page: Page, shown: list[Shown], selection: Selection) -> list[Passa
         paragraphs = [
             _cited(text, _shown_in(selection, name, part)) for part, text in texts.items()
         ]
-        found.append(Passage(_heading(view), paragraphs))
+        found.append((_heading(view), paragraphs))
     return [
-        Passage(reworded(passage.heading, page.style), paragraphs)
-        for passage in found
-        if (paragraphs := [text for text in passage.paragraphs if text])
+        (reworded(heading, page.style), [text for text in paragraphs if text])
+        for heading, paragraphs in found
+        if any(paragraphs)
     ]
 
 
@@ -64,9 +59,10 @@ def _participants(page: Page, selection: Selection) -> str:
     primary = [view_of(page, n) for n in ran if page.plan.analyses[n].role == "primary"]
     flows = [item for name in flows_by_arm(page) for item in selection.of(name)]
     baseline = selection.of(baseline_analysis(page))
-    parts = [_cited(overview.who(v), flows[:1]) for v in primary[:1]]
-    parts += [f"{item.number} describes them at baseline." for item in baseline[:1] * len(parts)]
+    parts = []
     for view in primary[:1]:
+        parts.append(_cited(overview.who(view), flows[:1]))
+        parts += [f"{item.number} describes them at baseline." for item in baseline[:1]]
         if hasattr(view, "median_follow_up"):
             follow_up = f"Median follow-up was {view.median_follow_up().plain}."
             parts.append(_cited(follow_up, selection.of(view.name, "follow_up")))

@@ -58,12 +58,9 @@ def select(page: Page, shown: list[Shown]) -> Selection:
     if wanted.supplement is None:
         # The summary's table repeats others, and the records point into the report.
         left_out = {*RECORDS, "summary"} - {"deviations"}
-        further = [
-            one
-            for one in free
-            if not _among(one, main)
-            and not (_display(one).key in left_out and _is_general(page, one))
-        ]
+        taken = {one.label for one in main}
+        taken |= {o.label for o in free if o.display.key in left_out and _is_general(page, o)}
+        further = [one for one in free if one.label not in taken]
     warnings = [f"{o.label} is left out. {why}" for o in (*main, *further) if (why := _absent(o))]
     main, further = _told_apart(main, []), _told_apart(further, main)
     return Selection([*_numbered(page, main, True), *_numbered(page, further, False)], warnings)
@@ -120,7 +117,7 @@ def _usual(page: Page, displays: list[Shown]) -> list[Shown]:
     places: list[list[Callable[[Shown], bool]]] = [
         [of(set(flows_by_arm(page)), ""), of(set(meeting(page, "22")), "")],
         [of({baseline_analysis(page)}, "")],
-        [lambda o: outcomes(o) and _display(o).key != "summary", outcomes, of(primary, "effects")],
+        [lambda o: outcomes(o) and o.display.key != "summary", outcomes, of(primary, "effects")],
         [of(primary, name) for name in ("cumulative_incidence", "kaplan_meier", "plot")],
         [of(primary, "subgroup_forest"), of(primary, "forest")],
         [of(set(meeting(page, "27")), "")],
@@ -136,10 +133,10 @@ def _told_apart(chosen: list[Shown], before: list[Shown]) -> list[Shown]:
     """The report's headings are gone, so a title that recurs takes its population."""
     first: dict[tuple[str, str], str] = {}
     for one in (*before, *chosen):
-        first.setdefault((one.kind, one.title), _display(one).population)
+        first.setdefault((one.kind, one.title), one.display.population)
     return [
         one
-        if (population := _display(one).population) in ("", first[one.kind, one.title])
+        if (population := one.display.population) in ("", first[one.kind, one.title])
         else replace(one, title=f"{one.title} ({uncapitalised(population)})")
         for one in chosen
     ]
@@ -149,13 +146,13 @@ def _numbered(page: Page, chosen: list[Shown], main: bool) -> list[Item]:
     counts: Counter[str] = Counter()
     items = []
     for one in chosen:
-        content = _display(one).content
+        content = one.display.content
         if isinstance(content, Withheld):
             continue
         counts[one.kind] += 1
         word, n = one.kind.capitalize(), counts[one.kind]
         further = f"e{word} {n}" if page.style.supplement_prefix == "e" else f"{word} S{n}"
-        notes = [note for note in (*content.notes, _source(_display(one))) if note]
+        notes = [note for note in (*content.notes, _source(one.display)) if note]
         content = replace(content, title=reworded(one.title, page.style), notes=notes)
         number = f"{word} {n}" if main else further
         items.append(Item(number, (one.label, *one.aliases), content, _origin(page, one), main))
@@ -171,13 +168,8 @@ def _source(display: Display) -> str:
     )
 
 
-def _display(one: Shown) -> Display:
-    assert isinstance(one.block, Display)
-    return one.block
-
-
 def _origin(page: Page, one: Shown) -> Origin:
-    return page.origins.get(_display(one).label, Origin())
+    return page.origins.get(one.display.label, Origin())
 
 
 def _is_general(page: Page, one: Shown) -> bool:
@@ -186,9 +178,5 @@ def _is_general(page: Page, one: Shown) -> bool:
 
 
 def _absent(one: Shown) -> str:
-    content = _display(one).content
+    content = one.display.content
     return content.reason if isinstance(content, Withheld) else ""
-
-
-def _among(one: Shown, chosen: list[Shown]) -> bool:
-    return any(one.label == other.label for other in chosen)

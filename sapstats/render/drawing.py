@@ -1,15 +1,18 @@
 """Draw figures in other processes while the document's cells go on running."""
 
+import multiprocessing
 import os
 import pickle
-from collections import deque
+import time
 from collections.abc import Collection
-from concurrent.futures import Future
+from concurrent.futures import Future, ThreadPoolExecutor, wait
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from pathlib import Path
-from threading import Condition, Thread
+from threading import Thread
 from typing import Any
+
+import cloudpickle
 
 from sapstats.document.assets import write_figure
 from sapstats.figures.model import Figure
@@ -21,70 +24,59 @@ _MOST_WORKERS = 3
 
 @dataclass
 class Job:
-    figure: Figure
+    """A figure has `warnings`, if only an empty list of them, once it is drawn."""
+
     stem: Path
-    pickled: bytes | None
+    pickled: bytes = b""
+    queued: Future[None] | None = None
     warnings: list[str] | None = None
 
-    @property
-    def done(self) -> bool:
-        return self.warnings is not None
 
-
-@dataclass
 class Drawing:
     """A queue that workers take from the front and `finish` from the back.
 
     Whatever a worker cannot draw is left undone, so that any error comes from this process.
     """
 
-    formats: Collection[str]
-    jobs: list[Job] = field(default_factory=list)
-    _waiting: deque[Job] = field(default_factory=deque)
-    _changed: Condition = field(default_factory=Condition)
-    _feeders: list[Thread] = field(default_factory=list)
-    _open: bool = True
-    _pool: Any = None
+    def __init__(self, formats: Collection[str]) -> None:
+        self.formats, self.jobs = tuple(formats), list[Job]()
+        self._open = True
+        self._pool: Any = None
+        # The pool would take figures before it could draw them, so threads feed it one at a time.
+        self._feeders: ThreadPoolExecutor | None = None
 
-    def add(self, figure: Figure, stem: Path) -> Job:
+    def add(self, figure: Figure, stem: Path) -> None:
         """Queue the figure as it is now, since a later cell may change what it draws from."""
-        import cloudpickle
-
-        job = Job(figure, stem, None)
-        self.jobs.append(job)
+        self.jobs.append(job := Job(stem))
         with suppress(Exception):
             job.pickled = cloudpickle.dumps(figure)
-        if job.pickled is None:
-            self.draw(job)
-            return job
-        with self._changed:
-            self._waiting.append(job)
-            self._changed.notify()
-        if self._pool is None and len(self._waiting) >= _WORTH_A_WORKER:
+        if not job.pickled:
+            job.warnings = write_figure(figure, stem, self.formats)
+        waiting = [own for own in self.jobs if own.pickled and not own.queued]
+        if not self._feeders and len(waiting) >= _WORTH_A_WORKER:
             self._start()
-        return job
+        if self._feeders:
+            for own in waiting:
+                own.queued = self._feeders.submit(self._send, own)
 
     def draw(self, job: Job) -> None:
-        figure = pickle.loads(job.pickled) if job.pickled else job.figure
-        job.warnings = write_figure(figure, job.stem, self.formats)
+        if job.warnings is None:
+            job.warnings = _draw(job.pickled, job.stem, self.formats)
 
     def finish(self) -> None:
         """Help the workers until the queue is empty."""
-        while job := self._take(last=True):
-            with suppress(Exception):
-                self.draw(job)
+        for job in reversed(self.jobs):
+            if job.queued and job.queued.cancel():
+                with suppress(Exception):
+                    self.draw(job)
         self.close()
 
     def close(self) -> None:
-        with self._changed:
-            self._open = False
-            self._waiting.clear()
-            self._changed.notify_all()
-        for feeder in self._feeders:
-            feeder.join()
-        if self._pool is not None:
+        self._open = False
+        if self._feeders:
+            self._feeders.shutdown(cancel_futures=True)
             self._pool.shutdown(wait=False, kill_workers=True)
-            self._pool = None
+            self._feeders = None
 
     def _start(self) -> None:
         # Unlike multiprocessing, loky starts afresh everywhere without importing __main__.
@@ -94,34 +86,20 @@ class Drawing:
             with suppress(OSError, NotImplementedError):
                 threads = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
                 self._pool = loky.ProcessPoolExecutor(workers, initializer=_prepare, env=threads)
-                self._feeders = [Thread(target=self._feed, daemon=True) for _ in range(workers)]
-                for feeder in self._feeders:
-                    feeder.start()
+                self._feeders = ThreadPoolExecutor(workers, initializer=self._await_worker)
 
-    def _feed(self) -> None:
+    def _await_worker(self) -> None:
         with suppress(Exception):
-            started: Future[int] = self._pool.submit(os.getpid)
+            started = self._pool.submit(os.getpid)
             while self._open and not started.done():
-                with suppress(TimeoutError):
-                    started.result(timeout=0.05)
-            while job := self._take(last=False):
-                sent = self._pool.submit(_draw, job.pickled, job.stem, self.formats)
-                job.warnings = None if sent.exception() else sent.result()
+                wait([started], timeout=0.05)
 
-    def _take(self, *, last: bool) -> Job | None:
-        with self._changed:
-            if not last:
-                self._changed.wait_for(lambda: self._waiting or not self._open)
-            if not self._waiting:
-                return None
-            return self._waiting.pop() if last else self._waiting.popleft()
+    def _send(self, job: Job) -> None:
+        job.warnings = self._pool.submit(_draw, job.pickled, job.stem, self.formats).result()
 
 
 def _prepare() -> None:
     """Load the slow modules, and end this worker if the render is killed."""
-    import multiprocessing
-    import time
-
     parent = os.getppid()
 
     def watch() -> None:

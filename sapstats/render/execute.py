@@ -8,10 +8,10 @@ import sys
 import traceback
 import warnings
 from collections.abc import Callable, Collection, Iterator
-from contextlib import chdir, contextmanager
+from contextlib import chdir, closing, contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 from urllib.parse import unquote
 
 from sapstats.document import assets
@@ -22,11 +22,8 @@ from sapstats.document.session import Session
 from sapstats.errors import InputError, suggest
 from sapstats.figures.model import Figure
 from sapstats.render.drawing import Drawing
-from sapstats.report.blocks import Display
+from sapstats.render.shell import Output, Shell, open_shell
 from sapstats.tables.model import Table
-
-if TYPE_CHECKING:
-    from sapstats.render.shell import Output, Shell
 
 _HEADER_KEYS = ("title", "subtitle", "jupyter", "engine")
 _SWITCHES = ("echo", "eval", "include", "output", "warning")
@@ -55,20 +52,18 @@ def execute(
     epilogue: str = "",
 ) -> Executed:
     """Run the document, then any epilogue, in its folder and with `session` as the current one."""
-    from sapstats.render.shell import open_shell
-
     document, text = document.resolve(), _read(document) + epilogue
     header, position = front_matter(text, document.name)
     items = outline(text, document.name)
     _check(document.name, header, items)
     session.begin(items)
     executed = Executed(document, "", workdir.resolve(), session, formats)
-    pieces, codes = [], session.upcoming()
+    parts, pieces, codes = Parts(executed), [], session.upcoming()
     cells = [code for code in codes if not code.inline]
     with (
         fresh_session(session),
         _inside(document.parent),
-        Parts(executed) as parts,
+        closing(parts.drawing),
         open_shell(executed.folder / "ipython") as shell,
     ):
         for code in codes:
@@ -94,21 +89,14 @@ class Parts:
         self.executed, self.written = executed, 0
         self.folder = executed.folder / "parts"
         self.folder.mkdir(parents=True, exist_ok=True)
-        self.drawing = Drawing(tuple(executed.formats))
-
-    def __enter__(self) -> "Parts":
-        return self
-
-    def __exit__(self, *error: object) -> None:
-        self.drawing.close()
+        self.drawing = Drawing(executed.formats)
 
     def write_new(self) -> None:
         session, formats = self.executed.session, self.executed.formats
         if not formats:
             return
         for shown in session.displays[self.written :]:
-            assert isinstance(shown.block, Display)
-            content, stem = shown.block.content, self.folder / str(self.written)
+            content, stem = shown.display.content, self.folder / str(self.written)
             self.written += 1
             if isinstance(content, Table):
                 assets.write_table(content, session.style, stem, formats)
@@ -124,8 +112,7 @@ class Parts:
         for job in self.drawing.jobs:
             shown = executed.session.displays[int(job.stem.name)]
             try:
-                if not job.done:
-                    self.drawing.draw(job)
+                self.drawing.draw(job)
             except OSError:
                 raise
             except Exception as error:
@@ -226,11 +213,11 @@ def _describe(error: BaseException) -> str:
     return f"{type(error).__name__}: {error.msg if isinstance(error, SyntaxError) else error}"
 
 
-def _inline(shell: "Shell", code: Code) -> str:
+def _inline(shell: Shell, code: Code) -> str:
     return inline_text(shell.ev(f"({code.source})"))._repr_markdown_()
 
 
-def _cell(shell: "Shell", code: Code) -> str:
+def _cell(shell: Shell, code: Code) -> str:
     options = code.options
     outputs: list[Output] = shell.run(code) if options.get("eval", True) else []
     if not options.get("include", True):

@@ -18,7 +18,7 @@ from sapstats.render.confidential import write_confidential
 from sapstats.render.execute import Executed, execute
 from sapstats.render.final import refuse_unless_ready
 from sapstats.render.folder import replacing, write_manifest
-from sapstats.render.typeset import Typeset, choose_engine, typeset
+from sapstats.render.typeset import choose_engine, typeset
 from sapstats.report import blinding, provenance
 from sapstats.report.blocks import escape
 from sapstats.report.options import Options
@@ -103,7 +103,8 @@ def render(
         write_csv(_coverage_frame(covered).map(page.trial.redact), staging / "coverage.csv")
         if not page.trial.blinding and session.front is not None:
             write_confidential(page, session.front, staging / "confidential")
-        write_manifest(staging, manifest(page, options) | _engine(typeset_as))
+        tools = {"engine": typeset_as.engine, "engine_versions": typeset_as.versions}
+        write_manifest(staging, manifest(page, options) | tools)
     missing = [c.clause for c in covered if c.status == "missing"]
     warnings = (
         [f"The document does not meet clause {', '.join(missing)} of the plan."] if missing else []
@@ -158,10 +159,6 @@ def _labels(page: Page) -> dict[str, str]:
     columns = used & {*page.plan.variables, *(name for file in files for name in file.columns)}
     labels = {name: page.trial.naming(name).label for name in sorted(columns)}
     return labels | {name: own.label for name, own in page.plan.populations.items()}
-
-
-def _engine(typeset_as: Typeset) -> dict[str, Any]:
-    return {"engine": typeset_as.engine, "engine_versions": typeset_as.versions}
 
 
 def _coverage_frame(covered: list[Covered]) -> pd.DataFrame:

@@ -6,10 +6,10 @@ import re
 import shutil
 import subprocess
 from collections.abc import Mapping, Sequence
-from importlib.util import find_spec
 from pathlib import Path
 
 from sapstats.render.word_file import write_reference
+from sapstats.style.fonts import package_folder
 
 TEMPLATES = Path(__file__).with_name("templates")
 
@@ -24,10 +24,7 @@ class DocumentFault(Exception):
 
 def pandoc() -> Path:
     """The wheel's own Pandoc, whatever else is installed."""
-    spec = find_spec("pypandoc")
-    if spec is None or spec.origin is None:
-        raise ModuleNotFoundError("pypandoc")
-    return Path(spec.origin).parent / "files" / ("pandoc.exe" if os.name == "nt" else "pandoc")
+    return package_folder("pypandoc") / "files" / ("pandoc.exe" if os.name == "nt" else "pandoc")
 
 
 def copy_files(source: Path, folder: Path) -> None:

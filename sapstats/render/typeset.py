@@ -5,21 +5,22 @@ import re
 import shutil
 from collections.abc import Iterable, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from typing import Any
 
 from sapstats.document.assets import FORMATS
 from sapstats.document.current import fresh_session
 from sapstats.document.session import Session
-from sapstats.errors import InputError, suggest
+from sapstats.errors import InputError
 from sapstats.render import builtin, quarto
 from sapstats.render.execute import Executed, Parts
 from sapstats.render.tools import DocumentFault, install_templates
 from sapstats.report.blocks import Blocks, Display, Front, Text
 from sapstats.style.fonts import FALLBACK, FAMILY, font_folders
+from sapstats.style.style import Style
 
 _EMAIL_BYTES = 5_000_000
 
@@ -43,10 +44,6 @@ def typeset(
     stem: str = "report",
 ) -> Typeset:
     """Write `out/<stem>.<format>` for every format, or for none if one fails."""
-    formats = list(dict.fromkeys(formats))
-    for name in formats:
-        if name not in executed.formats:
-            raise InputError(f"`{name}` is not a format here. {suggest(name, executed.formats)}")
     engine = choose_engine(engine)
     tools = quarto if engine == "quarto" else builtin
     front = executed.session.front
@@ -78,9 +75,6 @@ def typeset(
 
 def choose_engine(engine: str) -> str:
     """Quarto where a recent one is installed, unless the caller has chosen."""
-    engines = ("auto", "quarto", "builtin")
-    if engine not in engines:
-        raise InputError(f"`{engine}` is not an engine. {suggest(engine, engines)}")
     if engine == "builtin":
         return engine
     obstacle = quarto.obstacle()
@@ -90,14 +84,15 @@ def choose_engine(engine: str) -> str:
 
 
 def typeset_blocks(
-    blocks: Iterable[Display | Text | Blocks], front: Front, style: Any, path: Path
+    blocks: Iterable[Display | Text | Blocks], front: Front, style: Style, path: Path
 ) -> Typeset:
     """A document straight from blocks, in the format that the path's suffix names."""
     session, name = Session(style=style, front=front, in_document=True), path.suffix[1:]
     with TemporaryDirectory() as folder, fresh_session(session):
         markdown = "\n\n".join(item._repr_markdown_() or "" for item in Blocks(list(blocks)))
         executed = Executed(Path(path.name), markdown, Path(folder), session, [name])
-        with Parts(executed) as parts:
+        parts = Parts(executed)
+        with closing(parts.drawing):
             parts.write_new()
             parts.finish({})
         return typeset(executed, [name], path.parent, engine="builtin", stem=path.stem)

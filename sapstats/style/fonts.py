@@ -9,10 +9,12 @@ FALLBACK = "DejaVu Sans"
 
 def font_folders() -> tuple[Path, Path]:
     """The folders that hold the family and its fallback."""
-    return _package("font_source_sans_pro") / "files", _package("matplotlib") / "mpl-data/fonts/ttf"
+    family = package_folder("font_source_sans_pro") / "files"
+    return family, package_folder("matplotlib") / "mpl-data/fonts/ttf"
 
 
-def _package(name: str) -> Path:
+def package_folder(name: str) -> Path:
+    """Where a package is installed, found without importing it."""
     spec = find_spec(name)
     if spec is None or spec.origin is None:
         raise ModuleNotFoundError(name)

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from itertools import groupby
 from string import ascii_lowercase
-from typing import Literal, Protocol
+from typing import Literal
 
 from sapstats.errors import InputError
 from sapstats.style.style import Style
@@ -102,11 +102,6 @@ def content_of(table: Table, style: Style) -> Content:
     )
 
 
-class Titled(Protocol):
-    @property
-    def title(self) -> str: ...
-
-
 def abbreviation_line(abbreviations: Mapping[str, str]) -> str:
     terms = sorted(abbreviations.items(), key=lambda term: term[0].casefold())
     listed = "; ".join(f"{short}, {long}" for short, long in terms).removesuffix(".")
@@ -119,10 +114,10 @@ def runs_of(text: str, italic_p: bool) -> list[Run]:
     return [Run(part, "italic" if i % 2 else "plain") for i, part in enumerate(parts)]
 
 
-def caption(label: str, table: Titled, banner: str = "") -> str:
+def caption(label: str, title: str, banner: str = "") -> str:
     """A table's full title: "Table 1. Baseline characteristics [SIMULATED DATA]"."""
-    title = ". ".join(filter(None, (label, table.title)))
-    return clean(f"{title} [{banner}]" if banner else title)
+    numbered = ". ".join(filter(None, (label, title)))
+    return clean(f"{numbered} [{banner}]" if banner else numbered)
 
 
 def clean(text: str) -> str:

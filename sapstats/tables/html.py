@@ -8,9 +8,9 @@ from xml.etree import ElementTree
 from xml.etree.ElementTree import Element
 
 from sapstats.style.style import Style
-from sapstats.tables.content import Content, Entry, Line, Run, content_of
+from sapstats.tables.content import Content, Entry, Line, Run
 from sapstats.tables.great import great_table
-from sapstats.tables.layout import FULL_SIZE, TEXT_WIDTH, Layout, layout_of
+from sapstats.tables.layout import FULL_SIZE, Layout, layout_of
 from sapstats.tables.measure import SOURCE_SANS, Block
 from sapstats.tables.model import Table
 
@@ -26,7 +26,7 @@ def stylesheet() -> str:
 
 def to_html(table: Table, style: Style) -> str:
     """The table and its notes, without the title. A wide table scrolls inside the page."""
-    layout = layout_of(content_of(table, style), SOURCE_SANS, style.decimal_mark, TEXT_WIDTH)
+    layout = layout_of(table, style, SOURCE_SANS)
     content = layout.content
     element = _built(content, layout.blocks)
     element.set("aria-label", content.title.replace("\n", " "))

@@ -9,7 +9,7 @@ import unicodedata
 from collections.abc import Sequence
 
 from sapstats.style.style import Style
-from sapstats.tables.content import Entry, Line, Run, caption, content_of
+from sapstats.tables.content import Entry, Line, Run, caption
 from sapstats.tables.great import great_table
 from sapstats.tables.layout import INDENT, INSET, TEXT_WIDTH, Layout, layout_of
 from sapstats.tables.measure import Face
@@ -44,11 +44,9 @@ _ESCAPES = str.maketrans(
 _KEY, _COVERED = "\x01", "\x02"
 
 
-def to_latex(
-    table: Table, style: Style, *, label: str = "", banner: str = "", width: float = TEXT_WIDTH
-) -> str:
+def to_latex(table: Table, style: Style, *, label: str = "", banner: str = "") -> str:
     """A `longtable` with its title and notes, for a document that loads `PACKAGES`."""
-    layout = layout_of(content_of(table, style), _COMPUTER_MODERN, style.decimal_mark, width)
+    layout = layout_of(table, style, _COMPUTER_MODERN)
     content, held = layout.content, list[str]()
 
     def key(markup: str) -> str:
@@ -63,9 +61,9 @@ def to_latex(
     for note in content.footer:
         built = built.tab_source_note(key(_runs(content.note_runs(note))))
     text = built.tab_options(table_font_size=f"{layout.size}pt").as_latex(use_longtable=True)
-    text = _finished(text, layout, _escaped(caption(label, table, banner)))
+    text = _finished(text, layout, _escaped(caption(label, table.title, banner)))
     text = re.sub(f"{_KEY}(\\d+){_KEY}", lambda found: held[int(found[1])], text)
-    return f"% Set for a text width of {width:g} in. Needs {PACKAGES}\n{text.strip()}\n"
+    return f"% Set for a text width of {TEXT_WIDTH:g} in. Needs {PACKAGES}\n{text.strip()}\n"
 
 
 def _finished(text: str, layout: Layout, title: str) -> str:

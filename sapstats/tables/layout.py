@@ -4,8 +4,10 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from sapstats.tables.content import Content, Entry, Line
+from sapstats.style.style import Style
+from sapstats.tables.content import Content, Entry, Line, content_of
 from sapstats.tables.measure import Block, Face, block_of
+from sapstats.tables.model import Table
 
 TEXT_WIDTH = 6.7  # inches, on A4
 FULL_SIZE = 9  # points
@@ -87,16 +89,16 @@ def _blocks(content: Content, face: Face, decimal_mark: str) -> list[Block]:
     ]
 
 
-def layout_of(content: Content, face: Face, decimal_mark: str, inches: float) -> Layout:
+def layout_of(table: Table, style: Style, face: Face, inches: float = TEXT_WIDTH) -> Layout:
     """The largest type at which no number wraps, with the spare width given to the text."""
-    points = 72 * inches
-    natural = _blocks(content, face, decimal_mark)
+    content, points = content_of(table, style), 72 * inches
+    natural = _blocks(content, face, style.decimal_mark)
     tried = None
     for size, stack_from in _SETTINGS:
         if stack_from != tried:
             tried = stack_from
             fitted = _stacked(content, [0 < b.width >= stack_from for b in natural])
-            blocks = natural if fitted is content else _blocks(fitted, face, decimal_mark)
+            blocks = natural if fitted is content else _blocks(fitted, face, style.decimal_mark)
             least, most = _bounds(fitted, blocks, face)
         if sum(least) * size <= points:
             break

@@ -6,8 +6,8 @@ from functools import partial
 
 from sapstats.style.fonts import FALLBACK, FAMILY
 from sapstats.style.style import Style
-from sapstats.tables.content import Entry, Line, Run, content_of
-from sapstats.tables.layout import INDENT, INSET, TEXT_WIDTH, Layout, layout_of
+from sapstats.tables.content import Entry, Line, Run
+from sapstats.tables.layout import INDENT, INSET, Layout, layout_of
 from sapstats.tables.measure import MARK_SIZE, SOURCE_SANS
 from sapstats.tables.model import Table
 
@@ -24,9 +24,9 @@ _HEAVY, _LIGHT, _FAINT = "0.8pt", "0.4pt", "0.3pt + luma(200)"
 _SPECIAL = re.compile(r'[\\"{`\n]')
 
 
-def to_typst(table: Table, style: Style, *, width: float = TEXT_WIDTH) -> str:
-    """The table and its notes, without the title, for a text `width` in inches."""
-    layout = layout_of(content_of(table, style), SOURCE_SANS, style.decimal_mark, width)
+def to_typst(table: Table, style: Style) -> str:
+    """The table and its notes, without the title."""
+    layout = layout_of(table, style, SOURCE_SANS)
     content = layout.content
     aligns = ["center + top" if numeric else "left + top" for numeric in content.numeric]
     arguments = [

@@ -7,8 +7,8 @@ from collections.abc import Iterator, Sequence
 from html import escape
 
 from sapstats.style.style import Style
-from sapstats.tables.content import Entry, Line, Run, content_of
-from sapstats.tables.layout import INDENT, INSET, TEXT_WIDTH, Layout, layout_of
+from sapstats.tables.content import Entry, Line, Run
+from sapstats.tables.layout import INDENT, INSET, Layout, layout_of
 from sapstats.tables.measure import CALIBRI
 from sapstats.tables.model import Table
 
@@ -20,9 +20,9 @@ _LIGHT = 'w:val="single" w:sz="4" w:space="0" w:color="000000"'
 _FAINT = 'w:val="single" w:sz="2" w:space="0" w:color="C8C8C8"'
 
 
-def to_openxml(table: Table, style: Style, *, width: float = TEXT_WIDTH) -> str:
-    """The table and its notes, without the title, for a text `width` in inches."""
-    layout = layout_of(content_of(table, style), CALIBRI, style.decimal_mark, width)
+def to_openxml(table: Table, style: Style) -> str:
+    """The table and its notes, without the title."""
+    layout = layout_of(table, style, CALIBRI)
     grid = "".join(f'<w:gridCol w:w="{_twips(points)}"/>' for points in layout.widths)
     return "\n".join(
         [

@@ -4,6 +4,11 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
+from docx import Document
+from docx.oxml import parse_xml
+from docx.oxml.ns import nsdecls, qn
+from docx.shared import Inches, Pt, RGBColor
+
 from sapstats.style.style import Style
 from sapstats.tables.content import Run, caption, clean, runs_of
 from sapstats.tables.layout import TEXT_WIDTH
@@ -24,14 +29,14 @@ def write_word_file(
 
     A `banner` heads every page and joins every title, so it goes along when a table is copied.
     """
-    document = _blank_document(clean(banner))
+    document = _blank_document(banner)
     end = document.element.body.sectPr
     for number, (label, table) in enumerate(tables.items()):
-        title = _add_paragraph(document, caption(label, table, banner), "Caption", style)
+        title = _add_paragraph(document, caption(label, table.title, banner), "Caption", style)
         title.paragraph_format.page_break_before = number > 0
         for element in _elements(to_openxml(table, style)):
             end.addprevious(element)
-    document.core_properties.title = clean(", ".join(tables))[:255]
+    document.core_properties.title = ", ".join(tables)[:255]
     document.save(str(path))
 
 
@@ -39,9 +44,7 @@ def write_word_text(
     sections: Sequence[tuple[str, Sequence[str]]], style: Style, path: Path, *, banner: str = ""
 ) -> None:
     """Paragraphs under their headings. A `banner` opens the text and heads every page."""
-    from docx.shared import Pt
-
-    document = _blank_document(clean(banner))
+    document = _blank_document(banner)
     for name in ("Normal", "Caption"):
         document.styles[name].font.size = Pt(11)
     document.styles["Caption"].paragraph_format.space_before = Pt(12)
@@ -60,9 +63,6 @@ def _add_paragraph(document: Any, text: str, name: str, style: Style) -> Any:
 
 
 def _blank_document(banner: str) -> Any:
-    from docx import Document
-    from docx.shared import Inches
-
     document = Document()
     properties = document.core_properties
     properties.author = properties.comments = properties.last_modified_by = ""
@@ -77,9 +77,6 @@ def _blank_document(banner: str) -> Any:
 
 
 def _set_styles(document: Any) -> None:
-    from docx.oxml.ns import qn
-    from docx.shared import Pt, RGBColor
-
     for name, size in (("Normal", 9), ("Caption", 10)):
         font = document.styles[name].font
         font.name, font.size, font.color.rgb = FONT, Pt(size), RGBColor(0, 0, 0)
@@ -97,7 +94,4 @@ def _fill(margin: Any, markup: str) -> None:
 
 
 def _elements(markup: str) -> list[Any]:
-    from docx.oxml import parse_xml
-    from docx.oxml.ns import nsdecls
-
     return list(parse_xml(f"<w:body {nsdecls('w')}>{markup}</w:body>"))

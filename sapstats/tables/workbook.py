@@ -1,12 +1,17 @@
 """A workbook with a sheet for each table. Cells hold the printed text, never a formula."""
 
-import re
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
+from openpyxl import Workbook
+from openpyxl.cell.rich_text import CellRichText, TextBlock
+from openpyxl.cell.text import InlineFont
+from openpyxl.styles import Alignment, Border, Font, Side
+from openpyxl.utils import get_column_letter
+
 from sapstats.style.style import Style
-from sapstats.tables.content import Entry, Run, caption, clean, content_of
+from sapstats.tables.content import Entry, Run, caption
 from sapstats.tables.layout import Layout, layout_of
 from sapstats.tables.measure import CALIBRI
 from sapstats.tables.model import Table
@@ -14,34 +19,21 @@ from sapstats.tables.model import Table
 _FONT, _SIZE = "Calibri", 10
 _WIDTH = 7.5  # inches at the layout's type size
 _POINTS_PER_UNIT = 5.25  # of a column's width
-_LONGEST_NAME = 31
 
 
 def write_workbook(
     tables: Mapping[str, Table], style: Style, path: Path, *, banner: str = ""
 ) -> None:
     """Each table on a sheet named by its label ("Table 1"). A `banner` joins every title."""
-    from openpyxl import Workbook
-
     book = Workbook()
     book.properties.creator = None
-    if tables:
-        book.remove(book.active)
+    book.remove(book.active)
     for label, table in tables.items():
-        sheet = book.create_sheet(_sheet_name(label, book.sheetnames))
-        layout = layout_of(content_of(table, style), CALIBRI, style.decimal_mark, _WIDTH)
-        _Sheet(sheet, layout).write(caption(label, table, banner))
-        sheet.oddHeader.center.text = clean(banner).replace("&", "&&")
+        sheet = book.create_sheet(label)
+        layout = layout_of(table, style, CALIBRI, _WIDTH)
+        _Sheet(sheet, layout).write(caption(label, table.title, banner))
+        sheet.oddHeader.center.text = banner
     book.save(path)
-
-
-def _sheet_name(label: str, taken: Collection[str]) -> str:
-    stem = re.sub(r"[\[\]:*?/\\'\n]", " ", clean(label)).strip()[:_LONGEST_NAME] or "Table"
-    name, copy = stem, 1
-    while name.casefold() in map(str.casefold, taken):
-        copy += 1
-        name = f"{stem[: _LONGEST_NAME - 6]} ({copy})"
-    return name
 
 
 class _Sheet:
@@ -59,9 +51,8 @@ class _Sheet:
         if content.spanners:
             self._row(content.spanners, head=True)
             for spanner in content.spanners:
-                self._rule(
-                    range(spanner.column, spanner.column + spanner.span * bool(spanner.text))
-                )
+                if spanner.text:
+                    self._rule(range(spanner.column, spanner.column + spanner.span))
         self._row(content.headings, head=True)
         self._rule(range(len(content.headings)))
         self.sheet.freeze_panes = f"A{self.row + 1}"
@@ -73,8 +64,6 @@ class _Sheet:
             self._across(content.note_runs(note))
 
     def _set_page(self) -> None:
-        from openpyxl.utils import get_column_letter
-
         self.sheet.sheet_view.showGridLines = False
         self.sheet.sheet_properties.pageSetUpPr.fitToPage = True
         self.sheet.page_setup.fitToHeight = 0
@@ -100,15 +89,13 @@ class _Sheet:
             )
 
     def _put(self, entry: Entry, runs: Sequence[Run], **alignment: Any) -> None:
-        from openpyxl.styles import Alignment, Font
-
         if not runs:
             return
         cell = self.sheet.cell(self.row, entry.column + 1)
         if all(run.form == "plain" for run in runs):
             cell.value = entry.text
         else:
-            cell.value = _rich_text(runs, entry.bold)
+            cell.value = CellRichText([_block(run, entry.bold) for run in runs])
         # openpyxl takes text that starts with = for a formula, and #N/A for an error.
         cell.data_type, cell.quotePrefix = "s", True
         cell.font = Font(name=_FONT, size=_SIZE, bold=entry.bold)
@@ -121,19 +108,11 @@ class _Sheet:
         dimensions.height = max(dimensions.height or 0, height)
 
     def _rule(self, columns: range) -> None:
-        from openpyxl.styles import Border, Side
-
         for column in columns:
             self.sheet.cell(self.row, column + 1).border = Border(bottom=Side("thin"))
 
 
-def _rich_text(runs: Sequence[Run], bold: bool) -> Any:
-    from openpyxl.cell.rich_text import CellRichText, TextBlock
-    from openpyxl.cell.text import InlineFont
-
-    def block(run: Run) -> Any:
-        raised = "superscript" if run.form == "raised" else None
-        font = InlineFont(rFont=_FONT, sz=_SIZE, b=bold, i=run.form == "italic", vertAlign=raised)
-        return TextBlock(font, run.text)
-
-    return CellRichText([block(run) for run in runs])
+def _block(run: Run, bold: bool) -> TextBlock:
+    raised = "superscript" if run.form == "raised" else None
+    font = InlineFont(rFont=_FONT, sz=_SIZE, b=bold, i=run.form == "italic", vertAlign=raised)
+    return TextBlock(font, run.text)

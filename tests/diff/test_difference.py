@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 
 from sapstats.data.spreadsheet import write_csv
-from sapstats.diff.difference import alike, compare
+from sapstats.diff.difference import alike, compare, threshold
 from sapstats.diff.page import to_html, write_page
 from sapstats.diff.sections import account
 from sapstats.diff.terminal import to_text
@@ -110,7 +110,7 @@ def test_each_p_value_is_held_against_its_own_threshold(tmp_path):
         ]
 
     difference = between(tmp_path, rows(0.02, 0.09, 0.04, 0.04), rows(0.03, 0.11, 0.06, 0.06))
-    assert [(c.change.key.analysis, c.threshold) for c in difference.crossings] == [
+    assert [(c.key.analysis, threshold(difference.new, c.key)) for c in difference.crossings] == [
         ("os.other", 0.025),
         ("os.other.non_inferiority", 0.1),
         ("os.other.proportional_hazards", 0.05),

@@ -82,7 +82,7 @@ manuscript:
         "eFigure 1": "fig-os-kaplan-meier",
     }
     assert selection.items[0].content.title == "Deaths"
-    said = " ".join(text for own in passages(page, shown, selection) for text in own.paragraphs)
+    said = " ".join(text for _, own in passages(page, shown, selection) for text in own)
     assert set(re.findall(r"e?(?:Table|Figure) S?\d+", said)) == {"Table 1", "Table 2"}
     # What the report shows but the submission leaves out meets nothing.
     found = statuses(page, selection)

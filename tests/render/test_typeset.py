@@ -18,6 +18,7 @@ from sapstats.render.execute import execute
 from sapstats.render.quarto import project_files
 from sapstats.render.typeset import choose_engine, typeset, typeset_blocks
 from sapstats.report.blocks import Display, Text
+from sapstats.style.style import Style
 from tests.reference import ROOT
 from tests.render.documents import (
     AWKWARD,
@@ -158,7 +159,7 @@ def test_no_file_holds_a_path_or_a_comment(out):
         ("A.\n\n::: {.panel-tabset}\nB\n:::\n", "line 3: A block of class `panel-tabset`"),
         (
             'Underlined\n===\n\n# B {clause="1"}\n\n'
-            + cell("from sapstats.document.session import current\ncurrent().sections();"),
+            + cell("from sapstats.document.current import current\ncurrent().sections();"),
             "Section 2 was counted as 1",
         ),
     ],
@@ -207,7 +208,7 @@ def test_a_missing_glyph_warns_in_a_draft_and_stops_a_final_report(tmp_path):
 
 def test_blocks_make_a_pdf_without_a_document(tmp_path):
     blocks = [Text("# Listings\n\nSee @tbl-all."), Display(long_table(300), "all")]
-    typeset_blocks(blocks, FRONT, None, tmp_path / "confidential/listings.pdf")
+    typeset_blocks(blocks, FRONT, Style(), tmp_path / "confidential/listings.pdf")
     pages = pdf_pages(tmp_path / "confidential/listings.pdf")
     assert "See Table 1." in pages[1] and "Term 299" in " ".join(pages)
     assert all("SIMULATED DATA" in page for page in pages)
@@ -218,7 +219,7 @@ def test_a_long_table_never_starts_with_a_stub(tmp_path):
     for lines in range(25, 35):
         filler = Text("{{< pagebreak >}}\n\n" + "A line.\n\n" * lines)
         blocks += [filler, Display(long_table(45), "long")]
-    typeset_blocks(blocks, FRONT, None, tmp_path / "tables.pdf")
+    typeset_blocks(blocks, FRONT, Style(), tmp_path / "tables.pdf")
     starts = [page for page in pdf_pages(tmp_path / "tables.pdf") if "Adverse events" in page]
     assert len(starts) == 10 and all("Term 5" in page for page in starts)
 
@@ -228,7 +229,7 @@ def test_notes_never_stand_alone_on_a_page(tmp_path):
     for rows in range(42, 54):
         table = replace(long_table(rows), notes=notes)
         blocks += [Text("{{< pagebreak >}}"), Display(table, "long")]
-    typeset_blocks(blocks, FRONT, None, tmp_path / "tables.pdf")
+    typeset_blocks(blocks, FRONT, Style(), tmp_path / "tables.pdf")
     ends = [page for page in pdf_pages(tmp_path / "tables.pdf") if "Remark 5" in page]
     assert len(ends) == 12 and all(re.search(r"(Term|Class) \d", page) for page in ends)
 

@@ -1,7 +1,7 @@
 import pytest
 
 from sapstats.style.style import Style
-from sapstats.tables.content import Entry, content_of
+from sapstats.tables.content import Entry
 from sapstats.tables.layout import layout_of
 from sapstats.tables.measure import SOURCE_SANS, block_of
 from tests.tables.samples import OUTCOMES, PROSE, long_table, wide_table
@@ -10,7 +10,7 @@ DIGIT, POINT = 0.497, 0.249  # ems, in Source Sans Pro
 
 
 def laid_out(table, inches=6.7):
-    return layout_of(content_of(table, Style()), SOURCE_SANS, ".", inches)
+    return layout_of(table, Style(), SOURCE_SANS, inches)
 
 
 def left_paddings(texts, decimal_mark="."):

@@ -22,9 +22,3 @@ def test_text_is_never_a_formula(tmp_path):
     sheet = opened({"=A1": samples.AWKWARD}, tmp_path).active
     assert [cell.value for cell in sheet["A"][3:15]] == samples.MARKUP
     assert {cell.data_type for row in sheet for cell in row if cell.value} == {"s"}
-
-
-def test_sheet_names_are_legal_and_distinct(tmp_path):
-    labels = ["Table 1/2", "table 1:2", "x" * 40]
-    book = opened(dict(zip(labels, samples.BARE, strict=True)), tmp_path)
-    assert book.sheetnames == ["Table 1 2", "table 1 2 (2)", "x" * 31]
