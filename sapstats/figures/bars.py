@@ -25,8 +25,8 @@ from sapstats.figures.theme import (
 )
 
 _HEIGHT, _LEAST_HEIGHT = 185.0, 45.0
-# Room for the y axis and its label, when judging the width that the bars need.
-_AXIS = 35.0
+# Room for the y axis and its label, and to spare, when judging the width that the bars need.
+_AXIS, _SPARE = 35.0, 10.0
 
 
 @dataclass(frozen=True)
@@ -76,7 +76,7 @@ class BarPlot:
 
     @property
     def min_width(self) -> float:
-        return max(3.5, math.ceil((_least_width(self, 6.5) + 10) / 7.2) / 10)
+        return max(3.5, math.ceil((_least_width(self, 6.5) + _SPARE) / 7.2) / 10)
 
     def draw(self, width: float) -> Drawn:
         drawing = _Drawing(self, width, _HEIGHT)

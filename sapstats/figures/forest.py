@@ -1,7 +1,7 @@
 """A forest plot: a table with a column of estimates and their intervals."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Literal
 
@@ -127,11 +127,11 @@ class ForestTable:
         self.is_comfortable = roomy and padding >= 0.2 * size
 
     def _depth(self, row: ForestRow, label: Sequence[str]) -> int:
-        cells = [
-            *zip(self.before, row.cells, strict=False),
-            *zip(self.after, row.after, strict=False),
-        ]
-        return max(1, len(label), *(len(column.lines(cell)) for column, cell in cells))
+        return max(1, len(label), *(len(column.lines(cell)) for column, cell in self.cells(row)))
+
+    def cells(self, row: ForestRow) -> Iterator[tuple[Column, str]]:
+        yield from zip(self.before, row.cells, strict=False)
+        yield from zip(self.after, row.after, strict=False)
 
 
 class ForestDrawing:
@@ -189,9 +189,8 @@ class ForestDrawing:
     def _draw_text(self, row: ForestRow, label: Sequence[str], y: float) -> None:
         x, table = EDGE + _PAD + _INDENT * row.indent, self.table
         self.canvas.text(x, y, label, table.size, bold=_bold(row), role="label")
-        for columns, cells in ((table.before, row.cells), (table.after, row.after)):
-            for column, cell in zip(columns, cells, strict=False):
-                column.draw_cell(self.canvas, self.lefts[column], y, cell)
+        for column, cell in table.cells(row):
+            column.draw_cell(self.canvas, self.lefts[column], y, cell)
 
     def _draw_marks(self, row: ForestRow, box: Rect) -> None:
         canvas, axis, y = self.canvas, self.axis, box.middle

@@ -52,21 +52,17 @@ class OrderedBars:
             for start, end in zip(above, edges, strict=False):
                 canvas.line([start, end], [top - _GAP, top], Pen(RULE, role="link"))
             for i in np.flatnonzero(bar.shares).tolist():
-                box = Rect(edges[i], top, edges[i + 1], top + height)
+                box, text = Rect(edges[i], top, edges[i + 1], top + height), bar.texts[i]
                 canvas.rectangle(box, pens[i])
-                if text_width(bar.texts[i], SMALL) < box.width - 2:
+                if text_width(text, SMALL) < box.width - 2:
                     ink = WHITE if depths[i] > 0.55 else INK
-                    canvas.text(
-                        box.centre, box.middle, bar.texts[i], SMALL, align="centre", colour=ink
-                    )
+                    canvas.text(box.centre, box.middle, text, SMALL, align="centre", colour=ink)
             top, above = top + height + _GAP, edges
         ticks, span = np.arange(0, 101, 20), (left, scale.at(1))
-        y = axes.draw_x_axis(
-            canvas, span, top - _GAP + 6, scale(ticks / 100), list(map(str, ticks))
-        )
-        return canvas.figure(
-            canvas.paragraph(scale.at(0.5), y + 2, [self.x_label], align="centre") + EDGE
-        )
+        texts = [str(tick) for tick in ticks]
+        y = axes.draw_x_axis(canvas, span, top - _GAP + 6, scale(ticks / 100), texts)
+        y = canvas.paragraph(scale.at(0.5), y + 2, [self.x_label], align="centre")
+        return canvas.figure(y + EDGE)
 
 
 def _shade(depth: float) -> str:

@@ -94,9 +94,8 @@ class _Grid:
     def _draw(self) -> float:
         canvas, panels, size = self.canvas, self.plot.panels, self.size
         named = {s.label: s for panel in panels for s in panel.series if s.label}
-        legend = Legend(
-            [_entry(series) for series in named.values()], canvas.width - 2 * EDGE, size + 0.5
-        )
+        entries = [_entry(series) for series in named.values()]
+        legend = Legend(entries, canvas.width - 2 * EDGE, size + 0.5)
         legend.draw(canvas, (canvas.width - legend.width) / 2, EDGE)
         y = EDGE + (legend.height + 6 if legend.height else 0)
         same_x, same_y = (len({getattr(p, a) for p in panels}) == 1 for a in ("x_label", "y_label"))
@@ -143,10 +142,10 @@ class _Cell:
         self.y_lines = wrap(panel.y_label if show_y else "", grid.plot_height + 8, self.size)
         self.axis_width = axes.y_axis_width(self.y_texts, self.size)
         self.margin = self.axis_width + block_height(self.y_lines, self.size)
-        self.margin = max(self.margin, 16 if panel.counts else 0)
-        names = widest(panel.counts, self.size) + 4
-        if panel.counts and names <= 0.17 * grid.pitch:
-            self.margin = max(self.margin, names)
+        if panel.counts:
+            # The rows of counts start with their names if those are short, or else with a key.
+            names = widest(panel.counts, self.size) + 4
+            self.margin = max(self.margin, 16, names if names <= 0.17 * grid.pitch else 0)
 
     def draw(self, frame: Rect, left: float) -> float:
         """Returns the bottom of the panel's last line of text."""
@@ -155,9 +154,8 @@ class _Cell:
         places = self.y(self.y_ticks)
         for y in places:
             canvas.line([frame.left, frame.right], y, Pen(GRID, 0.5, layer=0, role="grid"))
-        axes.draw_y_axis(
-            canvas, (frame.top, frame.bottom), frame.left, places, self.y_texts, self.size
-        )
+        span = (frame.top, frame.bottom)
+        axes.draw_y_axis(canvas, span, frame.left, places, self.y_texts, self.size)
         x = frame.left - self.axis_width - block_height(self.y_lines, self.size) / 2
         canvas.upright_text(x, frame.middle, self.y_lines, self.size)
         ticks, texts, kept = self._x_ticks(frame)

@@ -37,12 +37,14 @@ class WedgeChart:
     @property
     def min_width(self) -> float:
         widths = (3.5, 4.5, 5.5, 6.7)
-        return next((w for w in widths if _fits(self, w, SHRINKING_SIZES[-1])), 7.2)
+        return next((w for w in widths if _Drawing(self, w, SHRINKING_SIZES[-1]).fits), 7.2)
 
     def draw(self, width: float) -> Drawn:
-        size = next((s for s in SHRINKING_SIZES if _fits(self, width, s)), SHRINKING_SIZES[-1])
-        canvas = Canvas(width)
-        return canvas.figure(_Drawing(self, canvas, size).draw() + EDGE)
+        for size in SHRINKING_SIZES:
+            drawing = _Drawing(self, width, size)
+            if drawing.fits:
+                break
+        return drawing.canvas.figure(drawing.draw() + EDGE)
 
 
 def condition_pen(condition: int, role: str) -> Pen:
@@ -57,26 +59,17 @@ def condition_legend(names: Sequence[str], room: float, size: float) -> Legend:
     return Legend(entries, room, size)
 
 
-def _margins(chart: WedgeChart, size: float) -> tuple[float, float, float]:
-    """Where the clusters' labels start, where the cells start, and the width of the totals."""
-    labels = EDGE + widest((row.sequence for row in chart.rows), size, True) + size
-    cells = labels + max(widest((row.label for row in chart.rows), size), 2 * size) + size
-    return labels, cells, widest(["Total", chart.totals[-1]], size, True) + size
-
-
-def _fits(chart: WedgeChart, inches: float, size: float) -> bool:
-    _, left, totals = _margins(chart, size)
-    pitch = (72 * inches - EDGE - left - totals) / len(chart.periods)
-    names, dates = zip(*chart.periods, strict=True)
-    needed = max(longest_word(names, size, True), widest(dates, size - 0.5)) + 3
-    return needed <= pitch and (len(chart.rows) + 6) * 1.4 * size <= MAX_HEIGHT
-
-
 class _Drawing:
-    def __init__(self, chart: WedgeChart, canvas: Canvas, size: float) -> None:
-        self.chart, self.canvas, self.size = chart, canvas, size
-        self.labels, self.left, totals = _margins(chart, size)
-        self.pitch = (canvas.width - EDGE - self.left - totals) / len(chart.periods)
+    def __init__(self, chart: WedgeChart, inches: float, size: float) -> None:
+        self.chart, self.canvas, self.size = chart, Canvas(inches), size
+        # Where the clusters' labels start, and where the cells do.
+        self.labels = EDGE + widest((row.sequence for row in chart.rows), size, True) + size
+        self.left = self.labels + max(widest((r.label for r in chart.rows), size), 2 * size) + size
+        totals = widest(["Total", chart.totals[-1]], size, True) + size
+        self.pitch = (self.canvas.width - EDGE - self.left - totals) / len(chart.periods)
+        names, dates = zip(*chart.periods, strict=True)
+        needed = max(longest_word(names, size, True), widest(dates, size - 0.5)) + 3
+        self.fits = needed <= self.pitch and (len(chart.rows) + 6) * 1.4 * size <= MAX_HEIGHT
         self.height = min(max(MAX_HEIGHT / (len(chart.rows) + 8), 1.4 * size), 1.9 * size)
 
     def draw(self) -> float:

@@ -50,35 +50,21 @@ def _listings(page: Page) -> list[Display | Text]:
         rows.append(Row([str(problem)], role="group"))
         rows += [Row([q.id, q.file, str(q.row), q.column, q.value], 1) for q in own.itertuples()]
     if rows:
-        cut = (
-            [f"The first {MOST_LISTED:,} are listed; queries.csv holds all."]
-            if len(export.queries) > MOST_LISTED
-            else []
-        )
-        tables.append(
-            Table(
-                "Data queries", _columns("Identifier", "File", "Row", "Column", "Value"), rows, cut
-            )
-        )
+        columns = _columns("Identifier", "File", "Row", "Column", "Value")
+        cut = f"The first {MOST_LISTED:,} are listed; queries.csv holds all."
+        notes = [cut] if len(export.queries) > MOST_LISTED else []
+        tables.append(Table("Data queries", columns, rows, notes))
     if export.corrections:
         rows = [
             Row([c.id, f"{c.file}, row {c.row}", c.column, c.old, c.new, c.reason])
             for c in export.corrections
         ]
-        tables.append(
-            Table(
-                "Corrections",
-                _columns("Identifier", "Place", "Column", "From", "To", "Reason"),
-                rows,
-            )
-        )
-    opening = (
-        "These listings identify participants. Keep them apart from the report."
-        if tables
-        else "There is nothing to list."
-    )
+        columns = _columns("Identifier", "Place", "Column", "From", "To", "Reason")
+        tables.append(Table("Corrections", columns, rows))
+    if not tables:
+        return [plain("There is nothing to list.")]
     return [
-        plain(opening),
+        plain("These listings identify participants. Keep them apart from the report."),
         *(page.display(table, f"listing-{i}") for i, table in enumerate(tables)),
     ]
 

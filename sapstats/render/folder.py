@@ -23,11 +23,8 @@ def read_manifest(folder: Path) -> dict[str, Any] | None:
         manifest = json.loads((folder / MANIFEST).read_text(encoding="utf-8"))
     except (OSError, ValueError):
         return None
-    return (
-        manifest
-        if isinstance(manifest, dict) and manifest.get("written_by") == "sapstats"
-        else None
-    )
+    is_ours = isinstance(manifest, dict) and manifest.get("written_by") == "sapstats"
+    return manifest if is_ours else None
 
 
 def write_manifest(folder: Path, content: dict[str, Any]) -> None:
@@ -45,31 +42,21 @@ def _save(folder: Path, manifest: dict[str, Any]) -> None:
 def replacing(target: Path, *, final: bool = False) -> Iterator[Path]:
     """An empty folder to fill, which takes the target's place if the block succeeds."""
     target = target.resolve()
-    staging, previous, lock = (
-        target.parent / f".{target.name}.{part}" for part in ("new", "old", "lock")
-    )
-    try:
-        target.parent.mkdir(parents=True, exist_ok=True)
-        with FileLock(lock, timeout=0):
-            # A run that was killed between its two renames left the report under this name.
-            if previous.is_dir() and not target.exists():
-                previous.rename(target)
+    staging, previous = (target.parent / f".{target.name}.{part}" for part in ("new", "old"))
+    with _locked(target, "Wait for it, or choose another `--out`."):
+        # A run that was killed between its two renames left the report under this name.
+        if previous.is_dir() and not target.exists():
+            previous.rename(target)
+        _check_replaceable(target, final)
+        for leftover in (staging, previous):
+            shutil.rmtree(leftover, ignore_errors=True)
+        staging.mkdir()
+        try:
+            yield staging
             _check_replaceable(target, final)
-            for leftover in (staging, previous):
-                shutil.rmtree(leftover, ignore_errors=True)
-            staging.mkdir()
-            try:
-                yield staging
-                _check_replaceable(target, final)
-                _swap(staging, target, previous)
-            finally:
-                shutil.rmtree(staging, ignore_errors=True)
-    except Timeout:
-        raise InputError(
-            f"Another sapstats command is writing {target}. Wait for it, or choose another `--out`."
-        ) from None
-    except OSError as error:
-        raise InputError(_explained(error, target)) from error
+            _swap(staging, target, previous)
+        finally:
+            shutil.rmtree(staging, ignore_errors=True)
 
 
 @contextmanager
@@ -79,18 +66,26 @@ def updating(target: Path, *own: str) -> Iterator[None]:
     def is_own(name: str) -> bool:
         return any(Path(name).is_relative_to(place) for place in own)
 
+    with _locked(target, "Wait for it."):
+        try:
+            yield
+        finally:
+            if manifest := read_manifest(target):
+                others = [name for name in manifest.get("files", ()) if not is_own(name)]
+                files = sorted([*others, *filter(is_own, _files(target))])
+                if files != manifest.get("files"):
+                    _save(target, manifest | {"files": files})
+
+
+@contextmanager
+def _locked(target: Path, advice: str) -> Iterator[None]:
+    """Keep other commands out of the folder, and explain a failure to write it."""
     try:
+        target.parent.mkdir(parents=True, exist_ok=True)
         with FileLock(target.parent / f".{target.name}.lock", timeout=0):
-            try:
-                yield
-            finally:
-                if manifest := read_manifest(target):
-                    others = [name for name in manifest.get("files", ()) if not is_own(name)]
-                    files = sorted([*others, *filter(is_own, _files(target))])
-                    if files != manifest.get("files"):
-                        _save(target, manifest | {"files": files})
+            yield
     except Timeout:
-        raise InputError(f"Another sapstats command is writing {target}. Wait for it.") from None
+        raise InputError(f"Another sapstats command is writing {target}. {advice}") from None
     except OSError as error:
         raise InputError(_explained(error, target)) from error
 

@@ -83,8 +83,6 @@ def render(
     engine: str = "auto",
     progress: Progress = lambda step: None,
 ) -> Rendered:
-    assert options.project is not None
-    options.project.document(options.trial, options.document)
     load_style(options.style)
     engine, target = choose_engine(engine), (out or default_folder(options)).resolve()
     with replacing(target, final=options.final) as staging, tempfile.TemporaryDirectory() as work:

@@ -208,7 +208,8 @@ class Style(Model):
     def _p_digits(self, value: Decimal) -> int:
         if self.p_significant_figures:
             return min(self.p_digits, places_for_figures(value, self.p_significant_figures))
-        return self.p_digits + (value < decimal_value(self.p_extra_digit_below))
+        is_small = value < decimal_value(self.p_extra_digit_below)
+        return self.p_digits + 1 if is_small else self.p_digits
 
 
 def load_style(name_or_path: str | Path = "house") -> Style:
