@@ -17,7 +17,7 @@ def multiplied_texts(source):
         if isinstance(node, ast.BinOp) and isinstance(node.op, ast.Mult)
         for side, other in ((node.left, node.right), (node.right, node.left))
         if is_text(side)
-        and (isinstance(other, ast.Compare | ast.BoolOp) or len(ast.unparse(side)) > len("'-'"))
+        and (isinstance(other, ast.Compare | ast.BoolOp) or len(getattr(side, "value", "..")) > 1)
     ]
 
 
