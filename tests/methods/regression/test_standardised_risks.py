@@ -34,7 +34,7 @@ def test_the_difference_is_r_s(case, outcome, terms, options):
             fit, rows, outcome=outcome, variable="arm", levels=(arm, control)
         )
         found = risks.difference()
-        names = ("estimate", "se", "lower", "upper")
-        assert [found.value, found.se, *found.interval(0.95)] == approx(
+        names = ("estimate", "se", "p")
+        assert [found.value, found.se, found.p] == approx(
             [wanted[f"{arm} - {control}", name] for name in names], rel=1e-8
         )
