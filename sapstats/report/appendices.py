@@ -27,42 +27,32 @@ def readings(page: Page) -> Display | Text:
 
 
 def deviations(page: Page) -> Blocks:
-    declared, shown = page.plan.deviations, []
-    unplanned = [view_of(page, name).title for name in page.study.unplanned]
-    changed = ", as changed below" if declared else ""
-    text = sentences(
-        "No deviation from the plan is declared." if not declared else "",
-        f"Not pre-specified: {listing(unplanned)}."
-        if unplanned
-        else f"Every analysis in this report is in the plan{changed}.",
+    declared = page.plan.deviations
+    unplanned = listing(view_of(page, name).title for name in page.study.unplanned)
+    planned = (
+        f"Every analysis in this report is in the plan{', as changed below' if declared else ''}."
     )
+    text = f"Not pre-specified: {unplanned}." if unplanned else planned
+    if not declared:
+        text = f"No deviation from the plan is declared. {text}"
+    shown: list[Text | Display] = [Text(plain(text).markdown, key="deviations")]
     if declared:
         rows = [
             Row([", ".join(d.clause) or page.style.empty, d.change, d.reason]) for d in declared
         ]
-        table = Table(
-            "Changes and deviations, with their reasons",
-            _columns("Clause", "Change", "Reason"),
-            rows,
-        )
+        columns = _columns("Clause", "Change", "Reason")
+        table = Table("Changes and deviations, with their reasons", columns, rows)
         shown.append(page.display(table, "deviations"))
-    return Blocks([Text(plain(text).markdown, key="deviations"), *shown])
+    return Blocks(shown)
 
 
 def queries(page: Page) -> Blocks:
     export, style = page.trial.export, page.style
     decisions = page.trial.definition.spec.decisions
-    problems = {query.name: query.problem for query in export.queries}
-    rows = [
-        Row(
-            [
-                problem,
-                style.count(len({q.id for q in export.queries if q.name == name})),
-                decisions.get(name, "Open: no decision is recorded."),
-            ]
-        )
-        for name, problem in problems.items()
-    ]
+    rows = []
+    for name, problem in {query.name: query.problem for query in export.queries}.items():
+        count = style.count(len({query.id for query in export.queries if query.name == name}))
+        rows.append(Row([problem, count, decisions.get(name, "Open: no decision is recorded.")]))
     listed = "" if page.trial.blinding else " The confidential listings name the rows."
     corrected = len(export.corrections)
     text = sentences(
@@ -77,11 +67,8 @@ def queries(page: Page) -> Blocks:
     if rows:
         # A query may be about a centre, or a row of counts.
         people = {query.id for query in export.queries} <= set(page.trial.participants[ID].map(str))
-        columns = [
-            Column("Query", "text"),
-            Column(capitalised(page.plan.people) if people else "Number"),
-            Column("Decision", "text"),
-        ]
+        number = Column(capitalised(page.plan.people) if people else "Number")
+        columns = [Column("Query", "text"), number, Column("Decision", "text")]
         shown.append(page.display(Table("Data queries", columns, rows), "queries"))
     repairs: Counter[tuple[str, str]] = Counter()
     for repair in export.repairs:
@@ -89,9 +76,8 @@ def queries(page: Page) -> Blocks:
     if repairs:
         rows = [Row([*what, style.count(count)]) for what, count in repairs.items()]
         columns = [*_columns("File", "What was done"), Column("Count")]
-        shown.append(
-            page.display(Table("What was done in reading the export", columns, rows), "repairs")
-        )
+        table = Table("What was done in reading the export", columns, rows)
+        shown.append(page.display(table, "repairs"))
     return Blocks(shown)
 
 

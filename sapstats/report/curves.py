@@ -1,6 +1,6 @@
 """Survival and incidence curves as figures, and their landmarks as rows of a table."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -14,26 +14,16 @@ from sapstats.tables.model import Cell, Row
 from sapstats.trial.variables import capitalised
 
 
-def drawn_curves(
-    page: Page,
-    curves: Mapping[str, StepCurve],
-    record: Record,
-    ticks: Sequence[float],
-    level: float,
-) -> list[Curve]:
-    """Each arm's curve from time zero, with its recorded numbers at risk."""
-    drawn = []
-    for position, arm in enumerate(page.trial.arms):
-        if curve := curves.get(arm):
-            lower, upper = curve.band(level)
-            steps = (np.r_[curve.start, values] for values in (curve.probability, lower, upper))
-            at_risk = [page.style.count(record.at(term=arm, time=tick)["n_risk"]) for tick in ticks]
-            censored = curve.times[curve.censored > 0]
-            values, lower, upper = steps
-            drawn.append(
-                Curve(arm, position, np.r_[0, curve.times], values, lower, upper, censored, at_risk)
-            )
-    return drawn
+def drawn_curve(
+    page: Page, curve: StepCurve, record: Record, ticks: Sequence[float], level: float
+) -> Curve:
+    """From time zero, with its recorded numbers at risk. It is an arm's if `record` is."""
+    arm, arms = record.key.term, page.trial.arms
+    label, position = (arm, arms.index(arm)) if arm else ("All", None)
+    values, lower, upper = (np.r_[curve.start, x] for x in (curve.probability, *curve.band(level)))
+    at_risk = [page.style.count(record.at(time=tick)["n_risk"]) for tick in ticks]
+    censored = curve.times[curve.censored > 0]
+    return Curve(label, position, np.r_[0, curve.times], values, lower, upper, censored, at_risk)
 
 
 def rate_cell(page: Page, record: Record, statistic: str, level: float) -> str | Cell:
@@ -46,8 +36,8 @@ def rate_cell(page: Page, record: Record, statistic: str, level: float) -> str |
     # The arm's size is kept with the analysis itself, not with its parts.
     whole = replace(record, key=record.key._replace(analysis=record.key.analysis.partition(".")[0]))
     n = whole.at(time=None)["n"]
-    value, *limits = (style.percent(x, of=n, sign=False) for x in record.interval(statistic, level))
-    return value if record[statistic] in (0, 1) else f"{value} ({style.interval(*limits)})"
+    value, limits = page.percents(record.interval(statistic, level), of=n)
+    return value if record[statistic] in (0, 1) else f"{value} ({limits})"
 
 
 def landmark_rows(
@@ -57,9 +47,7 @@ def landmark_rows(
         return []
     rows = [Row([f"{capitalised(heading)}, % ({page.style.ci(level)})"], role="group")]
     for time in times:
-        cells = [
-            rate_cell(page, record.at(term=arm, time=time), statistic, level)
-            for arm in page.trial.arms
-        ]
+        records = (record.at(term=arm, time=time) for arm in page.trial.arms)
+        cells = [rate_cell(page, own, statistic, level) for own in records]
         rows.append(Row([f"At {page.duration(time)}", *cells], indent=1))
     return rows

@@ -4,7 +4,7 @@ from typing import ClassVar, TypeVar
 
 from sapstats.report import verdicts
 from sapstats.report.scale import Scale
-from sapstats.report.view import BaseView
+from sapstats.report.view import FindingsView
 from sapstats.report.wording import listing
 from sapstats.results.decision import Decision
 from sapstats.results.ledger import Record
@@ -23,7 +23,7 @@ MARGIN_METHOD = (
 )
 
 
-class DecidingView(BaseView[S]):
+class DecidingView(FindingsView[S]):
     # What differs between the arms, with a place for the direction: "a {} hazard".
     quantity: ClassVar[str]
 

@@ -3,12 +3,11 @@
 from collections.abc import Sequence
 
 from sapstats.errors import suggest
-from sapstats.report.blocks import Blocks, Display, Text
+from sapstats.report.blocks import Blocks, Display
 from sapstats.report.page import Page
 from sapstats.report.provenance import data_cut
 from sapstats.report.wording import listing, plain, sentences, uncapitalised
 from sapstats.spec.endpoints import Role
-from sapstats.spec.guideline import Guideline
 from sapstats.tables.model import Cell, Column, Row, Table
 from sapstats.trial.endpoints import endpoint_label, origin_label, rules_for
 from sapstats.trial.event_rules import EventRules, unrecorded
@@ -37,8 +36,7 @@ def endpoints(page: Page, names: Sequence[str]) -> Blocks:
     if not derived:
         return Blocks([plain(sentences(*given))])
     text = plain(sentences(*_derivation(page), *given), sentences(*_limits(page, derived)))
-    shown: list[Text | Display] = [text, _matrix(page, derived)]
-    return Blocks(shown)
+    return Blocks([text, _matrix(page, derived)])
 
 
 def guideline_matrix(page: Page) -> Display:
@@ -71,14 +69,9 @@ def _derivation(page: Page) -> list[str]:
     )
     return [
         f"Endpoints follow the {guideline.name} ({guideline.source})." if guideline else "",
-        (
-            f"Time runs from {events.origin_label} to the first event that counts, competes or "
-            "censors, and otherwise to the last contact."
-        ),
-        (
-            "On one day, an event that counts prevails over one that competes, and that over one "
-            "that censors."
-        ),
+        f"Time runs from {events.origin_label} to the first event that counts, competes or "
+        "censors, and otherwise to the last contact. On one day, an event that counts prevails "
+        "over one that competes, and that over one that censors.",
         cut if page.plan.data_cut else "",
     ]
 
@@ -108,66 +101,40 @@ def _limits(page: Page, names: list[str]) -> list[str]:
 
 
 def _matrix(page: Page, names: list[str]) -> Display:
-    trial, declared, events = page.trial, page.plan.endpoints, page.plan.events
-    assert events is not None
-    rules = {name: rules_for(trial, name) for name in names}
-    columns = [Column("Kind of event", "text")]
-    columns += [
-        Column(declared[n].short or declared[n].label or declared[n].guideline, "text")
-        for n in names
-    ]
-    rows = [
-        Row([kind, *(_role(own, kind) for own in rules.values())]) for kind in rules[names[0]].roles
-    ]
-    if any(declared[name].origin for name in names):
-        rows.append(
-            Row(["Time runs from", *(origin_label(trial, name) for name in names)], role="total")
-        )
-    clauses = tuple(clause for name in names for clause in declared[name].clause)
-    notes = [_departures(page, names, trial.definition.guideline)]
-    return page.display(
-        Table(
-            "What each kind of event does to each endpoint",
-            columns,
-            rows,
-            list(filter(None, notes)),
-        ),
-        "endpoints",
-        clauses,
-    )
+    trial, chosen = page.trial, [page.plan.endpoints[name] for name in names]
+    rules = [rules_for(trial, name) for name in names]
+    headings = ["Kind of event", *(own.short or own.label or own.guideline for own in chosen)]
+    columns = [Column(heading, "text") for heading in headings]
+    rows = [Row([kind, *(_role(own, kind) for own in rules)]) for kind in rules[0].roles]
+    if any(own.origin for own in chosen):
+        origins = [origin_label(trial, name) for name in names]
+        rows.append(Row(["Time runs from", *origins], role="total"))
+    note = sentences(*(_departure(page, name) for name in names))
+    title = "What each kind of event does to each endpoint"
+    clauses = tuple(clause for own in chosen for clause in own.clause)
+    return page.display(Table(title, columns, rows, [note] if note else []), "endpoints", clauses)
 
 
 def _role(rules: EventRules, kind: str) -> str | Cell:
     role = rules.roles[kind]
     if kind not in rules.fatal or role == "counts":
         return ROLES[role]
-    after = [
-        k
-        for k in rules.roles
-        if any(k in kinds and then == "counts" for kinds, then in rules.deaths_after)
-    ]
+    counting = {k for kinds, then in rules.deaths_after if then == "counts" for k in kinds}
     # An earlier event that itself ends follow-up leaves the death nothing to do.
-    after = [k for k in after if rules.roles[k] == "ignored"]
+    after = [k for k, own in rules.roles.items() if k in counting and own == "ignored"]
     notes = [f"An event if it follows {listing(map(uncapitalised, after), 'or')}."] if after else []
     return Cell(ROLES["censors" if role == "ignored" else role], notes)
 
 
-def _departures(page: Page, names: list[str], guideline: Guideline | None) -> str:
-    found = []
-    for name in names if guideline else ():
-        endpoint = page.plan.endpoints[name]
-        if guideline and endpoint.guideline:
-            counts = guideline.endpoints[endpoint.guideline].counts
-            changed = [
-                event
-                for event, role in endpoint.events.items()
-                if (role == "counts") != (event in counts)
-            ]
-            labels = listing(uncapitalised(guideline.events[event].label) for event in changed)
-            found.append(
-                f"{endpoint.short or endpoint_label(page.trial, name)} departs from the guideline "
-                f"for {labels}."
-                if changed
-                else ""
-            )
-    return sentences(*found)
+def _departure(page: Page, name: str) -> str:
+    endpoint, guideline = page.plan.endpoints[name], page.trial.definition.guideline
+    if not (guideline and endpoint.guideline):
+        return ""
+    counts = guideline.endpoints[endpoint.guideline].counts
+    changed = listing(
+        uncapitalised(guideline.events[event].label)
+        for event, role in endpoint.events.items()
+        if (role == "counts") != (event in counts)
+    )
+    label = endpoint.short or endpoint_label(page.trial, name)
+    return f"{label} departs from the guideline for {changed}." if changed else ""

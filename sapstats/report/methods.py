@@ -53,29 +53,26 @@ def _in_words(view: Any) -> str:
 
 
 def _general(page: Page, views: list[Any]) -> list[str]:
-    plan, trial, design = page.plan, page.trial, page.plan.randomisation
-    compares = len(trial.arms) > 1 and any(isinstance(view, ComparisonView) for view in views)
-    adjusted = any(settings.adjusts for settings in plan.analyses.values())
+    plan, arms, design = page.plan, page.trial.arms, page.plan.randomisation
+    said = ["This section is written from the plan that the analyses ran on."]
     sides = [view.settings.alternative for view in views if isinstance(view, ComparisonView)]
-    tests = "Tests are two-sided"
-    if sides and "two-sided" not in sides:
-        tests = "Tests of an effect are one-sided"
+    if sides and len(arms) > 1:
+        tests = "are two-sided" if "two-sided" in sides else "of an effect are one-sided"
+        said.append(f"Effects are against {arms[0]}.")
+        said.append(
+            f"Tests {tests} at the 5% level and intervals are at 95%, unless stated otherwise."
+        )
+        if not any(settings.adjusts for settings in plan.analyses.values()):
+            said.append("No adjustment is made for multiple comparisons.")
+        if design.cluster:
+            column = page.labels([design.cluster])
+            said.append(f"The models allow for the randomised {design.clusters} ({column}).")
     return [
-        "This section is written from the plan that the analyses ran on.",
-        f"Effects are against {trial.arms[0]}." if compares else "",
-        f"{tests} at the 5% level and intervals are at 95%, unless stated otherwise."
-        if compares
-        else "",
-        "No adjustment is made for multiple comparisons." if compares and not adjusted else "",
-        f"The models allow for the randomised {design.clusters} ({page.labels([design.cluster])})."
-        if compares and design.cluster
-        else "",
-        f"The data cut is {data_cut(trial)}." if plan.data_cut else "",
-        (
-            f"A year is {page.style.exact(plan.conventions.days_per_year)} days. Results are "
-            "rounded only for printing, with halves away from zero, and gain a digit where "
-            "rounding would hide which side of a threshold they lie on."
-        ),
+        *said,
+        f"The data cut is {data_cut(page.trial)}." if plan.data_cut else "",
+        f"A year is {page.style.exact(plan.conventions.days_per_year)} days. Results are rounded "
+        "only for printing, with halves away from zero, and gain a digit where rounding would "
+        "hide which side of a threshold they lie on.",
     ]
 
 
@@ -86,29 +83,24 @@ def estimand(page: Page, name: str) -> Display:
         raise page.trial.fault("an estimand needs a primary analysis that compares the arms.")
     settings, arms = view.settings, page.trial.arms
     population = page.plan.populations[page.trial.population_name(settings.population)]
-    treatments = (
-        f"{listing(arms[1:])}{', each' if len(arms) > 2 else ''} against {arms[0]}"
-        if arms[1:]
-        else "The arms are pooled"
-    )
-    picked = (
-        view.picked
-        and f"Of these, only the {page.style.count(len(view.run.cohort.people))} {view.picked}."
-    )
-    margins, main = settings.non_inferiority, settings.models[settings.main]
-    measure = (view.margin_scale(margins[0]) if margins else view.model_scale()).measure.name
-    rows = [
-        Row(["Population", sentences(f"{population.label}.", population.description, picked)]),
-        Row(["Treatments", f"{treatments}."]),
-        Row(["Variable", view.variable().removesuffix(".") + "."]),
-    ]
+    against = f"{listing(arms[1:])}{', each' if len(arms) > 2 else ''} against {arms[0]}."
+    picked = view.picked
+    if picked:
+        picked = f"Of these, only the {page.style.count(len(view.run.cohort.people))} {picked}."
     events = [
         f"{event}: {uncapitalised(how.removesuffix('.'))}."
         for event, how in settings.intercurrent_events.items()
     ]
-    rows.append(Row(["Intercurrent events", "\n".join(events) or "The plan states none."]))
+    margins, main = settings.non_inferiority, view.main_model
+    measure = (view.margin_scale(margins[0]) if margins else view.model_scale()).measure.name
     model = view.margin_words(main, margins[0]) if margins else view.model_words(main)
-    rows.append(Row(["Summary measure", f"{capitalised(measure)}. Estimator: {model}."]))
+    rows = [
+        Row(["Population", sentences(f"{population.label}.", population.description, picked)]),
+        Row(["Treatments", against if arms[1:] else "The arms are pooled."]),
+        Row(["Variable", view.variable().removesuffix(".") + "."]),
+        Row(["Intercurrent events", "\n".join(events) or "The plan states none."]),
+        Row(["Summary measure", f"{capitalised(measure)}. Estimator: {model}."]),
+    ]
     title = f"Estimand for {uncapitalised(view.title)}, by ICH E9(R1)"
     table = Table(title, [Column("Attribute", "text"), Column("Definition", "text")], rows)
     return page.display(table, f"estimand-{name}" if name else "estimand")
@@ -122,10 +114,8 @@ def populations(page: Page, names: Sequence[str]) -> Display:
     clauses: list[str] = []
     for name in chosen:
         population, sizes = page.plan.populations[name], population_sizes(page.study, name)
-        counts = [
-            style.count(own["n"]) if "n" in (own := sizes.at(term=group)) else style.empty
-            for group in groups
-        ]
+        records = (sizes.at(term=group) for group in groups)
+        counts = [style.count(own["n"]) if "n" in own else style.empty for own in records]
         rows.append(Row([population.label, population.description or style.empty, *counts]))
         clauses += population.clause
     columns = [Column("Population", "text"), Column("Definition", "text"), *map(Column, groups)]

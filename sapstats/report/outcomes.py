@@ -29,10 +29,8 @@ class OutcomeTable:
         known = [name for view in views for name in view.settings.models]
         for name in models if views and self.arms[1:] else ():
             if name not in known:
-                raise InputError(
-                    f"None of these analyses has a model `{name}`. "
-                    + suggest(name, dict.fromkeys(known))
-                )
+                hint = suggest(name, dict.fromkeys(known))
+                raise InputError(f"None of these analyses has a model `{name}`. {hint}")
         self.models = list(models or [""]) if self.arms[1:] else []
         self.with_p = any(view.shows_p for view in views)
         # What the arms' results are heads their columns, if it is the same in every row.
@@ -62,8 +60,9 @@ class OutcomeTable:
                 columns.append(Column(self.style.p_heading, spanner=spanner))
         notes = [self.views[0].versus()] if self.views and self.models else []
         if not all(view.shows_p for view in self.views):
-            notes += (["Secondary outcomes have no p values."] if self.with_p else []) + [
-                UNADJUSTED_WIDTHS
+            notes += [
+                "Secondary outcomes have no p values." if self.with_p else "",
+                UNADJUSTED_WIDTHS,
             ]
         rows = [row for view in self.views for row in self._rows(view)]
         return Table(title, columns, rows, [sentences(*notes)])
@@ -84,10 +83,8 @@ class OutcomeTable:
             compared = [cell for arm in treated for cell in self._compared(view, arm)]
             below = [row for arm in treated for row in self._difference(view, arm, 1)]
             return [Row([label, *results.values(), *compared]), *below]
-        reference = ([""] if self.measures else []) + [
-            "Reference",
-            *([""] if self.with_p else []),
-        ] * len(self.models)
+        each = ["Reference", ""] if self.with_p else ["Reference"]
+        reference = ([""] if self.measures else []) + each * len(self.models)
         rows = [Row([label], role="group"), Row([control, results[control], *reference], 1)]
         for arm in treated:
             rows.append(Row([arm, results[arm], *self._compared(view, arm)], 1))
@@ -99,9 +96,8 @@ class OutcomeTable:
         if not view.decided_apart:
             return []
         scale, test = view.decided_scale(view.decision(arm)), view.settings.non_inferiority[0]
-        label = Cell(
-            capitalised(scale.measure.name), [f"In{scale.suffix}."] if scale.suffix else []
-        )
+        unit = [f"In{scale.suffix}."] if scale.suffix else []
+        label = Cell(capitalised(scale.measure.name), unit)
         cells: list[str | Cell] = [label, *[""] * (2 if len(self.arms) == 2 else 1)]
         for model in self.models:
             if not _has(view, model):
@@ -122,10 +118,8 @@ class OutcomeTable:
         for name in (m or view.settings.main for m in self.models if _has(view, m)):
             cell = view.model_cell(name)
             routine = self.brief and view.settings.models[name].fallback
-            notes += [
-                (f"{cell.text}: " if named else "") + n
-                for n in cell.notes[: 1 if routine else None]
-            ]
+            own = cell.notes[:1] if routine else cell.notes
+            notes += [f"{cell.text}: {note}" if named else note for note in own]
         return notes
 
     def _compared(self, view: View, arm: str) -> list[str | Cell]:

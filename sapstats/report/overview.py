@@ -1,19 +1,20 @@
 """Several analyses at a glance: the summary of findings, a table of outcomes, a forest plot."""
 
+import itertools
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 from sapstats.analyses.populations import population_sizes
 from sapstats.errors import InputError
-from sapstats.figures.forest import ForestPlot, ForestRow
+from sapstats.figures.forest import ForestRow
 from sapstats.figures.model import Figure
 from sapstats.report import blinding
 from sapstats.report.blocks import Blocks, Display, Text, Withheld
-from sapstats.report.comparison.subgroups import favours
 from sapstats.report.comparison.view import ComparisonView
 from sapstats.report.deciding import UNADJUSTED_WIDTHS
-from sapstats.report.outcomes import OutcomeTable
+from sapstats.report.outcomes import OutcomeTable, View
 from sapstats.report.page import Origin, Page
 from sapstats.report.scale import Scale
 from sapstats.report.view import POOLED, BaseView, view_of
@@ -33,15 +34,11 @@ def summary(page: Page, names: Sequence[str]) -> Blocks:
     views = [view for view in leading(page, names) if not view.withheld()]
     shown: list[Text | Display] = []
     if page.trial.export.simulated:
-        shown.append(
-            run_in(
-                "Simulated data",
-                (
-                    "This report runs the analysis plan on a synthetic export. None of its "
-                    "numbers or conclusions comes from real participants."
-                ),
-            )
+        warning = (
+            "This report runs the analysis plan on a synthetic export. None of its numbers or "
+            "conclusions comes from real participants."
         )
+        shown.append(run_in("Simulated data", warning))
     if page.trial.blinding:
         shown.append(blinding.notice(page.trial))
     if views:
@@ -79,7 +76,7 @@ def who(view: BaseView[Any]) -> str:
     return f"{total}: {listing(arms)}." if len(arms) > 1 else f"{total}."
 
 
-def _comparisons(page: Page, names: Sequence[str]) -> list[ComparisonView[Any]]:
+def _comparisons(page: Page, names: Sequence[str]) -> list[View]:
     views = leading(page, names)
     if not names:
         return [view for view in views if isinstance(view, ComparisonView)]
@@ -92,7 +89,7 @@ def _comparisons(page: Page, names: Sequence[str]) -> list[ComparisonView[Any]]:
     return views
 
 
-def _source(page: Page, views: Sequence[ComparisonView[Any]]) -> tuple[tuple[str, ...], str, bool]:
+def _source(page: Page, views: Sequence[View]) -> tuple[tuple[str, ...], str, bool]:
     """The clauses, population and planned status that several analyses have together."""
     clauses = tuple(clause for view in views for clause in view.settings.clause)
     # A selection of rows is named only if every analysis makes it.
@@ -102,7 +99,7 @@ def _source(page: Page, views: Sequence[ComparisonView[Any]]) -> tuple[tuple[str
     return clauses, populations, not any(view.name in page.study.unplanned for view in views)
 
 
-def _origin(views: Sequence[ComparisonView[Any]], part: str) -> Origin:
+def _origin(views: Sequence[View], part: str) -> Origin:
     return Origin(tuple(view.name for view in views), part)
 
 
@@ -127,65 +124,43 @@ def outcomes(
 def forest(page: Page, names: Sequence[str], title: str, key: str, all_models: bool) -> Display:
     views = _comparisons(page, names)
     source = _source(page, views)
-    if reason := next(filter(None, (view.withheld(compares=True) for view in views)), "") or (
-        not views and POOLED
-    ):
+    reasons = [view.withheld(compares=True) for view in views] if views else [POOLED]
+    if reason := next(filter(None, reasons), ""):
         return page.display(Withheld("figure", title, reason), key, *source)
     if len({(view.scale().heading, view.settings.level) for view in views}) > 1:
         raise InputError(
             "The analyses in one forest plot must share their effect measure and confidence level."
         )
-    style, arms, first = page.style, page.trial.arms, views[0]
-    margins = any(view.margins for view in views)
-    tested = any(view.margins and view.shows_p for view in views)
+    style, first = page.style, views[0]
     scales = [view.model_scale(name) for view in views for name in _models(view, all_models)]
     shared = scales[0] if len({scale.measure for scale in scales}) == 1 else first.scale()
-    rows = [row for view in views for row in _forest_rows(view, all_models, margins, shared)]
     others = dict.fromkeys(s.measure.name for s in scales if s.measure != shared.measure)
-    counts = f"events/{page.plan.people}" if first.has_events else page.plan.people
-    sides = [arms[1] if len(arms) == 2 else "Arm", arms[0]]
-    benefits = {view.settings.benefit for view in views}
-    plot = ForestPlot(
-        rows,
-        "Analysis",
-        [f"{side}\n({counts})" for side in sides],
-        [
-            f"{shared.heading}\n({style.ci(first.settings.level)})",
-            *(["Margin"] if margins else []),
-            *([f"One-sided\n{style.p_heading}"] if tested else []),
-        ],
-        shared.heading,
-        log=first.settings.effect.ratio,
-        favours=favours(benefits.pop(), sides[0], arms[0]) if len(benefits) == 1 else None,
-        decimal_mark=style.decimal_mark,
-    )
-    inner = sorted(
-        {level for view in views for level in view.settings.levels if level < view.settings.level}
-    )
-    notes = sentences(
-        first.versus(),
-        *(f"A row so marked gives a {name}, which is a different measure." for name in others),
-        f"Thicker lines are {listing(style.ci(level) for level in inner)}, where the plan asks for "
-        "them."
-        if inner
-        else "",
-        f"A dashed mark is the margin{', and the test is of non-inferiority' if tested else ''}."
-        if margins
-        else "",
-        UNADJUSTED_WIDTHS if any(not view.shows_p for view in views) else "",
-        "" if all_models else "Each row is the main model of its analysis.",
-        *_decided_elsewhere(views),
-    )
+    after, notes = [f"{shared.heading}\n({style.ci(first.settings.level)})"], [first.versus()]
+    notes += [f"A row so marked gives a {name}, which is a different measure." for name in others]
+    if inner := listing(map(style.ci, sorted({x for view in views for x in _narrower(view)}))):
+        notes.append(f"Thicker lines are {inner}, where the plan asks for them.")
+    if any(view.margins and view.shows_p for view in views):
+        after += ["Margin", f"One-sided\n{style.p_heading}"]
+        notes.append("A dashed mark is the margin, and the test is of non-inferiority.")
+    elif any(view.margins for view in views):
+        after.append("Margin")
+        notes.append("A dashed mark is the margin.")
+    if not all(view.shows_p for view in views):
+        notes.append(UNADJUSTED_WIDTHS)
+    if not all_models:
+        notes.append("Each row is the main model of its analysis.")
+    rows = [row for view in views for row in _forest_rows(view, all_models, shared)]
+    arm = first.treated[0] if len(first.treated) == 1 else "Arm"
+    plot = first.forest_plot(rows, "Analysis", arm, after, shared.heading)
+    if len({view.settings.benefit for view in views}) > 1:
+        plot = replace(plot, favours=None)
     alt = f"Forest plot. {' '.join(f'{row.label}: {row.after[0]}.' for row in rows if row.after)}"
-    return page.display(
-        Figure(title, alt, plot.draw, [notes], min_width=plot.min_width),
-        key,
-        *source,
-        _origin(views, "forest"),
-    )
+    note = sentences(*notes, *_decided_elsewhere(views))
+    figure = Figure(title, alt, plot.draw, [note], min_width=plot.min_width)
+    return page.display(figure, key, *source, _origin(views, "forest"))
 
 
-def _decided_elsewhere(views: Sequence[ComparisonView[Any]]) -> list[str]:
+def _decided_elsewhere(views: Sequence[View]) -> list[str]:
     """Where a conclusion rests on something that a forest plot does not draw."""
     titles: dict[str, dict[str, None]] = {}
     for view in views:
@@ -200,45 +175,39 @@ def _decided_elsewhere(views: Sequence[ComparisonView[Any]]) -> list[str]:
     ]
 
 
-def _models(view: ComparisonView[Any], all_models: bool) -> list[str]:
+def _models(view: View, all_models: bool) -> list[str]:
     return view.fitted_models if all_models else [view.settings.main]
 
 
-def _forest_rows(
-    view: ComparisonView[Any], all_models: bool, margins: bool, shared: Scale
-) -> list[ForestRow]:
-    settings, scale, style = view.settings, view.scale(), view.style
-    models = _models(view, all_models)
+def _narrower(view: View) -> list[float]:
+    """The further confidence levels that lie inside the main one, from the widest."""
+    return sorted((x for x in view.settings.levels if x < view.settings.level), reverse=True)
+
+
+def _forest_rows(view: View, all_models: bool, shared: Scale) -> list[ForestRow]:
+    settings, scale, models = view.settings, view.scale(), _models(view, all_models)
     test = next((t for t in settings.non_inferiority if t.margin in view.margins), None)
     nested = len(models) * len(view.treated) > 1
     rows = [ForestRow(view.title, role="group")] if nested else []
-    for name in models:
-        measure = view.model_scale(name).measure
-        mark = f" ({measure.name})" if measure != shared.measure else ""
-        for arm in view.treated:
-            record = view.model(name)
-            own = record.at(term=arm)
-            parts = ([view.model_label(name)] if len(models) > 1 else []) + (
-                [arm] if len(view.treated) > 1 else []
-            )
-            after = [scale.cell(own, settings.level, view.margins)]
-            if test and margins:
-                p = view.margin_record(name, test).at(term=arm)["p"]
-                after += [scale.exact(test.margin)]
-                if view.shows_p:
-                    after.append(style.p(p, against=[test.alpha]))
-            narrower = sorted(
-                (level for level in settings.levels if level < settings.level), reverse=True
-            )
-            rows.append(
-                ForestRow(
-                    (": ".join(parts) or view.title) + mark,
-                    [view.arm_cell(record.at(term=side)) for side in (arm, view.control)],
-                    *own.interval(scale.measure.statistic, settings.level),
-                    after=after,
-                    indent=int(nested),
-                    margin=test.margin if test else math.nan,
-                    inner=[own.interval(scale.measure.statistic, level)[1:] for level in narrower],
-                )
-            )
+    for name, arm in itertools.product(models, view.treated):
+        record, measure = view.model(name), view.model_scale(name).measure
+        own = record.at(term=arm)
+        parts = [view.model_label(name) if models[1:] else "", arm if view.treated[1:] else ""]
+        label = ": ".join(filter(None, parts)) or view.title
+        after = [scale.cell(own, settings.level, view.margins)]
+        if test:
+            after.append(scale.exact(test.margin))
+        if test and view.shows_p:
+            p = view.margin_record(name, test).at(term=arm)["p"]
+            after.append(view.style.p(p, against=[test.alpha]))
+        row = ForestRow(
+            label if measure == shared.measure else f"{label} ({measure.name})",
+            [view.arm_cell(record.at(term=side)) for side in (arm, view.control)],
+            *own.interval(scale.measure.statistic, settings.level),
+            after=after,
+            indent=int(nested),
+            margin=test.margin if test else math.nan,
+            inner=[own.interval(scale.measure.statistic, level)[1:] for level in _narrower(view)],
+        )
+        rows.append(row)
     return rows

@@ -1,5 +1,6 @@
 """What everything that writes tables, figures and sentences has in hand."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 
 from sapstats.analyses.study import Study
@@ -8,11 +9,13 @@ from sapstats.report.abbreviations import with_abbreviations
 from sapstats.report.blocks import Display, Text, Withheld
 from sapstats.report.typography import restyled, restyled_text
 from sapstats.report.wording import counted, listing, uncapitalised
+from sapstats.results.ledger import Record
 from sapstats.spec.plan import Plan
 from sapstats.style.style import Style
-from sapstats.tables.model import Column, Table
+from sapstats.tables.model import Cell, Column, Table
 from sapstats.trial.redaction import redacted
 from sapstats.trial.trial import Trial
+from sapstats.trial.variables import capitalised
 
 # The keys of the tables that hold a report's own records: clauses, versions and checksums.
 RECORDS = ("readings", "deviations", "queries", "repairs", "coverage", "software", "inputs")
@@ -51,8 +54,18 @@ class Page:
         """Columns by their labels, as a list inside a sentence."""
         return listing(uncapitalised(self.trial.naming(name).label) for name in columns)
 
-    def arm_column(self, arm: str, n: float) -> Column:
-        return Column(f"{arm}\n(N = {self.style.count(n)})")
+    def arm_column(self, arm: str, n: float, spanner: str = "") -> Column:
+        return Column(f"{arm}\n(N = {self.style.count(n)})", spanner=spanner)
+
+    def percents(self, shares: Iterable[float], of: float) -> tuple[str, str]:
+        """A share and its two limits in percent, with no sign: "12.5" and "8.1 to 18.0"."""
+        value, *limits = (self.style.percent(share, of=of, sign=False) for share in shares)
+        return value, self.style.interval(*limits)
+
+    def not_estimable(self, record: Record) -> Cell:
+        """With the reason as its footnote."""
+        why = [f"{capitalised(record.reason)}."] if record.reason else []
+        return Cell(self.style.NOT_ESTIMABLE, why)
 
     def text(self, text: Text, origin: Origin | None = None) -> Text:
         """Generated sentences in the style. With an `origin`, they are results paragraphs."""

@@ -27,12 +27,9 @@ MONTHS = (
 def software(page: Page) -> dict[str, tuple[str, str]]:
     """The version and the use of each program that has computed or drawn something so far."""
     used = sorted(page.study.libraries.items())
-    uses = _ALWAYS | {
-        name: capitalised("; ".join(sorted(own, key=str.casefold))) for name, own in used
-    }
-    found = {
-        name: (version(name), use) for name, use in (uses | {"great-tables": "HTML tables"}).items()
-    }
+    uses = {name: capitalised("; ".join(sorted(own, key=str.casefold))) for name, own in used}
+    uses = _ALWAYS | uses | {"great-tables": "HTML tables"}
+    found = {name: (version(name), use) for name, use in uses.items()}
     return {"Python": (platform.python_version(), "Language")} | found
 
 

@@ -23,15 +23,14 @@ class Scale:
         return 100 if self.measure.proportion else 1
 
     @property
-    def heading(self) -> str:
-        name = self.measure.name[0].upper() + self.measure.name[1:]
-        unit = "percentage points" if self.measure.proportion else self.unit
-        return f"{name}, {unit}" if unit else name
-
-    @property
     def suffix(self) -> str:
         unit = "percentage points" if self.measure.proportion else self.unit
         return f" {unit}" if unit else ""
+
+    @property
+    def heading(self) -> str:
+        name = self.measure.name[0].upper() + self.measure.name[1:]
+        return f"{name},{self.suffix}" if self.suffix else name
 
     def number(self, value: float, against: Sequence[float] = ()) -> str:
         if self.measure.ratio:

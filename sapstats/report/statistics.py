@@ -37,13 +37,9 @@ class Describer:
     def cells(self, statistic: str, records: list[Record]) -> list[str]:
         """One row. Quantiles lose their decimals when all in the row are whole."""
         names = _QUANTILES.get(statistic, ())
-        whole = all(
-            record[name].is_integer() for record in records for name in names if name in record
-        )
-        return [
-            self._cell(statistic, record, 0 if whole and names else self.digits)
-            for record in records
-        ]
+        quantiles = [record[name] for record in records for name in names if name in record]
+        digits = 0 if names and all(x.is_integer() for x in quantiles) else self.digits
+        return [self._cell(statistic, record, digits) for record in records]
 
     def _cell(self, statistic: str, record: Record, digits: int) -> str:
         style = self.style

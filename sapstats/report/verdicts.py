@@ -88,9 +88,8 @@ def _superiority(decision: Decision, rule: NoDifference, scale: Scale, with_p: b
 
 def shown_at(record: Record, alpha: float) -> str:
     """Whether non-inferiority is shown at a one-sided level that does not decide."""
-    return (
-        "shown" if record.at(level=round(1 - 2 * alpha, 10))["non_inferior"] == 1 else "not shown"
-    )
+    own = record.at(level=round(1 - 2 * alpha, 10))
+    return "shown" if own["non_inferior"] == 1 else "not shown"
 
 
 def _at_level(record: Record, scale: Scale, alpha: float) -> str:

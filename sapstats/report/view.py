@@ -1,7 +1,7 @@
 """What the views of every kind of analysis share."""
 
 import functools
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from typing import Any, ClassVar, Concatenate, Generic, Literal, ParamSpec, TypeVar
 
@@ -13,7 +13,7 @@ from sapstats.report.page import Origin, Page
 from sapstats.report.wording import plain
 from sapstats.results.ledger import Record
 from sapstats.spec.analysis import AnalysisSettings
-from sapstats.tables.model import Table
+from sapstats.tables.model import Column, Row, Table
 from sapstats.trial.variables import capitalised
 
 S = TypeVar("S", bound=AnalysisSettings)
@@ -122,10 +122,41 @@ class BaseView(Generic[S]):
     def in_arm(self, arm: str) -> str:
         return f" in the {arm} arm" if self.treated else ""
 
-    def for_each_arm(self, name: str, display: Callable[[str, str], Display]) -> Blocks:
-        """A display for each arm against control, which is given its name and that arm."""
-        arms = enumerate(self.treated or [""], 1)
-        return Blocks([display(f"{name}_{n}" if n > 1 else name, arm) for n, arm in arms])
+    def by_arm(self, record: Record | None = None) -> dict[str, Record]:
+        """Each arm's place in `record`, or else in the analysis's own results."""
+        return {arm: (record or self.results).at(term=arm) for arm in self.trial.arms}
+
+    def total(self, statistic: str, record: Record | None = None) -> float:
+        return sum(own[statistic] for own in self.by_arm(record).values())
+
+    def arm_row(self, label: str, cell: Callable[[Record], str], indent: int = 0) -> Row:
+        return Row([label, *map(cell, self.by_arm().values())], indent)
+
+    def missing_row(
+        self, records: Iterable[Record], label: str = "Missing", indent: int = 0
+    ) -> list[Row]:
+        """The numbers missing, or no row if nothing is."""
+        counts = [record["missing"] for record in records]
+        return [Row([label, *map(self.style.count, counts)], indent)] if any(counts) else []
+
+    def arm_columns(self, first: str = "", with_missing: bool = False) -> list[Column]:
+        """A column of labels, and one for each arm with its size."""
+        columns = [Column(first, "text")]
+        for arm, own in self.by_arm().items():
+            size = own["n"] + own["missing"] if with_missing else own["n"]
+            columns.append(self.page.arm_column(arm, size))
+        return columns
+
+    def figure_for_each_arm(
+        self, name: str, title: str, joint: str, build: Callable[[str], Figure]
+    ) -> Blocks:
+        """Each arm against control. Where there are several, `joint` leads to them in the title."""
+        shown = []
+        for n, arm in enumerate(self.treated or [""], 1):
+            own = f"{title}{joint}{arm} against {self.control}" if self.treated[1:] else title
+            key = f"{name}_{n}" if n > 1 else name
+            shown.append(self.display("figure", key, own, functools.partial(build, arm), True))
+        return Blocks(shown)
 
     def clauses(self, display: str) -> tuple[str, ...]:
         return self.settings.clause
@@ -209,6 +240,27 @@ class BaseView(Generic[S]):
         return self.page.text(text, Origin((self.name,), name))
 
 
+class FindingsView(BaseView[S]):
+    """An analysis with a results paragraph, which is also its headline."""
+
+    # Whether the paragraph has nothing to say where the arms are pooled.
+    only_compares: ClassVar[bool] = False
+
+    def _findings(self) -> str:
+        raise NotImplementedError
+
+    @for_documents
+    def findings(self) -> Text:
+        """The results paragraph."""
+        return self.passage("findings", self._findings, self.only_compares)
+
+    def headline(self) -> str:
+        return "" if self.withheld(self.only_compares) else self._findings()
+
+    def report(self) -> Blocks:
+        return Blocks([self.findings(), super().report()])
+
+
 def shows(
     kind: Literal["table", "figure"], what: str = "", *, compares: bool = False
 ) -> Callable[[Callable[Concatenate[V, P], Table | Figure]], Callable[Concatenate[V, P], Display]]:
@@ -222,14 +274,8 @@ def shows(
     ) -> Callable[Concatenate[V, P], Display]:
         @functools.wraps(build)
         def method(view: V, /, *args: P.args, **options: P.kwargs) -> Display:
-            title = f"{view.title}: {what}" if what else view.title
-            return view.display(
-                kind,
-                build.__name__ if what else "",
-                title,
-                lambda: build(view, *args, **options),
-                compares,
-            )
+            name, title = (build.__name__, f"{view.title}: {what}") if what else ("", view.title)
+            return view.display(kind, name, title, lambda: build(view, *args, **options), compares)
 
         return for_documents(method)
 

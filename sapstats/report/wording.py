@@ -42,6 +42,12 @@ def sentences(*parts: str) -> str:
     return " ".join(filter(None, parts))
 
 
+def favours(benefit: str | None, arm: str, control: str) -> tuple[str, str] | None:
+    """The words under the left and right of a forest plot's axis."""
+    sides = (f"Favours {arm}", f"Favours {control}")
+    return {"lower": sides, "higher": sides[::-1]}.get(benefit or "")
+
+
 def plain(*paragraphs: str) -> Text:
     """Plain text as paragraphs."""
     return Text("\n\n".join(escape(paragraph) for paragraph in paragraphs if paragraph))

@@ -2,8 +2,7 @@
 
 from sapstats.kinds.accuracy.analysis import NOT_RECORDED, levels_of
 from sapstats.kinds.accuracy.settings import Settings
-from sapstats.report.blocks import Blocks, Text
-from sapstats.report.view import BaseView, for_documents, shows
+from sapstats.report.view import FindingsView, shows
 from sapstats.report.wording import listing, sentences, uncapitalised
 from sapstats.results.ledger import Record
 from sapstats.tables.model import Column, Row, Table
@@ -19,10 +18,7 @@ NAMES = {
 }
 
 
-class View(BaseView[Settings]):
-    def report(self) -> Blocks:
-        return Blocks([self.findings(), self.table()])
-
+class View(FindingsView[Settings]):
     @shows("table")
     def table(self) -> Table:
         """Each statistic for each condition and group, with its counts."""
@@ -37,10 +33,8 @@ class View(BaseView[Settings]):
             cells = (cell for name in settings.statistics for cell in self._cells(record, name))
             return Row([label, *cells], indent)
 
-        first, *others = settings.conditions
-        rows = [
-            row(naming(name).label, self.results.at(outcome=name)) for name in settings.conditions
-        ]
+        first, *others = names = settings.conditions
+        rows = [row(naming(name).label, self.results.at(outcome=name)) for name in names]
         for column in settings.by:
             heading = f"{naming(first).label}, by " if others else ""
             label = uncapitalised(naming(column).with_unit)
@@ -52,12 +46,8 @@ class View(BaseView[Settings]):
             ]
         return Table("", columns, rows, [self._note(), self.cluster_note()])
 
-    @for_documents
-    def findings(self) -> Text:
+    def _findings(self) -> str:
         """The statistics for the first condition, in a sentence."""
-        return self.passage("findings", self.headline)
-
-    def headline(self) -> str:
         first, phrases = self.settings.conditions[0], []
         for name in self.settings.statistics:
             counts, cell = self._cells(self.results.at(outcome=first), name)
@@ -75,8 +65,8 @@ class View(BaseView[Settings]):
         if not total:
             return [counts, style.NOT_ESTIMABLE]
         if name != "number_needed":
-            first, *limits = (style.percent(x, of=total, sign=False) for x in (value, lower, upper))
-            return [counts, f"{first} ({style.interval(*limits)})"]
+            share, limits = self.page.percents((value, lower, upper), of=total)
+            return [counts, f"{share} ({limits})"]
         if not count:
             return [counts, f"none found; at least {style.number(lower, 0)}"]
         return [counts, style.estimate(value, lower, upper, digits=0)]
@@ -108,9 +98,8 @@ class View(BaseView[Settings]):
     def methods(self) -> dict[str, list[str]]:
         own = [
             "Measures of accuracy use those with both a result and the reference standard, and "
-            "have Clopper–Pearson intervals.",
-            "The number needed to examine is everyone examined over the true positives."
-            if "number_needed" in self.settings.statistics
-            else "",
+            "have Clopper–Pearson intervals."
         ]
+        if "number_needed" in self.settings.statistics:
+            own.append("The number needed to examine is everyone examined over the true positives.")
         return {"Diagnostic accuracy": own}

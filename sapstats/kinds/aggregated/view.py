@@ -16,17 +16,15 @@ class View(BaseView[Settings]):
         for part, arm in column_groups(self.run):
             records.append(record := self.results.at(subgroup=part, term=arm))
             name, spanner = (part or arm, "") if arm == OVERALL else (arm, part)
-            columns.append(Column(self.page.arm_column(name, record["n"]).heading, spanner=spanner))
+            columns.append(self.page.arm_column(name, record["n"], spanner))
         rows = []
         for name in settings.variables:
             own = [record.at(outcome=name) for record in records]
             rows.append(Row([trial.naming(name).with_unit], role="group"))
             for level in trial.factor(trial.table(settings.table), name, "").cat.categories:
-                rows.append(
-                    Row([level, *(style.n_percent(r.at(level=level)["n"], r["n"]) for r in own)], 1)
-                )
-            if any(record["missing"] for record in own):
-                rows.append(Row(["Missing", *(style.count(r["missing"]) for r in own)], 1))
+                shares = [style.n_percent(r.at(level=level)["n"], r["n"]) for r in own]
+                rows.append(Row([level, *shares], 1))
+            rows += self.missing_row(own, indent=1)
         note = f"Data are {style.count_heading}; percentages are of those with a value."
         return Table("", columns, rows, [note])
 

@@ -2,19 +2,16 @@
 
 from sapstats.kinds.complier.analysis import GROUPS
 from sapstats.kinds.complier.settings import Settings
-from sapstats.report.blocks import Blocks, Text
 from sapstats.report.scale import Scale
-from sapstats.report.view import BaseView, for_documents, shows
+from sapstats.report.view import FindingsView, shows
 from sapstats.report.wording import sentences
 from sapstats.results.ledger import Record
 from sapstats.spec import measures
 from sapstats.tables.model import Cell, Column, Row, Table
-from sapstats.trial.variables import capitalised
 
 
-class View(BaseView[Settings]):
-    def report(self) -> Blocks:
-        return Blocks([self.findings(), self.table()])
+class View(FindingsView[Settings]):
+    only_compares = True
 
     @shows("table", compares=True)
     def table(self) -> Table:
@@ -31,27 +28,20 @@ class View(BaseView[Settings]):
             Row([f"Risk under {control}, %", risk], 1),
         ]
         for scale, record in self._effects():
-            why = [f"{capitalised(record.reason)}."] if record.reason else []
-            rows.append(
-                Row([f"{scale.heading} ({style.ci(0.95)})", Cell(scale.cell(record, 0.95), why)], 1)
-            )
-        note = sentences(
-            f"Compliers: {self.page.labels([self.settings.complied])}.",
-            f"Variances are multiplied by {style.number(results['inflation'], 2)} for clustering."
-            if self.settings.cluster
-            else "",
-            f"It leaves out {self.page.people(results['missing'])} with no outcome."
-            if results["missing"]
-            else "",
+            why = self.page.not_estimable(record).notes
+            cell = Cell(scale.cell(record, 0.95), why)
+            rows.append(Row([f"{scale.heading} ({style.ci(0.95)})", cell], 1))
+        notes = [f"Compliers: {self.page.labels([self.settings.complied])}."]
+        if self.settings.cluster:
+            inflation = style.number(results["inflation"], 2)
+            notes.append(f"Variances are multiplied by {inflation} for clustering.")
+        if results["missing"]:
+            notes.append(f"It leaves out {self.page.people(results['missing'])} with no outcome.")
+        notes.append(
             "The ratio's denominator is a difference of two risks, so it is unstable when events "
-            "are few.",
+            "are few."
         )
-        return Table("", [Column("", "text"), Column("Result")], rows, [note])
-
-    @for_documents
-    def findings(self) -> Text:
-        """The two effects in a sentence."""
-        return self.passage("findings", self._findings, compares=True)
+        return Table("", [Column("", "text"), Column("Result")], rows, [sentences(*notes)])
 
     def _effects(self) -> list[tuple[Scale, Record]]:
         return [
@@ -60,11 +50,9 @@ class View(BaseView[Settings]):
         ]
 
     def _findings(self) -> str:
+        """The two effects in a sentence."""
         ratio, difference = (scale.phrase(record, 0.95) for scale, record in self._effects())
         return f"Among compliers, the risk ratio was {ratio}, and the risk difference {difference}."
-
-    def headline(self) -> str:
-        return "" if self.withheld(compares=True) else self._findings()
 
     def methods(self) -> dict[str, list[str]]:
         icc = self.settings.icc

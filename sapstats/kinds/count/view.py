@@ -4,8 +4,9 @@ from sapstats.kinds.count.settings import Settings
 from sapstats.report.blocks import Blocks
 from sapstats.report.comparison.rates import RateView
 from sapstats.report.view import shows
-from sapstats.report.wording import listing, sentences
+from sapstats.report.wording import sentences
 from sapstats.results.decision import Decision
+from sapstats.results.ledger import Record
 from sapstats.results.rules import INFERIOR, NON_INFERIOR, SUPERIOR, Margin
 from sapstats.spec.comparison import ModelSettings
 from sapstats.tables.model import Column, Row, Table
@@ -16,44 +17,31 @@ class View(RateView):
     settings: Settings
 
     def report(self) -> Blocks:
+        shown = Blocks([self.findings(), self.estimates(), *self._compared()])
         checks = [self.overdispersion()] if self.treated else []
-        return Blocks(
-            [self.findings(), self.estimates(), *self._compared(), *checks, *self._by_subgroup()]
-        )
+        return Blocks([shown, *checks, *self._by_subgroup()])
 
     @shows("table", "rates by arm")
     def estimates(self) -> Table:
         """Events, person-time and rates with exact intervals."""
-        style, plan, arms = self.style, self.page.plan, self.trial.arms
-        records, level = [self.results.at(term=arm) for arm in arms], self.settings.level
-        rates = [
-            style.estimate(*record.interval("rate", level), digits=self.digits)
-            for record in records
-        ]
-        unit, times = self.unit, [self.person_time(record["person_time"]) for record in records]
-        with_event = f"{capitalised(plan.people)} with an event, {style.count_heading}"
+        style, level, people = self.style, self.settings.level, capitalised(self.page.plan.people)
+
+        def time(record: Record) -> str:
+            return style.number(self.person_time(record["person_time"]), int(self.unit != "days"))
+
+        def rate(record: Record) -> str:
+            return style.estimate(*record.interval("rate", level), digits=self.digits)
+
+        with_event = f"{people} with an event, {style.count_heading}"
         rows = [
-            Row([with_event, *(style.n_percent(r["with_event"], r["n"]) for r in records)]),
-            Row(["Events", *(style.count(r["events"]) for r in records)]),
-            Row([f"Person-{unit}", *(style.number(time, int(unit != "days")) for time in times)]),
-            Row([f"Rate {self.per} ({style.ci(level)})", *rates]),
+            self.arm_row(with_event, lambda own: style.n_percent(own["with_event"], own["n"])),
+            self.arm_row("Events", lambda own: style.count(own["events"])),
+            self.arm_row(f"Person-{self.unit}", time),
+            self.arm_row(f"Rate {self.per} ({style.ci(level)})", rate),
+            *self.missing_row(self.by_arm().values(), "Left out: no count or no time at risk"),
         ]
-        if any(record["missing"] for record in records):
-            rows.append(
-                Row(
-                    [
-                        "Left out: no count or no time at risk",
-                        *(style.count(r["missing"]) for r in records),
-                    ]
-                )
-            )
-        columns = [self.page.arm_column(arm, r["n"]) for arm, r in zip(arms, records, strict=True)]
-        return Table(
-            "",
-            [Column("", "text"), *columns],
-            rows,
-            [sentences("Rates have exact Poisson intervals.", self.cluster_note())],
-        )
+        note = sentences("Rates have exact Poisson intervals.", self.cluster_note())
+        return Table("", self.arm_columns(), rows, [note])
 
     @shows("table", "check for overdispersion", compares=True)
     def overdispersion(self) -> Table:
@@ -61,20 +49,8 @@ class View(RateView):
         style, level, rows = self.style, self.settings.level, []
         for name in self.settings.models:
             check, robust = (self.model(name).part(part) for part in ("overdispersion", "robust"))
-            ratios = [
-                self.effect_cells(robust.at(term=arm), self.scale(), [level], ())[0]
-                for arm in self.treated
-            ]
-            rows.append(
-                Row(
-                    [
-                        self.model_label(name),
-                        style.number(check["dispersion"], 2),
-                        style.p(check["p"]),
-                        *ratios,
-                    ]
-                )
-            )
+            cells = [style.number(check["dispersion"], 2), style.p(check["p"])]
+            rows.append(Row([self.model_label(name), *cells, *self.treated_cells(robust)]))
         spanner = f"Rate ratio with robust errors ({style.ci(level)})"
         columns = [Column("Model", "text"), Column("Dispersion"), Column(style.p_heading)]
         columns += [Column(arm, spanner=spanner) for arm in self.treated]
@@ -89,14 +65,13 @@ class View(RateView):
         return self.rates_observed()
 
     def caveat(self) -> str:
-        main, model = self.model(), self.settings.models[self.settings.main]
-        if model.cluster_effect == "robust" or not main.part("overdispersion")["p"] < 0.05:
+        main = self.model()
+        if (
+            self.main_model.cluster_effect == "robust"
+            or not main.part("overdispersion")["p"] < 0.05
+        ):
             return ""
-        robust, level = main.part("robust"), self.settings.level
-        ratios = listing(
-            f"{self.scale().phrase(robust.at(term=arm), level, self.margins)} for {arm}"
-            for arm in self.treated
-        )
+        ratios = self.effect_phrases(main.part("robust"), self.scale(), tested=False)
         return sentences(
             "The counts are overdispersed, so the model's interval may be too narrow; with robust "
             f"errors the ratio is {ratios}.",
@@ -107,10 +82,8 @@ class View(RateView):
         """The decision's own rule, applied to the ratio with robust errors."""
         claims = {SUPERIOR: "Superiority", NON_INFERIOR: "Non-inferiority", INFERIOR: "Inferiority"}
         claims |= dict.fromkeys(("lower", "higher"), "The difference")
-        robust, rule = (
-            self.run.drawn.get("robust", {}).get((decision.model, decision.arm)),
-            decision.rule,
-        )
+        rule = decision.rule
+        robust = self.run.drawn.get("robust", {}).get((decision.model, decision.arm))
         if decision.verdict not in claims or robust is None:
             return ""
         verdict = rule.verdict(robust, robust) if isinstance(rule, Margin) else rule.verdict(robust)
@@ -121,15 +94,11 @@ class View(RateView):
         return f"{claims[decision.verdict]} for {decision.arm} does not hold with those errors."
 
     def model_kind(self, model: ModelSettings) -> str:
-        if self.settings.has_random_effect(model):
-            words = (
-                f"Poisson regression with a {model.cluster_effect or 'gamma'} random effect for "
-                f"{self.page.labels([model.cluster])}"
-            )
-            return words + (
-                " and t on two df fewer than its clusters" if model.small_sample else ""
-            )
-        return "Poisson regression" + self.robust_words(model)
+        if not self.settings.has_random_effect(model):
+            return "Poisson regression" + self.robust_words(model)
+        shape, cluster = model.cluster_effect or "gamma", self.page.labels([model.cluster])
+        corrected = " and t on two df fewer than its clusters" if model.small_sample else ""
+        return f"Poisson regression with a {shape} random effect for {cluster}{corrected}"
 
     def methods(self) -> dict[str, list[str]]:
         own = (

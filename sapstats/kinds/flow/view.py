@@ -23,18 +23,12 @@ class View(BaseView[flow.Settings]):
         """Each stage's numbers, and each exclusion with its reason."""
         stages = [self._stage(position) for position in range(len(self.settings.stages))]
         plot = FlowDiagram(stages)
-        alt = "Flow diagram. " + " ".join(
-            f"{' '.join(box.lines)}."
-            for stage in stages
-            for box in stage.boxes
-            if box and box.lines
-        )
-        notes = (
-            ["Each exclusion is counted under the first reason that applies."]
-            if any(any(s.aside) for s in stages)
-            else []
-        )
-        if any(s.counts for s in self.settings.stages):
+        boxes = [box for stage in stages for box in stage.boxes if box and box.lines]
+        alt = "Flow diagram. " + " ".join(f"{' '.join(box.lines)}." for box in boxes)
+        notes = []
+        if any(any(stage.aside) for stage in stages):
+            notes.append("Each exclusion is counted under the first reason that applies.")
+        if any(stage.counts for stage in self.settings.stages):
             notes.append("Counts inside a box are listed, not subtracted.")
         return Figure("", alt, plot.draw, [" ".join(notes)], min_width=plot.min_width)
 
@@ -58,48 +52,38 @@ class View(BaseView[flow.Settings]):
         if not position:
             return Stage(boxes, stage.phase)
         before = self.settings.stages[position - 1]
-        reasons = exclusions_between(
-            self.trial, before.population, stage.population, ""
-        ).cat.categories
+        reasons = exclusions_between(self.trial, before.population, stage.population, "")
         branches = self._branches(record, before, stage)
-        aside = [self._aside(stage, own, list(reasons)) for own in branches]
+        aside = [self._aside(stage, own, list(reasons.cat.categories)) for own in branches]
         return Stage(boxes, stage.phase, aside if any(aside) else ())
 
     def _box(self, stage: flow.Stage, record: Record) -> Box:
         text = stage.text or self.page.plan.populations[stage.population].label
         text = text.replace("{arm}", record.key.term).replace("{part}", record.key.subgroup)
-        details = [
-            line for name in stage.counts for line in self._counts(stage, record.at(outcome=name))
-        ]
-        if record["moved_in"] > 0:
-            details.insert(
-                0, self._n("Analysed here as treated, from another arm", record["moved_in"])
-            )
+        details = []
+        if (moved := record["moved_in"]) > 0:
+            details.append(self._n("Analysed here as treated, from another arm", moved))
+        for name in stage.counts:
+            details += self._counts(stage, record.at(outcome=name))
         return Box([self._sized(text, record) if stage.total else text], details)
 
     def _counts(self, stage: flow.Stage, record: Record) -> list[str]:
         name, rows = record.key.outcome, self.trial.members(stage.population)
-        lines = [self._n(self.trial.naming(name).label, record["n"])]
-        if is_yes_no(rows[name]):
+        if not is_yes_no(rows[name]):
+            levels = self.trial.factor(rows, name, "").cat.categories
+            under = {level: record.at(level=level)["n"] for level in levels}
+        elif record["missing"] == record.at(outcome="")["n"] > 0:
             # A count that does not apply to this arm is left out, not shown as zero.
-            unknown, total = record["missing"], record.at(outcome="")["n"]
-            return (
-                []
-                if unknown == total > 0
-                else lines + ([f"  {self._n('Not recorded', unknown)}"] if unknown else [])
-            )
-        levels = self.trial.factor(rows, name, "").cat.categories
-        return lines + [
-            f"  {self._n(level, n)}" for level in levels if (n := record.at(level=level)["n"])
-        ]
+            return []
+        else:
+            under = {"Not recorded": record["missing"]}
+        details = [f"  {self._n(label, n)}" for label, n in under.items() if n]
+        return [self._n(self.trial.naming(name).label, record["n"]), *details]
 
     def _aside(self, stage: flow.Stage, record: Record, reasons: list[str]) -> Box | None:
         excluded = record.at(outcome=EXCLUDED)
-        details = [
-            self._sized(reason, own)
-            for reason in reasons
-            if (own := excluded.at(level=reason))["n"] > 0
-        ]
+        counts = {reason: excluded.at(level=reason) for reason in reasons}
+        details = [self._sized(reason, own) for reason, own in counts.items() if own["n"] > 0]
         # The moves come first, so that the reasons stand directly under the exclusions.
         lines = []
         if record["moved_out"] > 0:

@@ -9,12 +9,11 @@ from sapstats.figures.harms import HarmRow, HarmsPlot
 from sapstats.figures.model import Figure
 from sapstats.kinds.harms.analysis import ANY, GRADE, GROUP, NOT_GRADED, PERIOD, SEVERE, TERM, Line
 from sapstats.kinds.harms.settings import Settings
-from sapstats.report.blocks import Blocks, Display, Text
-from sapstats.report.comparison.subgroups import favours
+from sapstats.report.blocks import Blocks, Display
 from sapstats.report.listing import listed_texts
 from sapstats.report.scale import Scale
-from sapstats.report.view import BaseView, for_documents, shows
-from sapstats.report.wording import counted, listing, sentences, uncapitalised
+from sapstats.report.view import FindingsView, for_documents, shows
+from sapstats.report.wording import counted, favours, listing, sentences, uncapitalised
 from sapstats.results.ledger import Record
 from sapstats.spec import measures
 from sapstats.tables.model import Cell, Column, Row, Table
@@ -26,7 +25,7 @@ MOST_GRADE_COLUMNS = 14
 WHOLE = "Whole period"
 
 
-class View(BaseView[Settings]):
+class View(FindingsView[Settings]):
     consort_item = "27"
 
     def report(self) -> Blocks:
@@ -36,11 +35,6 @@ class View(BaseView[Settings]):
         elif self.settings.period:
             shown.append(self.by_period())
         return Blocks([*shown, self.plot()] if self.treated else shown)
-
-    @for_documents
-    def findings(self) -> Text:
-        """How many had any event, and any severe one, and how many events there were."""
-        return self.passage("findings", self._findings)
 
     @for_documents
     def table(self) -> Display:
@@ -84,14 +78,8 @@ class View(BaseView[Settings]):
     @for_documents
     def plot(self) -> Blocks:
         """A dot plot of risks and their differences, for each arm against control."""
-
-        def display(name: str, arm: str) -> Display:
-            title = f"{self.title}: risks and their differences"
-            if len(self.treated) > 1:
-                title += f", {arm} against {self.control}"
-            return self.display("figure", name, title, lambda: self._plot(arm), compares=True)
-
-        return self.for_each_arm("plot", display)
+        title = f"{self.title}: risks and their differences"
+        return self.figure_for_each_arm("plot", title, ", ", self._plot)
 
     def _table(self, periods: list[str]) -> Table:
         style, arms, people = self.style, self.trial.arms, capitalised(self.page.plan.people)
@@ -111,14 +99,9 @@ class View(BaseView[Settings]):
             for arm in arms
             for heading in (f"{people},\n{style.count_heading}", "Events")
         ]
-        columns += [
-            Column(heading, spanner=arm if len(arms) > 2 else "")
-            for arm in self.treated
-            for heading in [
-                f"Risk difference\n({style.ci(0.95)})",
-                *([style.p_heading] if with_p else []),
-            ]
-        ]
+        headings = [f"Risk difference\n({style.ci(0.95)})", *([style.p_heading] if with_p else [])]
+        for arm in self.treated:
+            columns += [Column(h, spanner=arm if len(arms) > 2 else "") for h in headings]
         note = sentences(
             f"{people} are counted once in a row, however many events they had.",
             self._differences if self.treated else "",
@@ -131,7 +114,7 @@ class View(BaseView[Settings]):
         self, periods: list[str], rows: Callable[[str, Record, int], list[Row]], severe: bool
     ) -> list[Row]:
         found, nested = [], int(periods != [""])
-        lines = [ANY, *([SEVERE] if severe and self._severe else []), *self.run.drawn["lines"]]
+        lines = [*(self._totals if severe else [ANY]), *self.run.drawn["lines"]]
         for period in periods:
             if nested:
                 found.append(Row([self._period_heading(period)], role="group"))
@@ -159,11 +142,9 @@ class View(BaseView[Settings]):
 
         commonest = sorted(filter(count, lines), key=count, reverse=True)
         terms = sorted(map(row, commonest[:MOST_PLOTTED]), key=lambda own: -own.difference)
+        totals = [row(line, role="total") for line in self._totals]
         plot = HarmsPlot(
-            [
-                *(row(line, role="total") for line in [ANY, *([SEVERE] if self._severe else [])]),
-                *terms,
-            ],
+            [*totals, *terms],
             [(name, self.trial.arms.index(name)) for name in arms],
             [self._arm_heading(name) for name in arms],
             "Event",
@@ -182,52 +163,44 @@ class View(BaseView[Settings]):
         return Figure("", alt, plot.draw, [note], min_width=plot.min_width)
 
     def _findings(self) -> str:
-        style, arms = self.style, self.trial.arms
+        """How many had any event, and any severe one, and how many events there were."""
+        style, whole = self.style, ANY.of(self.results)
 
         def shares(line: Line) -> str:
             return listing(
                 f"{style.count(own['participants'])} of {style.count(own['n'])}"
                 + (f" ({style.percent(own['risk'], of=own['n'])})" if "risk" in own else "")
-                + (f" in the {arm} arm" if self.treated else "")
-                for arm in arms
-                for own in [line.of(self.results).at(term=arm)]
+                + self.in_arm(arm)
+                for arm, own in self.by_arm(line.of(self.results)).items()
             )
 
-        whole = ANY.of(self.results)
-        if not any(whole.at(term=arm)["events"] for arm in arms):
+        if not self.total("events", whole):
             return "No such event was recorded."
-        events = listing(style.count(whole.at(term=arm)["events"]) for arm in arms)
-        differences = listing(
-            self.scale.phrase(whole.at(term=arm), 0.95) + f" for {arm}" for arm in self.treated
-        )
-        return sentences(
-            f"At least one event was recorded for {shares(ANY)}; events numbered {events}.",
-            f"The difference in risk was {differences}." if self.treated else "",
-            f"An event of {self._severe} was recorded for {shares(SEVERE)}."
-            if self._severe
-            else "",
-        )
+        events = listing(style.count(own["events"]) for own in self.by_arm(whole).values())
+        found = f"At least one event was recorded for {shares(ANY)}; events numbered {events}."
+        if self.treated:
+            differences = (
+                f"{self.scale.phrase(whole.at(term=a), 0.95)} for {a}" for a in self.treated
+            )
+            found += f" The difference in risk was {listing(differences)}."
+        if self._severe:
+            found += f" An event of {self._severe} was recorded for {shares(SEVERE)}."
+        return found
 
     def listings(self) -> list[Table]:
         settings, events = self.settings, self.run.data_set
         if events is None or settings.listing is False:
             return []
-        names = {
-            PERIOD: settings.period,
-            GROUP: settings.group,
-            TERM: settings.term,
-            GRADE: settings.grade,
-        }
-        shown = {name: events[column] for column, name in names.items() if name}
+        names = (settings.period, settings.group, settings.term, settings.grade)
+        kept = zip(names, (PERIOD, GROUP, TERM, GRADE), strict=True)
+        shown = {name: events[column] for name, column in kept if name}
         for name in settings.listing:
             values = self.trial.column(self.run.cohort.frame, name, self.run.place)
             shown[name] = values.loc[events.index]
         keys = [events[ID], *(shown[name] for name in dict.fromkeys([*settings.listing, *shown]))]
         order = pd.concat(keys, axis=1, ignore_index=True).sort_values(list(range(len(keys)))).index
-        texts = pd.DataFrame(
-            {ID: events[ID]} | {n: listed_texts(v, self.style) for n, v in shown.items()}
-        )
-        texts, rows = texts.loc[order], []
+        listed = {name: listed_texts(values, self.style) for name, values in shown.items()}
+        texts, rows = pd.DataFrame({ID: events[ID]} | listed).loc[order], []
         for arm in self.trial.arms:
             own = texts[events[ARM].loc[order] == arm]
             rows.append(Row([f"{arm}: {counted(self.style, len(own), 'events')}"], role="group"))
@@ -270,14 +243,15 @@ class View(BaseView[Settings]):
         return f"grade {uncapitalised(chosen[0])}" + (" or worse" if len(chosen) > 1 else "")
 
     @property
-    def _intervals(self) -> str:
-        return "cluster-robust intervals" if self.clustered else "Newcombe's intervals"
+    def _totals(self) -> list[Line]:
+        return [ANY, SEVERE] if self._severe else [ANY]
 
     @property
     def _differences(self) -> str:
+        intervals = "cluster-robust intervals" if self.clustered else "Newcombe's intervals"
         return (
             f"Differences are against {self.control}, in percentage points, with "
-            f"{self._intervals}, which are not adjusted for multiplicity."
+            f"{intervals}, which are not adjusted for multiplicity."
         )
 
     @property
@@ -296,10 +270,6 @@ class View(BaseView[Settings]):
         intervals = "Newcombe's hybrid score intervals"
         if self.clustered:
             intervals = "least-squares intervals, with Mancl and DeRouen's cluster-robust errors"
-        return {
-            "Harms": [
-                f"{capitalised(self.page.plan.people)} with an event, and the events themselves, "
-                "are counted separately.",
-                f"Risk differences have {intervals}." if self.treated else "",
-            ]
-        }
+        people = capitalised(self.page.plan.people)
+        counts = f"{people} with an event, and the events themselves, are counted separately."
+        return {"Harms": [counts, f"Risk differences have {intervals}." if self.treated else ""]}

@@ -2,24 +2,21 @@
 
 from sapstats.kinds.multiplicity.analysis import Member
 from sapstats.kinds.multiplicity.settings import Family, Settings
-from sapstats.report.blocks import Blocks, Text
-from sapstats.report.view import BaseView, for_documents, shows, view_of
+from sapstats.report.view import FindingsView, shows, view_of
 from sapstats.report.wording import counted, listing, sentences, uncapitalised
 from sapstats.results.ledger import INTERACTION
 from sapstats.tables.model import Cell, Column, Row, Table
 from sapstats.trial.variables import capitalised
 
+RULE = (
+    "Holm's method controls the chance of any false finding within each family. Conclusions rest "
+    "on the adjusted p values; intervals are not adjusted."
+)
 
-class View(BaseView[Settings]):
+
+class View(FindingsView[Settings]):
     consort_item = ""
-
-    def report(self) -> Blocks:
-        return Blocks([self.findings(), self.table()])
-
-    @for_documents
-    def findings(self) -> Text:
-        """For each family, the tests that are significant after adjustment."""
-        return self.passage("findings", self._findings, compares=True)
+    only_compares = True
 
     @shows("table", compares=True)
     def table(self) -> Table:
@@ -32,8 +29,8 @@ class View(BaseView[Settings]):
         rows = []
         for name in self.settings.families:
             rows.append(Row([capitalised(self._family(name))], role="group"))
-            rows += [Row(self._cells(member)[: len(columns)], 1) for member in self._members(name)]
-        return Table("", columns, rows, [sentences(self._rule, self._grades)])
+            rows += [Row(self._cells(member)[: len(columns)], 1) for member in self.run.drawn[name]]
+        return Table("", columns, rows, [sentences(RULE, self._grades)])
 
     def _cells(self, member: Member) -> list[str | Cell]:
         style, record, label = self.style, member.record, capitalised(self._label(member))
@@ -49,9 +46,10 @@ class View(BaseView[Settings]):
         ]
 
     def _findings(self) -> str:
+        """For each family, the tests that are significant after adjustment."""
         found = []
         for name in self.settings.families:
-            members = self._members(name)
+            members = self.run.drawn[name]
             passed = [
                 f"{self._label(member)} ({view_of(self.page, member.analysis).adjusted(own)})"
                 for member in members
@@ -65,9 +63,6 @@ class View(BaseView[Settings]):
             )
         return sentences(*found)
 
-    def _members(self, family: str) -> list[Member]:
-        return self.run.drawn[family]
-
     def _family(self, name: str) -> str:
         return uncapitalised(self.settings.families[name].label or name.replace("_", " "))
 
@@ -77,13 +72,6 @@ class View(BaseView[Settings]):
         if key.term == INTERACTION:
             return f"{title} by {self.page.labels([key.subgroup])}"
         return title + (f" with {key.term}" if len(self.trial.arms) > 2 else "")
-
-    @property
-    def _rule(self) -> str:
-        return (
-            "Holm's method controls the chance of any false finding within each family. "
-            "Conclusions rest on the adjusted p values; intervals are not adjusted."
-        )
 
     @property
     def _grades(self) -> str:
@@ -99,9 +87,6 @@ class View(BaseView[Settings]):
     def default_title(self) -> str:
         return "Adjustment for multiplicity"
 
-    def headline(self) -> str:
-        return "" if self.withheld(compares=True) else self._findings()
-
     def methods(self) -> dict[str, list[str]]:
         def titles(names: tuple[str, ...]) -> str:
             return listing(uncapitalised(view_of(self.page, name).title) for name in names)
@@ -115,4 +100,4 @@ class View(BaseView[Settings]):
             f"The family of {self._family(name)} holds {holds(family)}."
             for name, family in self.settings.families.items()
         ]
-        return {"Multiplicity": [self._rule, *families, self._grades, "No other test is adjusted."]}
+        return {"Multiplicity": [RULE, *families, self._grades, "No other test is adjusted."]}

@@ -10,7 +10,7 @@ from sapstats.report.view import for_documents, shows
 from sapstats.report.wording import listing, sentences
 from sapstats.results.ledger import Record
 from sapstats.spec.comparison import ModelSettings
-from sapstats.tables.model import Cell, Column, Row, Table
+from sapstats.tables.model import Column, Row, Table
 from sapstats.trial.variables import capitalised
 
 # Below this p value, the conclusion carries a warning.
@@ -29,28 +29,18 @@ class View(ComparisonView[Settings]):
     @shows("table", "categories by arm")
     def estimates(self) -> Table:
         """How many are in each category."""
-        style, arms = self.style, self._arms
-        rows = [
-            Row(
-                [
-                    name,
-                    *(style.n_percent(own.at(level=name)["n"], own["n"]) for own in arms.values()),
-                ]
-            )
-            for name in self._categories
-        ]
-        if any(own["missing"] for own in arms.values()):
-            rows.append(Row(["Missing", *(style.count(own["missing"]) for own in arms.values())]))
-        columns = [
-            self.page.arm_column(arm, own["n"] + own["missing"]) for arm, own in arms.items()
-        ]
+        style, records, rows = self.style, self.by_arm().values(), []
+        for name in self._categories:
+            shares = [style.n_percent(own.at(level=name)["n"], own["n"]) for own in records]
+            rows.append(Row([name, *shares]))
+        rows += self.missing_row(records)
         note = f"Data are {style.count_heading} of those with the outcome, lowest category first."
-        return Table("", [Column("Category", "text"), *columns], rows, [note])
+        return Table("", self.arm_columns("Category", with_missing=True), rows, [note])
 
     @shows("figure", "distribution by arm")
     def plot(self) -> Figure:
         """A stacked bar for each arm."""
-        bars = [self._bar(arm, own) for arm, own in self._arms.items() if own["n"]]
+        bars = [self._bar(arm, own) for arm, own in self.by_arm().items() if own["n"]]
         if not bars:
             raise NotEstimable("nobody has the outcome recorded")
         plot = OrderedBars(bars, self._categories, f"{capitalised(self.page.plan.people)} (%)")
@@ -60,27 +50,18 @@ class View(ComparisonView[Settings]):
     @shows("table", "odds ratios at each cut-point", compares=True)
     def cut_points(self) -> Table:
         """Logistic regression of each category or a higher one, beside the common odds ratio."""
-        scale, level = self.scale(), self.settings.level
-
-        def cells(record: Record) -> list[str | Cell]:
-            return [
-                self.effect_cells(record.at(term=arm), scale, [level], ())[0]
-                for arm in self.treated
-            ]
-
-        rows = [
-            Row([name if name == self._categories[-1] else f"{name} or higher", *cells(record)])
-            for name, record in self.model().part("cut_points").each("subgroup").items()
-        ]
-        rows.append(Row(["Common to all cut-points", *cells(self.model())], role="total"))
-        heading = f"{scale.heading} ({self.style.ci(level)})"
-        columns = [
-            Column(f"{arm}\n{heading}" if self.treated[1:] else heading) for arm in self.treated
-        ]
+        rows, model = [], self.model()
+        for name, record in model.part("cut_points").each("subgroup").items():
+            label = name if name == self._categories[-1] else f"{name} or higher"
+            rows.append(Row([label, *self.treated_cells(record)]))
+        rows.append(Row(["Common to all cut-points", *self.treated_cells(model)], role="total"))
+        heading = f"{self.scale().heading} ({self.style.ci(self.settings.level)})"
+        headings = [f"{arm}\n{heading}" if self.treated[1:] else heading for arm in self.treated]
+        columns = [Column("Outcome", "text"), *map(Column, headings)]
         note = (
             "Each cut-point has a logistic regression of the main model's terms, on complete cases."
         )
-        return Table("", [Column("Outcome", "text"), *columns], rows, [self.versus(), note])
+        return Table("", columns, rows, [self.versus(), note])
 
     @for_documents
     def proportionality(self) -> Text:
@@ -109,10 +90,6 @@ class View(ComparisonView[Settings]):
     def _categories(self) -> list[str]:
         return list(self.run.drawn["categories"])
 
-    @property
-    def _arms(self) -> dict[str, Record]:
-        return {arm: self.results.at(term=arm) for arm in self.trial.arms}
-
     def _bar(self, arm: str, record: Record) -> OrderedBar:
         shares = [record.at(level=name)["share"] for name in self._categories]
         texts = [self.style.percent(share, of=record["n"], sign=False) for share in shares]
@@ -120,7 +97,7 @@ class View(ComparisonView[Settings]):
 
     def _median(self, arm: str) -> str:
         """Both neighbours, where exactly half lie on either side of a cut-point."""
-        record = self._arms[arm]
+        record = self.results.at(term=arm)
         reached = {name: record.at(level=name)["cumulative"] for name in self._categories}
         middle = [name for name, share in reached.items() if share >= 0.5][:1]
         middle += [name for name, share in reached.items() if share > 0.5][:1]
@@ -130,11 +107,10 @@ class View(ComparisonView[Settings]):
         return self._median(arm), "median category"
 
     def _observed(self) -> str:
-        arms, categories = self._arms, self._categories
-        missing = sum(own["missing"] for own in arms.values())
+        categories, missing = self._categories, self.total("missing")
         medians = [
             f"{self._median(arm)} among {self.page.people(own['n'])}{self.in_arm(arm)}"
-            for arm, own in arms.items()
+            for arm, own in self.by_arm().items()
             if own["n"]
         ]
         if not medians:
@@ -156,7 +132,7 @@ class View(ComparisonView[Settings]):
             "Proportional-odds regression gives one odds ratio of a higher category for all "
             "cut-points, with a Wald interval."
         ]
-        if not self.settings.models[self.settings.main].cluster:
+        if not self.main_model.cluster:
             own.append(
                 "That assumption is tested by likelihood ratio, against a model in which the arms "
                 "have an odds ratio at each cut-point."

@@ -16,13 +16,13 @@ class View(BaseView[Settings]):
     def table(self) -> Table:
         """Each count over its denominator, with the exact interval."""
         groups, share = list(column_groups(self.run)), f"% ({self.style.ci(0.95)})"
-        columns = [Column(group) for group in groups]
-        note = f"Data are n/N and {share}. Intervals are exact."
-        if len(groups) <= _SIDE_BY_SIDE:
-            named, note = bool(self.settings.by), "Intervals are exact."
-            columns = [
-                Column(h, spanner=g if named else "") for g in groups for h in ("n/N", share)
-            ]
+        if len(groups) > _SIDE_BY_SIDE:
+            columns = [Column(group) for group in groups]
+            note = f"Data are n/N and {share}. Intervals are exact."
+        else:
+            spanners = [group if self.settings.by else "" for group in groups]
+            columns = [Column(h, spanner=spanner) for spanner in spanners for h in ("n/N", share)]
+            note = "Intervals are exact."
         rows = []
         for base in self.settings.rows:
             if base.label:
@@ -50,21 +50,18 @@ class View(BaseView[Settings]):
             levels = counted_levels(self.run, name)
             rows += [Row([level, *cells(level)], indent + headed) for level in levels]
         if any(record["missing"] for record in records):
-            missing = ([self.style.count(r["missing"]), *([""] if wide else [])] for r in records)
-            rows.append(
-                Row(["Missing, and left out", *(c for pair in missing for c in pair)], indent + 1)
-            )
+            missing = []
+            for record in records:
+                missing += [self.style.count(record["missing"]), *([""] if wide else [])]
+            rows.append(Row(["Missing, and left out", *missing], indent + 1))
         return rows
 
     def _cells(self, record: Record, level: str) -> list[str]:
         style, share, total = self.style, record.at(level=level), record["n"]
         if not total:
             return [style.empty, ""]
-        value, *limits = (
-            style.percent(x, of=total, sign=False) for x in share.interval("proportion")
-        )
-        counts = f"{style.count(share['n'])}/{style.count(total)}"
-        return [counts, f"{value} ({style.interval(*limits)})"]
+        value, limits = self.page.percents(share.interval("proportion"), of=total)
+        return [f"{style.count(share['n'])}/{style.count(total)}", f"{value} ({limits})"]
 
     def methods(self) -> dict[str, list[str]]:
         return {"Descriptive statistics": ["Single proportions have Clopper–Pearson intervals."]}

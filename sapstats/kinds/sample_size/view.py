@@ -4,7 +4,6 @@ import math
 
 from sapstats.kinds.sample_size.settings import Calculation, Settings
 from sapstats.report.view import BaseView, shows
-from sapstats.report.wording import sentences
 from sapstats.tables.model import Cell, Column, Row, Table
 
 FORMULAS = {
@@ -38,31 +37,15 @@ class View(BaseView[Settings]):
     @shows("table")
     def table(self) -> Table:
         """Each figure as stated and as recomputed."""
-        rows = [
-            Row(
-                [
-                    Cell(own.label, [own.note] if own.note else []),
-                    self._basis(own),
-                    *self._figures(name, own),
-                ]
-            )
-            for name, own in self.settings.calculations.items()
-        ]
-        columns = [
-            Column("Quantity", "text"),
-            Column("Basis", "text"),
-            Column("Stated"),
-            Column("Recomputed"),
-        ]
-        sizes = any(
-            own.formula.endswith(("size", "events")) for own in self.settings.calculations.values()
-        )
-        return Table(
-            "",
-            columns,
-            rows,
-            ["Sizes are rounded up, with the unrounded figure in brackets."] if sizes else [],
-        )
+        calculations, rows = self.settings.calculations, []
+        for name, own in calculations.items():
+            label = Cell(own.label, [own.note] if own.note else [])
+            rows.append(Row([label, self._basis(own), *self._figures(name, own)]))
+        columns = [Column("Quantity", "text"), Column("Basis", "text")]
+        columns += [Column("Stated"), Column("Recomputed")]
+        sizes = any(own.formula.endswith(("size", "events")) for own in calculations.values())
+        note = "Sizes are rounded up, with the unrounded figure in brackets."
+        return Table("", columns, rows, [note] if sizes else [])
 
     def default_title(self) -> str:
         return "Design figures, as stated and as recomputed"
@@ -81,29 +64,20 @@ class View(BaseView[Settings]):
             if name in given
         ]
         if "alpha" in given:
-            parts.append(
-                f"{'one' if given['sides'] == 1 else 'two'}-sided "
-                f"{style.exact(100 * given['alpha'])}%"
-            )
-        formula = next(
-            words for start, words in FORMULAS.items() if calculation.formula.startswith(start)
-        )
-        return sentences(f"{formula}:", f"{', '.join(parts)}.")
+            sides = "one" if given["sides"] == 1 else "two"
+            parts.append(f"{sides}-sided {style.exact(100 * given['alpha'])}%")
+        start = next(filter(calculation.formula.startswith, FORMULAS))
+        return f"{FORMULAS[start]}: {', '.join(parts)}."
 
     def _figures(self, name: str, calculation: Calculation) -> list[str]:
         style, record, formula = self.style, self.results.at(outcome=name), calculation.formula
-        is_power, value = formula.endswith("power"), record["recomputed"]
-        stated = (
-            f"{style.exact(100 * record['stated'])}%" if is_power else style.exact(record["stated"])
-        )
+        is_power, value, given = formula.endswith("power"), record["recomputed"], record["stated"]
+        stated = f"{style.exact(100 * given)}%" if is_power else style.exact(given)
         stated = stated if "stated" in record else style.empty
         if math.isnan(value):
             return [stated, style.NOT_ESTIMABLE if formula else style.empty]
         if is_power or formula == "equivalent_hazard_ratio":
             return [stated, style.percent(value) if is_power else style.number(value, 4)]
         whole = math.ceil(round(value, 9))
-        return [
-            stated,
-            style.count(whole)
-            + (f" ({style.number(value, 2)})" if whole != round(value, 9) else ""),
-        ]
+        unrounded = f" ({style.number(value, 2)})" if whole != round(value, 9) else ""
+        return [stated, style.count(whole) + unrounded]

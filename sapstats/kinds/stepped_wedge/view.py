@@ -175,13 +175,12 @@ class View(BaseView[Settings]):
         rows += row(f"All, with {wedge.lead_in}", self.results.part("with_lead_in"))
         columns = [Column("", "text"), *map(Column, ("Days\nrecruiting", "Screened", "Recruited"))]
         columns += [Column(heading, spanner="Not recruited") for heading in ("All", *reasons)]
-        note = sentences(
-            "Days run from opening to the trial's last inclusion.",
-            f"{wedge.lead_in} is counted apart, with days from the first screening to its own "
-            "last inclusion."
-            if "screened" in earlier
-            else "",
-        )
+        note = "Days run from opening to the trial's last inclusion."
+        if "screened" in earlier:
+            note += (
+                f" {wedge.lead_in} is counted apart, with days from the first screening to its own "
+                "last inclusion."
+            )
         return Table("", columns, rows, [note])
 
     def _parts(self) -> list[tuple[list[int], list[int | None]]]:
@@ -214,21 +213,15 @@ class View(BaseView[Settings]):
         if stage in ("allocated", "analysed"):
             arms = own.part("arms").at(outcome="analysed" if stage == "analysed" else "")
             lines += [self._line(f"  {arm}", arms.at(term=arm)) for arm in self.trial.arms]
-        if stage == "not_received":
-            lines += [
-                self._line(f"  {reason}", whole.at(outcome=stage, level=reason))
-                for reason in drawn["reasons"]
-            ]
+        for reason in drawn["reasons"] if stage == "not_received" else ():
+            lines.append(self._line(f"  {reason}", whole.at(outcome=stage, level=reason)))
         if stage == "analysed" and drawn["left_out"]:
             lines.insert(0, self._line("Not analysed", whole.at(outcome="not_analysed")))
         return lines
 
     def _line(self, label: str, record: Record) -> Line:
-        count = self.style.count
-        return label, (
-            count(record["n"]),
-            f"({count(record['clusters'])})" if record["n"] > 0 else "",
-        )
+        clusters = f"({self.style.count(record['clusters'])})" if record["n"] > 0 else ""
+        return label, (self.style.count(record["n"]), clusters)
 
     def _of(self, sequence: int | None) -> Record:
         return self.results.at(subgroup=f"sequence={sequence}" if sequence else "")
@@ -246,11 +239,10 @@ class View(BaseView[Settings]):
     def _diagram(self, sequences: list[int], periods: list[int | None]) -> Figure:
         wedge, name = self._wedge, self.settings.clusters
         clusters = self.results.part("clusters").at(population="")
-        excluded = [f"Excluded: {self._clusters(clusters['excluded'])}"] + [
-            f"{reason}: {self.style.count(n)}"
-            for reason in self.run.drawn.get("excluded", ())
-            if (n := clusters.at(level=reason)["excluded"])
-        ]
+        excluded = [f"Excluded: {self._clusters(clusters['excluded'])}"]
+        for reason in self.run.drawn.get("excluded", ()):
+            if n := clusters.at(level=reason)["excluded"]:
+                excluded.append(f"{reason}: {self.style.count(n)}")
         rows = [
             Period(
                 "All periods" if period is None else wedge.periods[period],

@@ -4,7 +4,7 @@ from sapstats.report.blocks import Text
 from sapstats.report.comparison.tables import ComparisonTables
 from sapstats.report.comparison.terms import S
 from sapstats.report.view import for_documents, shows
-from sapstats.report.wording import listing, sentences
+from sapstats.report.wording import sentences
 from sapstats.results.ledger import OVERALL, Record
 from sapstats.tables.model import Column, Row, Table
 
@@ -64,15 +64,6 @@ class MissingData(ComparisonTables[S]):
         )
         return Table("", [*columns, Column("Used", "text")], rows, [note])
 
-    def p_phrase(self, record: Record) -> str:
-        """A model's test, for a sentence; none where the conclusion gives the p that decides."""
-        settings, decided = self.settings, {own.record.key: own for own in self.run.decisions}
-        other = (own := decided.get(record.key)) and (own.family or own.test)
-        if not self.shows_p or settings.non_inferiority or other:
-            return ""
-        text = self.style.p_text(record[settings.p_statistic], against=[settings.alpha])
-        return text if settings.alternative == "two-sided" else f"one-sided {text}"
-
     def _missing_findings(self) -> str:
         plan, style, record = self.needs("imputation"), self.style, self.results.part("missing")
         whole = record.at(term=OVERALL if self.treated else self.control)
@@ -88,12 +79,7 @@ class MissingData(ComparisonTables[S]):
         imputed = list(self.settings.imputed_models)
         if not (self.treated and imputed):
             return sentences(amount, *trigger)
-        results = listing(
-            f"{self.scale().phrase(own, self.settings.level, self.margins, self.p_phrase(own))}"
-            f" for {arm}"
-            for arm in self.treated
-            for own in [self.model(imputed[0]).at(term=arm)]
-        )
+        results = self.effect_phrases(self.model(imputed[0]), self.scale())
         pooled = (
             f"Over {plan.count} imputations, which assume that values are missing at random, the "
             f"{self.scale().measure.name} was {results}."

@@ -15,12 +15,9 @@ class RateView(ComparisonView[Any]):
 
     @property
     def per(self) -> str:
-        per = self.settings.per
-        return (
-            f"per person-{self.unit[:-1]}"
-            if per == 1
-            else f"per {self.style.exact(per)} person-{self.unit}"
-        )
+        if self.settings.per == 1:
+            return f"per person-{self.unit[:-1]}"
+        return f"per {self.style.exact(self.settings.per)} person-{self.unit}"
 
     @property
     def digits(self) -> int:
@@ -34,14 +31,11 @@ class RateView(ComparisonView[Any]):
         return self.page.plan.converted(time, self.page.plan.time_unit, self.settings.per_unit)
 
     def rates_observed(self, left_out: str = "", over: str = "") -> str:
-        records = {arm: self.results.at(term=arm) for arm in self.trial.arms}
-        events, n = (sum(record[s] for record in records.values()) for s in ("events", "n"))
-        rates = [
-            self.rate(r["rate"]) + self.in_arm(arm) for arm, r in records.items() if "rate" in r
-        ]
+        events, arms = self.total("events"), self.by_arm()
+        rates = [self.rate(r["rate"]) + self.in_arm(arm) for arm, r in arms.items() if "rate" in r]
         return sentences(
             f"There {'was' if events == 1 else 'were'} {counted(self.style, events, 'events')} "
-            f"among {self.page.people(n)}{left_out}.",
+            f"among {self.page.people(self.total('n'))}{left_out}.",
             f"The rate {self.per}{over} was {listing(rates)}." if rates else "",
         )
 

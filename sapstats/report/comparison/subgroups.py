@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import Any
 
-from sapstats.figures.forest import ForestPlot, ForestRow
+from sapstats.figures.forest import ForestRow
 from sapstats.figures.model import Figure
 from sapstats.report.comparison.tables import ComparisonTables
 from sapstats.report.wording import listing, sentences, uncapitalised
@@ -20,12 +20,9 @@ class Subgroups:
         self.scale = view.scale_for(self.settings.measure(self.settings.subgroup_model))
         self.adjusted = bool(view.page.study.adjusting(view.name, "interactions"))
         self.shows_p = self.style.interaction_p_values or self.adjusted
-        self.p_heading = (
-            "Adjusted\n" if self.adjusted else ""
-        ) + f"{self.style.p_heading} for\ninteraction"
-        people = self.trial.plan.people
-        self.counts = f"events/{people}" if view.has_events else people
-        self.everyone = f"All {people}"
+        adjusted = "Adjusted\n" if self.adjusted else ""
+        self.p_heading = f"{adjusted}{self.style.p_heading} for\ninteraction"
+        self.everyone = f"All {self.trial.plan.people}"
 
     def forest(self, arm: str) -> Figure:
         view, level, control = self.view, self.settings.level, self.view.control
@@ -44,29 +41,19 @@ class Subgroups:
         after_headings = [f"{self.scale.heading}\n({self.style.ci(level)})"]
         if self.shows_p:
             after_headings.append(self.p_heading)
-        plot = ForestPlot(
-            rows,
-            "Subgroup",
-            [f"{name}\n({self.counts})" for name in (arm, control)],
-            after_headings,
-            self.scale.heading,
-            log=self.scale.measure.ratio,
-            favours=favours(self.settings.benefit, arm, control),
-            decimal_mark=self.style.decimal_mark,
-        )
+        plot = view.forest_plot(rows, "Subgroup", arm, after_headings, self.scale.heading)
         alt = (
             f"Forest plot of the {self.scale.measure.name} for {arm} against {control} in each "
             f"subgroup. {self.findings()}"
         )
-        return Figure(
-            "", alt, plot.draw, [*self._notes(), *self._reasons(arm)], min_width=plot.min_width
-        )
+        notes = [self._note(), *self._reasons(arm)]
+        return Figure("", alt, plot.draw, notes, min_width=plot.min_width)
 
     def table(self) -> Table:
         view, level, arms = self.view, self.settings.level, self.trial.arms
         heading = f"{self.scale.heading} ({self.style.ci(level)})"
         columns = [Column("Subgroup", "text")]
-        columns += [Column(arm, spanner=capitalised(self.counts)) for arm in arms]
+        columns += [Column(arm, spanner=capitalised(view.arm_cell_heading)) for arm in arms]
         columns += [
             Column(arm, spanner=heading) if len(arms) > 2 else Column(heading) for arm in arms[1:]
         ]
@@ -74,18 +61,15 @@ class Subgroups:
             columns.append(Column(self.p_heading))
 
         def cells(record: Record) -> list[str | Cell]:
-            effects = [
-                view.effect_cells(record.at(term=arm), self.scale, [level], ())[0]
-                for arm in arms[1:]
-            ]
-            return [*(view.arm_cell(record.at(term=arm)) for arm in arms), *effects]
+            counts = map(view.arm_cell, view.by_arm(record).values())
+            return [*counts, *view.treated_cells(record, self.scale)]
 
         rows = [Row([self.everyone, *cells(self.record.at(subgroup=OVERALL))], role="total")]
         for name, levels in self._variables():
             p = [*[""] * (len(columns) - 2), self._p(name)] if self.shows_p else []
             rows.append(Row([self.trial.naming(name).with_unit, *p], role="group"))
             rows += [Row([label, *cells(record)], indent=1) for label, record in levels]
-        return Table("", columns, rows, [view.reading(), *self._notes()])
+        return Table("", columns, rows, [view.reading(), self._note()])
 
     def findings(self) -> str:
         names, page = self.plan.variables, self.view.page
@@ -129,20 +113,15 @@ class Subgroups:
         test = self._interaction(name)
         return self.style.p(test["p_adjusted" if self.adjusted else "p"])
 
-    def _notes(self) -> list[str]:
-        view, page = self.view, self.view.page
-        model = self.settings.subgroup_model
-        how = (
-            "with the interaction of arm and one subgroup variable at a time"
-            if self.plan.one_model
-            else "fitted separately in each subgroup"
-        )
-        fitted = f"{capitalised(view.model_words(model))}, {how}."
-        tests = dict.fromkeys(
-            view.joint_test(test)
-            for name in self.plan.variables
-            if "p" in (test := self._interaction(name))
-        )
+    def _note(self) -> str:
+        view, page, model = self.view, self.view.page, self.settings.subgroup_model
+        how, remarks = "fitted separately in each subgroup.", list[str]()
+        if self.plan.one_model:
+            how = "with the interaction of arm and one subgroup variable at a time."
+            remarks += self.record.at(subgroup=OVERALL).notes
+        fitted = sentences(f"{capitalised(view.model_words(model))}, {how}", *remarks)
+        interactions = map(self._interaction, self.plan.variables)
+        tests = dict.fromkeys(view.joint_test(test) for test in interactions if "p" in test)
         over = ", over all arms" if len(self.trial.arms) > 2 else ""
         if self.adjusted:
             over += ", adjusted by Holm's method"
@@ -163,10 +142,8 @@ class Subgroups:
             f"In {len(sparse)} of the subgroups a covariate had an empty or sparse level; where "
             f"needed, {fallback}."
         )
-        if self.plan.one_model:
-            fitted = sentences(fitted, *self.record.at(subgroup=OVERALL).notes)
         unadjusted = "Intervals are not adjusted for multiplicity."
-        return [sentences(fitted, tested, unadjusted, unknown, remedied if sparse else "")]
+        return sentences(fitted, tested, unadjusted, unknown, remedied if sparse else "")
 
     def _reasons(self, arm: str) -> list[str]:
         return [
@@ -175,9 +152,3 @@ class Subgroups:
             for label, record in levels
             if record.at(term=arm).reason
         ]
-
-
-def favours(benefit: str | None, arm: str, control: str) -> tuple[str, str] | None:
-    """The words under the left and right of a forest plot's axis."""
-    sides = (f"Favours {arm}", f"Favours {control}")
-    return {"lower": sides, "higher": sides[::-1]}.get(benefit or "")

@@ -3,12 +3,13 @@
 import math
 from typing import Any
 
+from sapstats.figures.forest import ForestPlot, ForestRow
 from sapstats.report.comparison.terms import ComparisonTerms, S
 from sapstats.report.deciding import UNADJUSTED_WIDTHS
 from sapstats.report.scale import Scale
 from sapstats.report.verdicts import shown_at
 from sapstats.report.view import NotApplicable, shows
-from sapstats.report.wording import listing, sentences
+from sapstats.report.wording import favours, listing, sentences
 from sapstats.results.decision import Decision
 from sapstats.results.ledger import ARMS, MODEL, Record
 from sapstats.results.rules import Margin
@@ -21,16 +22,12 @@ class ComparisonTables(ComparisonTerms[S]):
     @shows("table", "comparison of the arms", compares=True)
     def effects(self) -> Table:
         """Each model's effect of each arm against control."""
-        settings, style = self.settings, self.style
+        settings = self.settings
         columns = [Column("Model", "text"), Column(capitalised(self.page.plan.people))]
         if self.has_events:
             columns.append(Column("Events"))
         columns += self.effect_columns(self._shared_scale.heading, settings.levels)
-        one_sided = settings.alternative != "two-sided"
-        if self.shows_p:
-            columns.append(
-                Column(f"One-sided\n{style.p_heading}" if one_sided else style.p_heading)
-            )
+        columns += self.p_columns(one_sided=settings.alternative != "two-sided")
         models = self.fitted_models
         rows = [row for name in models for row in self._model_rows(name, len(columns))]
         notes = [self.reading(), self.direction_note() if self.shows_p else UNADJUSTED_WIDTHS]
@@ -50,11 +47,7 @@ class ComparisonTables(ComparisonTerms[S]):
         levels = sorted({level for test in tests for level in test.levels(settings.levels)})
         heading = self._margin_heading(tests[0]) if len(tests) == 1 else "Estimate"
         columns = [Column("Model", "text"), *self.effect_columns(heading, levels)]
-        columns += [
-            Column("Margin"),
-            *([Column(f"One-sided\n{style.p_heading}")] if self.shows_p else []),
-            Column("Verdict", "text"),
-        ]
+        columns += [Column("Margin"), *self.p_columns(one_sided=True), Column("Verdict", "text")]
         rows = []
         for test in tests:
             if len(tests) > 1:
@@ -95,29 +88,23 @@ class ComparisonTables(ComparisonTerms[S]):
 
     def _brief_words(self, name: str) -> str:
         """A model in words, without repeating a long list of the main model's covariates."""
-        models, main = self.settings.models, self.settings.main
-        words, covariates = self.model_words(models[name]), self.settings.covariates(models[name])
-        if (
-            name != main
-            and len(covariates) > 4
-            and covariates == self.settings.covariates(models[main])
-        ):
+        model = self.settings.models[name]
+        words, covariates = self.model_words(model), self.settings.covariates(model)
+        as_main = covariates == self.settings.covariates(self.main_model)
+        if name != self.settings.main and as_main and len(covariates) > 4:
             return words.replace(self.page.labels(covariates), "the main model's covariates")
         return words
 
     def model_cell(self, name: str) -> Cell:
-        record, notes = self.model(name), []
+        record, model = self.model(name), self.settings.models[name]
+        notes = [f"{capitalised(self._brief_words(name))}."]
         if (left_out := record.at(term=MODEL)["n_incomplete"]) > 0:
-            notes.append(f"It leaves out {self.page.people(left_out)} with missing data.")
-        model = self.settings.models[name]
+            notes[0] += f" It leaves out {self.page.people(left_out)} with missing data."
         imputation = self.results.part("imputation").notes if model.imputed else ()
-        words = capitalised(self._brief_words(name))
         # What was done about sparse data is a footnote of its own, which models can then share.
-        remedies = sentences(*record.notes, *imputation)
-        return Cell(
-            self.model_label(name),
-            [sentences(f"{words}.", *notes), *([remedies] if remedies else [])],
-        )
+        if remedies := sentences(*record.notes, *imputation):
+            notes.append(remedies)
+        return Cell(self.model_label(name), notes)
 
     def effect_columns(self, heading: str, levels: Any) -> list[Column]:
         if len(levels) == 1:
@@ -129,20 +116,43 @@ class ComparisonTables(ComparisonTerms[S]):
     ) -> list[str | Cell]:
         statistic = scale.measure.statistic
         if statistic not in record:
-            reason = f"{capitalised(record.reason)}."
-            return [
-                Cell(self.style.NOT_ESTIMABLE, [reason]),
-                *[""] * (len(levels) if len(levels) > 1 else 0),
-            ]
+            return [self.page.not_estimable(record), *[""] * (len(levels) if levels[1:] else 0)]
         if len(levels) == 1:
             return [scale.cell(record, levels[0], margins)]
-        limits = [
-            ""
-            if math.isnan(record.interval(statistic, level)[1])
-            else scale.limits(record, level, margins)
-            for level in levels
-        ]
-        return [scale.number(record[statistic]), *limits]
+        cells: list[str | Cell] = [scale.number(record[statistic])]
+        for level in levels:
+            _, lower, _ = record.interval(statistic, level)
+            cells.append("" if math.isnan(lower) else scale.limits(record, level, margins))
+        return cells
+
+    def effect_cell(self, record: Record, scale: Scale | None = None) -> str | Cell:
+        """At the analysis's own confidence level, and by default on its usual scale."""
+        return self.effect_cells(record, scale or self.scale(), [self.settings.level], ())[0]
+
+    def treated_cells(self, record: Record, scale: Scale | None = None) -> list[str | Cell]:
+        return [self.effect_cell(record.at(term=arm), scale) for arm in self.treated]
+
+    @property
+    def arm_cell_heading(self) -> str:
+        return f"events/{self.page.plan.people}" if self.has_events else self.page.plan.people
+
+    def forest_plot(
+        self, rows: list[ForestRow], first: str, arm: str, after: list[str], axis: str
+    ) -> ForestPlot:
+        """`arm` against control. `first` heads the labels, and `after` what follows the plot."""
+        counts = [f"{side}\n({self.arm_cell_heading})" for side in (arm, self.control)]
+        sides = favours(self.settings.benefit, arm, self.control)
+        log, mark = self.settings.effect.ratio, self.style.decimal_mark
+        return ForestPlot(rows, first, counts, after, axis, log, favours=sides, decimal_mark=mark)
+
+    def p_columns(self, one_sided: bool = False) -> list[Column]:
+        heading = f"One-sided\n{self.style.p_heading}" if one_sided else self.style.p_heading
+        return [Column(heading)] if self.shows_p else []
+
+    def p_cells(self, record: Record) -> list[str]:
+        """For `p_columns`: the test that the plan asks for."""
+        p = self.style.p(record[self.settings.p_statistic], against=[self.settings.alpha])
+        return [p if "p" in record else ""] if self.shows_p else []
 
     def _model_rows(self, name: str, width: int) -> list[Row]:
         settings, style, record = self.settings, self.style, self.model(name)
@@ -153,12 +163,9 @@ class ComparisonTables(ComparisonTerms[S]):
         def effect(arm: str) -> list[str | Cell]:
             own = record.at(term=arm)
             cells = self.effect_cells(own, self.scale(), settings.levels, self.margins)
-            p: str | Cell = ""
-            if "p" in own:
-                p = style.p(own[settings.p_statistic], against=[settings.alpha])
             if name == settings.main and (instead := self._instead(self.decision(arm))):
-                p = Cell(str(p), [instead])
-            return [*cells, *([p] if self.shows_p else [])]
+                return [*cells, *(Cell(p, [instead]) for p in self.p_cells(own))]
+            return [*cells, *self.p_cells(own)]
 
         if len(self.treated) == 1:
             return [Row([self._row_label(name), *counts, *effect(self.treated[0])])]
@@ -189,24 +196,13 @@ class ComparisonTables(ComparisonTerms[S]):
                 label = self._row_label(name, test)
                 if len(self.treated) > 1:
                     label = Cell(f"{label.text}: {arm}", label.notes)
-                cells = self.effect_cells(record, scale, levels, [test.margin])
-                alphas = [test.alpha, *test.further_alphas]
-                p = self.style.p(record["p"], against=alphas) if "p" in record else ""
+                cells = [label, *self.effect_cells(record, scale, levels, [test.margin])]
+                cells.append(scale.exact(test.margin))
+                if self.shows_p:
+                    alphas = [test.alpha, *test.further_alphas]
+                    cells.append(self.style.p(record["p"], against=alphas) if "p" in record else "")
                 verdict = capitalised(record.conclusion)
                 for alpha in test.further_alphas if "p" in record else ():
                     verdict += f"\nAt {self.style.exact(100 * alpha)}%: {shown_at(record, alpha)}"
-                role: Any = "total" if decides else "body"
-                rows.append(
-                    Row(
-                        [
-                            label,
-                            *cells,
-                            scale.exact(test.margin),
-                            *([p] if self.shows_p else []),
-                            verdict,
-                        ],
-                        indent,
-                        role,
-                    )
-                )
+                rows.append(Row([*cells, verdict], indent, "total" if decides else "body"))
         return rows

@@ -7,6 +7,7 @@ from sapstats.errors import InputError, suggest
 from sapstats.report.deciding import DecidingView
 from sapstats.report.scale import Scale
 from sapstats.report.view import NotApplicable
+from sapstats.report.wording import listing
 from sapstats.results.decision import Decision
 from sapstats.results.ledger import Record
 from sapstats.spec.comparison import ComparisonSettings
@@ -63,15 +64,17 @@ class ComparisonTerms(DecidingView[S]):
         """That of the kind's usual measure."""
         return self.scale_for(self.settings.effect)
 
+    @property
+    def main_model(self) -> Any:
+        """The settings of the model that the conclusion rests on."""
+        return self.settings.models[self.settings.main]
+
     def model_scale(self, name: str = "") -> Scale:
-        return self.scale_for(
-            self.settings.measure(self.settings.models[name or self.settings.main])
-        )
+        model = self.settings.models[name] if name else self.main_model
+        return self.scale_for(self.settings.measure(model))
 
     def margin_scale(self, test: NonInferiority) -> Scale:
-        return self._at(
-            self.settings.measure(self.settings.models[self.settings.main], test), test.time
-        )
+        return self._at(self.settings.measure(self.main_model, test), test.time)
 
     def decided_scale(self, decision: Decision) -> Scale:
         return self._at(decision.measure, decision.record.key.time)
@@ -124,17 +127,17 @@ class ComparisonTerms(DecidingView[S]):
             raise InputError(f"`{self.name}` has no model `{name}`. {suggest(name, models)}")
         return self.results.part(name or self.settings.main)
 
-    def model_label(self, name: str) -> str:
+    def model_label(self, name: str = "") -> str:
+        name = name or self.settings.main
         return self.settings.models[name].label or capitalised(name.replace("_", " "))
 
     def model_words(self, model: Any) -> str:
         covariates = self.settings.covariates(model)
         words = self.model_kind(model)
-        words += (
-            f", adjusted for {self.page.labels(covariates)}"
-            if covariates
-            else ("" if model.stratifiers else ", without covariates")
-        )
+        if covariates:
+            words += f", adjusted for {self.page.labels(covariates)}"
+        elif not model.stratifiers:
+            words += ", without covariates"
         if model.imputed and (imputation := self.settings.imputation):
             words += f", pooled over {imputation.count} imputations"
         return words
@@ -156,6 +159,24 @@ class ComparisonTerms(DecidingView[S]):
 
     def margin_record(self, model: str, test: NonInferiority) -> Record:
         return self.results.part(self.settings.margin_part(model, test)).at(time=test.time)
+
+    def p_phrase(self, record: Record) -> str:
+        """A model's test, for a sentence; none where the conclusion gives the p that decides."""
+        settings, decided = self.settings, {own.record.key: own for own in self.run.decisions}
+        other = (own := decided.get(record.key)) and (own.family or own.test)
+        if not self.shows_p or settings.non_inferiority or other:
+            return ""
+        text = self.style.p_text(record[settings.p_statistic], against=[settings.alpha])
+        return text if settings.alternative == "two-sided" else f"one-sided {text}"
+
+    def effect_phrases(self, model: Record, scale: Scale, tested: bool = True) -> str:
+        """ "0.69 (95% CI 0.55 to 0.87; p = 0.002) for A", and so on for each treated arm."""
+        phrases = []
+        for arm in self.treated:
+            own = model.at(term=arm)
+            p = self.p_phrase(own) if tested else ""
+            phrases.append(f"{scale.phrase(own, self.settings.level, self.margins, p)} for {arm}")
+        return listing(phrases)
 
     def versus(self) -> str:
         who = self.treated[0] if len(self.treated) == 1 else "each arm"

@@ -7,7 +7,7 @@ from sapstats.report.comparison.subgroups import Subgroups
 from sapstats.report.comparison.terms import S
 from sapstats.report.deciding import UNADJUSTED_WIDTHS
 from sapstats.report.view import for_documents, shows
-from sapstats.report.wording import listing, plain, sentences, uncapitalised
+from sapstats.report.wording import plain, sentences, uncapitalised
 from sapstats.results.decision import Decision
 from sapstats.results.rules import Margin
 from sapstats.tables.model import Table
@@ -20,6 +20,13 @@ _FALLBACKS = {
     "with its larger neighbour.",
     "firth": "In models with Firth's correction as fallback, it is applied if a coefficient has no "
     "finite estimate.",
+}
+# By whether one model serves all the subgroups.
+_SUBGROUPS = {
+    True: "The subgroups' effects come from one model with the interaction of arm and subgroup, "
+    "which also tests whether they differ.",
+    False: "Effects are fitted separately in each subgroup. Whether they differ is tested by the "
+    "interaction of arm and subgroup in one model.",
 }
 
 
@@ -39,22 +46,14 @@ class ComparisonView(MissingData[S]):
         return self.passage("conclusion", self._conclusion, compares=True)
 
     @for_documents
-    def findings(self) -> Text:
-        """The results paragraph: what was observed, the effect, and the conclusion."""
-        return self.passage("findings", self._findings)
-
-    @for_documents
     def subgroup_forest(self) -> Blocks:
         """A forest plot for each arm against control."""
         self.needs("subgroups")
 
-        def forest(name: str, arm: str) -> Display:
-            title = f"{self.title} by subgroup"
-            if len(self.treated) > 1:
-                title += f": {arm} against {self.control}"
-            return self.display("figure", name, title, lambda: Subgroups(self).forest(arm), True)
-
-        return self.for_each_arm("subgroup_forest", forest)
+        title = f"{self.title} by subgroup"
+        return self.figure_for_each_arm(
+            "subgroup_forest", title, ": ", lambda arm: Subgroups(self).forest(arm)
+        )
 
     @shows("table", "effects by subgroup", compares=True)
     def subgroup_table(self) -> Table:
@@ -69,15 +68,10 @@ class ComparisonView(MissingData[S]):
         return self.passage("subgroup_findings", lambda: Subgroups(self).findings(), compares=True)
 
     def _estimated(self) -> str:
-        settings, scale = self.settings, self.model_scale()
-        phrases = [
-            f"{scale.phrase(record, settings.level, self.margins, self.p_phrase(record))} for {arm}"
-            for arm in self.treated
-            for record in [self.model().at(term=arm)]
-        ]
-        model = uncapitalised(self.model_label(settings.main))
-        model = f" ({model})" if len(settings.models) > 1 else ""
-        return f"Against {self.control}, the {scale.measure.name}{model} was {listing(phrases)}."
+        scale = self.model_scale()
+        model = f" ({uncapitalised(self.model_label())})" if len(self.settings.models) > 1 else ""
+        effects = self.effect_phrases(self.model(), scale)
+        return f"Against {self.control}, the {scale.measure.name}{model} was {effects}."
 
     def _conclusion(self) -> str:
         settings = self.settings
@@ -89,9 +83,8 @@ class ComparisonView(MissingData[S]):
     def _alike(self) -> list[str]:
         """With many arms, one sentence for all that share a verdict."""
         decisions, groups = self.run.decisions, dict[str, list[Decision]]()
-        if len(decisions) < 3 or any(
-            own.family or isinstance(own.rule, Margin) for own in decisions
-        ):
+        apart = any(own.family or isinstance(own.rule, Margin) for own in decisions)
+        if len(decisions) < 3 or apart:
             return []
         for decision in decisions:
             groups.setdefault(decision.verdict, []).append(decision)
@@ -111,6 +104,7 @@ class ComparisonView(MissingData[S]):
         return f"The {name} for {decision.arm} was {phrase}. {verdict}"
 
     def _findings(self) -> str:
+        """What was observed, the effect, and the conclusion."""
         if not self.treated:
             return self._observed()
         return sentences(self._observed(), self._estimated(), self._conclusion())
@@ -122,11 +116,8 @@ class ComparisonView(MissingData[S]):
             return self._findings()
         if self.settings.role == "sensitivity" and self.settings.non_inferiority:
             return sentences(*map(self._verdict_in_brief, self.run.decisions))
-        return (
-            self._conclusion()
-            if self.shows_p or self.settings.non_inferiority
-            else self._estimated()
-        )
+        concludes = self.shows_p or self.settings.non_inferiority
+        return self._conclusion() if concludes else self._estimated()
 
     def _verdict_in_brief(self, decision: Decision) -> str:
         scale, rule = self.decided_scale(decision), decision.rule
@@ -193,16 +184,10 @@ class ComparisonView(MissingData[S]):
                 "Where a model has clusters, they have a random intercept in its imputation."
             )
         topics = {"Models": general} | self.margin_methods(settings.alternative)
-        if not settings.subgroups:
-            return topics | {"Subgroups": []}
-        subgroups = (
-            "The subgroups' effects come from one model with the interaction of arm and subgroup, "
-            "which also tests whether they differ."
-            if settings.subgroups.one_model
-            else "Effects are fitted separately in each subgroup. Whether they differ is tested by "
-            "the interaction of arm and subgroup in one model."
+        topics["Subgroups"] = (
+            [_SUBGROUPS[settings.subgroups.one_model]] if settings.subgroups else []
         )
-        return topics | {"Subgroups": [subgroups]}
+        return topics
 
     def _compared(self) -> list[Text | Display | Blocks]:
         """The displays of the comparison, for `report`."""

@@ -3,11 +3,10 @@
 from dataclasses import replace
 
 from sapstats.analyses.cluster_design import BY_INDIVIDUAL
-from sapstats.figures.forest import ForestPlot, ForestRow
+from sapstats.figures.forest import ForestRow
 from sapstats.figures.model import Figure
 from sapstats.kinds.cluster_rate.periods import parts
 from sapstats.kinds.cluster_rate.view.tables import ClusterRateTables
-from sapstats.report.comparison.subgroups import favours
 from sapstats.report.view import shows
 from sapstats.report.wording import sentences
 from sapstats.results.ledger import Record
@@ -31,7 +30,7 @@ class ClusterLevelTables(ClusterRateTables):
         columns += [Column("df"), *self._test_columns("Ratio of geometric\nmeans")]
         rows = []
         for group, label, indent in self._layers(self._clustered_parts):
-            arms = [source.at(subgroup=group, term=arm) for arm in self.trial.arms]
+            arms = list(self.by_arm(source.at(subgroup=group)).values())
             cells = [c for own in arms for c in (style.count(own["clusters"]), self._mean(own))]
             df = style.count(arms[1]["df"]) if "df" in arms[1] else style.empty
             rows.append(Row([label, *cells, df, *self._test_cells(arms[1])], indent))
@@ -51,8 +50,7 @@ class ClusterLevelTables(ClusterRateTables):
         for group in self._reported(self._clustered_parts):
             rows += [Row([self._part_label(group)], role="group"), *self._robustness_rows(group)]
         columns = [Column("Test", "text"), Column("ICC"), *self._test_columns("Ratio")]
-        note = sentences(SHRINKS, self._not_combined or self._two_clusters)
-        return Table("", columns, rows, [note])
+        return Table("", columns, rows, [self._cautions])
 
     @shows("figure", "models and cluster-level tests", compares=True)
     def forest(self) -> Figure:
@@ -64,21 +62,17 @@ class ClusterLevelTables(ClusterRateTables):
                 rows.append(self._forest_row(label, self.model(name), self.model(name), group))
             if settings.cluster_level and group != BY_INDIVIDUAL:
                 rows += self._cluster_level_rows(group)
-        plot = ForestPlot(
-            rows,
-            "Analysis",
-            [f"{side}\n(events/{self.page.plan.people})" for side in (arm, self.control)],
-            [column.heading for column in self._test_columns()],
-            f"Rate ratio{self._horizon}",
-            favours=favours(settings.benefit, arm, self.control),
-            decimal_mark=self.style.decimal_mark,
-        )
-        cautions = [SHRINKS, self._not_combined or self._two_clusters]
+        after = [column.heading for column in self._test_columns()]
+        plot = self.forest_plot(rows, "Analysis", arm, after, f"Rate ratio{self._horizon}")
         note = sentences(
-            self.versus(), *(cautions if settings.cluster_level else [self._not_combined])
+            self.versus(), self._cautions if settings.cluster_level else self._not_combined
         )
         alt = f"Forest plot. {self._estimated()}"
         return Figure("", alt, plot.draw, [note], min_width=plot.min_width)
+
+    @property
+    def _cautions(self) -> str:
+        return sentences(SHRINKS, self._not_combined or self._two_clusters)
 
     def _mean(self, record: Record) -> str:
         if "mean" not in record:
@@ -87,23 +81,20 @@ class ClusterLevelTables(ClusterRateTables):
         return f"{self.rate(record['mean'])} ({sd})"
 
     def _robustness_rows(self, group: str) -> list[Row]:
-        style = self.style
-        source, observed = self.results.part("cluster_level"), self.results.part("icc")
-        icc: str | Cell = style.number(observed["icc"], 4)
-        if "icc" not in observed:
-            icc = Cell(style.NOT_ESTIMABLE, [f"{capitalised(observed.reason)}."])
-        rows = [
-            Row(["t-test, as observed", icc, *self._test_cells(self._effect_in(source, group))], 1)
-        ]
-        for label, own in self._other_iccs(group):
-            cells = self._test_cells(self._effect_in(own, group))
-            rows.append(Row([f"t-test, {label}", style.number(own["icc"], 4), *cells], 1))
-        test = self._effect_in(self.results.part("permutation"), group)
+        def t_test(label: str, correlation: Record, source: Record) -> Row:
+            icc: str | Cell = self.style.number(correlation["icc"], 4)
+            if "icc" not in correlation:
+                icc = self.page.not_estimable(correlation)
+            cells = self._test_cells(self._effect_in(source, group))
+            return Row([f"t-test, {label}", icc, *cells], 1)
+
+        style, results = self.style, self.results
+        rows = [t_test("as observed", results.part("icc"), results.part("cluster_level"))]
+        rows += [t_test(label, own, own) for label, own in self._other_iccs(group)]
+        test = self._effect_in(results.part("permutation"), group)
         if "p" in test and self.shows_p:
-            label = (
-                f"Permutation test: {style.count(test['extreme'])} of {style.count(test['draws'])} "
-                "as extreme"
-            )
+            extreme, draws = style.count(test["extreme"]), style.count(test["draws"])
+            label = f"Permutation test: {extreme} of {draws} as extreme"
             p = style.p(test["p"], against=[self.settings.alpha])
             rows.append(Row([label, style.empty, style.empty, p], 1))
         return rows
@@ -123,9 +114,8 @@ class ClusterLevelTables(ClusterRateTables):
         style, source = self.style, self.results.part("cluster_level")
         rows = [self._forest_row("Cluster-level t-test", source, self.results, group)]
         for _, own in self._other_iccs(group):
-            row = self._forest_row(
-                f"If ICC = {style.number(own['icc'], 4)}", own, self.results, group
-            )
+            label = f"If ICC = {style.number(own['icc'], 4)}"
+            row = self._forest_row(label, own, self.results, group)
             rows.append(replace(row, cells=(), indent=2))
         test = self._effect_in(self.results.part("permutation"), group)
         if "p" in test and self.shows_p:
@@ -140,6 +130,6 @@ class ClusterLevelTables(ClusterRateTables):
             label,
             [self.arm_cell(counts.at(subgroup=group, term=side)) for side in sides],
             *own.interval("rr", level),
-            after=[self.scale().cell(own, level), *([self._p_cell(own)] if self.shows_p else [])],
+            after=[self.scale().cell(own, level), *self.p_cells(own)],
             indent=1,
         )

@@ -19,13 +19,9 @@ class ClusterRateTables(ClusterRateWords):
     @shows("table", "clusters and participants")
     def design(self) -> Table:
         """The clusters, their members and their mean size, by stratum and arm."""
-        style, settings = self.style, self.settings
+        style, settings, people = self.style, self.settings, self.page.plan.people
         groups = [*self.trial.arms, *([""] if self.treated else [])]
-        headings = [
-            capitalised(settings.clusters),
-            capitalised(self.page.plan.people),
-            "Mean\nsize",
-        ]
+        headings = [capitalised(settings.clusters), capitalised(people), "Mean\nsize"]
         columns = [Column(h, spanner=group or "Overall") for group in groups for h in headings]
 
         def cells(record: Record) -> list[str]:
@@ -39,7 +35,7 @@ class ClusterRateTables(ClusterRateWords):
         ]
         note = f"Under individual randomisation the same {settings.clusters} can be in both arms."
         notes = [self._strata_note, note if settings.individual and self.treated else ""]
-        title = f"{headings[0]} and {self.page.plan.people}" + (" by arm" if self.treated else "")
+        title = f"{headings[0]} and {people}" + (" by arm" if self.treated else "")
         return Table(title, [Column("", "text"), *columns], rows, [sentences(*notes)])
 
     @shows("table", "rates by stratum and arm")
@@ -58,14 +54,12 @@ class ClusterRateTables(ClusterRateWords):
             Row([label, *self._rate_cells(group)], indent)
             for group, label, indent in self._layers(parts(settings))
         ]
-        note = sentences(
-            f"Rates are {self.per}.",
-            self._strata_note,
-            "Each ratio is from the main model, fitted to that row alone, so it need not equal the "
-            "ratio of the crude rates."
-            if self.treated
-            else "",
-        )
+        note = sentences(f"Rates are {self.per}.", self._strata_note)
+        if self.treated:
+            note += (
+                " Each ratio is from the main model, fitted to that row alone, so it need not "
+                "equal the ratio of the crude rates."
+            )
         return Table("", columns, rows, [note])
 
     @shows("table", "comparison of the arms", compares=True)
@@ -118,11 +112,11 @@ class ClusterRateTables(ClusterRateWords):
         columns += [Column(self._part_label(group), spanner=spanner) for group in groups]
         rows = []
         for view in views:
-            model, imputed = view.model(), view.settings.models[view.settings.main].imputed
+            model, imputed = view.model(), view.main_model.imputed
             notes = ["" if view is self else view.settings.note]
             notes += ["Counts are rounded means over the imputed data sets." if imputed else ""]
             cells = [self.arm_cell(model.at(term=arm)) for arm in self.trial.arms]
-            ratios = [self._ratio_cell(self._effect_in(model, group)) for group in groups]
+            ratios = [self.effect_cell(self._effect_in(model, group)) for group in groups]
             label = Cell("Main analysis" if view is self else view.title, [*filter(None, notes)])
             rows.append(Row([label, *cells, *ratios], role="total" if view is self else "body"))
         return Table("", columns, rows, [self.reading()])
@@ -156,27 +150,17 @@ class ClusterRateTables(ClusterRateWords):
             rates = [*(own.at(time=start) for start in starts), own]
             cells += [self.rate(r["rate"]) if "rate" in r else style.empty for r in rates]
         if self.treated:
-            cells.append(self._ratio_cell(self._effect_in(self.model(), group)))
+            cells.append(self.effect_cell(self._effect_in(self.model(), group)))
         return cells
 
     def _period_rows(self, record: Record, indent: int) -> list[Row]:
         return [
-            Row([self._period_label(i), "", "", self._ratio_cell(record.at(time=start))], indent)
+            Row([self._period_label(i), "", "", self.effect_cell(record.at(time=start))], indent)
             for i, start in enumerate(self.settings.starts if self.settings.cuts else ())
         ]
 
-    def _ratio_cell(self, record: Record) -> str | Cell:
-        return self.effect_cells(record, self.scale(), [self.settings.level], ())[0]
-
     def _test_columns(self, heading: str = "Rate ratio") -> list[Column]:
-        ratio = self.effect_columns(heading, [self.settings.level])
-        return ratio + ([Column(self.style.p_heading)] if self.shows_p else [])
+        return [*self.effect_columns(heading, [self.settings.level]), *self.p_columns()]
 
     def _test_cells(self, record: Record) -> list[str | Cell]:
-        return [self._ratio_cell(record), *([self._p_cell(record)] if self.shows_p else [])]
-
-    def _p_cell(self, record: Record) -> str:
-        if "p" not in record:
-            return ""
-        p = record[self.settings.p_statistic]
-        return self.style.p(p, against=[self.settings.alpha])
+        return [self.effect_cell(record), *self.p_cells(record)]

@@ -10,7 +10,13 @@ from sapstats.report.view import for_documents
 from sapstats.report.wording import listing, sentences
 from sapstats.results.decision import Decision
 from sapstats.results.ledger import Record
+from sapstats.results.rules import NO_DIFFERENCE
 from sapstats.spec.comparison import ModelSettings
+
+_TWO_CLUSTERS = (
+    "At cluster level the individually randomised part counts as only two clusters, so it adds "
+    "little."
+)
 
 
 class ClusterRateWords(RateView):
@@ -28,12 +34,7 @@ class ClusterRateWords(RateView):
 
     @property
     def _two_clusters(self) -> str:
-        return (
-            "At cluster level the individually randomised part counts as only two clusters, so it "
-            "adds little."
-            if self.settings.individual
-            else ""
-        )
+        return _TWO_CLUSTERS if self.settings.individual else ""
 
     def _part_label(self, group: str) -> str:
         return group or ("Both parts combined" if self.settings.individual else "All")
@@ -59,7 +60,7 @@ class ClusterRateWords(RateView):
         return f"{self.title}, as a rate{self._horizon}"
 
     def _observed(self) -> str:
-        missing = sum(self.results.at(term=arm)["missing"] for arm in self.trial.arms)
+        missing = self.total("missing")
         left_out = f", after leaving out {self.style.count(missing)} with no outcome"
         return self.rates_observed(left_out if missing else "", self._horizon)
 
@@ -70,21 +71,20 @@ class ClusterRateWords(RateView):
         return source.at(subgroup=group, term=self.treated[0])
 
     def _ratios(self, source: Record, groups: list[str]) -> str:
+        def ratio(own: Record) -> str:
+            p = self.p_phrase(own) if "p" in own else ""
+            return self.scale().phrase(own, self.settings.level, p=p)
+
         return listing(
-            self.scale().phrase(
-                own, self.settings.level, p=self.p_phrase(own) if "p" in own else ""
-            )
-            + self._in_part(group)
-            for group in groups
-            for own in [self._effect_in(source, group)]
+            ratio(self._effect_in(source, group)) + self._in_part(group) for group in groups
         )
 
     @property
     def _not_combined(self) -> str:
         own = self.run.decisions[0]
-        if own.verdict != NOT_COMBINED:
-            return ""
-        return f"There is no combined analysis: {own.reason}."
+        return (
+            f"There is no combined analysis: {own.reason}." if own.verdict == NOT_COMBINED else ""
+        )
 
     def _reported(self, groups: list[str]) -> list[str]:
         return [group for group in groups if group or not self._not_combined]
@@ -112,12 +112,14 @@ class ClusterRateWords(RateView):
         own = self._effect_in(self.results.part("cluster_level"), group)
         if "p" not in own:
             return headline
-        p, planned = self.p_phrase(own), self.settings.p_statistic
-        doubt = self._effect_in(self.model(), group)[planned] < self.settings.alpha <= own[planned]
-        return (
-            f"{headline} The cluster-level t-test, a check on the model, "
-            f"{'did not confirm this: it ' if doubt else ''}gave {p}{self._in_part(group)}."
-        ) + (f" {self._two_clusters}" if doubt and self._two_clusters and not group else "")
+        planned, alpha = self.settings.p_statistic, self.settings.alpha
+        doubt = self._effect_in(self.model(), group)[planned] < alpha <= own[planned]
+        # After an adjustment for multiplicity, there may be no difference to confirm.
+        doubt &= self.run.decisions[0].verdict != NO_DIFFERENCE
+        gave = "did not confirm this: it gave" if doubt else "gave"
+        check = f"The cluster-level t-test, a check on the model, {gave} {self.p_phrase(own)}"
+        caution = self._two_clusters if doubt and not group else ""
+        return sentences(headline, f"{check}{self._in_part(group)}.", caution)
 
     def _cluster_level_findings(self) -> str:
         style, plan = self.style, self.needs("cluster_level")
@@ -130,9 +132,8 @@ class ClusterRateWords(RateView):
         ]
         icc = f"The ICC is not estimable: {correlation.reason}."
         if "icc" in correlation:
-            value, *limits = (
-                style.number(x, 4) for x in correlation.interval("icc", plan.icc_level)
-            )
+            interval = correlation.interval("icc", plan.icc_level)
+            value, *limits = (style.number(x, 4) for x in interval)
             icc = f"The ICC was {value} ({style.ci(plan.icc_level)} {style.interval(*limits)})."
         return sentences(
             f"The cluster-level ratio was {self._ratios(source, groups)}.",

@@ -6,13 +6,9 @@ from sapstats.report.blocks import Blocks
 
 class View(RepeatedDisplays):
     def report(self) -> Blocks:
-        one = len(self.settings.outcomes) == 1
+        several = self.treated and len(self.settings.outcomes) > 1
         return Blocks(
-            [
-                self.findings(),
-                self.plot(),
-                self.by_visit() if one or not self.treated else self.effects(),
-            ]
+            [self.findings(), self.plot(), self.effects() if several else self.by_visit()]
         )
 
     def outcome_needs(self) -> dict[str, tuple[str, ...]]:

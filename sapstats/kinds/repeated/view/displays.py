@@ -41,28 +41,20 @@ class RepeatedDisplays(RepeatedWords):
         tested = self.shows_p and not all(self._one_test(*own) for own in visits.items())
         for name, visit in visits.items():
             label = self.trial.naming(name).with_unit + (f", {visit}" if not alike else "")
-            test = self.results.at(outcome=name, term=INTERACTION)
-            interaction = (
-                [self.style.p(test["p"]) if "p" in test or test.reason else ""] if tested else []
-            )
-            rows.append(
-                Row(
-                    [
-                        label,
-                        *self._observed(name, visit),
-                        *self._compared(name, visit),
-                        *interaction,
-                    ]
-                )
-            )
+            cells = [label, *self._cells(name, visit)]
+            if tested:
+                test = self.results.at(outcome=name, term=INTERACTION)
+                cells.append(self.style.p(test["p"]) if "p" in test or test.reason else "")
+            rows.append(Row(cells))
         columns = self._columns(f"At {visits[self.settings.outcomes[0]]}" if alike else "Outcome")
         if tested:
             columns.append(Column(f"Arm by visit\n{self.style.p_heading}"))
-        partial = any("visits" in self.results.at(outcome=n, term=INTERACTION) for n in visits)
-        note = (
-            "The test of arm by visit leaves out visits at which an arm has too few measurements."
-        )
-        notes = [*self._notes(self.settings.outcomes), *([note] if partial and tested else [])]
+        notes = [self._note(self.settings.outcomes)]
+        if tested and any("visits" in self.results.at(outcome=n, term=INTERACTION) for n in visits):
+            notes.append(
+                "The test of arm by visit leaves out visits at which an arm has too few "
+                "measurements."
+            )
         return Table("", columns, rows, notes)
 
     @for_documents
@@ -70,12 +62,8 @@ class RepeatedDisplays(RepeatedWords):
         """Observed means at each visit, and the model's comparison of the arms there."""
 
         def table(names: Sequence[str]) -> Table:
-            rows = self._rows(
-                names,
-                0,
-                lambda name, visit: [*self._observed(name, visit), *self._compared(name, visit)],
-            )
-            return Table("", self._columns("Visit"), rows, self._notes(names))
+            rows = self._rows(names, 0, self._cells)
+            return Table("", self._columns("Visit"), rows, [self._note(names)])
 
         return self._of_outcomes("table", "by_visit", "results at each visit", outcomes, table)
 
@@ -88,13 +76,8 @@ class RepeatedDisplays(RepeatedWords):
             )
 
         def cells(name: str, visit: str) -> list[str | Cell]:
-            records = [
-                at_visit(self.results.part("within"), visit).at(outcome=name, term=arm)
-                for arm in self.trial.arms
-            ]
-            return [
-                cell for record in records for cell in self.effect_cells(name, record, "two-sided")
-            ]
+            records = self._arms_at(self.results.part("within"), name, visit).values()
+            return [cell for own in records for cell in self.effect_cells(name, own, "two-sided")]
 
         def table(names: Sequence[str]) -> Table:
             if not self.run.drawn["baseline"]:
@@ -102,21 +85,15 @@ class RepeatedDisplays(RepeatedWords):
             columns = [Column("Visit", "text")]
             for arm in self.trial.arms:
                 columns += self.effect_columns("Change", arm, one_sided=False)
-            d = (
-                "Cohen's d is the change over the arm's SD at baseline."
-                if self.settings.relevant_d
-                else ""
-            )
-            note = sentences(
-                f"{capitalised(self.model_words)}.",
-                "Tests are two-sided." if self.shows_p else "",
-                d,
-            )
+            note = f"{capitalised(self.model_words)}."
+            if self.shows_p:
+                note += " Tests are two-sided."
+            if self.settings.relevant_d:
+                note += " Cohen's d is the change over the arm's SD at baseline."
             return Table("", columns, self._rows(names, 1, cells), [note])
 
-        return self._of_outcomes(
-            "table", "within_arms", "change from baseline within each arm", outcomes, table
-        )
+        what = "change from baseline within each arm"
+        return self._of_outcomes("table", "within_arms", what, outcomes, table)
 
     @for_documents
     def plot(self, *outcomes: str) -> Display:
@@ -125,17 +102,11 @@ class RepeatedDisplays(RepeatedWords):
         def figure(names: Sequence[str]) -> Figure:
             panels = [panel for name in names if (panel := self._panel(name, len(names) <= 2))]
             if not panels:
-                raise NotEstimable(
-                    self.results.at(outcome=names[0]).reason or "there are too few measurements"
-                )
+                reason = self.results.at(outcome=names[0]).reason
+                raise NotEstimable(reason or "there are too few measurements")
             plot = PanelPlot(panels, decimal_mark=self.style.decimal_mark)
-            note = sentences(
-                (
-                    f"Means with 95% intervals, from the {self.model_words}. Visits are drawn "
-                    "evenly spaced."
-                ),
-                self._directions(names),
-            )
+            means = f"Means with 95% intervals, from the {self.model_words}."
+            note = sentences(means, "Visits are drawn evenly spaced.", self._directions(names))
             alt = f"Mean {self.page.labels(list(names))} at each visit, by arm."
             return Figure("", alt, plot.draw, [note], min_width=plot.min_width)
 
@@ -144,35 +115,15 @@ class RepeatedDisplays(RepeatedWords):
     @shows("table", "completion")
     def completion(self) -> Table:
         """How many of the forms that were due gave a result."""
-        rows = []
+        rows, expected = [], self.settings.expected
         for visit in self.run.drawn["all_visits"]:
-            records = [
-                at_visit(self.results.part("completion"), visit).at(term=arm)
-                for arm in self.trial.arms
-            ]
+            records = self.by_arm(at_visit(self.results.part("completion"), visit)).values()
             if any(record["expected"] for record in records):
-                rows.append(
-                    Row(
-                        [
-                            visit,
-                            *(self.style.fraction(r["completed"], r["expected"]) for r in records),
-                        ]
-                    )
-                )
-        columns = [
-            self.page.arm_column(arm, self.results.at(term=arm)["n"]) for arm in self.trial.arms
-        ]
-        due = (
-            self.page.labels([self.settings.expected])
-            if self.settings.expected
-            else "everyone in the population"
-        )
-        return Table(
-            "",
-            [Column("Visit", "text"), *columns],
-            rows,
-            [f"Data are completed/expected (%). Expected: {due}."],
-        )
+                cells = [self.style.fraction(own["completed"], own["expected"]) for own in records]
+                rows.append(Row([visit, *cells]))
+        due = self.page.labels([expected]) if expected else "everyone in the population"
+        note = f"Data are completed/expected (%). Expected: {due}."
+        return Table("", self.arm_columns("Visit"), rows, [note])
 
     def _of_outcomes(
         self,
@@ -182,17 +133,14 @@ class RepeatedDisplays(RepeatedWords):
         chosen: Sequence[str],
         build: Callable[[Sequence[str]], Any],
     ) -> Display:
+        known = self.settings.outcomes
         for outcome in chosen:
-            if outcome not in self.settings.outcomes:
-                raise InputError(
-                    f"`{self.name}` has no outcome `{outcome}`. "
-                    f"{suggest(outcome, self.settings.outcomes)}"
-                )
+            if outcome not in known:
+                hint = suggest(outcome, known)
+                raise InputError(f"`{self.name}` has no outcome `{outcome}`. {hint}")
         subject = self.trial.naming(chosen[0]).label if len(chosen) == 1 else self.title
         key = f"{name}-{chosen[0]}" if chosen else name
-        return self.display(
-            kind, key, f"{subject}: {what}", lambda: build(chosen or self.settings.outcomes)
-        )
+        return self.display(kind, key, f"{subject}: {what}", lambda: build(chosen or known))
 
     def _rows(
         self, names: Sequence[str], skip: int, cells: Callable[[str, str], list[str | Cell]]
@@ -205,38 +153,31 @@ class RepeatedDisplays(RepeatedWords):
 
     def _columns(self, first: str) -> list[Column]:
         columns = [Column(first, "text")]
-        columns += [
-            Column(heading, spanner=arm)
-            for arm in self.trial.arms
-            for heading in ("n", "Mean (SD)")
-        ]
+        for arm in self.trial.arms:
+            columns += [Column("n", spanner=arm), Column("Mean (SD)", spanner=arm)]
+        heading = capitalised(EFFECTS[self.settings.effect])
         for arm in self.treated:
-            spanner = f"{arm} against {self.trial.arms[0]}" if len(self.treated) > 1 else ""
-            columns += self.effect_columns(
-                capitalised(EFFECTS[self.settings.effect]),
-                spanner,
-                self.settings.alternative == "better",
-            )
+            spanner = f"{arm} against {self.control}" if len(self.treated) > 1 else ""
+            columns += self.effect_columns(heading, spanner, self.settings.alternative == "better")
         return columns
 
     def effect_columns(self, heading: str, spanner: str, one_sided: bool) -> list[Column]:
         headings = [f"{heading}\n({self.style.ci(0.95)})"]
         if self.shows_p:
             headings.append(("One-sided\n" if one_sided else "") + self.style.p_heading)
-        return [
-            Column(h, spanner=spanner)
-            for h in headings + (["d"] if self.settings.relevant_d else [])
-        ]
+        if self.settings.relevant_d:
+            headings.append("d")
+        return [Column(own, spanner=spanner) for own in headings]
 
-    def _observed(self, name: str, visit: str) -> list[str | Cell]:
-        records = [
-            at_visit(self.results, visit).at(outcome=name, term=arm) for arm in self.trial.arms
-        ]
-        return [
-            self._describer(name).cells(s, [record])[0]
-            for record in records
-            for s in ("n", "mean_sd")
-        ]
+    def _cells(self, name: str, visit: str) -> list[str | Cell]:
+        """For `_columns`: what was observed in each arm, and after baseline their comparison."""
+        describer, side = self._describer(name), alternative(self.run, name)
+        cells: list[str | Cell] = []
+        for record in self._arms_at(self.results, name, visit).values():
+            cells += describer.cells("n", [record]) + describer.cells("mean_sd", [record])
+        for arm in self.treated if visit != self.run.drawn["baseline"] else ():
+            cells += self.effect_cells(name, self._between(name, visit, arm), side)
+        return cells
 
     def _one_test(self, name: str, visit: str) -> bool:
         """Over two visits, the test of arm by visit is that of the difference in change."""
@@ -247,93 +188,59 @@ class RepeatedDisplays(RepeatedWords):
             both, self._between(name, visit, self.treated[0])["p"], rel_tol=1e-6
         )
 
-    def _compared(self, name: str, visit: str) -> list[str | Cell]:
-        if visit == self.run.drawn["baseline"]:
-            return []
-        side = alternative(self.run, name)
-        return [
-            cell
-            for arm in self.treated
-            for cell in self.effect_cells(name, self._between(name, visit, arm), side)
-        ]
-
     def effect_cells(self, name: str, record: Record, side: str) -> list[str | Cell]:
         style, bar = self.style, self.settings.relevant_d
         if "estimate" not in record:
-            reason = Cell(style.NOT_ESTIMABLE, [f"{capitalised(record.reason)}."])
-            return [reason, *("" for shown in (self.shows_p, bar) if shown)]
+            return [
+                self.page.not_estimable(record),
+                *("" for shown in (self.shows_p, bar) if shown),
+            ]
         cells: list[str | Cell] = [self.scale(name).cell(record, 0.95)]
         if self.shows_p:
-            cells.append(
-                style.p(
-                    record[NoDifference(alternative=side).statistic], against=[self.settings.alpha]
-                )
-            )
+            p = record[NoDifference(alternative=side).statistic]
+            cells.append(style.p(p, against=[self.settings.alpha]))
         if bar:
-            relevant = (
-                [f"Clinically relevant: beyond {style.exact(bar)} either way."]
-                if abs(record["d"]) > bar
-                else []
-            )
-            cells.append(Cell(style.number(record["d"], 2, against=[-bar, bar]), relevant))
+            relevant = f"Clinically relevant: beyond {style.exact(bar)} either way."
+            d = style.number(record["d"], 2, against=[-bar, bar])
+            cells.append(Cell(d, [relevant] if abs(record["d"]) > bar else []))
         return cells
 
     def _panel(self, name: str, counts: bool) -> Panel | None:
-        visits, series, naming = self._visits(name), [], self.trial.naming(name)
+        visits, naming = self._visits(name), self.trial.naming(name)
+        series, sizes = [], {}
         for position, arm in enumerate(self.trial.arms):
-            means = [
-                at_visit(self.results.part("means"), v).at(outcome=name, term=arm) for v in visits
-            ]
+            records = [at_visit(self.results, v).at(outcome=name, term=arm) for v in visits]
+            means = [record.part("means") for record in records]
             known = [
-                (x, *mean.interval("estimate"))
-                for x, mean in enumerate(means)
-                if "estimate" in mean
+                (x, *own.interval("estimate")) for x, own in enumerate(means) if "estimate" in own
             ]
             if known:
                 x, y, lower, upper = zip(*known, strict=True)
                 series.append(Series(x, y, "estimates", arm, position, lower, upper))
-        sizes = {
-            own.label: [
-                self.style.count(at_visit(self.results, v).at(outcome=name, term=own.label)["n"])
-                for v in visits
-            ]
-            for own in series
-        }
-        visit_label, labels = _axis(self.trial.naming(self.settings.visit).with_unit, visits)
+                sizes[arm] = [self.style.count(record["n"]) for record in records]
+        if not series:
+            return None
+        x_label, labels = _axis(self.trial.naming(self.settings.visit).with_unit, visits)
         ticks = {float(x): label for x, label in enumerate(labels)}
         y_label = f"Mean ({naming.unit})" if naming.unit else "Mean"
-        return (
-            Panel(naming.label, series, visit_label, y_label, ticks, counts=sizes if counts else {})
-            if series
-            else None
-        )
+        return Panel(naming.label, series, x_label, y_label, ticks, counts=sizes if counts else {})
 
-    def _notes(self, names: Sequence[str]) -> list[str]:
+    def _note(self, names: Sequence[str]) -> str:
         if not self.treated:
-            return list(filter(None, [self._directions(names)]))
-        control, settings = self.trial.arms[0], self.settings
+            return self._directions(names)
+        control, settings, effect = self.control, self.settings, EFFECTS[self.settings.effect]
+        said = ["Means are as observed."]
+        said.append(f"Each {effect} is against {control}, from the {self.model_words}.")
         left_out = max(self.results.at(outcome=name, term=MODEL)["n_incomplete"] for name in names)
-        return [
-            sentences(
-                (
-                    f"Means are as observed. Each {EFFECTS[settings.effect]} is against {control}, "
-                    f"from the {self.model_words}."
-                ),
-                f"Up to {self.style.count(left_out)} measurements are left out for missing "
-                "covariates."
-                if left_out > 0
-                else "",
-                self._directions(names),
-                f"One-sided tests are for being better than {control}."
-                if settings.alternative == "better" and self.shows_p
-                else "",
-                "Cohen's d is the observed difference over the pooled SD."
-                if settings.relevant_d
-                else "",
-                "These tests are not adjusted for multiplicity."
-                if self._multiplicity_controlled
-                else "No adjustment is made for multiplicity."
-                if self.shows_p
-                else UNADJUSTED_WIDTHS,
-            )
-        ]
+        if left_out > 0:
+            count = self.style.count(left_out)
+            said.append(f"Up to {count} measurements are left out for missing covariates.")
+        said.append(self._directions(names))
+        if settings.alternative == "better" and self.shows_p:
+            said.append(f"One-sided tests are for being better than {control}.")
+        if settings.relevant_d:
+            said.append("Cohen's d is the observed difference over the pooled SD.")
+        if self._multiplicity_controlled:
+            return sentences(*said, "These tests are not adjusted for multiplicity.")
+        unadjusted = "No adjustment is made for multiplicity."
+        return sentences(*said, unadjusted if self.shows_p else UNADJUSTED_WIDTHS)

@@ -4,11 +4,9 @@ from collections.abc import Sequence
 
 from sapstats.kinds.repeated.settings import Settings
 from sapstats.kinds.repeated.visits import at_visit
-from sapstats.report.blocks import Text
 from sapstats.report.deciding import DecidingView
 from sapstats.report.scale import Scale, difference_digits
 from sapstats.report.statistics import Describer
-from sapstats.report.view import for_documents
 from sapstats.report.wording import listing, sentences, uncapitalised
 from sapstats.results.decision import Decision
 from sapstats.results.ledger import Record
@@ -31,11 +29,6 @@ EFFECTS = {
 class RepeatedWords(DecidingView[Settings]):
     quantity = "a {} mean"
 
-    @for_documents
-    def findings(self) -> Text:
-        """The first outcome at the main visit."""
-        return self.passage("findings", self._findings)
-
     def _between(self, name: str, visit: str, arm: str) -> Record:
         return at_visit(self.results.part("between"), visit).at(outcome=name, term=arm)
 
@@ -45,12 +38,12 @@ class RepeatedWords(DecidingView[Settings]):
     def _main(self, name: str) -> str:
         return self.settings.main_visit or self._visits(name)[-1]
 
+    def _arms_at(self, source: Record, name: str, visit: str) -> dict[str, Record]:
+        return self.by_arm(at_visit(source, visit).at(outcome=name))
+
     def _describer(self, name: str) -> Describer:
-        records = [
-            at_visit(self.results, self._visits(name)[0]).at(outcome=name, term=arm)
-            for arm in self.trial.arms
-        ]
-        return Describer.of(self.style, self.trial.naming(name), records)
+        records = self._arms_at(self.results, name, self._visits(name)[0])
+        return Describer.of(self.style, self.trial.naming(name), list(records.values()))
 
     def scale(self, name: str) -> Scale:
         se = self._between(name, self._main(name), self.treated[0])["se"] if self.treated else 1.0
@@ -59,17 +52,13 @@ class RepeatedWords(DecidingView[Settings]):
 
     @property
     def model_words(self) -> str:
-        settings = self.settings
-        covariates = (["the baseline value"] if settings.effect == "adjusted" else []) + [
-            self.page.labels([name]) for name in settings.adjust
-        ]
-        method = METHODS[settings.method]
+        settings, words = self.settings, METHODS[self.settings.method]
         if cluster := self.page.plan.randomisation.cluster:
-            method += f" (to {self.page.labels([cluster])}, corrected as by Mancl and DeRouen)"
-        terms = "arm, visit and their interaction" if self.treated else "visit"
-        return f"{method}, with {terms}" + (
-            f", adjusted for {listing(covariates)}" if covariates else ""
-        )
+            words += f" (to {self.page.labels([cluster])}, corrected as by Mancl and DeRouen)"
+        words += ", with arm, visit and their interaction" if self.treated else ", with visit"
+        covariates = ["the baseline value"] if settings.effect == "adjusted" else []
+        covariates += [self.page.labels([name]) for name in settings.adjust]
+        return f"{words}, adjusted for {listing(covariates)}" if covariates else words
 
     def _directions(self, names: Sequence[str]) -> str:
         by_side = {
@@ -79,40 +68,28 @@ class RepeatedWords(DecidingView[Settings]):
         few, many = sorted(by_side, key=lambda side: len(by_side[side]))
         if len(by_side[many]) == len(names):
             return f"{capitalised(many)} is better."
+        said = {
+            side: f"{capitalised(side)} is better for {self.page.labels(own)}"
+            for side, own in by_side.items()
+            if own
+        }
         if sum(map(len, by_side.values())) == len(names):
-            return (
-                f"{capitalised(few)} is better for {self.page.labels(by_side[few])}; {many} for "
-                "the rest."
-            )
-        return sentences(
-            *(
-                f"{capitalised(side)} is better for {self.page.labels(own)}."
-                for side, own in by_side.items()
-                if own
-            )
-        )
+            return f"{said[few]}; {many} for the rest."
+        return sentences(*(f"{words}." for words in said.values()))
 
     def default_title(self) -> str:
-        return (
-            capitalised(self.page.labels(self.settings.outcomes))
-            if len(self.settings.outcomes) < 4
-            else super().default_title()
-        )
+        names = self.settings.outcomes
+        return capitalised(self.page.labels(names)) if len(names) < 4 else super().default_title()
 
     def _findings(self) -> str:
-        name = self.settings.outcomes[0]
-        visit, label, style = (
-            self._main(name),
-            uncapitalised(self.trial.naming(name).label),
-            self.style,
-        )
+        """The first outcome at the main visit."""
+        style, name = self.style, self.settings.outcomes[0]
+        visit, label = self._main(name), uncapitalised(self.trial.naming(name).label)
         means = [
             style.number(own["mean"], self._describer(name).digits)
-            + self.scale(name).suffix
-            + f" (n = {style.count(own['n'])})"
-            + (f" in the {arm} arm" if self.treated else "")
-            for arm in self.trial.arms
-            if "mean" in (own := at_visit(self.results, visit).at(outcome=name, term=arm))
+            + f"{self.scale(name).suffix} (n = {style.count(own['n'])}){self.in_arm(arm)}"
+            for arm, own in self._arms_at(self.results, name, visit).items()
+            if "mean" in own
         ]
         if not means:
             return f"There is no measurement of {label} at {visit}."
@@ -141,14 +118,10 @@ class RepeatedWords(DecidingView[Settings]):
             )
         return sentences(*found)
 
-    def headline(self) -> str:
-        return self._findings()
-
     def specification(self) -> str:
-        settings = self.settings
-        scale = Scale(
-            self.style, measures.MEAN_DIFFERENCE, unit=self.trial.naming(settings.outcomes[0]).unit
-        )
+        settings, unit = self.settings, self.trial.naming(self.settings.outcomes[0]).unit
+        scale = Scale(self.style, measures.MEAN_DIFFERENCE, unit=unit)
+        alpha = self.style.exact(100 * settings.alpha)
         return sentences(
             f"{capitalised(self.model_words)}.",
             f"Visits: {listing(settings.visits)}." if settings.visits else "",
@@ -156,23 +129,16 @@ class RepeatedWords(DecidingView[Settings]):
             f"Main visit: {settings.main_visit}." if settings.main_visit else "",
             "One-sided tests, for being better." if settings.alternative == "better" else "",
             *(self.margin_specification(test, scale) for test in settings.non_inferiority),
-            f"Tests at the {self.style.exact(100 * settings.alpha)}% level."
-            if settings.alpha != 0.05
-            else "",
+            f"Tests at the {alpha}% level." if settings.alpha != 0.05 else "",
         )
 
     def methods(self) -> dict[str, list[str]]:
-        gee = self.settings.method == "gee"
-        return {
-            "Repeated measurements": [
-                "Visit is a factor, and everyone with a measurement contributes.",
-                "Mixed models are fitted by restricted maximum likelihood, with Satterthwaite's "
-                "degrees of freedom, and assume that values are missing at random."
-                if not gee
-                else "",
-                "GEE with an independence correlation describes those who were alive and "
-                "responded at each visit."
-                if gee
-                else "",
-            ]
-        } | self.margin_methods(self.settings.alternative)
+        own = [
+            "Visit is a factor, and everyone with a measurement contributes.",
+            "GEE with an independence correlation describes those who were alive and responded "
+            "at each visit."
+            if self.settings.method == "gee"
+            else "Mixed models are fitted by restricted maximum likelihood, with Satterthwaite's "
+            "degrees of freedom, and assume that values are missing at random.",
+        ]
+        return {"Repeated measurements": own} | self.margin_methods(self.settings.alternative)

@@ -20,8 +20,8 @@ class View(BaseView[Settings]):
         spanner = self.trial.naming(self.settings.by).with_unit if self.settings.by else ""
         columns = [Column("Characteristic", "text")]
         for group in groups:
-            heading = self.page.arm_column(group, self.results.at(term=group)["n"]).heading
-            columns.append(Column(heading, spanner="" if group == "Overall" else spanner))
+            n = self.results.at(term=group)["n"]
+            columns.append(self.page.arm_column(group, n, "" if group == "Overall" else spanner))
         rows = []
         for heading, names in self.settings.variables.items():
             if heading:
@@ -37,16 +37,14 @@ class View(BaseView[Settings]):
 
         `omit` names a level that is not drawn, though it counts in the percentages.
         """
-        return self.display(
-            "figure", f"bars-{variable}", self.title, lambda: Shares(self, variable).bars(omit)
-        )
+        key = f"bars-{variable}"
+        return self.display("figure", key, self.title, lambda: Shares(self, variable).bars(omit))
 
     @for_documents
     def shares(self, variable: str) -> Display:
         """The numbers of those bars: a row for each group, and a column for each level."""
-        return self.display(
-            "table", f"shares-{variable}", self.title, lambda: Shares(self, variable).table()
-        )
+        key = f"shares-{variable}"
+        return self.display("table", key, self.title, lambda: Shares(self, variable).table())
 
     def _rows(self, name: str, records: list[Record], indent: int) -> list[Row]:
         values, naming = self.run.cohort.frame[name], self.trial.naming(name)
@@ -60,24 +58,15 @@ class View(BaseView[Settings]):
             lines = {level: [self._share(record, level) for record in records] for level in levels}
         if len(lines) == 1 and (is_measurement(values) or is_yes_no(values)):
             ((label, cells),) = lines.items()
-            rows = [
-                Row(
-                    [naming.with_unit + (f", {uncapitalised(label)}" if label else ""), *cells],
-                    indent,
-                )
-            ]
+            heading = naming.with_unit + (f", {uncapitalised(label)}" if label else "")
+            rows = [Row([heading, *cells], indent)]
         else:
-            rows = (
-                [Row([naming.with_unit], indent, "group")]
-                if not indent
-                else [Row([naming.with_unit], indent)]
-            )
+            rows = [Row([naming.with_unit], indent, "body" if indent else "group")]
             rows += [Row([label, *cells], indent + 1) for label, cells in lines.items()]
         always = is_measurement(values) and "missing" in self.settings.statistics
-        if always or any(record["missing"] for record in records):
-            rows.append(
-                Row(["Missing", *(self.style.count(r["missing"]) for r in records)], indent + 1)
-            )
+        missing = [record["missing"] for record in records]
+        if always or any(missing):
+            rows.append(Row(["Missing", *map(self.style.count, missing)], indent + 1))
         return rows
 
     def _statistics(self, name: str) -> list[str]:
@@ -93,10 +82,10 @@ class View(BaseView[Settings]):
         style, share = self.style, record.at(level=level)
         if "percent_lower" not in share:
             return style.n_percent(share["n"], record["n"])
-        value, *limits = (
-            style.percent(x / 100, of=record["n"], sign=False) for x in share.interval("percent")
+        value, limits = self.page.percents(
+            (x / 100 for x in share.interval("percent")), record["n"]
         )
-        return f"{style.count(share['n'])} ({value}%; {style.interval(*limits)})"
+        return f"{style.count(share['n'])} ({value}%; {limits})"
 
     def _note(self, groups: list[str]) -> str:
         frame, settings = self.run.cohort.frame, self.settings

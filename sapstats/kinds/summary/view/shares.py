@@ -16,8 +16,8 @@ from sapstats.trial.variables import capitalised, is_measurement
 
 class Shares:
     def __init__(self, view: BaseView[Settings], name: str) -> None:
-        self.style, self.settings, trial = view.style, view.settings, view.trial
-        frame = view.run.cohort.frame
+        self.page, self.style, self.settings = view.page, view.style, view.settings
+        trial, frame = view.trial, view.run.cohort.frame
         listed = (own for names in self.settings.variables.values() for own in names)
         known = [own for own in listed if not is_measurement(frame[own])]
         if name not in known:
@@ -25,10 +25,8 @@ class Shares:
                 f"analyses.{view.name}: `{name}` is not a category among its `variables`. "
                 + suggest(name, known)
             )
-        self.label, self.levels = (
-            trial.naming(name).label,
-            trial.factor(frame, name, "").cat.categories,
-        )
+        self.label = trial.naming(name).label
+        self.levels = trial.factor(frame, name, "").cat.categories
         self.by = trial.naming(self.settings.by).with_unit if self.settings.by else "Arm"
         self.people = capitalised(trial.plan.people)
         records = {g: view.results.at(outcome=name, term=g) for g in column_groups(view.run)}
@@ -52,12 +50,12 @@ class Shares:
             decimal_mark=self.style.decimal_mark,
             y_max=min(max(math.ceil(5 * highest), 1) / 5, 1),
         )
-        interval = f"exact {self.style.ci(0.95)}"
+        beside = (
+            f"Beside a bar, each share is drawn from zero with its exact {self.style.ci(0.95)}."
+        )
         note = sentences(
             "Numbers in the bars are counts.",
-            f"Beside a bar, each share is drawn from zero with its {interval}."
-            if self.settings.intervals
-            else "",
+            beside if self.settings.intervals else "",
             f"The remainder is “{omit}”." if omit else "",
             self._left_out(),
         )
@@ -71,12 +69,9 @@ class Shares:
             Row([group, style.count(own["n"]), *(self._cell(own, level) for level in self.levels)])
             for group, own in self.records.items()
         ]
-        limits = (
-            f", above the exact {style.ci(0.95)} of the percentage"
-            if self.settings.intervals
-            else ""
-        )
-        note = sentences(f"Data are {style.count_heading}{limits}.", self._left_out())
+        above = f", above the exact {style.ci(0.95)} of the percentage"
+        data = f"Data are {style.count_heading}{above if self.settings.intervals else ''}."
+        note = sentences(data, self._left_out())
         return Table("", columns, rows, [note])
 
     def _bar(self, group: str, record: Record, levels: list[str]) -> Bar:
@@ -91,10 +86,8 @@ class Shares:
         text = style.n_percent(share["n"], record["n"])
         if not self.settings.intervals:
             return text
-        _, *limits = (
-            style.percent(x / 100, of=record["n"], sign=False) for x in share.interval("percent")
-        )
-        return f"{text}\n{style.interval(*limits)}"
+        _, limits = self.page.percents((x / 100 for x in share.interval("percent")), record["n"])
+        return f"{text}\n{limits}"
 
     def _left_out(self) -> str:
         return sentences(

@@ -18,12 +18,11 @@ class SurvivalFigures(SurvivalWords):
     @shows("figure", "Kaplan–Meier curves")
     def kaplan_meier(self) -> Figure:
         """The curves with their bands, censoring marks and numbers at risk."""
-        notes = (
-            ["Competing events are censored here, so the curves overstate the risk."]
-            if self._competes
-            else []
+        note = "Competing events are censored here, so the curves overstate the risk."
+        y_label = f"{self._free_of} (%)"
+        return self._curve_figure(
+            "survival", y_label, self._annotation(), note if self._competes else ""
         )
-        return self._curve_figure("survival", f"{self._free_of} (%)", self._annotation(), notes)
 
     @shows("figure", "cumulative incidence")
     def cumulative_incidence(self) -> Figure:
@@ -34,7 +33,7 @@ class SurvivalFigures(SurvivalWords):
         tested &= self.settings.alternative == "two-sided" and not self.clustered
         annotation = [f"Gray's test {self.style.p_text(gray['p'])}"] if tested else []
         note = f"Aalen–Johansen estimates for {self._events}, with {self._competitors} competing."
-        return self._curve_figure("incidence", "Cumulative incidence (%)", annotation, [note])
+        return self._curve_figure("incidence", "Cumulative incidence (%)", annotation, note)
 
     @shows("figure", "scaled Schoenfeld residuals", compares=True)
     def residuals(self, model: str = "") -> Figure:
@@ -43,9 +42,8 @@ class SurvivalFigures(SurvivalWords):
         check = self.run.drawn.get("proportional_hazards", {}).get(model or self.settings.main)
         arms = [arm for arm in self.treated if "hr" in record.at(term=arm)]
         if check is None or not arms:
-            raise NotEstimable(
-                record.at(term=self.treated[0]).reason or "the model has no such residuals"
-            )
+            reason = record.at(term=self.treated[0]).reason
+            raise NotEstimable(reason or "the model has no such residuals")
         panels = []
         for arm in arms:
             times, fit, lower, upper = check.smooth(ARM, arm)
@@ -54,63 +52,42 @@ class SurvivalFigures(SurvivalWords):
                 Series(check.times, check.residuals(ARM, arm), position=position),
                 Series(times, fit, "line", position=position, lower=lower, upper=upper),
             ]
-            references = [record.at(term=arm)["estimate"]]
-            title = f"{arm} against {self.control}"
-            panels.append(
-                Panel(title, series, self._axis, "Log hazard ratio", references=references)
-            )
+            title, fitted = f"{arm} against {self.control}", record.at(term=arm)["estimate"]
+            panels.append(Panel(title, series, self._axis, "Log hazard ratio", references=[fitted]))
         plot = PanelPlot(panels, decimal_mark=self.style.decimal_mark)
         note = (
-            f"Model: {uncapitalised(self.model_label(model or self.settings.main))}. Under "
-            "proportional hazards the smooth curve, shown with its 95% band, stays near the "
-            "horizontal line of the fitted effect."
+            f"Model: {uncapitalised(self.model_label(model))}. Under proportional hazards the "
+            "smooth curve, shown with its 95% band, stays near the horizontal line of the fitted "
+            "effect."
         )
-        return Figure(
-            "",
-            f"Residuals against time. {self._proportional()}",
-            plot.draw,
-            [note],
-            min_width=plot.min_width,
-        )
+        alt = f"Residuals against time. {self._proportional()}"
+        return Figure("", alt, plot.draw, [note], min_width=plot.min_width)
 
-    def _curve_figure(
-        self, kind: str, y_label: str, annotation: list[str], notes: list[str]
-    ) -> Figure:
-        drawn, style, level = self.run.drawn, self.style, self.settings.level
-        lines = curves.drawn_curves(self.page, drawn[kind], self.results, drawn["ticks"], level)
+    def _curve_figure(self, kind: str, y_label: str, annotation: list[str], note: str) -> Figure:
+        style, level, ticks = self.style, self.settings.level, self.run.drawn["ticks"]
+        lines = [
+            curves.drawn_curve(self.page, curve, record, ticks, level)
+            for arm, record in self.by_arm().items()
+            if (curve := self.run.drawn[kind].get(arm))
+        ]
         if not lines:
             raise NotEstimable("no participant has follow-up")
+        rising, mark = kind == "incidence", style.decimal_mark
         plot = CurvePlot(
-            lines,
-            drawn["ticks"],
-            self._axis,
-            y_label,
-            kind == "incidence",
-            annotation=annotation,
-            decimal_mark=style.decimal_mark,
+            lines, ticks, self._axis, y_label, rising, annotation=annotation, decimal_mark=mark
         )
-        bands = (
-            f"Bands are pointwise {style.exact(100 * level)}% confidence intervals; marks show "
-            "censoring."
-        )
-        model = (
-            f"Model: {uncapitalised(self.model_label(self.settings.main))}."
-            if kind == "survival" and annotation
-            else ""
-        )
+        bands = f"Bands are pointwise {style.exact(100 * level)}% confidence intervals"
+        legend = [note, f"{bands}; marks show censoring."]
         if self.clustered:
-            bands += " The bands do not allow for clusters."
-        legend = sentences(*notes, bands, model, self._horizon_note() if annotation else "")
-        return Figure(
-            "",
-            f"{self.title} over time, by arm. {self._observed()}",
-            plot.draw,
-            [legend],
-            min_width=plot.min_width,
-        )
+            legend.append("The bands do not allow for clusters.")
+        if annotation:
+            model = f"Model: {uncapitalised(self.model_label())}."
+            legend += [model if kind == "survival" else "", self._horizon_note()]
+        alt = f"{self.title} over time, by arm. {self._observed()}"
+        return Figure("", alt, plot.draw, [sentences(*legend)], min_width=plot.min_width)
 
     def _annotation(self) -> list[str]:
-        if self.settings.models[self.settings.main].fine_gray:
+        if self.main_model.fine_gray:
             return []
         scale, level = self.scale(), self.settings.level
         return [
@@ -122,7 +99,5 @@ class SurvivalFigures(SurvivalWords):
 
     @property
     def _axis(self) -> str:
-        return (
-            f"{capitalised(self.page.plan.time_unit)} since "
-            f"{origin_label(self.trial, self.settings.endpoint)}"
-        )
+        origin = origin_label(self.trial, self.settings.endpoint)
+        return f"{capitalised(self.page.plan.time_unit)} since {origin}"

@@ -20,17 +20,11 @@ NOTE = (
 
 
 def first_events(page: Page, views: Sequence[Any]) -> Display:
+    plan, arms = page.plan, page.trial.arms
     for view in views:
-        if (
-            not isinstance(view.settings, Settings)
-            or page.plan.endpoints[view.settings.endpoint].time
-        ):
+        if not isinstance(view.settings, Settings) or plan.endpoints[view.settings.endpoint].time:
             return BaseView.first_events(view, views)
-    plan, arms, title = (
-        page.plan,
-        page.trial.arms,
-        "First events that make up each endpoint, by arm",
-    )
+    title = "First events that make up each endpoint, by arm"
     if page.trial.blinding == "coded" or any(view.withheld() for view in views):
         return page.display(Withheld("table", title, REVEALING), "first-events")
     endpoints = [plan.endpoints[view.settings.endpoint] for view in views]

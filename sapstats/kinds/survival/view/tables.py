@@ -1,7 +1,7 @@
 """The tables of a time-to-event endpoint."""
 
+import itertools
 import math
-from collections.abc import Callable
 
 from sapstats.kinds.survival.analysis import GLOBAL
 from sapstats.kinds.survival.settings import CoxModel
@@ -21,16 +21,16 @@ class SurvivalTables(SurvivalWords):
     def estimates(self) -> Table:
         """Events by kind, quantiles of the time to them, and rates at the landmarks."""
         settings, style, unit = self.settings, self.style, self.page.plan.time_unit
-        rows = self._event_rows()
-        rows.append(Row([f"Time to event, {unit}"], role="group"))
-        rows.append(self._row(f"Median ({style.ci(settings.level)})", self._median, 1))
-        rows.append(self._row("Q1 to Q3", self._quartiles, 1))
-        rows += curves.landmark_rows(
-            self.page, self.results, "surv", self._free_of, settings.landmarks, settings.level
-        )
-        return Table(
-            "", self._arm_columns(), rows, [self._left_out(), self._cut_note(), self.cluster_note()]
-        )
+        level, times = settings.level, settings.landmarks
+        rows = [
+            *self._event_rows(),
+            Row([f"Time to event, {unit}"], role="group"),
+            self.arm_row(f"Median ({style.ci(level)})", self._median, 1),
+            self.arm_row("Q1 to Q3", self._quartiles, 1),
+            *curves.landmark_rows(self.page, self.results, "surv", self._free_of, times, level),
+        ]
+        notes = [self._left_out(), self._cut_note(), self.cluster_note()]
+        return Table("", self.arm_columns(), rows, notes)
 
     @shows("table", "cumulative incidence")
     def incidence(self) -> Table:
@@ -38,35 +38,26 @@ class SurvivalTables(SurvivalWords):
         self._needs_competing()
         times, level, rows = self.needs("landmarks"), self.settings.level, []
         for part, heading in (("incidence", self._events), ("competing", "competing events")):
-            rows += curves.landmark_rows(
-                self.page, self.results.part(part), "cif", heading, times, level
-            )
-        return Table(
-            "",
-            self._arm_columns(),
-            rows,
-            [f"Aalen–Johansen estimates. Competing: {self._competitors}.", self.cluster_note()],
-        )
+            record = self.results.part(part)
+            rows += curves.landmark_rows(self.page, record, "cif", heading, times, level)
+        note = f"Aalen–Johansen estimates. Competing: {self._competitors}."
+        return Table("", self.arm_columns(), rows, [note, self.cluster_note()])
 
     @shows("table", "follow-up")
     def follow_up(self) -> Table:
         """The length of follow-up by reverse Kaplan-Meier."""
         style, unit = self.style, self.page.plan.time_unit
         groups = [*self.trial.arms, *([OVERALL] if self.treated else [])]
-        lines: dict[str, Callable[[Record], str]] = {
-            f"Median ({style.ci(self.settings.level)})": lambda r: self._median(
-                r.part("follow_up")
-            ),
-            "Q1 to Q3": lambda r: self._quartiles(r.part("follow_up")),
-            "Longest": lambda r: self._time(r.part("follow_up")["max"]),
-            f"Person-{unit}": lambda r: style.count(r["person_time"]),
-        }
+        records = [self.results.at(term=group) for group in groups]
+        lengths = [record.part("follow_up") for record in records]
         rows = [
-            Row([label, *(cell(self.results.at(term=g)) for g in groups)])
-            for label, cell in lines.items()
+            Row([f"Median ({style.ci(self.settings.level)})", *map(self._median, lengths)]),
+            Row(["Q1 to Q3", *map(self._quartiles, lengths)]),
+            Row(["Longest", *(self._time(own["max"]) for own in lengths)]),
+            Row([f"Person-{unit}", *(style.count(own["person_time"]) for own in records)]),
         ]
         columns = [Column(f"Follow-up, {unit}", "text")]
-        columns += [self.page.arm_column(g, self.results.at(term=g)["n"]) for g in groups]
+        columns += [self.page.arm_column(own.key.term, own["n"]) for own in records]
         note = f"Quantiles are by reverse Kaplan–Meier, in which {self._events} censor."
         return Table("", columns, rows, [note])
 
@@ -77,12 +68,11 @@ class SurvivalTables(SurvivalWords):
         for suffix, strata in settings.test_strata.items():
             label = capitalised(self._logrank_name(CoxModel(strata=strata, cluster=cluster)))
             tests[label] = self.results.part(f"logrank{suffix}").at(term=ARMS)
-        for suffix, strata in (
-            settings.test_strata.items() if self._competes and not cluster else ()
-        ):
+        with_gray = self._competes and not cluster
+        for suffix, strata in settings.test_strata.items() if with_gray else ():
             label = self._logrank_name(CoxModel(strata=strata)).replace("log-rank", "Gray's", 1)
             tests[label] = self.results.part(f"gray{suffix}").at(term=ARMS)
-        main, several = settings.models[settings.main], len(self.treated) > 1
+        main, several = self.main_model, len(self.treated) > 1
         for arm in self.treated if settings.tests_main_model else ():
             label = capitalised(self._logrank_name(main))
             if main.censor_at:
@@ -94,30 +84,22 @@ class SurvivalTables(SurvivalWords):
             for label, own in tests.items()
         ]
         columns = [Column("Test", "text"), Column(capitalised(self.page.plan.people))]
-        plain = self.results.part("logrank").at(term=ARMS)
-        note = sentences(
-            "Two-sided tests over all arms, unless one is named."
-            if several and settings.tests_main_model
-            else "Two-sided tests over all arms.",
-            f"The first gives {self._logrank_p(plain)}."
-            if self.shows_p and "p_one_sided" in plain
-            else "",
-            self._horizon_note(),
-            "Only a test marked as robust allows for clusters."
-            if self.clustered and not cluster
-            else "",
-        )
-        return Table("", [*columns, *self._test_columns(self.shows_p)], rows, [note])
+        named = ", unless one is named" if several and settings.tests_main_model else ""
+        notes = [f"Two-sided tests over all arms{named}."]
+        if self.shows_p and "p_one_sided" in (first := self.results.part("logrank").at(term=ARMS)):
+            notes.append(f"The first gives {self._logrank_p(first)}.")
+        notes.append(self._horizon_note())
+        if self.clustered and not cluster:
+            notes.append("Only a test marked as robust allows for clusters.")
+        return Table("", [*columns, *self._test_columns(self.shows_p)], rows, [sentences(*notes)])
 
     @shows("table", "tests of proportional hazards", compares=True)
     def proportional_hazards(self, *models: str) -> Table:
         """Grambsch and Therneau's score test for each term of the named Cox models, or of all."""
         rows = []
         for name in models or self.settings.models:
-            record, model = (
-                self.model(name).part("proportional_hazards"),
-                self.settings.models[name],
-            )
+            record = self.model(name).part("proportional_hazards")
+            model = self.settings.models[name]
             if model.fine_gray or (model.imputed and not record.each("term")):
                 continue
             terms = {ARMS: "Arm"} | {term: self.trial.naming(term).label for term in model.adjust}
@@ -134,70 +116,49 @@ class SurvivalTables(SurvivalWords):
         """The mean time free of the event up to each horizon, and its difference from control."""
         style, level, unit = self.style, self.settings.level, self.page.plan.time_unit
         scale = Scale(style, measures.MEAN_DIFFERENCE, self._time_digits + (unit == "years"))
-        columns = [
-            Column("Arm", "text"),
-            Column("Horizon"),
-            Column(f"Mean, {unit}\n({style.ci(level)})"),
-        ]
-        compared = bool(self.treated)
-        if compared:
-            columns.append(Column(f"Difference, {unit}\n({style.ci(level)})"))
-        if compared and self.shows_p:
-            columns.append(Column(style.p_heading))
+        columns = [Column("Arm", "text"), Column("Horizon")]
+        columns += self.effect_columns(f"Mean, {unit}", [level])
+        if self.treated:
+            columns += self.effect_columns(f"Difference, {unit}", [level]) + self.p_columns()
         rows = []
-        for horizon in self.needs("restricted_mean"):
-            for arm in self.trial.arms:
-                mean, gain = (
-                    self.results.part(p).at(term=arm, time=horizon)
-                    for p in ("rmst", "rmst_difference")
-                )
-                cells = [
-                    arm,
-                    self.page.duration(horizon),
-                    *self.effect_cells(mean, scale, [level], ()),
-                ]
-                if arm in self.treated:
-                    cells += self.effect_cells(gain, scale, [level], ())
-                    if self.shows_p and "p" in gain:
-                        cells.append(style.p(gain["p"]))
-                rows.append(
-                    Row([*cells, *(["Reference"] if compared and arm == self.control else [])])
-                )
+        for horizon, arm in itertools.product(self.needs("restricted_mean"), self.trial.arms):
+            own = self.results.at(term=arm, time=horizon)
+            cells = [arm, self.page.duration(horizon), self.effect_cell(own.part("rmst"), scale)]
+            if arm in self.treated:
+                gain = own.part("rmst_difference")
+                cells.append(self.effect_cell(gain, scale))
+                if self.shows_p and "p" in gain:
+                    cells.append(style.p(gain["p"]))
+            elif self.treated:
+                cells.append("Reference")
+            rows.append(Row(cells))
         note = "The area under the Kaplan–Meier curve; it does not assume proportional hazards."
         censored = "Competing events are censored, so it overstates the time alive and event-free."
         notes = [sentences(note, censored if self._competes else "", self.cluster_note())]
         return Table("", columns, rows, notes)
 
     def _event_rows(self) -> list[Row]:
-        ends = {
-            "events": capitalised(self._events),
-            "competing": "Competing events",
-            "censored": "Censored",
-        }
-        rows = []
+        events, rows = capitalised(self._events), []
+        ends = {"events": events, "competing": "Competing events", "censored": "Censored"}
         for statistic, label in ends.items():
             if statistic in self._everyone:
                 rows += [self._share_row(label, statistic), *self._kind_rows(statistic)]
             for horizon in self.settings.horizons if statistic == "events" else ():
-                rows.append(
-                    self._share_row(
-                        f"{label} within {self.page.duration(horizon)}", statistic, horizon
-                    )
-                )
+                within = f"{label} within {self.page.duration(horizon)}"
+                rows.append(self._share_row(within, statistic, horizon))
         return rows
 
     def _share_row(self, label: str, statistic: str, time: float | None = None) -> Row:
         def share(record: Record) -> str:
             return self.style.n_percent(record.at(time=time)[statistic], record["n"])
 
-        return self._row(f"{label}, {self.style.count_heading}", share)
+        return self.arm_row(f"{label}, {self.style.count_heading}", share)
 
     def _kind_rows(self, statistic: str) -> list[Row]:
         """The kinds of event that ended follow-up in this way, unless one did it all."""
         rules, everyone = self.run.drawn["derived"].rules, self._everyone
-        kinds = [
-            kind for kind in (rules.roles if rules else ()) if statistic in everyone.at(level=kind)
-        ]
+        roles = rules.roles if rules else ()
+        kinds = [kind for kind in roles if statistic in everyone.at(level=kind)]
         if [everyone.at(level=kind)[statistic] for kind in kinds] == [everyone[statistic]]:
             return []
         rows = []
@@ -207,35 +168,15 @@ class SurvivalTables(SurvivalWords):
             rows.append(Row([label, *map(self.style.count, counts)], 1))
         return rows
 
-    def _row(self, label: str, cell: Callable[[Record], str], indent: int = 0) -> Row:
-        return Row([label, *(cell(self.results.at(term=arm)) for arm in self.trial.arms)], indent)
-
-    def _arm_columns(self) -> list[Column]:
-        arms = [
-            self.page.arm_column(arm, self.results.at(term=arm)["n"]) for arm in self.trial.arms
-        ]
-        return [Column("", "text"), *arms]
-
     def _test_columns(self, with_p: bool) -> list[Column]:
-        return [
-            Column("Chi-squared"),
-            Column("df"),
-            *([Column(self.style.p_heading)] if with_p else []),
-        ]
+        columns = [Column("Chi-squared"), Column("df")]
+        return [*columns, Column(self.style.p_heading)] if with_p else columns
 
     def _test_cells(self, record: Record, with_p: bool) -> list[str | Cell]:
-        style = self.style
         if "p" not in record:
-            return [
-                Cell(
-                    style.NOT_ESTIMABLE, [f"{capitalised(record.reason)}."] if record.reason else []
-                )
-            ]
-        return [
-            style.number(record["chisq"], 2),
-            style.count(record["df"]),
-            *([style.p(record["p"])] if with_p else []),
-        ]
+            return [self.page.not_estimable(record)]
+        p = [self.style.p(record["p"])] if with_p else []
+        return [self.style.number(record["chisq"], 2), self.style.count(record["df"]), *p]
 
     def _median(self, record: Record) -> str:
         if record.reason:
@@ -255,13 +196,9 @@ class SurvivalTables(SurvivalWords):
         return f"Left out: {self.page.people(n)} with no time or status." if n else ""
 
     def _cut_note(self) -> str:
-        record = self.results.at(term=OVERALL)
-        if not record["events_after_cut"] > 0:
+        if not (n := self.results.at(term=OVERALL)["events_after_cut"]) > 0:
             return ""
-        return (
-            "Censored at the data cut: "
-            f"{counted(self.style, record['events_after_cut'], 'later events')}."
-        )
+        return f"Censored at the data cut: {counted(self.style, n, 'later events')}."
 
     def model_cell(self, name: str) -> Cell:
         cell, whole = super().model_cell(name), self.model(name).at(term=MODEL)

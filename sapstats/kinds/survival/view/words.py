@@ -11,26 +11,31 @@ from sapstats.report.wording import counted, listing, plain, sentences, uncapita
 from sapstats.results.ledger import ARMS, OVERALL, Record
 from sapstats.trial.endpoints import endpoint_label, origin_label, rules_for
 
+_FRAILTIES = {
+    "gamma": "The variance of a gamma frailty maximises the profile likelihood.",
+    "normal": "The variance of a Gaussian frailty is found by restricted maximum likelihood.",
+}
+
 
 class SurvivalWords(ComparisonView[Settings]):
     @property
     def quantity(self) -> str:  # type: ignore[override]
-        fine_gray = self.settings.models[self.settings.main].fine_gray
-        return "a {} cumulative incidence" if fine_gray else "a {} hazard"
+        return "a {} cumulative incidence" if self.main_model.fine_gray else "a {} hazard"
 
     @for_documents
     def median_follow_up(self) -> Text:
         """For a sentence: "6.4 years"."""
         if self.withheld():
             return plain("[withheld]")
-        median = self._everyone.part("follow_up")["median"]
-        if math.isnan(median):
+        length = self._everyone.part("follow_up")
+        if "median" not in length:
             return plain("not reached")
-        quartiles = (self._time(self._everyone.part("follow_up")[q]) for q in ("q1", "q3"))
-        spread = (
-            f" (IQR {self.style.interval(*quartiles)})" if self.style.medians_with_quartiles else ""
-        )
-        return plain(f"{self._time(median)} {self.page.plan.time_unit}{spread}")
+        text = f"{self._time(length['median'])} {self.page.plan.time_unit}"
+        if self.style.medians_with_quartiles:
+            text += (
+                f" (IQR {self.style.interval(self._time(length['q1']), self._time(length['q3']))})"
+            )
+        return plain(text)
 
     @for_documents
     def proportional_hazards_findings(self) -> Text:
@@ -81,18 +86,16 @@ class SurvivalWords(ComparisonView[Settings]):
             )
 
     def _horizon_note(self) -> str:
-        shared, main = self.settings.censor_at, self._horizon
+        shared, main, duration = self.settings.censor_at, self._horizon, self.page.duration
         return sentences(
-            f"Tests and models stop at {self.page.duration(shared)}." if shared else "",
-            f"The main model stops at {self.page.duration(main)}."
-            if main and main != shared
-            else "",
+            f"Tests and models stop at {duration(shared)}." if shared else "",
+            f"The main model stops at {duration(main)}." if main and main != shared else "",
         )
 
     @property
     def _horizon(self) -> float | None:
         """When follow-up ends for the model that the conclusion rests on."""
-        return self.settings.horizon(self.settings.models[self.settings.main])
+        return self.settings.horizon(self.main_model)
 
     def _proportional(self) -> str:
         test = self.model().part("proportional_hazards").at(term=ARMS)
@@ -115,9 +118,7 @@ class SurvivalWords(ComparisonView[Settings]):
                 self._logrank_p(test) + (f" for {arm}" if len(tests) > 1 else "")
                 for arm, test in tests.items()
             )
-            name = self._logrank_name(self.settings.models[self.settings.main]).replace(
-                "test,", "test"
-            )
+            name = self._logrank_name(self.main_model).replace("test,", "test")
             found.append(
                 f"As planned, the {name} becomes the primary test of a difference ({results})."
             )
@@ -130,11 +131,8 @@ class SurvivalWords(ComparisonView[Settings]):
     @property
     def _censoring_deaths(self) -> str:
         rules = self.run.drawn["derived"].rules
-        kinds = (
-            [k for k, role in rules.roles.items() if k in rules.fatal and role != "counts"]
-            if rules
-            else []
-        )
+        roles = rules.roles if rules else {}
+        kinds = [kind for kind, role in roles.items() if kind in rules.fatal and role != "counts"]
         return listing(map(uncapitalised, kinds), "or")
 
     def _logrank_name(self, model: CoxModel) -> str:
@@ -142,9 +140,8 @@ class SurvivalWords(ComparisonView[Settings]):
         if model.strata:
             name += f", stratified by {self.page.labels(model.strata)}"
         if model.cluster:
-            name += (
-                f"{' and' if model.strata else ','} robust to {self.page.labels([model.cluster])}"
-            )
+            name += " and" if model.strata else ","
+            name += f" robust to {self.page.labels([model.cluster])}"
         return name
 
     def _logrank_p(self, test: Record) -> str:
@@ -161,53 +158,41 @@ class SurvivalWords(ComparisonView[Settings]):
 
     def _observed(self) -> str:
         everyone, style = self._everyone, self.style
-        total = counted(style, everyone["events"], self._events)
-        count = (
-            f"There {'was' if everyone['events'] == 1 else 'were'} {total} among "
-            f"{self.page.people(everyone['n'])}"
-        )
+        events, people = everyone["events"], self.page.people(everyone["n"])
+        verb = "was" if events == 1 else "were"
+        count = f"There {verb} {counted(style, events, self._events)} among {people}"
         if horizon := self._horizon:
-            count += (
-                f", {style.count(everyone.at(time=horizon)['events'])} of them within "
-                f"{self.page.duration(horizon)}"
-            )
+            early = style.count(everyone.at(time=horizon)["events"])
+            count += f", {early} of them within {self.page.duration(horizon)}"
         if (time := self._last_landmark()) is None:
             return f"{count}."
         record, statistic, what = self._rates()
         rates = [
-            style.percent(
-                record.at(term=arm, time=time)[statistic], of=self.results.at(term=arm)["n"]
-            )
-            + self.in_arm(arm)
-            for arm in self.trial.arms
+            style.percent(record.at(term=arm, time=time)[statistic], of=own["n"]) + self.in_arm(arm)
+            for arm, own in self.by_arm().items()
         ]
         return f"{count}. At {self.page.duration(time)}, {what} was {listing(rates)}."
 
     def _rates(self) -> tuple[Record, str, str]:
+        """Where the rates at the landmarks are recorded, as which statistic, and what they are."""
         if self._competes:
-            what = "the cumulative incidence" + (
-                f" of {self._events}" if self._events != "events" else ""
-            )
-            return self.results.part("incidence"), "cif", what
-        own = "survival" in self.default_title().lower()
-        return (
-            self.results,
-            "surv",
-            uncapitalised(self.default_title()) if own else "the share free of the event",
+            of = f" of {self._events}" if self._events != "events" else ""
+            return self.results.part("incidence"), "cif", f"the cumulative incidence{of}"
+        label = self.default_title()
+        what = (
+            uncapitalised(label) if "survival" in label.lower() else "the share free of the event"
         )
+        return self.results, "surv", what
 
     def _last_landmark(self) -> float | None:
         """The last landmark that all arms reach, up to the main one or the end of the tests."""
-        settings = self.settings
         record, statistic, _ = self._rates()
-        end = settings.main_landmark or self._horizon or math.inf
-        reached = [
-            time
-            for time in settings.landmarks
-            if time <= end
-            and all(statistic in record.at(term=arm, time=time) for arm in self.trial.arms)
-        ]
-        return max(reached, default=None)
+        end = self.settings.main_landmark or self._horizon or math.inf
+        for time in sorted(self.settings.landmarks, reverse=True):
+            arms = self.by_arm(record.at(time=time)).values()
+            if time <= end and all(statistic in own for own in arms):
+                return time
+        return None
 
     def arm_result(self, arm: str) -> tuple[str, str]:
         own, horizon = self.results.at(term=arm), self._horizon
@@ -241,49 +226,44 @@ class SurvivalWords(ComparisonView[Settings]):
         frailties = set(map(settings.cluster_effect, models))
         gray = "" if self.page.plan.randomisation.cluster else " and compared by Gray's test"
         own = [
-            (
-                "Survival is estimated by the Kaplan–Meier method, with Greenwood's variance and "
-                "intervals on the log-log scale. A quantile that falls on a flat step is its "
-                "midpoint. Those at risk at a time are those followed until that time or later. "
-                "Follow-up is described by reverse Kaplan–Meier."
-            ),
-            (
-                "Arms are compared by log-rank tests and Cox models, with "
-                f"{settings.ties.capitalize()}'s method for ties and Wald intervals. Proportional "
-                "hazards are checked by Grambsch and Therneau's score test and by scaled "
-                "Schoenfeld residuals."
-            ),
-            "Each Cox model without clusters is refitted with lifelines, and a difference beyond "
-            "0.0001 in the arm's term stops the report."
-            if settings.ties == "efron"
-            and any(not (m.cluster or m.fine_gray or m.imputed) for m in models)
-            else "",
-            "The restricted mean is the area under the Kaplan–Meier curve up to its horizon."
-            if settings.restricted_mean
-            else "",
-            "Where events compete, cumulative incidence is estimated by the Aalen–Johansen method"
-            f"{gray}; Kaplan–Meier curves and Cox models censor the competing events."
-            if self._competes
-            else "",
-            "Fine–Gray models use Breslow's method for ties and sandwich errors."
-            if any(m.fine_gray for m in models)
-            else "",
-            "The variance of a gamma frailty maximises the profile likelihood."
-            if "gamma" in frailties
-            else "",
-            "The variance of a Gaussian frailty is found by restricted maximum likelihood."
-            if "normal" in frailties
-            else "",
-            "A difference in survival is standardised: the model predicts everyone's survival "
-            "under each arm, and the means are compared with a delta-method error."
-            if any(test.time for test in settings.non_inferiority)
-            else "",
+            "Survival is estimated by the Kaplan–Meier method, with Greenwood's variance and "
+            "intervals on the log-log scale. A quantile that falls on a flat step is its "
+            "midpoint. Those at risk at a time are those followed until that time or later. "
+            "Follow-up is described by reverse Kaplan–Meier.",
+            "Arms are compared by log-rank tests and Cox models, with "
+            f"{settings.ties.capitalize()}'s method for ties and Wald intervals. Proportional "
+            "hazards are checked by Grambsch and Therneau's score test and by scaled "
+            "Schoenfeld residuals.",
         ]
-        if settings.models[settings.main].cluster:
+        if settings.ties == "efron" and not all(
+            m.cluster or m.fine_gray or m.imputed for m in models
+        ):
+            own.append(
+                "Each Cox model without clusters is refitted with lifelines, and a difference "
+                "beyond 0.0001 in the arm's term stops the report."
+            )
+        if settings.restricted_mean:
+            own.append(
+                "The restricted mean is the area under the Kaplan–Meier curve up to its horizon."
+            )
+        if self._competes:
+            own.append(
+                "Where events compete, cumulative incidence is estimated by the Aalen–Johansen "
+                f"method{gray}; Kaplan–Meier curves and Cox models censor the competing events."
+            )
+        if any(model.fine_gray for model in models):
+            own.append("Fine–Gray models use Breslow's method for ties and sandwich errors.")
+        own += [words for shape, words in _FRAILTIES.items() if shape in frailties]
+        if any(test.time for test in settings.non_inferiority):
+            own.append(
+                "A difference in survival is standardised: the model predicts everyone's survival "
+                "under each arm, and the means are compared with a delta-method error."
+            )
+        if self.main_model.cluster:
             own.append(
                 "A log-rank test that is robust to clusters is the Cox model's robust score test."
             )
-        if settings.if_not_proportional and settings.models[settings.main].imputed:
+        if settings.if_not_proportional and self.main_model.imputed:
             own.append("Of imputed data sets, the median test of proportional hazards is taken.")
         return {"Time to event": own} | super().methods()
 
