@@ -6,7 +6,7 @@ from sapstats.report import provenance
 from sapstats.report.blocks import Blocks, Display, Text
 from sapstats.report.page import Page
 from sapstats.report.view import view_of
-from sapstats.report.wording import counted, listing, plain, sentences
+from sapstats.report.wording import counted, listing, plain
 from sapstats.tables.model import Column, Row, Table
 from sapstats.trial.cohort import ID
 from sapstats.trial.variables import capitalised
@@ -20,18 +20,16 @@ def readings(page: Page) -> Display | Text:
     if not page.plan.readings:
         return plain("The plan records no misprint or open choice.")
     rows = [Row([", ".join(r.clause), r.plan, r.reading]) for r in page.plan.readings]
-    title = "Where the analysis plan needed interpreting"
-    return page.display(
-        Table(title, _columns("Clause", "In the plan", "In this report"), rows), "readings"
-    )
+    columns = _columns("Clause", "In the plan", "In this report")
+    table = Table("Where the analysis plan needed interpreting", columns, rows)
+    return page.display(table, "readings")
 
 
 def deviations(page: Page) -> Blocks:
     declared = page.plan.deviations
     unplanned = listing(view_of(page, name).title for name in page.study.unplanned)
-    planned = (
-        f"Every analysis in this report is in the plan{', as changed below' if declared else ''}."
-    )
+    changed = ", as changed below" if declared else ""
+    planned = f"Every analysis in this report is in the plan{changed}."
     text = f"Not pre-specified: {unplanned}." if unplanned else planned
     if not declared:
         text = f"No deviation from the plan is declared. {text}"
@@ -53,17 +51,14 @@ def queries(page: Page) -> Blocks:
     for name, problem in {query.name: query.problem for query in export.queries}.items():
         count = style.count(len({query.id for query in export.queries if query.name == name}))
         rows.append(Row([problem, count, decisions.get(name, "Open: no decision is recorded.")]))
-    listed = "" if page.trial.blinding else " The confidential listings name the rows."
-    corrected = len(export.corrections)
-    text = sentences(
-        f"The checks raised {counted(style, len(rows), 'kinds')} of data query.{listed}"
-        if rows
-        else "The checks raised no data query.",
-        f"The data spec corrects {counted(style, corrected, 'values')}, each for a recorded reason."
-        if corrected
-        else "No value was corrected.",
-    )
-    shown: list[Text | Display] = [plain(text)]
+    raised, corrected = "The checks raised no data query.", "No value was corrected."
+    if rows:
+        listed = "" if page.trial.blinding else " The confidential listings name the rows."
+        raised = f"The checks raised {counted(style, len(rows), 'kinds')} of data query.{listed}"
+    if export.corrections:
+        values = counted(style, len(export.corrections), "values")
+        corrected = f"The data spec corrects {values}, each for a recorded reason."
+    shown: list[Text | Display] = [plain(f"{raised} {corrected}")]
     if rows:
         # A query may be about a centre, or a row of counts.
         people = {query.id for query in export.queries} <= set(page.trial.participants[ID].map(str))
@@ -86,8 +81,6 @@ def software(page: Page) -> Blocks:
     seed = f"Random methods take the seed {page.plan.seed}."
     programs = Table("Software", _columns("Program", "Version", "Used for"), rows, [seed])
     rows = [Row([name, checksum]) for name, checksum in provenance.inputs(page.trial).items()]
-    credit = page.trial.definition.spec.credit
-    files = Table(
-        "Inputs and their checksums", _columns("File", "SHA-256"), rows, [credit] if credit else []
-    )
+    credit = [*filter(None, [page.trial.definition.spec.credit])]
+    files = Table("Inputs and their checksums", _columns("File", "SHA-256"), rows, credit)
     return Blocks([page.display(programs, "software"), page.display(files, "inputs")])

@@ -25,7 +25,8 @@ def warnings(trial: Trial) -> list[str]:
     """Where the design itself may undo the coding."""
     if trial.blinding != "coded":
         return []
-    sizes = trial.drawn_from(_widest(trial))[ARM].value_counts()
+    widest = next(name for name, own in trial.plan.populations.items() if not own.within)
+    sizes = trial.drawn_from(widest)[ARM].value_counts()
     uneven = ChiSquared(((sizes - sizes.mean()) ** 2).sum() / max(sizes.mean(), 1), len(sizes) - 1)
     found = [settings.blinding_warning for settings in trial.plan.analyses.values()]
     # Chance alone seldom leaves arms this uneven, and blocked randomisation never does.
@@ -34,7 +35,3 @@ def warnings(trial: Trial) -> list[str]:
             0, "The arms differ in size, so an unequal allocation may reveal which is which."
         )
     return list(dict.fromkeys(filter(None, found)))
-
-
-def _widest(trial: Trial) -> str:
-    return next(name for name, own in trial.plan.populations.items() if not own.within)

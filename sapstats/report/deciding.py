@@ -51,17 +51,13 @@ class DecidingView(FindingsView[S]):
 
     def margin_specification(self, test: NonInferiority, scale: Scale) -> str:
         exact = self.style.exact
+        margin = f"Margin for the {scale.measure.name}: {scale.exact(test.margin)}{scale.suffix}"
+        text = f"{margin}, one-sided at {exact(100 * test.alpha)}%"
         further = listing(f"{exact(100 * alpha)}%" for alpha in test.further_alphas)
-        return (
-            f"Margin for the {scale.measure.name}: {scale.exact(test.margin)}{scale.suffix}, "
-            f"one-sided at {exact(100 * test.alpha)}%"
-            + (f"; also reported at {further}." if further else ".")
-        )
+        return f"{text}; also reported at {further}." if further else f"{text}."
 
-    def margin_methods(self, alternative: str) -> dict[str, list[str]]:
+    def margin_methods(self, alternative: str) -> list[str]:
         when = "it also excludes no difference"
         if self.settings.tests_superiority(alternative):
             when = "the plan's test of no difference also favours the treatment"
-        return {
-            "Non-inferiority": [MARGIN_METHOD.format(when)] if self.settings.non_inferiority else []
-        }
+        return [MARGIN_METHOD.format(when)] if self.settings.non_inferiority else []

@@ -60,10 +60,8 @@ class OutcomeTable:
                 columns.append(Column(self.style.p_heading, spanner=spanner))
         notes = [self.views[0].versus()] if self.views and self.models else []
         if not all(view.shows_p for view in self.views):
-            notes += [
-                "Secondary outcomes have no p values." if self.with_p else "",
-                UNADJUSTED_WIDTHS,
-            ]
+            notes.append("Secondary outcomes have no p values." if self.with_p else "")
+            notes.append(UNADJUSTED_WIDTHS)
         rows = [row for view in self.views for row in self._rows(view)]
         return Table(title, columns, rows, [sentences(*notes)])
 

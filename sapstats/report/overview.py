@@ -99,10 +99,6 @@ def _source(page: Page, views: Sequence[View]) -> tuple[tuple[str, ...], str, bo
     return clauses, populations, not any(view.name in page.study.unplanned for view in views)
 
 
-def _origin(views: Sequence[View], part: str) -> Origin:
-    return Origin(tuple(view.name for view in views), part)
-
-
 def outcomes(
     page: Page,
     names: Sequence[str],
@@ -118,7 +114,8 @@ def outcomes(
         return page.display(withheld, key, *_source(page, asked))
     models = [models] if isinstance(models, str) else models
     table = OutcomeTable(page, views, models, brief).table(title)
-    return page.display(table, key, *_source(page, views), _origin(views, "outcomes"))
+    origin = Origin(tuple(view.name for view in views), "outcomes")
+    return page.display(table, key, *_source(page, views), origin)
 
 
 def forest(page: Page, names: Sequence[str], title: str, key: str, all_models: bool) -> Display:
@@ -157,7 +154,8 @@ def forest(page: Page, names: Sequence[str], title: str, key: str, all_models: b
     alt = f"Forest plot. {' '.join(f'{row.label}: {row.after[0]}.' for row in rows if row.after)}"
     note = sentences(*notes, *_decided_elsewhere(views))
     figure = Figure(title, alt, plot.draw, [note], min_width=plot.min_width)
-    return page.display(figure, key, *source, _origin(views, "forest"))
+    origin = Origin(tuple(view.name for view in views), "forest")
+    return page.display(figure, key, *source, origin)
 
 
 def _decided_elsewhere(views: Sequence[View]) -> list[str]:

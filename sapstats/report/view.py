@@ -298,11 +298,6 @@ class Analysis:
     def __init__(self, view: BaseView[Any]) -> None:
         self._view = view
 
-    @property
-    def results(self) -> Record:
-        """The unrounded results."""
-        return self._view.results
-
     def __dir__(self) -> list[str]:
         return [*document_calls(type(self._view)), "results"]
 

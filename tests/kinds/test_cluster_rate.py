@@ -181,3 +181,18 @@ def test_a_trial_of_clusters_alone_with_one_period(tmp_path):
 def test_impossible_settings(tmp_path, old, new, message):
     with pytest.raises(InputError, match=message):
         view(tmp_path, trial_data(), PLAN.replace(old, new))
+
+
+def test_the_t_test_doubts_only_a_difference_that_was_concluded(tmp_path):
+    frame = trial_data()
+    p = view(tmp_path, frame).results.part("gamma").at(term="Offer")["p"]
+    # Significant alone, and not as the smaller of a family's two.
+    alone = f"{PLAN}    role: primary\n    alpha: {1.5 * p:.10f}\n"
+    family = """
+  other: {kind: binary, outcome: alone}
+  holm: {kind: multiplicity, families: {outcomes: {analyses: [rate, other]}}}
+"""
+    assert "did not confirm this" in words(loaded(tmp_path, frame, alone).summary("rate"))
+    adjusted = words(loaded(tmp_path, frame, alone + family).summary("rate"))
+    assert "No difference" in adjusted
+    assert "a check on the model, gave" in adjusted

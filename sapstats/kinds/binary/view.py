@@ -16,7 +16,7 @@ class View(ComparisonView[Settings]):
     quantity = "{} odds"
 
     def report(self) -> Blocks:
-        return Blocks([self.findings(), self.estimates(), *self._compared(), *self._by_subgroup()])
+        return self._report([self.estimates()], checks=[])
 
     @shows("table", "risks by arm")
     def estimates(self) -> Table:
@@ -30,9 +30,8 @@ class View(ComparisonView[Settings]):
         effects = {measures.RISK_DIFFERENCE: risks, measures.RISK_RATIO: risks.part("ratio")}
         for measure, part in effects.items() if self.treated else ():
             scale = self.scale_for(measure)
-            rows.append(
-                Row([f"{scale.heading} ({ci})", "Reference", *self.treated_cells(part, scale)])
-            )
+            cells = self.treated_cells(part, scale)
+            rows.append(Row([f"{scale.heading} ({ci})", "Reference", *cells]))
         how = "The difference has Newcombe's." if self.treated else ""
         note = sentences("Risks have exact intervals.", how, self.cluster_note())
         if self.page.plan.randomisation.cluster and self.treated:
@@ -45,9 +44,8 @@ class View(ComparisonView[Settings]):
     def _risk(self, record: Record) -> str:
         if "risk" not in record:
             return self.style.NOT_ESTIMABLE
-        value, limits = self.page.percents(
-            record.interval("risk", self.settings.level), record["n"]
-        )
+        interval = record.interval("risk", self.settings.level)
+        value, limits = self.page.percents(interval, of=record["n"])
         return f"{value} ({limits})"
 
     def _observed(self) -> str:

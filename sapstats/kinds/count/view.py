@@ -17,9 +17,7 @@ class View(RateView):
     settings: Settings
 
     def report(self) -> Blocks:
-        shown = Blocks([self.findings(), self.estimates(), *self._compared()])
-        checks = [self.overdispersion()] if self.treated else []
-        return Blocks([shown, *checks, *self._by_subgroup()])
+        return self._report([self.estimates()], [self.overdispersion()] if self.treated else [])
 
     @shows("table", "rates by arm")
     def estimates(self) -> Table:
@@ -66,10 +64,8 @@ class View(RateView):
 
     def caveat(self) -> str:
         main = self.model()
-        if (
-            self.main_model.cluster_effect == "robust"
-            or not main.part("overdispersion")["p"] < 0.05
-        ):
+        overdispersed = main.part("overdispersion")["p"] < 0.05
+        if not overdispersed or self.main_model.cluster_effect == "robust":
             return ""
         ratios = self.effect_phrases(main.part("robust"), self.scale(), tested=False)
         return sentences(

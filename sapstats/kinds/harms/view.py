@@ -94,11 +94,9 @@ class View(FindingsView[Settings]):
             return [Row(cells, indent)]
 
         columns = [Column("Event", "text")]
-        columns += [
-            Column(heading, spanner=self._arm_heading(arm))
-            for arm in arms
-            for heading in (f"{people},\n{style.count_heading}", "Events")
-        ]
+        for spanner in map(self._arm_heading, arms):
+            columns.append(Column(f"{people},\n{style.count_heading}", spanner=spanner))
+            columns.append(Column("Events", spanner=spanner))
         headings = [f"Risk difference\n({style.ci(0.95)})", *([style.p_heading] if with_p else [])]
         for arm in self.treated:
             columns += [Column(h, spanner=arm if len(arms) > 2 else "") for h in headings]

@@ -22,9 +22,8 @@ class View(ComparisonView[Settings]):
     has_events = False
 
     def report(self) -> Blocks:
-        checks = Blocks([self.proportionality(), self.cut_points()] if self.treated else [])
-        described = Blocks([self.findings(), self.plot(), self.estimates()])
-        return Blocks([described, *self._compared(), checks, *self._by_subgroup()])
+        checks = [self.proportionality(), self.cut_points()] if self.treated else []
+        return self._report([self.plot(), self.estimates()], checks)
 
     @shows("table", "categories by arm")
     def estimates(self) -> Table:

@@ -89,11 +89,6 @@ class View(BaseView[Settings]):
     def _wedge(self) -> Wedge:
         return self.run.drawn["wedge"]
 
-    @property
-    def _conditions(self) -> tuple[str, str]:
-        control, intervention = self.trial.allocations
-        return control, intervention
-
     def _clusters(self, n: float) -> str:
         return counted(self.style, n, self.settings.clusters)
 
@@ -142,7 +137,8 @@ class View(BaseView[Settings]):
                 ]
                 rows.append(WedgeRow(f"Sequence {number}", name, conditions, texts, total))
         periods = [(name, self._dates(number)) for number, name in wedge.periods.items()]
-        plot = WedgeChart(periods, rows, self._conditions, counts(allocated))
+        control, intervention = self.trial.allocations
+        plot = WedgeChart(periods, rows, (control, intervention), counts(allocated))
         note = sentences(
             f"Cells count the {self.page.plan.people} allocated, and the heavy line marks the "
             "crossovers. Periods are drawn equally wide, whatever their length.",
@@ -252,13 +248,14 @@ class View(BaseView[Settings]):
             )
             for period in periods
         ]
+        control, intervention = self.trial.allocations
         plot = WedgeFlow(
             [f"Assessed for eligibility: {self._clusters(clusters['assessed'])}"],
             excluded if clusters["excluded"] else [],
             [f"Randomised: {self._clusters(clusters['randomised'])}"],
             [[f"Sequence {n}", self._clusters(len(wedge.sequences[n]))] for n in sequences],
             rows,
-            self._conditions,
+            (control, intervention),
             ["Total", self._clusters(clusters["randomised"])],
             f"{capitalised(self.page.plan.people)} ({name})",
         )

@@ -62,9 +62,8 @@ class ComparisonTables(ComparisonTerms[S]):
             f"The verdict rests on {listing(rules)}; the row in bold decides. The null hypothesis "
             "is an effect at or beyond the margin."
         )
-        return Table(
-            "", columns, rows, [self.versus(), note, "" if self.shows_p else UNADJUSTED_WIDTHS]
-        )
+        widths = "" if self.shows_p else UNADJUSTED_WIDTHS
+        return Table("", columns, rows, [self.versus(), note, widths])
 
     @property
     def _shared_scale(self) -> Scale:

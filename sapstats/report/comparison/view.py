@@ -1,7 +1,9 @@
 """What a document sees of any comparison of arms, and the sentences that report it."""
 
+from typing import Any
+
 from sapstats.report import verdicts
-from sapstats.report.blocks import Blocks, Display, Text
+from sapstats.report.blocks import Blocks, Text
 from sapstats.report.comparison.missing import MissingData
 from sapstats.report.comparison.subgroups import Subgroups
 from sapstats.report.comparison.terms import S
@@ -139,16 +141,13 @@ class ComparisonView(MissingData[S]):
 
     def specification(self) -> str:
         settings, style = self.settings, self.style
-        parts = [
-            f"{self.model_label(name)}{' (main)' if name == settings.main else ''}: "
-            f"{self._brief_words(name)}."
-            if len(settings.models) > 1
-            else f"{capitalised(self._brief_words(name))}."
-            for name in settings.models
-        ]
-        parts += [
-            self.margin_specification(t, self.margin_scale(t)) for t in settings.non_inferiority
-        ]
+        parts = []
+        for name in settings.models:
+            label = self.model_label(name) + (" (main)" if name == settings.main else "")
+            words = f"{self._brief_words(name)}."
+            parts.append(f"{label}: {words}" if len(settings.models) > 1 else capitalised(words))
+        for test in settings.non_inferiority:
+            parts.append(self.margin_specification(test, self.margin_scale(test)))
         if settings.alternative != "two-sided":
             parts.append(f"One-sided test for {self.quantity.format(settings.alternative)}.")
         if settings.alpha != 0.05:
@@ -183,25 +182,24 @@ class ComparisonView(MissingData[S]):
             general.append(
                 "Where a model has clusters, they have a random intercept in its imputation."
             )
-        topics = {"Models": general} | self.margin_methods(settings.alternative)
-        topics["Subgroups"] = (
-            [_SUBGROUPS[settings.subgroups.one_model]] if settings.subgroups else []
-        )
-        return topics
+        subgroups = [_SUBGROUPS[settings.subgroups.one_model]] if settings.subgroups else []
+        margins = self.margin_methods(settings.alternative)
+        return {"Models": general, "Non-inferiority": margins, "Subgroups": subgroups}
 
-    def _compared(self) -> list[Text | Display | Blocks]:
-        """The displays of the comparison, for `report`."""
+    def _report(self, described: list[Any], checks: list[Any]) -> Blocks:
+        """The order of every comparison's `report`, around a kind's own displays."""
+        settings, shown = self.settings, [self.findings(), *described]
         if not self.treated:
-            return []
-        shown: list[Text | Display | Blocks] = [self.effects()]
-        if self.settings.imputation:
+            return Blocks([*shown, *checks])
+        shown.append(self.effects())
+        if settings.imputation:
             shown += [self.missing_findings(), self.missingness()]
-        return [*shown, self.non_inferiority()] if self.settings.non_inferiority else shown
-
-    def _by_subgroup(self) -> list[Text | Display | Blocks]:
-        if not (self.treated and self.settings.subgroups):
-            return []
-        return [self.subgroup_findings(), self.subgroup_forest()]
+        if settings.non_inferiority:
+            shown.append(self.non_inferiority())
+        shown += checks
+        if settings.subgroups:
+            shown += [self.subgroup_findings(), self.subgroup_forest()]
+        return Blocks(shown)
 
     def outcome_needs(self) -> dict[str, tuple[str, ...]]:
         # Only `estimates` counts those without data.

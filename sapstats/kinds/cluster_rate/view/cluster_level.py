@@ -64,9 +64,8 @@ class ClusterLevelTables(ClusterRateTables):
                 rows += self._cluster_level_rows(group)
         after = [column.heading for column in self._test_columns()]
         plot = self.forest_plot(rows, "Analysis", arm, after, f"Rate ratio{self._horizon}")
-        note = sentences(
-            self.versus(), self._cautions if settings.cluster_level else self._not_combined
-        )
+        cautions = self._cautions if settings.cluster_level else self._not_combined
+        note = sentences(self.versus(), cautions)
         alt = f"Forest plot. {self._estimated()}"
         return Figure("", alt, plot.draw, [note], min_width=plot.min_width)
 
@@ -102,10 +101,8 @@ class ClusterLevelTables(ClusterRateTables):
     def _other_iccs(self, group: str) -> list[tuple[str, Record]]:
         """The t-test under each correlation but the observed one, with where that came from."""
         plan, source = self.needs("cluster_level"), self.results.part("cluster_level")
-        labels = {
-            f"icc_{side}": f"{side} limit of the ICC's {self.style.ci(plan.icc_level)}"
-            for side in ("lower", "upper")
-        }
+        ci = self.style.ci(plan.icc_level)
+        labels = {f"icc_{side}": f"{side} limit of the ICC's {ci}" for side in ("lower", "upper")}
         labels |= {f"icc_{position}": "assumed ICC" for position in range(1, len(plan.icc) + 1)}
         found = [(label, source.part(name).at(subgroup=group)) for name, label in labels.items()]
         return [(label, own) for label, own in found if "icc" in own]

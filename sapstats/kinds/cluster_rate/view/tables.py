@@ -24,15 +24,13 @@ class ClusterRateTables(ClusterRateWords):
         headings = [capitalised(settings.clusters), capitalised(people), "Mean\nsize"]
         columns = [Column(h, spanner=group or "Overall") for group in groups for h in headings]
 
-        def cells(record: Record) -> list[str]:
-            size = style.number(record["mean_size"], 1) if "mean_size" in record else style.empty
-            return [style.count(record["clusters"]), style.count(record["members"]), size]
-
-        rows = [
-            Row([label, *(c for g in groups for c in cells(own.at(term=g)))], indent)
-            for group, label, indent in self._layers(parts(settings))
-            for own in [self.results.at(subgroup=group)]
-        ]
+        rows = []
+        for layer, label, indent in self._layers(parts(settings)):
+            cells = [label]
+            for own in (self.results.at(subgroup=layer, term=group) for group in groups):
+                size = style.number(own["mean_size"], 1) if "mean_size" in own else style.empty
+                cells += [style.count(own["clusters"]), style.count(own["members"]), size]
+            rows.append(Row(cells, indent))
         note = f"Under individual randomisation the same {settings.clusters} can be in both arms."
         notes = [self._strata_note, note if settings.individual and self.treated else ""]
         title = f"{headings[0]} and {people}" + (" by arm" if self.treated else "")
@@ -50,10 +48,8 @@ class ClusterRateTables(ClusterRateWords):
                 headings.append(capitalised(self._horizon.strip()))
             columns += [Column(h, spanner=arm) for h in (f"Events/\nperson-{self.unit}", *headings)]
         columns += self.effect_columns("Rate ratio", [settings.level]) if self.treated else []
-        rows = [
-            Row([label, *self._rate_cells(group)], indent)
-            for group, label, indent in self._layers(parts(settings))
-        ]
+        layers = self._layers(parts(settings))
+        rows = [Row([label, *self._rate_cells(group)], indent) for group, label, indent in layers]
         note = sentences(f"Rates are {self.per}.", self._strata_note)
         if self.treated:
             note += (

@@ -71,20 +71,18 @@ class ClusterRateWords(RateView):
         return source.at(subgroup=group, term=self.treated[0])
 
     def _ratios(self, source: Record, groups: list[str]) -> str:
-        def ratio(own: Record) -> str:
+        ratios = []
+        for group in groups:
+            own = self._effect_in(source, group)
             p = self.p_phrase(own) if "p" in own else ""
-            return self.scale().phrase(own, self.settings.level, p=p)
-
-        return listing(
-            ratio(self._effect_in(source, group)) + self._in_part(group) for group in groups
-        )
+            ratios.append(self.scale().phrase(own, self.settings.level, p=p) + self._in_part(group))
+        return listing(ratios)
 
     @property
     def _not_combined(self) -> str:
-        own = self.run.decisions[0]
-        return (
-            f"There is no combined analysis: {own.reason}." if own.verdict == NOT_COMBINED else ""
-        )
+        if (own := self.run.decisions[0]).verdict != NOT_COMBINED:
+            return ""
+        return f"There is no combined analysis: {own.reason}."
 
     def _reported(self, groups: list[str]) -> list[str]:
         return [group for group in groups if group or not self._not_combined]

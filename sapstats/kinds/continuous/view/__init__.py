@@ -1,7 +1,5 @@
 """A measurement in the report."""
 
-from typing import Any
-
 import numpy as np
 from scipy import special
 
@@ -25,11 +23,10 @@ class View(ScenarioDisplays):
     has_events = False
 
     def report(self) -> Blocks:
-        shown: list[Any] = [self.findings(), self.estimates(), *self._compared()]
-        main = self.main_model
+        main, checks = self.main_model, []
         if self.treated and not (main.imputed or self.settings.has_random_effect(main)):
-            shown += [self.residual_findings(), self.residuals()]
-        return Blocks([*shown, *self._by_subgroup()])
+            checks = [self.residual_findings(), self.residuals()]
+        return self._report([self.estimates()], checks)
 
     @shows("table", "values by arm")
     def estimates(self) -> Table:
@@ -66,10 +63,8 @@ class View(ScenarioDisplays):
         unit = f" ({self.scale().unit})" if self.scale().unit else ""
         axes = f"Fitted value{unit}", f"Residual{unit}"
         spread = Panel("Against fitted values", scatter, *axes, references=[0])
-        axes = "Normal quantile", "Standardised residual"
-        shape = Panel(
-            "Against the normal distribution", [Series(normal, ordered)], *axes, diagonal=True
-        )
+        axes, quantiles = ("Normal quantile", "Standardised residual"), [Series(normal, ordered)]
+        shape = Panel("Against the normal distribution", quantiles, *axes, diagonal=True)
         plot = PanelPlot([spread, shape], decimal_mark=self.style.decimal_mark)
         note = f"Model: {uncapitalised(self.model_label(model))}. {self._residual_tests(model)}"
         return Figure("", f"Residual plots. {note}", plot.draw, [note], min_width=plot.min_width)

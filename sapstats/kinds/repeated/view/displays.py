@@ -191,10 +191,8 @@ class RepeatedDisplays(RepeatedWords):
     def effect_cells(self, name: str, record: Record, side: str) -> list[str | Cell]:
         style, bar = self.style, self.settings.relevant_d
         if "estimate" not in record:
-            return [
-                self.page.not_estimable(record),
-                *("" for shown in (self.shows_p, bar) if shown),
-            ]
+            blanks = ["" for shown in (self.shows_p, bar) if shown]
+            return [self.page.not_estimable(record), *blanks]
         cells: list[str | Cell] = [self.scale(name).cell(record, 0.95)]
         if self.shows_p:
             p = record[NoDifference(alternative=side).statistic]

@@ -61,21 +61,18 @@ class RepeatedWords(DecidingView[Settings]):
         return f"{words}, adjusted for {listing(covariates)}" if covariates else words
 
     def _directions(self, names: Sequence[str]) -> str:
-        by_side = {
-            side: [n for n in names if self.trial.naming(n).better == side]
-            for side in ("higher", "lower")
-        }
-        few, many = sorted(by_side, key=lambda side: len(by_side[side]))
+        sides, naming = ("higher", "lower"), self.trial.naming
+        by_side = {side: [n for n in names if naming(n).better == side] for side in sides}
+
+        def better_for(side: str) -> str:
+            return f"{capitalised(side)} is better for {self.page.labels(by_side[side])}"
+
+        few, many = sorted(sides, key=lambda side: len(by_side[side]))
         if len(by_side[many]) == len(names):
             return f"{capitalised(many)} is better."
-        said = {
-            side: f"{capitalised(side)} is better for {self.page.labels(own)}"
-            for side, own in by_side.items()
-            if own
-        }
         if sum(map(len, by_side.values())) == len(names):
-            return f"{said[few]}; {many} for the rest."
-        return sentences(*(f"{words}." for words in said.values()))
+            return f"{better_for(few)}; {many} for the rest."
+        return sentences(*(f"{better_for(side)}." for side in sides if by_side[side]))
 
     def default_title(self) -> str:
         names = self.settings.outcomes
@@ -141,4 +138,5 @@ class RepeatedWords(DecidingView[Settings]):
             else "Mixed models are fitted by restricted maximum likelihood, with Satterthwaite's "
             "degrees of freedom, and assume that values are missing at random.",
         ]
-        return {"Repeated measurements": own} | self.margin_methods(self.settings.alternative)
+        margins = self.margin_methods(self.settings.alternative)
+        return {"Repeated measurements": own, "Non-inferiority": margins}

@@ -82,9 +82,8 @@ class View(BaseView[Settings]):
         style, share = self.style, record.at(level=level)
         if "percent_lower" not in share:
             return style.n_percent(share["n"], record["n"])
-        value, limits = self.page.percents(
-            (x / 100 for x in share.interval("percent")), record["n"]
-        )
+        interval = (x / 100 for x in share.interval("percent"))
+        value, limits = self.page.percents(interval, of=record["n"])
         return f"{style.count(share['n'])} ({value}%; {limits})"
 
     def _note(self, groups: list[str]) -> str:

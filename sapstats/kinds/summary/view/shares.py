@@ -50,9 +50,8 @@ class Shares:
             decimal_mark=self.style.decimal_mark,
             y_max=min(max(math.ceil(5 * highest), 1) / 5, 1),
         )
-        beside = (
-            f"Beside a bar, each share is drawn from zero with its exact {self.style.ci(0.95)}."
-        )
+        interval = f"exact {self.style.ci(0.95)}"
+        beside = f"Beside a bar, each share is drawn from zero with its {interval}."
         note = sentences(
             "Numbers in the bars are counts.",
             beside if self.settings.intervals else "",

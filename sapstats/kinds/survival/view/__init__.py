@@ -11,16 +11,15 @@ from sapstats.report.blocks import Blocks, Display
 
 class View(SurvivalTables, SurvivalFigures):
     def report(self) -> Blocks:
-        shown: list[Any] = [self.findings(), self.kaplan_meier(), self.estimates()]
+        described, checks = [self.kaplan_meier(), self.estimates()], []
         if self._competes:
-            shown += [self.cumulative_incidence(), self.incidence()]
-        shown += self._compared()
+            described += [self.cumulative_incidence(), self.incidence()]
         if self.treated:
-            shown += [self.tests(), self.proportional_hazards_findings()]
-            shown += [self.proportional_hazards(), self.residuals()]
+            checks += [self.tests(), self.proportional_hazards_findings()]
+            checks += [self.proportional_hazards(), self.residuals()]
         if self.settings.restricted_mean:
-            shown.append(self.restricted_mean())
-        return Blocks([*shown, *self._by_subgroup()])
+            checks.append(self.restricted_mean())
+        return self._report(described, checks)
 
     def first_events(self, views: Sequence[Any]) -> Display:
         return first_events(self.page, views)

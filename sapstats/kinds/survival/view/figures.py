@@ -18,11 +18,9 @@ class SurvivalFigures(SurvivalWords):
     @shows("figure", "Kaplan–Meier curves")
     def kaplan_meier(self) -> Figure:
         """The curves with their bands, censoring marks and numbers at risk."""
-        note = "Competing events are censored here, so the curves overstate the risk."
-        y_label = f"{self._free_of} (%)"
-        return self._curve_figure(
-            "survival", y_label, self._annotation(), note if self._competes else ""
-        )
+        caution = "Competing events are censored here, so the curves overstate the risk."
+        note = caution if self._competes else ""
+        return self._curve_figure("survival", f"{self._free_of} (%)", self._annotation(), note)
 
     @shows("figure", "cumulative incidence")
     def cumulative_incidence(self) -> Figure:

@@ -32,9 +32,8 @@ class SurvivalWords(ComparisonView[Settings]):
             return plain("not reached")
         text = f"{self._time(length['median'])} {self.page.plan.time_unit}"
         if self.style.medians_with_quartiles:
-            text += (
-                f" (IQR {self.style.interval(self._time(length['q1']), self._time(length['q3']))})"
-            )
+            quartiles = self._time(length["q1"]), self._time(length["q3"])
+            text += f" (IQR {self.style.interval(*quartiles)})"
         return plain(text)
 
     @for_documents
@@ -64,19 +63,15 @@ class SurvivalWords(ComparisonView[Settings]):
         return label if "survival" in label.lower() else "Free of the event"
 
     @property
-    def _competing_kinds(self) -> list[str]:
-        if self.page.plan.endpoints[self.settings.endpoint].time:
-            return []
-        roles = rules_for(self.trial, self.settings.endpoint).roles
-        return [kind for kind, role in roles.items() if role == "competes"]
-
-    @property
     def _competes(self) -> bool:
-        return bool(self._competing_kinds)
+        return bool(self._competitors)
 
     @property
     def _competitors(self) -> str:
-        return listing(map(uncapitalised, self._competing_kinds))
+        if self.page.plan.endpoints[self.settings.endpoint].time:
+            return ""
+        roles = rules_for(self.trial, self.settings.endpoint).roles
+        return listing(uncapitalised(kind) for kind, role in roles.items() if role == "competes")
 
     def _needs_competing(self) -> None:
         if not self._competes:
@@ -179,10 +174,9 @@ class SurvivalWords(ComparisonView[Settings]):
             of = f" of {self._events}" if self._events != "events" else ""
             return self.results.part("incidence"), "cif", f"the cumulative incidence{of}"
         label = self.default_title()
-        what = (
-            uncapitalised(label) if "survival" in label.lower() else "the share free of the event"
-        )
-        return self.results, "surv", what
+        if "survival" in label.lower():
+            return self.results, "surv", uncapitalised(label)
+        return self.results, "surv", "the share free of the event"
 
     def _last_landmark(self) -> float | None:
         """The last landmark that all arms reach, up to the main one or the end of the tests."""
@@ -235,9 +229,8 @@ class SurvivalWords(ComparisonView[Settings]):
             "hazards are checked by Grambsch and Therneau's score test and by scaled "
             "Schoenfeld residuals.",
         ]
-        if settings.ties == "efron" and not all(
-            m.cluster or m.fine_gray or m.imputed for m in models
-        ):
+        refitted = any(not (m.cluster or m.fine_gray or m.imputed) for m in models)
+        if refitted and settings.ties == "efron":
             own.append(
                 "Each Cox model without clusters is refitted with lifelines, and a difference "
                 "beyond 0.0001 in the arm's term stops the report."
