@@ -6,7 +6,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from sapstats.errors import InputError
 from sapstats.figures import axes
 from sapstats.figures.axes import Scale
 from sapstats.figures.canvas import Canvas, Drawn, block_height
@@ -45,34 +44,14 @@ class Bar:
 
 
 @dataclass(frozen=True)
-class BarPanel:
-    title: str
-    bars: Sequence[Bar]
-
-
-@dataclass(frozen=True)
 class BarPlot:
-    """One panel. Each share is repeated beside its bar with its interval, to be read from zero."""
+    """Each share is repeated beside its bar with its interval, to be read from zero."""
 
-    panels: Sequence[BarPanel]
+    bars: Sequence[Bar]
     categories: Sequence[str]
     x_label: str = ""
     y_label: str = "Patients (%)"
-    decimal_mark: str = "."
     y_max: float = 1.0
-
-    def __post_init__(self) -> None:
-        count = len(self.categories)
-        if not self.panels or not 0 < count <= len(CATEGORY_COLOURS):
-            raise InputError(
-                f"The stacked bars have {len(self.panels)} panels and {count} categories. "
-                f"Give at least one panel, and 1 to {len(CATEGORY_COLOURS)} categories."
-            )
-
-    @property
-    def bars(self) -> Sequence[Bar]:
-        (panel,) = self.panels
-        return panel.bars
 
     @property
     def min_width(self) -> float:

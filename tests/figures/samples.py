@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from sapstats.figures.bars import Bar, BarPanel, BarPlot
+from sapstats.figures.bars import Bar, BarPlot
 from sapstats.figures.curves import Curve, CurvePlot
 from sapstats.figures.flow import Box, FlowDiagram, Stage
 from sapstats.figures.forest import ForestPlot, ForestRow
@@ -200,9 +200,7 @@ def findings():
         lower, upper = list(shares - spread), list(shares + spread)
         return Bar(f"CRE-{index + 3}", shares, f"n = {n}", lower, upper, texts)
 
-    return BarPlot(
-        [BarPanel("", [bar(i) for i in range(9)])], kinds, "Clinical response evaluation"
-    )
+    return BarPlot([bar(i) for i in range(9)], kinds, "Clinical response evaluation")
 
 
 SAMPLES = {

@@ -1,12 +1,11 @@
 import pytest
 
-from sapstats.errors import InputError
-from sapstats.figures.bars import Bar, BarPanel, BarPlot
+from sapstats.figures.bars import Bar, BarPlot
 from tests.layout import assert_nothing_clipped_or_colliding, axis_reader, centre, rectangles, texts
 
 
 def draw(*bars):
-    return BarPlot([BarPanel("", bars)], ["Clear", "Regrowth"]).draw(4)
+    return BarPlot(bars, ["Clear", "Regrowth"]).draw(4)
 
 
 def test_segments_stack_and_intervals_are_read_from_zero():
@@ -30,8 +29,3 @@ def test_n_stands_under_its_bar_even_if_the_bar_is_empty():
     assert centre(dict(texts(figure, "n"))["n = 7"]) == pytest.approx(centre(bar), abs=0.5)
     assert not rectangles(figure, "segment Regrowth")
     assert_nothing_clipped_or_colliding(figure)
-
-
-def test_more_categories_than_colours_are_refused():
-    with pytest.raises(InputError, match="9 categories"):
-        BarPlot([BarPanel("", [])], list("ABCDEFGHI"))

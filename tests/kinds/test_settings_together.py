@@ -236,3 +236,17 @@ def test_an_imputed_model_leaves_out_and_counts_those_with_no_time(report):
     _, results = report(frame, plan(f"kind: survival, endpoint: os, {models}", SURVIVAL))
     whole = results.part("m").at(term="model")
     assert (whole["n"], whole["n_incomplete"]) == (237, 3) and "hr" in drug(results)
+
+
+def test_robust_errors_are_judged_within_the_family_too(report):
+    # Each arm's counts have a variance of 20, so the robust z is about log(0.8) / 0.103 = -2.17.
+    # That gives p = 0.03, which Holm's method doubles; the Poisson z is -3.3.
+    spread = np.tile([-1, 1, -1, 1, -7, 7, -7, 7, 0, 0], 5)
+    frame = two_arms(50, falls=np.r_[10 + spread, 8 + spread], days=1, y=np.tile(spread, 2))
+    text = """analyses:
+      a: {kind: count, outcome: falls, exposure: days}
+      b: {kind: continuous, outcome: y}
+      holm: {kind: multiplicity, families: {f: {analyses: [a, b]}}}"""
+    trial, results = report(frame, text)
+    assert 0.025 < drug(results, "unadjusted.robust")["p"] < 0.05
+    assert "does not hold with those errors" in str(trial.analysis("a").conclusion())

@@ -35,3 +35,10 @@ def test_unknown_names_are_refused(view):
         view.bars("fund")
     with pytest.raises(InputError, match="no level `None`"):
         view.bars("found", omit="None")
+
+
+def test_bars_of_more_levels_than_colours_are_refused(tmp_path):
+    frame = people(arm=["A"] * 5 + ["B"] * 4, site=list("ABCDEFGHI"))
+    view = loaded(tmp_path, frame, "analyses: {a: {kind: summary, variables: site}}").analysis("a")
+    with pytest.raises(InputError, match="1 to 8 levels of Site"):
+        view.bars("site")

@@ -1,6 +1,7 @@
 """A count of events in the report."""
 
 from sapstats.kinds.count.settings import Settings
+from sapstats.methods.multiplicity import holm
 from sapstats.report.blocks import Blocks
 from sapstats.report.comparison.rates import RateView
 from sapstats.report.view import shows
@@ -82,12 +83,24 @@ class View(RateView):
         robust = self.run.drawn.get("robust", {}).get((decision.model, decision.arm))
         if decision.verdict not in claims or robust is None:
             return ""
-        verdict = rule.verdict(robust, robust) if isinstance(rule, Margin) else rule.verdict(robust)
+        if isinstance(rule, Margin):
+            verdict = rule.verdict(robust, robust)
+        else:
+            verdict = rule.verdict(robust, self._in_family(decision, rule.p(robust)))
         if verdict in (decision.verdict, SUPERIOR):
             return ""
         if decision.verdict == SUPERIOR and verdict != NON_INFERIOR:
             return f"With those errors, even non-inferiority of {decision.arm} does not hold."
         return f"{claims[decision.verdict]} for {decision.arm} does not hold with those errors."
+
+    def _in_family(self, decision: Decision, p: float) -> float:
+        """The p value that would decide, were this the decision's unadjusted one."""
+        for members in (
+            self.page.study.run(decision.family).drawn.values() if decision.family else ()
+        ):
+            if own := [member for member in members if member.record.key == decision.record.key]:
+                return holm([p, *(member.p for member in members if member is not own[0])])[0]
+        return p
 
     def model_kind(self, model: ModelSettings) -> str:
         if not self.settings.has_random_effect(model):

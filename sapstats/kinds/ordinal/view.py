@@ -108,7 +108,7 @@ class View(ComparisonView[Settings]):
     def _observed(self) -> str:
         categories, missing = self._categories, self.total("missing")
         medians = [
-            f"{self._median(arm)} among {self.page.people(own['n'])}{self.in_arm(arm)}"
+            f"{self._median(arm)}{self.in_arm(arm)} ({self.page.people(own['n'])})"
             for arm, own in self.by_arm().items()
             if own["n"]
         ]
@@ -116,7 +116,7 @@ class View(ComparisonView[Settings]):
             return "Nobody has the outcome recorded."
         return sentences(
             f"On a scale from {categories[0]} (lowest) to {categories[-1]} (highest), the median "
-            f"was {listing(medians)}.",
+            f"category was {listing(medians)}.",
             f"The outcome was missing for {self.page.people(missing)}." if missing else "",
         )
 

@@ -3,8 +3,9 @@
 import math
 
 from sapstats.errors import InputError, NotEstimable, suggest
-from sapstats.figures.bars import Bar, BarPanel, BarPlot
+from sapstats.figures.bars import Bar, BarPlot
 from sapstats.figures.model import Figure
+from sapstats.figures.theme import CATEGORY_COLOURS
 from sapstats.kinds.summary.analysis import column_groups
 from sapstats.kinds.summary.settings import Settings
 from sapstats.report.view import BaseView
@@ -40,16 +41,12 @@ class Shares:
         if omit and omit not in self.levels:
             raise InputError(f"{self.label} has no level `{omit}`. {suggest(omit, self.levels)}")
         levels = [level for level in self.levels if level != omit]
+        if not 0 < len(levels) <= (most := len(CATEGORY_COLOURS)):
+            raise InputError(f"Bars show 1 to {most} levels of {self.label}. Show a table instead.")
         bars = [self._bar(group, record, levels) for group, record in self.records.items()]
         highest = max(value for bar in bars for value in (sum(bar.shares), *bar.upper))
-        plot = BarPlot(
-            [BarPanel("", bars)],
-            levels,
-            self.by,
-            f"{self.people} (%)",
-            decimal_mark=self.style.decimal_mark,
-            y_max=min(max(math.ceil(5 * highest), 1) / 5, 1),
-        )
+        top = min(max(math.ceil(5 * highest), 1) / 5, 1)
+        plot = BarPlot(bars, levels, self.by, f"{self.people} (%)", top)
         interval = f"exact {self.style.ci(0.95)}"
         beside = f"Beside a bar, each share is drawn from zero with its {interval}."
         note = sentences(
