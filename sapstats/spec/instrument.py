@@ -15,7 +15,7 @@ SHIPPED = Path(__file__).parent / "instruments"
 class Scale(Model):
     label: str
     items: tuple[int, ...]
-    better: Literal["higher", "lower"]
+    better: Literal["lower", "higher"]
     reverse: tuple[int, ...] = ()
     """Items that are turned round before scoring."""
     span: tuple[float, float] | None = None

@@ -31,7 +31,7 @@ class Variable(Model):
     unit: str = ""
     digits: Annotated[int, Field(ge=0, le=8)] | None = None
     """Decimals of its mean; by default, chosen from its spread."""
-    better: Literal["higher", "lower"] | None = None
+    better: Literal["lower", "higher"] | None = None
     reveals_arm: bool = False
     """It follows from the treatment given, so a blinded report withholds it."""
     group: str = ""
