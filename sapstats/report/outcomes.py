@@ -76,7 +76,8 @@ class OutcomeTable:
         control, *treated = self.arms
         results = {arm: view.arm_result(arm)[0] for arm in self.arms}
         what = "" if self.results else f", {view.arm_result(control)[1]}"
-        label = Cell(view.title + what, self._model_notes(view))
+        apart = f" ({whom})" if (whom := view.whom(self.views[0])) else ""
+        label = Cell(view.title + apart + what, self._model_notes(view))
         if len(treated) < 2:
             compared = [cell for arm in treated for cell in self._compared(view, arm)]
             below = [row for arm in treated for row in self._difference(view, arm, 1)]

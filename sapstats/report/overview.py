@@ -54,7 +54,8 @@ def _headlines(views: list[Any]) -> list[tuple[str, str]]:
     shared: dict[str, list[str]] = {}
     for view in views:
         if headline := view.headline():
-            title = view.title + (" (primary)" if view.settings.role == "primary" else "")
+            marks = ["primary" if view.settings.role == "primary" else "", view.whom(views[0])]
+            title = view.title + (f" ({'; '.join(filter(None, marks))})" if any(marks) else "")
             shared.setdefault(headline, []).append(title)
     return [
         ("; ".join([first, *map(uncapitalised, others)]), headline)

@@ -10,7 +10,7 @@ from sapstats.errors import InputError, NotEstimable, suggest
 from sapstats.figures.model import Figure
 from sapstats.report.blocks import Blocks, Display, Text, Withheld
 from sapstats.report.page import Origin, Page
-from sapstats.report.wording import plain
+from sapstats.report.wording import plain, uncapitalised
 from sapstats.results.ledger import Record
 from sapstats.spec.analysis import AnalysisSettings
 from sapstats.tables.model import Column, Row, Table
@@ -110,6 +110,16 @@ class BaseView(Generic[S]):
         if len(cohort.people) == len(self.trial.members(cohort.population)):
             return ""
         return f"picked by “{self.trial.naming(self.settings.where).label}”"
+
+    def whom(self, usual: "BaseView[Any]") -> str:
+        """What sets its participants apart from another analysis's, for a place that has both."""
+        own, theirs = (view.population.partition("; ")[0] for view in (self, usual))
+        picked = self.picked or ("everyone" if usual.picked else "")
+        parts = [
+            uncapitalised(own) if own != theirs else "",
+            picked if picked != usual.picked else "",
+        ]
+        return ", ".join(filter(None, parts))
 
     @property
     def clustered(self) -> bool:

@@ -53,7 +53,10 @@ class View(ComparisonView[Settings]):
         for name, record in model.part("cut_points").each("subgroup").items():
             label = name if name == self._categories[-1] else f"{name} or higher"
             rows.append(Row([label, *self.treated_cells(record)]))
-        rows.append(Row(["Common to all cut-points", *self.treated_cells(model)], role="total"))
+        common = "Common to all cut-points" + (
+            ", with imputation" if self.main_model.imputed else ""
+        )
+        rows.append(Row([common, *self.treated_cells(model)], role="total"))
         heading = f"{self.scale().heading} ({self.style.ci(self.settings.level)})"
         headings = [f"{arm}\n{heading}" if self.treated[1:] else heading for arm in self.treated]
         columns = [Column("Outcome", "text"), *map(Column, headings)]

@@ -7,7 +7,7 @@ from sapstats.figures.forest import ForestRow
 from sapstats.figures.model import Figure
 from sapstats.report.comparison.tables import ComparisonTables
 from sapstats.report.wording import listing, sentences, uncapitalised
-from sapstats.results.ledger import INTERACTION, OVERALL, Record
+from sapstats.results.ledger import INTERACTION, MODEL, OVERALL, Record
 from sapstats.tables.model import Cell, Column, Row, Table
 from sapstats.trial.variables import capitalised
 
@@ -22,7 +22,9 @@ class Subgroups:
         self.shows_p = self.style.interaction_p_values or self.adjusted
         adjusted = "Adjusted\n" if self.adjusted else ""
         self.p_heading = f"{adjusted}{self.style.p_heading} for\ninteraction"
-        self.everyone = f"All {self.trial.plan.people}"
+        self.everyone = (
+            "Complete cases" if view.main_model.imputed else f"All {self.trial.plan.people}"
+        )
 
     def forest(self, arm: str) -> Figure:
         view, level, control = self.view, self.settings.level, self.view.control
@@ -101,6 +103,10 @@ class Subgroups:
             f"The interaction could not be tested for {page.labels(untested)}." if untested else "",
         )
 
+    @property
+    def _analysed(self) -> float:
+        return self.record.at(subgroup=OVERALL, term=MODEL)["n"]
+
     def _variables(self) -> Iterator[tuple[str, list[tuple[str, Record]]]]:
         for name in self.plan.variables:
             levels = self.view.run.drawn["subgroups"][name]
@@ -119,6 +125,11 @@ class Subgroups:
         if self.plan.one_model:
             how = "with the interaction of arm and one subgroup variable at a time."
             remarks += self.record.at(subgroup=OVERALL).notes
+        if view.main_model.imputed:
+            left_out = page.people(view.model().at(term=MODEL)["n"] - self._analysed)
+            remarks.append(
+                f"These are complete cases, without {left_out} whom the main model imputes."
+            )
         fitted = sentences(f"{capitalised(view.model_words(model))}, {how}", *remarks)
         interactions = map(self._interaction, self.plan.variables)
         tests = dict.fromkeys(view.joint_test(test) for test in interactions if "p" in test)

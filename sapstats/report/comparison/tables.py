@@ -171,7 +171,10 @@ class ComparisonTables(ComparisonTerms[S]):
         rows = [Row([self._row_label(name), *counts], role="total")]
         rows += [Row([arm, *[""] * len(counts), *effect(arm)], indent=1) for arm in self.treated]
         if self.shows_p and "df" in (overall := record.at(term=ARMS)):
-            note = f"Two-sided {self.joint_test(overall)} that all arms are alike."
+            which = (
+                "all arms" if overall["df"] == len(self.treated) else "the arms with an estimate"
+            )
+            note = f"Two-sided {self.joint_test(overall)} that {which} are alike."
             p = style.p(overall["p"], against=[settings.alpha])
             rows.append(Row([Cell("All arms", [note]), *[""] * (width - 2), p], indent=1))
         return rows

@@ -166,7 +166,7 @@ class ComparisonView(MissingData[S]):
         if len(self.treated) > 1:
             general.append(
                 "Each model is fitted to all arms at once, with the first as reference, and gives "
-                "an overall test."
+                f"an overall test{' unless it is imputed' if settings.imputed_models else ''}."
             )
         if any(not model.imputed for model in models):
             general.append(

@@ -26,6 +26,10 @@ class View(ScenarioDisplays):
         main, checks = self.main_model, []
         if self.treated and not (main.imputed or self.settings.has_random_effect(main)):
             checks = [self.residual_findings(), self.residuals()]
+        if (plan := self.settings.imputation) and plan.scenarios:
+            checks.append(self.scenarios())
+        if plan and plan.tipping_point:
+            checks += [self.tipping_point_findings(), self.tipping_point()]
         return self._report([self.estimates()], checks)
 
     @shows("table", "values by arm")

@@ -8,6 +8,7 @@ from sapstats.report.blocks import Text
 from sapstats.report.comparison.view import ComparisonView
 from sapstats.report.view import for_documents
 from sapstats.report.wording import counted, listing, plain, sentences, uncapitalised
+from sapstats.results.decision import Decision
 from sapstats.results.ledger import ARMS, OVERALL, Record
 from sapstats.trial.endpoints import endpoint_label, origin_label, rules_for
 
@@ -117,11 +118,21 @@ class SurvivalWords(ComparisonView[Settings]):
             found.append(
                 f"As planned, the {name} becomes the primary test of a difference ({results})."
             )
+            found += map(self._against_the_model, self.run.decisions)
             if self.settings.non_inferiority:
                 found.append("It cannot show non-inferiority, so the verdict stands as above.")
         if self.decided_apart and (deaths := self._censoring_deaths):
             found.append(f"The difference in survival is hypothetical: {deaths} is censored in it.")
         return sentences(*found)
+
+    def _against_the_model(self, decision: Decision) -> str:
+        """Covariates, or hazards that cross, can turn the model's ratio the other way."""
+        score, ratio = decision.test and decision.test.statistic, self.model().at(term=decision.arm)
+        # Beside a margin in survival, the test's sign is that of survival.
+        if not score or not score.value * ratio["estimate"] * (-1 if self.decided_apart else 1) < 0:
+            return ""
+        side = self.quantity.format("higher" if ratio["estimate"] < 0 else "lower")
+        return f"Unlike the model's ratio, it points to {side} in the {decision.arm} arm."
 
     @property
     def _censoring_deaths(self) -> str:
