@@ -17,13 +17,12 @@ BY_CLUSTER, BY_INDIVIDUAL = "Cluster randomised", "Individually randomised"
 def cluster_design(run: Run[Any]) -> pd.DataFrame:
     """For settings with `cluster`, `stratum` and `individual`. Individuals form one stratum."""
     trial, settings, rows = run.trial, run.settings, run.participants
-    table = run.table
     if len(trial.arms) > 2:
-        raise trial.fault(f"{run.place}: it needs two arms.")
+        raise run.fault("it needs two arms.")
     individual = pd.Series(False, index=rows.index)
     if settings.individual:
         individual = trial.yes_no(rows, settings.individual, run.place)
-        trial.refuse(table, individual.isna(), settings.individual, "is empty")
+        trial.refuse(run.table, individual.isna(), settings.individual, "is empty")
         individual = individual.astype(bool)
     cluster = as_factor(trial.column(rows, settings.cluster, run.place))
     stratum = as_factor(pd.Series("All", index=rows.index))
@@ -31,22 +30,16 @@ def cluster_design(run: Run[Any]) -> pd.DataFrame:
         stratum = as_factor(trial.column(rows, settings.stratum, run.place))
     for name, values in ((settings.cluster, cluster), (settings.stratum, stratum)):
         problem = "is empty, but the participant was randomised in a cluster"
-        trial.refuse(table, values.isna() & ~individual, name, problem)
+        trial.refuse(run.table, values.isna() & ~individual, name, problem)
     if BY_INDIVIDUAL not in stratum.cat.categories:
         stratum = stratum.cat.add_categories(BY_INDIVIDUAL)
-    frame = rows[[ID, ARM]].assign(
-        **{CLUSTER: cluster, STRATUM: stratum.mask(individual, BY_INDIVIDUAL)},
-        **{INDIVIDUAL: individual},
-    )
-    _refuse_split_clusters(run, frame[~individual])
-    return frame
-
-
-def _refuse_split_clusters(run: Run[Any], rows: pd.DataFrame) -> None:
-    found = rows.groupby(CLUSTER, observed=True)[[ARM, STRATUM]].nunique()
+    stratum = stratum.mask(individual, BY_INDIVIDUAL)
+    frame = rows[[ID, ARM]].assign(**{CLUSTER: cluster, STRATUM: stratum, INDIVIDUAL: individual})
+    found = frame[~individual].groupby(CLUSTER, observed=True)[[ARM, STRATUM]].nunique()
     for column, what in ((ARM, "both arms"), (STRATUM, "more than one stratum")):
         if len(split := found.index[found[column] > 1]):
             raise InputError(
-                f"Column {run.settings.cluster}: {', '.join(split[:5])} was randomised as a "
+                f"Column {settings.cluster}: {', '.join(split[:5])} was randomised as a "
                 f"cluster, but has participants in {what}. Correct the export."
             )
+    return frame

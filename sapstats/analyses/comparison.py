@@ -52,7 +52,7 @@ class _Model:
             outcome.examine_imputed(record, self.name, self.fits)
         elif self.fits:
             if len(outcome.treated) > 1:
-                with (overall := record.at(term=ARMS)).attempt("p"):
+                with record.at(term=ARMS).attempt("p") as overall:
                     put_joint_test(outcome, overall, self.fits[0], ARM)
             outcome.examine(record, self.name, self.fits[0])
         for finding in findings:

@@ -29,10 +29,8 @@ def ticks_to(last: float, unit: str, through: float | None = None) -> list[float
     steps = (*natural, *(power * factor for factor in (1, 2, 5, 10, 20)))
     step = next(step for step in steps if last / step < 10)
     if through and through < last:
-        meeting = (
-            s for s in (step, *steps) if last / s < 13 and round(through / s, 9).is_integer()
-        )
-        step = next(meeting, step)
+        roomy = (size for size in (step, *steps) if last / size < 13)
+        step = next((size for size in roomy if round(through / size, 9).is_integer()), step)
     return [round(step * i, 10) for i in range(math.floor(last / step + 1e-9) + 1)]
 
 

@@ -56,9 +56,9 @@ def chosen_predictors(outcome: Outcome[Any]) -> list[str]:
     for name in plan.candidates:
         record = outcome.record.part("screening", plan.clause).at(outcome=name)
         share, rows = frame[name].isna().mean(), frame.dropna(subset=name)
-        with (of_outcome := record.at(term="outcome")).attempt("p"):
+        with record.at(term="outcome").attempt("p") as of_outcome:
             _test_alone(outcome, of_outcome, rows[rows[ABSENT] == 0], name)
-        with (of_absence := record.at(term="missingness")).attempt("p"):
+        with record.at(term="missingness").attempt("p") as of_absence:
             _test_absence(of_absence, rows, name)
         predicts = any(test["p"] < plan.candidate_p for test in (of_outcome, of_absence))
         used = name in always or (predicts and share < plan.candidate_missing)

@@ -8,7 +8,7 @@ from typing import Any
 import pandas as pd
 
 from sapstats.analyses import sparse_levels
-from sapstats.analyses.outcome import Fitted, Outcome
+from sapstats.analyses.outcome import Fitted, Outcome, Terms
 from sapstats.errors import NotEstimable
 from sapstats.methods.missing.rubin import pool
 from sapstats.methods.models.comparable import comparable
@@ -21,7 +21,7 @@ def fit_model(
     outcome: Outcome[Any],
     frame: pd.DataFrame,
     model: Any,
-    terms: Sequence[Term] = (),
+    terms: Terms = (),
     unpooled: pd.DataFrame | None = None,
 ) -> Fitted:
     """Fit to complete rows, by default with the model's own terms, and with no fallback.
@@ -31,7 +31,7 @@ def fit_model(
     if frame.empty:
         raise NotEstimable("no participant has complete data")
     terms, robust = terms or outcome.terms(model), not outcome.settings.has_random_effect(model)
-    fit = outcome.fit(frame, terms, model, False)
+    fit = outcome.fit(frame, terms, model)
     rows = frame if unpooled is None else unpooled.loc[frame.index]
     design = comparable(rows, terms, strata=model.stratifiers, cluster=model.cluster, robust=robust)
     return Fitted(frame, fit, tuple(terms), model, design)
@@ -41,31 +41,24 @@ def fit_with_fallback(
     outcome: Outcome[Any], record: Record, frame: pd.DataFrame, model: Any
 ) -> Fitted:
     naming = outcome.run.trial.naming
-    if (
-        len(frame)
-        and model.fallback
-        and (empty := sparse_levels.describe_empty(frame, model.adjust, naming))
-    ):
+    empty = sparse_levels.describe_empty(frame, model.adjust, naming)
+    if empty and len(frame) and model.fallback:
         record.note(empty)
     fitted = fit_model(outcome, frame, model)
     if not _compares_any(outcome, fitted):
         return fitted
     if fitted.fit.unidentified and model.fallback == "firth":
-        # The coefficients at fault differ between imputed data sets.
         why = sparse_levels.describe_unidentified(fitted.fit, naming)
-        record.note(
-            "Firth's correction was applied where imputed data left a coefficient infinite."
-            if model.imputed
-            else f"{why} Firth's correction was applied."
-        )
-        return replace(fitted, fit=outcome.fit(frame, fitted.terms, model, True))
+        note = f"{why} Firth's correction was applied."
+        if model.imputed:  # the coefficients at fault differ between the data sets
+            note = "Firth's correction was applied where imputed data left a coefficient infinite."
+        record.note(note)
+        return replace(fitted, fit=outcome.fit_firth(frame, fitted.terms, model))
     if model.fallback == "pool" and outcome.event:
         while joined := sparse_levels.pool_sparsest_level(frame, fitted.fit, outcome.event, naming):
             frame, note = joined
             record.note(note)
-            fitted = replace(
-                fitted, frame=frame, fit=outcome.fit(frame, fitted.terms, model, False)
-            )
+            fitted = replace(fitted, frame=frame, fit=outcome.fit(frame, fitted.terms, model))
         outcome.run.drawn.setdefault("pooled", {}).setdefault(record.key, []).append(frame)
     if nuisance := sparse_levels.describe_unidentified(fitted.fit, naming, ignore=ARM):
         if ARM not in sparse_levels.unidentified_variables(fitted.fit):

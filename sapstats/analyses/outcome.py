@@ -22,6 +22,7 @@ from sapstats.spec.rule import NonInferiority
 from sapstats.trial.cohort import ARM, ID
 from sapstats.trial.variables import as_factor
 
+Terms = Sequence[Term]
 R = TypeVar("R", bound=Regression)
 S = TypeVar("S", bound=ComparisonSettings[Any])
 
@@ -59,17 +60,19 @@ class Outcome(ABC, Generic[S]):
         self.run, self.settings, self.record = run, run.settings, run.record
         self.control, *self.treated = run.cohort.arms
         self.frame = pd.concat([run.participants[[ID, ARM]], values, self._covariates()], axis=1)
-        run.data_set = self.frame
+        run.data_set, run.drawn["outcome_columns"] = self.frame, self.columns
 
     @abstractmethod
     def describe(self) -> None:
         """Record what needs no model."""
 
     @abstractmethod
-    def fit(
-        self, frame: pd.DataFrame, terms: Sequence[Term], model: Any, firth: bool
-    ) -> Regression:
+    def fit(self, frame: pd.DataFrame, terms: Terms, model: Any) -> Regression:
         """Fit to rows that are complete."""
+
+    def fit_firth(self, frame: pd.DataFrame, terms: Terms, model: Any) -> Regression:
+        """The same with Firth's correction, for a kind that accepts that fallback."""
+        raise NotImplementedError
 
     def examine(self, record: Record, name: str, fitted: Fitted) -> None:
         """Record checks and extras of a model that was fitted to complete cases."""

@@ -1,7 +1,5 @@
 """The size of each population by arm, and who leaves between two of them."""
 
-import itertools
-
 import pandas as pd
 
 from sapstats.analyses.study import Study
@@ -32,12 +30,11 @@ def exclusions_between(trial: Trial, wider: str, narrower: str, place: str) -> p
     chain = [narrower]
     while chain[-1] != wider:
         if not (parent := trial.plan.populations[chain[-1]].within):
-            raise trial.fault(
-                f"{place}: `{narrower}` follows `{wider}`, so it must be `within` it."
-            )
+            problem = f"`{narrower}` follows `{wider}`, so it must be `within` it."
+            raise trial.fault(f"{place}: {problem}")
         chain.append(parent)
     steps = [trial.exclusions(name).dropna() for name in reversed(chain[:-1])]
-    order = dict.fromkeys(itertools.chain.from_iterable(step.cat.categories for step in steps))
+    order = dict.fromkeys(reason for step in steps for reason in step.cat.categories)
     reasons = [step.astype(object) for step in steps if len(step)]
     joined = pd.concat(reasons) if reasons else pd.Series([], dtype=object)
     return joined.astype(pd.CategoricalDtype(list(order)))

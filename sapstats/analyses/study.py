@@ -45,6 +45,9 @@ class Run(Generic[S]):
     def place(self) -> str:
         return f"analyses.{self.name}"
 
+    def fault(self, problem: str) -> InputError:
+        return self.trial.fault(f"{self.place}: {problem}")
+
     @cached_property
     def cohort(self) -> Cohort:
         settings = self.settings
@@ -58,9 +61,7 @@ class Run(Generic[S]):
     def participants(self) -> pd.DataFrame:
         """One row for each of the analysis's participants, also for one whom its table lacks."""
         if self.cohort.frame[ID].duplicated().any():
-            raise self.trial.fault(
-                f"{self.place}: it needs one row for each participant. Pick them with `where`."
-            )
+            raise self.fault("it needs one row for each participant. Pick them with `where`.")
         return self.cohort.one_row_each
 
     def rng(self, purpose: str) -> np.random.Generator:
@@ -130,10 +131,8 @@ class Study:
 
     def adjusting(self, name: str, tests: Tests) -> str:
         """The analysis with a family that holds these tests of an analysis, if any."""
-        for key, settings in self.trial.plan.analyses.items():
-            if name in settings.members(tests):
-                return key
-        return ""
+        analyses = self.trial.plan.analyses
+        return next((key for key in analyses if name in analyses[key].members(tests)), "")
 
     def _decide(self, run: Run[Any]) -> None:
         """A test in a family has no verdict until the rest of the family has run."""

@@ -34,12 +34,10 @@ class Subgroups:
                 joint = self._interaction(frame.dropna(subset=column), name)
                 put_joint_test(self.outcome, record, joint, (ARM, column))
             for level in levels:
-                own, rows = (
-                    self.record.at(subgroup=f"{name}={level}"),
-                    frame[frame[column] == level],
-                )
+                own = self.record.at(subgroup=f"{name}={level}")
+                rows = frame[frame[column] == level]
                 if self.plan.one_model:
-                    self._put(own, rows, joint, record.reason, {column: level})
+                    self._put(own, rows, joint or record.reason, {column: level})
                 else:
                     self._separately(own, rows)
 
@@ -49,25 +47,21 @@ class Subgroups:
             if rows[ARM].nunique() < 2:
                 raise NotEstimable("fewer than two arms have participants in the subgroup")
             fitted = fit_with_fallback(self.outcome, record, rows, self.model)
-        self._put(record, rows, fitted, record.reason, {})
+        self._put(record, rows, fitted or record.reason, {})
         return fitted
 
     def _put(
-        self,
-        record: Record,
-        rows: pd.DataFrame,
-        fitted: Fitted | None,
-        reason: str,
-        within: dict[str, str],
+        self, record: Record, rows: pd.DataFrame, fitted: Fitted | str, within: dict[str, str]
     ) -> None:
+        """`fitted` is the model, or else the reason that there is none."""
         outcome, measure = self.outcome, self.outcome.settings.measure(self.model)
         outcome.put_sizes(record, rows)
         for arm in outcome.treated:
-            with (own := record.at(term=arm)).attempt(measure.statistic):
+            with record.at(term=arm).attempt(measure.statistic) as own:
                 if within and not {arm, outcome.control} <= set(rows[ARM]):
                     raise NotEstimable("an arm has no participants in the subgroup")
-                if fitted is None:
-                    raise NotEstimable(reason)
+                if isinstance(fitted, str):
+                    raise NotEstimable(fitted)
                 put_effect(own, fitted.effect(arm, within), measure, [outcome.settings.level])
 
     def _interaction(self, frame: pd.DataFrame, name: str) -> Fitted:

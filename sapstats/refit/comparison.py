@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
-from typing import Any, ClassVar
+from typing import Any
 
 import pandas as pd
 
@@ -22,16 +22,13 @@ POOLED = "Where the plan's fallback pooled sparse levels, R was given the pooled
 class Calls(ABC):
     """A kind of outcome says what its model is in R, and what else is computed."""
 
-    # The columns of the data set that hold the outcome.
-    outcome: ClassVar[tuple[str, ...]]
-
     def __init__(self, script: Script, run: Run[Any]) -> None:
         assert run.data_set is not None
         self.script, self.run, self.settings = script, run, run.settings
         self.frame, self.level = run.data_set, run.settings.level
-        self.alternative = (
-            "" if run.settings.alternative == "two-sided" else run.settings.alternative
-        )
+        self.outcome: tuple[str, ...] = run.drawn["outcome_columns"]
+        side = run.settings.alternative
+        self.alternative = "" if side == "two-sided" else side
 
     @abstractmethod
     def model(self, model: Any, terms: Sequence[str]) -> tuple[Code, Method]:
@@ -65,23 +62,27 @@ class Calls(ABC):
         columns = self.script.columns
         code, method = self.model(model, terms or columns([ARM, *self.settings.covariates(model)]))
         design = {"strata": columns(model.stratifiers), "cluster": self.cluster(model)}
-        return call(
-            "guarded", code, **design, random=self.settings.has_random_effect(model)
-        ), method
+        random = self.settings.has_random_effect(model)
+        return call("guarded", code, **design, random=random), method
 
     def cluster(self, model: Any) -> str:
         return self.script.column(model.cluster) if model.cluster else ""
 
-    def write(self) -> None:
-        script = self.script
-        script.outcome(self.run.record.key.outcome)
-        data = script.data(self._needed(self.frame, *self._everything()))
-        if self.settings.table or self.settings.where:
-            data = call("everyone_in", script.people(self.run), data)
+    def clustering(self, model: Any) -> dict[str, Any]:
+        return {"cluster": self.cluster(model), "small_sample": model.small_sample}
+
+    @classmethod
+    def write(cls, script: Script, run: Run[Any]) -> None:
+        calls = cls(script, run)
+        data = script.data(calls._needed(calls.frame, *calls._everything()))
+        if run.settings.table or run.settings.where:
+            data = call("everyone_in", script.people(run), data)
         script.assign(DATA, data)
-        self.describe()
-        if len(script.arms) < 2:
-            return
+        calls.describe()
+        if len(script.arms) > 1:
+            calls.compare()
+
+    def compare(self) -> None:
         for name, model in self.settings.models.items():
             if not model.imputed or self.imputes:
                 self._model(name, model)
@@ -99,13 +100,13 @@ class Calls(ABC):
         missing = self.frame[list(self.outcome)].isna().any(axis=1).sum()
         return bool(plan and (not plan.above or missing > round(plan.above * len(self.frame), 8)))
 
-    def imputed(self, frames: Sequence[pd.DataFrame] = (), part: str = "imputed") -> Code:
+    def imputed(self, frames: Sequence[pd.DataFrame] = ()) -> Code:
         self.script.remark(IMPUTED)
         nothing_missing = [self.frame] * self.settings.imputation.count
         frames = frames or self.run.drawn.get("imputed", nothing_missing)
         models = self.settings.imputed_models.values()
         columns = [name for model in models for name in self._columns(model)]
-        return self.script.imputed([self._needed(frame, *columns) for frame in frames], part)
+        return self.script.imputed([self._needed(frame, *columns) for frame in frames], "imputed")
 
     def _columns(self, model: Any) -> list[str]:
         return [*self.settings.covariates(model), *model.grouping]
@@ -166,11 +167,7 @@ class Calls(ABC):
         script.assign(MODEL, specified)
         variables = script.columns(plan.variables)
         given = {"level": self.level, "one_model": plan.one_model, "pooled": pooled}
-        script.check(
-            "subgroups",
-            method,
-            call("subgroups", MODEL, DATA, variables, **given),
-        )
+        script.check("subgroups", method, call("subgroups", MODEL, DATA, variables, **given))
 
     def _screening(self) -> None:
         """Each candidate predictor alone, against the outcome and against its absence."""
@@ -183,9 +180,8 @@ class Calls(ABC):
         script.check("screening", method, code, candidates)
 
     def _imputed_clusters(self) -> None:
-        clusters = [
-            model.cluster for model in self.settings.imputed_models.values() if model.cluster
-        ]
+        models = self.settings.imputed_models.values()
+        clusters = [model.cluster for model in models if model.cluster]
         if clusters and len(self.outcome) == 1 and "imputed" in self.run.drawn:
             names = self.script.columns([*self.outcome, clusters[0]])
             code = call("imputed_within_clusters", self.imputed(), DATA, *names)

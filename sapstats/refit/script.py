@@ -3,7 +3,7 @@
 import itertools
 import re
 import unicodedata
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -54,11 +54,12 @@ class Script:
     _analysis: str = ""
     _outcomes: Sequence[str] = ()
 
-    def begin(self, analysis: str, title: str, clauses: Sequence[str]) -> None:
-        self._analysis = analysis
-        words = ": ".join(filter(None, (analysis, title)))
-        clause = f" (clause {', '.join(clauses)})" if clauses else ""
+    def begin(self, run: Run[Any]) -> None:
+        self._analysis, clauses = run.name, ", ".join(run.settings.clause)
+        words = ": ".join(filter(None, (run.name, run.settings.title)))
+        clause = f" (clause {clauses})" if clauses else ""
         self.lines += ["", comment(f"{words}{clause} ----")]
+        self.outcome(run.record.key.outcome)
 
     def outcome(self, name: str) -> None:
         self._outcomes = [name]
@@ -74,9 +75,8 @@ class Script:
 
     def claim(self, part: str, method: Method, outcomes: Sequence[str] = ()) -> None:
         """Expect a part's results from R."""
-        self.claims |= {
-            (self.part(part), outcome): method for outcome in outcomes or self._outcomes
-        }
+        for outcome in outcomes or self._outcomes:
+            self.claims[self.part(part), outcome] = method
 
     def part(self, name: str) -> str:
         """What R calls a part of the present analysis."""
@@ -109,9 +109,9 @@ class Script:
             stem = re.sub(r"\W+", "_", plain).strip("_")[:40]
             if not stem[:1].isalpha() or stem.startswith("subgroup_"):
                 stem = f"x_{stem}"
-            self.aliases[name] = _unused(
-                stem, lambda alias: alias in self.aliases.values() or bool(_TAKEN.fullmatch(alias))
-            )
+            numbered = (f"{stem}_{n}" if n > 1 else stem for n in itertools.count(1))
+            free = (alias for alias in numbered if alias not in self.aliases.values())
+            self.aliases[name] = next(alias for alias in free if not _TAKEN.fullmatch(alias))
         return self.aliases[name]
 
     def columns(self, names: Iterable[str]) -> list[str]:
@@ -124,11 +124,7 @@ class Script:
         """The call that reads this frame."""
         frame = frame.rename(columns=self.column).reset_index(drop=True)
         for name, known in self.data_sets.items():
-            if (
-                list(known) == list(frame)
-                and known.equals(frame)
-                and _levels(known) == _levels(frame)
-            ):
+            if known.equals(frame) and _levels(known) == _levels(frame):
                 return call("read_data", name)
         self.data_sets[name := self._file_name(part)] = frame
         return call("read_data", name)
@@ -179,11 +175,6 @@ class Script:
             np.savetxt(folder / "data" / f"{name}.csv", draws, "%d", ",", encoding="ascii")
         for name, text in self.files().items():
             (folder / name).write_text(text, encoding="ascii", newline="\n")
-
-
-def _unused(stem: str, taken: Callable[[str], bool]) -> str:
-    names = (f"{stem}_{number}" if number > 1 else stem for number in itertools.count(1))
-    return next(name for name in names if not taken(name))
 
 
 def _is_factor(column: pd.Series) -> bool:

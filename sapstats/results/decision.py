@@ -116,9 +116,8 @@ class Finding(Contrast):
             verdict = rule.verdict(self.tested, adjusted_p)
         elif isinstance(rule, Margin) and self.effect:
             verdict = rule.verdict(self.effect, self.tested)
-            if self.tested and (
-                self.test or rule.superiority != NoDifference(rule.alpha, rule.benefit)
-            ):
+            has_own_test = self.test or rule.superiority != NoDifference(rule.alpha, rule.benefit)
+            if self.tested and has_own_test:
                 p_superiority = rule.superiority.p(self.tested)
                 self.record.put(p_superiority=p_superiority)
         self.record.conclude(verdict)

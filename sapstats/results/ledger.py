@@ -114,10 +114,10 @@ class Record:
         return self if self.key.level else self.at(level=round(level, 10))
 
     @contextmanager
-    def attempt(self, *statistics: str) -> Iterator[None]:
+    def attempt(self, *statistics: str) -> Iterator["Record"]:
         """Keep the reason, and go on, if what follows is not estimable."""
         try:
-            yield
+            yield self
         except NotEstimable as reason:
             self.give_up(str(reason), *statistics)
 

@@ -6,7 +6,7 @@ from pydantic import BeforeValidator, Field, model_validator
 
 from sapstats.errors import suggest
 from sapstats.spec.analysis import Randomisation
-from sapstats.spec.fields import Name, Names, Probability, listed
+from sapstats.spec.fields import Name, Names, Probability, Several
 from sapstats.spec.measures import Measure
 from sapstats.spec.rule import NonInferiority, RuleSettings
 from sapstats.spec.yaml_file import Model
@@ -43,6 +43,11 @@ class ModelSettings(Model):
     def grouping(self) -> tuple[str, ...]:
         """All the columns that it needs and that have no coefficients."""
         return tuple(filter(None, (self.cluster, *self.stratifiers)))
+
+    @property
+    def clustering(self) -> dict[str, Any]:
+        """The arguments that make a regression's errors cluster-robust, if it has clusters."""
+        return {"cluster": self.cluster or None, "small_sample": self.small_sample}
 
 
 class Subgroups(Model):
@@ -82,9 +87,8 @@ def with_cluster(given: dict[str, Any], cluster: str, default: str) -> dict[str,
     """An analysis as it was written, with this cluster in each model that names none."""
     models = given.get("models", {default: {}})
     if cluster and isinstance(models, dict) and all(isinstance(m, dict) for m in models.values()):
-        return given | {
-            "models": {name: {"cluster": cluster} | own for name, own in models.items()}
-        }
+        clustered = {name: {"cluster": cluster} | own for name, own in models.items()}
+        return given | {"models": clustered}
     return given
 
 
@@ -106,9 +110,7 @@ class ComparisonSettings(RuleSettings, Generic[M]):
     models: dict[Name, M] = Field(default={"unadjusted": {}}, validate_default=True, min_length=1)  # type: ignore[assignment]
     main_model: str = ""
     """The model that the conclusion rests on; by default, the first."""
-    levels: Annotated[tuple[Probability, ...], BeforeValidator(listed), Field(min_length=1)] = (
-        0.95,
-    )
+    levels: Annotated[Several[Probability], Field(min_length=1)] = (0.95,)
     """The confidence levels of the effect's two-sided intervals."""
     alternative: Literal["two-sided", "lower", "higher"] = "two-sided"
     """A one-sided test looks for an effect below, or above, no difference."""
@@ -179,19 +181,16 @@ class ComparisonSettings(RuleSettings, Generic[M]):
 
     def design_fault(self, design: Randomisation) -> str:
         for name, model in self.models.items():
-            if design.cluster and model.cluster != design.cluster:
-                return (
-                    f"the trial's clusters are `{design.cluster}`. Remove `cluster` from `{name}`."
-                )
+            if (cluster := design.cluster) and model.cluster != cluster:
+                return f"the trial's clusters are `{cluster}`. Remove `cluster` from `{name}`."
         return ""
 
     def covariates(self, model: M) -> tuple[str, ...]:
         return model.adjust
 
     def columns(self) -> dict[str, tuple[str, ...]]:
-        terms = [
-            name for model in self.models.values() for name in (*model.adjust, *model.grouping)
-        ]
+        models = self.models.values()
+        terms = [name for model in models for name in (*model.adjust, *model.grouping)]
         return {"": tuple(terms), ".subgroups": self.subgroups.variables if self.subgroups else ()}
 
     @model_validator(mode="after")
@@ -233,11 +232,9 @@ class ComparisonSettings(RuleSettings, Generic[M]):
     def refuse(self, allowed: dict[str, tuple[Any, ...]]) -> None:
         """Refuse a model setting that this kind of outcome cannot honour."""
         for name, model in self.models.items():
+            lacks = f"model `{name}`: `kind: {self.kind}` has no"
             for key, values in allowed.items():
-                if (value := getattr(model, key)) and value not in values:
-                    what = (
-                        f"`{key}: {value}`. {suggest('', values)}"
-                        if values
-                        else f"`{key}`. Remove it."
-                    )
-                    raise ValueError(f"model `{name}`: `kind: {self.kind}` has no {what}")
+                if (value := getattr(model, key)) and not values:
+                    raise ValueError(f"{lacks} `{key}`. Remove it.")
+                if value and value not in values:
+                    raise ValueError(f"{lacks} `{key}: {value}`. {suggest('', values)}")

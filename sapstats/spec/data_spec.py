@@ -96,12 +96,10 @@ class ColumnSpec(Spelling):
 
     @model_validator(mode="after")
     def _check(self) -> Self:
-        both = (
-            ["`required` and `optional` exclude each other."]
-            if self.required and self.optional
-            else []
-        )
-        _refuse([*self._level_faults(), *self._range_faults(), *both])
+        faults = [*self._level_faults(), *self._range_faults()]
+        if self.required and self.optional:
+            faults.append("`required` and `optional` exclude each other.")
+        _refuse(faults)
         return self
 
     def _level_faults(self) -> Iterator[str]:
@@ -346,9 +344,8 @@ class DataSpec(Model):
             yield f"`column` must be a plain column of `{file}`."
         families = {_family(columns[name]) for name in [rule.column, *rule.others]}
         allowed = {"sum_of": [{"number"}], "same_as": [{"number"}, {"date"}, {"text"}, {"boolean"}]}
-        if rule.test in (*COMPARISONS, "sum_of") and families not in allowed.get(
-            rule.test, [{"number"}, {"date"}]
-        ):
+        possible = allowed.get(rule.test, [{"number"}, {"date"}])
+        if rule.test in (*COMPARISONS, "sum_of") and families not in possible:
             yield f"`{rule.test}` cannot be used on {' and '.join(sorted(families))} columns."
         for condition in (rule.when, rule.required_if, rule.empty_if):
             for name, values in condition.items() if isinstance(condition, dict) else ():
@@ -357,11 +354,10 @@ class DataSpec(Model):
     def _column_faults(self, file: str, name: str) -> Iterator[str]:
         other, column = self.resolve(file, name)
         target = self.files[other]
+        reached = other in self.files[file].references.values() and len(target.key) == 1
         if column not in target.columns:
             yield f"`{other}` has no column `{column}`. {suggest(column, target.columns)}"
-        elif other != file and (
-            other not in self.files[file].references.values() or len(target.key) != 1
-        ):
+        elif other != file and not reached:
             yield f"`{name}` needs `references` from `{file}` to a one-column key of `{other}`."
 
     def _correction_faults(self, fix: Correction) -> Iterator[str]:

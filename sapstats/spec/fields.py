@@ -1,6 +1,6 @@
 """Field types that several parts of a plan share."""
 
-from typing import Annotated, Any
+from typing import Annotated, Any, TypeVar
 
 from pydantic import BeforeValidator, Field, StringConstraints
 
@@ -10,7 +10,9 @@ def listed(value: Any) -> Any:
     return value if isinstance(value, list | tuple) else [value]
 
 
-Names = Annotated[tuple[str, ...], BeforeValidator(listed)]
+T = TypeVar("T")
+Several = Annotated[tuple[T, ...], BeforeValidator(listed)]
+Names = Several[str]
 Name = Annotated[str, StringConstraints(pattern=r"^\w[\w-]*$")]
 Probability = Annotated[float, Field(gt=0, lt=1)]
 Positive = Annotated[float, Field(gt=0, allow_inf_nan=False)]

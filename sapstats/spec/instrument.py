@@ -63,18 +63,15 @@ def read_instrument(name: str | Path) -> Instrument:
     if name in shipped():
         return shipped()[str(name)]
     if not Path(name).is_file():
-        raise InputError(
-            f"`{name}` is neither a shipped questionnaire nor a file. "
-            f"{suggest(str(name), shipped())}"
-        )
+        known = suggest(str(name), shipped())
+        raise InputError(f"`{name}` is neither a shipped questionnaire nor a file. {known}")
     return read_yaml(Path(name), Instrument, Path(name).name)
 
 
 @cache
 def shipped() -> dict[str, Instrument]:
-    return {
-        path.stem: read_yaml(path, Instrument, path.name) for path in sorted(SHIPPED.glob("*.yml"))
-    }
+    paths = sorted(SHIPPED.glob("*.yml"))
+    return {path.stem: read_yaml(path, Instrument, path.name) for path in paths}
 
 
 def shipped_scale(column: str) -> Scale | None:

@@ -1,10 +1,10 @@
 """Which of a report's tables and figures go to a journal, and in what order."""
 
-from typing import Annotated, Any, Literal, Self
+from typing import Any, Literal, Self
 
-from pydantic import BeforeValidator, model_validator
+from pydantic import model_validator
 
-from sapstats.spec.fields import Names, listed
+from sapstats.spec.fields import Names, Several
 from sapstats.spec.yaml_file import Model
 
 ConsortItem = Literal["22a", "22b", "23a", "23b", "24a", "24b", "25", "26", "27", "28"]
@@ -35,13 +35,10 @@ class Evidence(Model):
         return {"labels": value} if isinstance(value, str | list | tuple) else value
 
 
-Exhibits = Annotated[tuple[Exhibit, ...], BeforeValidator(listed)]
-
-
 class Manuscript(Model):
-    main: Exhibits | None = None
+    main: Several[Exhibit] | None = None
     """By default, the flow diagram, baseline, main outcomes, primary curves, forest and harms."""
-    supplement: Exhibits | None = None
+    supplement: Several[Exhibit] | None = None
     """By default, everything else but the report's own records."""
     consort: dict[ConsortItem, Evidence] = {}
 

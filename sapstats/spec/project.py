@@ -41,9 +41,8 @@ class Project:
 
     def shown(self, path: Path) -> str:
         """A path as messages and manifests give it, with nothing of this machine in it."""
-        return (
-            path.relative_to(self.root).as_posix() if path.is_relative_to(self.root) else path.name
-        )
+        inside = path.is_relative_to(self.root)
+        return path.relative_to(self.root).as_posix() if inside else path.name
 
 
 def find_project(start: Path | None = None) -> Project:

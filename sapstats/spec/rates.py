@@ -16,6 +16,5 @@ class RateSettings(Model):
 
     def rate_unit(self, plan: Plan) -> float:
         """That person-time, in the plan's unit."""
-        return (
-            self.per * plan.days_in(self.per_unit or plan.time_unit) / plan.days_in(plan.time_unit)
-        )
+        days = self.per * plan.days_in(self.per_unit or plan.time_unit)
+        return days / plan.days_in(plan.time_unit)

@@ -2,23 +2,22 @@
 
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import BeforeValidator, Field, model_validator
+from pydantic import Field, model_validator
 
 from sapstats.spec.analysis import AnalysisSettings, Role
-from sapstats.spec.fields import Positive, listed
+from sapstats.spec.fields import Positive, Several
 from sapstats.spec.yaml_file import Model
 
 Side = Literal["lower", "higher"]
+Alpha = Annotated[float, Field(gt=0, lt=0.5)]
 
 
 class NonInferiority(Model):
     margin: float = Field(allow_inf_nan=False)
     """The worst acceptable effect against control, such as 1.44 or -0.15."""
-    alpha: Annotated[float, Field(gt=0, lt=0.5)] = 0.025
+    alpha: Alpha = 0.025
     """The one-sided significance level."""
-    further_alphas: Annotated[
-        tuple[Annotated[float, Field(gt=0, lt=0.5)], ...], BeforeValidator(listed)
-    ] = ()
+    further_alphas: Several[Alpha] = ()
     """Other one-sided levels at which the test is reported; they do not decide."""
     scale: Literal["ratio", "difference"] | None = None
     """By default, that of the model's effect."""
@@ -35,11 +34,11 @@ class RuleSettings(AnalysisSettings):
     """An analysis that concludes something of each arm against control."""
 
     role: Role = "secondary"
-    alpha: Annotated[float, Field(gt=0, lt=0.5)] = 0.05
+    alpha: Alpha = 0.05
     """The level of the test of no difference."""
     benefit: Side | None = None
     """Whether a lower or a higher effect favours the treatment."""
-    non_inferiority: Annotated[tuple[NonInferiority, ...], BeforeValidator(listed)] = ()
+    non_inferiority: Several[NonInferiority] = ()
     """One margin, or several, of which the first decides."""
 
     def scale_of(self, test: NonInferiority) -> str:

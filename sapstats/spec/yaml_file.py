@@ -21,6 +21,7 @@ MAX_DEPTH = 50
 
 _INTEGER = re.compile(r"[-+]?(0|[1-9][0-9]{0,30})")
 _DECIMAL = re.compile(r"[-+]?((0|[1-9][0-9]{0,30})(\.[0-9]+)?|\.[0-9]+)([eE][-+]?[0-9]{1,2})?")
+_LOADER: Any = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
 _WORDS = {"true": True, "false": False, "null": None, "~": None, "": None}
 
 Keys = tuple[str | int, ...]
@@ -103,7 +104,7 @@ class _Builder:
     def document(self, text: str) -> Any:
         try:
             self._check_depth(text)
-            node = yaml.compose(text, _loader())
+            node = yaml.compose(text, _LOADER)
         except yaml.YAMLError as error:
             raise InputError(self._syntax_fault(error)) from None
         return None if node is None else self._value(node, (), 0)
@@ -111,7 +112,7 @@ class _Builder:
     def _check_depth(self, text: str) -> None:
         # The composer recurses, so deep nesting must be refused before it runs.
         depth = 0
-        for event in yaml.parse(text, _loader()):
+        for event in yaml.parse(text, _LOADER):
             depth += isinstance(event, yaml.CollectionStartEvent)
             depth -= isinstance(event, yaml.CollectionEndEvent)
             self._spend(depth)
@@ -139,16 +140,14 @@ class _Builder:
         self._spend(depth)
         self.lines.setdefault(keys, node.start_mark.line + 1)
         if isinstance(node, yaml.MappingNode):
-            return self._mapping(node, keys, depth + 1)
+            pairs, values = self._pairs(node, depth + 1), {}
+            for name, (key, item) in pairs.items():
+                self.lines[(*keys, name)] = key.start_mark.line + 1
+                values[name] = self._value(item, (*keys, name), depth + 1)
+            return values
         if isinstance(node, yaml.SequenceNode):
             return [self._value(item, (*keys, i), depth + 1) for i, item in enumerate(node.value)]
         return node.value if getattr(node, "style", None) else _scalar(node.value)
-
-    def _mapping(self, node: yaml.MappingNode, keys: Keys, depth: int) -> dict[str, Any]:
-        pairs = self._pairs(node, depth)
-        for name, (key, _) in pairs.items():
-            self.lines[(*keys, name)] = key.start_mark.line + 1
-        return {name: self._value(item, (*keys, name), depth) for name, (_, item) in pairs.items()}
 
     def _pairs(self, node: yaml.Node, depth: int) -> dict[str, tuple[yaml.Node, yaml.Node]]:
         """A mapping's entries by the text of their keys, with `<<` merged in."""
@@ -175,10 +174,6 @@ class _Builder:
     def _fault(self, node: yaml.Node, problem: str) -> None:
         line = node.start_mark.line + 1
         self.faults.append((line, f"{self.shown_as}, line {line}: {problem}"))
-
-
-def _loader() -> Any:
-    return getattr(yaml, "CBaseLoader", yaml.BaseLoader)
 
 
 def _scalar(text: str) -> Any:
@@ -295,9 +290,8 @@ def _keys_at(annotation: Any, location: Keys) -> list[str]:
     types = _branches(annotation)
     for part in location:
         chosen = [t for t in types if len(types) > 1 and _is_named(t, part)]
-        types = (
-            chosen or [b for t in types for c in _inside(t, part) for b in _branches(c)] or types
-        )
+        inner = (branch for t in types for own in _inside(t, part) for branch in _branches(own))
+        types = chosen or list(inner) or types
     return list(dict.fromkeys(key for t in types for key in _fields(t)))
 
 

@@ -71,10 +71,9 @@ def build_script(study: Study, analyses: Iterable[str]) -> Script:
     script = Script(trial.plan.title, arms, KINDS)
     # A family of tests is adjusted from R's own p values, so it comes last.
     for name in sorted(analyses, key=lambda name: study.settings(name).adjusts):
-        settings = study.settings(name)
-        if (kind := trial.plan.kinds[settings.kind]).has("verify"):
-            script.begin(name, settings.title, settings.clause)
-            kind.part("verify").write(script, study.run(name))
+        if (kind := trial.plan.kinds[study.settings(name).kind]).has("verify"):
+            script.begin(run := study.run(name))
+            kind.part("verify").write(script, run)
     return script
 
 
@@ -86,11 +85,8 @@ def agreements(
         key._replace(population=study.runs[analysis_of(key)].record.key.population): value
         for key, value in rscript.read_results(work).items()
     }
-    theirs = {
-        key: x
-        for key, x in theirs.items()
-        if current or key in ours or key.statistic == "conclusion"
-    }
+    if not current:
+        theirs = {k: x for k, x in theirs.items() if k in ours or k.statistic == "conclusion"}
     found = compare(ours, theirs, script.claims).values()
     return sorted(found, key=lambda own: not (own.pairs or own.estimates))
 
@@ -131,8 +127,5 @@ def _unchanged_trial(
 def _reported(saved: Saved, study: Study) -> list[str]:
     """The plan's analyses that the document ran, even if results.csv has since lost their rows."""
     ran, files = {analysis_of(key) for key in saved.values}, saved.manifest.get("files", ())
-    return [
-        name
-        for name in study.trial.plan.analyses
-        if name in ran or f"confidential/data/{name}.csv" in files
-    ]
+    planned = study.trial.plan.analyses
+    return [name for name in planned if name in ran or f"confidential/data/{name}.csv" in files]

@@ -22,7 +22,6 @@ SCOPE = (
     "sets that sapstats derived, so an error in a population, an endpoint or a score is in both."
 )
 MOST_PRINTED, MOST_LISTED = 10, 100
-_HEADINGS = ("Analysis", "Result", "Values compared", "Estimates checked", "Largest difference")
 
 
 @dataclass(frozen=True)
@@ -51,9 +50,8 @@ class Verification:
 
     @property
     def share(self) -> str:
-        checked, total = (
-            sum(getattr(own, name) for own in self.analyses) for name in ("checked", "estimates")
-        )
+        checked = sum(analysis.checked for analysis in self.analyses)
+        total = sum(analysis.estimates for analysis in self.analyses)
         if not total:
             return "The report has no model-based estimate or test."
         # Rounded down, so that 100% means all.
@@ -64,10 +62,9 @@ class Verification:
 
     def cells(self, analysis: Agreement) -> list[str]:
         settings, worst = self.trial.plan.analyses.get(analysis.name), analysis.worst
-        name = analysis.name + (
-            " (primary)" if settings is not None and settings.role == "primary" else ""
-        )
-        verdict = analysis.verdict
+        name, verdict = analysis.name, analysis.verdict
+        if settings is not None and settings.role == "primary":
+            name += " (primary)"
         if verdict == NOT_CHECKED and not analysis.estimates:
             verdict += " (no model)"
         elif settings is None:
@@ -86,13 +83,8 @@ def printed(verification: Verification) -> list[str]:
     heads = ["Analysis", "Result", "Values", "Estimates", "Largest difference", "Tolerance"]
     rows = [heads, *map(verification.cells, verification.analyses)]
     widths = [max(len(row[i]) for row in rows) for i in range(len(heads))]
-    lines = [
-        "  ".join(
-            cell.ljust(width) if i < 2 else cell.rjust(width)
-            for i, (cell, width) in enumerate(zip(row, widths, strict=True))
-        ).rstrip()
-        for row in rows
-    ]
+    layout = "  ".join(f"{{:{'<' if i < 2 else '>'}{width}}}" for i, width in enumerate(widths))
+    lines = [layout.format(*row).rstrip() for row in rows]
     differences = _largest_first(verification.differences)
     listed = [
         f"{_place(pair.key)}: {_value(pair.key, pair.ours)} in results.csv, "
@@ -153,10 +145,10 @@ def _blocks(verification: Verification) -> list[Text | Display]:
 
 
 def _summary(verification: Verification) -> Table:
-    heads = (*_HEADINGS, "Tolerance")
+    heads = ("Values compared", "Estimates checked", "Largest difference", "Tolerance")
     return Table(
         "Agreement with R, by analysis",
-        [Column(head, "text" if i < 2 else "number") for i, head in enumerate(heads)],
+        [Column("Analysis", "text"), Column("Result", "text"), *map(Column, heads)],
         [Row(verification.cells(analysis)) for analysis in verification.analyses],
         [
             "Differences are relative, and the largest is taken in proportion to its tolerance. A "
@@ -173,34 +165,21 @@ def _by_method(analyses: list[Agreement]) -> Table:
     rows = []
     for method, pairs in groups.items():
         worst = _largest_first(pairs)[0]
-        rows.append(
-            Row([method.name, f"{len(pairs):,}", _size(worst.difference), _size(worst.tolerance)])
-        )
-    heads = ("Values compared", "Largest difference", "Tolerance")
-    return Table(
-        "Agreement with R, by method", [Column("Method", "text"), *map(Column, heads)], rows
-    )
+        sizes = map(_size, (worst.difference, worst.tolerance))
+        rows.append(Row([method.name, f"{len(pairs):,}", *sizes]))
+    heads = map(Column, ("Values compared", "Largest difference", "Tolerance"))
+    return Table("Agreement with R, by method", [Column("Method", "text"), *heads], rows)
 
 
 def _differences(pairs: list[Pair]) -> Table:
-    rows = [
-        Row(
-            [
-                _place(pair.key),
-                _value(pair.key, pair.ours),
-                _value(pair.key, pair.theirs),
-                _size(pair.difference),
-            ]
-        )
-        for pair in _largest_first(pairs)[:MOST_LISTED]
-    ]
-    cut = (
-        [f"The largest {MOST_LISTED} of {len(pairs):,} are listed."]
-        if len(pairs) > MOST_LISTED
-        else []
-    )
-    heads = ("Report", "R", "Difference")
-    return Table("Values that differ", [Column("Value", "text"), *map(Column, heads)], rows, cut)
+    rows, notes = [], []
+    for pair in _largest_first(pairs)[:MOST_LISTED]:
+        ours, theirs = _value(pair.key, pair.ours), _value(pair.key, pair.theirs)
+        rows.append(Row([_place(pair.key), ours, theirs, _size(pair.difference)]))
+    if len(pairs) > MOST_LISTED:
+        notes.append(f"The largest {MOST_LISTED} of {len(pairs):,} are listed.")
+    heads = map(Column, ("Report", "R", "Difference"))
+    return Table("Values that differ", [Column("Value", "text"), *heads], rows, notes)
 
 
 def _largest_first(pairs: list[Pair]) -> list[Pair]:

@@ -2,13 +2,13 @@
 
 import pandas as pd
 
+from sapstats.analyses.describe import NOT_RECORDED as NOT_RECORDED
+from sapstats.analyses.describe import rows_by_level
 from sapstats.analyses.study import Run
 from sapstats.kinds.accuracy.settings import Settings
 from sapstats.methods.samples.accuracy import Accuracy
 from sapstats.results.ledger import Record
 from sapstats.trial.cohort import ID
-
-NOT_RECORDED = "Not recorded"
 
 
 def run(run: Run[Settings]) -> None:
@@ -22,15 +22,12 @@ def run(run: Run[Settings]) -> None:
         for level, inside in levels_of(run, name).items():
             record = run.record.at(outcome=first, subgroup=f"{name}={level}")
             _put(run, record, test[inside], rows.loc[inside, first])
-    run.data_set = rows[
-        list(dict.fromkeys([ID, settings.test, *settings.conditions, *settings.by]))
-    ]
+    used = dict.fromkeys([ID, settings.test, *settings.conditions, *settings.by])
+    run.data_set = rows[list(used)]
 
 
 def levels_of(run: Run[Settings], name: str) -> dict[str, pd.Series]:
-    factor = run.trial.factor(run.cohort.frame, name, run.place)
-    levels = {str(level): factor == level for level in factor.cat.categories}
-    return levels | ({NOT_RECORDED: factor.isna()} if factor.isna().any() else {})
+    return rows_by_level(run.trial.factor(run.cohort.frame, name, run.place))
 
 
 def _put(run: Run[Settings], record: Record, test: pd.Series, condition: pd.Series) -> None:

@@ -2,10 +2,10 @@
 
 from typing import Annotated, Literal
 
-from pydantic import BeforeValidator, Field
+from pydantic import Field
 
 from sapstats.spec.analysis import AnalysisSettings
-from sapstats.spec.fields import Names, listed
+from sapstats.spec.fields import Names, Several
 
 Statistic = Literal["sensitivity", "specificity", "ppv", "npv", "false_omission", "number_needed"]
 
@@ -16,9 +16,6 @@ class Settings(AnalysisSettings):
     """A yes/no column: the test was positive. It is missing where there was no result."""
     conditions: Names = Field(min_length=1)
     """Yes/no columns from the reference standard, missing where that was not done."""
-    statistics: Annotated[tuple[Statistic, ...], BeforeValidator(listed), Field(min_length=1)] = (
-        "sensitivity",
-        "specificity",
-    )
+    statistics: Annotated[Several[Statistic], Field(min_length=1)] = ("sensitivity", "specificity")
     by: Names = ()
     """Columns within whose levels the first condition is shown again."""

@@ -4,6 +4,7 @@ import math
 
 import pandas as pd
 
+from sapstats.analyses.describe import rows_by_level
 from sapstats.analyses.study import Run
 from sapstats.kinds.aggregated.settings import Settings
 from sapstats.results.ledger import OVERALL
@@ -36,11 +37,11 @@ def column_groups(run: Run[Settings]) -> dict[tuple[str, str], pd.Series]:
     everyone = pd.Series(True, index=rows.index)
     parts = {"": everyone}
     if settings.by == trial.plan.arms.column:
-        raise trial.fault(f"{run.place}: write `by_arm: true` in place of `by: {settings.by}`.")
+        raise run.fault(f"write `by_arm: true` in place of `by: {settings.by}`.")
     if settings.by:
         factor = trial.factor(rows, settings.by, run.place)
         trial.refuse(settings.table, factor.isna(), settings.by, "is empty")
-        parts = {str(level): factor == level for level in factor.cat.categories}
+        parts = rows_by_level(factor)
     groups = {(part, OVERALL): inside for part, inside in parts.items()}
     if settings.by_arm:
         split = {(p, a): own & b for p, own in parts.items() for a, b in _arms(run, rows).items()}

@@ -1,18 +1,14 @@
 """A yes/no outcome: risks, their difference and ratio, and logistic regression."""
 
-from collections.abc import Sequence
-
 import pandas as pd
 
 from sapstats.analyses import effects
 from sapstats.analyses.comparison import compare
 from sapstats.analyses.models import fit_model
-from sapstats.analyses.outcome import Fitted, Outcome
+from sapstats.analyses.outcome import Fitted, Outcome, Terms
 from sapstats.analyses.study import Run
 from sapstats.errors import NotEstimable
 from sapstats.kinds.binary.settings import Settings
-from sapstats.methods.models.design import Term
-from sapstats.methods.models.regression import Regression
 from sapstats.methods.regression.families import RatioModel
 from sapstats.methods.regression.glm import fit_logistic
 from sapstats.methods.regression.standardised import StandardisedRisks, standardised_risks
@@ -28,7 +24,7 @@ EVENT = ".event"
 
 def run(run: Run[Settings]) -> None:
     if imputation := compare(Binary(run)):
-        with (record := run.record.part("imputation")).attempt():
+        with run.record.part("imputation").attempt() as record:
             for arm, rows in run.cohort.by_arm(pd.concat(imputation.frames)):
                 record.at(term=arm).put(risk=rows[EVENT].mean())
 
@@ -38,12 +34,9 @@ class Binary(Outcome[Settings]):
     event = EVENT
 
     def __init__(self, run: Run[Settings]) -> None:
-        answers = run.trial.yes_no(run.participants, run.settings.outcome, run.place)
-        super().__init__(
-            run,
-            pd.DataFrame({EVENT: answers.astype("Float64").astype(float)}),
-            run.settings.outcome,
-        )
+        name = run.settings.outcome
+        answers = run.trial.yes_no(run.participants, name, run.place)
+        super().__init__(run, pd.DataFrame({EVENT: answers.astype("Float64").astype(float)}), name)
 
     def describe(self) -> None:
         level, part = self.settings.level, self.record.part("risks")
@@ -56,9 +49,9 @@ class Binary(Outcome[Settings]):
                 risk = clopper_pearson(events, n, level)
                 record.put_interval("risk", risk.value, (risk.lower, risk.upper), level)
         for arm in self.treated:
-            with (record := part.at(term=arm)).attempt("risk_difference"):
+            with part.at(term=arm).attempt("risk_difference") as record:
                 effects.put_limits(record, self._crude(arm).difference(), RISK_DIFFERENCE, [level])
-            with (record := part.part("ratio").at(term=arm)).attempt("risk_ratio"):
+            with part.part("ratio").at(term=arm).attempt("risk_ratio") as record:
                 effects.put_effect(record, self._crude(arm).log_ratio(), RISK_RATIO, [level])
 
     def _crude(self, arm: str) -> TwoRisks | StandardisedRisks:
@@ -76,11 +69,9 @@ class Binary(Outcome[Settings]):
 
     def _standardised(self, fitted: Fitted, arm: str) -> StandardisedRisks:
         fitted.effect(arm)
-        assert isinstance(fitted.fit, RatioModel)
-        arms = (arm, self.control)
-        return standardised_risks(
-            fitted.fit, fitted.frame, outcome=EVENT, variable=ARM, levels=arms
-        )
+        fit, arms = fitted.fit, (arm, self.control)
+        assert isinstance(fit, RatioModel)
+        return standardised_risks(fit, fitted.frame, outcome=EVENT, variable=ARM, levels=arms)
 
     def observed_effect(
         self, model: ModelSettings, arm: str, test: NonInferiority
@@ -94,18 +85,11 @@ class Binary(Outcome[Settings]):
             return self._standardised(fitted, arm).difference()
         return fitted.effect(arm)
 
-    def fit(
-        self, frame: pd.DataFrame, terms: Sequence[Term], model: ModelSettings, firth: bool
-    ) -> Regression:
-        cluster = model.cluster or None
-        return fit_logistic(
-            frame,
-            outcome=EVENT,
-            terms=terms,
-            firth=firth,
-            cluster=cluster,
-            small_sample=model.small_sample,
-        )
+    def fit(self, frame: pd.DataFrame, terms: Terms, model: ModelSettings) -> RatioModel:
+        return fit_logistic(frame, outcome=EVENT, terms=terms, **model.clustering)
+
+    def fit_firth(self, frame: pd.DataFrame, terms: Terms, model: ModelSettings) -> RatioModel:
+        return fit_logistic(frame, outcome=EVENT, terms=terms, firth=True, **model.clustering)
 
 
 def _tally(rows: pd.DataFrame) -> tuple[int, int]:

@@ -2,24 +2,15 @@
 
 from collections.abc import Sequence
 
-from sapstats.analyses.study import Run
-from sapstats.kinds.binary.analysis import Binary
-from sapstats.kinds.binary.settings import Settings
 from sapstats.refit.comparison import Calls, with_firth
 from sapstats.refit.r_text import Code, call
-from sapstats.refit.script import DATA, FIT, Script
+from sapstats.refit.script import DATA, FIT
 from sapstats.refit.tolerances import FORMULA, GLM, Method
 from sapstats.spec.comparison import ModelSettings
 from sapstats.spec.rule import NonInferiority
 
 
-def write(script: Script, run: Run[Settings]) -> None:
-    BinaryCalls(script, run).write()
-
-
 class BinaryCalls(Calls):
-    outcome = Binary.columns
-
     def describe(self) -> None:
         script, level = self.script, self.level
         script.check("", FORMULA, call("exact_risks", DATA, level=level))
@@ -42,8 +33,8 @@ class BinaryCalls(Calls):
         return call("observed_difference", DATA), FORMULA
 
     def model(self, model: ModelSettings, terms: Sequence[str]) -> tuple[Code, Method]:
-        formula = self.script.formula("event", *terms)
-        plain = call(
-            "logistic", formula, cluster=self.cluster(model), small_sample=model.small_sample
-        )
+        plain = call("logistic", self.script.formula("event", *terms), **self.clustering(model))
         return with_firth(model, plain, "firth_logistic", GLM)
+
+
+write = BinaryCalls.write

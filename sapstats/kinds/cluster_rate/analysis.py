@@ -3,6 +3,7 @@
 import math
 from functools import cached_property
 
+import numpy as np
 import pandas as pd
 
 from sapstats.analyses import effects
@@ -16,25 +17,11 @@ from sapstats.analyses.cluster_design import (
 )
 from sapstats.analyses.study import Run
 from sapstats.errors import NotEstimable
+from sapstats.kinds.cluster_rate import periods
 from sapstats.kinds.cluster_rate.cluster_level import ClusterLevel
-from sapstats.kinds.cluster_rate.periods import (
-    EVENT,
-    PEOPLE,
-    PERIOD,
-    TIME,
-    by_period,
-    parts,
-    period_totals,
-    strata,
-    weighted_rate,
-    within,
-)
+from sapstats.kinds.cluster_rate.periods import EVENT, PEOPLE, PERIOD, TIME, parts, strata, within
 from sapstats.kinds.cluster_rate.settings import Settings
-from sapstats.methods.clusters.poisson import (
-    PoissonCluster,
-    fit_poisson_cluster,
-    weighted_rate_ratio,
-)
+from sapstats.methods.clusters import poisson
 from sapstats.methods.estimate import Estimate
 from sapstats.methods.missing.rubin import pool
 from sapstats.methods.regression.families import RatioModel
@@ -42,7 +29,6 @@ from sapstats.methods.regression.glm import fit_poisson
 from sapstats.results.decision import Finding
 from sapstats.results.ledger import MODEL, Record
 from sapstats.results.rules import NOT_ESTIMABLE, NoDifference
-from sapstats.spec import measures
 from sapstats.spec.comparison import ModelSettings
 from sapstats.trial.cohort import ARM
 
@@ -55,6 +41,10 @@ def run(run: Run[Settings]) -> None:
     ClusterRate(run).carry_out()
 
 
+def _over(total: float, base: float) -> float:
+    return total / base if base else math.nan
+
+
 class ClusterRate:
     """`run.drawn["rows"]` holds the rows of each fit, by model and `subgroup`."""
 
@@ -63,7 +53,7 @@ class ClusterRate:
         self.run, self.settings, self.record = run, run.settings, run.record
         self.design = cluster_design(run)
         self.frame = run.data_set = self._with_outcome(run.participants)
-        self.totals = period_totals(self.frame, self.settings)
+        self.totals = periods.period_totals(self.frame, self.settings)
 
     def carry_out(self) -> None:
         settings, brief = self.settings, self.run.study.decision_only
@@ -88,38 +78,36 @@ class ClusterRate:
 
     def _describe(self, group: str) -> None:
         everyone, totals = (within(self.run, rows, group) for rows in (self.frame, self.totals))
-        unit = self.settings.rate_unit(self.run.trial.plan)
+        unit, starts = self.settings.rate_unit(self.run.trial.plan), self.settings.starts
         for position, (arm, own) in enumerate(self.run.cohort.by_arm(totals)):
             record = self.record.at(subgroup=group, term=arm)
-            members = everyone[everyone[ARM] == arm]
-            clusters, n = members[CLUSTER].nunique(), own[PEOPLE].sum()
-            events, time = by_period(own, self.settings)
+            members, n = everyone[everyone[ARM] == arm], own[PEOPLE].sum()
+            period = own[PERIOD].to_numpy(dtype=int)
+            events, time = (np.bincount(period, own[name], len(starts)) for name in (EVENT, TIME))
+            clusters = members[CLUSTER].nunique()
             record.put(clusters=clusters, members=len(members), n=n, missing=len(members) - n)
-            record.put(mean_size=len(members) / clusters if clusters else math.nan)
+            record.put(mean_size=_over(len(members), clusters))
             record.put(events=events.sum(), person_time=time.sum())
             if not position or not self.settings.cuts:
-                record.put(rate=unit * events.sum() / time.sum() if time.any() else math.nan)
+                record.put(rate=_over(unit * events.sum(), time.sum()))
                 continue
-            record.put(rate=unit * weighted_rate(events, time, self.settings))
-            for start, count, span in zip(self.settings.starts, events, time, strict=True):
-                rate = unit * count / span if span else math.nan
+            # The mean rate up to the horizon needs every period to have been reached.
+            mean = events / time @ np.array(self.settings.weights) if time.all() else math.nan
+            record.put(rate=unit * mean)
+            for start, count, span in zip(starts, events, time, strict=True):
+                rate = _over(unit * count, span)
                 record.at(time=start).put(events=count, person_time=span, rate=rate)
-        clusters = everyone[CLUSTER].nunique()
-        self.record.at(subgroup=group).put(
-            clusters=clusters,
-            members=len(everyone),
-            mean_size=len(everyone) / clusters if clusters else math.nan,
-        )
+        whole, clusters = self.record.at(subgroup=group), everyone[CLUSTER].nunique()
+        whole.put(clusters=clusters, members=len(everyone))
+        whole.put(mean_size=_over(len(everyone), clusters))
 
     def _bar_to_combining(self) -> str:
         """Why the parts may not be analysed together, if they may not."""
         if self.settings.combine == "always":
             return ""
-        against = []
+        arms, against = self.run.cohort.arms, []
         for group in (BY_CLUSTER, BY_INDIVIDUAL):
-            control, treated = (
-                self.record.at(subgroup=group, term=a) for a in self.run.cohort.arms
-            )
+            control, treated = (self.record.at(subgroup=group, term=arm) for arm in arms)
             excess = treated["events"] * control["n"] - control["events"] * treated["n"]
             favours = excess > 0 if self.settings.benefit == "higher" else excess < 0
             self.record.at(subgroup=group).put(favours=favours)
@@ -127,31 +115,26 @@ class ClusterRate:
         if not against:
             return ""
         which = "neither part does" if against[1:] else f"the {against[0]} part does not"
-        arm = self.run.cohort.arms[1]
-        return f"the parts are combined only if both favour the {arm} arm, and {which}"
+        return f"the parts are combined only if both favour the {arms[1]} arm, and {which}"
 
     @cached_property
     def imputed(self) -> list[pd.DataFrame]:
-        settings, trial = self.settings, self.run.trial
-        assert settings.imputation is not None
-        rows = trial.user_frame(self.run.participants)
+        trial, plan = self.run.trial, self.settings.imputation
+        assert plan is not None
+        rows, scripts = trial.user_frame(self.run.participants), trial.definition.scripts
         rng, totals = self.run.rng("imputation"), []
-        for _ in range(settings.imputation.count):
-            done = trial.definition.scripts.call(
-                "analyses", settings.imputation.function, rows.copy(deep=False), rng
-            )
+        for _ in range(plan.count):
+            done = scripts.call("analyses", plan.function, rows.copy(deep=False), rng)
             if not isinstance(done, pd.DataFrame) or not done.index.equals(rows.index):
-                raise trial.fault(f"{self.run.place}: imputation must return the rows it is given.")
-            totals.append(period_totals(self._with_outcome(done), settings))
+                raise self.run.fault("imputation must return the rows it is given.")
+            totals.append(periods.period_totals(self._with_outcome(done), self.settings))
         return totals
 
     def _run_model(self, name: str, group: str, barred: str) -> None:
         settings, model = self.settings, self.settings.models[name]
         record = self.record.part(name, model.clause).at(subgroup=group)
-        sets = [
-            self._model_rows(within(self.run, totals, group))
-            for totals in (self.imputed if model.imputed else [self.totals])
-        ]
+        sources = self.imputed if model.imputed else [self.totals]
+        sets = [self._model_rows(within(self.run, totals, group)) for totals in sources]
         self._count(record, sets, group)
         own, effect = record.at(term=self.run.cohort.arms[1]), None
         with own.attempt("rr"):
@@ -161,9 +144,7 @@ class ClusterRate:
             fits = [self._fit(rows, model) for rows in sets]
             each = [self._ratio(record, fit) for fit in fits]
             effect = pool(each).estimate if model.imputed else each[0]
-            effects.put_effect(
-                own, effect, measures.RATE_RATIO, settings.levels, settings.alternative
-            )
+            effects.put_effect(own, effect, settings.effect, settings.levels, settings.alternative)
             if not model.imputed:
                 self._examine(record, fits[0])
         if name == settings.main and not group:
@@ -188,9 +169,8 @@ class ClusterRate:
         """Under imputation, the counts are means over the data sets."""
         rows = pd.concat(sets)
         for term, own in [*self.run.cohort.by_arm(rows), (MODEL, rows)]:
-            record.at(term=term).put(
-                n=own[PEOPLE].sum() / len(sets), events=own[EVENT].sum() / len(sets)
-            )
+            n, events = (own[name].sum() / len(sets) for name in (PEOPLE, EVENT))
+            record.at(term=term).put(n=n, events=events)
         whole = record.at(term=MODEL)
         whole.put(n_incomplete=self.record.at(subgroup=group)["members"] - whole["n"])
         if len(sets) > 1:
@@ -204,7 +184,7 @@ class ClusterRate:
         terms = [STRATUM, PHASE] if rows[STRATUM].nunique() > 1 else [PHASE]
         if rows[INDIVIDUAL].all():
             return fit_poisson(rows, outcome=EVENT, terms=terms, exposure=TIME)
-        return fit_poisson_cluster(
+        return poisson.fit_poisson_cluster(
             rows,
             outcome=EVENT,
             terms=terms,
@@ -216,16 +196,15 @@ class ClusterRate:
 
     def _ratio(self, record: Record, fit: RatioModel) -> Estimate:
         weights = enumerate(self.settings.weights, start=1)
-        ratio = weighted_rate_ratio(fit, {(PHASE, str(number)): w for number, w in weights})
+        ratio = poisson.weighted_rate_ratio(fit, {(PHASE, str(number)): w for number, w in weights})
         if ratio.empty:
             record.note("A period with no events adds zero to the ratio and to its variance.")
         return ratio.estimate
 
     def _examine(self, record: Record, fit: RatioModel) -> None:
-        if isinstance(fit, PoissonCluster):
+        if isinstance(fit, poisson.PoissonCluster):
             record.at(term=MODEL).put(variance=fit.variance, clusters=fit.n_clusters or 0)
         for number, start in enumerate(self.settings.starts if self.settings.cuts else (), 1):
-            own = record.at(term=self.run.cohort.arms[1], time=start)
-            with own.attempt("rr"):
+            with record.at(term=self.run.cohort.arms[1], time=start).attempt("rr") as own:
                 effect = fit.coefficient(PHASE, str(number))
-                effects.put_effect(own, effect, measures.RATE_RATIO, (self.settings.level,))
+                effects.put_effect(own, effect, self.settings.effect, (self.settings.level,))

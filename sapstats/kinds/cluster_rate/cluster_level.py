@@ -9,16 +9,8 @@ from sapstats.analyses import effects
 from sapstats.analyses.cluster_design import BY_INDIVIDUAL, INDIVIDUAL, STRATUM
 from sapstats.analyses.study import Run
 from sapstats.errors import NotEstimable
-from sapstats.kinds.cluster_rate.periods import (
-    EVENT,
-    PEOPLE,
-    PERIOD,
-    TIME,
-    UNIT,
-    parts,
-    strata,
-    within,
-)
+from sapstats.kinds.cluster_rate import periods
+from sapstats.kinds.cluster_rate.periods import EVENT, PEOPLE, PERIOD, TIME, UNIT, within
 from sapstats.kinds.cluster_rate.settings import Settings
 from sapstats.methods.clusters.permutation import draw_allocations, permutation_test
 from sapstats.methods.clusters.summaries import intracluster_correlation, stratified_t, with_icc
@@ -44,9 +36,9 @@ class ClusterLevel:
 
     def carry_out(self, barred: str) -> None:
         correlation = self._correlation()
-        for group in strata(self.run):
+        for group in periods.strata(self.run):
             self._compare(group, "")
-        for group in parts(self.run.settings):
+        for group in periods.parts(self.run.settings):
             if group == BY_INDIVIDUAL:
                 continue
             if effect := self._compare(group, "" if group else barred):
@@ -126,6 +118,5 @@ class ClusterLevel:
         self.run.drawn.setdefault("allocations", {})[group] = drawn
         test = permutation_test(rows[AS_CONTROL], rows[AS_TREATED], treated, layers, drawn)
         record = self.run.record.part("permutation", self.plan.clause)
-        record.at(subgroup=group, term=self.arm).put(
-            t=test.t, extreme=test.extreme, draws=test.draws, p=test.p
-        )
+        own = record.at(subgroup=group, term=self.arm)
+        own.put(t=test.t, extreme=test.extreme, draws=test.draws, p=test.p)

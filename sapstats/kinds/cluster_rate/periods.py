@@ -1,17 +1,8 @@
 """Events and person-time by randomised unit and period, and the rates that follow."""
 
-import math
-
-import numpy as np
 import pandas as pd
 
-from sapstats.analyses.cluster_design import (
-    BY_CLUSTER,
-    BY_INDIVIDUAL,
-    CLUSTER,
-    INDIVIDUAL,
-    STRATUM,
-)
+from sapstats.analyses.cluster_design import BY_CLUSTER, BY_INDIVIDUAL, CLUSTER, INDIVIDUAL, STRATUM
 from sapstats.analyses.study import Run
 from sapstats.kinds.cluster_rate.settings import Settings
 from sapstats.methods.samples.rates import split_person_time
@@ -50,15 +41,3 @@ def within(run: Run[Settings], rows: pd.DataFrame, group: str) -> pd.DataFrame:
     if group in (BY_CLUSTER, BY_INDIVIDUAL):
         return rows[rows[INDIVIDUAL] == (group == BY_INDIVIDUAL)]
     return rows[rows[STRATUM] == strata(run)[group]] if group else rows
-
-
-def by_period(totals: pd.DataFrame, settings: Settings) -> tuple[np.ndarray, np.ndarray]:
-    """The events, and the person-time, in each period."""
-    periods, count = totals[PERIOD].to_numpy(dtype=int), len(settings.starts)
-    events, time = (np.bincount(periods, totals[name], count) for name in (EVENT, TIME))
-    return events, time
-
-
-def weighted_rate(events: np.ndarray, time: np.ndarray, settings: Settings) -> float:
-    """The mean rate up to the horizon; NaN if a period was never reached."""
-    return float(events / time @ np.array(settings.weights)) if time.all() else math.nan

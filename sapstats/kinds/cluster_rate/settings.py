@@ -2,11 +2,11 @@
 
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import BeforeValidator, Field, model_validator
+from pydantic import Field, model_validator
 
 from sapstats.spec import measures
 from sapstats.spec.comparison import ComparisonSettings, Imputation, ModelSettings, with_cluster
-from sapstats.spec.fields import Names, Positive, Probability, listed
+from sapstats.spec.fields import Names, Positive, Probability, Several
 from sapstats.spec.rates import RateSettings
 from sapstats.spec.yaml_file import Model
 
@@ -26,7 +26,7 @@ class ClusterLevel(Model):
     clause: Names = ()
     correction: Positive = 0.5
     """Events added once to each cluster's rate, so that it has a logarithm."""
-    icc: Annotated[tuple[Annotated[float, Field(ge=0, lt=1)], ...], BeforeValidator(listed)] = ()
+    icc: Several[Annotated[float, Field(ge=0, lt=1)]] = ()
     """Correlations to assume in sensitivity analyses."""
     icc_level: Probability = 0.95
     """The level of the correlation's interval, whose limits are assumed too."""
@@ -49,7 +49,7 @@ class Settings(ComparisonSettings[ModelSettings], RateSettings):
     """A yes/no column that marks those who were randomised individually."""
     combine: Literal["always", "if_both_favour"] = "always"
     """When the two parts are analysed together. Crude proportions say what a part favours."""
-    cuts: Annotated[tuple[Positive, ...], BeforeValidator(listed)] = ()
+    cuts: Several[Positive] = ()
     """Times at which the treated arm's rate may change."""
     horizon: Positive | None = None
     """With `cuts`: the time over which the periods' rates are averaged."""

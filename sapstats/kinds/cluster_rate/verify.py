@@ -22,7 +22,6 @@ def write(script: Script, run: Run[Settings]) -> None:
     assert frame is not None
     if len(script.arms) < 2:
         return
-    script.outcome(settings.outcome)
     script.assign(DATA, script.data(_with_unit(frame, ID, EVENT, TIME)))
     script.assign("STRATIFIED_BY", settings.stratum)
     script.assign(TOTALS, call("unit_totals", DATA, cuts=settings.cuts))
@@ -65,23 +64,17 @@ def _with_unit(frame: pd.DataFrame, *columns: str) -> pd.DataFrame:
 
 def _imputed(script: Script, run: Run[Settings], model: str) -> Code:
     script.remark("R was given the same imputed data sets, as totals for each cluster and period.")
-    drawn = run.drawn["rows"]
-    each_part = [
-        drawn[model, group] for group in parts(run.settings) if group or not run.settings.individual
-    ]
-    frames = [
-        _with_unit(pd.concat(own), EVENT, TIME, PEOPLE, PERIOD)
-        for own in zip(*each_part, strict=True)
-    ]
+    groups = [group for group in parts(run.settings) if group or not run.settings.individual]
+    each_set = zip(*(run.drawn["rows"][model, group] for group in groups), strict=True)
+    frames = [_with_unit(pd.concat(own), EVENT, TIME, PEOPLE, PERIOD) for own in each_set]
     return script.imputed([rows.assign(**{PERIOD: rows[PERIOD] + 1}) for rows in frames], "imputed")
 
 
 def _cluster_level(script: Script, run: Run[Settings]) -> None:
     settings, plan = run.settings, run.settings.cluster_level
     assert plan is not None
-    script.assign(
-        UNITS, call("unit_rates", TOTALS, weights=settings.weights, correction=plan.correction)
-    )
+    rates = call("unit_rates", TOTALS, weights=settings.weights, correction=plan.correction)
+    script.assign(UNITS, rates)
     script.check("icc", FORMULA, call("put_correlation", UNITS, level=plan.icc_level))
     code = call(
         "cluster_t_tests",

@@ -18,7 +18,7 @@ def run(run: Run[Settings]) -> None:
     trial, settings, rows = run.trial, run.settings, run.participants
     run.record = record = run.record.at(outcome=settings.outcome)
     if len(trial.arms) != 2:
-        raise trial.fault(f"{run.place}: it needs two arms.")
+        raise run.fault("it needs two arms.")
     event = trial.yes_no(rows, settings.outcome, run.place)
     complied = trial.yes_no(rows, settings.complied, run.place).astype("boolean")
     control, table = rows[ARM] == trial.arms[0], run.table
@@ -34,16 +34,15 @@ def run(run: Run[Settings]) -> None:
     inflation = _inflation(run, known)
     record.put(missing=(~known).sum(), inflation=inflation)
     found = Compliance(*counts)
-    with (untreated := record.part("untreated")).attempt("risk"):
+    with record.part("untreated").attempt("risk") as untreated:
         untreated.put(risk=found.untreated_risk)
     estimators = {
         measures.RISK_RATIO: found.risk_ratio,
         measures.RISK_DIFFERENCE: found.risk_difference,
     }
     for measure, estimator in estimators.items():
-        with (own := record.part(measure.statistic).at(term=trial.arms[1])).attempt(
-            measure.statistic
-        ):
+        own = record.part(measure.statistic).at(term=trial.arms[1])
+        with own.attempt(measure.statistic):
             effects.put_effect(own, estimator(inflation), measure)
 
 

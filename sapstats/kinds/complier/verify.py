@@ -14,7 +14,6 @@ def write(script: Script, run: Run[Settings]) -> None:
     if run.settings.icc is not None:
         frame = frame.join(cluster_design(run)[[CLUSTER, STRATUM, INDIVIDUAL]])
         inflation = call("design_effect", DATA, icc=run.settings.icc)
-    script.outcome(run.settings.outcome)
     script.assign(DATA, script.data(frame))
     for measure in ("risk_ratio", "risk_difference"):
         script.check(measure, FORMULA, call("complier_effect", DATA, measure, inflation=inflation))

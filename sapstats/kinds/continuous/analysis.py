@@ -1,13 +1,11 @@
 """A measurement: means by arm, analysis of covariance, and checks of its residuals."""
 
-from collections.abc import Sequence
-
 import pandas as pd
 
 from sapstats.analyses import effects
 from sapstats.analyses.comparison import compare
 from sapstats.analyses.describe import put_summary
-from sapstats.analyses.outcome import Fitted, Outcome
+from sapstats.analyses.outcome import Fitted, Outcome, Terms
 from sapstats.analyses.study import Run
 from sapstats.kinds.continuous.scenarios import Scenarios
 from sapstats.kinds.continuous.settings import LinearModel, Settings
@@ -16,7 +14,6 @@ from sapstats.methods.mixed.random_intercept import RandomIntercept, fit_random_
 from sapstats.methods.models.adjusted_means import adjusted_mean
 from sapstats.methods.models.design import Term
 from sapstats.methods.models.estimable import Model
-from sapstats.methods.models.regression import Regression
 from sapstats.methods.regression.bootstrap import bootstrap_coefficient, draw_resamples
 from sapstats.methods.regression.linear import Linear, breusch_pagan, fit_linear
 from sapstats.methods.samples.describe import shapiro_wilk, summarise
@@ -55,19 +52,11 @@ class Continuous(Outcome[Settings]):
         normal = plan and plan.method == "normal"
         return dict.fromkeys((VALUE, self.settings.baseline), "normal") if normal else {}
 
-    def fit(
-        self, frame: pd.DataFrame, terms: Sequence[Term], model: LinearModel, firth: bool
-    ) -> Regression:
+    def fit(self, frame: pd.DataFrame, terms: Terms, model: LinearModel) -> Model:
         if self.settings.has_random_effect(model):
             return fit_random_intercept(frame, outcome=VALUE, terms=terms, cluster=model.cluster)
-        return fit_linear(
-            frame,
-            outcome=VALUE,
-            terms=terms,
-            hc3=model.errors == "hc3",
-            cluster=model.cluster or None,
-            small_sample=model.small_sample,
-        )
+        hc3 = model.errors == "hc3"
+        return fit_linear(frame, outcome=VALUE, terms=terms, hc3=hc3, **model.clustering)
 
     def test_term(self, record: Record, fitted: Fitted, term: Term) -> None:
         assert isinstance(fitted.fit, Model)
@@ -79,14 +68,12 @@ class Continuous(Outcome[Settings]):
             return
         fit, level = fitted.fit, self.settings.level
         for arm in fit.design.levels[ARM]:
-            own = record.part("means").at(term=arm)
-            with own.attempt("estimate"):
+            with record.part("means").at(term=arm).attempt("estimate") as own:
                 mean = adjusted_mean(fit, {ARM: arm}, self.settings.mean_weights)
                 effects.put_limits(own, mean, self.settings.effect, [level])
         if isinstance(fit, RandomIntercept):
-            record.at(term=MODEL).put(
-                var_intercept=fit.cluster_variance, icc=fit.icc, clusters=fit.n_clusters
-            )
+            whole = record.at(term=MODEL)
+            whole.put(var_intercept=fit.cluster_variance, icc=fit.icc, clusters=fit.n_clusters)
         if isinstance(fit, Linear):
             self._check_residuals(record.part("residuals"), fit)
             self.run.drawn.setdefault("residuals", {})[name] = (fit, fitted.frame[ARM])
@@ -95,12 +82,12 @@ class Continuous(Outcome[Settings]):
 
     def _check_residuals(self, record: Record, fit: Linear) -> None:
         record.put(sigma=fit.sigma, skewness=summarise(fit.residuals).skewness)
-        with record.at(term="shapiro_wilk").attempt("p"):
+        with record.at(term="shapiro_wilk").attempt("p") as own:
             w, p = shapiro_wilk(fit.residuals)
-            record.at(term="shapiro_wilk").put(w=w, p=p)
-        with record.at(term="breusch_pagan").attempt("p"):
+            own.put(w=w, p=p)
+        with record.at(term="breusch_pagan").attempt("p") as own:
             even = breusch_pagan(fit)
-            record.at(term="breusch_pagan").put(chisq=even.chisq, df=even.df, p=even.p)
+            own.put(chisq=even.chisq, df=even.df, p=even.p)
 
     def _bootstrap(self, record: Record, name: str, fitted: Fitted) -> None:
         model, level = self.settings.models[name], self.settings.level
@@ -110,7 +97,7 @@ class Continuous(Outcome[Settings]):
         design, y = fitted.fit.design, fitted.frame[VALUE].to_numpy()
         positions = dict(zip(design.levels[ARM][1:], design.positions(ARM), strict=True))
         for arm in self.treated:
-            with (own := record.at(term=arm)).attempt("estimate"):
+            with record.at(term=arm).attempt("estimate") as own:
                 fitted.effect(arm)  # no interval for what the model cannot estimate
                 resampled = bootstrap_coefficient(design.matrix, y, positions[arm], draws)
                 limits = resampled.interval(level)

@@ -14,7 +14,6 @@ from sapstats.kinds.continuous.settings import Scenario
 from sapstats.methods.estimate import Estimate
 from sapstats.results.ledger import Record
 from sapstats.results.rules import NO_DIFFERENCE, NoDifference
-from sapstats.spec import measures
 from sapstats.trial.cohort import ARM
 
 
@@ -33,17 +32,16 @@ class Scenarios:
 
     def carry_out(self) -> None:
         record, treated = self.outcome.record, self.outcome.treated
-        filled: dict[str, list[pd.DataFrame]] = self.outcome.run.drawn.setdefault("scenarios", {})
+        filled: dict[str, list[pd.DataFrame]] = {}
         for (name, scenario), arm in itertools.product(self.plan.scenarios.items(), treated):
             own = record.part("scenarios", self.plan.clause).part(name).at(term=arm)
             with own.attempt("estimate"):
                 if name not in filled:
                     filled[name] = self._frames(scenario)
-                frames = filled[name]
-                own.put(n=len(self.outcome.complete(frames[0], self.model)))
-                self._put(own, self._effect(frames, arm))
+                own.put(n=len(self.outcome.complete(filled[name][0], self.model)))
+                self._put(own, self._effect(filled[name], arm))
         for arm in treated if self.plan.tipping_point else ():
-            with (own := record.part("tipping_point", self.plan.clause).at(term=arm)).attempt():
+            with record.part("tipping_point", self.plan.clause).at(term=arm).attempt() as own:
                 self._tipping_point(own, arm)
 
     def _frames(self, scenario: Scenario) -> list[pd.DataFrame]:
@@ -54,6 +52,7 @@ class Scenarios:
         elif scenario.as_control:
             as_control = frame.assign(**{ARM: frame[ARM].mask(self.absent, outcome.control)})
             frames = [f.assign(**{ARM: frame[ARM]}) for f in self.imputation.impute(as_control)]
+            run.drawn["as_control"] = frames
         else:
             frames = self.imputation.frames
         shifts = dict.fromkeys(outcome.treated, scenario.shift)
@@ -70,9 +69,7 @@ class Scenarios:
 
     def _put(self, record: Record, effect: Estimate) -> None:
         settings = self.settings
-        effects.put_effect(
-            record, effect, measures.MEAN_DIFFERENCE, (settings.level,), settings.alternative
-        )
+        effects.put_effect(record, effect, settings.effect, [settings.level], settings.alternative)
         record.conclude(NoDifference(settings.alpha, settings.alternative).verdict(effect))
 
     def _tipping_point(self, record: Record, arm: str) -> None:

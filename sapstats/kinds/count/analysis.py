@@ -1,17 +1,16 @@
 """A count of events: rates, Poisson regression, and a check for overdispersion."""
 
-from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 
 import pandas as pd
 
 from sapstats.analyses import effects
 from sapstats.analyses.comparison import compare
-from sapstats.analyses.outcome import Fitted, Outcome, on_cluster_df
+from sapstats.analyses.outcome import Fitted, Outcome, Terms, on_cluster_df
 from sapstats.analyses.study import Run
 from sapstats.kinds.count.settings import Settings
 from sapstats.methods.clusters.poisson import PoissonCluster, fit_poisson_cluster
-from sapstats.methods.models.design import Term
 from sapstats.methods.models.regression import Regression
 from sapstats.methods.regression.glm import fit_poisson
 from sapstats.methods.samples.rates import poisson_rate
@@ -20,6 +19,7 @@ from sapstats.spec.comparison import ModelSettings
 
 COUNT = ".count"
 EXPOSURE = ".exposure"
+_poisson = partial(fit_poisson, outcome=COUNT, exposure=EXPOSURE)
 
 
 def run(run: Run[Settings]) -> None:
@@ -35,9 +35,8 @@ class Count(Outcome[Settings]):
         count, table = trial.number(rows, settings.outcome, run.place), run.table
         exposure = trial.duration(rows, settings.exposure, run.place, table)
         trial.refuse(table, (count < 0) | (count % 1 > 0), settings.outcome, "is not a count")
-        trial.refuse(
-            table, (exposure == 0) & (count > 0), settings.exposure, "is zero, yet there are events"
-        )
+        never_at_risk = (exposure == 0) & (count > 0)
+        trial.refuse(table, never_at_risk, settings.exposure, "is zero, yet there are events")
         # Someone who was never at risk adds nothing, and is counted with the missing.
         outcome = pd.DataFrame({COUNT: count, EXPOSURE: exposure.where(exposure > 0)})
         super().__init__(run, outcome, settings.outcome)
@@ -53,18 +52,9 @@ class Count(Outcome[Settings]):
                 rate = poisson_rate(events, time / per, level)
                 record.put_interval("rate", rate.value, (rate.lower, rate.upper), level)
 
-    def fit(
-        self, frame: pd.DataFrame, terms: Sequence[Term], model: ModelSettings, firth: bool
-    ) -> Regression:
+    def fit(self, frame: pd.DataFrame, terms: Terms, model: ModelSettings) -> Regression:
         if not self.settings.has_random_effect(model):
-            return fit_poisson(
-                frame,
-                outcome=COUNT,
-                terms=terms,
-                exposure=EXPOSURE,
-                cluster=model.cluster or None,
-                small_sample=model.small_sample,
-            )
+            return _poisson(frame, terms=terms, **model.clustering)
         fit = fit_poisson_cluster(
             frame,
             outcome=COUNT,
@@ -79,22 +69,14 @@ class Count(Outcome[Settings]):
         fit, model = fitted.fit, self.settings.models[name]
         if isinstance(fit, PoissonCluster):
             record.at(term=MODEL).put(variance=fit.variance, clusters=fit.n_clusters or 0)
-        check = record.part("overdispersion")
-        with check.attempt("p"):
-            plain = fit_poisson(fitted.frame, outcome=COUNT, terms=fitted.terms, exposure=EXPOSURE)
+        refit = partial(_poisson, fitted.frame, terms=fitted.terms)
+        with record.part("overdispersion").attempt("p") as check:
+            plain = refit()
             check.put(pearson_chisq=plain.pearson_chisq, df=plain.residual_df)
             check.put(dispersion=plain.dispersion, p=plain.overdispersion_p)
         for arm in self.treated:
-            with (own := record.part("robust").at(term=arm)).attempt("rr"):
-                robust = fit_poisson(
-                    fitted.frame,
-                    outcome=COUNT,
-                    terms=fitted.terms,
-                    exposure=EXPOSURE,
-                    robust=True,
-                    cluster=model.cluster or None,
-                    small_sample=True,
-                )
+            with record.part("robust").at(term=arm).attempt("rr") as own:
+                robust = refit(robust=True, cluster=model.cluster or None, small_sample=True)
                 effect = replace(fitted, fit=robust).effect(arm)
                 effects.put_effect(own, effect, self.settings.effect, [self.settings.level])
                 self.run.drawn.setdefault("robust", {})[name, arm] = effect

@@ -28,11 +28,8 @@ class Start(Starter):
 
     def _rate(self, sample: Sample) -> dict[str, Any]:
         """The person-time in which the overall rate is a readable number."""
-        unit, events, time = (
-            sample.time_unit,
-            sample.rows[self.column].sum(),
-            sample.rows[self.other],
-        )
+        unit = sample.time_unit
+        events, time = sample.rows[self.column].sum(), sample.rows[self.other]
         settings: dict[str, Any] = {}
         if unit != "years" and time.median() * _DAYS[unit] >= 90:
             settings["per_unit"], time = "years", time * _DAYS[unit] / _DAYS["years"]

@@ -92,12 +92,9 @@ def _put_changes(run: Run[Settings], record: Record, before: Stage, stage: Stage
         if run.settings.cluster:
             _put_lost_clusters(excluded, rows[run.settings.cluster], own)
     if before.by_arm and stage.by_arm:
-        was = earlier[ARM].loc[later.index]
         for arm in trial.arms:
-            record.at(term=arm).put(
-                moved_out=((was == arm) & (later[ARM] != arm)).sum(),
-                moved_in=((was != arm) & (later[ARM] == arm)).sum(),
-            )
+            was, now = earlier[ARM].loc[later.index] == arm, later[ARM] == arm
+            record.at(term=arm).put(moved_out=(was & ~now).sum(), moved_in=(~was & now).sum())
 
 
 def _put_lost_clusters(excluded: Record, clusters: pd.Series, reasons: pd.Series) -> None:
@@ -115,10 +112,8 @@ def check_arithmetic(before: Record, stage: Record, arms: tuple[str, ...]) -> No
     split = [arm for arm in arms if "n" in stage.at(term=arm)]
     sums = {}
     if split:
-        sums["the arms together"] = (
-            sum(stage.at(term=a)["n"] for a in split),
-            stage.at(term=OVERALL)["n"],
-        )
+        together = sum(stage.at(term=arm)["n"] for arm in split)
+        sums["the arms together"] = (together, stage.at(term=OVERALL)["n"])
     for group in [OVERALL, *(arm for arm in split if "n" in before.at(term=arm))]:
         box = stage.at(term=group)
         moved = box["moved_in"] - box["moved_out"] if "moved_in" in box else 0

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import pandas as pd
 
+from sapstats.analyses.describe import missing_as
 from sapstats.analyses.effects import put_limits
 from sapstats.analyses.study import Run
 from sapstats.errors import NotEstimable, suggest
@@ -70,12 +71,8 @@ def _events(run: Run[Settings]) -> pd.DataFrame:
     outside = ~whole[ID].isin(trial.members(run.cohort.population)[ID])
     if settings.where in whole:
         outside &= whole[settings.where].fillna(False).astype(bool)
-    events = rows[[ID, ARM]].assign(
-        **{
-            TERM: _named(run, settings.term, NOT_CODED),
-            GROUP: _named(run, settings.group, NOT_CODED) if settings.group else "",
-        }
-    )
+    events = rows[[ID, ARM]].assign(**{TERM: _named(run, settings.term, NOT_CODED)})
+    events[GROUP] = _named(run, settings.group, NOT_CODED) if settings.group else ""
     if settings.period:
         events[PERIOD] = _named(run, settings.period, NO_PERIOD)
     absent = pd.Series(False, index=rows.index)
@@ -89,11 +86,7 @@ def _events(run: Run[Settings]) -> pd.DataFrame:
 
 
 def _named(run: Run[Settings], column: str, otherwise: str) -> pd.Series:
-    values = run.trial.factor(run.cohort.frame, column, run.place)
-    if not values.isna().any():
-        return values
-    levels = dict.fromkeys([*values.cat.categories, otherwise])
-    return values.cat.set_categories(list(levels)).fillna(otherwise)
+    return missing_as(run.trial.factor(run.cohort.frame, column, run.place), otherwise)
 
 
 def _grade(run: Run[Settings]) -> pd.Series:
@@ -102,8 +95,8 @@ def _grade(run: Run[Settings]) -> pd.Series:
     if isinstance(values.dtype, pd.CategoricalDtype):
         return as_factor(values)
     if not is_measurement(values):
-        raise trial.fault(
-            f"{run.place}: `{settings.grade}` must be a number, or a category whose levels run "
+        raise run.fault(
+            f"`{settings.grade}` must be a number, or a category whose levels run "
             "from mildest to worst. Check its `type` in the spec."
         )
     possible = range(HIGHEST_GRADE + 1)
@@ -193,15 +186,15 @@ def _put_line(run: Run[Settings], record: Record, affected: Affected, people: pd
             own.at(level=grade).put(participants=worst.count(grade))
     control, cluster = record.at(term=run.cohort.arms[0]), run.trial.plan.randomisation.cluster
     for arm in run.cohort.arms[1:]:
-        with (own := record.at(term=arm)).attempt("risk_difference"):
+        with record.at(term=arm).attempt("risk_difference") as own:
             if not (own["n"] and control["n"]):
                 raise NotEstimable("an arm has nobody at risk")
             counts = (side.count(name) for side in (own, control) for name in ("participants", "n"))
-            difference = (
-                _between_clusters(run, people, affected, arm)
-                if cluster
-                else TwoRisks(*counts).difference()
-            )
+            difference: Effect
+            if cluster:
+                difference = _between_clusters(run, people, affected, arm)
+            else:
+                difference = TwoRisks(*counts).difference()
             put_limits(own, difference, RISK_DIFFERENCE, [0.95])
 
 
@@ -219,11 +212,9 @@ def _between_clusters(
 
 
 def _put_tests(record: Record, arms: tuple[str, ...]) -> None:
-    table = {
-        arm: [own.count("participants"), own.count() - own.count("participants")]
-        for arm in arms
-        for own in [record.at(term=arm)]
-    }
+    def split(own: Record) -> list[int]:
+        return [own.count("participants"), own.count() - own.count("participants")]
+
     for arm in arms[1:]:
-        with (own := record.at(term=arm)).attempt("p"):
-            own.put(p=fisher([table[arm], table[arms[0]]]))
+        with record.at(term=arm).attempt("p") as own:
+            own.put(p=fisher([split(own), split(record.at(term=arms[0]))]))

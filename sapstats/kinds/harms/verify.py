@@ -26,16 +26,12 @@ def write(script: Script, run: Run[Settings]) -> None:
         for part in named
     }
     kinds = {f".{part}": pd.Categorical(named[part], own) for part, own in lines.items() if own}
-    script.outcome("")
     script.assign(PEOPLE, script.people(run, *followed, *filter(None, [cluster])))
     columns = [name for name in (ID, GRADE, PERIOD) if name in events]
     script.assign(DATA, script.data(events[columns].assign(**kinds), "events"))
     at_risk = {period: script.column(name) for period, name in settings.at_risk.items()}
-    given = {
-        "at_risk": at_risk,
-        "tests": settings.tests,
-        "cluster": cluster and script.column(cluster),
-    }
+    cluster = cluster and script.column(cluster)
+    given = {"at_risk": at_risk, "tests": settings.tests, "cluster": cluster}
     script.check("any", FORMULA, call("compare_harms", PEOPLE, DATA, **given))
     if settings.grade and (severe := list(events[GRADE].cat.categories)[run.drawn["severe"] :]):
         script.check("severe", FORMULA, call("compare_harms", PEOPLE, DATA, grades=severe, **given))

@@ -57,7 +57,7 @@ def _members(run: Run[Settings], family: Family) -> Iterator[Member]:
 def _check(run: Run[Settings]) -> None:
     everything = [own for own in run.study.analyses.values() if isinstance(own, Settings)]
     if run.name in run.study.unplanned:
-        raise run.trial.fault(f"{run.place}: families decide conclusions, so the plan names them.")
+        raise run.fault("families decide conclusions, so the plan names them.")
     for tests in ("analyses", "interactions"):
         for name in run.settings.members(tests):
             own, problem = run.study.settings(name), ""
@@ -70,4 +70,4 @@ def _check(run: Run[Settings]) -> None:
             elif tests == "interactions" and not getattr(own, "subgroups", None):
                 problem = "has no `subgroups`"
             if problem:
-                raise run.trial.fault(f"{run.place}: `{name}` {problem}.")
+                raise run.fault(f"`{name}` {problem}.")

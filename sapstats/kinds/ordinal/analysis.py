@@ -1,24 +1,17 @@
 """An outcome in ordered categories: its distribution, and proportional-odds regression."""
 
-from collections.abc import Sequence
-
 import pandas as pd
 
 from sapstats.analyses.comparison import compare
 from sapstats.analyses.effects import put_effect
 from sapstats.analyses.models import fit_model
-from sapstats.analyses.outcome import Outcome
+from sapstats.analyses.outcome import Outcome, Terms
 from sapstats.analyses.study import Run
 from sapstats.errors import NotEstimable
 from sapstats.kinds.ordinal.settings import Settings
-from sapstats.methods.models.design import Term
 from sapstats.methods.models.regression import Regression
+from sapstats.methods.regression import proportional_odds
 from sapstats.methods.regression.glm import fit_logistic
-from sapstats.methods.regression.proportional_odds import (
-    ProportionalOdds,
-    fit_proportional_odds,
-    proportionality_test,
-)
 from sapstats.spec.comparison import ModelSettings
 from sapstats.trial.cohort import ARM
 from sapstats.trial.variables import MOST_LEVELS, as_factor, is_measurement
@@ -51,15 +44,11 @@ class Ordinal(Outcome[Settings]):
                 own, share = record.at(level=category), (grades == grade).mean()
                 own.put(n=(grades == grade).sum(), share=share, cumulative=(grades <= grade).mean())
 
-    def fit(
-        self, frame: pd.DataFrame, terms: Sequence[Term], model: ModelSettings, firth: bool
-    ) -> Regression:
-        # At a single cut-point the outcome is yes or no.
-        fit = fit_logistic if frame[GRADE].dtype == bool else fit_proportional_odds
-        cluster = model.cluster or None
-        return fit(
-            frame, outcome=GRADE, terms=terms, cluster=cluster, small_sample=model.small_sample
-        )
+    def fit(self, frame: pd.DataFrame, terms: Terms, model: ModelSettings) -> Regression:
+        given = {"outcome": GRADE, "terms": terms, **model.clustering}
+        if frame[GRADE].dtype == bool:  # at a single cut-point the outcome is yes or no
+            return fit_logistic(frame, **given)
+        return proportional_odds.fit_proportional_odds(frame, **given)
 
     def examine_proportionality(self) -> None:
         """The main model on complete cases: at each cut-point alone, and tested against that."""
@@ -69,17 +58,17 @@ class Ordinal(Outcome[Settings]):
             cut = record.part("cut_points").at(subgroup=self.categories[int(grade) - 1])
             split = rows.assign(**{GRADE: rows[GRADE] >= grade})
             for arm in self.treated:
-                with (own := cut.at(term=arm)).attempt("or"):
+                with cut.at(term=arm).attempt("or") as own:
                     effect = fit_model(self, split, model).effect(arm)
                     put_effect(own, effect, self.settings.effect, [self.settings.level])
-        with (test := record.part("proportional_odds")).attempt("p"):
+        with record.part("proportional_odds").attempt("p") as test:
             if model.cluster:
                 raise NotEstimable("the test assumes independent participants")
             fitted = fit_model(self, rows, model)
-            assert isinstance(fitted.fit, ProportionalOdds)
+            assert isinstance(fitted.fit, proportional_odds.ProportionalOdds)
             for arm in self.treated:
                 fitted.effect(arm)
-            found = proportionality_test(fitted.fit, ARM)
+            found = proportional_odds.proportionality_test(fitted.fit, ARM)
             test.put(lr_chisq=found.chisq, df=found.df, p=found.p)
 
 
@@ -89,13 +78,13 @@ def _ordered(run: Run[Settings]) -> pd.Series:
     trial.refuse_identifier(name, run.place)
     values = trial.column(run.participants, name, run.place)
     if not (is_measurement(values) or isinstance(values.dtype, pd.CategoricalDtype)):
-        raise trial.fault(
-            f"{run.place}: `{name}` has no order. Give it `type: category` in the spec, with its "
+        raise run.fault(
+            f"`{name}` has no order. Give it `type: category` in the spec, with its "
             "`levels` from the lowest to the highest."
         )
     if len((ordered := as_factor(values)).cat.categories) > MOST_LEVELS:
-        raise trial.fault(
-            f"{run.place}: `{name}` has more than {MOST_LEVELS} categories. Group it under "
+        raise run.fault(
+            f"`{name}` has more than {MOST_LEVELS} categories. Group it under "
             "`variables`, or use `kind: continuous`."
         )
     return ordered

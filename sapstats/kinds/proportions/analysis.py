@@ -2,6 +2,7 @@
 
 import pandas as pd
 
+from sapstats.analyses.describe import rows_by_level
 from sapstats.analyses.study import Run
 from sapstats.kinds.proportions.settings import Base, Settings
 from sapstats.methods.samples.proportions import clopper_pearson
@@ -43,9 +44,7 @@ def column_groups(run: Run[Settings]) -> dict[str, pd.Series]:
     if not by:
         return everyone
     is_arm = by == run.trial.plan.arms.column
-    factor = rows[ARM] if is_arm else run.trial.factor(rows, by, run.place)
-    groups = {str(level): factor == level for level in factor.cat.categories}
-    groups |= {"Not recorded": factor.isna()} if factor.isna().any() else {}
+    groups = rows_by_level(rows[ARM] if is_arm else run.trial.factor(rows, by, run.place))
     return groups | (everyone if run.settings.overall and len(groups) > 1 else {})
 
 

@@ -1,7 +1,6 @@
 """Measurements over visits: an arm-by-visit model, with contrasts within and between arms."""
 
 import math
-from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -16,7 +15,7 @@ from sapstats.methods.estimate import Estimate
 from sapstats.methods.mixed.mmrm import fit_mmrm
 from sapstats.methods.mixed.random_intercept import fit_random_intercept
 from sapstats.methods.models.adjusted_means import mean_weights
-from sapstats.methods.models.design import Floats, Term
+from sapstats.methods.models.design import Floats
 from sapstats.methods.models.estimable import FTest, Model
 from sapstats.methods.regression.gee import fit_gee
 from sapstats.methods.samples.effect_size import cohens_d
@@ -42,9 +41,7 @@ def alternative(run: Run[Settings], outcome: str) -> str:
     if run.settings.alternative == "two-sided":
         return "two-sided"
     if not (better := run.trial.naming(outcome).better):
-        raise run.trial.fault(
-            f"{run.place}: say under `variables` which way `{outcome}` is `better`."
-        )
+        raise run.fault(f"say under `variables` which way `{outcome}` is `better`.")
     return better
 
 
@@ -56,14 +53,11 @@ def _completion(run: Run[Settings], frame: pd.DataFrame) -> None:
         run.record.at(term=arm).put(n=members[arm])
         for visit in frame[VISIT].cat.categories:
             own = (frame[ARM] == arm) & (frame[VISIT] == visit)
-            due = (
-                (own & (frame[run.settings.expected] | completed)).sum()
-                if run.settings.expected
-                else members[arm]
-            )
-            at_visit(run.record.part("completion"), visit).at(term=arm).put(
-                completed=(own & completed).sum(), expected=due
-            )
+            due = members[arm]
+            if run.settings.expected:
+                due = (own & (frame[run.settings.expected] | completed)).sum()
+            record = at_visit(run.record.part("completion"), visit).at(term=arm)
+            record.put(completed=(own & completed).sum(), expected=due)
 
 
 class Course:
@@ -79,10 +73,8 @@ class Course:
         self.visits = [v for v in levels if v in seen or v in (self.first, run.settings.main_visit)]
         self.visits = self.visits or levels[-1:]
         self.main = run.settings.main_visit or self.visits[-1]
-        self.values = {
-            key: own.to_numpy()
-            for key, own in self.rows.groupby([ARM, VISIT], observed=True)[VALUE]
-        }
+        cells = self.rows.groupby([ARM, VISIT], observed=True)[VALUE]
+        self.values = {cell: values.to_numpy() for cell, values in cells}
         self.fit: Model | None = None
         self.analysed: dict[Any, int] = {}
         self.weights: dict[tuple[str, str], Floats] = {}
@@ -90,18 +82,16 @@ class Course:
 
     def carry_out(self) -> None:
         self._describe()
-        fit = None
         with self.record.attempt():
-            fit = self._fit()
-        self.fit = fit
+            self.fit = self._fit()
         for visit in self.visits:
             for arm in self.arms:
                 self._within(arm, visit)
             for arm in self.arms[1:] if visit != self.first or visit == self.main else ():
                 self._between(arm, visit)
-        if fit and self.arms[1:] and len(fit.design.levels[VISIT]) > 1:
-            with (record := self.record.at(term=INTERACTION)).attempt("p"):
-                test = self._arm_by_visit(record, fit)
+        if self.fit and self.arms[1:] and len(self.fit.design.levels[VISIT]) > 1:
+            with self.record.at(term=INTERACTION).attempt("p") as record:
+                test = self._arm_by_visit(record, self.fit)
                 record.put(f=test.f, df=test.df, denominator_df=test.denominator_df, p=test.p)
 
     def _arm_by_visit(self, record: Record, fit: Model) -> FTest:
@@ -113,9 +103,8 @@ class Course:
         if len(usable) < 2:
             raise NotEstimable("fewer than two visits have enough measurements in every arm")
         record.put(visits=len(usable))
-        gaps = [
-            [self._mean(a, v) - self._mean(self.arms[0], v) for v in usable] for a in self.arms[1:]
-        ]
+        control, *treated = self.arms
+        gaps = [[self._mean(arm, v) - self._mean(control, v) for v in usable] for arm in treated]
         return fit.joint_test(np.array([gap - own[0] for own in gaps for gap in own[1:]]))
 
     def _has_enough(self, arm: str, visit: str) -> bool:
@@ -125,38 +114,31 @@ class Course:
         for arm in self.arms:
             for visit in self.visits:
                 values = self.values.get((arm, visit), ())
+                mean = math.fsum(values) / len(values) if len(values) else math.nan
                 record = at_visit(self.record, visit).at(term=arm)
-                record.put(
-                    n=len(values), mean=math.fsum(values) / len(values) if len(values) else math.nan
-                )
-                record.put(sd=pd.Series(values, dtype=float).std())
+                record.put(n=len(values), mean=mean, sd=pd.Series(values, dtype=float).std())
 
     def _fit(self) -> Model:
         rows, covariates = self.rows, list(self.settings.adjust)
         if self.settings.effect == "adjusted":
             start = rows[rows[VISIT] == self.first].set_index(ID)[VALUE]
             rows = rows[rows[VISIT] != self.first]
-            rows, covariates = (
-                rows.assign(**{BASELINE: rows[ID].map(start)}),
-                [BASELINE, *covariates],
-            )
+            rows = rows.assign(**{BASELINE: rows[ID].map(start)})
+            covariates.insert(0, BASELINE)
         used = rows.dropna(subset=[*covariates, *filter(None, [self.cluster])])
         whole = self.record.at(term=MODEL)
         whole.put(n=len(used), participants=used[ID].nunique(), n_incomplete=len(rows) - len(used))
         self.analysed = used.groupby(ARM, observed=False)[ID].nunique().to_dict()
         if used.empty:
             raise NotEstimable("there are no measurements")
-        terms: Sequence[Term] = [ARM, VISIT, (ARM, VISIT), *covariates]
+        model: dict[str, Any] = {"outcome": VALUE, "terms": [ARM, VISIT, (ARM, VISIT), *covariates]}
         if self.settings.method == "gee":
             # Randomised clusters are few, and hold the participants.
-            unit: dict[str, Any] = {
-                "cluster": self.cluster or ID,
-                "small_sample": bool(self.cluster),
-            }
-            return fit_gee(used, outcome=VALUE, terms=terms, family="gaussian", **unit)
+            unit, few = self.cluster or ID, bool(self.cluster)
+            return fit_gee(used, **model, family="gaussian", cluster=unit, small_sample=few)
         if self.settings.method == "mmrm":
-            return fit_mmrm(used, outcome=VALUE, terms=terms, subject=ID, visit=VISIT)
-        return fit_random_intercept(used, outcome=VALUE, terms=terms, cluster=ID)
+            return fit_mmrm(used, **model, subject=ID, visit=VISIT)
+        return fit_random_intercept(used, **model, cluster=ID)
 
     def _mean(self, arm: str, visit: str) -> Floats:
         if self.fit is None:
@@ -166,9 +148,8 @@ class Course:
             fewest = self.settings.min_per_visit
             raise NotEstimable(f"an arm has fewer than {fewest} measurements at a visit")
         if (arm, visit) not in self.weights:
-            self.weights[arm, visit] = mean_weights(
-                self.fit.design, {ARM: arm, VISIT: visit}, "proportional"
-            )
+            cell = {ARM: arm, VISIT: visit}
+            self.weights[arm, visit] = mean_weights(self.fit.design, cell, "proportional")
         return self.weights[arm, visit]
 
     def _put(self, record: Record, weights: Floats, alternative: str = "two-sided") -> Estimate:
@@ -181,15 +162,13 @@ class Course:
         adjusted = self.settings.effect == "adjusted"
         if adjusted and visit == self.first:
             return
-        with (mean := at_visit(self.record.part("means"), visit).at(term=arm)).attempt("estimate"):
+        with at_visit(self.record.part("means"), visit).at(term=arm).attempt("estimate") as mean:
             weights = self._mean(arm, visit)
             assert self.fit is not None
             effects.put_limits(mean, self.fit.contrast(weights), measures.MEAN_DIFFERENCE, [0.95])
         if adjusted or self.first in (visit, ""):
             return
-        with (change := at_visit(self.record.part("within"), visit).at(term=arm)).attempt(
-            "estimate"
-        ):
+        with at_visit(self.record.part("within"), visit).at(term=arm).attempt("estimate") as change:
             self._put(change, self._mean(arm, visit) - self._mean(arm, self.first))
             spread = at_visit(self.record, self.first).at(term=arm)["sd"]
             if self.settings.relevant_d and spread > 0:

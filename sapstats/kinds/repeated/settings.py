@@ -41,9 +41,8 @@ class Settings(RuleSettings):
     def _main_visit_is_used(self) -> Self:
         if self.main_visit and self.visits and self.main_visit not in self.visits:
             raise ValueError("`main_visit` must be one of the `visits`.")
-        if len(self.non_inferiority) > 1 or any(
-            test.scale == "ratio" or test.time for test in self.non_inferiority
-        ):
+        margins = self.non_inferiority
+        if len(margins) > 1 or any(test.scale == "ratio" or test.time for test in margins):
             raise ValueError("the margin is one difference at the main visit, with no `time`.")
         return self
 

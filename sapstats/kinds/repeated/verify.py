@@ -27,30 +27,19 @@ def write(script: Script, run: Run[Settings]) -> None:
         directions.setdefault(alternative(run, name), []).append(name)
     script.outcome(settings.outcomes[0])
     given = {"effect": settings.effect, "fewest": settings.min_per_visit, "baseline": baseline}
+    given["cohens_d"] = bool(settings.relevant_d)
     for direction, names in directions.items():
-        code = call(
-            "over_visits",
-            MODEL,
-            DATA,
-            names,
-            alternative=direction,
-            cohens_d=bool(settings.relevant_d),
-            **given,
-        )
+        code = call("over_visits", MODEL, DATA, names, alternative=direction, **given)
         script.check("", method, code, names)
     for part in ("means", "within", "between"):
         script.claim(part, method, settings.outcomes)
     side = alternative(run, settings.outcomes[0])
     part, code = "between", call("decide", settings.alpha, side)
     for test in settings.non_inferiority:
-        effect, margin = (
-            call("recorded", script.part(part)),
-            margin_arguments(settings, test, (0.95,), side),
-        )
-        part, code = (
-            "between.non_inferiority",
-            call("non_inferiority", effect, "estimate", **margin),
-        )
+        effect = call("recorded", script.part(part))
+        margin = margin_arguments(settings, test, (0.95,), side)
+        part = "between.non_inferiority"
+        code = call("non_inferiority", effect, "estimate", **margin)
     main = settings.main_visit or run.drawn["visits"][settings.outcomes[0]][-1]
     script.check(part, method, call("filed_under", code, subgroup=f"visit={main}"))
 
@@ -60,9 +49,8 @@ def _every_visit(run: Run[Settings]) -> pd.DataFrame:
     trial, settings, rows = run.trial, run.settings, run.cohort.frame
     names = [*settings.adjust, *filter(None, [trial.plan.randomisation.cluster])]
     columns = {name: trial.covariate(rows, name, run.place) for name in names}
-    frame = rows[[ID, ARM]].assign(
-        **columns, **{VISIT: trial.factor(rows, settings.visit, run.place)}
-    )
+    columns[VISIT] = trial.factor(rows, settings.visit, run.place)
+    frame = rows[[ID, ARM]].assign(**columns)
     return pd.concat(
         frame.assign(**{".outcome": name, VALUE: rows[name].astype(float)}).dropna(subset=VALUE)
         for name in settings.outcomes
@@ -75,9 +63,8 @@ def _model(script: Script, run: Run[Settings]) -> tuple[Code, Method]:
     formula = script.formula("value", *terms, *script.columns(settings.adjust))
     if cluster := run.trial.plan.randomisation.cluster:
         # Under independence, a Gaussian GEE is least squares.
-        return call(
-            "least_squares", formula, cluster=script.column(cluster), small_sample=True
-        ), LINEAR
+        code = call("least_squares", formula, cluster=script.column(cluster), small_sample=True)
+        return code, LINEAR
     if settings.method == "mmrm":
         return call("mmrm", formula), MMRM
     if settings.method == "gee":

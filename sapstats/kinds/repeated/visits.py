@@ -26,14 +26,12 @@ def visit_rows(run: Run[Settings]) -> tuple[pd.DataFrame, str]:
     trial, settings, rows = run.trial, run.settings, run.cohort.frame
     visit = trial.factor(rows, settings.visit, run.place)
     if rows[settings.visit].dtype == object:
-        raise trial.fault(
-            f"{run.place}: `{settings.visit}` must be a category, so that its visits have an order."
-        )
+        raise run.fault(f"`{settings.visit}` must be a category, so that its visits have an order.")
     trial.refuse(settings.table, visit.isna(), settings.visit, "is empty")
     known = list(visit.cat.categories)
     for name in filter(None, (*settings.visits, settings.main_visit, settings.baseline_visit)):
         if name not in known:
-            raise trial.fault(f"{run.place}: no visit is `{name}`. {suggest(name, known)}")
+            raise run.fault(f"no visit is `{name}`. {suggest(name, known)}")
     used, baseline = _used(run, known)
     columns = {ID: rows[ID], ARM: rows[ARM], VISIT: visit.cat.set_categories(used)}
     columns |= {name: trial.number(rows, name, run.place) for name in settings.outcomes}
@@ -56,16 +54,16 @@ def _used(run: Run[Settings], known: list[str]) -> tuple[list[str], str]:
     if settings.effect == "difference" and not settings.baseline_visit and baseline not in listed:
         return listed, ""
     if not baseline:
-        raise run.trial.fault(
-            f"{run.place}: `effect: {settings.effect}` needs the value before treatment, and "
+        raise run.fault(
+            f"`effect: {settings.effect}` needs the value before treatment, and "
             f"`{listed[0]}` may not be that. Name the visit under `baseline_visit`, or use "
             "`effect: difference`."
         )
     later = known[known.index(baseline) + 1 :]
     misplaced = [name for name in settings.visits if name not in (baseline, *later)]
     if settings.main_visit not in ("", *later) or misplaced:
-        raise run.trial.fault(
-            f"{run.place}: `{(misplaced or [settings.main_visit])[0]}` does not follow the "
+        raise run.fault(
+            f"`{(misplaced or [settings.main_visit])[0]}` does not follow the "
             f"baseline, `{baseline}`. Check `baseline_visit`, and the order of the column's levels."
         )
     return [baseline, *(name for name in listed if name in later)], baseline

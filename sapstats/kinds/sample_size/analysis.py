@@ -31,11 +31,9 @@ def recompute(formula: str, given: Mapping[str, float]) -> float:
         )
     tail = given["alpha"] / given["sides"]
     if "hazard_ratio" in given:
-        rule = (
-            survival_design.schoenfeld_events
-            if formula == "schoenfeld_events"
-            else survival_design.freedman_events
-        )
+        rule = survival_design.freedman_events
+        if formula == "schoenfeld_events":
+            rule = survival_design.schoenfeld_events
         events = rule(given["hazard_ratio"], alpha=tail, power=given["power"])
         if formula != "freedman_size":
             return events

@@ -38,9 +38,8 @@ class Calculation(Model):
     @model_validator(mode="after")
     def _formula_is_fed(self) -> Self:
         if self.formula and self.formula not in FORMULAS:
-            raise ValueError(
-                f"there is no formula `{self.formula}`. {suggest(self.formula, FORMULAS)}"
-            )
+            known = suggest(self.formula, FORMULAS)
+            raise ValueError(f"there is no formula `{self.formula}`. {known}")
         if set(self.given) != set(wanted := FORMULAS.get(self.formula, ())):
             raise ValueError(f"`given` must hold exactly: {', '.join(wanted) or 'nothing'}.")
         for name, value in self.given.items():

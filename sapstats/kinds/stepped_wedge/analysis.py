@@ -87,11 +87,9 @@ def _put_totals(record: Record, wedge: Wedge, rows: pd.DataFrame) -> None:
 def _design(run: Run[Settings]) -> Wedge:
     trial, settings = run.trial, run.settings
     if len(trial.allocations) != 2:
-        raise trial.fault(f"{run.place}: a stepped wedge has two arms.")
-    table, record = (
-        trial.table(settings.cluster_table),
-        run.record.part("clusters").at(population=""),
-    )
+        raise run.fault("a stepped wedge has two arms.")
+    table = trial.table(settings.cluster_table)
+    record = run.record.part("clusters").at(population="")
     names = as_factor(trial.column(table, settings.cluster, run.place)).astype(object)
     unnamed = names.isna() | names.duplicated(keep=False)
     trial.refuse(settings.cluster_table, unnamed, settings.cluster, "is empty or repeated")
@@ -103,14 +101,12 @@ def _design(run: Run[Settings]) -> Wedge:
             record.at(level=reason).put(excluded=count)
         table = table[reasons.isna()]
     record.put(randomised=len(table), excluded=record["assessed"] - len(table))
-    opened, crossover = (
-        _dates(run, table, settings.cluster_table, name)
-        for name in (settings.opened, settings.crossover)
-    )
+    opened = _dates(run, table, settings.cluster_table, settings.opened)
+    crossover = _dates(run, table, settings.cluster_table, settings.crossover)
     early = crossover < opened
     trial.refuse(settings.cluster_table, early, settings.crossover, "is before the cluster opened")
     if table.empty:
-        raise trial.fault(f"{run.place}: no cluster in `{settings.cluster_table}` was randomised.")
+        raise run.fault(f"no cluster in `{settings.cluster_table}` was randomised.")
     opened, crossover = (d.set_axis(names[table.index]).sort_index() for d in (opened, crossover))
     starts = sorted({opened.min(), *crossover})
     crosses = crossover.map({start: n + 1 for n, start in enumerate(starts)})
@@ -121,7 +117,7 @@ def _design(run: Run[Settings]) -> Wedge:
 def _dates(run: Run[Settings], frame: pd.DataFrame, table: str, name: str) -> pd.Series:
     dates = run.trial.column(frame, name, run.place)
     if not pd.api.types.is_datetime64_any_dtype(dates):
-        raise run.trial.fault(f"{run.place}: `{name}` must be a date. Check its `type`.")
+        raise run.fault(f"`{name}` must be a date. Check its `type`.")
     run.trial.refuse(table, dates.isna(), name, "is empty, but the stepped wedge needs it")
     return dates
 
@@ -220,11 +216,9 @@ def _put_recruitment(run: Run[Settings], wedge: Wedge, screened: pd.DataFrame) -
         for group, clusters in wedge.groups():
             if pd.isna(first := starts.reindex(clusters).min()):
                 continue
-            own = rows[REASON][rows[CLUSTER].isin(clusters)]
             record = run.record.part("lead_in" if part else "recruitment").at(subgroup=group)
-            days = max((last - first) / _DAY + 1, 0) if pd.notna(last) else math.nan
-            record.put(days=days)
-            _put_screened(record, own)
+            record.put(days=max((last - first) / _DAY + 1, 0) if pd.notna(last) else math.nan)
+            _put_screened(record, rows[REASON][rows[CLUSTER].isin(clusters)])
     if (screened[PERIOD] == 0).any():
         _put_screened(run.record.part("with_lead_in"), screened[REASON])
 

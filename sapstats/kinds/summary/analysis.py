@@ -4,7 +4,7 @@ import math
 
 import pandas as pd
 
-from sapstats.analyses.describe import put_summary
+from sapstats.analyses.describe import put_summary, rows_by_level
 from sapstats.analyses.study import Run
 from sapstats.kinds.summary.settings import Settings
 from sapstats.methods.samples.proportions import clopper_pearson
@@ -15,6 +15,7 @@ from sapstats.trial.variables import MOST_LEVELS, is_measurement
 
 def run(run: Run[Settings]) -> None:
     frame, groups = run.cohort.frame, column_groups(run)
+    quartiles = run.trial.plan.conventions.quartiles
     for group, rows in groups.items():
         run.record.at(term=group).put(n=rows.sum())
     for name in dict.fromkeys(name for names in run.settings.variables.values() for name in names):
@@ -23,16 +24,14 @@ def run(run: Run[Settings]) -> None:
         if is_measurement(values):
             run.trial.refuse_identifier(name, run.place)
             for group, rows in groups.items():
-                put_summary(
-                    record.at(term=group), values[rows], run.trial.plan.conventions.quartiles
-                )
+                put_summary(record.at(term=group), values[rows], quartiles)
             if "by_shape" in run.settings.statistics:
                 record.put(shapiro_p=_shapiro_p(values))
             continue
         factor = run.trial.factor(frame, name, run.place)
         if len(factor.cat.categories) > MOST_LEVELS:
-            raise run.trial.fault(
-                f"{run.place}: `{name}` has {len(factor.cat.categories)} different values, too "
+            raise run.fault(
+                f"`{name}` has {len(factor.cat.categories)} different values, too "
                 "many to list. Group them, or leave the column out."
             )
         for group, rows in groups.items():
@@ -42,13 +41,10 @@ def run(run: Run[Settings]) -> None:
 def column_groups(run: Run[Settings]) -> dict[str, pd.Series]:
     """For each column of the table, which rows it describes."""
     frame, by = run.cohort.frame, run.settings.by
-    factor = run.trial.factor(frame, by, run.place) if by else frame[ARM]
-    groups = {str(level): factor == level for level in factor.cat.categories}
+    groups = rows_by_level(run.trial.factor(frame, by, run.place) if by else frame[ARM])
     if run.settings.reveals_arm and run.settings.where and len(frame):
         # It is about one arm's treatment, so the other arms have no column.
         groups = {name: rows for name, rows in groups.items() if rows.any()}
-    if factor.isna().any():
-        groups["Not recorded"] = factor.isna()
     if run.settings.overall and len(groups) > 1:
         groups[OVERALL] = pd.Series(True, index=frame.index)
     return groups

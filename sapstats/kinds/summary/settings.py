@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal
 from pydantic import BeforeValidator
 
 from sapstats.spec.analysis import AnalysisSettings, Blinding
-from sapstats.spec.fields import Names, listed
+from sapstats.spec.fields import Names, Several
 
 Statistic = Literal[
     "n", "mean_sd", "median", "median_iqr", "median_range", "range", "by_shape", "missing"
@@ -20,10 +20,7 @@ class Settings(AnalysisSettings):
     kind: Literal["summary"]
     variables: Annotated[dict[str, Names], BeforeValidator(_grouped)]
     """A list of columns, or such lists under headings."""
-    statistics: Annotated[tuple[Statistic, ...], BeforeValidator(listed)] = (
-        "mean_sd",
-        "median_iqr",
-    )
+    statistics: Several[Statistic] = ("mean_sd", "median_iqr")
     """For numbers. `by_shape` is the mean, or the median where Shapiro-Wilk's p is below 0.05.
     `missing` gives the number missing even where it is zero."""
     by: str = ""

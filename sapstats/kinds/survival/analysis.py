@@ -6,7 +6,7 @@ from typing import Any, cast
 import pandas as pd
 
 from sapstats.analyses.comparison import compare
-from sapstats.analyses.outcome import Fitted, on_cluster_df
+from sapstats.analyses.outcome import Fitted, Terms, on_cluster_df
 from sapstats.analyses.study import Run
 from sapstats.errors import InputError, NotEstimable
 from sapstats.kinds.survival.curves import EVENT, Curves, censored_at, put_test
@@ -36,24 +36,28 @@ def run(run: Run[Settings]) -> None:
     compare(Survival(run))
 
 
+def _hazard(terms: Terms, model: CoxModel) -> dict[str, Any]:
+    """What every fit of a model's hazard is told."""
+    return {"time": TIME, "event": EVENT, "terms": terms, "strata": model.strata}
+
+
 class Survival(Curves):
     columns = (TIME, CAUSE, EVENT)
     event = EVENT
 
     def __init__(self, run: Run[Settings]) -> None:
-        self.derived = run.drawn["derived"] = derive_endpoint(
-            run.trial, run.settings.endpoint, run.participants
-        )
+        self.derived = derive_endpoint(run.trial, run.settings.endpoint, run.participants)
+        run.drawn["derived"] = self.derived
         frame = self.derived.frame
         values = frame.assign(**{EVENT: (frame[CAUSE] == 1).astype(int)})
         super().__init__(run, values, run.settings.endpoint)
         self.followed = self.frame.dropna(subset=TIME)
         competes, settings = self.derived.has_competing, run.settings
         if not competes and any(model.fine_gray for model in settings.models.values()):
-            raise run.trial.fault(f"{run.place}: Fine-Gray needs an event that `competes`.")
+            raise run.fault("Fine-Gray needs an event that `competes`.")
         if competes and any(test.time for test in settings.non_inferiority):
-            raise run.trial.fault(
-                f"{run.place}: a margin in survival would take those with a competing event for "
+            raise run.fault(
+                "a margin in survival would take those with a competing event for "
                 "censored. Use an endpoint in which that event `counts`, or a margin on the ratio."
             )
 
@@ -67,27 +71,27 @@ class Survival(Curves):
         hazard = pd.Series((curve.events / curve.at_risk).cumsum(), index=curve.times)
         return rows.assign(**{".hazard": rows[TIME].map(hazard)}), (EVENT, ".hazard")
 
-    def fit(
-        self, frame: pd.DataFrame, terms: Sequence[Term], model: CoxModel, firth: bool
-    ) -> Regression:
+    def fit(self, frame: pd.DataFrame, terms: Terms, model: CoxModel) -> Regression:
         if model.fine_gray:
             return fit_fine_gray(frame, time=TIME, cause=CAUSE, terms=terms)
-        given: dict[str, Any] = {"time": TIME, "event": EVENT, "terms": terms}
-        given |= {"strata": model.strata, "ties": self.settings.ties}
+        given, ties = _hazard(terms, model), self.settings.ties
         fit: Regression
         if self.settings.has_random_effect(model):
             shape: Distribution = "gaussian" if model.cluster_effect == "normal" else "gamma"
-            fit = fit_frailty(frame, **given, cluster=model.cluster, distribution=shape)
+            fit = fit_frailty(frame, **given, ties=ties, cluster=model.cluster, distribution=shape)
         else:
-            fit = fit_cox(frame, **given, cluster=model.cluster or None, firth=firth)
+            fit = fit_cox(frame, **given, ties=ties, cluster=model.cluster or None)
         return on_cluster_df(fit, frame[model.cluster]) if model.small_sample else fit
+
+    def fit_firth(self, frame: pd.DataFrame, terms: Terms, model: CoxModel) -> Regression:
+        return fit_cox(frame, **_hazard(terms, model), ties=self.settings.ties, firth=True)
 
     def test_term(self, record: Record, fitted: Fitted, term: Term) -> None:
         full, model = fitted.fit, fitted.model
         if not isinstance(full, CoxFit) or model.cluster or full.firth:
             return super().test_term(record, fitted, term)
         if others := [other for other in fitted.terms if other != term]:
-            reduced = self.fit(fitted.frame, others, model, False)
+            reduced = self.fit(fitted.frame, others, model)
             assert isinstance(reduced, CoxFit)
             test = likelihood_ratio(full, reduced)
         else:
@@ -133,7 +137,7 @@ class Survival(Curves):
 
     def _check_proportional(self, model: Record, name: str, fits: Sequence[Fitted]) -> None:
         """Of imputed data sets, the one with the median statistic for the arms stands for all."""
-        with (record := model.part("proportional_hazards")).attempt():
+        with model.part("proportional_hazards").attempt() as record:
             checks = [proportional_hazards(cast(HazardRegression, own.fit)) for own in fits]
             checks.sort(key=lambda own: own.terms[ARM].chisq if ARM in own.terms else 0)
             check = checks[len(checks) // 2]
@@ -147,17 +151,9 @@ class Survival(Curves):
     def _ask_second_opinion(self, record: Record, name: str, fitted: Fitted) -> None:
         if not any("hr" in record.at(term=arm) for arm in self.treated):
             return
-        fit, strata = cast(CoxFit, fitted.fit), fitted.model.strata
+        fit, given = cast(CoxFit, fitted.fit), _hazard(fitted.terms, fitted.model)
         try:
-            gap = second_opinion(
-                fitted.frame,
-                fit,
-                time=TIME,
-                event=EVENT,
-                terms=fitted.terms,
-                strata=strata,
-                variable=ARM,
-            )
+            gap = second_opinion(fitted.frame, fit, **given, variable=ARM)
         except NotEstimable:
             record.note("lifelines could not refit this model, so it has no second opinion.")
             return

@@ -45,9 +45,8 @@ class Curves(Outcome[Settings]):
             self.record.at(term=OVERALL).put(events_after_cut=self.derived.events_after_cut)
         for group, rows in self.groups(self.frame):
             self._count_events(self.record.at(term=group), rows)
-        self.run.drawn["ticks"] = curves.ticks_to(
-            self.followed[TIME].max(), self.run.trial.plan.time_unit, self.settings.censor_at
-        )
+        last, unit = self.followed[TIME].max(), self.run.trial.plan.time_unit
+        self.run.drawn["ticks"] = curves.ticks_to(last, unit, self.settings.censor_at)
         self.run.drawn |= {"survival": {}, "incidence": {}}
         for group, rows in self.groups(self.followed):
             with self.record.at(term=group).attempt():
@@ -76,26 +75,21 @@ class Curves(Outcome[Settings]):
     def _curves(self, group: str, rows: pd.DataFrame) -> None:
         if rows.empty:
             raise NotEstimable("the arm has no participants with follow-up")
-        record, settings = self.record.at(term=group), self.settings
-        curve = self.run.drawn["survival"][group] = km.kaplan_meier(rows[TIME], rows[EVENT])
-        curves.put_quantiles(record, curve, settings.level)
-        curves.put_landmarks(record, curve, "surv", settings.landmarks, settings.level)
-        for tick in self.run.drawn["ticks"]:
+        record, drawn = self.record.at(term=group), self.run.drawn
+        times, level = self.settings.landmarks, self.settings.level
+        curve = drawn["survival"][group] = km.kaplan_meier(rows[TIME], rows[EVENT])
+        curves.put_quantiles(record, curve, level)
+        curves.put_landmarks(record, curve, "surv", times, level)
+        for tick in drawn["ticks"]:
             record.at(time=tick).put(n_risk=curve.n_at_risk(tick))
         follow_up = km.reverse_kaplan_meier(rows[TIME], (rows[CAUSE] > 0).astype(int))
-        curves.put_quantiles(record.part("follow_up"), follow_up, settings.level)
+        curves.put_quantiles(record.part("follow_up"), follow_up, level)
         record.part("follow_up").put(max=curve.last_time)
         if self.derived.has_competing:
-            incidence = self.run.drawn["incidence"][group] = cumulative_incidence(
-                rows[TIME], rows[CAUSE]
-            )
-            curves.put_landmarks(
-                record.part("incidence"), incidence, "cif", settings.landmarks, settings.level
-            )
+            incidence = drawn["incidence"][group] = cumulative_incidence(rows[TIME], rows[CAUSE])
+            curves.put_landmarks(record.part("incidence"), incidence, "cif", times, level)
             swapped = cumulative_incidence(rows[TIME], rows[CAUSE].map({0: 0, 1: 2, 2: 1}))
-            curves.put_landmarks(
-                record.part("competing"), swapped, "cif", settings.landmarks, settings.level
-            )
+            curves.put_landmarks(record.part("competing"), swapped, "cif", times, level)
 
     def _restricted_means(self) -> None:
         levels, drawn = (self.settings.level,), self.run.drawn["survival"]
@@ -106,13 +100,12 @@ class Curves(Outcome[Settings]):
             return km.restricted_mean(drawn[arm], horizon)
 
         for horizon in self.settings.restricted_mean:
+            at = self.record.at(time=horizon)
             for arm in self.run.cohort.arms:
-                record = self.record.part("rmst").at(term=arm, time=horizon)
-                with record.attempt("estimate"):
+                with at.part("rmst").at(term=arm).attempt("estimate") as record:
                     effects.put_limits(record, mean(arm, horizon), measures.MEAN_DIFFERENCE, levels)
             for arm in self.treated:
-                record = self.record.part("rmst_difference").at(term=arm, time=horizon)
-                with record.attempt("estimate"):
+                with at.part("rmst_difference").at(term=arm).attempt("estimate") as record:
                     gain = km.difference(mean(arm, horizon), mean(self.control, horizon))
                     if not gain.se > 0:
                         raise NotEstimable("neither arm has an event by then")
@@ -123,13 +116,13 @@ class Curves(Outcome[Settings]):
         cluster = self.run.trial.plan.randomisation.cluster
         for name, strata in self.settings.test_strata.items():
             record = self.record.part(f"logrank{name}")
-            with (overall := record.at(term=ARMS)).attempt("p"):
+            with record.at(term=ARMS).attempt("p") as overall:
                 found = self.logrank(overall, frame, strata, cluster)
                 for arm, observed in found.observed.items():
                     record.at(term=arm).put(observed=observed, expected=found.expected[arm])
             # Gray's test has no form for clusters.
             if self.derived.has_competing and not cluster:
-                with (record := self.record.part(f"gray{name}").at(term=ARMS)).attempt("p"):
+                with self.record.part(f"gray{name}").at(term=ARMS).attempt("p") as record:
                     gray = gray_test(frame, time=TIME, cause=CAUSE, group=ARM, strata=strata)
                     put_test(record, gray)
                     record.put(n=gray.n)

@@ -1,16 +1,14 @@
 """The keys of `kind: survival`."""
 
-from typing import Annotated, Literal, Self
+from typing import Literal, Self
 
-from pydantic import BeforeValidator, model_validator
+from pydantic import model_validator
 
 from sapstats.spec import measures
 from sapstats.spec.analysis import Randomisation
 from sapstats.spec.comparison import ComparisonSettings, ModelSettings
-from sapstats.spec.fields import Names, Positive, listed
+from sapstats.spec.fields import Names, Positive, Several
 from sapstats.spec.rule import NonInferiority
-
-Times = Annotated[tuple[Positive, ...], BeforeValidator(listed)]
 
 
 class CoxModel(ModelSettings):
@@ -35,11 +33,11 @@ class Settings(ComparisonSettings[CoxModel]):
     kind: Literal["survival"]
     endpoint: str
     benefit: Literal["lower", "higher"] | None = "lower"
-    landmarks: Times = ()
+    landmarks: Several[Positive] = ()
     """The times at which rates are given."""
     main_landmark: Positive | None = None
     """The landmark that sentences quote; by default, the last that the tests cover."""
-    restricted_mean: Times = ()
+    restricted_mean: Several[Positive] = ()
     """The horizons of restricted mean survival."""
     censor_at: Positive | None = None
     """Ends follow-up for tests and models; the curves run on."""

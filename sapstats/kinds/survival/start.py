@@ -39,11 +39,8 @@ class Start(Starter):
     def title(self, label: str) -> str:
         if self.is_death:
             return "Overall survival"
-        return (
-            "Time to event"
-            if _UNNAMED.fullmatch(fold_header(label))
-            else f"Time to event ({label})"
-        )
+        unnamed = _UNNAMED.fullmatch(fold_header(label))
+        return "Time to event" if unnamed else f"Time to event ({label})"
 
     def models(self, adjust: Sequence[str], strata: Sequence[str]) -> dict[str, dict[str, Any]]:
         terms = {"adjust": [name for name in adjust if name not in strata], "strata": list(strata)}

@@ -3,12 +3,10 @@
 from collections.abc import Sequence
 from typing import Any
 
-from sapstats.analyses.study import Run
-from sapstats.kinds.survival.analysis import Survival
-from sapstats.kinds.survival.settings import CoxModel, Settings
+from sapstats.kinds.survival.settings import CoxModel
 from sapstats.refit.comparison import Calls, with_firth
 from sapstats.refit.r_text import Code, call
-from sapstats.refit.script import DATA, FIT, Script
+from sapstats.refit.script import DATA, FIT
 from sapstats.refit.tolerances import CURVES, Method
 from sapstats.spec.rule import NonInferiority
 
@@ -19,13 +17,7 @@ FINE_GRAY = Method("Fine–Gray (crr)", 1e-6)
 FRAILTY = Method("Shared frailty (coxph, profiled)", 1e-4)
 
 
-def write(script: Script, run: Run[Settings]) -> None:
-    SurvivalCalls(script, run).write()
-
-
 class SurvivalCalls(Calls):
-    outcome = Survival.columns
-
     def describe(self) -> None:
         script, settings, level = self.script, self.settings, self.level
         competing, times = self.run.drawn["derived"].has_competing, settings.landmarks
@@ -54,13 +46,8 @@ class SurvivalCalls(Calls):
             formula = script.formula("cbind(time, cause)", *terms)
             return call("fine_gray", formula, censor_at=censor_at), FINE_GRAY
         formula = script.formula("Surv(time, event)", *terms)
-        given = {
-            "ties": self.settings.ties,
-            "strata": script.columns(model.strata),
-            "cluster": self.cluster(model),
-            "small_sample": model.small_sample,
-            "censor_at": censor_at,
-        }
+        given = {"ties": self.settings.ties, "strata": script.columns(model.strata)}
+        given |= self.clustering(model) | {"censor_at": censor_at}
         if self.settings.has_random_effect(model):
             shape = "gaussian" if model.cluster_effect == "normal" else "gamma"
             return call("cox_frailty", formula, distribution=shape, **given), FRAILTY
@@ -84,14 +71,11 @@ class SurvivalCalls(Calls):
         return Code("other")
 
     def _test(self, strata: Sequence[str], horizon: float | None, cluster: str) -> dict[str, Any]:
-        given = {
-            "strata": self.script.columns(strata),
-            "censor_at": horizon,
-            "alternative": self.alternative,
-        }
-        return given | (
-            {"cluster": self.script.column(cluster), "ties": self.settings.ties} if cluster else {}
-        )
+        columns = self.script.columns(strata)
+        given = {"strata": columns, "censor_at": horizon, "alternative": self.alternative}
+        if cluster:
+            given |= {"cluster": self.script.column(cluster), "ties": self.settings.ties}
+        return given
 
     def examine(self, name: str, model: CoxModel, method: Method) -> None:
         if not model.fine_gray:
@@ -101,3 +85,6 @@ class SurvivalCalls(Calls):
     def examine_imputed(self, name: str, model: CoxModel, method: Method) -> None:
         if self.settings.if_not_proportional and name == self.settings.main:
             self.examine(name, model, method)
+
+
+write = SurvivalCalls.write

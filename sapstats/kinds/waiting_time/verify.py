@@ -9,6 +9,5 @@ from sapstats.refit.tolerances import CURVES
 
 def write(script: Script, run: Run[Settings]) -> None:
     assert run.data_set is not None
-    script.outcome(run.settings.event)
     script.assign(DATA, script.data(run.data_set))
     script.check("", CURVES, call("one_curve", DATA, landmarks=run.settings.landmarks, level=0.95))
