@@ -4,7 +4,7 @@ from typing import ClassVar, TypeVar
 
 from sapstats.report import verdicts
 from sapstats.report.scale import Scale
-from sapstats.report.view import BaseView
+from sapstats.report.view import FindingsView
 from sapstats.report.wording import listing
 from sapstats.results.decision import Decision
 from sapstats.results.ledger import Record
@@ -23,7 +23,7 @@ MARGIN_METHOD = (
 )
 
 
-class DecidingView(BaseView[S]):
+class DecidingView(FindingsView[S]):
     # What differs between the arms, with a place for the direction: "a {} hazard".
     quantity: ClassVar[str]
 
@@ -51,17 +51,13 @@ class DecidingView(BaseView[S]):
 
     def margin_specification(self, test: NonInferiority, scale: Scale) -> str:
         exact = self.style.exact
+        margin = f"Margin for the {scale.measure.name}: {scale.exact(test.margin)}{scale.suffix}"
+        text = f"{margin}, one-sided at {exact(100 * test.alpha)}%"
         further = listing(f"{exact(100 * alpha)}%" for alpha in test.further_alphas)
-        return (
-            f"Margin for the {scale.measure.name}: {scale.exact(test.margin)}{scale.suffix}, "
-            f"one-sided at {exact(100 * test.alpha)}%"
-            + (f"; also reported at {further}." if further else ".")
-        )
+        return f"{text}; also reported at {further}." if further else f"{text}."
 
-    def margin_methods(self, alternative: str) -> dict[str, list[str]]:
+    def margin_methods(self, alternative: str) -> list[str]:
         when = "it also excludes no difference"
         if self.settings.tests_superiority(alternative):
             when = "the plan's test of no difference also favours the treatment"
-        return {
-            "Non-inferiority": [MARGIN_METHOD.format(when)] if self.settings.non_inferiority else []
-        }
+        return [MARGIN_METHOD.format(when)] if self.settings.non_inferiority else []

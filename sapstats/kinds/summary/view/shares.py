@@ -3,8 +3,9 @@
 import math
 
 from sapstats.errors import InputError, NotEstimable, suggest
-from sapstats.figures.bars import Bar, BarPanel, BarPlot
+from sapstats.figures.bars import Bar, BarPlot
 from sapstats.figures.model import Figure
+from sapstats.figures.theme import CATEGORY_COLOURS
 from sapstats.kinds.summary.analysis import column_groups
 from sapstats.kinds.summary.settings import Settings
 from sapstats.report.view import BaseView
@@ -16,8 +17,8 @@ from sapstats.trial.variables import capitalised, is_measurement
 
 class Shares:
     def __init__(self, view: BaseView[Settings], name: str) -> None:
-        self.style, self.settings, trial = view.style, view.settings, view.trial
-        frame = view.run.cohort.frame
+        self.page, self.style, self.settings = view.page, view.style, view.settings
+        trial, frame = view.trial, view.run.cohort.frame
         listed = (own for names in self.settings.variables.values() for own in names)
         known = [own for own in listed if not is_measurement(frame[own])]
         if name not in known:
@@ -25,10 +26,8 @@ class Shares:
                 f"analyses.{view.name}: `{name}` is not a category among its `variables`. "
                 + suggest(name, known)
             )
-        self.label, self.levels = (
-            trial.naming(name).label,
-            trial.factor(frame, name, "").cat.categories,
-        )
+        self.label = trial.naming(name).label
+        self.levels = trial.factor(frame, name, "").cat.categories
         self.by = trial.naming(self.settings.by).with_unit if self.settings.by else "Arm"
         self.people = capitalised(trial.plan.people)
         records = {g: view.results.at(outcome=name, term=g) for g in column_groups(view.run)}
@@ -42,22 +41,17 @@ class Shares:
         if omit and omit not in self.levels:
             raise InputError(f"{self.label} has no level `{omit}`. {suggest(omit, self.levels)}")
         levels = [level for level in self.levels if level != omit]
+        if not 0 < len(levels) <= (most := len(CATEGORY_COLOURS)):
+            raise InputError(f"Bars show 1 to {most} levels of {self.label}. Show a table instead.")
         bars = [self._bar(group, record, levels) for group, record in self.records.items()]
         highest = max(value for bar in bars for value in (sum(bar.shares), *bar.upper))
-        plot = BarPlot(
-            [BarPanel("", bars)],
-            levels,
-            self.by,
-            f"{self.people} (%)",
-            decimal_mark=self.style.decimal_mark,
-            y_max=min(max(math.ceil(5 * highest), 1) / 5, 1),
-        )
+        top = min(max(math.ceil(5 * highest), 1) / 5, 1)
+        plot = BarPlot(bars, levels, self.by, f"{self.people} (%)", top)
         interval = f"exact {self.style.ci(0.95)}"
+        beside = f"Beside a bar, each share is drawn from zero with its {interval}."
         note = sentences(
             "Numbers in the bars are counts.",
-            f"Beside a bar, each share is drawn from zero with its {interval}."
-            if self.settings.intervals
-            else "",
+            beside if self.settings.intervals else "",
             f"The remainder is “{omit}”." if omit else "",
             self._left_out(),
         )
@@ -71,12 +65,9 @@ class Shares:
             Row([group, style.count(own["n"]), *(self._cell(own, level) for level in self.levels)])
             for group, own in self.records.items()
         ]
-        limits = (
-            f", above the exact {style.ci(0.95)} of the percentage"
-            if self.settings.intervals
-            else ""
-        )
-        note = sentences(f"Data are {style.count_heading}{limits}.", self._left_out())
+        above = f", above the exact {style.ci(0.95)} of the percentage"
+        data = f"Data are {style.count_heading}{above if self.settings.intervals else ''}."
+        note = sentences(data, self._left_out())
         return Table("", columns, rows, [note])
 
     def _bar(self, group: str, record: Record, levels: list[str]) -> Bar:
@@ -91,10 +82,8 @@ class Shares:
         text = style.n_percent(share["n"], record["n"])
         if not self.settings.intervals:
             return text
-        _, *limits = (
-            style.percent(x / 100, of=record["n"], sign=False) for x in share.interval("percent")
-        )
-        return f"{text}\n{style.interval(*limits)}"
+        _, limits = self.page.percents((x / 100 for x in share.interval("percent")), record["n"])
+        return f"{text}\n{limits}"
 
     def _left_out(self) -> str:
         return sentences(
