@@ -124,3 +124,14 @@ def test_a_flow_forks_into_parts_and_counts_clusters(tmp_path):
         population="kept", subgroup="X", term="A", outcome="excluded", level="Left"
     )
     assert (lost["n"], lost["clusters"]) == (2, 1)
+
+
+@pytest.mark.parametrize(
+    "settings",
+    ["kind: proportions, rows: {count: came}", "kind: summary, variables: came, overall: false"],
+)
+def test_the_missing_join_a_level_that_is_called_not_recorded(tmp_path, settings):
+    site = pd.Categorical(["North", "Not recorded", "Not recorded", None])
+    frame = people(arm=list("AABB"), site=site, came=answers("yyny"))
+    results = shown(tmp_path, frame, f"{settings}, by: site").results
+    assert results.at(outcome="came", term="Not recorded")["n"] == 3

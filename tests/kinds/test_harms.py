@@ -89,3 +89,8 @@ def test_an_impossible_event_names_its_row(tmp_path, column, value):
     events.loc[3, column] = value
     with pytest.raises(InputError, match=f"events.csv, row 5, column {column}"):
         harms(tmp_path, "grade: grade", events).table()
+
+
+def test_a_severe_grade_needs_grades(tmp_path):
+    with pytest.raises(InputError, match="so add `grade`"):
+        harms(tmp_path, "severe: 2")

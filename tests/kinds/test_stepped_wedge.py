@@ -2,6 +2,8 @@ import pandas as pd
 import pytest
 
 from sapstats.errors import InputError
+from sapstats.kinds.stepped_wedge.settings import Settings
+from sapstats.spec.yaml_file import parse
 from tests.layout import assert_nothing_clipped_or_colliding, rectangles, texts
 from tests.projects import loaded, people, rows, words
 
@@ -125,3 +127,9 @@ def test_a_large_design_is_split_over_figures_that_fit_a_page(tmp_path):
     shown = loaded(tmp_path, data, PLAN % "").analysis("steps").diagram().items
     assert len(shown) == 4
     assert shown[-1].content.draw(6.7).get_figheight() <= 8.25
+
+
+def test_the_recruited_need_the_screened():
+    given = dict.fromkeys(["cluster_table", "cluster", "opened", "crossover", "date"], "x")
+    with pytest.raises(InputError, match="so add `screened`"):
+        parse(given | {"kind": "stepped_wedge", "recruited": "all"}, Settings, "plan.yml")

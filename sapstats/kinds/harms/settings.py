@@ -29,9 +29,11 @@ class Settings(AnalysisSettings):
     """Further columns for the confidential listing, or false for no listing."""
 
     @model_validator(mode="after")
-    def _periods_exist(self) -> Self:
+    def _columns_exist(self) -> Self:
         if self.at_risk and not self.period:
             raise ValueError("`at_risk` is given for each period, so add `period`.")
+        if "severe" in self.model_fields_set and not self.grade:
+            raise ValueError("`severe` is one of the grades, so add `grade`.")
         return self
 
     def design_fault(self, design: Randomisation) -> str:

@@ -1,6 +1,8 @@
 """The keys of `kind: stepped_wedge`."""
 
-from typing import Literal
+from typing import Literal, Self
+
+from pydantic import model_validator
 
 from sapstats.spec.analysis import AnalysisSettings
 
@@ -40,6 +42,12 @@ class Settings(AnalysisSettings):
     """The name of a control period before the first cluster opened, if there was one."""
     clusters: str = "clusters"
     """What the report calls the clusters, in the plural."""
+
+    @model_validator(mode="after")
+    def _recruited_from_the_screened(self) -> Self:
+        if self.recruited and not self.screened:
+            raise ValueError("the `recruited` are counted among the screened, so add `screened`.")
+        return self
 
     def references(self) -> dict[str, tuple[str, ...]]:
         names = (self.population, self.screened, self.recruited, self.analysed)
