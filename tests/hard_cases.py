@@ -154,3 +154,14 @@ def visits_after_baseline(settings="method: mmrm, effect: adjusted, visits: [Wee
     )
     tables = {"people": two_arms(40), "visits": visits}
     return tables, plan(f"kind: repeated, table: visits, outcomes: score, {settings}")
+
+
+def arm_without_outcomes(kind="continuous"):
+    y = (
+        pd.Series(np.arange(80) % 2 == 0, dtype="boolean")
+        if kind == "binary"
+        else np.arange(80) % 5
+    )
+    frame = two_arms(40, y=pd.Series(y).mask(np.arange(80) >= 40), age=np.arange(80) % 11)
+    models = "models: {m: {adjust: age, imputed: true}}, imputation: {count: 2}"
+    return frame, plan(f"kind: {kind}, outcome: y, {models}")

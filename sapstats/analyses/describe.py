@@ -3,7 +3,7 @@
 import pandas as pd
 
 from sapstats.methods.samples.describe import summarise
-from sapstats.results.ledger import Record
+from sapstats.results.ledger import OVERALL, Record
 
 NOT_RECORDED = "Not recorded"
 
@@ -23,4 +23,9 @@ def missing_as(factor: pd.Series, level: str) -> pd.Series:
 
 def rows_by_level(factor: pd.Series) -> dict[str, pd.Series]:
     factor = missing_as(factor, NOT_RECORDED)
-    return {str(level): factor == level for level in factor.cat.categories}
+    # The results keep that name for everyone together.
+    names = {
+        level: f"{level} (level)" if level == OVERALL else str(level)
+        for level in factor.cat.categories
+    }
+    return {name: factor == level for level, name in names.items()}

@@ -27,7 +27,7 @@ def record_missingness(outcome: Outcome[Any]) -> bool:
     """Count what is missing, and say whether the plan then imputes."""
     run, plan, frame = outcome.run, outcome.settings.imputation, outcome.frame
     assert plan is not None
-    record, absent = run.record.part("missing", plan.clause), _absent(outcome)
+    record, absent = run.record.part("missing", plan.clause), ~outcome.observed
     reasons = pd.Series(pd.Categorical([None] * len(frame)), frame.index)
     if plan.reasons:
         reasons = run.trial.factor(run.participants, plan.reasons, f"{run.place}.imputation")
@@ -51,7 +51,7 @@ def chosen_predictors(outcome: Outcome[Any]) -> list[str]:
     """The candidates that are nearly complete, and alone predict the outcome or its absence."""
     plan, chosen = outcome.settings.imputation, []
     assert plan is not None
-    frame = outcome.frame.assign(**{ABSENT: _absent(outcome).astype(float)})
+    frame = outcome.frame.assign(**{ABSENT: (~outcome.observed).astype(float)})
     always = {*imputed_covariates(outcome), *plan.predictors}
     for name in plan.candidates:
         record = outcome.record.part("screening", plan.clause).at(outcome=name)
@@ -66,10 +66,6 @@ def chosen_predictors(outcome: Outcome[Any]) -> list[str]:
         if used:
             chosen.append(name)
     return chosen
-
-
-def _absent(outcome: Outcome[Any]) -> pd.Series:
-    return outcome.frame[list(outcome.columns)].isna().any(axis=1)
 
 
 def _test_alone(outcome: Outcome[Any], record: Record, rows: pd.DataFrame, name: str) -> None:

@@ -33,6 +33,9 @@ def fit_model(
     terms, robust = terms or outcome.terms(model), not outcome.settings.has_random_effect(model)
     fit = outcome.fit(frame, terms, model)
     rows = frame if unpooled is None else unpooled.loc[frame.index]
+    if model.imputed:
+        # Imputation must not stand in for a group in which no outcome was seen.
+        rows = rows[outcome.observed.loc[rows.index]]
     design = comparable(rows, terms, strata=model.stratifiers, cluster=model.cluster, robust=robust)
     return Fitted(frame, fit, tuple(terms), model, design)
 

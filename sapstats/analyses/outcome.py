@@ -12,7 +12,7 @@ from sapstats.errors import NotEstimable
 from sapstats.methods.estimate import Estimate
 from sapstats.methods.missing.imputation import Method
 from sapstats.methods.models.comparable import Comparable
-from sapstats.methods.models.design import Term
+from sapstats.methods.models.design import EMPTY_CELL, Term
 from sapstats.methods.models.regression import Regression
 from sapstats.results.decision import OtherTest
 from sapstats.results.ledger import MODEL, OVERALL, Record
@@ -40,8 +40,10 @@ class Fitted:
     def effect(self, arm: str, within: dict[str, str] | None = None) -> Estimate:
         """An arm against control. Every effect passes here, and so through the one check."""
         control = self.frame[ARM].cat.categories[0]
-        if control not in self.fit.design.levels[ARM]:
+        if control not in (seen := self.comparable.design.levels[ARM]):
             raise NotEstimable("the reference arm has no participants with complete data")
+        if arm not in seen:
+            raise NotEstimable(EMPTY_CELL)
         effect = self.fit.contrast(self.fit.design.difference(ARM, arm, control, within))
         self.comparable.require(ARM, arm, control, within)
         return effect
@@ -96,6 +98,11 @@ class Outcome(ABC, Generic[S]):
         """Record the joint test of a term's coefficients."""
         test = fitted.fit.wald(term)
         record.put(wald_chisq=test.chisq, df=test.df, p=test.p)
+
+    @property
+    def observed(self) -> pd.Series:
+        """Who has the outcome."""
+        return self.frame[list(self.columns)].notna().all(axis=1)
 
     def imputation_rows(self) -> tuple[pd.DataFrame, tuple[str, ...]]:
         """The rows to impute, and their columns that stand for the outcome."""

@@ -64,6 +64,15 @@ class Run(Generic[S]):
             raise self.fault("it needs one row for each participant. Pick them with `where`.")
         return self.cohort.one_row_each
 
+    def check_direction(self) -> None:
+        benefit, names = getattr(self.settings, "benefit", None), self.settings.outcome_names()
+        if not benefit or names[0] in self.trial.plan.endpoints:
+            return
+        if (better := self.trial.naming(names[0]).better) not in (None, benefit):
+            raise self.fault(
+                f"`benefit` is {benefit}, but a {better} `{names[0]}` is `better`. Correct one of them."
+            )
+
     def rng(self, purpose: str) -> np.random.Generator:
         """A stream of its own, so that adding or reordering analyses changes no other."""
         digest = hashlib.sha256(f"{self.name}/{purpose}".encode()).digest()
@@ -119,6 +128,7 @@ class Study:
             if self.trial.blinding and settings.reveals_arm:
                 run.record.give_up("it is withheld from this blinded report")
                 return run
+            run.check_direction()
             self._running.add(name)
             try:
                 with libraries.noting(self.libraries):

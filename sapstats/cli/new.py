@@ -18,7 +18,7 @@ def _option(metavar: str, help: str) -> Any:
 _OUTCOMES = {kind.name: kind for kind in KINDS if kind.option}
 Text = str | None
 Texts = list[str] | None
-Unit = Literal["days", "weeks", "months", "years"]
+Unit = Literal["seconds", "minutes", "hours", "days", "weeks", "months", "years"]
 
 
 def new(

@@ -106,7 +106,9 @@ class Calls(ABC):
         frames = frames or self.run.drawn.get("imputed", nothing_missing)
         models = self.settings.imputed_models.values()
         columns = [name for model in models for name in self._columns(model)]
-        return self.script.imputed([self._needed(frame, *columns) for frame in frames], "imputed")
+        seen = {".observed": self.frame[list(self.outcome)].notna().all(axis=1)}
+        sets = [self._needed(frame.assign(**seen), *columns, *seen) for frame in frames]
+        return self.script.imputed(sets, "imputed")
 
     def _columns(self, model: Any) -> list[str]:
         return [*self.settings.covariates(model), *model.grouping]

@@ -26,7 +26,7 @@ _SUBGROUP = ".subgroup "
 _TAKEN = re.compile(
     "if|else|repeat|while|function|for|next|break|in|TRUE|FALSE|NULL|Inf|NaN|NA|NA_.*_|GLOBAL|"
     "id|arm|time|event|cause|value|count|exposure|visit|baseline|outcome|imputation|stratum|held|"
-    "picked|group|expected|carried|absent|grade|period|terms|groups|subgroup|strata|cluster|offset"
+    "picked|observed|group|expected|carried|absent|grade|period|terms|groups|subgroup|strata|cluster|offset"
 )
 _HOW = """\
 A second programming, in R, of the models in the analysis plan. It is given the analysis data sets,

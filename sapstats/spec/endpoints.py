@@ -7,7 +7,10 @@ from pydantic import model_validator
 from sapstats.spec.fields import Names
 from sapstats.spec.yaml_file import Model
 
-TimeUnit = Literal["days", "weeks", "months", "years"]
+TimeUnit = Literal["seconds", "minutes", "hours", "days", "weeks", "months", "years"]
+# A plan may have another year, and with it another month.
+DAYS = {"seconds": 1 / 86400, "minutes": 1 / 1440, "hours": 1 / 24, "days": 1.0, "weeks": 7.0}
+DAYS |= {"months": 365.25 / 12, "years": 365.25}
 Role = Literal["counts", "competes", "censors", "ignored"]
 
 

@@ -9,7 +9,7 @@ from pydantic import Field, ValidationInfo, create_model, field_validator, model
 
 from sapstats.errors import suggest
 from sapstats.spec.analysis import AnalysisSettings, Randomisation
-from sapstats.spec.endpoints import Endpoint, Events, TimeUnit
+from sapstats.spec.endpoints import DAYS, Endpoint, Events, TimeUnit
 from sapstats.spec.fields import Name, Names, Positive, Probability
 from sapstats.spec.kind import Kind
 from sapstats.spec.manuscript import Manuscript
@@ -183,7 +183,7 @@ class Plan(Model):
 
     def days_in(self, unit: TimeUnit) -> float:
         year = self.conventions.days_per_year
-        return {"days": 1.0, "weeks": 7.0, "months": year / 12, "years": year}[unit]
+        return (DAYS | {"months": year / 12, "years": year})[unit]
 
     def converted(self, time: Any, unit: TimeUnit, to: TimeUnit | None = None) -> Any:
         """A time in another unit, by default the plan's. A round figure stays round."""

@@ -14,6 +14,9 @@ from sapstats.spec.plan import Plan, Variable
 # More groups than this cannot be listed in a table.
 MOST_LEVELS = 60
 _TIME_UNITS: dict[TimeUnit, tuple[str, ...]] = {
+    "seconds": ("second", "sec"),
+    "minutes": ("minute", "min"),
+    "hours": ("hour", "hr", "h"),
     "days": ("day", "d"),
     "weeks": ("week", "wk"),
     "months": ("month", "mo", "mth"),

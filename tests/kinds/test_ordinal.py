@@ -66,6 +66,7 @@ def start(folder, values, option):
         ([10, 2, 9], "y", ["2", "9", "10"]),
         ([0, -1, 1], "y", ["-1", "0", "1"]),
         ([1, 2, 3], "y=3/2/1", ["3", "2", "1"]),
+        (["Low", "Low/mid", "High"], "y=Low/Low/mid/High", ["Low", "Low/mid", "High"]),
         (
             ["Mild", "Absent", "Severe"],
             "y=absent/mild/Moderate/severe",

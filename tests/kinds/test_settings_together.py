@@ -208,10 +208,11 @@ def test_subgroups_have_the_main_model_s_measure(report):
     assert drug(results, "subgroups").at(subgroup="Overall")["hr"] == approx(drug(results)["hr"])
 
 
-def test_an_exposure_is_converted_from_its_column_s_unit(report):
-    frame = two_arms(10, falls=np.arange(20) % 3, followed=730.5)
+@pytest.mark.parametrize(("unit", "two_years"), [("days", 730.5), ("hours", 17532)])
+def test_an_exposure_is_converted_from_its_column_s_unit(report, unit, two_years):
+    frame = two_arms(10, falls=np.arange(20) % 3, followed=two_years)
     text = plan("kind: count, outcome: falls, exposure: followed", "time_unit: years")
-    _, results = report(frame, text, followed={"type": "number", "unit": "days"})
+    _, results = report(frame, text, followed={"type": "number", "unit": unit})
     assert results.at(term="Drug")["person_time"] == approx(20)
 
 
@@ -250,3 +251,54 @@ def test_robust_errors_are_judged_within_the_family_too(report):
     trial, results = report(frame, text)
     assert 0.025 < drug(results, "unadjusted.robust")["p"] < 0.05
     assert "does not hold with those errors" in str(trial.analysis("a").conclusion())
+
+
+@pytest.mark.parametrize("kind", ["continuous", "binary", "ordinal"])
+def test_imputation_gives_no_effect_to_an_arm_with_no_outcome(report, kind):
+    trial, results = report(*cases.arm_without_outcomes(kind))
+    assert drug(results).conclusion == "not estimable"
+    assert "no participants with complete data" in words(trial.summary())
+
+
+def test_subgroups_of_an_imputed_model_are_called_complete_cases(report):
+    frame, text = cases.margin_with_imputation()
+    trial, _ = report(frame, text.replace("kind:", "subgroups: frail, kind:"))
+    shown = words(trial.analysis("a").subgroup_table())
+    assert "without 80 participants whom the main model imputes" in shown
+    assert "All participants" not in shown
+
+
+def test_a_benefit_that_contradicts_the_variable_is_refused(report):
+    tables, text = cases.visits_after_baseline("benefit: higher, non_inferiority: {margin: -2}")
+    with pytest.raises(InputError, match="a lower `score` is `better`"):
+        report(tables, f"{text}\nvariables: {{score: {{better: lower}}}}")
+
+
+def test_the_summary_marks_an_analysis_of_other_people(report):
+    frame = two_arms(20, y=np.arange(40) % 7, female=np.arange(40) % 2 == 0, left=np.arange(40) < 3)
+    text = """
+    populations: {all: {label: All}, pp: {label: Per protocol, exclude: [{if: left, reason: Left}]}}
+    analyses:
+      a: {kind: continuous, outcome: y, role: primary}
+      b: {kind: continuous, outcome: y, title: B, where: female}
+      c: {kind: continuous, outcome: y, title: C, population: pp}"""
+    summary = words(report(frame, text)[0].summary()).lower()
+    # Once before its sentence, and once in its row.
+    assert summary.count("b (picked by “female”)") == summary.count("c (per protocol)") == 2
+
+
+def test_a_log_rank_test_that_points_against_the_adjusted_ratio_says_so(report):
+    frame, text = cases.crossing_hazards()
+    # Drug still delays death at any one risk, but now has the patients at far higher risk.
+    frame = frame[(frame.risk > -0.5) == (frame.arm == "Drug")].merge(
+        frame[frame.risk.abs() < 1], how="outer"
+    )
+    trial, results = report(frame, text)
+    assert drug(results)["hr"] < 1 and drug(results).conclusion == "higher"
+    assert "Unlike the model's ratio, it points to a higher hazard" in words(trial.summary())
+
+
+def test_a_level_called_overall_keeps_its_own_column(report):
+    frame = two_arms(3, y=range(6), scope=pd.Categorical(["Overall", "Part", "Part"] * 2))
+    _, results = report(frame, plan("kind: summary, variables: y, by: scope"))
+    assert [results.at(term=term)["n"] for term in ("Overall (level)", "Overall")] == [2, 6]

@@ -2,6 +2,7 @@
 
 import pytest
 
+from sapstats.analyses.outcome import Outcome
 from sapstats.analyses.study import Run
 from sapstats.kinds.binary.settings import Settings as Binary
 from sapstats.kinds.harms import analysis as harms
@@ -78,6 +79,12 @@ FAULTS = {
     "pooled sites": (cases.adjusted_for_randomised_sites, Comparable, "require", lambda *_: None),
     "one cluster an arm": (cases.subgroup_of_two_sites, Comparable, "_require", lambda *_: None),
     "horizon forgotten": (cases.main_model_with_a_horizon, Survival, "horizons", []),
+    "arm made up by imputation": (
+        cases.arm_without_outcomes,
+        Outcome,
+        "observed",
+        property(lambda outcome: outcome.frame.age >= 0),
+    ),
     "wrong verdict": (cases.margin_with_alpha, Margin, "verdict", lambda *_: "superior"),
     "first listed visit as baseline": (
         cases.visits_after_baseline,

@@ -2,7 +2,6 @@
 
 import pandas as pd
 
-from sapstats.analyses.describe import NOT_RECORDED as NOT_RECORDED
 from sapstats.analyses.describe import rows_by_level
 from sapstats.analyses.study import Run
 from sapstats.kinds.accuracy.settings import Settings

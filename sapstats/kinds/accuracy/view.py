@@ -1,6 +1,7 @@
 """Diagnostic accuracy in the report."""
 
-from sapstats.kinds.accuracy.analysis import NOT_RECORDED, levels_of
+from sapstats.analyses.describe import NOT_RECORDED
+from sapstats.kinds.accuracy.analysis import levels_of
 from sapstats.kinds.accuracy.settings import Settings
 from sapstats.report.view import FindingsView, shows
 from sapstats.report.wording import listing, sentences, uncapitalised

@@ -26,7 +26,8 @@ def run(run: Run[Settings]) -> None:
     if imputation := compare(Binary(run)):
         with run.record.part("imputation").attempt() as record:
             for arm, rows in run.cohort.by_arm(pd.concat(imputation.frames)):
-                record.at(term=arm).put(risk=rows[EVENT].mean())
+                if run.record.at(term=arm)["n"]:
+                    record.at(term=arm).put(risk=rows[EVENT].mean())
 
 
 class Binary(Outcome[Settings]):

@@ -4,8 +4,7 @@ import math
 from typing import Any
 
 from sapstats.kinds.starter import NEVER_NEGATIVE, NOT_GUESSED, Draft, Sample, Starter, unit_remark
-
-_DAYS = {"days": 1, "weeks": 7, "months": 30, "years": 365}
+from sapstats.spec.endpoints import DAYS
 
 
 class Start(Starter):
@@ -31,8 +30,8 @@ class Start(Starter):
         unit = sample.time_unit
         events, time = sample.rows[self.column].sum(), sample.rows[self.other]
         settings: dict[str, Any] = {}
-        if unit != "years" and time.median() * _DAYS[unit] >= 90:
-            settings["per_unit"], time = "years", time * _DAYS[unit] / _DAYS["years"]
+        if unit != "years" and time.median() * DAYS[unit] >= 90:
+            settings["per_unit"], time = "years", time * DAYS[unit] / DAYS["years"]
         if events and (rate := events / time.sum() if time.sum() > 0 else math.inf) < 0.1:
             settings["per"] = 100 if rate >= 0.01 else 1000
         return settings

@@ -1,5 +1,6 @@
 """What `sapstats new --ordinal` writes."""
 
+import re
 from typing import Any
 
 import pandas as pd
@@ -30,7 +31,11 @@ class Start(Starter):
     def _given(self, levels: dict[str, str], found: Inferred) -> list[str]:
         """A category that nobody is in may be named too. One that somebody is in must be."""
         known = {text.casefold(): code for code in levels for text in (levels[code], code)}
-        names = [name.strip() for name in self.coding.split("/")]
+        # A slash within a category's own name parts nothing.
+        slashed = [re.escape(text) + "(?=/|$)" for text in known if "/" in text]
+        names = [
+            name.strip() for name in re.findall("|".join([*slashed, "[^/]+"]), self.coding, re.I)
+        ]
         codes = [known.get(name.casefold(), name) for name in names]
         place = f"`--ordinal {self.column}={self.coding}`"
         if len(set(codes)) < max(len(codes), 2) or not all(codes):

@@ -124,19 +124,19 @@ class Survival(Curves):
         fit, model, brief = fitted.fit, fitted.model, self.run.study.decision_only
         if isinstance(fit, FrailtyFit):
             record.at(term=MODEL).put(theta=fit.theta, clusters=fit.clusters)
-        if model.fine_gray or (brief and not self.settings.if_not_proportional):
-            return
         self._check_proportional(record, name, [fitted])
         plain = isinstance(fit, CoxFit) and not (model.cluster or fit.firth) and fit.ties == "efron"
         if plain and not brief:
             self._ask_second_opinion(record, name, fitted)
 
     def examine_imputed(self, record: Record, name: str, fits: Sequence[Fitted]) -> None:
-        if self.settings.if_not_proportional and name == self.settings.main:
-            self._check_proportional(record, name, fits)
+        self._check_proportional(record, name, fits)
 
     def _check_proportional(self, model: Record, name: str, fits: Sequence[Fitted]) -> None:
         """Of imputed data sets, the one with the median statistic for the arms stands for all."""
+        needed = self.settings.if_not_proportional or not self.run.study.decision_only
+        if fits[0].model.fine_gray or not needed:
+            return
         with model.part("proportional_hazards").attempt() as record:
             checks = [proportional_hazards(cast(HazardRegression, own.fit)) for own in fits]
             checks.sort(key=lambda own: own.terms[ARM].chisq if ARM in own.terms else 0)

@@ -82,9 +82,7 @@ class SurvivalCalls(Calls):
             code = call("check_proportional", FIT, concludes=name == self.settings.main)
             self.script.check(f"{name}.proportional_hazards", method, code)
 
-    def examine_imputed(self, name: str, model: CoxModel, method: Method) -> None:
-        if self.settings.if_not_proportional and name == self.settings.main:
-            self.examine(name, model, method)
+    examine_imputed = examine
 
 
 write = SurvivalCalls.write

@@ -54,6 +54,8 @@ fit_one <- function(model, d, formula = model$formula, unpooled = d) {
   found <- model$fitter(design)
   design[names(found)] <- found
   design$model <- model
+  # Of imputed data, only those whose outcome was seen show what can be compared.
+  if (!is.null(unpooled[["observed"]])) unpooled <- unpooled[unpooled$observed == 1, ]
   if (!is.null(model$guard)) design$guard <- guard_of(model$guard, formula, unpooled)
   design
 }

@@ -153,6 +153,7 @@ class ClusterRateTables(ClusterRateWords):
         return [
             Row([self._period_label(i), "", "", self.effect_cell(record.at(time=start))], indent)
             for i, start in enumerate(self.settings.starts if self.settings.cuts else ())
+            if "rr" in record.at(time=start) or record.at(time=start).reason
         ]
 
     def _test_columns(self, heading: str = "Rate ratio") -> list[Column]:
