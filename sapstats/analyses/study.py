@@ -70,7 +70,7 @@ class Run(Generic[S]):
             return
         if (better := self.trial.naming(names[0]).better) not in (None, benefit):
             raise self.fault(
-                f"`benefit` is {benefit}, but a {better} `{names[0]}` is `better`. Correct one of them."
+                f"`benefit` is {benefit}, but a {better} `{names[0]}` is `better`. Change one."
             )
 
     def rng(self, purpose: str) -> np.random.Generator:

@@ -6,8 +6,9 @@ from pathlib import Path
 from sapstats.errors import InputError, suggest
 from sapstats.scaffold.files import Files, adding, bundled, project_for
 from sapstats.scaffold.schemas import modeline
-from sapstats.spec.data_spec import read_data_spec
+from sapstats.spec.data_spec import DataSpec
 from sapstats.spec.project import Project
+from sapstats.spec.yaml_file import read_yaml
 
 _TEXT = (".qmd", ".yml", ".py", ".md", ".R")
 
@@ -22,7 +23,7 @@ def copy_example(name: str, example: str, start: Path) -> tuple[Project, list[st
         schema = "plan" if place == "plan.yml" else ""
         text = _renamed(path, example, name, schema) if path.suffix in _TEXT else path
         files[f"reports/{name}/{place}"] = text
-    if read_data_spec(spec_path, spec_path.name).folder == f"data/{example}":
+    if read_yaml(spec_path, DataSpec, spec_path.name).folder == f"data/{example}":
         data = _contents(source.root / "data" / example)
         files |= {f"data/{name}/{place}": path for place, path in data.items()}
     with adding(project.root, files) as written:

@@ -3,13 +3,13 @@
 import codecs
 from collections.abc import Iterator
 from datetime import date
-from pathlib import Path, PureWindowsPath
+from pathlib import PureWindowsPath
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, ConfigDict, Field, field_validator, model_validator
 
 from sapstats.errors import suggest
-from sapstats.spec.yaml_file import Model, read_yaml
+from sapstats.spec.yaml_file import Model
 
 ColumnType = Literal["text", "integer", "number", "date", "category", "boolean"]
 DateOrder = Literal["dmy", "mdy", "ymd"]
@@ -373,11 +373,6 @@ class DataSpec(Model):
             isinstance(fix.key, dict) and set(fix.key) != set(file.key)
         ):
             yield f"`key` must give the row's {' and '.join(file.key)}."
-
-
-def read_data_spec(path: Path, shown_as: str) -> DataSpec:
-    """The data spec in a YAML file."""
-    return read_yaml(path, DataSpec, shown_as)
 
 
 def _names(columns: Any) -> list[str]:

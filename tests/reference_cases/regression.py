@@ -3,6 +3,9 @@
 `CASES[method](case)` gives values by (term, statistic), as `tests.reference.expected` does.
 """
 
+import math
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 
@@ -13,7 +16,6 @@ from sapstats.methods.mixed.mmrm import fit_mmrm
 from sapstats.methods.mixed.random_intercept import fit_random_intercept
 from sapstats.methods.models.adjusted_means import adjusted_mean
 from sapstats.methods.multiplicity import holm
-from sapstats.methods.regression.gee import fit_gee
 from sapstats.methods.regression.glm import fit_logistic, fit_poisson
 from sapstats.methods.regression.linear import fit_linear
 from sapstats.methods.samples import proportions
@@ -28,7 +30,9 @@ NOT_APPLICABLE = {
     "colon.fisher.*": "Fisher's test is given only for two groups.",
     "cgd.fisher.region": "Fisher's test is given only for a yes/no outcome.",
     "*.mmrm.*/covariance": "No analysis gives the covariance between visits.",
+    "*.gee.*.exchangeable": "GEE is given only with an independence correlation.",
     "*.gee.*/se_naive": "GEE is given only with robust errors.",
+    "*.gee.*/scale": "Robust errors need no scale.",
     "*/deviance": "No analysis gives the deviance.",
     "*.rubin.*/fmi": "No analysis gives the fraction of missing information.",
     "epil.poisson_normal.id.glmer/p": (
@@ -169,9 +173,10 @@ def _mmrm(case):
 
 
 def _gee(case):
-    frame, model, (family, correlation) = _open(case)
-    fit = fit_gee(frame, **model, cluster="id", family=family, correlation=correlation)
-    return _coefficients(fit) | _put("model", scale=fit.scale, alpha=fit.alpha)
+    """With an independence correlation, it is the plain model with cluster-robust errors."""
+    frame, model, (family, _) = _open(case)
+    method = {"gaussian": fit_linear, "binomial": fit_logistic, "poisson": fit_poisson}[family]
+    return _coefficients(replace(method(frame, **model, cluster="id"), df=math.inf))
 
 
 def _glm(case):

@@ -1,6 +1,7 @@
 """Measurements over visits: an arm-by-visit model, with contrasts within and between arms."""
 
 import math
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -17,7 +18,7 @@ from sapstats.methods.mixed.random_intercept import fit_random_intercept
 from sapstats.methods.models.adjusted_means import mean_weights
 from sapstats.methods.models.design import Floats
 from sapstats.methods.models.estimable import FTest, Model
-from sapstats.methods.regression.gee import fit_gee
+from sapstats.methods.regression.linear import fit_linear
 from sapstats.methods.samples.effect_size import cohens_d
 from sapstats.results.decision import Finding
 from sapstats.results.ledger import INTERACTION, MODEL, Record
@@ -133,9 +134,10 @@ class Course:
             raise NotEstimable("there are no measurements")
         model: dict[str, Any] = {"outcome": VALUE, "terms": [ARM, VISIT, (ARM, VISIT), *covariates]}
         if self.settings.method == "gee":
-            # Randomised clusters are few, and hold the participants.
-            unit, few = self.cluster or ID, bool(self.cluster)
-            return fit_gee(used, **model, family="gaussian", cluster=unit, small_sample=few)
+            # Under independence, that is least squares. Randomised clusters are few, and need t.
+            if self.cluster:
+                return fit_linear(used, **model, cluster=self.cluster, small_sample=True)
+            return replace(fit_linear(used, **model, cluster=ID), df=math.inf)
         if self.settings.method == "mmrm":
             return fit_mmrm(used, **model, subject=ID, visit=VISIT)
         return fit_random_intercept(used, **model, cluster=ID)

@@ -151,9 +151,8 @@ class Survival(Curves):
     def _ask_second_opinion(self, record: Record, name: str, fitted: Fitted) -> None:
         if not any("hr" in record.at(term=arm) for arm in self.treated):
             return
-        fit, given = cast(CoxFit, fitted.fit), _hazard(fitted.terms, fitted.model)
         try:
-            gap = second_opinion(fitted.frame, fit, **given, variable=ARM)
+            gap = second_opinion(cast(CoxFit, fitted.fit), ARM)
         except NotEstimable:
             record.note("lifelines could not refit this model, so it has no second opinion.")
             return

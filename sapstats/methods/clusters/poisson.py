@@ -19,13 +19,7 @@ from sapstats.methods.models.data import Clusters, Flags, ModelData, Positions, 
 from sapstats.methods.models.design import Floats, Term
 from sapstats.methods.models.estimable import ALIASED, span_of
 from sapstats.methods.models.maximise import Evaluation, maximise
-from sapstats.methods.regression.families import (
-    POISSON,
-    Maximum,
-    RatioModel,
-    check_outcome,
-    fit_independent,
-)
+from sapstats.methods.regression.families import POISSON, Maximum, RatioModel, fit_independent
 
 Effect = Callable[[Floats, Floats, float], Integrated]
 # A factor and one of its levels.
@@ -72,7 +66,6 @@ def fit_poisson_cluster(
     """
     coded = frame.assign(**{_CODE: _cluster_codes(frame[cluster], unclustered)})
     data = model_data(coded, outcome, terms, exposure=exposure, also=[_CODE])
-    check_outcome(data, outcome, POISSON)
     codes = data.rows[_CODE].to_numpy(dtype=np.intp)
     _require_replication(data, codes)
     plain = fit_independent(data, POISSON)

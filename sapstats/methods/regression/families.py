@@ -11,17 +11,9 @@ from scipy import special
 
 from sapstats.errors import NotEstimable
 from sapstats.methods.libraries import used
-from sapstats.methods.models.data import Clusters, Flags, ModelData, refuse
+from sapstats.methods.models.data import Clusters, Flags, ModelData
 from sapstats.methods.models.design import Floats
-from sapstats.methods.models.estimable import (
-    ALIASED,
-    Model,
-    Obstacle,
-    Span,
-    model_fields,
-    project,
-    span_of,
-)
+from sapstats.methods.models.estimable import ALIASED, Model, Obstacle, Span, model_fields, span_of
 from sapstats.methods.models.maximise import NO_CONVERGENCE
 from sapstats.methods.regression.separation import (
     SEPARATED,
@@ -45,8 +37,6 @@ class Family:
 
 BINOMIAL = Family(special.expit, lambda eta: special.expit(eta) * special.expit(-eta))
 POISSON = Family(np.exp, np.exp)
-GAUSSIAN = Family(lambda eta: eta, np.ones_like)
-FAMILIES = {"binomial": BINOMIAL, "poisson": POISSON, "gaussian": GAUSSIAN}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -69,8 +59,7 @@ class Maximum:
     span: Span
     estimates: Floats
     obstacles: list[Obstacle]
-    # statsmodels' own results; a Gaussian fit is only a start for GEE, and has none.
-    results: Any = None
+    results: Any  # statsmodels' own
 
     @property
     def y(self) -> Floats:
@@ -92,31 +81,23 @@ class Maximum:
 
     def fields(self, estimates: Floats, covariance: Floats, more: list[Obstacle]) -> dict[str, Any]:
         """The fields of a `RatioModel`."""
-        if self.family is not GAUSSIAN:
-            more = [*more, near_separation(self.data.design, self.span, estimates, covariance)]
-        return {
-            **model_fields(self.data, self.span, estimates, covariance, self.obstacles + more),
-            "separated": self.separated,
-        }
+        boundless = near_separation(self.data.design, self.span, estimates, covariance)
+        obstacles = [*self.obstacles, *more, boundless]
+        fields = model_fields(self.data, self.span, estimates, covariance, obstacles)
+        return fields | {"separated": self.separated}
 
 
-def check_outcome(data: ModelData, outcome: str, family: Family) -> None:
-    if family is BINOMIAL:
-        refuse(data.rows[outcome], (data.y != 0) & (data.y != 1), "The outcome must be 0 or 1.")
-        if data.y.all():
-            raise NotEstimable("every participant had the event")
-    if family is POISSON:
-        faulty = (data.y < 0) | (data.y % 1 != 0)
-        refuse(data.rows[outcome], faulty, "A count must be a whole number, zero or more.")
-    if family is not GAUSSIAN and not data.y.any():
+def require_events(data: ModelData, family: Family) -> None:
+    if family is BINOMIAL and data.y.all():
+        raise NotEstimable("every participant had the event")
+    if not data.y.any():
         raise NotEstimable("there were no events")
 
 
 def fit_independent(data: ModelData, family: Family) -> Maximum:
+    require_events(data, family)
     whole = span_of(data.design.matrix)
     obstacles, separated = whole.obstacles(ALIASED), np.zeros(len(data.y), dtype=bool)
-    if family is GAUSSIAN:
-        return Maximum(data, family, separated, whole, project(whole, data.y)[0], obstacles)
     if family is POISSON:
         separated = separated_counts(whole.columns, data.y)
     elif fit := _plainly_finite(whole, data):

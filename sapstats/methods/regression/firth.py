@@ -10,7 +10,7 @@ from sapstats.methods.models.data import ModelData
 from sapstats.methods.models.design import Floats
 from sapstats.methods.models.estimable import ALIASED, Span, model_fields, span_of
 from sapstats.methods.models.maximise import Evaluation, is_positive_definite, maximise
-from sapstats.methods.regression.families import BINOMIAL, RatioModel
+from sapstats.methods.regression.families import BINOMIAL, RatioModel, require_events
 
 
 @dataclass(frozen=True)
@@ -43,6 +43,7 @@ class _Penalised:
 
 
 def fit_firth(data: ModelData) -> RatioModel:
+    require_events(data, BINOMIAL)
     span = span_of(data.design.matrix)
     penalised = _Penalised(span, data.y)
     estimates = maximise(penalised, np.zeros(span.rank))

@@ -23,7 +23,6 @@ from sapstats.methods.regression.families import (
     POISSON,
     Maximum,
     RatioModel,
-    check_outcome,
     fit_independent,
 )
 from sapstats.methods.regression.firth import fit_firth
@@ -63,7 +62,6 @@ def fit_logistic(
 ) -> RatioModel:
     """Log odds ratios for an outcome of 0 and 1. A cluster makes the errors cluster-robust."""
     data = model_data(frame, outcome, terms, cluster=cluster)
-    check_outcome(data, outcome, BINOMIAL)
     if firth:
         return fit_firth(data)
     return Glm(**_fields(fit_independent(data, BINOMIAL), cluster is not None, small_sample))
@@ -81,7 +79,6 @@ def fit_poisson(
 ) -> Poisson:
     """Log rate ratios. `small_sample` corrects robust errors, and refers them to t."""
     data = model_data(frame, outcome, terms, cluster=cluster, exposure=exposure)
-    check_outcome(data, outcome, POISSON)
     fit = fit_independent(data, POISSON)
     fields = _fields(fit, robust or cluster is not None, small_sample)
     return Poisson(**fields, overdispersion_p=_overdispersion_p(fit))

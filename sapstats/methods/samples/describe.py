@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -42,10 +43,8 @@ def summarise(values: ArrayLike, quartile_type: int = 2) -> Summary:
     x, missing = observed(values)
     if not len(x):
         return Summary(0, missing, *[math.nan] * 8)
-    if quartile_type == 2:
-        q1, median, q3 = np.quantile(x, [0.25, 0.5, 0.75], method="averaged_inverted_cdf")
-    else:
-        q1, median, q3 = np.quantile(x, [0.25, 0.5, 0.75], method="linear")
+    method: Any = "averaged_inverted_cdf" if quartile_type == 2 else "linear"
+    q1, median, q3 = np.quantile(x, [0.25, 0.5, 0.75], method=method)
     constant = x[0] == x[-1]
     mean = float(x[0]) if constant else math.fsum(x) / len(x)
     return Summary(

@@ -1,63 +1,46 @@
 """A refit of a plain Cox model by lifelines, which shares no fitting code with ours."""
 
 import warnings
-from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
 
 from sapstats.errors import NotEstimable
 from sapstats.methods.libraries import used
-from sapstats.methods.models.data import complete_rows, stratum_codes
-from sapstats.methods.models.design import Floats, Term, build_design, is_number, variables_of
+from sapstats.methods.models.data import stratum_codes
+from sapstats.methods.models.design import Floats, is_number
 from sapstats.methods.survival.cox import CoxFit
 
 TIGHT = {"precision": 1e-10, "r_precision": 1e-14, "max_steps": 200}
 
 
-def second_opinion(
-    frame: pd.DataFrame,
-    fit: CoxFit,
-    *,
-    time: str,
-    event: str,
-    terms: Sequence[Term],
-    strata: Sequence[str] = (),
-    variable: str,
-) -> float:
+def second_opinion(fit: CoxFit, variable: str) -> float:
     """The largest absolute difference in the identified coefficients and errors of `variable`."""
-    delayed_entry = fit.solution.likelihood.sets.entry is not None
-    if fit.ties != "efron" or fit.firth or fit.clusters or delayed_entry:
+    sets = fit.solution.likelihood.sets
+    if fit.ties != "efron" or fit.firth or fit.clusters or sets.entry is not None:
         raise NotEstimable("lifelines refits only plain Cox models with Efron ties")
     compared = [i for i in fit.design.positions(variable) if i not in fit.unidentified]
     if not compared:
         raise NotEstimable("there is no estimate to compare")
-    rows = complete_rows(frame, [time, event, *strata, *variables_of(*terms)])
-    design = build_design(rows, terms, intercept=False)
-    informative = _in_groups_with_events(rows, event, terms)
-    rows, matrix = rows[informative], design.matrix[informative]
-    stratum = stratum_codes(rows, strata)
+    rows = _in_groups_with_events(fit)
+    matrix, stratum = fit.design.matrix[rows], np.unique(sets.stratum[rows], return_inverse=True)[1]
     kept = _independent_columns(matrix, stratum, first=compared)
     if kept[: len(compared)] != compared:
         raise NotEstimable("lifelines could not fit the model")
-
     data = pd.DataFrame({f"x{i}": matrix[:, i] for i in kept})
-    data["time"], data["event"] = rows[time].to_numpy(float), rows[event].to_numpy(float)
-    if strata:
-        data["stratum"] = stratum
-    theirs = _refit(data)[:, : len(compared)]
+    data["time"], data["event"] = sets.time[rows], sets.status[rows]
+    theirs = _refit(data.assign(stratum=stratum) if stratum.any() else data)[:, : len(compared)]
     ours = np.array([fit.beta, np.sqrt(np.diag(fit.covariance))])[:, compared]
     return float(np.abs(theirs - ours).max())
 
 
-def _in_groups_with_events(rows: pd.DataFrame, event: str, terms: Sequence[Term]) -> np.ndarray:
+def _in_groups_with_events(fit: CoxFit) -> np.ndarray:
     """A group with its own coefficient and no events has no weight at the maximum."""
-    keep, events = np.ones(len(rows), dtype=bool), rows[event].to_numpy(float)
-    for term in terms:
-        names = variables_of(term)
+    rows, keep = fit.rows, np.ones(fit.n, dtype=bool)
+    for names in {coefficient.variables for coefficient in fit.design.coefficients}:
         if all(not is_number(rows[name]) or rows[name].nunique() == 2 for name in names):
             group = stratum_codes(rows, names)
-            keep &= np.bincount(group, events)[group] > 0
+            keep &= np.bincount(group, fit.solution.likelihood.sets.status)[group] > 0
     return keep
 
 

@@ -103,10 +103,6 @@ class Subgroups:
             f"The interaction could not be tested for {page.labels(untested)}." if untested else "",
         )
 
-    @property
-    def _analysed(self) -> float:
-        return self.record.at(subgroup=OVERALL, term=MODEL)["n"]
-
     def _variables(self) -> Iterator[tuple[str, list[tuple[str, Record]]]]:
         for name in self.plan.variables:
             levels = self.view.run.drawn["subgroups"][name]
@@ -126,7 +122,9 @@ class Subgroups:
             how = "with the interaction of arm and one subgroup variable at a time."
             remarks += self.record.at(subgroup=OVERALL).notes
         if view.main_model.imputed:
-            left_out = page.people(view.model().at(term=MODEL)["n"] - self._analysed)
+            left_out = page.people(
+                view.model().at(term=MODEL)["n"] - self.record.at(subgroup=OVERALL, term=MODEL)["n"]
+            )
             remarks.append(
                 f"These are complete cases, without {left_out} whom the main model imputes."
             )

@@ -8,7 +8,6 @@ from scipy import special
 
 from sapstats.errors import InputError, NotEstimable
 from sapstats.methods.clusters.poisson import fit_poisson_cluster
-from sapstats.methods.regression.gee import fit_gee
 from sapstats.methods.regression.glm import fit_logistic, fit_poisson
 from tests.contrasts import adjusted_difference
 from tests.live_r import run_r
@@ -30,15 +29,15 @@ def trial():
     return frame.assign(events=rng.poisson(frame.time * rng.gamma(1, 1, 150)))
 
 
-def binomial_gee(frame, **model):
-    return fit_gee(frame, **model, cluster="site", family="binomial")
+def robust_logistic(frame, **model):
+    return fit_logistic(frame, **model, cluster="site")
 
 
 def gamma_poisson(frame, **model):
     return fit_poisson_cluster(frame, **model, cluster="site")
 
 
-RATIO_MODELS = [fit_logistic, fit_poisson, binomial_gee, gamma_poisson]
+RATIO_MODELS = [fit_logistic, fit_poisson, robust_logistic, gamma_poisson]
 
 
 @pytest.mark.parametrize("method", RATIO_MODELS)
@@ -155,12 +154,9 @@ def test_overdispersion_on_paper():
     assert special.ndtri(fit.overdispersion_p) == approx(-(48 - 8 + 2) / math.sqrt(2 * 16))
 
 
-def test_time_at_risk_and_outcomes_are_checked():
+def test_a_row_with_no_time_at_risk_is_left_out_unless_it_has_events():
     frame = pd.DataFrame({"y": [0, 2, 1], "time": [0, 1, 3]})
     fit = fit_poisson(frame, outcome="y", terms=[], exposure="time")
     assert (fit.n, math.exp(fit.beta[0])) == (2, approx(0.75))
-    for column, values in [("y", [1, 2, 1]), ("y", [0, 0.5, 1])]:
-        with pytest.raises(InputError, match=r"Column `\w+`, row \d holds"):
-            fit_poisson(frame.assign(**{column: values}), outcome="y", terms=[], exposure="time")
-    with pytest.raises(InputError, match="0 or 1"):
-        fit_logistic(frame, outcome="y", terms=[])
+    with pytest.raises(InputError, match=r"Column `time`, row 0 holds"):
+        fit_poisson(frame.assign(y=[1, 2, 1]), outcome="y", terms=[], exposure="time")
