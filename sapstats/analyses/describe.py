@@ -23,9 +23,10 @@ def missing_as(factor: pd.Series, level: str) -> pd.Series:
 
 def rows_by_level(factor: pd.Series) -> dict[str, pd.Series]:
     factor = missing_as(factor, NOT_RECORDED)
-    # The results keep that name for everyone together.
-    names = {
-        level: f"{level} (level)" if level == OVERALL else str(level)
-        for level in factor.cat.categories
-    }
-    return {name: factor == level for level, name in names.items()}
+    return {str(level): factor == level for level in factor.cat.categories}
+
+
+def with_everyone(groups: dict[str, pd.Series], index: pd.Index) -> dict[str, pd.Series]:
+    """A level that has the name of everyone's column gives it up."""
+    own = {f"{name} (level)" if name == OVERALL else name: rows for name, rows in groups.items()}
+    return own | {OVERALL: pd.Series(True, index=index)}

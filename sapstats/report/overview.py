@@ -54,8 +54,9 @@ def _headlines(views: list[Any]) -> list[tuple[str, str]]:
     shared: dict[str, list[str]] = {}
     for view in views:
         if headline := view.headline():
-            marks = ["primary" if view.settings.role == "primary" else "", view.whom(views[0])]
-            title = view.title + (f" ({'; '.join(filter(None, marks))})" if any(marks) else "")
+            marks = ["primary"] if view.settings.role == "primary" else []
+            marks += filter(None, [view.whom(views[0], f"{view.title} {headline}")])
+            title = view.title + (f" ({'; '.join(marks)})" if marks else "")
             shared.setdefault(headline, []).append(title)
     return [
         ("; ".join([first, *map(uncapitalised, others)]), headline)

@@ -111,15 +111,12 @@ class BaseView(Generic[S]):
             return ""
         return f"picked by “{self.trial.naming(self.settings.where).label}”"
 
-    def whom(self, usual: "BaseView[Any]") -> str:
-        """What sets its participants apart from another analysis's, for a place that has both."""
+    def whom(self, usual: "BaseView[Any]", said: str) -> str:
+        """What sets its participants apart from another analysis's, unless that is `said`."""
         own, theirs = (view.population.partition("; ")[0] for view in (self, usual))
-        picked = self.picked or ("everyone" if usual.picked else "")
-        parts = [
-            uncapitalised(own) if own != theirs else "",
-            picked if picked != usual.picked else "",
-        ]
-        return ", ".join(filter(None, parts))
+        parts = [uncapitalised(own)] if own != theirs else []
+        parts += [self.picked or "everyone"] if self.picked != usual.picked else []
+        return ", ".join(part for part in parts if part.casefold() not in said.casefold())
 
     @property
     def clustered(self) -> bool:

@@ -2,11 +2,11 @@
 
 import pandas as pd
 
-from sapstats.analyses.describe import rows_by_level
+from sapstats.analyses.describe import rows_by_level, with_everyone
 from sapstats.analyses.study import Run
 from sapstats.kinds.proportions.settings import Base, Settings
 from sapstats.methods.samples.proportions import clopper_pearson
-from sapstats.results.ledger import OVERALL, Record
+from sapstats.results.ledger import Record
 from sapstats.trial.cohort import ARM
 from sapstats.trial.variables import is_yes_no
 
@@ -40,12 +40,11 @@ def counted_levels(run: Run[Settings], name: str) -> list[str]:
 
 def column_groups(run: Run[Settings]) -> dict[str, pd.Series]:
     rows, by = run.cohort.frame, run.settings.by
-    everyone = {OVERALL: pd.Series(True, index=rows.index)}
     if not by:
-        return everyone
+        return with_everyone({}, rows.index)
     is_arm = by == run.trial.plan.arms.column
     groups = rows_by_level(rows[ARM] if is_arm else run.trial.factor(rows, by, run.place))
-    return groups | (everyone if run.settings.overall and len(groups) > 1 else {})
+    return with_everyone(groups, rows.index) if run.settings.overall and len(groups) > 1 else groups
 
 
 def _put(record: Record, factor: pd.Series, levels: list[str]) -> None:

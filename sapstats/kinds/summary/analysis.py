@@ -4,11 +4,11 @@ import math
 
 import pandas as pd
 
-from sapstats.analyses.describe import put_summary, rows_by_level
+from sapstats.analyses.describe import put_summary, rows_by_level, with_everyone
 from sapstats.analyses.study import Run
 from sapstats.kinds.summary.settings import Settings
 from sapstats.methods.samples.proportions import clopper_pearson
-from sapstats.results.ledger import OVERALL, Record
+from sapstats.results.ledger import Record
 from sapstats.trial.cohort import ARM
 from sapstats.trial.variables import MOST_LEVELS, is_measurement
 
@@ -45,9 +45,9 @@ def column_groups(run: Run[Settings]) -> dict[str, pd.Series]:
     if run.settings.reveals_arm and run.settings.where and len(frame):
         # It is about one arm's treatment, so the other arms have no column.
         groups = {name: rows for name, rows in groups.items() if rows.any()}
-    if run.settings.overall and len(groups) > 1:
-        groups[OVERALL] = pd.Series(True, index=frame.index)
-    return groups
+    return (
+        with_everyone(groups, frame.index) if run.settings.overall and len(groups) > 1 else groups
+    )
 
 
 def _put_counts(record: Record, factor: pd.Series, intervals: bool) -> None:
