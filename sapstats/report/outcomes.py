@@ -76,8 +76,8 @@ class OutcomeTable:
         control, *treated = self.arms
         results = {arm: view.arm_result(arm)[0] for arm in self.arms}
         what = "" if self.results else f", {view.arm_result(control)[1]}"
-        apart = f" ({whom})" if (whom := view.whom(self.views[0], view.title)) else ""
-        label = Cell(view.title + apart + what, self._model_notes(view))
+        apart = [f"Population: {whom}."] if (whom := view.whom(self.views[0], view.title)) else []
+        label = Cell(view.title + what, [*apart, *self._model_notes(view)])
         if len(treated) < 2:
             compared = [cell for arm in treated for cell in self._compared(view, arm)]
             below = [row for arm in treated for row in self._difference(view, arm, 1)]

@@ -283,8 +283,8 @@ def test_the_summary_marks_an_analysis_of_other_people(report):
       b: {kind: continuous, outcome: y, title: B, where: female}
       c: {kind: continuous, outcome: y, title: C, population: pp}"""
     summary = words(report(frame, text)[0].summary()).lower()
-    # Once before its sentence, and once in its row.
-    assert summary.count("b (picked by “female”)") == summary.count("c (per protocol)") == 2
+    assert "b (picked by “female”)" in summary and "c (per protocol)" in summary
+    assert "population: picked by “female”." in summary and "population: per protocol." in summary
 
 
 def test_a_log_rank_test_that_points_against_the_adjusted_ratio_says_so(report):
