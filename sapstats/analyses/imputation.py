@@ -49,7 +49,7 @@ class Imputation:
             by=ARM if plan.by_arm else None,
             cluster=self.outcome.settings.imputation_cluster or None,
         )
-        if left_out := dict.fromkeys(omission.predictor for omission in imputations.omissions):
+        if left_out := dict.fromkeys(imputations.omissions):
             words = {ARM: "the arm"} | dict.fromkeys(own, "the outcome")
             labels = ", ".join(words.get(name) or run.trial.naming(name).label for name in left_out)
             record.note(f"Some imputation models could not use all of: {labels}.")

@@ -153,9 +153,6 @@ class Study:
             if name and name not in self._running:
                 self.run(name)
 
-    def decisions(self, name: str) -> list[Decision]:
-        return self.run(name).decisions
-
     def results(self) -> pd.DataFrame:
         """The results so far, in the plan's order whatever order they were asked for in."""
         frame = self.ledger.frame()

@@ -113,7 +113,7 @@ def _decide(trial: Trial, model: str) -> Replicate:
             raise trial.fault(f"calibration.models: the primary analysis has no model `{model}`.")
         # Under its own name, it takes the place of the plan's for this run.
         study.unplanned[name] = settings.model_copy(update={"main_model": model})
-    if not (decisions := study.decisions(name)):
+    if not (decisions := study.run(name).decisions):
         raise trial.fault(f"analyses.{name}: it reaches no conclusion that could be calibrated.")
     own = decisions[0]
     # A plan's own rule may leave an analysis undone, which is no failure to fit.

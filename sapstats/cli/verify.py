@@ -25,8 +25,8 @@ def verify(
 
     with common.progress(f"Verifying {trial}") as step:
         verified = pipeline.verify(project, trial, data, out, step)
-    for line in record.printed(verified.verification):
+    for line in record.printed(verified):
         typer.echo(line)
     common.print_files([verified.record, verified.script])
-    if verified.verification.differences:
+    if verified.differences:
         raise typer.Exit(1)

@@ -29,12 +29,12 @@ def write_table(table: Table, style: Style, stem: Path, formats: Collection[str]
     from sapstats.tables.delimited import to_csv
 
     if "html" in formats:
-        _write(stem.with_suffix(".html"), to_html(table, style))
-        _write(stem.with_suffix(".csv"), to_csv(table))
+        save_text(stem.with_suffix(".html"), to_html(table, style))
+        save_text(stem.with_suffix(".csv"), to_csv(table))
     if "pdf" in formats:
-        _write(stem.with_suffix(".typ"), to_typst(table, style))
+        save_text(stem.with_suffix(".typ"), to_typst(table, style))
     if "docx" in formats:
-        _write(stem.with_suffix(".xml"), to_openxml(table, style))
+        save_text(stem.with_suffix(".xml"), to_openxml(table, style))
 
 
 def write_figure(figure: Figure, stem: Path, formats: Collection[str]) -> list[str]:
@@ -65,7 +65,7 @@ def write_description(session: Session, folder: Path, header: dict[str, Any]) ->
         "sections": session.promised,
         "stylesheet": stylesheet(),
     }
-    _write(folder / "report.json", json.dumps(description, ensure_ascii=False))
+    save_text(folder / "report.json", json.dumps(description, ensure_ascii=False))
 
 
 def _describe(shown: Shown, front: Front) -> dict[str, Any]:
@@ -87,5 +87,5 @@ def _describe(shown: Shown, front: Front) -> dict[str, Any]:
     return entry
 
 
-def _write(path: Path, text: str) -> None:
-    path.write_text(text, encoding="utf-8", newline="")
+def save_text(path: Path, text: str, encoding: str = "utf-8") -> None:
+    path.write_text(text, encoding=encoding, newline="\n")

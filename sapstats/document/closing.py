@@ -5,7 +5,7 @@ from sapstats.report import appendices
 from sapstats.report.blocks import Blocks, Display, Text
 from sapstats.report.page import Page
 from sapstats.report.wording import plain
-from sapstats.tables.model import Column, Row, Table
+from sapstats.tables.model import Row, Table, text_columns
 
 # The cell that a render appends to the document.
 CELL = '\n\n```{python}\n__import__("sapstats.document.closing").document.closing.closing()\n```\n'
@@ -34,7 +34,7 @@ def _signatures(page: Page, fingerprint: str) -> list[Text | Display]:
     )
     # No-break spaces hold open the room to write in.
     room = "\n".join(["\N{NO-BREAK SPACE}" * 44] * 4)
-    columns = [Column(heading, "text") for heading in ("Role", "Name", "Signature", "Date")]
+    columns = text_columns("Role", "Name", "Signature", "Date")
     rows = [Row([role, room, room, room[:20]]) for role in page.plan.signatories]
     heading = Text("{{< pagebreak >}}\n\n# Signatures {.unnumbered}")
     return [heading, plain(statement), page.display(Table("", columns, rows), "signatures")]

@@ -10,7 +10,7 @@ from sapstats.report.page import Page
 from sapstats.report.view import view_of
 from sapstats.report.wording import ranges, sentences
 from sapstats.spec.plan import Clause
-from sapstats.tables.model import Column, Row, Table
+from sapstats.tables.model import Row, Table, text_columns
 from sapstats.trial.variables import capitalised
 
 
@@ -91,12 +91,8 @@ def coverage_table(page: Page, covered: list[Covered]) -> Display:
         for c in covered
     ]
     note = "“Reported” is computed from the sections, tables and figures that this document holds."
-    table = Table(
-        "Coverage of the analysis plan",
-        [Column(heading, "text") for heading in ("Clause", "Subject", "Status", "Where")],
-        rows,
-        [note],
-    )
+    columns = text_columns("Clause", "Subject", "Status", "Where")
+    table = Table("Coverage of the analysis plan", columns, rows, [note])
     return page.display(table, "coverage")
 
 

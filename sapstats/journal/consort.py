@@ -10,7 +10,7 @@ from sapstats.journal.selection import Item, Selection, baseline_analysis, flows
 from sapstats.report.page import Page
 from sapstats.report.view import view_of
 from sapstats.report.wording import listing, ranges, sentences, uncapitalised
-from sapstats.tables.model import Column, Row, Table
+from sapstats.tables.model import Row, Table, text_columns
 
 TOPICS = {
     "22a": "Numbers randomised, treated as intended and analysed for the primary outcome, by arm",
@@ -56,7 +56,7 @@ def checklist(page: Page, selection: Selection) -> Table:
         lacks = f"Not shown: {found.lacks.removesuffix('.')}." if found.lacks else ""
         remark = sentences(lacks, found.remark) or ("" if found.items else _UNKNOWN)
         rows.append(Row([number, topic, found.status, _places(found.items), remark]))
-    columns = [Column(name, "text") for name in ("Item", "Topic", "Status", "Where", "Remark")]
+    columns = text_columns("Item", "Topic", "Status", "Where", "Remark")
     note = (
         "Computed from the tables and figures of this submission. The topics are summaries, not "
         "the wording of the statement, and its items 1 to 21, 29 and 30 are not covered."

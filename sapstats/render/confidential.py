@@ -11,7 +11,7 @@ from sapstats.report.blocks import Display, Front, Text
 from sapstats.report.page import Page
 from sapstats.report.view import view_of
 from sapstats.report.wording import plain
-from sapstats.tables.model import Column, Row, Table
+from sapstats.tables.model import Row, Table, text_columns
 
 QUERY_COLUMNS = ["query", "file", "row", "id", "column", "value", "problem", "decision"]
 MOST_LISTED = 2000
@@ -50,7 +50,7 @@ def _listings(page: Page) -> list[Display | Text]:
         rows.append(Row([str(problem)], role="group"))
         rows += [Row([q.id, q.file, str(q.row), q.column, q.value], 1) for q in own.itertuples()]
     if rows:
-        columns = _columns("Identifier", "File", "Row", "Column", "Value")
+        columns = text_columns("Identifier", "File", "Row", "Column", "Value")
         cut = f"The first {MOST_LISTED:,} are listed; queries.csv holds all."
         notes = [cut] if len(export.queries) > MOST_LISTED else []
         tables.append(Table("Data queries", columns, rows, notes))
@@ -59,7 +59,7 @@ def _listings(page: Page) -> list[Display | Text]:
             Row([c.id, f"{c.file}, row {c.row}", c.column, c.old, c.new, c.reason])
             for c in export.corrections
         ]
-        columns = _columns("Identifier", "Place", "Column", "From", "To", "Reason")
+        columns = text_columns("Identifier", "Place", "Column", "From", "To", "Reason")
         tables.append(Table("Corrections", columns, rows))
     if not tables:
         return [plain("There is nothing to list.")]
@@ -67,7 +67,3 @@ def _listings(page: Page) -> list[Display | Text]:
         plain("These listings identify participants. Keep them apart from the report."),
         *(page.display(table, f"listing-{i}") for i, table in enumerate(tables)),
     ]
-
-
-def _columns(*headings: str) -> list[Column]:
-    return [Column(heading, "text") for heading in headings]

@@ -21,7 +21,7 @@ def refuse_unless_ready(page: Page, covered: list[Covered]) -> None:
     ]
     for name in study.runs:
         if study.settings(name).role == "primary":
-            failed = [own for own in study.decisions(name) if own.verdict == NOT_ESTIMABLE]
+            failed = [own for own in study.run(name).decisions if own.verdict == NOT_ESTIMABLE]
             reasons += [
                 f"The primary analysis `{name}` could not be estimated for {own.arm}: "
                 f"{own.reason or 'it has no test'}."

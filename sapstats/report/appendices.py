@@ -7,20 +7,16 @@ from sapstats.report.blocks import Blocks, Display, Text
 from sapstats.report.page import Page
 from sapstats.report.view import view_of
 from sapstats.report.wording import counted, listing, plain
-from sapstats.tables.model import Column, Row, Table
+from sapstats.tables.model import Column, Row, Table, text_columns
 from sapstats.trial.cohort import ID
 from sapstats.trial.variables import capitalised
-
-
-def _columns(*headings: str) -> list[Column]:
-    return [Column(heading, "text") for heading in headings]
 
 
 def readings(page: Page) -> Display | Text:
     if not page.plan.readings:
         return plain("The plan records no misprint or open choice.")
     rows = [Row([", ".join(r.clause), r.plan, r.reading]) for r in page.plan.readings]
-    columns = _columns("Clause", "In the plan", "In this report")
+    columns = text_columns("Clause", "In the plan", "In this report")
     table = Table("Where the analysis plan needed interpreting", columns, rows)
     return page.display(table, "readings")
 
@@ -38,7 +34,7 @@ def deviations(page: Page) -> Blocks:
         rows = [
             Row([", ".join(d.clause) or page.style.empty, d.change, d.reason]) for d in declared
         ]
-        columns = _columns("Clause", "Change", "Reason")
+        columns = text_columns("Clause", "Change", "Reason")
         table = Table("Changes and deviations, with their reasons", columns, rows)
         shown.append(page.display(table, "deviations"))
     return Blocks(shown)
@@ -70,7 +66,7 @@ def queries(page: Page) -> Blocks:
         repairs[repair.file, capitalised(repair.what)] += repair.count
     if repairs:
         rows = [Row([*what, style.count(count)]) for what, count in repairs.items()]
-        columns = [*_columns("File", "What was done"), Column("Count")]
+        columns = [*text_columns("File", "What was done"), Column("Count")]
         table = Table("What was done in reading the export", columns, rows)
         shown.append(page.display(table, "repairs"))
     return Blocks(shown)
@@ -79,8 +75,8 @@ def queries(page: Page) -> Blocks:
 def software(page: Page) -> Blocks:
     rows = [Row([name, *own]) for name, own in provenance.software(page).items()]
     seed = f"Random methods take the seed {page.plan.seed}."
-    programs = Table("Software", _columns("Program", "Version", "Used for"), rows, [seed])
+    programs = Table("Software", text_columns("Program", "Version", "Used for"), rows, [seed])
     rows = [Row([name, checksum]) for name, checksum in provenance.inputs(page.trial).items()]
     credit = [*filter(None, [page.trial.definition.spec.credit])]
-    files = Table("Inputs and their checksums", _columns("File", "SHA-256"), rows, credit)
+    files = Table("Inputs and their checksums", text_columns("File", "SHA-256"), rows, credit)
     return Blocks([page.display(programs, "software"), page.display(files, "inputs")])

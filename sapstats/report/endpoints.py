@@ -8,7 +8,7 @@ from sapstats.report.page import Page
 from sapstats.report.provenance import data_cut
 from sapstats.report.wording import listing, plain, sentences, uncapitalised
 from sapstats.spec.endpoints import Role
-from sapstats.tables.model import Cell, Column, Row, Table
+from sapstats.tables.model import Cell, Row, Table, text_columns
 from sapstats.trial.endpoints import endpoint_label, origin_label, rules_for
 from sapstats.trial.event_rules import EventRules, unrecorded
 
@@ -48,7 +48,7 @@ def guideline_matrix(page: Page) -> Display:
         Row([event.label, *("Event" if name in e.counts else "No" for e in defined.values())])
         for name, event in guideline.events.items()
     ]
-    columns = [Column(heading, "text") for heading in ("Kind of event", *defined)]
+    columns = text_columns("Kind of event", *defined)
     note = (
         f"Source: {guideline.source}. Where several rows describe one event, it counts if any of "
         "them does."
@@ -104,7 +104,7 @@ def _matrix(page: Page, names: list[str]) -> Display:
     trial, chosen = page.trial, [page.plan.endpoints[name] for name in names]
     rules = [rules_for(trial, name) for name in names]
     headings = ["Kind of event", *(own.short or own.label or own.guideline for own in chosen)]
-    columns = [Column(heading, "text") for heading in headings]
+    columns = text_columns(*headings)
     rows = [Row([kind, *(_role(own, kind) for own in rules)]) for kind in rules[0].roles]
     if any(own.origin for own in chosen):
         origins = [origin_label(trial, name) for name in names]

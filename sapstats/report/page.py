@@ -3,6 +3,8 @@
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 
+import pandas as pd
+
 from sapstats.analyses.study import Study
 from sapstats.figures.model import Figure
 from sapstats.report.abbreviations import with_abbreviations
@@ -15,7 +17,7 @@ from sapstats.style.style import Style
 from sapstats.tables.model import Cell, Column, Table
 from sapstats.trial.redaction import redacted
 from sapstats.trial.trial import Trial
-from sapstats.trial.variables import capitalised
+from sapstats.trial.variables import as_factor, capitalised, is_measurement
 
 # The keys of the tables that hold a report's own records: clauses, versions and checksums.
 RECORDS = ("readings", "deviations", "queries", "repairs", "coverage", "software", "inputs")
@@ -61,6 +63,14 @@ class Page:
         """A share and its two limits in percent, with no sign: "12.5" and "8.1 to 18.0"."""
         value, *limits = (self.style.percent(share, of=of, sign=False) for share in shares)
         return value, self.style.interval(*limits)
+
+    def listed(self, values: pd.Series) -> pd.Series:
+        """A column's values as a listing prints them."""
+        if pd.api.types.is_datetime64_any_dtype(values):
+            texts = values.dt.strftime("%Y-%m-%d")
+        else:
+            texts = values.map(self.style.exact) if is_measurement(values) else as_factor(values)
+        return texts.astype(object).where(values.notna(), self.style.empty)
 
     def not_estimable(self, record: Record) -> Cell:
         """With the reason as its footnote."""

@@ -55,7 +55,7 @@ def data_cut(trial: Trial) -> str:
 def front(trial: Trial, options: Options) -> Front:
     plan, cut, mark = trial.plan, data_cut(trial), fingerprint(trial, options)
     details = [("Plan version", plan.plan_version)] if plan.plan_version else []
-    details += [("Data cut", cut[0].upper() + cut[1:])]
+    details += [("Data cut", capitalised(cut))]
     details += [("Status", "Final" if options.final else "Draft"), *plan.details.items()]
     if trial.export.simulated:
         details.append(("Data", "Simulated. No number here comes from real participants."))

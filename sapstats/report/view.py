@@ -43,6 +43,8 @@ class BaseView(Generic[S]):
 
     # The item of CONSORT 2025 that its displays meet: by default, that on outcomes.
     consort_item: ClassVar[str] = "26"
+    # Its title, where the plan gives none and the kind has one for all its analyses.
+    usual_title: ClassVar[str] = ""
 
     def __init__(self, page: Page, name: str) -> None:
         self.page, self.name = page, name
@@ -94,7 +96,7 @@ class BaseView(Generic[S]):
         )
 
     def default_title(self) -> str:
-        return capitalised(self.name.replace("_", " "))
+        return self.usual_title or capitalised(self.name.replace("_", " "))
 
     def needs(self, key: str) -> Any:
         if not (value := getattr(self.settings, key)):
@@ -190,6 +192,8 @@ class BaseView(Generic[S]):
     @property
     def population(self) -> str:
         trial, settings = self.trial, self.settings
+        if "population" in settings.unused:
+            return ""
         label = trial.plan.populations[trial.population_name(settings.population)].label
         return f"{label}; {self.page.labels([settings.where])}" if settings.where else label
 

@@ -43,6 +43,8 @@ class AnalysisSettings(Model):
     unused: ClassVar[tuple[str, ...]] = ()
     # Where the design that this kind describes may itself undo the coding of the arms.
     blinding_warning: ClassVar[str] = ""
+    # Whether a blinded report may show it, whatever columns it names.
+    always_safe_blind: ClassVar[bool] = False
 
     kind: str
     title: str = ""
@@ -111,4 +113,4 @@ class AnalysisSettings(Model):
 
     def safe_blind(self) -> bool | None:
         """Whether a blinded report may show it, where the columns that it names do not tell."""
-        return None
+        return True if self.always_safe_blind else None

@@ -26,6 +26,10 @@ class Column:
     notes: Sequence[str] = ()
 
 
+def text_columns(*headings: str) -> list[Column]:
+    return [Column(heading, "text") for heading in headings]
+
+
 @dataclass(frozen=True)
 class Row:
     """Cells from the left; missing ones are blank. A `group` row heads those after it."""

@@ -2,7 +2,6 @@
 
 import shutil
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
 from pathlib import Path
 
 from sapstats.analyses.study import Study
@@ -23,20 +22,13 @@ from sapstats.verify.record import Verification, write_record
 WORK, RECORD = "confidential/verify", "verification.pdf"
 
 
-@dataclass(frozen=True)
-class Verified:
-    verification: Verification
-    script: Path
-    record: Path
-
-
 def verify(
     project: Project,
     name: str,
     data: Path | None = None,
     out: Path | None = None,
     progress: Callable[[str], None] = lambda step: None,
-) -> Verified:
+) -> Verification:
     project.folder(name)
     folder = (out or project.output(name)).resolve()
     _saved(folder, name)
@@ -57,10 +49,12 @@ def verify(
             agreements(study, script, saved.values, folder / WORK, "decisions" in saved.manifest),
             script.remarks,
             rscript.read_versions(folder / WORK),
+            script=folder / WORK / SCRIPT,
+            record=folder / RECORD,
         )
         progress("Writing the record")
-        write_record(verification, folder / RECORD)
-    return Verified(verification, folder / WORK / SCRIPT, folder / RECORD)
+        write_record(verification)
+    return verification
 
 
 def build_script(study: Study, analyses: Iterable[str]) -> Script:

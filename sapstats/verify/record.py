@@ -31,6 +31,8 @@ class Verification:
     analyses: list[Agreement]
     remarks: dict[str, list[str]]
     versions: list[str]
+    script: Path
+    record: Path
 
     @property
     def differences(self) -> list[Pair]:
@@ -97,7 +99,7 @@ def printed(verification: Verification) -> list[str]:
     return [*lines, "", *listed, *([""] if listed else []), *ending]
 
 
-def write_record(verification: Verification, path: Path) -> None:
+def write_record(verification: Verification) -> None:
     manifest = verification.manifest
     front = provenance.front(verification.trial, Options(final=manifest.get("status") == "final"))
     mark = str(manifest.get("fingerprint", ""))
@@ -108,7 +110,7 @@ def write_record(verification: Verification, path: Path) -> None:
         details=[*details, ("Fingerprint of the report", mark)],
         fingerprint=mark,
     )
-    typeset_blocks(_blocks(verification), front, load_style(), path)
+    typeset_blocks(_blocks(verification), front, load_style(), verification.record)
 
 
 def _blocks(verification: Verification) -> list[Text | Display]:

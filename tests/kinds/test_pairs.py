@@ -248,7 +248,7 @@ def outcome(tmp_path_factory):
             study = Study(
                 build_trial(replace(definition, plan=plan), export), decision_only=decides
             )
-            decisions = study.decisions("a")
+            decisions = study.run("a").decisions
         except InputError as refusal:
             return refusal
         if decides:

@@ -47,7 +47,7 @@ def test_r_gives_the_same_estimates_and_verdicts(tmp_path, company):
     assert not faults(agreements)
     compared = {pair.key for own in agreements for pair in own.pairs}
     for name in set(analyses) - {"holm"}:
-        assert len(study.decisions(name)) == len(arms) - 1
-        for decision in study.decisions(name):
+        assert len(study.run(name).decisions) == len(arms) - 1
+        for decision in study.run(name).decisions:
             verdict = decision.record.key._replace(level=decision.verdict, statistic="conclusion")
             assert not decision.reason and {verdict, decision.p_key} <= compared

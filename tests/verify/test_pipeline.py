@@ -53,7 +53,7 @@ def project(original, tmp_path):
 
 
 def differing(project):
-    pairs = verify(project, NAME).verification.differences
+    pairs = verify(project, NAME).differences
     return {(pair.key.analysis, pair.key.statistic) for pair in pairs}
 
 
@@ -122,7 +122,7 @@ def test_a_final_report_and_a_further_document(project):
     other.write_text(text.replace(SHOWN.format("os"), ""), encoding="utf-8")
     out = project.output(NAME, "interim", "final")
     render(Options(project, NAME, "interim", final=True), ["html"], out, "builtin")
-    found = verify(project, NAME, out=out).verification
+    found = verify(project, NAME, out=out)
     assert [(own.name, own.verdict) for own in found.analyses] == [("response", "agrees")]
     assert "DRAFT" not in " ".join(pdf_pages(out / RECORD))
     assert read_saved(out).manifest["status"] == "final"

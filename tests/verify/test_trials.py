@@ -21,7 +21,7 @@ pytestmark = needs_r
 @pytest.mark.parametrize("trial", ["colon", "senomac", "datecan", "menac", "sano", "best3"])
 def test_r_agrees_with_the_rendered_report(trial, rendered, tmp_path):
     folder = shutil.copytree(rendered(trial), tmp_path / trial)
-    found = verify(Project(ROOT), trial, out=folder).verification
+    found = verify(Project(ROOT), trial, out=folder)
     assert found.differences == []
     plan = found.trial.plan.analyses
     (primary,) = (

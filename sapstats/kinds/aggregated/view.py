@@ -29,9 +29,5 @@ class View(BaseView[Settings]):
         return Table("", columns, rows, [note])
 
     @property
-    def population(self) -> str:
-        return ""
-
-    @property
     def describes_arms(self) -> bool:
         return not self.settings.by

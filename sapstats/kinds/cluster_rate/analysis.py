@@ -195,11 +195,11 @@ class ClusterRate:
         )
 
     def _ratio(self, record: Record, fit: RatioModel) -> Estimate:
-        weights = enumerate(self.settings.weights, start=1)
-        ratio = poisson.weighted_rate_ratio(fit, {(PHASE, str(number)): w for number, w in weights})
-        if ratio.empty:
+        shares = {(PHASE, str(number)): w for number, w in enumerate(self.settings.weights, 1)}
+        ratio, empty = poisson.weighted_rate_ratio(fit, shares)
+        if empty:
             record.note("A period with no events adds zero to the ratio and to its variance.")
-        return ratio.estimate
+        return ratio
 
     def _examine(self, record: Record, fit: RatioModel) -> None:
         if isinstance(fit, poisson.PoissonCluster):

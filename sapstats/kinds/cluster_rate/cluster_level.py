@@ -12,8 +12,7 @@ from sapstats.errors import NotEstimable
 from sapstats.kinds.cluster_rate import periods
 from sapstats.kinds.cluster_rate.periods import EVENT, PEOPLE, PERIOD, TIME, UNIT, within
 from sapstats.kinds.cluster_rate.settings import Settings
-from sapstats.methods.clusters.permutation import draw_allocations, permutation_test
-from sapstats.methods.clusters.summaries import intracluster_correlation, stratified_t, with_icc
+from sapstats.methods.clusters import summaries
 from sapstats.methods.estimate import Estimate
 from sapstats.results.ledger import Record
 from sapstats.trial.cohort import ARM
@@ -79,7 +78,7 @@ class ClusterLevel:
                 raise NotEstimable("an arm has no clusters")
             if not rows[EVENT].any():
                 raise NotEstimable("there are no events")
-            effect = stratified_t(rows[LOG_RATE], rows[TREATED], rows[STRATUM].cat.codes)
+            effect = summaries.stratified_t(rows[LOG_RATE], rows[TREATED], rows[STRATUM].cat.codes)
             self._put(record, effect)
             return effect
         return None
@@ -91,11 +90,11 @@ class ClusterLevel:
 
     def _correlation(self) -> Record:
         rows, record = self.randomised, self.run.record.part("icc", self.plan.clause)
+        level = self.plan.icc_level
         with record.attempt("icc"):
             groups = 2 * rows[STRATUM].cat.codes.astype(int) + rows[TREATED]
-            found = intracluster_correlation(rows[EVENT], rows[PEOPLE], groups)
-            icc = found.interval(self.plan.icc_level)
-            record.put_interval("icc", icc.value, (icc.lower, icc.upper), self.plan.icc_level)
+            icc = summaries.intracluster_correlation(rows[EVENT], rows[PEOPLE], groups, level)
+            record.put_interval("icc", icc.value, (icc.lower, icc.upper), level)
         return record
 
     def _assume_correlations(self, group: str, effect: Estimate, correlation: Record) -> None:
@@ -106,7 +105,7 @@ class ClusterLevel:
         for name, icc in (assumed | {"icc_lower": lower, "icc_upper": upper}).items():
             record = self.record.part(name).at(subgroup=group)
             record.put(icc=icc)
-            self._put(record, with_icc(effect, self.randomised[PEOPLE], observed, icc))
+            self._put(record, summaries.with_icc(effect, self.randomised[PEOPLE], observed, icc))
 
     def _permute(self, group: str) -> None:
         if not self.plan.permutations:
@@ -114,9 +113,11 @@ class ClusterLevel:
         rows = within(self.run, self.clusters, group)
         treated, layers = rows[TREATED], rows[STRATUM].cat.codes
         rng = self.run.rng(f"permutation/{group}")
-        drawn = draw_allocations(treated, layers, self.plan.permutations, rng)
+        drawn = summaries.draw_allocations(treated, layers, self.plan.permutations, rng)
         self.run.drawn.setdefault("allocations", {})[group] = drawn
-        test = permutation_test(rows[AS_CONTROL], rows[AS_TREATED], treated, layers, drawn)
+        test = summaries.permutation_test(
+            rows[AS_CONTROL], rows[AS_TREATED], treated, layers, drawn
+        )
         record = self.run.record.part("permutation", self.plan.clause)
         own = record.at(subgroup=group, term=self.arm)
         own.put(t=test.t, extreme=test.extreme, draws=test.draws, p=test.p)

@@ -7,7 +7,7 @@ from pydantic import Field, model_validator
 from sapstats.spec import measures
 from sapstats.spec.comparison import ComparisonSettings, Imputation, ModelSettings, with_cluster
 from sapstats.spec.fields import Names, Positive, Probability, Several
-from sapstats.spec.rates import RateSettings
+from sapstats.spec.plan import RateSettings
 from sapstats.spec.yaml_file import Model
 
 _PARTS = {"cluster_level", "icc", "permutation"}

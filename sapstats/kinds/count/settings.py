@@ -6,7 +6,7 @@ from pydantic import model_validator
 
 from sapstats.spec import measures
 from sapstats.spec.comparison import ComparisonSettings, ModelSettings
-from sapstats.spec.rates import RateSettings
+from sapstats.spec.plan import RateSettings
 
 
 class Settings(ComparisonSettings[ModelSettings], RateSettings):

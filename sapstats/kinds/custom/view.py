@@ -7,11 +7,10 @@ from typing import Any
 from sapstats.errors import InputError, NotEstimable
 from sapstats.kinds.custom.settings import Settings
 from sapstats.report.blocks import Display, Text
-from sapstats.report.listing import listed_texts
 from sapstats.report.view import BaseView, for_documents
 from sapstats.results.ledger import Record
 from sapstats.style.style import Style
-from sapstats.tables.model import Column, Row, Table
+from sapstats.tables.model import Row, Table, text_columns
 from sapstats.trial.cohort import ID
 
 
@@ -70,10 +69,10 @@ class View(BaseView[Settings]):
             return []
         frame = self.run.cohort.frame.sort_values(ID, kind="stable")
         values = [frame[ID], *(trial.column(frame, name, self.run.place) for name in names)]
-        texts = zip(*(listed_texts(own, self.style) for own in values), strict=True)
+        texts = zip(*map(self.page.listed, values), strict=True)
         rows = [Row(list(map(str, cells))) for cells in texts] or [Row(["None"])]
         headings = ["Identifier", *(trial.naming(name).with_unit for name in names)]
-        return [Table(self.title, [Column(heading, "text") for heading in headings], rows)]
+        return [Table(self.title, text_columns(*headings), rows)]
 
     def specification(self) -> str:
         return self.settings.method

@@ -28,6 +28,7 @@ class Stage(Model):
 
 class Settings(AnalysisSettings):
     unused = ("table", "where")
+    always_safe_blind = True
 
     kind: Literal["flow"]
     stages: tuple[Stage, ...] = Field(min_length=1)
@@ -48,9 +49,6 @@ class Settings(AnalysisSettings):
 
     def references(self) -> dict[str, tuple[str, ...]]:
         return {"populations": tuple(stage.population for stage in self.stages)}
-
-    def safe_blind(self) -> bool:
-        return True
 
     def shown_blind(self, blinding: Blinding) -> dict[str, Any]:
         shown = [stage for stage in self.stages if stage.population not in blinding.populations]

@@ -10,13 +10,12 @@ from sapstats.figures.model import Figure
 from sapstats.kinds.harms.analysis import ANY, GRADE, GROUP, NOT_GRADED, PERIOD, SEVERE, TERM, Line
 from sapstats.kinds.harms.settings import Settings
 from sapstats.report.blocks import Blocks, Display
-from sapstats.report.listing import listed_texts
 from sapstats.report.scale import Scale
 from sapstats.report.view import FindingsView, for_documents, shows
 from sapstats.report.wording import counted, favours, listing, sentences, uncapitalised
 from sapstats.results.ledger import Record
 from sapstats.spec import measures
-from sapstats.tables.model import Cell, Column, Row, Table
+from sapstats.tables.model import Cell, Column, Row, Table, text_columns
 from sapstats.trial.cohort import ARM, ID
 from sapstats.trial.variables import capitalised
 
@@ -27,6 +26,7 @@ WHOLE = "Whole period"
 
 class View(FindingsView[Settings]):
     consort_item = "27"
+    usual_title = "Adverse events"
 
     def report(self) -> Blocks:
         shown: list[Any] = [self.findings(), self.table()]
@@ -197,14 +197,14 @@ class View(FindingsView[Settings]):
             shown[name] = values.loc[events.index]
         keys = [events[ID], *(shown[name] for name in dict.fromkeys([*settings.listing, *shown]))]
         order = pd.concat(keys, axis=1, ignore_index=True).sort_values(list(range(len(keys)))).index
-        listed = {name: listed_texts(values, self.style) for name, values in shown.items()}
+        listed = {name: self.page.listed(values) for name, values in shown.items()}
         texts, rows = pd.DataFrame({ID: events[ID]} | listed).loc[order], []
         for arm in self.trial.arms:
             own = texts[events[ARM].loc[order] == arm]
             rows.append(Row([f"{arm}: {counted(self.style, len(own), 'events')}"], role="group"))
             rows += [Row(list(map(str, cells))) for cells in own.itertuples(index=False)]
         headings = ["Identifier", *(self.trial.naming(name).with_unit for name in shown)]
-        columns = [Column(heading, "text") for heading in headings]
+        columns = text_columns(*headings)
         title = f"{self.title}, by arm and participant"
         return [Table(title, columns, rows, [sentences(f"{self.population}.", self._left_out())])]
 
@@ -255,9 +255,6 @@ class View(FindingsView[Settings]):
     @property
     def scale(self) -> Scale:
         return Scale(self.style, measures.RISK_DIFFERENCE)
-
-    def default_title(self) -> str:
-        return "Adverse events"
 
     def headline(self) -> str:
         population = self.page.plan.populations[self.run.cohort.population].label

@@ -26,6 +26,7 @@ class Family(Model):
 
 class Settings(AnalysisSettings):
     unused = ("population", "table", "where")
+    always_safe_blind = True
 
     kind: Literal["multiplicity"]
     families: dict[Name, Family] = Field(min_length=1)
@@ -49,6 +50,3 @@ class Settings(AnalysisSettings):
         if len(set(self.grades.values())) < len(self.grades):
             raise ValueError("each of the `grades` needs a limit of its own.")
         return self
-
-    def safe_blind(self) -> bool:
-        return True

@@ -16,6 +16,7 @@ RULE = (
 
 class View(FindingsView[Settings]):
     consort_item = ""
+    usual_title = "Adjustment for multiplicity"
     only_compares = True
 
     @shows("table", compares=True)
@@ -83,9 +84,6 @@ class View(FindingsView[Settings]):
     def population(self) -> str:
         names = self.settings.references()["analyses"]
         return "; ".join(dict.fromkeys(view_of(self.page, name).population for name in names))
-
-    def default_title(self) -> str:
-        return "Adjustment for multiplicity"
 
     def methods(self) -> dict[str, list[str]]:
         def titles(names: tuple[str, ...]) -> str:

@@ -6,8 +6,7 @@ from scipy import special
 
 from sapstats.analyses.study import Run
 from sapstats.kinds.sample_size.settings import Settings
-from sapstats.methods.planning import events as survival_design
-from sapstats.methods.planning import power
+from sapstats.methods import planning
 
 
 def run(run: Run[Settings]) -> None:
@@ -26,26 +25,27 @@ def recompute(formula: str, given: Mapping[str, float]) -> float:
     if formula == "inflated_size":
         return given["size"] / given["retained"]
     if formula == "equivalent_hazard_ratio":
-        return survival_design.equivalent_hazard_ratio(
+        return planning.equivalent_hazard_ratio(
             control=given["survival_control"], treated=given["survival_treated"]
         )
     tail = given["alpha"] / given["sides"]
     if "hazard_ratio" in given:
-        rule = survival_design.freedman_events
+        rule = planning.freedman_events
         if formula == "schoenfeld_events":
-            rule = survival_design.schoenfeld_events
+            rule = planning.schoenfeld_events
         events = rule(given["hazard_ratio"], alpha=tail, power=given["power"])
         if formula != "freedman_size":
             return events
         return events / (2 - given["survival_control"] - given["survival_treated"])
     if formula == "t_test_size":
-        return power.t_test_size(given["effect_size"], power=given["power"], alpha=tail)
+        return planning.t_test_size(given["effect_size"], power=given["power"], alpha=tail)
     if formula == "t_test_power":
-        return power.t_test_power(given["per_arm"], given["effect_size"], alpha=tail)
+        return planning.t_test_power(given["per_arm"], given["effect_size"], alpha=tail)
     risk = given["risk_control"]
     if formula == "proportions_margin_size":
         z = special.ndtri(1 - tail) + special.ndtri(given["power"])
         return float(2 * risk * (1 - risk) * (z / given["margin"]) ** 2)
+    treated = given["risk_treated"]
     if formula == "proportions_size":
-        return power.proportions_size(given["risk_treated"], risk, power=given["power"], alpha=tail)
-    return power.proportions_power(given["per_arm"], given["risk_treated"], risk, alpha=tail)
+        return planning.proportions_size(treated, risk, power=given["power"], alpha=tail)
+    return planning.proportions_power(given["per_arm"], treated, risk, alpha=tail)

@@ -52,9 +52,7 @@ class Calculation(Model):
 
 class Settings(AnalysisSettings):
     unused = ("population", "table", "where")
+    always_safe_blind = True
 
     kind: Literal["sample_size"]
     calculations: dict[Name, Calculation] = Field(min_length=1)
-
-    def safe_blind(self) -> bool:
-        return True

@@ -33,6 +33,7 @@ GIVEN = {
 
 class View(BaseView[Settings]):
     consort_item = ""
+    usual_title = "Design figures, as stated and as recomputed"
 
     @shows("table")
     def table(self) -> Table:
@@ -46,13 +47,6 @@ class View(BaseView[Settings]):
         sizes = any(own.formula.endswith(("size", "events")) for own in calculations.values())
         note = "Sizes are rounded up, with the unrounded figure in brackets."
         return Table("", columns, rows, [note] if sizes else [])
-
-    def default_title(self) -> str:
-        return "Design figures, as stated and as recomputed"
-
-    @property
-    def population(self) -> str:
-        return ""
 
     def _basis(self, calculation: Calculation) -> str:
         style, given = self.style, calculation.given

@@ -39,6 +39,8 @@ MOST_SEQUENCES, MOST_LINES = 6, 64
 
 
 class View(BaseView[Settings]):
+    usual_title = "Stepped-wedge design"
+
     def report(self) -> Blocks:
         screening = [self.screening()] if self.settings.screened else []
         return Blocks([self.findings(), self.chart(), *screening, self.diagram()])
@@ -81,9 +83,6 @@ class View(BaseView[Settings]):
         if not (screened := self.settings.screened):
             return shown
         return replace(shown, population=self.page.plan.populations[screened].label)
-
-    def default_title(self) -> str:
-        return "Stepped-wedge design"
 
     @property
     def _wedge(self) -> Wedge:

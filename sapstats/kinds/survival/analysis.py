@@ -95,7 +95,7 @@ class Survival(Curves):
             assert isinstance(reduced, CoxFit)
             test = likelihood_ratio(full, reduced)
         else:
-            test = ChiSquared(full.lr_chisq, full.rank)
+            test = ChiSquared(full.lr_chisq, full.solution.rank)
         return record.put(lr_chisq=test.chisq, df=test.df, p=test.p)
 
     def margin_effect(self, fitted: Fitted, arm: str, test: NonInferiority) -> Estimate:
@@ -123,7 +123,7 @@ class Survival(Curves):
     def examine(self, record: Record, name: str, fitted: Fitted) -> None:
         fit, model, brief = fitted.fit, fitted.model, self.run.study.decision_only
         if isinstance(fit, FrailtyFit):
-            record.at(term=MODEL).put(theta=fit.theta, clusters=fit.clusters)
+            record.at(term=MODEL).put(theta=fit.theta, clusters=len(fit.effects))
         self._check_proportional(record, name, [fitted])
         plain = isinstance(fit, CoxFit) and not (model.cluster or fit.firth) and fit.ties == "efron"
         if plain and not brief:

@@ -125,7 +125,7 @@ class Curves(Outcome[Settings]):
                 with self.record.part(f"gray{name}").at(term=ARMS).attempt("p") as record:
                     gray = gray_test(frame, time=TIME, cause=CAUSE, group=ARM, strata=strata)
                     put_test(record, gray)
-                    record.put(n=gray.n)
+                    record.put(n=len(frame.dropna(subset=[CAUSE, *strata])))
 
     def logrank(
         self, record: Record, frame: pd.DataFrame, strata: tuple[str, ...], cluster: str

@@ -42,14 +42,6 @@ class PoissonCluster(RatioModel):
     n_clusters: int
 
 
-@dataclass(frozen=True)
-class WeightedRatio:
-    """`estimate` is the log of the weighted sum. The `empty` parts had no events, and add zero."""
-
-    estimate: Estimate
-    empty: tuple[Part, ...]
-
-
 def fit_poisson_cluster(
     frame: pd.DataFrame,
     *,
@@ -83,10 +75,13 @@ def fit_poisson_cluster(
     )
 
 
-def weighted_rate_ratio(fit: RatioModel, shares: Mapping[Part, float]) -> WeightedRatio:
-    """A weighted sum of a Poisson model's rate ratios, with a delta-method error for its log.
+def weighted_rate_ratio(
+    fit: RatioModel, shares: Mapping[Part, float]
+) -> tuple[Estimate, list[Part]]:
+    """The log of a weighted sum of a Poisson model's rate ratios, with its delta-method error.
 
-    For example, `{("phase", "early"): 1 / 3, ("phase", "late"): 2 / 3}`.
+    For example, `{("phase", "early"): 1 / 3, ("phase", "late"): 2 / 3}`. Parts that had no
+    events add zero, and are returned too.
     """
     total, slope, empty = 0.0, np.zeros(len(fit.beta)), []
     for part, share in shares.items():
@@ -99,7 +94,7 @@ def weighted_rate_ratio(fit: RatioModel, shares: Mapping[Part, float]) -> Weight
     if not total:
         raise NotEstimable("a group in the comparison has no events")
     spread = fit.contrast(slope / total)
-    return WeightedRatio(Estimate(math.log(total), spread.se, spread.df), tuple(empty))
+    return Estimate(math.log(total), spread.se, spread.df), empty
 
 
 def _ratio_is_zero(fit: RatioModel, weights: Floats) -> bool:

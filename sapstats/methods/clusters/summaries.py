@@ -1,6 +1,7 @@
-"""Analyses with one value for each cluster, and the correlation within clusters.
+"""The t-test and permutation test of one value for each cluster, and the correlation within them.
 
-Neither statsmodels nor SciPy has their stratified forms.
+Neither statsmodels nor SciPy has their stratified forms, nor can SciPy's permutation test hand back
+the allocations that it drew.
 """
 
 import math
@@ -14,21 +15,7 @@ from sapstats.errors import InputError, NotEstimable
 from sapstats.methods.estimate import Estimate, Interval
 from sapstats.methods.models.design import Floats
 
-
-@dataclass(frozen=True)
-class IntraclusterCorrelation:
-    """From the analysis of variance. `size` is the clusters' size, adjusted for its spread."""
-
-    f: float
-    df_between: int
-    df_within: int
-    size: float
-
-    def interval(self, level: float = 0.95) -> Interval:
-        """Searle's limits from the F distribution. A negative value is set to zero."""
-        tails = [(1 + level) / 2, (1 - level) / 2]
-        ratios = [self.f, *(self.f / special.fdtri(self.df_between, self.df_within, tails))]
-        return Interval(*(max(float((f - 1) / (f - 1 + self.size)), 0.0) for f in ratios))
+Allocations = NDArray[np.bool_]
 
 
 def stratified_t(values: ArrayLike, treated: ArrayLike, strata: ArrayLike) -> Estimate:
@@ -67,10 +54,61 @@ def stratified_contrasts(
     return difference, np.sqrt(variance / weights.sum()), df
 
 
+@dataclass(frozen=True)
+class Permutation:
+    """`extreme` of the `draws` gave a t at least as far from zero as the observed one."""
+
+    t: float
+    extreme: int
+    draws: int
+
+    @property
+    def p(self) -> float:
+        """The observed allocation counts as one more draw, so the test keeps its level."""
+        return (self.extreme + 1) / (self.draws + 1)
+
+
+def draw_allocations(
+    treated: ArrayLike, strata: ArrayLike, count: int, rng: np.random.Generator
+) -> Allocations:
+    """A row for each draw, with as many treated in each stratum as there were."""
+    allocations = np.tile(np.asarray(treated, dtype=bool), (count, 1))
+    labels = np.asarray(strata)
+    for stratum in np.unique(labels):
+        inside = labels == stratum
+        allocations[:, inside] = rng.permuted(allocations[:, inside], axis=1)
+    return allocations
+
+
+def permutation_test(
+    as_control: ArrayLike,
+    as_treated: ArrayLike,
+    treated: ArrayLike,
+    strata: ArrayLike,
+    allocations: Allocations,
+) -> Permutation:
+    """The stratified t under each allocation.
+
+    Where the arms are summarised by different rules, a cluster takes the rule of the arm that it
+    is drawn into. Holding its summary fixed would test the rules as well as the treatment.
+    """
+    control, active = np.asarray(as_control, dtype=float), np.asarray(as_treated, dtype=float)
+    observed = stratified_t(np.where(np.asarray(treated), active, control), treated, strata)
+    t = observed.value / observed.se
+    values = np.where(allocations, active, control)
+    differences, errors, _ = stratified_contrasts(values, allocations, strata)
+    # The margin keeps rounding from breaking a tie with the observed allocation.
+    extreme = np.abs(differences) >= (abs(t) * (1 - 1e-9) - 1e-9) * errors
+    return Permutation(t, int(extreme.sum()), len(allocations))
+
+
 def intracluster_correlation(
-    events: ArrayLike, sizes: ArrayLike, groups: ArrayLike
-) -> IntraclusterCorrelation:
-    """For a yes/no outcome, from each cluster's counts, within groups such as stratum and arm."""
+    events: ArrayLike, sizes: ArrayLike, groups: ArrayLike, level: float = 0.95
+) -> Interval:
+    """For a yes/no outcome, from each cluster's counts, within groups such as stratum and arm.
+
+    It is by analysis of variance, with Searle's limits. A negative value is set to zero.
+    """
     y, n, member = np.asarray(events, float), np.asarray(sizes, float), _membership(groups)
     df_between, df_within = len(n) - member.shape[1], int(n.sum()) - len(n)
     if df_between < 1 or df_within < 1:
@@ -80,8 +118,11 @@ def intracluster_correlation(
     within = np.sum(y - y**2 / n) / df_within
     if not within > 0:
         raise NotEstimable("the outcome does not vary within any cluster")
+    # The clusters' size, adjusted for its spread.
     size = (n.sum() - np.sum((n**2 @ member) / (n @ member))) / df_between
-    return IntraclusterCorrelation(float(between / within), df_between, df_within, float(size))
+    observed, tails = between / within, [(1 + level) / 2, (1 - level) / 2]
+    ratios = [observed, *(observed / special.fdtri(df_between, df_within, tails))]
+    return Interval(*(max(float((f - 1) / (f - 1 + size)), 0.0) for f in ratios))
 
 
 def variance_inflation(sizes: ArrayLike, icc: float) -> float:

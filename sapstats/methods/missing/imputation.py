@@ -19,18 +19,11 @@ _MOST_LEVELS = 50
 
 
 @dataclass(frozen=True)
-class Omission:
-    """A predictor, or one of its levels, that a model went without in some cycle."""
-
-    predictor: str
-
-
-@dataclass(frozen=True)
 class Imputations:
-    """Completed copies of the frame."""
+    """Completed copies of the frame, and the predictors that a model could not use in full."""
 
     frames: tuple[pd.DataFrame, ...]
-    omissions: tuple[Omission, ...]
+    omissions: tuple[str, ...]
 
 
 def impute(
@@ -68,7 +61,7 @@ def impute(
             for name, filled in group.run(stream, cycles).items():
                 values[name][group.rows] = filled
         frames.append(_completed(frame, variables, values))
-    omissions = (omission for group in groups for omission in group.omissions)
+    omissions = (name for group in groups for name in group.omissions)
     return Imputations(tuple(frames), tuple(omissions))
 
 
@@ -159,7 +152,7 @@ class _Group:
     ) -> None:
         self.rows = rows
         self.clusters = None if clusters is None else clusters[rows]
-        self.omissions: dict[Omission, None] = {}
+        self.omissions: dict[str, None] = {}
         self.codings = {name: _Coding(variable, rows) for name, variable in variables.items()}
         blocks = {name: coding.columns() for name, coding in self.codings.items()}
         self.matrix = np.column_stack([np.ones(rows.sum()), *blocks.values()])
@@ -206,7 +199,7 @@ class _Group:
             return drawn
         kept, left_out = draws.usable_columns(x)
         for column in used[left_out]:
-            self.omissions[Omission(self.owners[column])] = None
+            self.omissions[self.owners[column]] = None
         data = (x[:, kept], coding.known, wanted[:, kept])
         if self.clusters is None:
             means = draws.draw_means(*data, rng)

@@ -12,16 +12,15 @@ Evaluation = tuple[float, Floats, Floats]
 Objective = Callable[[Floats], Evaluation]
 
 NO_CONVERGENCE = "the model did not converge"
+_ITERATIONS = 100
 
 
-def maximise(
-    objective: Objective, start: Floats, iterations: int = 100, tolerance: float = 1e-13
-) -> Floats:
+def maximise(objective: Objective, start: Floats, tolerance: float = 1e-13) -> Floats:
     """The parameters at the maximum that is reached by climbing from `start`."""
     # A trial step may overflow. It is then shortened.
     with np.errstate(all="ignore"):
         point, current = start, objective(start)
-        for _ in range(iterations):
+        for _ in range(_ITERATIONS):
             if not _finite(current):
                 break
             value, gradient, information = current

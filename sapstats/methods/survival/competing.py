@@ -5,7 +5,6 @@ breaks tied times at random, statsmodels has no intervals or counts, and neither
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
@@ -28,13 +27,6 @@ from sapstats.methods.survival.logrank import compare_groups
 from sapstats.methods.survival.step_curve import StepCurve
 
 CAUSES = (0, 1, 2)
-
-
-@dataclass(frozen=True)
-class GrayTest(ChiSquared):
-    """The test, and the number of rows that it used."""
-
-    n: int
 
 
 def cumulative_incidence(time: ArrayLike, cause: ArrayLike) -> StepCurve:
@@ -72,7 +64,7 @@ def cumulative_incidence(time: ArrayLike, cause: ArrayLike) -> StepCurve:
 
 def gray_test(
     frame: pd.DataFrame, *, time: str, cause: str, group: str, strata: Sequence[str] = ()
-) -> GrayTest:
+) -> ChiSquared:
     """Gray's (1988) test, with ρ = 0, that the groups have the same incidence of cause 1."""
     rows = complete_rows(frame, [time, cause, group, *strata])
     times, causes = checked_follow_up(rows[time], rows[cause], codes=CAUSES)
@@ -84,8 +76,7 @@ def gray_test(
     for at_risk, leaving in counts_by_stratum(times, causes, groups, stratum, statuses=len(CAUSES)):
         score += _gray_score(at_risk, leaving[1], leaving[2])
         variance += _gray_variance(at_risk, leaving[1], leaving[2])
-    test = compare_groups(score, variance)
-    return GrayTest(test.chisq, test.df, n=len(rows))
+    return compare_groups(score, variance)
 
 
 def _event_free(at_risk: Floats, failing: Floats) -> tuple[Floats, Floats]:

@@ -41,12 +41,8 @@ class CoxFit(HazardRegression):
     firth: bool
 
     @property
-    def rank(self) -> int:
-        return self.solution.rank
-
-    @property
     def lr_chisq(self) -> float:
-        """The test of all coefficients at once, on `rank` degrees of freedom."""
+        """The test of all coefficients at once, on as many df as the solution's `rank`."""
         return math.nan if self.firth else 2 * (self.loglik - self.loglik_null)
 
 
@@ -85,9 +81,9 @@ def likelihood_ratio(full: CoxFit, reduced: CoxFit) -> ChiSquared:
         raise NotEstimable("a likelihood ratio test is not valid for a penalised or robust fit")
     if full.n != reduced.n or not math.isclose(full.loglik_null, reduced.loglik_null):
         raise NotEstimable("the two models were not fitted to the same participants and strata")
-    if full.rank <= reduced.rank:
+    if (df := full.solution.rank - reduced.solution.rank) <= 0:
         raise NotEstimable("there are no groups to compare")
-    return ChiSquared(max(2 * (full.loglik - reduced.loglik), 0.0), full.rank - reduced.rank)
+    return ChiSquared(max(2 * (full.loglik - reduced.loglik), 0.0), df)
 
 
 def risk_sets(

@@ -35,8 +35,7 @@ def kaplan_meier(time: ArrayLike, event: ArrayLike) -> StepCurve:
 
 def reverse_kaplan_meier(time: ArrayLike, event: ArrayLike) -> StepCurve:
     """The distribution of follow-up: censoring is the event, and an event censors."""
-    observed, status = checked_follow_up(time, event)
-    return kaplan_meier(observed, 1 - status)
+    return kaplan_meier(time, 1 - np.asarray(event))
 
 
 def restricted_mean(curve: StepCurve, horizon: float) -> Estimate:

@@ -76,7 +76,7 @@ def _estimate(fit: CoxFit | FrailtyFit, average: _Average, horizon: float) -> Es
     by_row = average.by_predictor - likelihood.share_out(by_event)
     gradient = by_row @ solution.columns + average.by_column
     if isinstance(fit, FrailtyFit):
-        gradient = np.append(gradient, sum_by(fit.cluster_codes, by_row, fit.clusters))
+        gradient = np.append(gradient, sum_by(fit.cluster_codes, by_row, len(fit.effects)))
         covariance = fit.joint_covariance
     elif fit.clusters is None:
         covariance = solution.covariance

@@ -42,8 +42,7 @@ class MissingData(ComparisonTables[S]):
         """Each candidate's tests, and whether it entered the imputation model."""
         plan, style = self.needs("imputation"), self.style
         self.needs_imputed()
-        everyone = OVERALL if self.treated else self.control
-        rows, n = [], self.results.part("missing").at(term=everyone)["n"]
+        rows, n = [], self.results.part("missing").at(term=OVERALL)["n"]
         for name in plan.candidates:
             record = self.results.part("screening").at(outcome=name)
             tests = [record.at(term=term)["p"] for term in ("outcome", "missingness")]

@@ -5,9 +5,8 @@ from typing import Any
 
 from sapstats.figures.forest import ForestPlot, ForestRow
 from sapstats.report.comparison.terms import ComparisonTerms, S
-from sapstats.report.deciding import UNADJUSTED_WIDTHS
+from sapstats.report.deciding import UNADJUSTED_WIDTHS, shown_at
 from sapstats.report.scale import Scale
-from sapstats.report.verdicts import shown_at
 from sapstats.report.view import NotApplicable, shows
 from sapstats.report.wording import favours, listing, sentences
 from sapstats.results.decision import Decision

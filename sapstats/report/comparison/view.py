@@ -2,12 +2,11 @@
 
 from typing import Any
 
-from sapstats.report import verdicts
 from sapstats.report.blocks import Blocks, Text
 from sapstats.report.comparison.missing import MissingData
 from sapstats.report.comparison.subgroups import Subgroups
 from sapstats.report.comparison.terms import S
-from sapstats.report.deciding import UNADJUSTED_WIDTHS
+from sapstats.report.deciding import UNADJUSTED_WIDTHS, difference_verdict
 from sapstats.report.view import for_documents, shows
 from sapstats.report.wording import plain, sentences, uncapitalised
 from sapstats.results.decision import Decision
@@ -91,7 +90,7 @@ class ComparisonView(MissingData[S]):
         for decision in decisions:
             groups.setdefault(decision.verdict, []).append(decision)
         return [
-            verdicts.difference(own, self.control, self.quantity, several=True)
+            difference_verdict(own, self.control, self.quantity, several=True)
             for own in groups.values()
         ]
 

@@ -3,7 +3,7 @@ import itertools
 import numpy as np
 import pytest
 
-from sapstats.methods.clusters.permutation import draw_allocations, permutation_test
+from sapstats.methods.clusters.summaries import draw_allocations, permutation_test
 
 STRATA = np.repeat([0, 1], [4, 5])
 TREATED = np.array([0, 1, 1, 0, 1, 0, 0, 1, 0], dtype=bool)

@@ -73,23 +73,24 @@ def test_one_cluster_in_each_arm_is_refused():
 
 def test_the_weighted_ratio_on_paper():
     # Rates are 1, 4 and 1, and time is in the ratio of the weights: 24 events against 12.
-    ratio = weighted_rate_ratio(fit_poisson(phases(3, 4, 2), **MODEL), SHARES)
-    assert (ratio.estimate.value, ratio.estimate.se**2) == approx((math.log(2), 1 / 24 + 1 / 12))
-    assert ratio.empty == ()
+    ratio, empty = weighted_rate_ratio(fit_poisson(phases(3, 4, 2), **MODEL), SHARES)
+    assert (ratio.value, ratio.se**2) == approx((math.log(2), 1 / 24 + 1 / 12))
+    assert empty == []
 
 
 def test_a_period_with_no_events_adds_zero():
     fit = fit_poisson_cluster(phases(3, 4, 0), **MODEL, cluster="site")
-    ratio = weighted_rate_ratio(fit, SHARES)
-    assert ratio.estimate.value == approx(math.log(4 / 3))
-    assert ratio.estimate.se**2 == approx(1 / 16 + 1 / 12)
-    assert ratio.empty == (("phase", "late"),)
+    ratio, empty = weighted_rate_ratio(fit, SHARES)
+    assert ratio.value == approx(math.log(4 / 3))
+    assert ratio.se**2 == approx(1 / 16 + 1 / 12)
+    assert empty == [("phase", "late")]
 
 
 def test_an_empty_reference_stratum_as_well_changes_nothing():
     strata = [phases(0, 0, 0).assign(stratum="a"), phases(3, 4, 0).assign(stratum="b")]
     fit = fit_poisson(pd.concat(strata), **MODEL | {"terms": ["phase", "stratum"]})
-    assert weighted_rate_ratio(fit, SHARES).estimate.value == approx(math.log(4 / 3))
+    ratio, _ = weighted_rate_ratio(fit, SHARES)
+    assert ratio.value == approx(math.log(4 / 3))
 
 
 @pytest.mark.parametrize("counts", [(0, 4, 2), (0, 4, 0), (3, 0, 0)])

@@ -41,10 +41,8 @@ def test_what_has_no_t(values, treated, strata, reason):
 
 def test_icc_on_paper():
     # Shares 0, 1/2 and 1 of four: mean squares 1 between and 1/9 within, so (9 - 1) / (9 + 3).
-    assert intracluster_correlation(
-        [0, 2, 4], [4, 4, 4], [0] * 3
-    ).interval().value == pytest.approx(2 / 3)
-    assert intracluster_correlation([2, 2, 2], [4, 4, 4], [0] * 3).interval().value == 0
+    assert intracluster_correlation([0, 2, 4], [4, 4, 4], [0] * 3).value == pytest.approx(2 / 3)
+    assert intracluster_correlation([2, 2, 2], [4, 4, 4], [0] * 3).value == 0
 
 
 def test_t_and_icc_against_r():
@@ -62,7 +60,7 @@ def test_t_and_icc_against_r():
         data.frame(x = c(coef(additive)["arm"], se, full$df.residual, (f - 1) / (f - 1 + size)))
     """
     t = stratified_t(frame.y / frame.n, frame.arm, frame.s)
-    icc = intracluster_correlation(frame.y, frame.n, frame.s + frame.arm.astype(str)).interval(0.5)
+    icc = intracluster_correlation(frame.y, frame.n, frame.s + frame.arm.astype(str), 0.5)
     found = [t.value, t.se, t.df, icc.value, icc.lower, icc.upper]
     assert found == pytest.approx(list(run_r(code, frame).x), rel=1e-8)
 

@@ -108,7 +108,7 @@ def test_predictors_that_cannot_be_used_are_reported():
     frame = pd.DataFrame(np.random.default_rng(1).normal(size=(9, 4)), columns=[*"yabc"])
     frame.loc[0, "y"], frame["twin"] = None, 2 * frame.a
     result = run(frame, {"y": ["a", "twin", "b", "c"]})
-    assert [omission.predictor for omission in result.omissions] == ["twin", "c"]
+    assert result.omissions == ("twin", "c")
 
 
 def test_bad_input_is_named(mixed):

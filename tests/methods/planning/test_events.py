@@ -2,7 +2,7 @@ import pytest
 from pytest import approx
 
 from sapstats.errors import InputError
-from sapstats.methods.planning.events import (
+from sapstats.methods.planning import (
     equivalent_hazard_ratio,
     freedman_events,
     schoenfeld_events,

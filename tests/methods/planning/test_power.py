@@ -4,7 +4,7 @@ import pytest
 from pytest import approx
 
 from sapstats.errors import NotEstimable
-from sapstats.methods.planning import power
+from sapstats.methods import planning
 
 
 def detected(uptake=0.27, prevalence=0.04, sensitivity=0.85):
@@ -13,8 +13,8 @@ def detected(uptake=0.27, prevalence=0.04, sensitivity=0.85):
 
 
 def test_menac():
-    assert power.t_test_size(0.5, power=0.9, alpha=0.025) == approx(85.03, abs=0.005)
-    assert power.t_test_power(90, 0.5, alpha=0.025) == approx(0.916, abs=5e-4)
+    assert planning.t_test_size(0.5, power=0.9, alpha=0.025) == approx(85.03, abs=0.005)
+    assert planning.t_test_power(90, 0.5, alpha=0.025) == approx(0.916, abs=5e-4)
 
 
 @pytest.mark.parametrize(
@@ -31,12 +31,12 @@ def test_menac():
     ],
 )
 def test_best3_sample_sizes(rate, total):
-    assert 2 * math.ceil(power.proportions_size(rate, 0.006, power=0.9, alpha=0.025)) == total
+    assert 2 * math.ceil(planning.proportions_size(rate, 0.006, power=0.9, alpha=0.025)) == total
 
 
 def test_best3_power_at_lower_uptake():
     powers = [
-        power.proportions_power(n / 2, detected(uptake=0.24), 0.006, alpha=0.025)
+        planning.proportions_power(n / 2, detected(uptake=0.24), 0.006, alpha=0.025)
         for n in (6764, 7510)
     ]
     assert powers == approx([0.838, 0.874], abs=5e-4)
@@ -44,6 +44,6 @@ def test_best3_power_at_lower_uptake():
 
 def test_impossible_designs_are_refused():
     with pytest.raises(NotEstimable, match="no sample size"):
-        power.proportions_size(0.2, 0.2, power=0.9, alpha=0.025)
+        planning.proportions_size(0.2, 0.2, power=0.9, alpha=0.025)
     with pytest.raises(NotEstimable, match="no sample size"):
-        power.t_test_size(1e-9, power=0.9, alpha=0.025)
+        planning.t_test_size(1e-9, power=0.9, alpha=0.025)

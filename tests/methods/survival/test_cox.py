@@ -107,7 +107,7 @@ def test_units_change_nothing(scale, shift):
 def test_aliased_and_constant_covariates_leave_the_rest_standing():
     frame = TRIAL.assign(months=TRIAL.age * 12.1, constant=0.1)
     fit = cox(frame, ["arm", "age", "months", "constant"])
-    assert (list(fit.unidentified), fit.rank) == ([1, 2, 3], 2)
+    assert (list(fit.unidentified), fit.solution.rank) == ([1, 2, 3], 2)
     assert arm(fit) == approx(arm(cox(frame, ["arm", "age"])))
 
 

@@ -2,18 +2,29 @@
 
 import itertools
 import math
+from collections.abc import Sequence
+from typing import Any
 
 from sapstats.kinds.survival.analysis import GLOBAL
 from sapstats.kinds.survival.settings import CoxModel
 from sapstats.kinds.survival.view.words import SurvivalWords
 from sapstats.report import curves
+from sapstats.report.blocks import Display, Withheld
 from sapstats.report.scale import Scale
-from sapstats.report.view import shows
+from sapstats.report.view import REVEALING, BaseView, shows
 from sapstats.report.wording import counted, sentences, uncapitalised
 from sapstats.results.ledger import ARMS, MODEL, OVERALL, Record
 from sapstats.spec import measures
 from sapstats.tables.model import Cell, Column, Row, Table
+from sapstats.trial.endpoints import rules_for
 from sapstats.trial.variables import capitalised
+
+_TOTALS = {"events": "All events", "competing": "Competing events", "censored": "Censored"}
+_COUNTED_ONCE = (
+    "A participant is counted once for an endpoint, under the first event that ends follow-up; of "
+    "two that count on one day, under the one listed first. A dash marks what the endpoint does "
+    "not count."
+)
 
 
 class SurvivalTables(SurvivalWords):
@@ -68,7 +79,7 @@ class SurvivalTables(SurvivalWords):
         for suffix, strata in settings.test_strata.items():
             label = capitalised(self._logrank_name(CoxModel(strata=strata, cluster=cluster)))
             tests[label] = self.results.part(f"logrank{suffix}").at(term=ARMS)
-        with_gray = self._competes and not cluster
+        with_gray = self._competitors and not cluster
         for suffix, strata in settings.test_strata.items() if with_gray else ():
             label = self._logrank_name(CoxModel(strata=strata)).replace("log-rank", "Gray's", 1)
             tests[label] = self.results.part(f"gray{suffix}").at(term=ARMS)
@@ -134,13 +145,46 @@ class SurvivalTables(SurvivalWords):
             rows.append(Row(cells))
         note = "The area under the Kaplan–Meier curve; it does not assume proportional hazards."
         censored = "Competing events are censored, so it overstates the time alive and event-free."
-        notes = [sentences(note, censored if self._competes else "", self.cluster_note())]
+        notes = [sentences(note, censored if self._competitors else "", self.cluster_note())]
         return Table("", columns, rows, notes)
 
+    def first_events(self, views: Sequence[Any]) -> Display:
+        """One table of the events that make up several endpoints."""
+        page, plan, arms = self.page, self.page.plan, self.trial.arms
+        for view in views:
+            if not isinstance(view, SurvivalTables) or plan.endpoints[view.settings.endpoint].time:
+                return BaseView.first_events(view, views)
+        title = "First events that make up each endpoint, by arm"
+        if self.trial.blinding == "coded" or any(view.withheld() for view in views):
+            return page.display(Withheld("table", title, REVEALING), "first-events")
+        endpoints = [plan.endpoints[view.settings.endpoint] for view in views]
+        shorts = [e.short or e.guideline or e.label for e in endpoints]
+        rules = [rules_for(self.trial, view.settings.endpoint) for view in views]
+
+        def cells(statistic: str, kind: str = "") -> list[str]:
+            found = []
+            for arm in arms:
+                for view, own in zip(views, rules, strict=True):
+                    count = view.results.at(term=arm, level=kind)[statistic]
+                    unused = "0" if own.roles.get(kind) == "counts" else self.style.empty
+                    found.append(self.style.count(count) if count >= 0 else unused)
+            return found
+
+        kinds = {kind: cells("events", kind) for kind in rules[0].roles}
+        rows = [Row([kind, *counts]) for kind, counts in kinds.items()]
+        for statistic, label in (_TOTALS | {"n": capitalised(plan.people)}).items():
+            if set(counts := cells(statistic)) != {self.style.empty}:
+                rows.append(Row([label, *counts], 0, "total" if statistic == "events" else "body"))
+        columns = [Column("First event", "text")]
+        columns += [Column(short, spanner=arm) for arm in arms for short in shorts]
+        table = Table(title, columns, rows, [_COUNTED_ONCE])
+        populations = "; ".join(dict.fromkeys(view.population for view in views))
+        planned = not any(view.name in page.study.unplanned for view in views)
+        return page.display(table, "first-events", (), populations, planned)
+
     def _event_rows(self) -> list[Row]:
-        events, rows = capitalised(self._events), []
-        ends = {"events": events, "competing": "Competing events", "censored": "Censored"}
-        for statistic, label in ends.items():
+        rows = []
+        for statistic, label in (_TOTALS | {"events": capitalised(self._events)}).items():
             if statistic in self._everyone:
                 rows += [self._share_row(label, statistic), *self._kind_rows(statistic)]
             for horizon in self.settings.horizons if statistic == "events" else ():

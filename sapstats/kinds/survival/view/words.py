@@ -64,10 +64,6 @@ class SurvivalWords(ComparisonView[Settings]):
         return label if "survival" in label.lower() else "Free of the event"
 
     @property
-    def _competes(self) -> bool:
-        return bool(self._competitors)
-
-    @property
     def _competitors(self) -> str:
         if self.page.plan.endpoints[self.settings.endpoint].time:
             return ""
@@ -75,7 +71,7 @@ class SurvivalWords(ComparisonView[Settings]):
         return listing(uncapitalised(kind) for kind, role in roles.items() if role == "competes")
 
     def _needs_competing(self) -> None:
-        if not self._competes:
+        if not self._competitors:
             raise self.trial.fault(
                 f"endpoints.{self.settings.endpoint}: no event `competes`, so it has no "
                 "cumulative incidence."
@@ -181,7 +177,7 @@ class SurvivalWords(ComparisonView[Settings]):
 
     def _rates(self) -> tuple[Record, str, str]:
         """Where the rates at the landmarks are recorded, as which statistic, and what they are."""
-        if self._competes:
+        if self._competitors:
             of = f" of {self._events}" if self._events != "events" else ""
             return self.results.part("incidence"), "cif", f"the cumulative incidence{of}"
         label = self.default_title()
@@ -213,7 +209,7 @@ class SurvivalWords(ComparisonView[Settings]):
         if model.fine_gray:
             words = "Fine–Gray model of the subdistribution hazard"
         else:
-            words = "cause-specific Cox model" if self._competes else "Cox model"
+            words = "cause-specific Cox model" if self._competitors else "Cox model"
         if self.settings.has_random_effect(model):
             shape = "Gaussian" if model.cluster_effect == "normal" else "gamma"
             words += f" with a shared {shape} frailty for {self.page.labels([model.cluster])}"
@@ -250,7 +246,7 @@ class SurvivalWords(ComparisonView[Settings]):
             own.append(
                 "The restricted mean is the area under the Kaplan–Meier curve up to its horizon."
             )
-        if self._competes:
+        if self._competitors:
             own.append(
                 "Where events compete, cumulative incidence is estimated by the Aalen–Johansen "
                 f"method{gray}; Kaplan–Meier curves and Cox models censor the competing events."

@@ -1,9 +1,14 @@
-"""Power, and the size of each of two equal arms, by statsmodels. Every `alpha` is one-sided.
+"""Power, and the events or the size that two equal arms need. Every `alpha` is one-sided.
 
-Its two-sided power would also count rejections in the wrong direction.
+statsmodels' two-sided power would also count rejections in the wrong direction. For a log-rank
+test, lifelines has only Freedman's sample size, two-sided, and gives no number of events.
 """
 
-from sapstats.errors import NotEstimable
+import math
+
+from scipy import special
+
+from sapstats.errors import InputError, NotEstimable
 from sapstats.methods.libraries import used
 
 _PURPOSE = ("statsmodels", "power and sample size")
@@ -47,3 +52,27 @@ def proportions_size(p1: float, p0: float, *, power: float, alpha: float) -> flo
         raise NotEstimable("no sample size tells equal proportions apart")
     used(*_PURPOSE)
     return float(size(abs(p1 - p0), min(p1, p0), power, alpha=alpha, alternative="larger"))
+
+
+def equivalent_hazard_ratio(*, control: float, treated: float) -> float:
+    """The constant hazard ratio that turns one survival rate into the other."""
+    return math.log(treated) / math.log(control)
+
+
+def freedman_events(hazard_ratio: float, *, alpha: float, power: float) -> float:
+    """Freedman (1982)."""
+    z = _distance(hazard_ratio, alpha, power)
+    return (z * (1 + hazard_ratio) / (1 - hazard_ratio)) ** 2
+
+
+def schoenfeld_events(hazard_ratio: float, *, alpha: float, power: float) -> float:
+    """Schoenfeld (1983)."""
+    z = _distance(hazard_ratio, alpha, power)
+    return (2 * z / math.log(hazard_ratio)) ** 2
+
+
+def _distance(hazard_ratio: float, alpha: float, power: float) -> float:
+    """How many standard errors must lie between the two hypotheses."""
+    if hazard_ratio == 1:
+        raise InputError("The hazard ratio is 1. Give a positive one other than 1.")
+    return float(special.ndtri(1 - alpha) + special.ndtri(power))
