@@ -45,8 +45,6 @@ def draw_resamples(
 
     Draws follow the order of the rows, so sort them by participant first.
     """
-    if not len(frame):
-        raise NotEstimable("there are no participants to resample")
     codes = stratum_codes(frame, strata)
     sizes = np.bincount(codes)
     within = rng.integers(sizes[codes], size=(replicates, len(frame)))

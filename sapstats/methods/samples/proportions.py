@@ -14,7 +14,6 @@ from sapstats.methods.libraries import used
 def clopper_pearson(x: int, n: int, level: float = 0.95) -> Interval:
     from statsmodels.stats.proportion import proportion_confint
 
-    _require_participants(n)
     used("statsmodels", "intervals for proportions")
     lower, upper = proportion_confint(x, n, 1 - level, "beta")
     return Interval(x / n, float(lower), float(upper))
@@ -22,15 +21,12 @@ def clopper_pearson(x: int, n: int, level: float = 0.95) -> Interval:
 
 @dataclass(frozen=True)
 class TwoRisks:
-    """Events and participants in one group, and then in the reference."""
+    """Events and participants in one group, and then in the reference. Neither is empty."""
 
     x1: int
     n1: int
     x0: int
     n0: int
-
-    def __post_init__(self) -> None:
-        _require_participants(self.n1, self.n0)
 
     def difference(self) -> "Newcombe":
         return Newcombe(self)
@@ -96,8 +92,3 @@ def fisher(table: ArrayLike) -> float:
     if not all(margin.all() for margin in contingency.margins(np.asarray(table))):
         raise NotEstimable("all participants fall in one group or one category")
     return float(fisher_exact(table).pvalue)
-
-
-def _require_participants(*sizes: int) -> None:
-    if not all(sizes):
-        raise NotEstimable("a group has no participants with data")

@@ -79,14 +79,15 @@ def fit_frailty(
     distribution: Distribution = "gamma",
     strata: Sequence[str] = (),
     ties: Ties = "efron",
+    entry: str | None = None,
     theta: float | None = None,
 ) -> FrailtyFit:
     """Fit to the complete cases, with the variance estimated unless `theta` fixes it."""
-    rows = complete_rows(frame, [time, event, cluster, *strata, *variables_of(*terms)])
+    rows = complete_rows(frame, [time, event, entry, cluster, *strata, *variables_of(*terms)])
     codes, names = level_codes(rows[cluster])
     if len(names) < 2:
         raise NotEstimable("a frailty model needs at least two clusters")
-    sets = risk_sets(rows, time=time, event=event, strata=strata, ties=ties, entry=None)
+    sets = risk_sets(rows, time=time, event=event, strata=strata, ties=ties, entry=entry)
     design = build_design(rows, terms, intercept=False)
     # The penalty keeps the cluster effects finite, so what is unidentified here stays so.
     plain = solve(sets, design.matrix)

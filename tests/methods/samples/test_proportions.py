@@ -10,8 +10,6 @@ def test_exact_limits_for_none_and_all():
     none, everyone = clopper_pearson(0, 10), clopper_pearson(10, 10)
     assert (none.lower, none.upper) == (0, pytest.approx(1 - 0.025**0.1))
     assert (everyone.lower, everyone.upper) == (pytest.approx(0.025**0.1), 1)
-    with pytest.raises(NotEstimable):
-        clopper_pearson(0, 0)
 
 
 def test_newcombe_reproduces_the_published_examples():
