@@ -55,10 +55,6 @@ class FrailtyFit(HazardRegression):
     # Of the solution's columns, followed by the cluster effects.
     joint_covariance: Floats = field(repr=False)
 
-    @property
-    def clusters(self) -> int:
-        return len(self.effects)
-
 
 @dataclass(frozen=True)
 class _Peak:
