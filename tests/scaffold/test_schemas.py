@@ -56,7 +56,7 @@ def test_new_files_name_their_schemas_and_meet_them(tmp_path):
         ("analyses: {a: {kind: binary, outcome: y, levels: 95}}", False),
         ("analyses: {a: {kind: binry, outcome: y}}", False),
         ("analyses: {a: {kind: binary}}", False),
-        ("time_unit: hours", False),
+        ("time_unit: fortnights", False),
     ],
 )
 def test_the_schema_agrees_with_the_loader(tmp_path, line, valid):
