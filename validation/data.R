@@ -1,19 +1,6 @@
 # Writes data/*.csv and levels.csv into the working folder, from the data sets of R's packages.
-dir.create("data", showWarnings = FALSE)
-LEVELS <- list(); S <- sprintf
-pkgdata <- function(name, pkg) { e <- new.env(); data(list = name, package = pkg, envir = e); as.data.frame(e[[name]]) }
-lab <- function(x, codes, labels) factor(x, codes, labels)
+if (!exists("publish")) source(file.path(dirname(sub("^--file=", "", grep("^--file=", commandArgs(), value = TRUE))), "common.R"))
 yn <- function(x) lab(x, 0:1, c("No", "Yes"))
-publish <- function(name, d) {
-  path <- S("data/%s.csv", name)
-  write.csv(d, path, row.names = FALSE, na = "")
-  back <- read.csv(path, na.strings = "")
-  for (v in names(d)) if (is.factor(d[[v]])) {
-    lv <- levels(droplevels(d[[v]])); back[[v]] <- factor(back[[v]], lv)
-    LEVELS[[length(LEVELS) + 1]] <<- data.frame(dataset = name, column = v, level = lv, position = seq_along(lv))
-  }
-  assign(name, back, globalenv())
-}
 x <- survival::colon; r <- x[x$etype == 1, ]; x <- x[x$etype == 2, ]; stopifnot(x$id == r$id)
 base <- with(x, data.frame(id, arm = lab(rx, c("Obs", "Lev", "Lev+5FU"), c("Observation", "Levamisole", "Levamisole+5FU")),
   sex = lab(sex, 0:1, c("Female", "Male")), age, obstruction = yn(obstruct), perforation = yn(perfor), nodes, over4nodes = yn(node4),

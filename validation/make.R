@@ -5,18 +5,9 @@
 suppressMessages({library(survival); library(nlme); library(lme4); library(emmeans); library(geepack)})
 setwd(dirname(normalizePath(sub("^--file=", "", grep("^--file=", commandArgs(), value = TRUE)))))
 options(warn = 1)
-ROWS <- list(); Z <- qnorm(0.975); S <- sprintf
+source("common.R")
 TIGHT <- "control=coxph.control(eps=1e-12, toler.chol=1e-14, iter.max=500, outer.max=100)"
-ev <- function(text) eval(parse(text = text), globalenv())
 source("data.R")
-# Opens a case; put(term, statistic = value, ...) then adds its rows.
-case <- function(ds, method, variant, call) {
-  CUR <<- list(case = paste(c(ds, method, variant), collapse = "."), dataset = ds, method = method, r_call = call)
-  ev(call)
-}
-put <- function(term, ...) { v <- list(...)
-  for (s in names(v)) { stopifnot(length(v[[s]]) == length(term))
-    ROWS[[length(ROWS) + 1]] <<- data.frame(CUR, term = term, statistic = s, value = as.numeric(v[[s]])) } }
 wald <- function(b, se, ratio = NULL, term = names(b)) {
   put(term, estimate = b, se = se, p = 2 * pnorm(-abs(b / se)))
   if (!is.null(ratio)) do.call(put, c(list(term), setNames(list(exp(b), exp(b - Z * se), exp(b + Z * se)), paste0(ratio, c("", "_lower", "_upper")))))

@@ -5,7 +5,7 @@ figures place everything themselves, and marks that look alike become one artist
 """
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING, Any, Literal, TypeAlias
 
 import numpy as np
@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 
 from sapstats.figures.lettering import text_width
 from sapstats.figures.marks import Floats, Pen, Rect, Words
-from sapstats.figures.theme import INK, LEADING, SIZE
+from sapstats.figures.theme import INK, LEADING, SHRINKING_SIZES, SIZE
 
 if TYPE_CHECKING:
     import matplotlib.figure
@@ -109,6 +109,19 @@ class Canvas:
         from sapstats.figures.artists import assemble
 
         return assemble(self.width, height, self._shapes, self._lines, self._words)
+
+
+def least_width(layout: Callable[[float, float], Any]) -> float:
+    """In inches. `layout` takes a width and a type size, and its result says whether it `fits`."""
+    return next((w for w in (3.5, 4.5, 5.5, 6.7) if layout(w, SHRINKING_SIZES[-1]).fits), 7.2)
+
+
+def largest_type(layout: Callable[[float, float], Any], width: float) -> Any:
+    """The layout in the largest type that fits, or else in the smallest."""
+    for size in SHRINKING_SIZES:
+        if (drawing := layout(width, size)).fits:
+            break
+    return drawing
 
 
 def block_height(lines: Sequence[str], size: float) -> float:

@@ -2,11 +2,12 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
 from sapstats.errors import InputError
-from sapstats.figures.canvas import Canvas, Drawn
+from sapstats.figures.canvas import Canvas, Drawn, largest_type, least_width
 from sapstats.figures.lettering import longest_word, text_width, widest, wrap
 from sapstats.figures.marks import Pen, Rect
 from sapstats.figures.theme import (
@@ -16,7 +17,6 @@ from sapstats.figures.theme import (
     MAX_HEIGHT,
     MUTED,
     RULE,
-    SHRINKING_SIZES,
     STRIPE,
     TINT,
     WHITE,
@@ -64,14 +64,10 @@ class FlowDiagram:
 
     @property
     def min_width(self) -> float:
-        widths = (3.5, 4.5, 5.5, 6.7)
-        return next((w for w in widths if _Drawing(self, w, SHRINKING_SIZES[-1]).fits), 7.2)
+        return least_width(partial(_Drawing, self))
 
     def draw(self, width: float) -> Drawn:
-        for size in SHRINKING_SIZES:
-            drawing = _Drawing(self, width, size)
-            if drawing.fits:
-                break
+        drawing = largest_type(partial(_Drawing, self), width)
         return drawing.canvas.figure(drawing.height)
 
 

@@ -2,13 +2,14 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
 from itertools import groupby
 
-from sapstats.figures.canvas import Canvas, Drawn, block_height
+from sapstats.figures.canvas import Canvas, Drawn, block_height, largest_type, least_width
 from sapstats.figures.legend import Entry, Legend
 from sapstats.figures.lettering import longest_word, widest, wrap
 from sapstats.figures.marks import Pen, Rect
-from sapstats.figures.theme import EDGE, INK, MAX_HEIGHT, MUTED, SHRINKING_SIZES, arm_style
+from sapstats.figures.theme import EDGE, INK, MAX_HEIGHT, MUTED, arm_style
 
 _GAP = 1.2
 _STEP = Pen(INK, 1.3, layer=4, role="rule")
@@ -36,14 +37,10 @@ class WedgeChart:
 
     @property
     def min_width(self) -> float:
-        widths = (3.5, 4.5, 5.5, 6.7)
-        return next((w for w in widths if _Drawing(self, w, SHRINKING_SIZES[-1]).fits), 7.2)
+        return least_width(partial(_Drawing, self))
 
     def draw(self, width: float) -> Drawn:
-        for size in SHRINKING_SIZES:
-            drawing = _Drawing(self, width, size)
-            if drawing.fits:
-                break
+        drawing = largest_type(partial(_Drawing, self), width)
         return drawing.canvas.figure(drawing.draw() + EDGE)
 
 

@@ -97,7 +97,7 @@ class Calls(ABC):
     def imputes(self) -> bool:
         """The plan may impute only above a share of missing outcomes."""
         plan = self.settings.imputation
-        missing = self.frame[list(self.outcome)].isna().any(axis=1).sum()
+        missing = (~self._observed).sum()
         return bool(plan and (not plan.above or missing > round(plan.above * len(self.frame), 8)))
 
     def imputed(self, frames: Sequence[pd.DataFrame] = ()) -> Code:
@@ -106,9 +106,13 @@ class Calls(ABC):
         frames = frames or self.run.drawn.get("imputed", nothing_missing)
         models = self.settings.imputed_models.values()
         columns = [name for model in models for name in self._columns(model)]
-        seen = {".observed": self.frame[list(self.outcome)].notna().all(axis=1)}
+        seen = {".observed": self._observed}
         sets = [self._needed(frame.assign(**seen), *columns, *seen) for frame in frames]
         return self.script.imputed(sets, "imputed")
+
+    @property
+    def _observed(self) -> pd.Series:
+        return self.frame[list(self.outcome)].notna().all(axis=1)
 
     def _columns(self, model: Any) -> list[str]:
         return [*self.settings.covariates(model), *model.grouping]

@@ -1,19 +1,6 @@
 # Writes data/*.csv and levels.csv into the working folder. ../data.R must have run in the one above.
 suppressMessages(library(survival))
-dir.create("data", showWarnings = FALSE)
-LEVELS <- list(); S <- sprintf
-pkgdata <- function(name, pkg) { e <- new.env(); data(list = name, package = pkg, envir = e); as.data.frame(e[[name]]) }
-lab <- function(x, codes, labels) factor(x, codes, labels, ordered = FALSE)
-publish <- function(name, d) {
-  path <- S("data/%s.csv", name)
-  write.csv(d, path, row.names = FALSE, na = "")
-  back <- read.csv(path, na.strings = "")
-  for (v in names(d)) if (is.factor(d[[v]])) {
-    lv <- levels(droplevels(d[[v]])); back[[v]] <- factor(back[[v]], lv)
-    LEVELS[[length(LEVELS) + 1]] <<- data.frame(dataset = name, column = v, level = lv, position = seq_along(lv))
-  }
-  assign(name, back, globalenv())
-}
+if (!exists("publish")) source(file.path(dirname(sub("^--file=", "", grep("^--file=", commandArgs(), value = TRUE))), "../common.R"))
 # A data set of the first reference set, in the folder above.
 inherit <- function(name) { d <- read.csv(S("../data/%s.csv", name), na.strings = ""); l <- read.csv("../levels.csv"); l <- l[l$dataset == name, ]
   for (v in unique(l$column)) d[[v]] <- factor(d[[v]], l$level[l$column == v]); d }

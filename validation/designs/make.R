@@ -5,17 +5,8 @@
 suppressMessages({library(survival); library(emmeans); library(geepack); library(mmrm); library(sandwich); library(ordinal); library(rpact)})
 setwd(dirname(normalizePath(sub("^--file=", "", grep("^--file=", commandArgs(), value = TRUE)))))
 options(warn = 1); set.seed(1)
-ROWS <- list(); Z <- qnorm(0.975); S <- sprintf
-ev <- function(text) eval(parse(text = text), globalenv())
+source("../common.R")
 source("data.R")
-# Opens a case; put(term, statistic = value, ...) then adds its rows.
-case <- function(ds, method, variant, call) {
-  CUR <<- list(case = paste(c(ds, method, variant), collapse = "."), dataset = ds, method = method, r_call = call)
-  ev(call)
-}
-put <- function(term, ...) { v <- list(...)
-  for (s in names(v)) { stopifnot(length(v[[s]]) == length(term))
-    ROWS[[length(ROWS) + 1]] <<- data.frame(CUR, term = term, statistic = s, value = as.numeric(v[[s]])) } }
 limits <- function(term, ratio, b, h) do.call(put, c(list(term), setNames(list(exp(b), exp(b - h), exp(b + h)), paste0(ratio, c("", "_lower", "_upper")))))
 # With a ratio's name, the ratio and its limits stand in for the estimate.
 wald <- function(term, b, se, ratio = NULL, df = Inf) {
