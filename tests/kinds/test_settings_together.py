@@ -302,3 +302,11 @@ def test_a_level_called_overall_keeps_its_own_column(report):
     frame = two_arms(3, y=range(6), scope=pd.Categorical(["Overall", "Part", "Part"] * 2))
     _, results = report(frame, plan("kind: summary, variables: y, by: scope"))
     assert [results.at(term=term)["n"] for term in ("Overall (level)", "Overall")] == [2, 6]
+
+
+def test_subgroups_count_nobody_as_imputed_where_imputation_failed(report):
+    frame, text = cases.arm_without_outcomes()
+    text = text.replace("count: 2}", "count: 2, by_arm: true}, subgroups: old")
+    trial, results = report(frame.assign(old=frame.age > 5), text)
+    assert "n" not in results.part("m").at(term="model")
+    assert "whom the main model imputes" not in words(trial.analysis("a").subgroup_table())

@@ -49,9 +49,10 @@ class View(ComparisonView[Settings]):
     @shows("table", "odds ratios at each cut-point", compares=True)
     def cut_points(self) -> Table:
         """Logistic regression of each category or a higher one, beside the common odds ratio."""
-        rows, model = [], self.model()
+        rows, model, top = [], self.model(), self._categories[-1]
         for name, record in model.part("cut_points").each("subgroup").items():
-            label = name if name == self._categories[-1] else f"{name} or higher"
+            # "Severe or higher" would read as worse, even where higher is better.
+            label = name if name == top else f"{name} to {top}"
             rows.append(Row([label, *self.treated_cells(record)]))
         common = "Common to all cut-points" + (
             ", with imputation" if self.main_model.imputed else ""

@@ -121,12 +121,10 @@ class Subgroups:
         if self.plan.one_model:
             how = "with the interaction of arm and one subgroup variable at a time."
             remarks += self.record.at(subgroup=OVERALL).notes
-        if view.main_model.imputed:
-            left_out = page.people(
-                view.model().at(term=MODEL)["n"] - self.record.at(subgroup=OVERALL, term=MODEL)["n"]
-            )
+        analysed = self.record.at(subgroup=OVERALL, term=MODEL)["n"]
+        if view.main_model.imputed and (gap := view.model().at(term=MODEL)["n"] - analysed) > 0:
             remarks.append(
-                f"These are complete cases, without {left_out} whom the main model imputes."
+                f"These are complete cases, without {page.people(gap)} whom the main model imputes."
             )
         fitted = sentences(f"{capitalised(view.model_words(model))}, {how}", *remarks)
         interactions = map(self._interaction, self.plan.variables)
