@@ -15,7 +15,7 @@ from sapstats.results.decision import Finding
 from sapstats.results.ledger import ARMS, MODEL
 from sapstats.results.rules import Margin, NoDifference
 from sapstats.spec.rule import NonInferiority
-from sapstats.trial.cohort import ARM
+from sapstats.trial.cohort import ARM, ID
 
 
 def compare(outcome: Outcome[Any]) -> Imputation | None:
@@ -66,7 +66,7 @@ class _Model:
         outcome.put_sizes(self.record, frames[0], events=not model.imputed)
         if model.imputed:
             whole.put(imputations=len(frames))
-        whole.put(n_incomplete=len(outcome.frame) - len(frames[0]))
+        whole.put(n_incomplete=outcome.frame[ID].nunique() - frames[0][ID].nunique())
         self.fits = [fit_with_fallback(outcome, self.record, frame, model) for frame in frames]
 
     def _pooled(self, estimate: Callable[[Fitted], Any]) -> Any:
@@ -78,7 +78,7 @@ class _Model:
         settings, record, effect = self.settings, self.record.at(term=arm), None
         measure = settings.measure(self.model)
         with record.attempt(measure.statistic):
-            effect = self._pooled(lambda fitted: fitted.effect(arm))
+            effect = self._pooled(lambda fitted: self.outcome.effect(fitted, arm))
             put_effect(record, effect, measure, settings.levels, settings.alternative)
         sizes = {side: self.record.at(term=side) for side in (arm, self.outcome.control)}
         return Finding(

@@ -86,9 +86,13 @@ class Outcome(ABC, Generic[S]):
         """The test that, by the plan, takes the place of the main model's on these data."""
         return None
 
+    def effect(self, fitted: Fitted, arm: str, within: dict[str, str] | None = None) -> Estimate:
+        """The effect that a model reports, where that is not a contrast of its coefficients."""
+        return fitted.effect(arm, within)
+
     def margin_effect(self, fitted: Fitted, arm: str, test: NonInferiority) -> Effect:
         """The effect that a margin applies to."""
-        return fitted.effect(arm)
+        return self.effect(fitted, arm)
 
     def observed_effect(self, model: Any, arm: str, test: NonInferiority) -> Effect | None:
         """That effect, where a model gives it without being fitted."""
@@ -128,8 +132,9 @@ class Outcome(ABC, Generic[S]):
             yield OVERALL, frame
 
     def put_sizes(self, record: Record, frame: pd.DataFrame, events: bool = True) -> None:
+        """A model may have several rows for a participant, who is still counted once."""
         for term, rows in [*self.run.cohort.by_arm(frame), (MODEL, frame)]:
-            record.at(term=term).put(n=len(rows))
+            record.at(term=term).put(n=rows[ID].nunique())
             if events and self.event:
                 record.at(term=term).put(events=rows[self.event].sum())
 

@@ -10,7 +10,7 @@ from sapstats.analyses.outcome import Fitted, Outcome
 from sapstats.errors import NotEstimable
 from sapstats.methods.models.design import Term
 from sapstats.results.ledger import INTERACTION, OVERALL, Record
-from sapstats.trial.cohort import ARM
+from sapstats.trial.cohort import ARM, ID
 
 
 class Subgroups:
@@ -26,7 +26,7 @@ class Subgroups:
             frame = whole.frame  # with its sparse levels pooled
         for name in self.plan.variables:
             column = f".subgroup {name}"
-            self.record.at(subgroup=name).put(missing=frame[column].isna().sum())
+            self.record.at(subgroup=name).put(missing=frame[ID][frame[column].isna()].nunique())
             levels = list(frame[column].cat.categories)
             self.outcome.run.drawn.setdefault("subgroups", {})[name] = levels
             record, joint = self.record.at(subgroup=name, term=INTERACTION), None
@@ -62,7 +62,8 @@ class Subgroups:
                     raise NotEstimable("an arm has no participants in the subgroup")
                 if isinstance(fitted, str):
                     raise NotEstimable(fitted)
-                put_effect(own, fitted.effect(arm, within), measure, [outcome.settings.level])
+                effect = outcome.effect(fitted, arm, within)
+                put_effect(own, effect, measure, [outcome.settings.level])
 
     def _interaction(self, frame: pd.DataFrame, name: str) -> Fitted:
         column = f".subgroup {name}"

@@ -54,7 +54,7 @@ decide <- function(alpha, alternative = "two-sided", other = NULL, otherwise = "
 conclude_pending <- function(own) conclude(direction(own$e, own$p, own$alpha, own$otherwise), own$arm)
 
 # For a margin: an arm's effect from a model, or as it stands in another part.
-modelled <- function(fitted, estimator = against_control) {
+modelled <- function(fitted, estimator = reported_effect) {
   function(arm) over_imputations(fitted, function(fit) estimator(fit, arm))
 }
 

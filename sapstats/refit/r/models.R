@@ -116,6 +116,11 @@ against_control <- function(fit, arm, ...) {
   contrast(fit, weights(fit))
 }
 
+# The effect that a model reports: that contrast, unless the model has an `estimator` of its own.
+reported_effect <- function(fit, arm, ...) {
+  (if (is.null(fit$model$estimator)) against_control else fit$model$estimator)(fit, arm, ...)
+}
+
 # Rubin's rules, with Barnard and Rubin's degrees of freedom.
 over_imputations <- function(fitted, estimator) {
   each <- lapply(fitted$fits(), estimator)
@@ -131,11 +136,13 @@ over_imputations <- function(fitted, estimator) {
   estimate_of(mean(take("value")), sqrt(total), if (inverse > 1e-12) 1 / inverse else Inf)
 }
 
+people_in <- function(rows) length(unique(rows$id))
+
 put_sizes <- function(fitted) {
   groups <- by_arm(fitted$sets[[1]], "model")
   for (group in names(groups)) {
     rows <- groups[[group]]
-    put(c(n = nrow(rows)), group)
+    put(c(n = people_in(rows)), group)
     events <- intersect(c("event", "count"), names(rows))
     if (length(events) && length(fitted$sets) == 1) put(c(events = sum(rows[[events]])), group)
   }
@@ -143,14 +150,14 @@ put_sizes <- function(fitted) {
 
 put_effects <- function(fitted, levels, alternative = "two-sided") {
   for (arm in ARMS[-1]) attempt(term = arm, put_effect(
-    over_imputations(fitted, function(fit) against_control(fit, arm)),
+    over_imputations(fitted, function(fit) reported_effect(fit, arm)),
     fitted$model$measure, levels, arm, alternative = alternative))
 }
 
 # Each arm against control, the test over all arms, and the variance between clusters.
 arm_effects <- function(fitted, everyone, levels, alternative = "two-sided") {
   put_sizes(fitted)
-  put(c(n_incomplete = nrow(everyone) - nrow(fitted$sets[[1]])), "model")
+  put(c(n_incomplete = people_in(everyone) - people_in(fitted$sets[[1]])), "model")
   put_effects(fitted, levels, alternative)
   if (length(fitted$sets) > 1) return()
   fit <- only_fit(fitted)

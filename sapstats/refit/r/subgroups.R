@@ -41,7 +41,7 @@ subgroup_contrasts <- function(joint, rows, level) {
   put_sizes(list(sets = list(rows)))
   for (arm in ARMS[-1]) attempt(term = arm, {
     if (is.null(joint) || !all(c(arm, ARMS[1]) %in% rows$arm)) stop("there is no comparison")
-    e <- against_control(joint, arm, subgroup = as.character(rows$subgroup[1]))
+    e <- reported_effect(joint, arm, subgroup = as.character(rows$subgroup[1]))
     put_effect(e, joint$model$measure, level, arm)
   })
 }
