@@ -10,7 +10,8 @@ from sapstats.data.formats import read_raw
 from sapstats.data.raw import Request, fold
 from sapstats.data.systems import checkbox_suffix
 from sapstats.errors import InputError
-from sapstats.spec.data_spec import ColumnSpec, FileSpec
+from sapstats.spec.data_spec import FileSpec
+from sapstats.spec.yaml_file import parse
 
 _REDCAP_COLUMNS = {
     "name": ("field_name", "Variable / Field Name"),
@@ -58,7 +59,7 @@ class Entry:
 
 def open_request(name: str, layout: dict[str, Any], hints: tuple[str, ...] = ()) -> Request:
     """A request for every column of a file that no spec describes yet."""
-    file = FileSpec(path="-", columns={"-": ColumnSpec(type="text")}, **layout)
+    file = parse({**layout, "path": "-", "columns": {"-": {"type": "text"}}}, FileSpec, "--set")
     return Request(file, name, known=False, hints=hints)
 
 

@@ -11,7 +11,7 @@ from sapstats.data.workbook import read_workbook
 from sapstats.errors import InputError
 
 SUFFIXES = (
-    *(".csv", ".tsv", ".txt", ".tab", ".xlsx", ".xlsm", ".xls"),
+    *(".csv", ".tsv", ".txt", ".tab", ".dat", ".xlsx", ".xlsm", ".xls"),
     *(".sav", ".zsav", ".dta", ".sas7bdat", ".xpt", ".parquet"),
 )
 _SIGNATURES = {

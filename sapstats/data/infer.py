@@ -2,7 +2,8 @@
 
 import copy
 import re
-from collections.abc import Iterable, Mapping
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path, PurePosixPath
 from typing import Any
@@ -22,18 +23,20 @@ from sapstats.data.encoding import UNKNOWN_CODE_PAGE, garbled
 from sapstats.data.export import Export
 from sapstats.data.faults import DataFaults, Fault, printable
 from sapstats.data.formats import SUFFIXES, read_raw
+from sapstats.data.identity import Shape
 from sapstats.data.infer_column import Guess, infer_column
 from sapstats.data.numbers import proven_mark
-from sapstats.data.raw import MARK_HEADER, SPACES, RawTable, as_text, fold, fold_header
+from sapstats.data.raw import MARK_HEADER, SPACES, RawTable, Request, as_text, fold
 from sapstats.data.reader import assemble
+from sapstats.data.rows import add_joined, holding, select_rows
 from sapstats.data.source import Source
 from sapstats.errors import InputError, suggest
 from sapstats.spec.data_spec import DataSpec, FileSpec
 from sapstats.spec.yaml_file import parse
 
 TABLE = "participants"
+NO_ID = "none"
 _SPEC_NAME = "the data spec"
-_ID = re.compile(r"((patient|participant|subject|study subject|record|pat|subj|usubj) ?)?id")
 _SYSTEMS = {"redcap": "REDCap", "castor": "Castor", "openclinica": "OpenClinica"}
 _CASTOR_LISTS = re.compile(r"variable_?list|field_?options", re.IGNORECASE)
 
@@ -52,13 +55,36 @@ class Inferred:
     remarks: list[str]
     faults: list[Fault]
     """The cells at fault are missing in `frame`."""
+    table: RawTable
+    """Every column of the rows that are read, as the file holds it."""
+    stated_levels: dict[str, dict[str, str]]
+    """For each column, the levels that a dictionary or the file's own labels give."""
+
+
+def tables_of(
+    settings: Mapping[str, Any], constant: Iterable[str], rows: str
+) -> dict[str, dict[str, Any]]:
+    """The `files` of a spec for a file whose key is the identifier and further columns.
+
+    The participants' table has the `constant` columns, and the table called `rows` the others.
+    """
+    layout = {key: value for key, value in settings.items() if key != "columns"}
+    columns, (id, *within) = settings["columns"], settings["key"]
+    theirs = {id, *constant} - set(within)
+    people = {name: own for name, own in columns.items() if name in theirs}
+    others = {name: own for name, own in columns.items() if name == id or name not in theirs}
+    return {
+        TABLE: layout | {"key": [id], "combine_rows": True, "columns": people},
+        rows: layout | {"columns": others},
+    }
 
 
 def infer(
     path: Path,
     dictionary: Path | None = None,
     *,
-    id: str | None = None,
+    id: str | Sequence[str] | None = None,
+    within: Sequence[str] = (),
     columns: Iterable[str] | None = None,
     force: Mapping[str, str | Mapping[str, Any] | None] | None = None,
     layout: Mapping[str, Any] | None = None,
@@ -67,8 +93,11 @@ def infer(
 
     `columns` restricts the spec to those, with `id` and the forced ones. `force` gives a column
     a type or whole settings, or with None only insists on it. Any other column that cannot be
-    read is left out, with a remark. `layout` gives file settings such as `sheet`. In a REDCap
-    export with events, `weight@week_12_arm_1` names a field at one event.
+    read is left out, with a remark. `layout` gives file settings such as `sheet` or `where`. In a
+    REDCap export with events, `weight@week_12_arm_1` names a field at one event.
+
+    An `id` of several columns is joined into one, and "none" says that there is no identifier.
+    `within` names the columns, such as the visit, that tell a participant's rows apart.
 
     >>> infer(Path("export.xlsx"), force={"group": "category", "died": "boolean"}).remarks
     """
@@ -76,16 +105,18 @@ def infer(
         k: {"type": v} if isinstance(v, str) else dict(v or {}) for k, v in (force or {}).items()
     }
     listed = None if columns is None else list(columns)
-    asked = list(dict.fromkeys([*filter(None, [id]), *forced, *(listed or ())]))
+    asked = list(dict.fromkeys([*within, *forced, *(listed or ())]))
+    ids = [id] if isinstance(id, str) else list(id or ())
     settings = dict(layout or {})
     with Source(path) as source:
         found, shown = _main_file(source, settings.pop("path", None))
-        hints = tuple(column.partition("@")[0] for column in asked)
+        hints = tuple(column.partition("@")[0] for column in (*ids, *asked) if column != NO_ID)
         table = read_raw(found, open_request(TABLE, settings, hints), shown)
         entries = _entries(source, dictionary)
     inference = _Inference(table, {"path": shown, **settings}, entries)
     inference.recognise(redcap=dictionary is not None)
-    inference.choose(asked, forced, id, everything=listed is None)
+    inference.select()
+    inference.choose(asked, forced, ids, within, everything=listed is None)
     return inference.result()
 
 
@@ -125,6 +156,7 @@ class _Inference:
         self.names: dict[str, str] = {}
         self.remarks: list[str] = []
         self.id: str | None = None
+        self.parts: list[str] = []
 
     def recognise(self, redcap: bool) -> None:
         """Note the system and the sheet, which are all that a file cannot show next time."""
@@ -144,21 +176,56 @@ class _Inference:
                 "not the labels, from the same REDCap project."
             )
 
+    def select(self) -> None:
+        """Guess from the rows that will be read: a test site's levels are not the trial's."""
+        self.sample = copy.deepcopy(self.table)
+        where = self.layout.get("where", {})
+        headers = self._resolve(where)
+        if where:
+            self.layout["where"] = {
+                header: [v for c in where if headers[c] == header for v in where[c]]
+                for header in headers.values()
+            }
+        spec = self._spec({"-": {"type": "text"}}, None)
+        systems.drop_test_records(spec, {TABLE: self.sample})
+        for header, values in spec.files[TABLE].where.items():
+            self._refuse_absent(header, values)
+        select_rows(self.sample, Request(spec.files[TABLE], TABLE))
+        if where and not len(self.sample.rows):
+            raise InputError(f"No row of {self.table.shown} meets every --where. Leave one out.")
+
+    def _refuse_absent(self, header: str, values: list[str]) -> None:
+        cells = self.sample.cells[self.table.headers.index(header)]
+        for value in values:
+            if not holding(cells, value).any():
+                present = sorted({printable(text) for text in cells.trimmed()} - {""})
+                raise InputError(
+                    f"`--where {header}={value}`: no row of {self.table.shown} holds that value. "
+                    + suggest(value if len(value) > 3 else "", present)
+                )
+
     def choose(
-        self, asked: list[str], forced: dict[str, dict[str, Any]], id: str | None, everything: bool
+        self,
+        asked: list[str],
+        forced: dict[str, dict[str, Any]],
+        ids: list[str],
+        within: Sequence[str],
+        everything: bool,
     ) -> None:
         """Find the columns that were asked for and the identifier, and guess at each column."""
-        self._resolve(asked)
-        self.id = self.names[id] if id else self._find_id()
+        self.names = self._resolve(asked)
+        self.id = self._named_id(ids) if ids else self._find_id(repeated=bool(within))
+        if within and not self.id:
+            raise InputError(
+                f"{self.table.shown} has a row for each {' and '.join(within)}, and nothing says "
+                "whose. Name the column that identifies a participant with --id."
+            )
         given = {self.names[column]: settings for column, settings in forced.items()}
         if self.id:
             given[self.id] = {"type": "text", **given.get(self.id, {})}
         self.needed = list(dict.fromkeys([*filter(None, [self.id]), *self.names.values()]))
         headers = [h for h in self.table.headers if h and h.lower() != MARK_HEADER]
         self.chosen = list(dict.fromkeys([*(headers if everything else ()), *self.needed]))
-        # A guess needs only the rows that will be read: a test site's levels are not the trial's.
-        self.sample = copy.deepcopy(self.table)
-        systems.drop_test_records(self._spec({"-": {"type": "text"}}, None), {TABLE: self.sample})
         for column in self.chosen:
             self.guesses[column] = self._guess(column, given.get(column, {}))
         if private := [
@@ -169,14 +236,14 @@ class _Inference:
                 "Choose another column, or remove the flag from the dictionary."
             )
         if self.id:
-            self._add_key(self.id)
+            self._add_key(self.id, [self.names[column] for column in within])
 
-    def _resolve(self, asked: list[str]) -> None:
-        table, faults = self.table, []
+    def _resolve(self, asked: Iterable[str]) -> dict[str, str]:
+        table, faults, names = self.table, [], {}
         for column in asked:
             header, event = self._split(column)
             if found := table.positions(header.strip(SPACES)):
-                self.names[column] = table.headers[found[0]] + (f"@{event}" if event else "")
+                names[column] = table.headers[found[0]] + (f"@{event}" if event else "")
             else:
                 near = suggest(header, [printable(h) for h in table.headers if h])
                 if table.guessed_encoding and not header.isascii():
@@ -186,24 +253,42 @@ class _Inference:
                 )
         if faults:
             raise DataFaults(faults)
+        return names
 
     def _split(self, column: str) -> tuple[str, str]:
         has_events = systems.REDCAP_EVENT in self.table.headers
         header, _, event = column.partition("@") if has_events else (column, "", "")
         return header, event
 
-    def _find_id(self) -> str | None:
-        table, system = self.table, self.layout.get("system")
-        if system == "redcap":
-            return table.headers[0] or None
-        for header in table.headers:
-            if _ID.fullmatch(fold_header(header)) and header not in self.names.values():
-                self.remarks.append(f"{header} is taken to identify the participant.")
-                return header
+    def _named_id(self, ids: list[str]) -> str | None:
+        table = self.table
+        if ids == [NO_ID] and not table.positions(NO_ID):
+            return None
+        # One header may itself hold a comma.
+        whole = [name for mark in (",", ", ") if table.positions(name := mark.join(ids))]
+        names = self._resolve(whole[:1] or ids)
+        parts = list(dict.fromkeys(names.values()))
+        if len(parts) == 1:
+            self.names = names | self.names
+            return parts[0]
+        self.parts = parts
+        add_joined(self.sample, " + ".join(parts), parts)
+        self.remarks.append(f"{' and '.join(parts)} together identify the participant.")
+        free = (f"participant{'_' * n}" for n in range(len(table.headers) + 1))
+        return next(name for name in free if not table.positions(name))
+
+    def _find_id(self, repeated: bool) -> str | None:
+        if self.layout.get("system") == "redcap":
+            return self.table.headers[0] or None
+        if header := Shape(self.sample).identifier(set(self.names.values()), repeated):
+            self.remarks.append(f"{header} is taken to identify the participant.")
+            return header
         self.remarks.append("No column identifies the participant, so row numbers do.")
         return None
 
     def _guess(self, column: str, forced: dict[str, Any]) -> Guess:
+        if self.parts and column == self.id:
+            return Guess({"type": "text", "joins": self.parts}, Counter())
         header, event = self._split(column)
         cells = self.sample.cells[self.table.headers.index(header)]
         castor = systems.CASTOR_CODES if self.layout.get("system") == "castor" else []
@@ -215,12 +300,12 @@ class _Inference:
             guess.settings |= {"header": header, "event": event}
         return guess
 
-    def _add_key(self, id: str) -> None:
-        self.layout["key"] = [id]
+    def _add_key(self, id: str, within: list[str]) -> None:
+        self.layout["key"] = [id, *within]
         structure = [
             h for h in (systems.REDCAP_EVENT, *systems.REDCAP_REPEATS) if h in self.table.headers
         ]
-        if structure:
+        if structure and not within:
             self.layout["combine_rows"] = True
             self.remarks.append("Each record's events and repeats are combined into one row.")
             self.chosen = [column for column in self.chosen if column not in structure]
@@ -297,6 +382,8 @@ class _Inference:
             self.names,
             remarks,
             faults,
+            self.sample,
+            {column: self.guesses[column].stated_levels for column in self.chosen},
         )
 
     def _with_events(self, fault: Fault) -> Fault:

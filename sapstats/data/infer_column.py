@@ -33,6 +33,7 @@ _UNKNOWN_WORDS = {
 }
 _NEGATIVE_CODES = {-99, -999, -9999, -99999}
 _CENSORED = re.compile(r"(\w*_)?(cnsr|cens|censor|censored|censoring)")
+_GROUPING = re.compile(r"site|cent(re|er)|hosp|clinic|inv|country|region|strat|code|gr[0-9]|id$")
 _PERSONAL = re.compile(
     r"((first|last|full|given|family|patient|participant|sur) ?)?name|initials|e-?mail|(tele)?phone"
     r"|address|post ?code|zip ?code|dob|date of birth|birth ?date|ssn|mrn|nhs (no|number)"
@@ -46,6 +47,7 @@ class Guess:
     settings: dict[str, Any]
     values: Counter[Any]
     remarks: list[str] = field(default_factory=list)
+    stated_levels: dict[str, str] = field(default_factory=dict)
 
 
 def infer_column(
@@ -54,11 +56,15 @@ def infer_column(
     """Settings in `forced` are kept, and `codes` are already known to mean missing."""
     labels = entry.levels or cells.value_labels
     values = _values(cells, [*codes, *map(str, forced.get("missing", ()))], labels)
-    guess = Guess({}, values)
+    guess = Guess({}, values, stated_levels=labels)
     declared = {loose(str(code)) for code in forced.get("levels", ())} | set(map(loose, labels))
     unknown = [v for v in values if means_unknown(v) and loose(as_text(v)) not in declared]
     known = Counter({value: n for value, n in values.items() if value not in unknown})
     kind = forced.get("type") or _stated_type(entry) or _type_of(known, labels, header)
+    if kind == "integer" and cells.stored_as_text and not (forced.get("type") or entry.type):
+        kind = "category" if _are_codes(known, header) else kind
+        read_as = "categories" if kind == "category" else "a number"
+        guess.remarks.append(f"{header} is stored as text, and is read as {read_as}.")
     if kind == "category" and not labels and not all(map(read_number, known)):
         unknown = []  # among words, "Unknown" is an answer
     elif kind != "text" and "missing" not in forced:
@@ -138,6 +144,13 @@ def _type_of(values: Counter[Any], labels: dict[str, str], header: str) -> str:
         return "boolean"
     distinct = len(set(texts)) if texts else len(values)
     return "category" if distinct <= MOST_LEVELS and distinct < values.total() else "text"
+
+
+def _are_codes(values: Counter[Any], header: str) -> bool:
+    """Whether digits that were stored as text name groups. Ages are sometimes stored so too."""
+    if _GROUPING.search(fold_header(header)):
+        return True
+    return len(values) <= min(MOST_LEVELS, values.total() / 2)
 
 
 def _could_be_day(number: float) -> bool:

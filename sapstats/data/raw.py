@@ -70,6 +70,7 @@ class Cells:
     label: str | None = None
     value_labels: dict[str, str] = field(default_factory=dict)
     rows: np.ndarray | None = None  # where the cells came from, when not from the table's rows
+    stored_as_text: bool = False  # in a file that stores numbers otherwise
 
     @classmethod
     def of(cls, column: pd.Series) -> Self:
@@ -184,7 +185,8 @@ class Request:
     @property
     def headers(self) -> set[str]:
         """The folded headers by which the header row is known."""
-        return {fold_header(self.file.header(n)) for n in self.file.columns if self.known}
+        names = self.file.columns if self.known else ()
+        return {fold_header(header) for name in names for header in self.file.sources(name)}
 
     def wanted(self, headers: list[str]) -> list[int]:
         """The positions of the columns to keep."""
@@ -192,7 +194,7 @@ class Request:
         if not self.known or (self.file.system == "redcap" and any("___" in h for h in headers)):
             return list(range(len(headers)))
         extra = [MARK_HEADER, "Site Abbreviation", "Participant Id", "redcap_event_name"]
-        extra += [self.file.header(name) for name in self.file.where]
+        extra += [self.file.header(name) for name in (*self.file.where, *self.file.columns)]
         needed = self.headers | {fold_header(header) for header in extra}
         return [i for i, header in enumerate(headers) if fold_header(header) in needed]
 

@@ -127,7 +127,8 @@ def _content(path: Path, spec: DataSpec, names: list[str], frames: Frames) -> by
     usual = {"castor": ";", "openclinica": "\t"}.get(file.system or "")
     delimiter = file.delimiter or usual or ("\t" if suffix == ".tsv" else ",")
     text = io.StringIO()
-    writer = csv.writer(text, delimiter=delimiter, lineterminator="\n")
+    quoting: Any = csv.QUOTE_ALL if delimiter == " " else csv.QUOTE_MINIMAL
+    writer = csv.writer(text, delimiter=delimiter, lineterminator="\n", quoting=quoting)
     writer.writerows(_rows(file, frames[names[0]], True))
     try:
         return text.getvalue().encode(file.encoding or "utf-8")

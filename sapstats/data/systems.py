@@ -1,13 +1,11 @@
 """What REDCap and Castor exports need before their columns are converted."""
 
 import re
-from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
-from sapstats.data.raw import Cells, RawTable, Request, fold, fold_header
-from sapstats.errors import suggest
+from sapstats.data.raw import RawTable, fold, fold_header
 from sapstats.spec.data_spec import DataSpec, FileSpec
 
 CASTOR_CODES = [
@@ -64,22 +62,6 @@ def _among(texts: np.ndarray, wanted: set[str]) -> np.ndarray:
     return np.asarray(pd.Index(texts, dtype=object).isin(wanted))
 
 
-def select_rows(table: RawTable, request: Request) -> None:
-    """Keep the rows that the file's `where` asks for."""
-    wanted = np.ones(len(table.rows), bool)
-    for name, values in request.file.where.items():
-        header = request.file.header(name)
-        if cells := table.column(header):
-            wanted &= _among(cells.folded(), {fold(value) for value in values})
-        else:
-            problem = "The column that `where` names is missing."
-            table.refuse(problem, suggest(header, table.headers), header)
-    if len(wanted) and not wanted.any():
-        remedy = f"Check `where` of files.{request.name} in {request.spec_name}."
-        table.refuse("No row matches `where`.", remedy)
-    table.keep(wanted, "Rows outside `where` left out")
-
-
 def blank_unanswered_checkboxes(table: RawTable, codes: list[str]) -> None:
     """REDCap writes 0 for a box that nobody saw. Make it missing.
 
@@ -118,35 +100,3 @@ def _forms(table: RawTable) -> list[list[int]]:
         if _is_status(header):
             forms.append([])
     return forms
-
-
-def combine_rows(table: RawTable, request: Request, positions: dict[str, int]) -> dict[str, Cells]:
-    """The declared columns with one row for each key, whose number is that of its first row."""
-    file = request.file
-    keys = [table.cells[positions[name]].trimmed() for name in file.key]
-    group = pd.MultiIndex.from_arrays(keys).factorize()[0]
-    first = np.unique(group, return_index=True)[1]
-    found = table.column(REDCAP_EVENT)
-    events = found.folded() if found else np.full(len(group), "", object)
-    columns = {}
-    for name, position in positions.items():
-        cells, event = table.cells[position], file.columns[name].event
-        texts = cells.trimmed()
-        if event and fold(event) not in set(events):
-            problem = f"No row belongs to the event `{event}`."
-            table.refuse(problem, suggest(event, sorted(set(events) - {""})), file.header(name))
-        usable = np.flatnonzero((texts != "") & ((events == fold(event)) if event else True))
-        source = np.full(len(first), -1)
-        source[group[usable[::-1]]] = usable[::-1]
-        remedy = (
-            f"To choose one, {request.add('event: its name', column=name)}, or read the "
-            "repeated rows as a file of their own."
-        )
-        problem = "Another row of this record holds a different value."
-        for i in usable[texts[usable] != texts[source[group[usable]]]]:
-            table.refuse(problem, remedy, file.header(name), table.rows[i], texts[i])
-        chosen = np.where(source < 0, first, source)
-        columns[name] = replace(cells.take(chosen).blanked(source < 0), rows=table.rows[chosen])
-    table.repairs["Rows combined with an earlier row of their record"] += len(group) - len(first)
-    table.rows = table.rows[first]
-    return columns

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -11,8 +12,10 @@ from sapstats.data import systems
 from sapstats.data.convert import Converted, convert, finish, tidy
 from sapstats.data.export import AppliedCorrection, Export, Repair
 from sapstats.data.faults import printable
+from sapstats.data.levels import loose
 from sapstats.data.parsing import Context
 from sapstats.data.raw import MARK_HEADER, Cells, RawTable, Request, as_text, fold, objects
+from sapstats.data.rows import DIFFERS, Conflict, add_joined, combine_rows, select_rows
 from sapstats.errors import suggest
 from sapstats.spec.data_spec import Correction
 
@@ -25,6 +28,14 @@ class TableBuilder:
         self.spec, self.file = export.spec, export.spec.files[name]
         self.request = Request(self.file, name, export.spec_name)
         self.columns: dict[str, Converted] = {}
+        self.conflicts: list[Conflict] = []
+        # Tables that are read from the same rows of one file, this one among them.
+        self.siblings = {
+            other: file
+            for other, file in self.spec.files.items()
+            if (file.path, file.sheet, file.where)
+            == (self.file.path, self.file.sheet, self.file.where)
+        }
 
     def build(self) -> dict[str, np.ndarray]:
         """Add the table, and return for each column the rows whose value was refused."""
@@ -33,11 +44,13 @@ class TableBuilder:
         applied = self._correct()
         for name, column in self.columns.items():
             self._check(name, column)
+        self._refuse_conflicts()
         arrays = {n: finish(c.values, self.file.columns[n]) for n, c in self.columns.items()}
         export = self.export
         export.tables[self.name] = pd.DataFrame(arrays, pd.Index(raw.rows), copy=False)
         export.shown[self.name] = raw.shown
-        export.faults += raw.faults
+        known = set(export.faults)
+        export.faults += [fault for fault in raw.faults if fault not in known]
         export.repairs += [Repair(raw.shown, what, n) for what, n in raw.repairs.items() if n]
         ids = export.ids(self.name, [row for row, _ in applied])
         export.corrections += [
@@ -56,10 +69,17 @@ class TableBuilder:
         if file.system == "redcap":
             codes = [code for column in file.columns.values() for code in column.missing]
             systems.blank_unanswered_checkboxes(raw, [*codes, *file.missing, *self.spec.missing])
-        systems.select_rows(raw, self.request)
+        for name, column in file.columns.items():
+            if column.joins and not raw.positions(file.header(name)):
+                add_joined(raw, file.header(name), file.sources(name))
+        select_rows(raw, self.request)
+        self._count_undeclared()
+        if self.name != next(iter(self.siblings)):
+            raw.repairs.clear()  # what was done to the file is counted once
         positions = self._positions()
         if file.combine_rows and set(file.key) <= set(positions):
-            cells = systems.combine_rows(raw, self.request, positions)
+            codes_of = partial(systems.missing_codes, self.spec, file)
+            cells, self.conflicts = combine_rows(raw, self.request, positions, codes_of)
         else:
             cells = {name: raw.cells[position] for name, position in positions.items()}
         for name, column in file.columns.items():
@@ -82,18 +102,38 @@ class TableBuilder:
                 places = " and ".join(str(i + 1) for i in found[:5])
                 remedy = "Rename or remove all but one in the export."
                 self._fault(None, name, "", f"Columns {places} have this same header.", remedy)
-            elif not self.file.columns[name].optional:
+            elif not self.file.columns[name].optional and not self.file.columns[name].joins:
                 spare = [printable(h) for h in raw.headers if h and h not in headers.values()]
                 near = f"{suggest(header, spare)} " if spare else ""
                 line = self.request.add("header: its name", column=name)
                 remedy = f"{near}Export it, or if the file calls it something else, {line}."
                 self._fault(None, name, "", "The column is missing.", remedy)
-        used = set(positions.values())
+        return positions
+
+    def _count_undeclared(self) -> None:
+        raw = self.raw
+        headers = {
+            header
+            for file in self.siblings.values()
+            for name in (*file.columns, *file.where)
+            for header in (file.header(name), *file.sources(name))
+        }
+        used = {i for header in headers for i in raw.positions(header, others=headers)}
         raw.repairs["Columns that the data spec does not declare, not read"] += sum(
             i not in used and header.lower() not in ("", MARK_HEADER)
             for i, header in enumerate(raw.headers)
         )
-        return positions
+
+    def _refuse_conflicts(self) -> None:
+        for conflict in self.conflicts:
+            remedy = (
+                f"Rows with the same {' and '.join(self.file.key)} must agree in it. "
+                f"{self.export.remedy} If it may change, read it in a table of those rows"
+            )
+            if systems.REDCAP_EVENT in self.raw.headers:
+                remedy += f", or {self.request.add('event: its name', column=conflict.name)}"
+            found = f"{conflict.value}, against {conflict.first}"
+            self._fault(conflict.row, conflict.name, found, DIFFERS, f"{remedy}.")
 
     def _convert(self, cells: dict[str, Cells]) -> None:
         columns = self.file.columns
@@ -200,9 +240,13 @@ class TableBuilder:
     def _apply(self, fix: Correction, position: int) -> str:
         column = self.columns[fix.column]
         value, valid = self._value(fix.column, fix.new)
-        if not self._holds(fix.column, fix.old)[position]:
+        # Where a record's rows disagree, the correction gives the value of them all.
+        settled = [c for c in self.conflicts if (c.name, c.position) == (fix.column, position)]
+        disputed = loose(fix.old) in {loose(conflict.value) for conflict in settled}
+        if not disputed and not self._holds(fix.column, fix.old)[position]:
             return f"is stale: the cell does not hold {printable(fix.old) or 'nothing'}"
         if not valid:
             return f"gives `{printable(fix.new)}`, which the column cannot hold"
         column.values[position], column.refused[position] = value, False
+        self.conflicts = [conflict for conflict in self.conflicts if conflict not in settled]
         return ""

@@ -84,6 +84,7 @@ def _labelled(column: pd.Series, about: Any, labels: dict[Any, str], table: RawT
     return replace(
         Cells.of(column),
         label=about.column_names_to_labels.get(column.name) or None,
+        stored_as_text=stored == "string",
         value_labels={as_text(code): text for code, text in labels.items() if not is_coded(code)},
     )
 
@@ -115,5 +116,8 @@ def read_parquet(path: Path, request: Request, shown: str) -> RawTable:
             if column.type.num_fields:  # lists and records have no one value
                 cells[position] = Cells.of(pd.Series(map(str, column.to_pylist()), dtype=object))
             else:
-                cells[position] = Cells.of(column.to_pandas(integer_object_nulls=True))
+                cells[position] = replace(
+                    Cells.of(column.to_pandas(integer_object_nulls=True)),
+                    stored_as_text="string" in str(column.type),
+                )
         return RawTable(shown, headers, cells, np.arange(1, about.num_rows + 1))

@@ -80,6 +80,8 @@ class ColumnSpec(Spelling):
     type: ColumnType
     header: str | None = None
     """The column's name in the file, when that differs."""
+    joins: Texts = []
+    """The file's columns whose values, joined by `_`, make this one: a site and a number, say."""
     label: str | None = None
     unit: str | None = None
     levels: Levels | None = None
@@ -99,6 +101,8 @@ class ColumnSpec(Spelling):
         faults = [*self._level_faults(), *self._range_faults()]
         if self.required and self.optional:
             faults.append("`required` and `optional` exclude each other.")
+        if self.joins and (len(set(self.joins)) < 2 or self.type != "text" or self.header):
+            faults.append("`joins` takes two columns or more, `type: text` and no `header`.")
         _refuse(faults)
         return self
 
@@ -171,9 +175,9 @@ class FileSpec(Spelling):
     @field_validator("delimiter")
     @classmethod
     def _one_character(cls, delimiter: str | None) -> str | None:
-        delimiter = "\t" if delimiter in ("tab", "\\t") else delimiter
-        if delimiter is not None and (len(delimiter) != 1 or delimiter in '"\r\n '):
-            raise ValueError('give one character in quotes, such as ";", or the word tab.')
+        delimiter = {"tab": "\t", "\\t": "\t", "space": " "}.get(delimiter or "", delimiter)
+        if delimiter is not None and (len(delimiter) != 1 or delimiter in '"\r\n'):
+            raise ValueError('give one character in quotes, such as ";", or the word tab or space.')
         return delimiter
 
     @field_validator("encoding")
@@ -193,6 +197,9 @@ class FileSpec(Spelling):
             for name in getattr(self, setting)
             if name not in self.columns
         ]
+        for name, column in self.columns.items():
+            if any(part in self.columns and self.columns[part].joins for part in column.joins):
+                faults.append(f"`{name}` joins a joined column. Give it a name of its own.")
         if self.combine_rows and not self.key:
             faults.append("`combine_rows` needs a `key`.")
         if not self.combine_rows and any(column.event for column in self.columns.values()):
@@ -202,8 +209,12 @@ class FileSpec(Spelling):
 
     def header(self, name: str) -> str:
         """What the file calls this column."""
-        column = self.columns.get(name)
-        return column.header if column and column.header else name
+        return " + ".join(self.sources(name))
+
+    def sources(self, name: str) -> list[str]:
+        """The headers of the file's columns from which this one is read."""
+        parts = (self.columns[name].joins if name in self.columns else []) or [name]
+        return [getattr(self.columns.get(part), "header", None) or part for part in parts]
 
 
 class Rule(Model):

@@ -1,3 +1,6 @@
+import csv
+
+import pandas as pd
 import pytest
 
 from sapstats.data.infer import infer
@@ -86,3 +89,36 @@ def test_several_rows_for_one_participant_are_refused(guess):
 
 def test_levels_in_an_unknown_code_page_are_refused(guess):
     assert "code page" in str(refusal(guess, "x\nМосква\nМосква\n", "cp1251", columns=["x"]))
+
+
+def test_digits_stored_as_text_are_codes(guess, tmp_path):
+    import pyreadstat
+
+    frame = pd.DataFrame({"n": range(24), "g": [str(701 + i % 8) for i in range(24)]})
+    frame["age"] = [str(40 + i) for i in range(24)]
+    pyreadstat.write_xport(frame, str(tmp_path / "t.xpt"))
+    quoted = frame.to_csv(index=False, quoting=csv.QUOTE_NONNUMERIC)
+    for found in (infer(tmp_path / "t.xpt"), guess(quoted)):
+        assert [c.type for c in found.file.columns.values()] == ["integer", "category", "integer"]
+    assert (
+        guess(frame.to_csv(index=False, quoting=csv.QUOTE_ALL)).file.columns["g"].type == "integer"
+    )
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        'id arm y\n1 "Drug, low" 1.5\n2 P NA\n3 P 2.5\n',
+        '  id  arm    y \n   1  "Drug, low"  1.5\n   2  P     .  \n   3  P 2.5\n',
+        '"id" "arm" "y"\n"1" 1 "Drug, low" 1.5\n"2" 2 "P" NA\n"3" 3 "P" 2.5\n',
+        '"id"\t"arm"\t"y"\n"1"\t1\t"Drug, low"\t1.5\n"2"\t2\t"P"\tNA\n"3"\t3\t"P"\t2.5\n',
+    ],
+)
+def test_spaces_separate_cells_and_row_names_have_no_header(guess, text):
+    frame = guess(text).frame
+    assert listed(frame.y) == [1.5, None, 2.5] and listed(frame.arm) == ["Drug, low", "P", "P"]
+
+
+def test_a_cell_lost_between_spaces_is_refused(guess):
+    text = "id x y\n" + "".join(f"{i} 5 6\n" for i in range(9)) + "10  6\n11  6\n12  6\n"
+    assert "does not have the header's 3 cells" in str(refusal(guess, text))
