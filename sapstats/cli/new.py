@@ -27,7 +27,10 @@ def new(
     data: Annotated[Path | None, _option("FILE", "The export, with one row a participant.")] = None,
     arm: Annotated[Text, _option("COL", "The allocated arm.")] = None,
     control: Annotated[Text, _option("LEVEL", "The arm that the others are compared with.")] = None,
-    id: Annotated[Text, _option("COL", "What identifies a participant.")] = None,
+    id: Annotated[Text, _option("COL[,COL]", "What identifies a participant.")] = None,
+    where: Annotated[Texts, _option("COL=VALUE", "Read only these rows.")] = None,
+    label: Annotated[Texts, _option("VALUE=NAME", "The name of an arm that is coded.")] = None,
+    title: Annotated[Text, _option("TEXT", "The report's title.")] = None,
     adjust: Annotated[Texts, _option("COLS", "Covariates of the adjusted models.")] = None,
     subgroups: Annotated[Texts, _option("COLS", "A number is split at its median.")] = None,
     baseline: Annotated[Texts, _option("COLS", "By default, covariates and subgroups.")] = None,
@@ -57,8 +60,10 @@ def new(
     from sapstats.scaffold.request import (
         Request,
         parse_columns,
+        parse_labels,
         parse_outcome,
         parse_settings,
+        parse_where,
     )
 
     outcomes = [
@@ -79,7 +84,7 @@ def new(
         arm=arm,
         control=control,
         outcomes=tuple(outcomes),
-        id=id,
+        id=parse_columns([id or ""]),
         baseline=parse_columns(baseline or [*(adjust or ()), *(subgroups or ())]),
         adjust=parse_columns(adjust or ()),
         subgroups=parse_columns(subgroups or ()),
@@ -88,6 +93,9 @@ def new(
         time_unit=time_unit or "days",
         dictionary=dictionary,
         layout=parse_settings(set or ()),
+        where=parse_where(where or ()),
+        labels=parse_labels(label or ()),
+        title=" ".join((title or "").split()),
     )
     _from_export(request)
 

@@ -24,10 +24,12 @@ def account(survey: Survey, choices: Choices) -> list[str]:
 
 
 def _arms(survey: Survey) -> list[str]:
-    request, frame = survey.request, survey.found.frame
-    counts = frame[request.arm].value_counts(sort=False)
+    request, frame, id = survey.request, survey.found.frame, survey.found.id
+    people = frame.drop_duplicates([id, request.arm]) if id else frame
+    counts = people[request.arm].value_counts(sort=False)
+    whose = f" of {frame[id].nunique():,} participants" if id and request.within else ""
     arms = [f"{arm} ({n:,})" for arm, n in counts.items() if n]
-    lines = [f"{len(frame):,} rows. Arms: {listing(arms)}. Control is {request.control}."]
+    lines = [f"{len(frame):,} rows{whose}. Arms: {listing(arms)}. Control is {request.control}."]
     if unallocated := len(frame) - len(survey.allocated):
         lines.append(f"Rows with no arm: {unallocated:,}. The flow diagram shows them as excluded.")
     return lines

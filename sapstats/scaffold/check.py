@@ -7,7 +7,7 @@ from pathlib import Path
 
 from sapstats.analyses.study import Study
 from sapstats.data.export import Export, Query
-from sapstats.data.faults import DataFaults, Fault, printable
+from sapstats.data.faults import ROWS_SHOWN, DataFaults, Fault, printable
 from sapstats.data.reader import read_export
 from sapstats.errors import InputError
 from sapstats.kinds.registry import KINDS
@@ -121,28 +121,45 @@ def describe(checked: Checked) -> str:
     if not checked.complete:
         parts.append("Some checks of the plan against the data can run only when these are mended.")
     if export := checked.export:
-        groups: dict[str, list[Query]] = {}
-        for query in export.queries:
-            groups.setdefault(query.name, []).append(query)
-        parts += [_query(own, export) for own in groups.values()]
+        parts += [_query(own, export) for own in _by_name(export)]
         parts.append(_totals(checked, export))
     return "\n\n".join(parts)
 
 
-def _query(queries: list[Query], export: Export) -> str:
+def queries_in_brief(checked: Checked) -> list[str]:
+    """What `new` prints of the open queries."""
+    if not checked.export:
+        return []
+    return [f"\n{_query(own, checked.export, ROWS_SHOWN)}" for own in _by_name(checked.export)]
+
+
+def _by_name(export: Export) -> list[list[Query]]:
+    groups: dict[str, list[Query]] = {}
+    for query in export.queries:
+        groups.setdefault(query.name, []).append(query)
+    return list(groups.values())
+
+
+def _query(queries: list[Query], export: Export, most: int | None = None) -> str:
     name = queries[0].name
     lines = [
         f"{q.file}, row {q.row}, column {printable(q.column)} ({printable(q.id)}): "
         + printable(q.value or "nothing", 160)
-        for q in queries
+        for q in queries[:most]
     ]
+    if len(lines) < len(queries):
+        lines.append(f"… and {len(queries) - len(lines):,} more, which `sapstats check` lists.")
     decision = export.spec.decisions.get(name)
     last = f"Decided: {decision}" if decision else f"Open: add `{name}` under `decisions`."
     return "\n".join([f"Query {name}: {queries[0].problem}", *lines, last])
 
 
 def _totals(checked: Checked, export: Export) -> str:
-    lines = [f"{export.shown[name]}: {len(rows):,} rows." for name, rows in export.tables.items()]
+    shared = len(set(export.shown.values())) < len(export.shown)
+    lines = [
+        f"{export.shown[name]}{f', as {name}' if shared else ''}: {len(rows):,} rows."
+        for name, rows in export.tables.items()
+    ]
     lines += [f"{repair.file}: {repair.what}: {repair.count:,}." for repair in export.repairs]
     lines.append(
         f"Faults: {checked.count:,}. Queries: {len(export.queries):,}. "

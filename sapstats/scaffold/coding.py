@@ -4,9 +4,10 @@ from sapstats.data.faults import printable
 from sapstats.data.infer import Inferred
 from sapstats.data.infer_column import means_unknown
 from sapstats.data.levels import Matcher
+from sapstats.data.raw import fold
 from sapstats.errors import InputError, suggest
 from sapstats.kinds.starter import Starter
-from sapstats.scaffold.request import with_coding
+from sapstats.scaffold.request import Request, with_coding
 from sapstats.spec.data_spec import ColumnSpec
 
 MOST_ARMS = 12
@@ -55,19 +56,36 @@ def undeclared(outcome: Starter, found: Inferred) -> InputError:
     )
 
 
-def control_label(found: Inferred, arm: str, control: str) -> str:
-    """The control arm's label, given its code or label in any letter case."""
+def arm_levels(found: Inferred, request: Request) -> tuple[dict[str, str], str]:
+    """Each arm's code with its name, and the control's name."""
+    arm, column = request.arm, found.file.columns[request.arm]
     arms = codes_found(found, arm)
+    _refuse_count(arm, arms)
+    for value, name in request.labels.items():
+        code, other = _code(column, value), _code(column, name)
+        if code is None or code not in arms:
+            raise InputError(
+                f"`--label {value}={name}`: {arm} has no `{value}`. {suggest(value, arms)}"
+            )
+        if other in arms and other != code:
+            raise InputError(f"`--label {value}={name}`: `{name}` is another arm. Give a new name.")
+        arms[code] = name
+    _refuse_count(arm, arms)
+    named = [label for label in arms.values() if fold(label) == fold(request.control)]
+    code = _code(column, request.control)
+    if code not in arms and not named:
+        near = suggest(request.control, dict.fromkeys(arms.values()))
+        raise InputError(f"`--control {request.control}` is not in {arm}. {near}")
+    return arms, arms[code] if code is not None and code in arms else named[0]
+
+
+def _refuse_count(arm: str, arms: dict[str, str]) -> None:
     labels = list(dict.fromkeys(arms.values()))
     if not 2 <= len(labels) <= MOST_ARMS:
         raise InputError(
             f"`--arm {arm}` holds {_listed(labels)}, but a trial needs 2 to {MOST_ARMS} arms. "
             "Name the column with the allocation."
         )
-    code = _code(found.file.columns[arm], control)
-    if code is None or code not in arms:
-        raise InputError(f"`--control {control}` is not in {arm}. {suggest(control, labels)}")
-    return arms[code]
 
 
 def _code(column: ColumnSpec, text: str) -> str | None:

@@ -22,14 +22,14 @@ _POPULATIONS = """\
 populations:
   itt:  # an analysis uses the first population, unless it names another
     label: Intention to treat
-    description: Everyone with an arm in the export, analysed in that arm.
+    description: {everyone}
     clause: 1
     within: exported
     exclude:
       - {{if_missing: {arm}, reason: No arm recorded}}
   # These two serve the flow diagram.
   exported:
-    label: All records in the export
+    label: {exported}
   observed:
     label: Primary outcome recorded
     within: itt
@@ -43,7 +43,7 @@ analyses:
     kind: flow
     clause: 2.1
     stages:
-      - {population: exported, phase: Enrolment, text: In the export}
+      - {population: exported, phase: Enrolment, text: %s}
       - {population: itt, phase: Allocation, by_arm: true, text: "Allocated to {arm}"}
       - {population: observed, phase: Analysis, by_arm: true}
 """
@@ -59,7 +59,7 @@ _BASELINE = """\
 def plan_text(survey: Survey, choices: Choices) -> str:
     request, (control, *treated) = survey.request, survey.arms
     opening = _OPENING.format(
-        title=flow(capitalised(request.name.replace("_", " "))),
+        title=flow(request.title or capitalised(request.name.replace("_", " "))),
         design=flow(f"The trial compares {listing(treated)} with {control}."),
         unit=request.time_unit,
         arms=flow({"column": request.arm, "control": control}),
@@ -71,13 +71,27 @@ def plan_text(survey: Survey, choices: Choices) -> str:
     parts = [
         f"{modeline('plan')}\n{opening}",
         _groupings(choices),
-        _POPULATIONS.format(arm=flow(request.arm), outcome=flow(needed)),
+        _POPULATIONS.format(arm=flow(request.arm), outcome=flow(needed), **_records(survey)),
         _endpoints(choices),
-        _FLOW,
+        _FLOW % ("Selected from the export" if request.where else "In the export"),
         _BASELINE.format(flow(request.baseline)) if request.baseline else "",
         *(_analysis(planned, choices) for planned in choices.analyses),
     ]
     return "\n".join(filter(None, parts))
+
+
+def _records(survey: Survey) -> dict[str, str]:
+    """The report must say that rows were picked: they may not be everyone who was randomised."""
+    conditions = [
+        f"{column} is {' or '.join(value or 'empty' for value in values)}"
+        for column, values in survey.found.file.where.items()
+    ]
+    if not conditions:
+        everyone = "Everyone with an arm in the export, analysed in that arm."
+        return {"everyone": everyone, "exported": "All records in the export"}
+    rows = f"the export's rows where {listing(conditions)}"
+    everyone = f"Everyone with an arm in {rows}, analysed in that arm."
+    return {"everyone": flow(everyone), "exported": "Records selected from the export"}
 
 
 def _lines(lines: list[str]) -> str:

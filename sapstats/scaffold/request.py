@@ -24,7 +24,7 @@ class Request:
     arm: str
     control: str
     outcomes: tuple[Starter, ...]
-    id: str | None = None
+    id: tuple[str, ...] = ()
     baseline: tuple[str, ...] = ()
     adjust: tuple[str, ...] = ()
     subgroups: tuple[str, ...] = ()
@@ -33,6 +33,14 @@ class Request:
     time_unit: TimeUnit = "days"
     dictionary: Path | None = None
     layout: dict[str, Any] = field(default_factory=dict)
+    where: dict[str, list[str]] = field(default_factory=dict)
+    labels: dict[str, str] = field(default_factory=dict)
+    title: str = ""
+    # In a file with several rows for a participant: the columns that tell those rows apart, those
+    # that must be the same in all of them, and the name of the table of rows.
+    within: tuple[str, ...] = ()
+    constant: tuple[str, ...] = ()
+    rows_table: str = "visits"
 
     @property
     def covariates(self) -> tuple[str, ...]:
@@ -41,7 +49,8 @@ class Request:
     @property
     def columns(self) -> tuple[str, ...]:
         measured = [column for outcome in self.outcomes for column in outcome.columns]
-        return unique([self.arm, *measured, *self.covariates, *filter(None, [self.cluster])])
+        design = [*filter(None, [self.cluster]), *self.within, *self.constant]
+        return unique([self.arm, *measured, *self.covariates, *design])
 
 
 def unique(names: Iterable[str]) -> tuple[str, ...]:
@@ -91,6 +100,34 @@ def parse_settings(texts: Iterable[str]) -> dict[str, Any]:
             whole = key in ("header_row", "earliest_year") and value.isdecimal()
             layout[key] = int(value) if whole else value
     return layout
+
+
+def parse_where(texts: Iterable[str]) -> dict[str, list[str]]:
+    """`--where COL=VALUE`: for each column, the values of which a row must hold one."""
+    where: dict[str, list[str]] = {}
+    for text in texts:
+        column, value = _pair("--where", "COL=VALUE", text)
+        where.setdefault(column, []).append(value)
+    return where
+
+
+def parse_labels(texts: Iterable[str]) -> dict[str, str]:
+    """`--label VALUE=NAME`: the arms' names."""
+    labels: dict[str, str] = {}
+    for text in texts:
+        value, name = _pair("--label", "VALUE=NAME", text)
+        if not name or labels.setdefault(value, name) != name:
+            raise InputError(f"`--label {text}`: give {value} one name, after `=`.")
+    return labels
+
+
+def _pair(option: str, form: str, text: str) -> tuple[str, str]:
+    pieces = _PIECE.findall(text)
+    at = pieces.index("=") if "=" in pieces else 0
+    if not at or pieces[at - 1] == "!":
+        raise InputError(f"`{option} {text}` must have the form {form}.")
+    left, right = "".join(pieces[:at]), "".join(pieces[at + 1 :])
+    return _unquoted(left.strip()), _unquoted(right.strip())
 
 
 def _split(text: str, separator: str) -> list[str]:

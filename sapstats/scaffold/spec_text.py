@@ -1,6 +1,5 @@
 """A first data spec, with comments."""
 
-from sapstats.data.infer import TABLE
 from sapstats.scaffold.schemas import modeline
 from sapstats.scaffold.survey import Survey
 from sapstats.spec.yaml_text import entry, flow
@@ -31,15 +30,16 @@ _CLOSING = """
 def spec_text(survey: Survey, folder: str) -> str:
     id = survey.found.id
     named = f"id: {flow(id)}" if id else "# id: the column that identifies a participant"
-    layout = {key: value for key, value in survey.found.settings.items() if key != "columns"}
     lines = [
         modeline("data-spec"),
         _OPENING.format(name=survey.request.name, id=named, folder=flow(folder)),
-        f"files:\n  {TABLE}:",
-        *(f"    {key}: {flow(value)}" for key, value in layout.items()),
-        _COLUMNS,
-        *(line for name, own in survey.columns.items() for line in entry(name, own, 6)),
+        "files:",
     ]
+    for number, (table, file) in enumerate(survey.files.items()):
+        lines.append(f"  {flow(table)}:")
+        lines += [f"    {key}: {flow(value)}" for key, value in file.items() if key != "columns"]
+        lines.append("    columns:" if number else _COLUMNS)
+        lines += [line for name, own in file["columns"].items() for line in entry(name, own, 6)]
     if survey.spare:
         lines.append("      # The export's other columns. To read one, remove its `# `.")
         spare = list(survey.spare.items())[:MOST_SPARE]

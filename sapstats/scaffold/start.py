@@ -9,7 +9,7 @@ from sapstats.data.source import Source
 from sapstats.data.typed_files import catalogue_of
 from sapstats.errors import InputError
 from sapstats.scaffold.account import account
-from sapstats.scaffold.check import check
+from sapstats.scaffold.check import check, queries_in_brief
 from sapstats.scaffold.choices import choose
 from sapstats.scaffold.document_text import document_text
 from sapstats.scaffold.files import Files, adding, project_for
@@ -47,6 +47,7 @@ def start(request: Request, here: Path) -> Started:
     lines = account(surveyed, choices)
     if copies:
         lines.append(f"The export is copied to data/{name}/, and that copy is what is read.")
+    lines += queries_in_brief(checked)
     return Started(project, written, lines, checked.faults)
 
 

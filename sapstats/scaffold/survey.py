@@ -7,14 +7,16 @@ from typing import Any
 
 import pandas as pd
 
-from sapstats.data.faults import DataFaults, printable
-from sapstats.data.infer import Inferred, infer
+from sapstats.data.faults import printable
+from sapstats.data.infer import TABLE, Inferred, infer, tables_of
 from sapstats.data.raw import fold_header
 from sapstats.errors import InputError
 from sapstats.kinds.starter import Starter
 from sapstats.results.ledger import ARMS, INTERACTION, MODEL, OVERALL
 from sapstats.scaffold import coding
+from sapstats.scaffold.refusals import refuse_unreadable, with_the_options
 from sapstats.scaffold.request import Request, unique
+from sapstats.scaffold.tracked import may_list_clusters, spare_columns
 from sapstats.trial.variables import MOST_LEVELS, capitalised
 
 MOST_CODES = 6  # whole numbers with no more values than this are taken for codes
@@ -52,6 +54,14 @@ class Survey:
         labels = levels.values() if isinstance(levels, dict) else levels
         return unique([self.request.control, *labels])
 
+    @property
+    def files(self) -> Settings:
+        """The data spec's `files`."""
+        settings, request = self.found.settings | {"columns": self.columns}, self.request
+        if not request.within:
+            return {TABLE: settings}
+        return tables_of(settings, request.constant, request.rows_table)
+
     def label(self, column: str) -> str:
         return str(self.columns[column]["label"])
 
@@ -64,12 +74,13 @@ def survey(request: Request) -> Survey:
     first = _infer(request, _first_types(request))
     request = _respelt(request, first.names)
     _refuse_clashes(request, first.id)
-    _refuse_unreadable(first)
+    refuse_unreadable(request, first)
     forced, remarks = _settled_types(request, first)
+    levels, control = coding.arm_levels(first, request)
+    forced[request.arm] = {"type": "category", "levels": levels}
     found = _read_events(request, forced, first)
-    _refuse_unreadable(found)
+    refuse_unreadable(request, found)
     _refuse_empty(request, found)
-    control = coding.control_label(found, request.arm, request.control)
     columns = {name: _labelled(name, own) for name, own in found.settings["columns"].items()}
     columns[request.arm]["levels"] = _arm_levels(found, request.arm)
     if found.id:
@@ -84,25 +95,16 @@ def _infer(request: Request, forced: dict[str, Any], everything: bool = False) -
             request.data,
             request.dictionary,
             id=request.id,
+            within=request.within,
             columns=None if everything else request.columns,
             force=forced,
-            layout=request.layout,
+            layout=request.layout | ({"where": request.where} if request.where else {}),
         )
     except InputError as error:
         # A category's levels come from its values, so one without levels has none.
         if empty := re.findall(r"columns\.(.*): a category needs `levels`", str(error)):
             raise _no_values(empty) from None
-        raise _with_the_option(error) from None
-
-
-def _with_the_option(error: InputError) -> InputError:
-    """The reader names a line for a data spec, of which there is none yet."""
-    text = str(error).replace("\n\n`sapstats check` lists them all.", "")
-    if line := re.search(r"`(\w+): \"?([^`\"]+)\"?`", text):
-        option = f"{line[1]}={line[2]}"
-        option = option if re.fullmatch(r"[\w=.,-]+", option) else f'"{option}"'
-        text += f"\n`sapstats new` writes such a line when you add, for example, --set {option}"
-    return InputError(text)
+        raise with_the_options(error) from None
 
 
 def _first_types(request: Request) -> dict[str, Any]:
@@ -117,7 +119,7 @@ def _first_types(request: Request) -> dict[str, Any]:
 def _respelt(request: Request, names: dict[str, str]) -> Request:
     lists: dict[str, Any] = {
         role: unique(names[column] for column in getattr(request, role))
-        for role in ("baseline", "adjust", "subgroups", "strata")
+        for role in ("baseline", "adjust", "subgroups", "strata", "within", "constant")
     }
     outcomes = [
         replace(outcome, column=names[outcome.column], other=names.get(outcome.other, ""))
@@ -158,23 +160,6 @@ def _refuse_clashes(request: Request, id: str | None) -> None:
         raise InputError("\n".join([*faults, "Change the options that name it."]))
 
 
-def _refuse_unreadable(found: Inferred) -> None:
-    """Stop at faults that would mislead the plan. A few wrong cells can be corrected later."""
-    if repeated := [f for f in found.faults if f.problem.startswith("Duplicate")]:
-        raise InputError(
-            f"{_with_the_option(DataFaults(repeated))}\n`sapstats new` needs one row for each "
-            f"participant. If {found.id} is not their identifier, name that with --id."
-        )
-    counts = Counter(fault.column for fault in found.faults)
-    if any(
-        fault.row is None
-        or fault.problem.startswith(("Ambiguous", "Another row"))
-        or counts[fault.column] > len(found.frame) / 2
-        for fault in found.faults
-    ):
-        raise _with_the_option(DataFaults(found.faults))
-
-
 def _settled_types(request: Request, first: Inferred) -> tuple[dict[str, Any], list[str]]:
     forced, remarks = _first_types(request), []
     for outcome in request.outcomes:
@@ -197,9 +182,9 @@ def _settled_types(request: Request, first: Inferred) -> tuple[dict[str, Any], l
                 remarks.append(f"{column} is read as categories, not as a number.")
     # As a category, a cluster that is spelt in two ways stays one cluster.
     cluster = request.cluster
-    is_text = cluster and cluster != first.id and first.file.columns[cluster].type == "text"
-    if is_text and first.frame[cluster].nunique() <= MOST_LEVELS:
-        forced[cluster] = "category"
+    unsettled = cluster and cluster != first.id and not forced[cluster]
+    if unsettled and first.file.columns[cluster].type in ("text", "category"):
+        forced[cluster] = "category" if may_list_clusters(first, cluster) else "text"
     return forced, remarks
 
 
@@ -269,11 +254,6 @@ def _spare(request: Request, found: Inferred) -> Settings:
     if request.data.stat().st_size > SPARE_BYTES:
         return {}
     try:
-        columns = _infer(request, {}, everything=True).settings["columns"]
+        return spare_columns(_infer(request, {}, everything=True), found)
     except InputError:
         return {}
-    return {
-        name: settings
-        for name, settings in columns.items()
-        if name not in found.frame and not settings.get("identifier")
-    }
