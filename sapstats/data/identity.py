@@ -24,7 +24,8 @@ _PERSON = (
 _NUMBER = r"id|identifier|no|nr|num|number|nummer|code"
 _NAMES_A_PERSON = re.compile(
     rf"(unique |study |trial |castor )?({_PERSON}) ?({_NUMBER})?|({_NUMBER}) ?({_PERSON})"
-    r"|[ps]id(num)?|(study|trial|case|screening|enroll?ment|rand(o|omi[sz]ation)?) ?(no|nr|num|number)"
+    r"|[ps]id(num)?"
+    r"|(study|trial|case|screening|enroll?ment|rand(o|omi[sz]ation)?) ?(no|nr|num|number)"
 )
 _NAMES_A_RECORD = re.compile(rf"u?id|id ?(no|nr|num|number|code)|(study|record|case) ?({_NUMBER})")
 _NAMES_A_SITE = re.compile(
