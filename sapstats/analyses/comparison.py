@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 from sapstats.analyses.effects import put_effect, put_margin_test
@@ -11,6 +12,7 @@ from sapstats.analyses.models import fit_with_fallback, pooled, put_joint_test
 from sapstats.analyses.outcome import Fitted, Outcome
 from sapstats.analyses.subgroups import Subgroups
 from sapstats.errors import NotEstimable
+from sapstats.methods.estimate import Estimate
 from sapstats.results.decision import Finding
 from sapstats.results.ledger import ARMS, MODEL
 from sapstats.results.rules import Margin, NoDifference
@@ -89,6 +91,12 @@ class _Model:
             level=settings.level,
             effect=effect,
             rule=NoDifference(settings.alpha, settings.alternative),
+            against=partial(self._contrast, arm),
+        )
+
+    def _contrast(self, arm: str, other: str) -> Estimate:
+        return self._pooled(
+            lambda own: own.fit.contrast(own.fit.design.difference(ARM, arm, other))
         )
 
     def _judge(self, finding: Finding) -> None:
@@ -113,7 +121,8 @@ class _Model:
             )
             put_margin_test(record, effect, rule, test.levels(settings.levels))
         other = finding.test
-        if other and rule.benefit != settings.benefit:
+        # Equivalence needs no `benefit`, so any one serves to tell whether a scale runs backwards.
+        if other and settings.model_copy(update={"benefit": "lower"}).benefit_of(test) != "lower":
             other = other.reversed()
         return replace(
             finding, record=record, measure=measure, effect=effect, rule=rule, test=other

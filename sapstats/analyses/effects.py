@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from sapstats.methods.estimate import Estimate
 from sapstats.results.ledger import Record
-from sapstats.results.rules import Effect, Margin, NoDifference
+from sapstats.results.rules import Effect, Margin, NoDifference, TwoMargins
 from sapstats.spec.measures import Measure
 
 
@@ -34,7 +34,14 @@ def put_effect(
 
 
 def put_margin_test(record: Record, effect: Effect, rule: Margin, levels: Sequence[float]) -> None:
-    record.put(p=rule.p(effect), margin=rule.margin, alpha=rule.alpha)
+    record.put(p=rule.p(effect))
+    if isinstance(rule, TwoMargins):
+        (lower, upper), (p_lower, p_upper) = rule.bounds, rule.each_p(effect)
+        record.put(p_lower_margin=p_lower, p_upper_margin=p_upper)
+        record.put(lower_margin=lower, upper_margin=upper)
+    else:
+        record.put(margin=rule.bounds[0])
+    record.put(alpha=rule.alpha)
     put_limits(record, effect, rule.measure, levels)
     for level in levels:
-        record.at(level=level).put(non_inferior=rule.clears(effect, level))
+        record.at(level=level).put(**{rule.cleared: rule.clears(effect, level)})

@@ -10,7 +10,7 @@ import pandas as pd
 
 from sapstats.errors import InputError, suggest
 from sapstats.methods import libraries
-from sapstats.results.decision import Decision, Finding
+from sapstats.results.decision import Adjustment, Decision, Finding
 from sapstats.results.ledger import Key, Ledger, Record
 from sapstats.spec.analysis import AnalysisSettings, Tests
 from sapstats.spec.yaml_file import parse
@@ -88,6 +88,8 @@ class Study:
     ledger: Ledger = field(default_factory=Ledger)
     runs: dict[str, Run[Any]] = field(default_factory=dict)
     unplanned: dict[str, AnalysisSettings] = field(default_factory=dict)
+    # What families have made of their tests, by the place of each test's results.
+    adjustments: dict[Key, Adjustment] = field(default_factory=dict)
     # What each statistical library has computed so far.
     libraries: dict[str, set[str]] = field(default_factory=dict)
     _running: set[str] = field(default_factory=set)

@@ -9,7 +9,7 @@ import numpy as np
 
 from sapstats.calibration.replicates import SCENARIOS, Replicate, primary, replicates
 from sapstats.errors import InputError
-from sapstats.results.rules import NON_INFERIOR, SUPERIOR, Margin, NoDifference
+from sapstats.results.rules import SUPERIOR, Margin
 from sapstats.trial.definition import Definition
 
 
@@ -24,6 +24,8 @@ class Measure:
     value: float
     error: float
     claimed: float = math.nan
+    # Whether the claim is only a ceiling, as an error rate is within a family of tests.
+    at_most: bool = False
 
     @property
     def is_bias(self) -> bool:
@@ -34,7 +36,10 @@ class Measure:
         """More than three Monte Carlo errors from the claim."""
         # A proportion is judged by the error that the claim implies, since 0% has none of its own.
         implied = math.sqrt(self.claimed * (1 - self.claimed) / self.replicates)
-        return bool(abs(self.value - self.claimed) > 3 * (self.error if self.is_bias else implied))
+        gap = self.value - self.claimed
+        return bool(
+            (gap if self.at_most else abs(gap)) > 3 * (self.error if self.is_bias else implied)
+        )
 
 
 @dataclass(frozen=True)
@@ -88,10 +93,9 @@ def _measures(
     truths: dict[str, float],
 ) -> list[Measure]:
     rule = decisions[0].rule
-    two_sided = isinstance(rule, NoDifference) and rule.alternative == "two-sided"
-    alpha = rule.alpha / 2 if two_sided else rule.alpha
+    two_sided, alpha, family = rule.sides == 2, rule.alpha / rule.sides, decisions[0].family
     hoped_for = "higher" if truths["planned"] > truths["null"] else "lower"
-    success = (NON_INFERIOR, SUPERIOR) if isinstance(rule, Margin) else (hoped_for,)
+    success = (rule.inside, SUPERIOR) if isinstance(rule, Margin) else (hoped_for,)
     # A failed fit shows nothing, so it stays in the denominator of error rates and power.
     shown = share([decision.verdict in success for decision in decisions])
     rows = [("Type I error, one-sided", *shown, alpha)]
@@ -100,6 +104,10 @@ def _measures(
     elif two_sided:
         either = share([decision.verdict in ("lower", "higher") for decision in decisions])
         rows.append(("Type I error, two-sided", *either, 2 * alpha))
+    if family and scenario == "null":
+        passed = share([bool(own.family and own.family[0]) for own in decisions])
+        rows.append(("Any test of its family passed", *passed, family[1]))
+    ceilings = len(rows) if family and scenario == "null" else 0
     undone = [math.isnan(own.interval[0]) and not own.failure for own in decisions]
     if fitted := [own for own in decisions if not math.isnan(own.interval[0])]:
         where = ", where estimated" if any(undone) else ""
@@ -107,7 +115,10 @@ def _measures(
     if any(undone):
         rows.append(("Not estimated, by the plan's rule", *share(undone), math.nan))
     rows.append(("Failed fits", *share([bool(d.failure) for d in decisions]), math.nan))
-    return [Measure(model, scenario, len(decisions), *row) for row in rows]
+    return [
+        Measure(model, scenario, len(decisions), *row, at_most=position < ceilings)
+        for position, row in enumerate(rows)
+    ]
 
 
 def _estimation(fitted: list[Replicate], truth: float) -> list[tuple[str, float, float, float]]:

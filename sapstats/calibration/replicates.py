@@ -15,6 +15,7 @@ from sapstats.analyses.study import Study
 from sapstats.data.simulated import export_from_frames
 from sapstats.errors import InputError
 from sapstats.kinds.registry import KINDS
+from sapstats.results.decision import Decision
 from sapstats.results.rules import NOT_ESTIMABLE, Rule
 from sapstats.spec.measures import Measure
 from sapstats.spec.project import Project
@@ -37,6 +38,8 @@ class Replicate:
     interval: tuple[float, float, float]
     level: float
     failure: str = ""
+    # In a family of tests: whether any of them passed, and the highest of their levels.
+    family: tuple[bool, float] | None = None
 
 
 def primary(definition: Definition) -> str:
@@ -118,4 +121,17 @@ def _decide(trial: Trial, model: str) -> Replicate:
     own = decisions[0]
     # A plan's own rule may leave an analysis undone, which is no failure to fit.
     failure = (own.reason or "no estimate") if own.verdict == NOT_ESTIMABLE else ""
-    return Replicate(own.verdict, own.rule, own.measure, own.interval, own.level, failure)
+    family = _family(study, own)
+    return Replicate(own.verdict, own.rule, own.measure, own.interval, own.level, failure, family)
+
+
+def _family(study: Study, decision: Decision) -> tuple[bool, float] | None:
+    if not (first := decision.adjustment):
+        return None
+    tests = [
+        own
+        for run in study.runs.values()
+        for own in run.decisions
+        if (its := own.adjustment) and (its.analysis, its.family) == (first.analysis, first.family)
+    ]
+    return any(own.p < own.rule.alpha for own in tests), max(own.rule.alpha for own in tests)

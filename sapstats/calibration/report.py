@@ -35,4 +35,5 @@ def figures(measure: Measure, style: Style) -> list[str]:
     else:
         found, error = (style.percent(x, digits=2) for x in (measure.value, measure.error))
         claimed = "" if math.isnan(measure.claimed) else f"{style.exact(100 * measure.claimed)}%"
+        claimed = f"at most {claimed}" if measure.at_most else claimed
     return [found + ("*" if measure.off else ""), error, claimed]

@@ -21,6 +21,8 @@ STATISTICS = {
     "p_one_sided": "one-sided p",
     "p_adjusted": "adjusted p",
     "p_superiority": "p for superiority",
+    "p_lower_margin": "p against the lower margin",
+    "p_upper_margin": "p against the upper margin",
     "se": "standard error",
     "sd": "SD",
     "q1": "Q1",
@@ -119,7 +121,7 @@ def _printed(x: float | None, figures: int) -> str:
 
 
 def _confidence(key: Key) -> str:
-    is_level = _LIMIT.fullmatch(key.statistic) or key.statistic == "non_inferior"
+    is_level = _LIMIT.fullmatch(key.statistic) or key.statistic in ("non_inferior", "equivalent")
     return (
         f"{100 * float(key.level):g}% " if is_level and re.fullmatch(r"0\.\d+", key.level) else ""
     )

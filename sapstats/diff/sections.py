@@ -194,13 +194,14 @@ def _effect(difference: Difference, key: Key) -> Line:
     values = pair(old.get(key), new.get(key))
     if not levels:
         return Line(name, *values)
-    margin = new.get(key._replace(statistic="margin"))
-    level = "0.95" if margin is None and "0.95" in levels else levels[0]
+    named = (key._replace(statistic=name) for name in ("margin", "lower_margin", "upper_margin"))
+    margins = [new[own] for own in named if own in new]
+    level = "0.95" if not margins and "0.95" in levels else levels[0]
     if decision := difference.new.decisions.get(key._replace(statistic="")):
         level = str(decision["level"])
     against = [
         next(m.null for m in MEASURES if m.statistic == key.statistic),
-        *([margin] if margin is not None else []),
+        *margins,
     ]
     ends = [key._replace(statistic=prefix + end, level=level) for end in ("lower", "upper")]
     lows, highs = (pair(old.get(end), new.get(end), against) for end in ends)  # type: ignore[arg-type]

@@ -45,7 +45,7 @@ class ForestRow:
     after: Sequence[str] = ()
     indent: int = 0
     role: Literal["body", "group", "total"] = "body"
-    margin: float = math.nan
+    margins: Sequence[float] = ()
     inner: Sequence[tuple[float, float]] = ()
 
 
@@ -144,7 +144,7 @@ class ForestDrawing:
         self._place(table.after, start + table.plot_width + table.gap)
         self.axis = EffectAxis(
             [(row.estimate, row.lower, row.upper) for row in plot.rows],
-            [self.null, *(row.margin for row in plot.rows)],
+            [self.null, *(margin for row in plot.rows for margin in row.margins)],
             (start, start + table.plot_width),
             plot.log,
             min(table.size, 8),
@@ -194,8 +194,8 @@ class ForestDrawing:
 
     def _draw_marks(self, row: ForestRow, box: Rect) -> None:
         canvas, axis, y = self.canvas, self.axis, box.middle
-        if math.isfinite(row.margin):
-            x, ends = axis.place(row.margin), (y - 0.37 * box.height, y + 0.37 * box.height)
+        for margin in row.margins:
+            x, ends = axis.place(margin), (y - 0.37 * box.height, y + 0.37 * box.height)
             canvas.line(x, ends, _MARGIN_PEN)
             for end in ends:
                 canvas.line([x - 1.8, x + 1.8], end, Pen(MARGIN, 0.9, layer=3, role="margin end"))
@@ -269,7 +269,7 @@ def _foot(plot: ForestPlot, size: float) -> float:
 
 
 def _has_margin(plot: ForestPlot) -> bool:
-    return any(math.isfinite(row.margin) for row in plot.rows)
+    return any(row.margins for row in plot.rows)
 
 
 def _bold(row: ForestRow) -> bool:

@@ -12,7 +12,7 @@ from sapstats.report.view import BaseView, view_of
 from sapstats.report.wording import listing, sentences, uncapitalised
 
 _MAIN_DISPLAYS = (
-    *("outcomes", "effects", "non_inferiority", "estimates", "by_visit"),
+    *("outcomes", "effects", "non_inferiority", "equivalence", "estimates", "by_visit"),
     *("plot", "kaplan_meier", "cumulative_incidence", "forest"),
 )
 _ROLES = ("primary", "secondary", "sensitivity", "exploratory", "descriptive")

@@ -151,6 +151,8 @@ class Calls(ABC):
         else:
             self.examine(name, model, method)
         other = self.other_test() if name == settings.main else None
+        if name == settings.main and self._in_family:
+            script.lines.append(call("keep_model", self.run.name, FIT))
         if name == settings.main and not settings.non_inferiority:
             code = call("decide", settings.alpha, alternative=self.alternative, other=other)
             script.check(name, method, code)
@@ -158,8 +160,13 @@ class Calls(ABC):
             effect, how = self.margin_effect(model, test, method)
             measure = settings.measure(model, test).statistic
             given = margin_arguments(settings, test, settings.levels, settings.alternative)
-            code = call("non_inferiority", effect, measure, **given, other=other)
+            given["other"] = None if settings.equivalence else other
+            code = call(settings.margin_key, effect, measure, **given)
             script.check(settings.margin_part(name, test), how, code)
+
+    @property
+    def _in_family(self) -> bool:
+        return bool(self.run.study.adjusting(self.run.name, "analyses"))
 
     def _subgroups(self) -> None:
         script, plan, model = self.script, self.settings.subgroups, self.settings.subgroup_model
@@ -198,6 +205,8 @@ def margin_arguments(
     settings: RuleSettings, test: NonInferiority, levels: tuple[float, ...], alternative: str
 ) -> dict[str, Any]:
     """A margin as the plan states it. R is not told what sapstats made of it."""
+    if settings.equivalence:
+        return {"margins": test.bounds, "levels": test.levels(levels), "time": test.time}
     better = settings.benefit_of(test)
     stated = "alpha" in settings.model_fields_set or alternative == settings.benefit
     return {

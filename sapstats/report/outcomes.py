@@ -5,10 +5,10 @@ from typing import Any
 
 from sapstats.errors import InputError, suggest
 from sapstats.report.comparison.view import ComparisonView
-from sapstats.report.deciding import UNADJUSTED_WIDTHS
+from sapstats.report.deciding import UNADJUSTED_WIDTHS, margin_text
 from sapstats.report.page import Page
 from sapstats.report.wording import sentences
-from sapstats.results.rules import Margin
+from sapstats.results.rules import NOT_TESTED, Margin, TwoMargins
 from sapstats.tables.model import Cell, Column, Row, Table
 from sapstats.trial.variables import capitalised
 
@@ -91,19 +91,25 @@ class OutcomeTable:
         return rows
 
     def _difference(self, view: View, arm: str, indent: int) -> list[Row]:
-        """A margin on another scale has its own row, so that its p value is beside its estimate."""
-        if not view.decided_apart:
+        """The interval that decides has its own row, so that its p value stands beside it."""
+        if not _has_own_row(view):
             return []
-        scale, test = view.decided_scale(view.decision(arm)), view.settings.non_inferiority[0]
-        unit = [f"In{scale.suffix}."] if scale.suffix else []
-        label = Cell(capitalised(scale.measure.name), unit)
-        cells: list[str | Cell] = [label, *[""] * (2 if len(self.arms) == 2 else 1)]
+        decision, test = view.decision(arm), view.settings.non_inferiority[0]
+        scale, level = view.decided_scale(decision), view.settings.level
+        name, unit = capitalised(scale.measure.name), f"In{scale.suffix}." if scale.suffix else ""
+        label = Cell(name, [unit] if unit else [])
+        if isinstance(decision.rule, TwoMargins):
+            level, margins = decision.rule.level, margin_text(test.bounds, scale, "and")
+            note = f"{name}, against margins of {margins}{scale.suffix}."
+            label = Cell(f"For equivalence, with {self.style.ci(level)}", [note])
+        blanks = (2 if len(self.arms) == 2 else 1) + self.measures
+        cells: list[str | Cell] = [label, *[""] * blanks]
         for model in self.models:
             if not _has(view, model):
                 cells += self._absent
                 continue
             record = view.margin_record(model or view.settings.main, test).at(term=arm)
-            cells += view.effect_cells(record, scale, [view.settings.level], [test.margin])
+            cells += view.effect_cells(record, scale, [level], test.bounds)
             if self.with_p:
                 cells.append(_p(view, arm, model))
         return [Row(cells, indent)]
@@ -132,13 +138,17 @@ class OutcomeTable:
             heading = _effect_heading(view, model)
             if not self.measures and heading != self._heading(model) and isinstance(cell, str):
                 cell = Cell(cell, [heading.replace("\n", " ") + "."])
-            p = "" if view.decided_apart else _p(view, arm, model)
+            p = "" if _has_own_row(view) else _p(view, arm, model)
             cells += [cell, *([p] if self.with_p else [])]
         return cells
 
 
 def _has(view: View, model: str) -> bool:
     return not model or model in view.fitted_models
+
+
+def _has_own_row(view: View) -> bool:
+    return view.decided_apart or bool(view.settings.equivalence)
 
 
 def _effect_heading(view: View, model: str) -> str:
@@ -151,13 +161,17 @@ def _p(view: View, arm: str, model: str) -> str | Cell:
         return view.style.empty
     decision, notes = view.decision(arm), []
     rule, p, decides = decision.rule, decision.p, model in ("", decision.model)
+    if decision.verdict == NOT_TESTED and decision.adjustment:
+        return Cell("Not tested", [f"{capitalised(decision.adjustment.untested)}."])
     if isinstance(rule, Margin):
         if not decides:
             p = view.margin_record(model, view.settings.non_inferiority[0]).at(term=arm)["p"]
         scale = view.decided_scale(decision)
         notes.append(
-            f"One-sided, for non-inferiority against a {scale.measure.name} of "
-            f"{scale.exact(rule.margin)}{scale.suffix}."
+            "For equivalence: the larger of two one-sided p values."
+            if isinstance(rule, TwoMargins)
+            else f"One-sided, for non-inferiority against a {scale.measure.name} of "
+            f"{margin_text(rule.bounds, scale)}{scale.suffix}."
         )
     else:
         p = p if decides else view.model(model).at(term=arm)[rule.statistic]
@@ -165,7 +179,7 @@ def _p(view: View, arm: str, model: str) -> str | Cell:
             notes.append(f"From the {decision.test.name}.")
         if rule.alternative != "two-sided":
             notes.append(f"One-sided, for {view.quantity.format(rule.alternative)}.")
-        if decides and decision.family:
-            notes.append("Adjusted by Holm's method.")
+    if decides and decision.adjustment:
+        notes.append(f"Adjusted by {decision.adjustment.method}.")
     text = view.style.p(p, against=[rule.alpha])
     return Cell(text, [sentences(*notes)]) if notes else text

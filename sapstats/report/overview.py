@@ -1,7 +1,6 @@
 """Several analyses at a glance: the summary of findings, a table of outcomes, a forest plot."""
 
 import itertools
-import math
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
@@ -13,13 +12,15 @@ from sapstats.figures.model import Figure
 from sapstats.report import blinding
 from sapstats.report.blocks import Blocks, Display, Text, Withheld
 from sapstats.report.comparison.view import ComparisonView
-from sapstats.report.deciding import UNADJUSTED_WIDTHS
+from sapstats.report.deciding import UNADJUSTED_WIDTHS, margin_text
 from sapstats.report.outcomes import OutcomeTable, View
 from sapstats.report.page import Origin, Page
 from sapstats.report.scale import Scale
 from sapstats.report.view import POOLED, BaseView, view_of
 from sapstats.report.wording import listing, plain, run_in, sentences, uncapitalised
 from sapstats.results.ledger import OVERALL
+from sapstats.results.rules import NOT_TESTED
+from sapstats.spec.rule import NonInferiority
 from sapstats.trial.cohort import ARM
 
 
@@ -138,12 +139,11 @@ def forest(page: Page, names: Sequence[str], title: str, key: str, all_models: b
     notes += [f"A row so marked gives a {name}, which is a different measure." for name in others]
     if inner := listing(map(style.ci, sorted({x for view in views for x in _narrower(view)}))):
         notes.append(f"Thicker lines are {inner}, where the plan asks for them.")
-    if any(view.margins and view.shows_p for view in views):
-        after += ["Margin", f"One-sided\n{style.p_heading}"]
-        notes.append("A dashed mark is the margin, and the test is of non-inferiority.")
-    elif any(view.margins for view in views):
+    if with_margins := [view for view in views if view.margins]:
         after.append("Margin")
-        notes.append("A dashed mark is the margin.")
+        if any(view.shows_p for view in with_margins):
+            after.append(f"One-sided\n{style.p_heading}")
+        notes += _margin_notes(with_margins)
     if not all(view.shows_p for view in views):
         notes.append(UNADJUSTED_WIDTHS)
     if not all_models:
@@ -158,6 +158,42 @@ def forest(page: Page, names: Sequence[str], title: str, key: str, all_models: b
     figure = Figure(title, alt, plot.draw, [note], min_width=plot.min_width)
     origin = Origin(tuple(view.name for view in views), "forest")
     return page.display(figure, key, *source, origin)
+
+
+def _margin_notes(views: Sequence[View]) -> list[str]:
+    style, tested = views[0].style, [view for view in views if view.shows_p]
+    claims = listing(dict.fromkeys(view.claim for view in tested), "or")
+    matching = [_drawn_test(view).levels(())[0] for view in views if view.settings.equivalence]
+    marks = "Dashed marks are the margins" if matching else "A dashed mark is the margin"
+    notes = [f"{marks}, and the test is of {claims}." if tested else f"{marks}."]
+    if matching:
+        notes.append(
+            f"Equivalence rests on the {listing(map(style.ci, sorted({*matching})), 'or')}."
+        )
+    methods = {
+        own.adjustment.method: None
+        for view in tested
+        for own in view.run.decisions
+        if own.adjustment and not view.decided_apart
+    }
+    if methods:
+        notes.append(
+            f"In a family, the main model's p value is adjusted by {listing(methods, 'or')}."
+        )
+    return notes
+
+
+def _drawn_test(view: View) -> NonInferiority:
+    """The one on the scale of the model's own effect, for a view that has `margins`."""
+    return next(own for own in view.settings.non_inferiority if [*own.bounds] == view.margins)
+
+
+def _margin_p(view: View, model: str, arm: str, test: NonInferiority) -> str:
+    record, decision = view.margin_record(model, test).at(term=arm), view.decision(arm)
+    if decision.verdict == NOT_TESTED:
+        return "Not tested"
+    p = decision.p if record.key == decision.record.key else record["p"]
+    return view.style.p(p, against=[test.alpha])
 
 
 def _decided_elsewhere(views: Sequence[View]) -> list[str]:
@@ -181,12 +217,15 @@ def _models(view: View, all_models: bool) -> list[str]:
 
 def _narrower(view: View) -> list[float]:
     """The further confidence levels that lie inside the main one, from the widest."""
-    return sorted((x for x in view.settings.levels if x < view.settings.level), reverse=True)
+    levels = set(view.settings.levels)
+    if view.settings.equivalence and view.margins:
+        levels.add(_drawn_test(view).levels(())[0])
+    return sorted((x for x in levels if x < view.settings.level), reverse=True)
 
 
 def _forest_rows(view: View, all_models: bool, shared: Scale) -> list[ForestRow]:
     settings, scale, models = view.settings, view.scale(), _models(view, all_models)
-    test = next((t for t in settings.non_inferiority if t.margin in view.margins), None)
+    test = _drawn_test(view) if view.margins else None
     nested = len(models) * len(view.treated) > 1
     rows = [ForestRow(view.title, role="group")] if nested else []
     for name, arm in itertools.product(models, view.treated):
@@ -196,18 +235,21 @@ def _forest_rows(view: View, all_models: bool, shared: Scale) -> list[ForestRow]
         label = ": ".join(filter(None, parts)) or view.title
         after = [scale.cell(own, settings.level, view.margins)]
         if test:
-            after.append(scale.exact(test.margin))
+            after.append(margin_text(test.bounds, scale))
         if test and view.shows_p:
-            p = view.margin_record(name, test).at(term=arm)["p"]
-            after.append(view.style.p(p, against=[test.alpha]))
+            after.append(_margin_p(view, name, arm, test))
+        # A margin's own results have every level of the analysis, and that of its test.
+        inner = (
+            view.margin_record(name, test).at(term=arm) if test and settings.equivalence else own
+        )
         row = ForestRow(
             label if measure == shared.measure else f"{label} ({measure.name})",
             [view.arm_cell(record.at(term=side)) for side in (arm, view.control)],
             *own.interval(scale.measure.statistic, settings.level),
             after=after,
             indent=int(nested),
-            margin=test.margin if test else math.nan,
-            inner=[own.interval(scale.measure.statistic, level)[1:] for level in _narrower(view)],
+            margins=view.margins,
+            inner=[inner.interval(scale.measure.statistic, level)[1:] for level in _narrower(view)],
         )
         rows.append(row)
     return rows

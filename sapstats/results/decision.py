@@ -5,13 +5,21 @@ for multiplicity. Sentences, tables, figures, `diff` and `calibrate` read that, 
 """
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
 from sapstats.methods.estimate import Estimate
 from sapstats.results.ledger import Key, Record
-from sapstats.results.rules import NOT_ESTIMABLE, Effect, Margin, NoDifference, Rule
+from sapstats.results.rules import (
+    NOT_ESTIMABLE,
+    NOT_TESTED,
+    Effect,
+    Margin,
+    NoDifference,
+    OneMargin,
+    Rule,
+)
 from sapstats.spec.measures import Measure
 
 
@@ -33,6 +41,24 @@ class OtherTest:
 
 
 @dataclass(frozen=True, kw_only=True)
+class Adjustment:
+    """What its family made of a test. `p` is to be held against the test's own level."""
+
+    analysis: str
+    family: str
+    # As in "adjusted by Holm's method" and "Holm-adjusted p".
+    method: str
+    adjective: str
+    p: float
+    # Why the family never came to this test, if it did not.
+    untested: str = ""
+    # The limits of the grades of evidence.
+    grades: tuple[float, ...] = ()
+    # The level of the limits in the part `simultaneous`, if the method gives them.
+    level: float | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
 class Contrast:
     """An arm against control. `record` holds its numbers, and `level` is that of sentences."""
 
@@ -51,13 +77,18 @@ class Contrast:
 
 @dataclass(frozen=True, kw_only=True)
 class Decision(Contrast):
-    """`p` is the one that the verdict rests on. `family` names what adjusted it, if anything."""
+    """`p` is the one that the verdict rests on, after any `adjustment`."""
 
     p: float
     verdict: str
-    family: str = ""
+    adjustment: Adjustment | None = None
     # Under a margin, where superiority has a test of its own.
     p_superiority: float = math.nan
+
+    @property
+    def family(self) -> str:
+        """The analysis that adjusted it, if any."""
+        return self.adjustment.analysis if self.adjustment else ""
 
     @property
     def interval(self) -> tuple[float, float, float]:
@@ -97,6 +128,8 @@ class Finding(Contrast):
 
     effect: Effect | None
     otherwise: str = NOT_ESTIMABLE
+    # The model's contrast of this arm with any other, from which the arms' correlations follow.
+    against: Callable[[str], Estimate] | None = None
 
     @property
     def tested(self) -> Effect | None:
@@ -109,22 +142,28 @@ class Finding(Contrast):
         judged = self.effect if isinstance(self.rule, Margin) else self.tested
         return self.rule.p(judged) if judged else math.nan
 
-    def decide(self, family: str = "", adjusted_p: float | None = None) -> Decision:
+    def decide(self, adjustment: Adjustment | None = None) -> Decision:
         """Apply the rule, and record the verdict."""
         rule, verdict, p_superiority = self.rule, self.otherwise, math.nan
-        if isinstance(rule, NoDifference) and self.tested:
+        adjusted_p = adjustment.p if adjustment else None
+        # After a margin, superiority is a second hypothesis, which has no place in the family.
+        further = None if adjustment else self.tested
+        if adjustment and adjustment.untested and not math.isnan(self.p):
+            verdict = NOT_TESTED
+        elif isinstance(rule, NoDifference) and self.tested:
             verdict = rule.verdict(self.tested, adjusted_p)
         elif isinstance(rule, Margin) and self.effect:
-            verdict = rule.verdict(self.effect, self.tested)
+            verdict = rule.verdict(self.effect, further, adjusted_p)
+        if isinstance(rule, OneMargin) and self.effect and further:
             has_own_test = self.test or rule.superiority != NoDifference(rule.alpha, rule.benefit)
-            if self.tested and has_own_test:
-                p_superiority = rule.superiority.p(self.tested)
+            if has_own_test:
+                p_superiority = rule.superiority.p(further)
                 self.record.put(p_superiority=p_superiority)
         self.record.conclude(verdict)
         return Decision(
             **{name: getattr(self, name) for name in Contrast.__dataclass_fields__},
             p=self.p if adjusted_p is None else adjusted_p,
             verdict=verdict,
-            family=family,
+            adjustment=adjustment,
             p_superiority=p_superiority,
         )

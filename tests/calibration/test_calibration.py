@@ -24,10 +24,10 @@ def simulate(rng, scale, scenario):
 """
 
 
-def project(root, settings="", null=0.0, outcome="value"):
+def project(root, settings="", null=0.0, outcome="value", more=""):
     plan = f"""
     calibration: {{power: 0.8}}
-    analyses: {{y: {{kind: continuous, outcome: y, role: primary, {settings}}}}}
+    analyses: {{y: {{kind: continuous, outcome: y, role: primary, {settings}}}, {more}}}
     """
     made = write_project(root, people(arm=["A", "B"], y=[0.0, 1.0]), plan)
     (made.folder(NAME) / "simulate.py").write_text(SIMULATOR % (null, outcome), encoding="utf-8")
@@ -61,6 +61,17 @@ def test_non_inferiority_is_judged_at_the_margin(tmp_path):
     found = by_name(calibrate(project(tmp_path, settings, null=-1.0), 100))
     assert found["null", "Type I error, one-sided"].claimed == 0.2
     assert near(found["null", "Type I error, one-sided"], 0.2, 100)
+    assert found["planned", "Power"].value > 0.95
+
+
+def test_equivalence_is_judged_at_a_margin_and_within_its_family(tmp_path):
+    # The upper margin is too far off to matter, so the error rate is that of the lower test.
+    settings = "equivalence: {margins: [-1, 9], alpha: 0.2}"
+    family = "z: {kind: multiplicity, families: {f: {method: fixed_sequence, analyses: y}}}"
+    found = by_name(calibrate(project(tmp_path, settings, null=-1.0, more=family), 60))
+    for name in ("Type I error, one-sided", "Any test of its family passed"):
+        assert (found["null", name].claimed, found["null", name].at_most) == (0.2, True)
+        assert near(found["null", name], 0.2, 60)
     assert found["planned", "Power"].value > 0.95
 
 

@@ -203,3 +203,17 @@ def test_the_command_on_a_real_report(rendered, tmp_path):
     refused = sapstats("diff", old, ROOT / "docs", cwd=tmp_path)
     assert refused.returncode == 2
     assert "has no results.csv" in refused.stderr and "Traceback" not in refused.stderr
+
+
+def test_equivalence_is_shown_with_the_interval_and_margins_that_decide(tmp_path):
+    def draft(upper, conclusion):
+        values = [("hr", 1.1, ""), ("lower_margin", 0.8, ""), ("upper_margin", 1.25, "")]
+        values += [("hr_lower", 0.97, "0.9"), ("hr_upper", upper, "0.9")]
+        values += [("hr_lower", 0.9, "0.95"), ("hr_upper", 1.3, "0.95")]
+        values += [("conclusion", 1, conclusion)]
+        return [row("os.m.equivalence", name, x, term="Drug", level=at) for name, x, at in values]
+
+    text = to_text(
+        account(between(tmp_path, draft(1.2499, "equivalent"), draft(1.26, "inconclusive")))
+    )
+    assert "90% CI" in text and "0.970 to 1.2499" in text

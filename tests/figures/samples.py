@@ -81,7 +81,9 @@ def margins():
             inner = [(hr / 1.19, hr * 1.19), (hr / 1.26, hr * 1.26)]
             after = [f"{hr} ({hr / 1.32:.2f} to {hr * 1.32:.2f})"]
             rows.append(
-                ForestRow(model, (), hr, hr / 1.32, hr * 1.32, after, 1, margin=margin, inner=inner)
+                ForestRow(
+                    model, (), hr, hr / 1.32, hr * 1.32, after, 1, margins=[margin], inner=inner
+                )
             )
     favours = ("Favours biopsy only", "Favours dissection")
     return ForestPlot(
@@ -90,7 +92,7 @@ def margins():
 
 
 def differences():
-    rows = [ForestRow(n, (), i - 1.5, i - 4.0, i + 1.0, margin=-2.5) for i, n in enumerate(LONG)]
+    rows = [ForestRow(n, (), i - 1.5, i - 4.0, i + 1.0, margins=[-2.5]) for i, n in enumerate(LONG)]
     label = "Difference in mean weight at six weeks (kg)"
     return ForestPlot(rows, "Arm", [], [], label, log=False, decimal_mark="·")
 

@@ -30,7 +30,9 @@ def near(*numbers):
 
 
 def test_marks_are_at_their_values_and_level_with_their_labels():
-    figure = draw(ForestRow("A", (), 0.5, 0.3, 0.9, margin=1.4), ForestRow("B", (), 1.2, 0.8, 1.9))
+    figure = draw(
+        ForestRow("A", (), 0.5, 0.3, 0.9, margins=[1.4]), ForestRow("B", (), 1.2, 0.8, 1.9)
+    )
     assert values(figure, "estimate") == [near(0.5, 1.2)]
     assert values(figure, "interval") == [near(0.3, 0.9), near(0.8, 1.9)]
     assert values(figure, "null") == [near(1, 1)]
@@ -63,7 +65,8 @@ def test_wild_limits_get_arrows_and_do_not_squeeze_the_rest(wild):
 def test_inner_intervals_are_thicker_and_each_row_has_its_own_margin():
     inner = [(0.8, 1.1), (0.7, 1.2)]
     figure = draw(
-        ForestRow("A", (), 0.9, 0.6, 1.3, margin=1.44, inner=inner), ForestRow("B", margin=1.2)
+        ForestRow("A", (), 0.9, 0.6, 1.3, margins=[1.44], inner=inner),
+        ForestRow("B", margins=[1.2]),
     )
     widths = [line.get_linewidth() for line in artists(figure, "interval")]
     limits = dict(zip(widths, values(figure, "interval"), strict=True))

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 import pytest
 
 from sapstats.methods.estimate import Estimate
-from sapstats.results.rules import Margin, NoDifference
+from sapstats.results.rules import NoDifference, OneMargin, TwoMargins
 from sapstats.spec.measures import HAZARD_RATIO, MEAN_DIFFERENCE
 
 
@@ -31,7 +31,7 @@ class Limits:
 
 def verdict(lower, upper, measure, margin, benefit):
     effect = Limits(measure.modelled(lower), measure.modelled(upper))
-    return Margin(measure, margin, benefit, 0.025, NoDifference(0.025, benefit)).verdict(
+    return OneMargin(measure, (margin,), 0.025, benefit, NoDifference(0.025, benefit)).verdict(
         effect, effect
     )
 
@@ -53,6 +53,24 @@ def test_each_side_of_each_boundary(lower, upper, expected):
     assert verdict(lower, upper, HAZARD_RATIO, 1.44, "lower") == expected
     assert verdict(1 / upper, 1 / lower, HAZARD_RATIO, 1 / 1.44, "higher") == expected
     assert verdict(1 - upper, 1 - lower, MEAN_DIFFERENCE, 1 - 1.44, "higher") == expected
+
+
+@pytest.mark.parametrize(
+    ("lower", "upper", "expected"),
+    [
+        (0.81, 1.24, "equivalent"),
+        (1.1, 1.2, "equivalent"),
+        (0.8, 1.1, "inconclusive"),
+        (0.9, 1.25, "inconclusive"),
+        (0.5, 2, "inconclusive"),
+        (1.25, 2, "inconclusive"),
+        (1.26, 2, "not equivalent"),
+        (0.5, 0.79, "not equivalent"),
+    ],
+)
+def test_each_side_of_both_margins(lower, upper, expected):
+    rule = TwoMargins(HAZARD_RATIO, (0.8, 1.25), 0.025)
+    assert rule.verdict(Limits(math.log(lower), math.log(upper))) == expected
 
 
 @pytest.mark.parametrize("upper", [0, math.nan])

@@ -1,1 +1,1 @@
-"""Holm's adjustment over named families of tests."""
+"""Named families of tests, each with its method of controlling the chance of a false finding."""

@@ -1,73 +1,91 @@
-"""Holm's adjusted p values, recorded beside the tests themselves, with what follows from them."""
+"""Adjusted p values, recorded beside the tests themselves, with what follows from them."""
 
 import math
-from collections.abc import Iterator
-from dataclasses import dataclass
+
+import numpy as np
 
 from sapstats.analyses.study import Run
+from sapstats.kinds.multiplicity.arms import Arms
+from sapstats.kinds.multiplicity.members import (
+    Member,
+    as_they_stand,
+    check,
+    members,
+    needs_unblinding,
+)
 from sapstats.kinds.multiplicity.settings import Family, Settings
-from sapstats.methods.multiplicity import holm
-from sapstats.results.decision import Finding
-from sapstats.results.ledger import INTERACTION, Record
-from sapstats.spec.rule import RuleSettings
-
-
-@dataclass(frozen=True)
-class Member:
-    """One test of a family: of an arm against control, or of a subgroup's interaction."""
-
-    analysis: str
-    record: Record
-    p: float
-    alpha: float
-    finding: Finding | None = None
+from sapstats.kinds.multiplicity.words import BLINDED, WORDS
+from sapstats.methods.multiplicity import hochberg, holm
+from sapstats.methods.multiplicity.graph import Graph
+from sapstats.results.decision import Adjustment
 
 
 def run(run: Run[Settings]) -> None:
-    run.record = run.record.at(population="")
-    _check(run)
+    run.record, study = run.record.at(population=""), run.study
+    check(run)
     for name, family in run.settings.families.items():
-        if run.study.decision_only and not family.analyses:
+        if study.decision_only and not family.analyses:
             continue
-        members = run.drawn[name] = list(_members(run, family)) if run.trial.arms[1:] else []
-        run.record.part(name).put(tests=len(members))
-        for member, p in zip(members, holm([member.p for member in members]), strict=True):
-            member.record.put(p_adjusted=p)
-            if member.finding:
-                run.study.run(member.analysis).decisions.append(member.finding.decide(run.name, p))
-            if not math.isnan(p) and (grade := run.settings.grade(p)):
+        tests = run.drawn[name] = list(members(run, family)) if run.trial.arms[1:] else []
+        run.record.part(name).put(tests=len(tests))
+        for member, own in zip(tests, _adjustments(run, name, tests), strict=True):
+            study.adjustments[member.record.key] = own
+            member.record.put(p_adjusted=own.p)
+            if not own.untested and (grade := run.settings.grade(own.p)):
                 member.record.part("evidence").conclude(grade)
+    # An arm that no family names is judged on its own.
+    for name in dict.fromkeys(run.settings.members("analyses")):
+        analysis = study.run(name)
+        for finding in analysis.findings:
+            analysis.decisions.append(finding.decide(study.adjustments.get(finding.record.key)))
 
 
-def _members(run: Run[Settings], family: Family) -> Iterator[Member]:
-    for name in family.analyses:
-        own = run.study.run(name)
-        yield from (Member(name, one.record, one.p, one.rule.alpha, one) for one in own.findings)
-        # One that a blinded report withholds still counts.
-        for arm in () if own.findings else run.trial.arms[1:]:
-            yield Member(name, own.record.at(term=arm), math.nan, own.settings.alpha)
-    for name in family.interactions:
-        own = run.study.run(name)
-        part = own.record.part("subgroups", own.settings.subgroups.clause)
-        for variable in own.settings.subgroups.variables:
-            record = part.at(subgroup=variable, term=INTERACTION)
-            yield Member(name, record, record["p"], own.settings.alpha)
+def _adjustments(run: Run[Settings], name: str, tests: list[Member]) -> list[Adjustment]:
+    family = run.settings.families[name]
+    words, untested, level = WORDS[family.method], [""] * len(tests), None
+    if not tests or needs_unblinding(run, family):
+        adjusted, untested = (math.nan,) * len(tests), [BLINDED] * len(tests)
+    elif family.is_dunnett:
+        arms = Arms(run, tests)
+        adjusted = arms.adjusted(step_down=family.method == "dunnett_step_down")
+        if family.method == "dunnett" and not run.study.decision_only:
+            level = arms.put_limits()
+    else:
+        adjusted = _from_p_values(run, family, tests)
+        if family.is_ordered:
+            passed = [p < member.alpha for member, p in zip(tests, adjusted, strict=True)]
+            untested = ["" if own else words.untested for own in _graph(family).reached(passed)]
+    return [
+        Adjustment(
+            analysis=run.name,
+            family=name,
+            method=words.name,
+            adjective=words.adjective,
+            p=float(np.maximum(p, member.p)),
+            untested=why,
+            grades=tuple(run.settings.grades.values()),
+            level=level,
+        )
+        for member, p, why in zip(tests, adjusted, untested, strict=True)
+    ]
 
 
-def _check(run: Run[Settings]) -> None:
-    everything = [own for own in run.study.analyses.values() if isinstance(own, Settings)]
-    if run.name in run.study.unplanned:
-        raise run.fault("families decide conclusions, so the plan names them.")
-    for tests in ("analyses", "interactions"):
-        for name in run.settings.members(tests):
-            own, problem = run.study.settings(name), ""
-            if sum(other.members(tests).count(name) for other in everything) > 1:
-                problem = f"is under `{tests}` twice. A test belongs to one family"
-            elif not isinstance(own, RuleSettings):
-                problem = f"is of `kind: {own.kind}`, which has no one test to adjust"
-            elif tests == "analyses" and own.non_inferiority:
-                problem = "tests non-inferiority, whose verdict rests on an interval. Leave it out"
-            elif tests == "interactions" and not getattr(own, "subgroups", None):
-                problem = "has no `subgroups`"
-            if problem:
-                raise run.fault(f"`{name}` {problem}.")
+def _from_p_values(run: Run[Settings], family: Family, tests: list[Member]) -> tuple[float, ...]:
+    """Each p value counts in proportion to its own level, and is given back on that footing.
+
+    So a one-sided p at 2.5% is doubled beside two-sided ones at 5%. No test is then easier to pass
+    than at the highest of the levels, which bounds the family's error rate.
+    """
+    p, alphas = np.array([(member.p, member.alpha) for member in tests]).T
+    footing = 1.0 if as_they_stand(run, family) else alphas.max() / alphas
+    adjust = hochberg if family.method == "hochberg" else holm
+    if family.is_ordered:
+        adjust = _graph(family).adjusted
+    return tuple(np.array(adjust(np.minimum(p * footing, 1))) / footing)
+
+
+def _graph(family: Family) -> Graph:
+    if family.method == "fixed_sequence":
+        return Graph.sequence(len(family.analyses))
+    passes = [[own.passes.get(to.key, 0.0) for to in family.analyses] for own in family.analyses]
+    return Graph(np.array([own.weight for own in family.analyses], float), np.array(passes))

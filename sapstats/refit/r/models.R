@@ -195,7 +195,10 @@ test_contrasts <- function(fit, L, term) {
   if (min(eigen(cov2cor(V), TRUE)$values) < 1e-10) stop("the covariance is singular")
   chisq <- sum(values * solve(V, values))
   k <- nrow(L)
-  if (fit$model$test != "f") return(put_chisq(chisq, k, term, "wald_chisq"))
+  # A model whose contrasts use t, as with few clusters, has F for its joint tests.
+  if (fit$model$test != "f" && is.infinite(contrast(fit, L[1, ])$df)) {
+    return(put_chisq(chisq, k, term, "wald_chisq"))
+  }
   # Fai and Cornelius's denominator degrees of freedom.
   each <- apply(crossprod(eigen(V, TRUE)$vectors, L), 1, function(row) contrast(fit, row)$df)
   expected <- sum(each / (each - 2))

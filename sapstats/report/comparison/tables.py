@@ -5,13 +5,13 @@ from typing import Any
 
 from sapstats.figures.forest import ForestPlot, ForestRow
 from sapstats.report.comparison.terms import ComparisonTerms, S
-from sapstats.report.deciding import UNADJUSTED_WIDTHS, shown_at
+from sapstats.report.deciding import UNADJUSTED_WIDTHS, margin_text, shown_at
 from sapstats.report.scale import Scale
 from sapstats.report.view import NotApplicable, shows
 from sapstats.report.wording import favours, listing, sentences
 from sapstats.results.decision import Decision
 from sapstats.results.ledger import ARMS, MODEL, Record
-from sapstats.results.rules import Margin
+from sapstats.results.rules import NOT_TESTED, Margin
 from sapstats.spec.rule import NonInferiority
 from sapstats.tables.model import Cell, Column, Row, Table
 from sapstats.trial.variables import capitalised
@@ -37,29 +37,46 @@ class ComparisonTables(ComparisonTerms[S]):
     @shows("table", "non-inferiority", compares=True)
     def non_inferiority(self) -> Table:
         """Each model against the margin. The deciding row is in bold."""
+        if self.settings.equivalence:
+            raise self.trial.fault(f"analyses.{self.name} tests equivalence. Show `equivalence()`.")
+        return self._margin_table("non_inferiority")
+
+    @shows("table", "equivalence", compares=True)
+    def equivalence(self) -> Table:
+        """Each model against the two margins. The deciding row is in bold."""
+        return self._margin_table("equivalence")
+
+    def _margin_table(self, key: str) -> Table:
         settings, style = self.settings, self.style
         if self.trial.blinding:
             raise NotApplicable(
                 "Withheld from this blinded report: a margin needs the control arm."
             )
-        tests = self.needs("non_inferiority")
+        self.needs(key)
+        tests, both = settings.non_inferiority, bool(settings.equivalence)
         levels = sorted({level for test in tests for level in test.levels(settings.levels)})
         heading = self._margin_heading(tests[0]) if len(tests) == 1 else "Estimate"
         columns = [Column("Model", "text"), *self.effect_columns(heading, levels)]
-        columns += [Column("Margin"), *self.p_columns(one_sided=True), Column("Verdict", "text")]
+        columns += [Column("Margins" if both else "Margin"), *self.p_columns(one_sided=True)]
+        columns.append(Column("Verdict", "text"))
         rows = []
         for test in tests:
             if len(tests) > 1:
                 rows.append(Row([self._margin_heading(test)], role="group"))
             rows += self._margin_rows(test, levels, indent=int(len(tests) > 1))
         rules = dict.fromkeys(
-            f"the {style.ci(1 - 2 * test.alpha)} (a one-sided test at "
+            f"the {style.ci(1 - 2 * test.alpha)} "
+            f"({'two one-sided tests' if both else 'a one-sided test'} at "
             f"{style.exact(100 * test.alpha)}%)"
             for test in tests
         )
-        note = (
-            f"The verdict rests on {listing(rules)}; the row in bold decides. The null hypothesis "
-            "is an effect at or beyond the margin."
+        basis = f"The verdict rests on {listing(rules)}; the row in bold decides."
+        if any(own.family for own in self.run.decisions):
+            basis = "The row in bold decides, within its family of tests. Intervals are unadjusted."
+        note = sentences(
+            basis,
+            f"The null hypothesis is an effect at or beyond {'either' if both else 'the'} margin.",
+            "Of the two tests, the larger p value is given." if both and self.shows_p else "",
         )
         widths = "" if self.shows_p else UNADJUSTED_WIDTHS
         return Table("", columns, rows, [self.versus(), note, widths])
@@ -161,7 +178,9 @@ class ComparisonTables(ComparisonTerms[S]):
         def effect(arm: str) -> list[str | Cell]:
             own = record.at(term=arm)
             cells = self.effect_cells(own, self.scale(), settings.levels, self.margins)
-            if name == settings.main and (instead := self._instead(self.decision(arm))):
+            decision = self.decision(arm)
+            is_tested = name == settings.main and not isinstance(decision.rule, Margin)
+            if is_tested and (instead := self._instead(decision)):
                 return [*cells, *(Cell(p, [instead]) for p in self.p_cells(own))]
             return [*cells, *self.p_cells(own)]
 
@@ -180,9 +199,11 @@ class ComparisonTables(ComparisonTerms[S]):
 
     def _instead(self, decision: Decision) -> str:
         """Where the conclusion does not rest on the main model's own p value."""
-        if isinstance(decision.rule, Margin):
-            return ""
+        if decision.verdict == NOT_TESTED and decision.adjustment:
+            return f"Descriptive only. It was not tested: {decision.adjustment.untested}."
         test = f" of the {decision.test.name}" if decision.test else ""
+        if isinstance(decision.rule, Margin):
+            test = ""
         if adjusted := self.adjusted(decision.record):
             return f"Unadjusted. The conclusion rests on the {adjusted}{test}."
         p = self.style.p_text(decision.p, against=[decision.rule.alpha])
@@ -190,20 +211,27 @@ class ComparisonTables(ComparisonTerms[S]):
 
     def _margin_rows(self, test: NonInferiority, levels: list[float], indent: int) -> list[Row]:
         settings, scale, rows = self.settings, self.margin_scale(test), []
+        rule = Margin.of(settings, test, scale.measure, settings.alternative)
         for name in self.fitted_models:
             decides = test == settings.non_inferiority[0] and name == settings.main
             for arm in self.treated:
-                record = self.margin_record(name, test).at(term=arm)
+                record, decision = self.margin_record(name, test).at(term=arm), self.decision(arm)
                 label = self._row_label(name, test)
                 if len(self.treated) > 1:
                     label = Cell(f"{label.text}: {arm}", label.notes)
-                cells = [label, *self.effect_cells(record, scale, levels, [test.margin])]
-                cells.append(scale.exact(test.margin))
+                cells = [label, *self.effect_cells(record, scale, levels, test.bounds)]
+                cells.append(margin_text(test.bounds, scale))
                 if self.shows_p:
                     alphas = [test.alpha, *test.further_alphas]
-                    cells.append(self.style.p(record["p"], against=alphas) if "p" in record else "")
+                    p = self.style.p(record["p"], against=alphas) if "p" in record else ""
+                    instead = self._instead(decision) if decides and p else ""
+                    cells.append(Cell(p, [instead]) if instead else p)
                 verdict = capitalised(record.conclusion)
                 for alpha in test.further_alphas if "p" in record else ():
-                    verdict += f"\nAt {self.style.exact(100 * alpha)}%: {shown_at(record, alpha)}"
+                    shown = shown_at(record, rule, alpha)
+                    verdict += f"\nAt {self.style.exact(100 * alpha)}%: {shown}"
+                # Beside a family's verdict, an unadjusted one would claim what the plan does not.
+                if decision.family and not decides:
+                    verdict = self.style.empty
                 rows.append(Row([*cells, verdict], indent, "total" if decides else "body"))
         return rows

@@ -45,6 +45,10 @@ class ComparisonTerms(DecidingView[S]):
     def default_title(self) -> str:
         return self.trial.naming(self.settings.outcome_names()[0]).label
 
+    @property
+    def outcome_label(self) -> str:
+        return self.default_title()
+
     def variable(self) -> str:
         """The estimand's variable."""
         return self.default_title()
@@ -93,7 +97,7 @@ class ComparisonTerms(DecidingView[S]):
     def margins(self) -> list[float]:
         """The margins on the scale of the model's own effect."""
         tests, own = self.settings.non_inferiority, self.model_scale()
-        return [test.margin for test in tests if self.margin_scale(test) == own]
+        return [x for test in tests if self.margin_scale(test) == own for x in test.bounds]
 
     @property
     def imputes(self) -> bool:

@@ -1,5 +1,6 @@
 """What a document sees of any comparison of arms, and the sentences that report it."""
 
+from dataclasses import replace
 from typing import Any
 
 from sapstats.report.blocks import Blocks, Text
@@ -10,7 +11,7 @@ from sapstats.report.deciding import UNADJUSTED_WIDTHS, difference_verdict
 from sapstats.report.view import for_documents, shows
 from sapstats.report.wording import plain, sentences, uncapitalised
 from sapstats.results.decision import Decision
-from sapstats.results.rules import Margin
+from sapstats.results.rules import NOT_TESTED, Margin
 from sapstats.tables.model import Table
 from sapstats.trial.variables import capitalised
 
@@ -96,18 +97,27 @@ class ComparisonView(MissingData[S]):
 
     def _conclusion_for(self, decision: Decision) -> str:
         scale, rule = self.decided_scale(decision), decision.rule
+        model = self.settings.models[decision.model]
+        name = f"adjusted {scale.measure.name}" if model.adjust else scale.measure.name
+        if self._states_effect(decision):
+            return self.verdict(decision, replace(scale, measure=replace(scale.measure, name=name)))
         verdict = self.verdict(decision, scale)
         if not (self.decided_apart and isinstance(rule, Margin) and not decision.record.reason):
             return verdict
-        phrase = scale.phrase(decision.record, decision.level, [rule.margin])
-        model = self.settings.models[decision.model]
-        name = f"adjusted {scale.measure.name}" if model.adjust else scale.measure.name
+        phrase = scale.phrase(decision.record, decision.level, rule.bounds)
         return f"The {name} for {decision.arm} was {phrase}. {verdict}"
+
+    def _states_effect(self, decision: Decision) -> bool:
+        """Whether the verdict's own sentence gives the estimate."""
+        own_words = self.settings.equivalence or (decision.family and self.settings.non_inferiority)
+        return bool(own_words) and decision.verdict != NOT_TESTED
 
     def _findings(self) -> str:
         """What was observed, the effect, and the conclusion."""
         if not self.treated:
             return self._observed()
+        if all(map(self._states_effect, self.run.decisions)):
+            return sentences(self._conclusion(), self._observed())
         return sentences(self._observed(), self._estimated(), self._conclusion())
 
     def headline(self) -> str:
@@ -123,7 +133,7 @@ class ComparisonView(MissingData[S]):
     def _verdict_in_brief(self, decision: Decision) -> str:
         scale, rule = self.decided_scale(decision), decision.rule
         assert isinstance(rule, Margin)
-        text = scale.phrase(decision.record, rule.level, [rule.margin])
+        text = scale.phrase(decision.record, rule.level, rule.bounds)
         if not decision.record.reason:
             text = f"{decision.verdict}: {text}"
         return capitalised(f"{decision.arm}, {text}." if len(self.treated) > 1 else f"{text}.")
@@ -135,7 +145,7 @@ class ComparisonView(MissingData[S]):
         about_missing = display.startswith(("missing", "imputation", "scenarios", "tipping"))
         if about_missing and settings.imputation and settings.imputation.clause:
             return settings.imputation.clause
-        models = settings.models.values() if display in ("effects", "non_inferiority") else ()
+        models = settings.models.values() if display in ("effects", settings.margin_key) else ()
         return (*settings.clause, *(clause for model in models for clause in model.clause))
 
     def specification(self) -> str:
@@ -183,7 +193,7 @@ class ComparisonView(MissingData[S]):
             )
         subgroups = [_SUBGROUPS[settings.subgroups.one_model]] if settings.subgroups else []
         margins = self.margin_methods(settings.alternative)
-        return {"Models": general, "Non-inferiority": margins, "Subgroups": subgroups}
+        return {"Models": general, self.margin_topic: margins, "Subgroups": subgroups}
 
     def _report(self, described: list[Any], checks: list[Any]) -> Blocks:
         """The order of every comparison's `report`, around a kind's own displays."""
@@ -194,7 +204,7 @@ class ComparisonView(MissingData[S]):
         if settings.imputation:
             shown += [self.missing_findings(), self.missingness()]
         if settings.non_inferiority:
-            shown.append(self.non_inferiority())
+            shown.append(self.equivalence() if settings.equivalence else self.non_inferiority())
         shown += checks
         if settings.subgroups:
             shown += [self.subgroup_findings(), self.subgroup_forest()]
@@ -205,5 +215,5 @@ class ComparisonView(MissingData[S]):
         return {
             "the results by arm": ("estimates", "outcomes", "incidence"),
             "the numbers with and without data": ("estimates",),
-            "the effect": ("outcomes", "effects", "non_inferiority"),
+            "the effect": ("outcomes", "effects", self.settings.margin_key),
         }
