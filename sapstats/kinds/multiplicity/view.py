@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 from sapstats.kinds.multiplicity.members import Member, as_they_stand, needs_unblinding
 from sapstats.kinds.multiplicity.settings import Family, Hypothesis, Settings
-from sapstats.kinds.multiplicity.words import BLINDED, WORDS
+from sapstats.kinds.multiplicity.words import WORDS
 from sapstats.report.blocks import Blocks
 from sapstats.report.view import FindingsView, NotApplicable, shows, view_of
 from sapstats.report.wording import counted, listing, sentences, uncapitalised
@@ -130,7 +130,7 @@ class View(FindingsView[Settings]):
         """The family's tests that are significant after adjustment, and those never reached."""
         family, members = self.settings.families[name], self.run.drawn[name]
         if needs_unblinding(self.run, family):
-            return f"Nothing is claimed of {self._family(name)}: {BLINDED}."
+            return f"The family of {self._family(name)} is not tested while the report is blinded."
         passed = [
             f"{self._label(member)} ({view_of(self.page, member.analysis).adjusted(own)})"
             for member in members
