@@ -1,5 +1,6 @@
 """What a kind of outcome supplies to a comparison: its columns, its description and its fit."""
 
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -13,6 +14,7 @@ from sapstats.methods.estimate import Estimate
 from sapstats.methods.missing.imputation import Method
 from sapstats.methods.models.comparable import Comparable
 from sapstats.methods.models.design import EMPTY_CELL, Term
+from sapstats.methods.models.estimable import FTest
 from sapstats.methods.models.regression import Regression
 from sapstats.results.decision import OtherTest
 from sapstats.results.ledger import MODEL, OVERALL, Record
@@ -99,9 +101,12 @@ class Outcome(ABC, Generic[S]):
         return None
 
     def test_term(self, record: Record, fitted: Fitted, term: Term) -> None:
-        """Record the joint test of a term's coefficients."""
+        """Record the joint test of a term's coefficients: by F, where its contrasts use t."""
         test = fitted.fit.wald(term)
-        record.put(wald_chisq=test.chisq, df=test.df, p=test.p)
+        if math.isinf(fitted.fit.df):
+            return record.put(wald_chisq=test.chisq, df=test.df, p=test.p)
+        f = FTest(test.chisq / test.df, test.df, fitted.fit.df)
+        return record.put(f=f.f, df=f.df, denominator_df=f.denominator_df, p=f.p)
 
     @property
     def observed(self) -> pd.Series:

@@ -13,13 +13,16 @@ class Method:
     name: str
     tolerance: float = 1e-8
     on_df: float | None = None
+    # For an adjusted p value that R integrates numerically.
+    on_adjusted: float = 0.0
 
     def tolerance_of(self, key: Key) -> float:
         # SciPy's Shapiro-Wilk test is good to about seven digits.
         if key.term == "shapiro_wilk":
             return 1e-6
         on_df = is_p(key.statistic) or key.statistic.endswith(("df", "lower", "upper"))
-        return self.on_df if self.on_df and on_df else self.tolerance
+        own = self.on_df if self.on_df and on_df else self.tolerance
+        return max(own, self.on_adjusted) if key.statistic == "p_adjusted" else own
 
 
 CURVES = Method("Survival curves (survfit)")

@@ -159,7 +159,7 @@ class ComparisonSettings(RuleSettings, Generic[M]):
     def margin_part(self, model: str, test: NonInferiority) -> str:
         """The part of the results that holds a model's test against a margin."""
         position = self.non_inferiority.index(test)
-        return f"{model}.non_inferiority" + (f"_{position + 1}" if position else "")
+        return f"{model}.{self.margin_key}" + (f"_{position + 1}" if position else "")
 
     @property
     def imputed_models(self) -> dict[str, M]:
@@ -204,7 +204,7 @@ class ComparisonSettings(RuleSettings, Generic[M]):
             raise ValueError(
                 "with `above`, imputation may not happen: the main model cannot need it."
             )
-        if taken := PARTS & set(self.models):
+        if taken := (PARTS | {self.margin_key}) & set(self.models):
             raise ValueError(f"`{taken.pop()}` cannot name a model. Choose another name.")
         for name, model in self.models.items():
             if model.imputed and self.imputation is None:

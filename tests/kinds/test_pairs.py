@@ -91,6 +91,8 @@ SETTINGS = {
         "a: {non_inferiority: {margin: 0.1, scale: difference}}", "a: {benefit: lower}"
     ),
     "non_inferiority.time": Setting("a: {non_inferiority: {margin: -0.1, time: 8}}"),
+    "equivalence": Setting("a: {equivalence: {margins: [0.01, 100]}}"),
+    "equivalence.scale": Setting("a: {equivalence: {margins: [-0.9, 0.9], scale: difference}}"),
     "family": Setting(
         "plan: {analyses: {z: {kind: multiplicity, families: {f: {analyses: [a, b]}}}}}",
         "plan: {analyses: {b: {kind: continuous, outcome: before}}}",
@@ -119,6 +121,8 @@ SETTINGS = {
 }
 # Where a kind spells a setting otherwise, or needs something more for it.
 SPELT = {
+    ("continuous", "equivalence.scale"): {"change": "a: {equivalence: {margins: [-3, 3]}}"},
+    ("repeated", "equivalence.scale"): {"change": "a: {equivalence: {margins: [-3, 3]}}"},
     ("binary", "non_inferiority"): {"change": "a: {non_inferiority: {margin: 1.5, scale: ratio}}"},
     ("repeated", "alternative"): {
         "change": "a: {alternative: better}",
@@ -149,7 +153,10 @@ IDLE = {
     ("aggregated", "arms"): "it pools the arms",
 }
 # The same, for a setting beside another.
-IDLE_BESIDE = {("survival", "ties", "fine_gray"): "Fine and Gray's model has Breslow's ties anyway"}
+IDLE_BESIDE = {
+    ("survival", "ties", "fine_gray"): "Fine and Gray's model has Breslow's ties anyway",
+    ("survival", "if_not_proportional", "equivalence"): "its test is reported, and cannot decide",
+}
 # What ordinary trials need together, so that a refusal will not do.
 RULES, COMPANY = (
     ("non_inferiority", "family"),

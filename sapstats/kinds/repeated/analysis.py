@@ -197,7 +197,7 @@ class Course:
         rule: Rule = NoDifference(settings.alpha, self.alternative)
         for test in settings.non_inferiority:
             rule, reason = Margin.of(settings, test, measure, self.alternative), record.reason
-            record = record.part("non_inferiority")
+            record = record.part(settings.margin_key)
             if effect:
                 effects.put_margin_test(record, effect, rule, test.levels((0.95,)))
             else:

@@ -38,8 +38,8 @@ def write(script: Script, run: Run[Settings]) -> None:
     for test in settings.non_inferiority:
         effect = call("recorded", script.part(part))
         margin = margin_arguments(settings, test, (0.95,), side)
-        part = "between.non_inferiority"
-        code = call("non_inferiority", effect, "estimate", **margin)
+        part = f"between.{settings.margin_key}"
+        code = call(settings.margin_key, effect, "estimate", **margin)
     main = settings.main_visit or run.drawn["visits"][settings.outcomes[0]][-1]
     script.check(part, method, call("filed_under", code, subgroup=f"visit={main}"))
 

@@ -93,7 +93,7 @@ class Subgroups:
             if tested > 1 and not self.adjusted:
                 found += f" With {tested} tests and no adjustment, this may be chance."
         elif tested:
-            after = " after Holm adjustment" if self.adjusted else ""
+            after = " after adjustment" if self.adjusted else ""
             found = (
                 f"No test of interaction was significant at the {self.style.exact(100 * alpha)}% "
                 f"level{after}; such tests have little power."
@@ -131,7 +131,7 @@ class Subgroups:
         tests = dict.fromkeys(view.joint_test(test) for test in interactions if "p" in test)
         over = ", over all arms" if len(self.trial.arms) > 2 else ""
         if self.adjusted:
-            over += ", adjusted by Holm's method"
+            over += f", adjusted by {view.adjusted_by(self._interaction(self.plan.variables[0]))}"
         tested = f"Interaction: {listing(tests, 'or')}{over}." if tests and self.shows_p else ""
         missing = [
             f"{page.labels([name])} for {page.people(n)}"

@@ -10,7 +10,6 @@ from sapstats.report.view import for_documents
 from sapstats.report.wording import listing, sentences
 from sapstats.results.decision import Decision
 from sapstats.results.ledger import Record
-from sapstats.results.rules import NO_DIFFERENCE
 from sapstats.spec.comparison import ModelSettings
 
 _TWO_CLUSTERS = (
@@ -113,7 +112,7 @@ class ClusterRateWords(RateView):
         planned, alpha = self.settings.p_statistic, self.settings.alpha
         doubt = self._effect_in(self.model(), group)[planned] < alpha <= own[planned]
         # After an adjustment for multiplicity, there may be no difference to confirm.
-        doubt &= self.run.decisions[0].verdict != NO_DIFFERENCE
+        doubt &= self.run.decisions[0].verdict in ("lower", "higher")
         gave = "did not confirm this: it gave" if doubt else "gave"
         check = f"The cluster-level t-test, a check on the model, {gave} {self.p_phrase(own)}"
         caution = self._two_clusters if doubt and not group else ""

@@ -139,4 +139,4 @@ class RepeatedWords(DecidingView[Settings]):
             "degrees of freedom, and assume that values are missing at random.",
         ]
         margins = self.margin_methods(self.settings.alternative)
-        return {"Repeated measurements": own, "Non-inferiority": margins}
+        return {"Repeated measurements": own, self.margin_topic: margins}

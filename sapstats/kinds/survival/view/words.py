@@ -116,7 +116,7 @@ class SurvivalWords(ComparisonView[Settings]):
             )
             found += map(self._against_the_model, self.run.decisions)
             if self.settings.non_inferiority:
-                found.append("It cannot show non-inferiority, so the verdict stands as above.")
+                found.append(f"It cannot show {self.claim}, so the verdict stands as above.")
         if self.decided_apart and (deaths := self._censoring_deaths):
             found.append(f"The difference in survival is hypothetical: {deaths} is censored in it.")
         return sentences(*found)
