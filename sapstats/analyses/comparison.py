@@ -5,7 +5,9 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
+from sapstats.analyses.clusters import record_clusters
 from sapstats.analyses.effects import put_effect, put_margin_test
+from sapstats.analyses.factorial import Factorial
 from sapstats.analyses.imputation import Imputation
 from sapstats.analyses.missing import record_missingness
 from sapstats.analyses.models import fit_with_fallback, pooled, put_joint_test
@@ -25,6 +27,10 @@ def compare(outcome: Outcome[Any]) -> Imputation | None:
     settings, brief = outcome.settings, outcome.run.study.decision_only
     outcome.describe()
     imputes = bool(settings.imputation) and (brief or record_missingness(outcome))
+    design = outcome.run.trial.plan.randomisation
+    # A kind with a `cluster` key of its own describes them itself.
+    if design.cluster and not brief and not hasattr(settings, "cluster"):
+        record_clusters(outcome, design.cluster)
     if not outcome.treated:
         return None
     imputation = Imputation(outcome)
@@ -33,6 +39,8 @@ def compare(outcome: Outcome[Any]) -> Imputation | None:
             _Model(outcome, name).carry_out(imputation)
     if settings.subgroups and not brief:
         Subgroups(outcome).carry_out()
+    if design.factors and not brief:
+        Factorial(outcome, design.other_factors(settings.factor)).carry_out()
     return imputation if imputes and settings.imputed_models and not brief else None
 
 

@@ -30,3 +30,9 @@ def with_everyone(groups: dict[str, pd.Series], index: pd.Index) -> dict[str, pd
     """A level that has the name of everyone's column gives it up."""
     own = {f"{name} (level)" if name == OVERALL else name: rows for name, rows in groups.items()}
     return own | {OVERALL: pd.Series(True, index=index)}
+
+
+def looks_like_change(outcome: pd.Series, baseline: pd.Series) -> bool:
+    """Negative values on a scale that has none, around a mean nearer zero than the baseline's."""
+    below_the_scale = (outcome < 0).mean() > 0.05 and baseline.min() >= 0
+    return bool(below_the_scale and outcome.mean() < baseline.mean() / 2)

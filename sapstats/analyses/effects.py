@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from sapstats.methods.estimate import Estimate
 from sapstats.results.ledger import Record
-from sapstats.results.rules import Effect, Margin, NoDifference, TwoMargins
+from sapstats.results.rules import Effect, Margin, NoDifference, Test, TwoMargins
 from sapstats.spec.measures import Measure
 
 
@@ -19,18 +19,25 @@ def put_limits(record: Record, effect: Effect, measure: Measure, levels: Sequenc
 
 def put_effect(
     record: Record,
-    effect: Estimate,
+    effect: Effect,
     measure: Measure,
     levels: Sequence[float] = (0.95,),
     alternative: str = "two-sided",
 ) -> None:
     """`estimate` and `se` are on the model's scale. A one-sided test adds `p_one_sided`."""
-    record.put(estimate=effect.value, se=effect.se, p=effect.p)
-    if math.isfinite(effect.df):
-        record.put(df=effect.df)
-    if alternative != "two-sided":
-        record.put(p_one_sided=NoDifference(alternative=alternative).p(effect))
+    record.put(estimate=effect.value)
+    if isinstance(effect, Estimate):
+        record.put(se=effect.se)
+    put_test(record, effect, alternative)
     put_limits(record, effect, measure, levels)
+
+
+def put_test(record: Record, test: Test, alternative: str = "two-sided") -> None:
+    record.put(p=test.p)
+    if isinstance(test, Estimate) and math.isfinite(test.df):
+        record.put(df=test.df)
+    if alternative != "two-sided":
+        record.put(p_one_sided=NoDifference(alternative=alternative).p(test))
 
 
 def put_margin_test(record: Record, effect: Effect, rule: Margin, levels: Sequence[float]) -> None:

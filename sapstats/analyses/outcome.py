@@ -1,9 +1,11 @@
 """What a kind of outcome supplies to a comparison: its columns, its description and its fit."""
 
 import math
+import operator
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import reduce
 from typing import Any, ClassVar, Generic, TypeVar
 
 import pandas as pd
@@ -38,6 +40,11 @@ class Fitted:
     terms: tuple[Term, ...]
     model: Any
     comparable: Comparable
+
+    def rows(self, within: dict[str, str] | None = None) -> pd.DataFrame:
+        """Those of its rows that have these levels."""
+        chosen = (self.frame[name] == level for name, level in (within or {}).items())
+        return self.frame[reduce(operator.and_, chosen)] if within else self.frame
 
     def effect(self, arm: str, within: dict[str, str] | None = None) -> Estimate:
         """An arm against control. Every effect passes here, and so through the one check."""
@@ -88,9 +95,19 @@ class Outcome(ABC, Generic[S]):
         """The test that, by the plan, takes the place of the main model's on these data."""
         return None
 
-    def effect(self, fitted: Fitted, arm: str, within: dict[str, str] | None = None) -> Estimate:
+    def effect(self, fitted: Fitted, arm: str, within: dict[str, str] | None = None) -> Effect:
         """The effect that a model reports, where that is not a contrast of its coefficients."""
         return fitted.effect(arm, within)
+
+    def reports_coefficients(self, model: Any) -> bool:
+        """Whether `effect` is no more than a contrast of this model's coefficients."""
+        return True
+
+    def put_cell(self, record: Record, rows: pd.DataFrame) -> None:
+        """Describe one cell of a factorial trial."""
+        record.put(n=rows[ID].nunique())
+        if self.event:
+            record.put(events=rows[self.event].sum())
 
     def margin_effect(self, fitted: Fitted, arm: str, test: NonInferiority) -> Effect:
         """The effect that a margin applies to."""
@@ -128,12 +145,16 @@ class Outcome(ABC, Generic[S]):
 
     def complete(self, frame: pd.DataFrame, model: Any) -> pd.DataFrame:
         needed = list(dict.fromkeys([*self.columns, *self.terms(model), *model.grouping]))
-        return self.rows_for(frame.dropna(subset=needed), model)
+        rows = frame.dropna(subset=needed)
+        # Against a fixed effect of their own, someone with one period tells nothing.
+        if model.participant == "fixed":
+            rows = rows[rows[ID].duplicated(keep=False)]
+        return self.rows_for(rows, model)
 
     def groups(self, frame: pd.DataFrame) -> Iterator[tuple[str, pd.DataFrame]]:
-        """Each arm's rows, then everyone's."""
+        """Each arm's rows, then everyone's, unless that would count them once for each period."""
         yield from self.run.cohort.by_arm(frame)
-        if self.treated:
+        if self.treated and not self.run.cohort.by_period:
             yield OVERALL, frame
 
     def put_sizes(self, record: Record, frame: pd.DataFrame, events: bool = True) -> None:
@@ -150,9 +171,11 @@ class Outcome(ABC, Generic[S]):
         if imputation := settings.imputation:
             names += [*imputation.predictors, *imputation.candidates]
         columns = {name: trial.covariate(frame, name, place) for name in names}
-        for name in (name for model in settings.models.values() for name in model.grouping):
+        grouping = [name for model in settings.models.values() for name in model.grouping]
+        for name in (name for name in grouping if name != ID):
             columns.setdefault(name, as_factor(trial.column(frame, name, place)))
-        for name in settings.subgroups.variables if settings.subgroups else ():
+        factors = trial.plan.randomisation.other_factors(settings.factor)
+        for name in (*factors, *(settings.subgroups.variables if settings.subgroups else ())):
             columns[f".subgroup {name}"] = trial.factor(frame, name, f"{place}.subgroups")
         return pd.DataFrame(columns, index=frame.index)
 

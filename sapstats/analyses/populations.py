@@ -13,7 +13,10 @@ EXCLUDED = "excluded"
 def population_sizes(study: Study, name: str) -> Record:
     trial = study.trial
     clauses = " ".join(trial.plan.populations[name].clause)
-    record = Record(study.ledger, Key(analysis="populations", population=name), clauses)
+    # A crossover's populations are counted by sequence, and a further factor's under its name.
+    trial = (trial.whole or trial) if trial.plan.randomisation.period else trial
+    factor = trial.plan.arms.column if trial.whole else ""
+    record = Record(study.ledger, Key("populations", name, subgroup=factor), clauses)
     if trial.blinding and trial.plan.populations[name].reveals_arm:
         return record
     members = trial.members(name)

@@ -1,7 +1,7 @@
 """Run a trial's analyses, each once and only when it is asked for."""
 
 import hashlib
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, Generic, TypeVar
 
@@ -16,6 +16,7 @@ from sapstats.spec.analysis import AnalysisSettings, Tests
 from sapstats.spec.yaml_file import parse
 from sapstats.trial.blinded_plan import blinded_analysis
 from sapstats.trial.cohort import ID, Cohort
+from sapstats.trial.faces import facing
 from sapstats.trial.trial import Trial
 
 S = TypeVar("S", bound=AnalysisSettings)
@@ -39,7 +40,8 @@ class Run(Generic[S]):
 
     @property
     def trial(self) -> Trial:
-        return self.study.trial
+        """As this analysis sees it."""
+        return facing(self.study.trial, self.settings)
 
     @property
     def place(self) -> str:
@@ -59,7 +61,12 @@ class Run(Generic[S]):
 
     @property
     def participants(self) -> pd.DataFrame:
-        """One row for each of the analysis's participants, also for one whom its table lacks."""
+        """One row for each of the analysis's participants, also for one whom its table lacks.
+
+        In a crossover there is one for each of their periods.
+        """
+        if self.cohort.by_period:
+            return self.cohort.frame
         if self.cohort.frame[ID].duplicated().any():
             raise self.fault("it needs one row for each participant. Pick them with `where`.")
         return self.cohort.one_row_each
@@ -97,6 +104,10 @@ class Study:
     @property
     def analyses(self) -> dict[str, AnalysisSettings]:
         return self.trial.plan.analyses | self.unplanned
+
+    def facing(self, name: str) -> "Study":
+        """The same study, with the trial as an analysis sees it."""
+        return replace(self, trial=facing(self.trial, self.settings(name)))
 
     def settings(self, name: str) -> AnalysisSettings:
         if name not in self.analyses:

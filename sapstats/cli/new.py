@@ -24,13 +24,22 @@ Unit = Literal["seconds", "minutes", "hours", "days", "weeks", "months", "years"
 def new(
     context: typer.Context,
     name: Annotated[str, typer.Argument(metavar="NAME", help="The new trial's name.")],
-    data: Annotated[Path | None, _option("FILE", "The export, with one row a participant.")] = None,
+    data: Annotated[Path | None, _option("FILE", "The export.")] = None,
     arm: Annotated[Text, _option("COL", "The allocated arm.")] = None,
     control: Annotated[Text, _option("LEVEL", "The arm that the others are compared with.")] = None,
     id: Annotated[Text, _option("COL[,COL]", "What identifies a participant.")] = None,
     where: Annotated[Texts, _option("COL=VALUE", "Read only these rows.")] = None,
     label: Annotated[Texts, _option("VALUE=NAME", "The name of an arm that is coded.")] = None,
     title: Annotated[Text, _option("TEXT", "The report's title.")] = None,
+    visit: Annotated[Text, _option("COL[=PRIMARY]", "The file has a row for each visit.")] = None,
+    period: Annotated[Text, _option("COL", "A crossover, with a row for each period.")] = None,
+    factor: Annotated[Texts, _option("COL=CONTROL", "A further randomised factor.")] = None,
+    measure: Annotated[
+        Text, _option("NAME", "odds_ratio, risk_ratio, risk_difference or geometric_mean_ratio.")
+    ] = None,
+    benefit: Annotated[
+        Texts, _option("COL=higher|lower", "Which way an outcome is better.")
+    ] = None,
     adjust: Annotated[Texts, _option("COLS", "Covariates of the adjusted models.")] = None,
     subgroups: Annotated[Texts, _option("COLS", "A number is split at its median.")] = None,
     baseline: Annotated[Texts, _option("COLS", "By default, covariates and subgroups.")] = None,
@@ -57,17 +66,10 @@ def new(
     if example:
         _from_example(name, example, [key for key in given if key != "example"])
         return
-    from sapstats.scaffold.request import (
-        Request,
-        parse_columns,
-        parse_labels,
-        parse_outcome,
-        parse_settings,
-        parse_where,
-    )
+    from sapstats.scaffold import request as options
 
     outcomes = [
-        parse_outcome(_OUTCOMES[key], text)
+        options.parse_outcome(_OUTCOMES[key], text)
         for key in given
         if key in _OUTCOMES
         for text in given[key]
@@ -78,24 +80,30 @@ def new(
             *most, last = (f"--{key}" for key in _OUTCOMES)
             lacking.append(f"an outcome ({', '.join(most)} or {last})")
         raise InputError(f"`sapstats new` needs {', '.join(lacking)}; or else --example TRIAL.")
-    request = Request(
+    outcomes = options.with_benefits(options.with_measure(outcomes, measure), benefit or ())
+    visit, main_visit = options.parse_visit(visit or "")
+    request = options.Request(
         name=name,
         data=data,
         arm=arm,
         control=control,
         outcomes=tuple(outcomes),
-        id=parse_columns([id or ""]),
-        baseline=parse_columns(baseline or [*(adjust or ()), *(subgroups or ())]),
-        adjust=parse_columns(adjust or ()),
-        subgroups=parse_columns(subgroups or ()),
-        strata=parse_columns(strata or ()),
+        id=options.parse_columns([id or ""]),
+        baseline=options.parse_columns(baseline or [*(adjust or ()), *(subgroups or ())]),
+        adjust=options.parse_columns(adjust or ()),
+        subgroups=options.parse_columns(subgroups or ()),
+        strata=options.parse_columns(strata or ()),
         cluster=cluster or "",
         time_unit=time_unit or "days",
         dictionary=dictionary,
-        layout=parse_settings(set or ()),
-        where=parse_where(where or ()),
-        labels=parse_labels(label or ()),
+        layout=options.parse_settings(set or ()),
+        where=options.parse_where(where or ()),
+        labels=options.parse_labels(label or ()),
         title=" ".join((title or "").split()),
+        factors=options.parse_factors(factor or ()),
+        visit=visit,
+        main_visit=main_visit,
+        period=period or "",
     )
     _from_export(request)
 

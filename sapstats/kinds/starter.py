@@ -3,17 +3,21 @@
 Its choices come from follow-up and covariates, never from effects.
 """
 
-from collections.abc import Sequence
-from dataclasses import dataclass, field
+import re
+from collections.abc import Container, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from typing import Any, ClassVar, Self
 
 import pandas as pd
 
+from sapstats.analyses.describe import looks_like_change
 from sapstats.data.infer import Inferred
+from sapstats.data.raw import fold_header
 from sapstats.spec.endpoints import TimeUnit
 from sapstats.spec.yaml_text import flow
 
 NEVER_NEGATIVE = {"range": [0, None]}
+_CHANGE = re.compile(r"\b(p?chg|change|cfb|delta)\b")
 
 
 @dataclass(frozen=True)
@@ -27,6 +31,12 @@ class Sample:
     time_unit: TimeUnit
     cluster: str
     clusters_randomised: bool
+    # Where participants have several rows: who each is of, their table, and the visit or period.
+    id: str = ""
+    table: str = ""
+    occasion: str = ""
+    # Whether other factors were randomised too.
+    factors: bool = False
 
     def say(self, method: str) -> str:
         return f"`{{python}} {self.name}.{method}()`"
@@ -51,31 +61,65 @@ class Draft:
     after: list[str] = field(default_factory=list)
     endpoint: list[str] = field(default_factory=list)
     remarks: list[str] = field(default_factory=list)
+    # The plan's exclusions of those whom it cannot analyse, where `needed` does not say it all.
+    exclusions: list[dict[str, Any]] = field(default_factory=list)
 
 
 @dataclass(frozen=True)
 class Starter:
-    """An outcome's option. `other` is its time, baseline or exposure; `coding` followed `=`."""
+    """An outcome's option. `other` is its time, baseline or exposure; `coding` followed `=`.
+
+    `more` holds any further columns. `benefit` and `measure` are the plan's keys of those names.
+    """
 
     kind: str
     column: str
     other: str = ""
     coding: str = ""
+    more: tuple[str, ...] = ()
+    benefit: str = ""
+    measure: str = ""
 
     # How many columns the option takes, and whether a coding may follow.
-    sizes: ClassVar[tuple[int, ...]] = (1,)
+    sizes: ClassVar[Container[int]] = (1,)
     takes_coding: ClassVar[bool] = False
     is_event: ClassVar[bool] = False
+    # What `--measure` can choose for it, and whether a crossover can have it.
+    measures: ClassVar[tuple[str, ...]] = ()
+    by_period: ClassVar[bool] = False
     cluster_effect: ClassVar[str] = "robust"
     cluster_words: ClassVar[str] = "cluster-robust errors"
 
     @classmethod
     def of(cls, kind: str, names: Sequence[str], coding: str) -> Self:
-        return cls(kind, names[0], "".join(names[1:]), coding)
+        return cls(kind, names[0], "".join(names[1:2]), coding, tuple(names[2:]))
+
+    @classmethod
+    def over_visits(cls, kind: str, outcome: "Starter", main: str) -> "Starter | None":
+        """For the kind that serves `--visit`: what it makes of an outcome's option."""
+        return None
+
+    def respelt(self, names: Mapping[str, str]) -> Self:
+        more = tuple(names[name] for name in self.more)
+        return replace(self, column=names[self.column], other=names.get(self.other, ""), more=more)
+
+    def directed(self, column: str, side: str) -> Self:
+        """Told that a `side` value of one of its `results` is better."""
+        return replace(self, benefit=side)
 
     @property
     def columns(self) -> tuple[str, ...]:
-        return (self.column, self.other) if self.other else (self.column,)
+        return tuple(filter(None, (self.column, self.other, *self.more)))
+
+    @property
+    def baseline(self) -> str:
+        """Its column that was measured before treatment, if any."""
+        return ""
+
+    @property
+    def within(self) -> tuple[str, ...]:
+        """Its columns that tell a participant's rows apart, if it has several."""
+        return ()
 
     @property
     def results(self) -> tuple[str, ...]:
@@ -106,14 +150,26 @@ class Starter:
     def draft(self, sample: Sample) -> Draft:
         raise NotImplementedError
 
+    def revised(self, models: dict[str, dict[str, Any]], sample: Sample) -> dict[str, Any]:
+        """The models once they have their clusters, if the sample calls for others."""
+        return models
+
     def keys(self, effect: str, **more: Any) -> list[str]:
-        """The plan's lines for an outcome in one column, whose better direction is left open."""
-        given = {"outcome": self.column, **more}
+        """The plan's lines for an outcome in one column."""
+        return self.lines(effect, outcome=self.column, **more)
+
+    def lines(self, effect: str, **given: Any) -> list[str]:
+        """The keys that have a value, and which `effect` is better, or else where to say so."""
+        given |= {"benefit": self.benefit}
         lines = [f"{key}: {flow(value)}" for key, value in given.items() if value]
-        return [*lines, f"# benefit: lower  # or higher: which {effect} is better"]
+        return (
+            lines
+            if self.benefit
+            else [*lines, f"# benefit: lower  # or higher: which {effect} is better"]
+        )
 
 
-NOT_GUESSED = "Which direction is better is not guessed: set `benefit` in the plan."
+NOT_GUESSED = "Which direction is better is not guessed: say it with --benefit, or in the plan."
 
 
 def cell(code: str) -> str:
@@ -122,3 +178,10 @@ def cell(code: str) -> str:
 
 def unit_remark(unit: TimeUnit) -> str:
     return f"Its times are taken to be in {unit} (--time-unit)."
+
+
+def is_change(name: str, values: pd.Series, baseline: pd.Series | None) -> bool:
+    """Whether an outcome is a change from baseline already, by its name or by its values."""
+    if _CHANGE.search(fold_header(name)):
+        return True
+    return baseline is not None and looks_like_change(values.dropna(), baseline)

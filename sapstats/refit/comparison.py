@@ -6,6 +6,7 @@ from typing import Any
 
 import pandas as pd
 
+from sapstats.analyses import clusters, factorial
 from sapstats.analyses.study import Run
 from sapstats.refit import tolerances
 from sapstats.refit.r_text import Code, call
@@ -75,11 +76,11 @@ class Calls(ABC):
     def write(cls, script: Script, run: Run[Any]) -> None:
         calls = cls(script, run)
         data = script.data(calls._needed(calls.frame, *calls._everything()))
-        if run.settings.table or run.settings.where:
+        if (run.settings.table or run.settings.where) and not run.cohort.by_period:
             data = call("everyone_in", script.people(run), data)
         script.assign(DATA, data)
         calls.describe()
-        if len(script.arms) > 1:
+        if len(script.compared) > 1:
             calls.compare()
 
     def compare(self) -> None:
@@ -90,8 +91,20 @@ class Calls(ABC):
             self._screening()
             self._imputed_clusters()
             self.vary_assumptions()
-        if self.settings.subgroups:
-            self._subgroups()
+        if plan := self.settings.subgroups:
+            self._subgroups(
+                "subgroups", self.settings.subgroup_model, plan.variables, plan.one_model
+            )
+        design = self.run.trial.plan.randomisation
+        if factors := design.other_factors(self.settings.factor):
+            self._subgroups(factorial.PART, factorial.complete_cases(self.settings), factors, True)
+        if design.cluster and not hasattr(self.settings, "cluster"):
+            self._clusters(design.cluster)
+
+    def _clusters(self, cluster: str) -> None:
+        specified, _ = self.specified(factorial.complete_cases(self.settings))
+        code = call("clusters_analysed", specified, DATA, self.script.column(cluster), self.level)
+        self.script.check(clusters.PART, tolerances.FORMULA, code)
 
     @property
     def imputes(self) -> bool:
@@ -168,19 +181,21 @@ class Calls(ABC):
     def _in_family(self) -> bool:
         return bool(self.run.study.adjusting(self.run.name, "analyses"))
 
-    def _subgroups(self) -> None:
-        script, plan, model = self.script, self.settings.subgroups, self.settings.subgroup_model
-        specified, method = self.specified(model)
-        part = self.run.record.part("subgroups").key.analysis
+    def _subgroups(self, name: str, model: Any, columns: Sequence[str], one_model: bool) -> None:
+        script, (specified, method) = self.script, self.specified(model)
+        part = self.run.record.part(name).key.analysis
         pooled = {
             key.subgroup: data
             for key in self.run.drawn.get("pooled", {})
             if key.analysis == part and (data := self._pooled(key, model, "subgroup pooled"))
         }
         script.assign(MODEL, specified)
-        variables = script.columns(plan.variables)
-        given = {"level": self.level, "one_model": plan.one_model, "pooled": pooled}
-        script.check("subgroups", method, call("subgroups", MODEL, DATA, variables, **given))
+        variables = script.columns(columns)
+        given = {"level": self.level, "one_model": one_model, "pooled": pooled}
+        script.check(name, method, call("subgroups", MODEL, DATA, variables, **given))
+        if name == factorial.PART:
+            code = call("interactions", MODEL, DATA, variables, self.level)
+            script.check(f"{name}.interaction", method, code)
 
     def _screening(self) -> None:
         """Each candidate predictor alone, against the outcome and against its absence."""

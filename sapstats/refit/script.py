@@ -18,6 +18,7 @@ from sapstats.refit.r_text import Code, call, comment, literal, to_ascii, wrappe
 from sapstats.refit.tolerances import Method
 from sapstats.spec.kind import Kind
 from sapstats.trial.cohort import ARM, ID
+from sapstats.trial.trial import Trial
 
 SCRIPT, FUNCTIONS = "verify.R", "functions.R"
 DATA, FIT, MODEL = Code("d"), Code("fit"), Code("model")
@@ -38,6 +39,11 @@ if (length(script)) setwd(dirname(gsub("~+~", " ", script[1], fixed = TRUE)))
 source("{FUNCTIONS}")"""
 
 
+def planned_arms(trial: Trial) -> list[str]:
+    """The plan names the reference arm, so that R does not take it on trust from the data sets."""
+    return sorted(trial.arms, key=lambda arm: arm != trial.plan.arms.control)
+
+
 @dataclass
 class Script:
     title: str
@@ -51,8 +57,13 @@ class Script:
     claims: dict[tuple[str, str], Method] = field(default_factory=dict)
     # What R took from sapstats beyond the data sets, by analysis.
     remarks: dict[str, list[str]] = field(default_factory=dict)
+    # The arms of the present analysis, which in some designs are not the trial's first.
+    compared: Sequence[str] = ()
     _analysis: str = ""
     _outcomes: Sequence[str] = ()
+
+    def __post_init__(self) -> None:
+        self.compared = self.arms
 
     def begin(self, run: Run[Any]) -> None:
         self._analysis, clauses = run.name, ", ".join(run.settings.clause)
@@ -60,6 +71,9 @@ class Script:
         clause = f" (clause {clauses})" if clauses else ""
         self.lines += ["", comment(f"{words}{clause} ----")]
         self.outcome(run.record.key.outcome)
+        if (arms := planned_arms(run.trial)) != self.compared:
+            self.compared = arms
+            self.assign("ARMS", arms)
 
     def outcome(self, name: str) -> None:
         self._outcomes = [name]

@@ -35,7 +35,17 @@ FORMULA = Method("Exact test or formula")
 
 # Variances without units, for which a value below this is as good as zero.
 _VARIANCES, _SMALL_VARIANCE = ("theta", "variance", "icc"), 0.01
-_TEST_STATISTICS = ("chisq", "lr_chisq", "wald_chisq", "f", "t", "d", "d_lower", "d_upper")
+_TEST_STATISTICS = (
+    "chisq",
+    "lr_chisq",
+    "wald_chisq",
+    "rank_chisq",
+    "f",
+    "t",
+    "d",
+    "d_lower",
+    "d_upper",
+)
 _ON_THE_SCALE_OF_SE = ("estimate", "lower", "upper", "surv_difference", "risk_difference")
 
 

@@ -184,9 +184,7 @@ def difference_verdict(
     either = listing(arms, "or")
 
     def compared(side: str, who: str) -> str:
-        if several:
-            return f"{quantity.format(side)} with {who} than with {control}"
-        return f"{quantity.format(side)} in the {who} arm than in the {control} arm"
+        return f"{quantity.format(side)} with {who} than with {control}"
 
     if verdict in ("lower", "higher"):
         return f"The data show {compared(verdict, listing(arms))}."
@@ -197,7 +195,7 @@ def difference_verdict(
         return f"The one-sided {tests} did not show {compared(rule.alternative, either)}."
     if several:
         return f"No difference from {control} was shown for {either}."
-    return f"No difference between the {either} and {control} arms was shown."
+    return f"No difference between {either} and {control} was shown."
 
 
 def _non_inferiority(decision: Decision, scale: Scale, control: str, with_p: bool) -> str:

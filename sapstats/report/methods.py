@@ -58,7 +58,8 @@ def _general(page: Page, views: list[Any]) -> list[str]:
     sides = [view.settings.alternative for view in views if isinstance(view, ComparisonView)]
     if sides and len(arms) > 1:
         tests = "are two-sided" if "two-sided" in sides else "of an effect are one-sided"
-        said.append(f"Effects are against {arms[0]}.")
+        controls = dict.fromkeys(view.control for view in views if isinstance(view, ComparisonView))
+        said.append(f"Effects are against {listing(controls, 'or')}.")
         said.append(
             f"Tests {tests} at the 5% level and intervals are at 95%, unless stated otherwise."
         )
@@ -67,6 +68,16 @@ def _general(page: Page, views: list[Any]) -> list[str]:
         if design.cluster:
             column = page.labels([design.cluster])
             said.append(f"The models allow for the randomised {design.clusters} ({column}).")
+        if design.factors:
+            said.append(
+                "Each factor's effect is adjusted for the others, and taken to be the same at all "
+                "their levels. A further model tests that."
+            )
+        if design.period:
+            said.append(
+                "Treatments are compared within participants, allowing for the period. That "
+                "assumes that no effect carries over into a later period, which is not tested."
+            )
     return [
         *said,
         f"The data cut is {data_cut(page.trial)}." if plan.data_cut else "",
@@ -81,7 +92,7 @@ def estimand(page: Page, name: str) -> Display:
     view = view_of(page, name or next(iter(primary), ""))
     if not isinstance(view, ComparisonView):
         raise page.trial.fault("an estimand needs a primary analysis that compares the arms.")
-    settings, arms = view.settings, page.trial.arms
+    settings, arms = view.settings, view.trial.arms
     population = page.plan.populations[page.trial.population_name(settings.population)]
     against = f"{listing(arms[1:])}{', each' if len(arms) > 2 else ''} against {arms[0]}."
     picked = view.picked

@@ -25,7 +25,8 @@ class OutcomeTable:
         self, page: Page, views: Sequence[View], models: Sequence[str], brief: bool = False
     ) -> None:
         self.brief = brief
-        self.style, self.arms, self.views = page.style, page.trial.arms, views
+        self.style, self.views = page.style, views
+        self.arms = (views[0] if views else page).trial.arms
         known = [name for view in views for name in view.settings.models]
         for name in models if views and self.arms[1:] else ():
             if name not in known:
@@ -174,9 +175,12 @@ def _p(view: View, arm: str, model: str) -> str | Cell:
             f"{margin_text(rule.bounds, scale)}{scale.suffix}."
         )
     else:
-        p = p if decides else view.model(model).at(term=arm)[rule.statistic]
-        if decides and decision.test:
-            notes.append(f"From the {decision.test.name}.")
+        test = decision.test.name if decision.test else ""
+        if not decides:
+            test, record = view.own_test(model), view.model(model).at(term=arm)
+            p = (record.part("test") if test else record)[rule.statistic]
+        if test:
+            notes.append(f"From the {test}.")
         if rule.alternative != "two-sided":
             notes.append(f"One-sided, for {view.quantity.format(rule.alternative)}.")
     if decides and decision.adjustment:

@@ -17,7 +17,15 @@ from sapstats.report.outcomes import OutcomeTable, View
 from sapstats.report.page import Origin, Page
 from sapstats.report.scale import Scale
 from sapstats.report.view import POOLED, BaseView, view_of
-from sapstats.report.wording import listing, plain, run_in, sentences, uncapitalised
+from sapstats.report.wording import (
+    counted,
+    listing,
+    plain,
+    run_in,
+    sentences,
+    the_arm,
+    uncapitalised,
+)
 from sapstats.results.ledger import OVERALL
 from sapstats.results.rules import NOT_TESTED
 from sapstats.spec.rule import NonInferiority
@@ -45,8 +53,13 @@ def summary(page: Page, names: Sequence[str]) -> Blocks:
     if views:
         shown.append(plain(who(views[0])))
     shown += [page.text(run_in(titles, headline)) for titles, headline in _headlines(views)]
-    if compared := [view.name for view in views if isinstance(view, ComparisonView)]:
-        shown.append(outcomes(page, compared, "Main results", "summary", brief=True))
+    factors: dict[str, list[str]] = {}
+    for view in (view for view in views if isinstance(view, ComparisonView)):
+        factors.setdefault(view.trial.plan.arms.column, []).append(view.name)
+    for n, (factor, compared) in enumerate(factors.items(), 1):
+        by = f", by {page.labels([factor])}" if page.plan.randomisation.factors else ""
+        key = f"summary-{n}" if n > 1 else "summary"
+        shown.append(outcomes(page, compared, f"Main results{by}", key, brief=True))
     return Blocks(shown)
 
 
@@ -68,27 +81,40 @@ def _headlines(views: list[Any]) -> list[tuple[str, str]]:
 def who(view: BaseView[Any]) -> str:
     """Whom an analysis covers: its population, or those of it that its `where` picks."""
     page, trial, name = view.page, view.trial, view.trial.population_name(view.settings.population)
-    whole, label = population_sizes(page.study, name), page.plan.populations[name].label
-    sizes = {arm: whole.at(term=arm)["n"] for arm in trial.arms}
-    people = page.people(whole.at(term=OVERALL)["n"])
+    whole, design = population_sizes(page.study, name), page.plan.randomisation
+    people, members = page.people(whole.at(term=OVERALL)["n"]), trial.members(name)
     if view.picked:
-        sizes = view.run.cohort.people[ARM].value_counts(sort=False).to_dict()
-        people = f"{page.style.count(sum(sizes.values()))} of {people}, {view.picked}"
-    total = f"The main analysis ({uncapitalised(label)}) covers {people}"
-    arms = [f"{page.style.count(n)} in the {arm} arm" for arm, n in sizes.items()]
+        members = view.run.cohort.people
+        people = f"{page.style.count(len(members))} of {people}, {view.picked}"
+    sizes = members[ARM].value_counts(sort=False).to_dict()
+    arms = [f"{page.style.count(n)} in {the_arm(arm)}" for arm, n in sizes.items()]
+    if design.period:
+        people += " in a crossover"
+        arms = [f"{page.style.count(n)} allocated to {arm}" for arm, n in sizes.items()]
+    if design.cluster:
+        count = members[design.cluster].nunique()
+        people += f" in {counted(page.style, count, f'randomised {design.clusters}')}"
+    if design.factors:
+        # Each comparison has its own arms, which its results give.
+        people, arms = f"{people} in a factorial trial", []
+    total = (
+        f"The main analysis ({uncapitalised(page.plan.populations[name].label)}) covers {people}"
+    )
     return f"{total}: {listing(arms)}." if len(arms) > 1 else f"{total}."
 
 
 def _comparisons(page: Page, names: Sequence[str]) -> list[View]:
     views = leading(page, names)
     if not names:
-        return [view for view in views if isinstance(view, ComparisonView)]
+        views = [view for view in views if isinstance(view, ComparisonView)]
     for view in views:
         if not isinstance(view, ComparisonView):
             raise InputError(
                 f"`{view.name}` is a {view.settings.kind} analysis, with no one effect to show "
                 "here."
             )
+    if len({view.trial.plan.arms.column for view in views}) > 1:
+        raise InputError("These analyses are of different factors. Name those of one at a time.")
     return views
 
 

@@ -10,7 +10,7 @@ from sapstats.errors import InputError, NotEstimable, suggest
 from sapstats.figures.model import Figure
 from sapstats.report.blocks import Blocks, Display, Text, Withheld
 from sapstats.report.page import Origin, Page
-from sapstats.report.wording import plain, uncapitalised
+from sapstats.report.wording import counted, plain, the_arm, uncapitalised
 from sapstats.results.ledger import Record
 from sapstats.spec.analysis import AnalysisSettings
 from sapstats.tables.model import Column, Row, Table
@@ -47,7 +47,8 @@ class BaseView(Generic[S]):
     usual_title: ClassVar[str] = ""
 
     def __init__(self, page: Page, name: str) -> None:
-        self.page, self.name = page, name
+        self.page = page = replace(page, study=page.study.facing(name))
+        self.name = name
         self.style, self.trial = page.style, page.trial
         self.settings: S = page.study.settings(name)  # type: ignore[assignment]
 
@@ -129,7 +130,21 @@ class BaseView(Generic[S]):
         return "Clusters are not allowed for here." if self.clustered else ""
 
     def in_arm(self, arm: str) -> str:
-        return f" in the {arm} arm" if self.treated else ""
+        if self.page.plan.randomisation.period:
+            return f" with {arm}"
+        return f" in {the_arm(arm)}" if self.treated else ""
+
+    def units(self, n: float) -> str:
+        """So many rows of an outcome: people, or in a crossover their periods."""
+        crossover = self.page.plan.randomisation.period
+        return counted(self.style, n, "periods") if crossover else self.page.people(n)
+
+    def needs_crossover(self) -> str:
+        if not (period := self.page.plan.randomisation.period):
+            raise self.trial.fault(
+                f"analyses.{self.name}: the document shows a crossover's display."
+            )
+        return period
 
     def by_arm(self, record: Record | None = None) -> dict[str, Record]:
         """Each arm's place in `record`, or else in the analysis's own results."""
@@ -184,7 +199,8 @@ class BaseView(Generic[S]):
 
     @property
     def title(self) -> str:
-        return self.settings.title or self.default_title()
+        by = self.page.plan.randomisation.factors and self.page.labels([self.page.plan.arms.column])
+        return self.settings.title or self.default_title() + (f", by {by}" if by else "")
 
     @property
     def population(self) -> str:

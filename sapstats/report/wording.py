@@ -1,6 +1,7 @@
 """Small pieces of English, and numbers with their units."""
 
 import math
+import re
 from collections.abc import Iterable
 
 from sapstats.report.blocks import Text, escape
@@ -17,6 +18,11 @@ def uncapitalised(label: str) -> str:
     """A label inside a sentence. Only a plain first word loses its capital: "WHO status" stays."""
     word = label.split(" ")[0].split("-")[0]
     return label[0].lower() + label[1:] if word[1:].islower() and word.isalpha() else label
+
+
+def the_arm(name: str) -> str:
+    """ "the Placebo arm", but "arm 1"."""
+    return uncapitalised(name) if re.match(r"(?i)(arm|group)\b", name) else f"the {name} arm"
 
 
 def counted(style: Style, n: float, plural: str) -> str:

@@ -19,6 +19,7 @@ from sapstats.results.rules import (
     NoDifference,
     OneMargin,
     Rule,
+    Test,
 )
 from sapstats.spec.measures import Measure
 
@@ -31,12 +32,13 @@ class OtherTest:
     """
 
     name: str
-    statistic: Estimate | None
+    statistic: Test | None
     record: Record
 
     def reversed(self) -> "OtherTest":
         """For a measure that runs the other way."""
         own = self.statistic
+        assert own is None or isinstance(own, Estimate)
         return replace(self, statistic=own and replace(own, value=-own.value))
 
 
@@ -132,15 +134,16 @@ class Finding(Contrast):
     against: Callable[[str], Estimate] | None = None
 
     @property
-    def tested(self) -> Effect | None:
+    def tested(self) -> Test | None:
         """What the test of no difference is made on."""
         return self.test.statistic if self.test else self.effect
 
     @property
     def p(self) -> float:
         """Before any adjustment."""
-        judged = self.effect if isinstance(self.rule, Margin) else self.tested
-        return self.rule.p(judged) if judged else math.nan
+        if isinstance(self.rule, Margin):
+            return self.rule.p(self.effect) if self.effect else math.nan
+        return self.rule.p(self.tested) if self.tested else math.nan
 
     def decide(self, adjustment: Adjustment | None = None) -> Decision:
         """Apply the rule, and record the verdict."""

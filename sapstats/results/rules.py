@@ -15,11 +15,20 @@ INFERIOR, INCONCLUSIVE = "inferior", "inconclusive"
 EQUIVALENT, NOT_EQUIVALENT = "equivalent", "not equivalent"
 
 
-class Effect(Protocol):
-    """An estimate on the scale of its model, where zero is no difference."""
+class Test(Protocol):
+    """A test of no difference. `value` has the sign of the effect, and `p` is two-sided."""
 
     @property
     def value(self) -> float: ...
+    @property
+    def p(self) -> float: ...
+    def p_below(self) -> float: ...
+    def p_above(self) -> float: ...
+
+
+class Effect(Test, Protocol):
+    """An estimate on the scale of its model, where zero is no difference."""
+
     def interval(self, level: float) -> tuple[float, float]: ...
     def p_below(self, null: float = 0.0) -> float: ...
     def p_above(self, null: float = 0.0) -> float: ...
@@ -41,12 +50,12 @@ class NoDifference:
     def sides(self) -> int:
         return 2 if self.alternative == "two-sided" else 1
 
-    def p(self, effect: Effect) -> float:
+    def p(self, effect: Test) -> float:
         if self.alternative == "two-sided":
-            return 2 * min(effect.p_below(), effect.p_above())
+            return effect.p
         return effect.p_below() if self.alternative == "lower" else effect.p_above()
 
-    def verdict(self, effect: Effect, adjusted_p: float | None = None) -> str:
+    def verdict(self, effect: Test, adjusted_p: float | None = None) -> str:
         p = self.p(effect) if adjusted_p is None else adjusted_p
         if math.isnan(p):
             return NOT_ESTIMABLE
@@ -110,7 +119,7 @@ class Margin(ABC):
         return (least < lower or least == -math.inf) and (upper < most or most == math.inf)
 
     def verdict(
-        self, effect: Effect, tested: Effect | None = None, adjusted_p: float | None = None
+        self, effect: Effect, tested: Test | None = None, adjusted_p: float | None = None
     ) -> str:
         """In a family the adjusted p value decides, whatever the interval clears."""
         (lower, upper), (least, most) = effect.interval(self.level), self.acceptable
@@ -140,7 +149,7 @@ class OneMargin(Margin):
         return effect.p_below(most) if self.benefit == "lower" else effect.p_above(least)
 
     def verdict(
-        self, effect: Effect, tested: Effect | None = None, adjusted_p: float | None = None
+        self, effect: Effect, tested: Test | None = None, adjusted_p: float | None = None
     ) -> str:
         """Superiority is tested on `tested`, if given, which is usually the effect itself."""
         verdict = super().verdict(effect, tested, adjusted_p)

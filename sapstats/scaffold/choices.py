@@ -4,12 +4,13 @@ import keyword
 import re
 import unicodedata
 from collections.abc import Collection
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import pandas as pd
 
-from sapstats.kinds.starter import Draft, Sample, Starter
+from sapstats.kinds.registry import KINDS
+from sapstats.kinds.starter import NOT_GUESSED, Draft, Sample, Starter
 from sapstats.scaffold.survey import Survey
 
 FEW_CLUSTERS = 50
@@ -26,6 +27,8 @@ class Planned:
     clause: str
     models: dict[str, dict[str, Any]]
     draft: Draft
+    is_primary: bool
+    factor: str
 
 
 @dataclass(frozen=True)
@@ -38,31 +41,57 @@ class Choices:
 def choose(survey: Survey) -> Choices:
     request = survey.request
     analyses: list[Planned] = []
-    for number, outcome in enumerate(request.outcomes, 1):
-        title = outcome.title(survey.label(outcome.column))
-        if title in [other.sample.title for other in analyses]:
-            title += f" ({outcome.other or outcome.kind})"
-        sample = Sample(
-            _unused(_slug(outcome), [*_TAKEN, *(other.sample.name for other in analyses)]),
-            title,
-            survey.allocated.dropna(subset=list(outcome.columns)),
-            request.arm,
-            request.time_unit,
-            request.cluster,
-            survey.clusters_randomised,
-        )
-        models = outcome.models(request.adjust, request.strata)
-        clusters = _clusters(survey, outcome)
-        models = {name: own | clusters for name, own in models.items()}
-        analyses.append(Planned(outcome, sample, f"3.{number}", models, outcome.draft(sample)))
+    for outcome in request.outcomes:
+        for factor in (request.arm, *request.factors):
+            own = _over_visits(outcome, request.main_visit) if request.visit else outcome
+            sample = _sample(survey, own, factor, [other.sample for other in analyses])
+            clusters = _clusters(survey, own)
+            models = {
+                n: m | clusters for n, m in own.models(request.adjust, request.strata).items()
+            }
+            clause, is_primary = f"3.{len(analyses) + 1}", outcome is request.outcomes[0]
+            models, draft = own.revised(models, sample), own.draft(sample)
+            if "unadjusted" in models and (request.factors or request.period):
+                label = "Main effects" if request.factors else "Within participants"
+                models["unadjusted"] = {"label": label} | models["unadjusted"]
+            if own.benefit:
+                draft = replace(draft, remarks=[r for r in draft.remarks if r != NOT_GUESSED])
+            analyses.append(Planned(own, sample, clause, models, draft, is_primary, factor))
     groupings, subgroups = {}, []
-    for column in survey.request.subgroups:
+    for column in request.subgroups:
         name = column
         if survey.is_number(column):
             name = _unused(f"{column}_group", [*survey.columns, *survey.spare])
-            groupings[name] = {"group": column, **halves(survey.allocated[column].dropna())}
+            groupings[name] = {"group": column, **halves(survey.people[column].dropna())}
         subgroups.append(name)
     return Choices(analyses, groupings, subgroups)
+
+
+def _over_visits(outcome: Starter, main: str) -> Starter:
+    starts = ((kind.name, kind.part("start").Start) for kind in KINDS if kind.option)
+    return next(filter(None, (start.over_visits(name, outcome, main) for name, start in starts)))
+
+
+def _sample(survey: Survey, outcome: Starter, factor: str, earlier: list[Sample]) -> Sample:
+    request, name = survey.request, _slug(outcome.column, outcome.kind)
+    title = outcome.title(survey.label(outcome.column))
+    if request.factors:
+        name, title = f"{name}_{_slug(factor, 'by')}", f"{title}, by {survey.label(factor)}"
+    if title in [other.title for other in earlier]:
+        title += f" ({outcome.other or outcome.kind})"
+    return Sample(
+        name=_unused(name, [*_TAKEN, *(other.name for other in earlier)]),
+        title=title,
+        rows=survey.allocated.dropna(subset=[factor, *outcome.needed]),
+        arm=factor,
+        time_unit=request.time_unit,
+        cluster=request.cluster,
+        clusters_randomised=survey.clusters_randomised,
+        id=survey.found.id or "",
+        table=request.rows_table,
+        occasion=request.occasion,
+        factors=bool(request.factors),
+    )
 
 
 def halves(values: pd.Series) -> dict[str, Any]:
@@ -75,10 +104,10 @@ def halves(values: pd.Series) -> dict[str, Any]:
     return {"breaks": [next(limit for limit in rounded if below.equals(values < limit))]}
 
 
-def _slug(outcome: Starter) -> str:
-    letters = unicodedata.normalize("NFKD", outcome.column).encode("ascii", "ignore").decode()
+def _slug(column: str, otherwise: str) -> str:
+    letters = unicodedata.normalize("NFKD", column).encode("ascii", "ignore").decode()
     slug = "_".join(re.findall("[a-z0-9]+", letters.lower()))[:30].strip("_")
-    return slug if slug[:1].isalpha() else f"{outcome.kind}_{slug}".strip("_")
+    return slug if slug[:1].isalpha() else f"{otherwise}_{slug}".strip("_")
 
 
 def _unused(name: str, taken: Collection[str]) -> str:

@@ -2,7 +2,9 @@
 
 from sapstats.kinds.starter import cell
 from sapstats.report.blocks import escape
+from sapstats.report.wording import listing
 from sapstats.scaffold.choices import Choices, Planned
+from sapstats.scaffold.flow_text import baseline_columns, factor_suffixes
 from sapstats.scaffold.survey import Survey
 
 _GUIDE = """\
@@ -28,21 +30,36 @@ def document_text(survey: Survey, choices: Choices) -> str:
         *_section("## Design", "trial.design()"),
         *(_section("## Endpoints", "trial.endpoints()") if timed else []),
         *_section("## Primary estimand", "trial.estimand()"),
+        *(
+            cell(f'trial.estimand("{own.sample.name}")')
+            for own in choices.analyses[1:]
+            if own.is_primary
+        ),
         *_section("## Statistical methods", "trial.methods()"),
         "# Participants",
         "## Flow and population",
-        "@fig-flow accounts for every record in the export.",
-        cell('trial.analysis("flow").diagram()'),
+        *_for_each_factor(survey, "fig", "flow", "diagram", "{} for every record in the export."),
         cell('trial.populations("itt")'),
     ]
-    if survey.request.baseline:
-        parts += ["## Baseline characteristics", "@tbl-baseline describes the arms at entry."]
-        parts.append(cell('trial.analysis("baseline").table()'))
+    if baseline_columns(survey) or survey.request.factors:
+        groups = "sequences" if survey.request.period else "arms"
+        parts.append("## Baseline characteristics")
+        parts += _for_each_factor(
+            survey, "tbl", "baseline", "table", f"{{}} the {groups} at entry."
+        )
     for planned in choices.analyses:
         parts += _outcome(planned, bool(choices.subgroups))
     for heading, method in _APPENDICES.items():
         parts += _section(f"# {heading} {{.appendix}}", f"trial.{method}()")
     return "\n\n".join(parts) + "\n"
+
+
+def _for_each_factor(survey: Survey, kind: str, name: str, method: str, sentence: str) -> list[str]:
+    names = [name + suffix for suffix in factor_suffixes(survey)]
+    verb = {"fig": "account", "tbl": "describe"}[kind] + ("" if names[1:] else "s")
+    subject = listing(f"@{kind}-{own.replace('_', '-')}" for own in names)
+    cells = [cell(f'trial.analysis("{own}").{method}()') for own in names]
+    return [sentence.format(f"{subject} {verb}"), *cells]
 
 
 def _section(heading: str, code: str) -> list[str]:
@@ -56,7 +73,16 @@ def _outcome(planned: Planned, subgroups: bool) -> list[str]:
         "## Comparison of the arms",
         f"@tbl-{sample.label('effects')} gives the effect of treatment.",
     ]
-    parts += [*sample.show("effects"), *draft.after]
+    parts += sample.show("effects")
+    if sample.clusters_randomised:
+        parts += sample.show("clusters")
+    parts += draft.after
+    if sample.factors:
+        parts += [
+            "## The factors together",
+            sample.say("factorial_findings"),
+            *sample.show("factorial"),
+        ]
     if subgroups:
         parts += ["## Subgroups", sample.say("subgroup_findings"), *sample.show("subgroup_forest")]
     return parts

@@ -1,7 +1,8 @@
 """A first plan, with comments."""
 
-from sapstats.report.wording import listing
+from sapstats.report.wording import listing, uncapitalised
 from sapstats.scaffold.choices import Choices, Planned
+from sapstats.scaffold.flow_text import flows, populations
 from sapstats.scaffold.schemas import modeline
 from sapstats.scaffold.survey import Survey
 from sapstats.spec.yaml_text import entry, flow
@@ -18,80 +19,61 @@ people: participants  # what the report calls them
 time_unit: {unit}  # of the export's times, and of every time below
 arms: {arms}
 """
-_POPULATIONS = """\
-populations:
-  itt:  # an analysis uses the first population, unless it names another
-    label: Intention to treat
-    description: {everyone}
-    clause: 1
-    within: exported
-    exclude:
-      - {{if_missing: {arm}, reason: No arm recorded}}
-  # These two serve the flow diagram.
-  exported:
-    label: {exported}
-  observed:
-    label: Primary outcome recorded
-    within: itt
-    exclude:
-      - {{if_missing: {outcome}, reason: Primary outcome missing}}
-"""
-_FLOW = """\
+_ANALYSES = """\
 # `clause` numbers an analysis. The report's appendix shows where each clause was met.
-analyses:
-  flow:
-    kind: flow
-    clause: 2.1
-    stages:
-      - {population: exported, phase: Enrolment, text: %s}
-      - {population: itt, phase: Allocation, by_arm: true, text: "Allocated to {arm}"}
-      - {population: observed, phase: Analysis, by_arm: true}
-"""
-_BASELINE = """\
-  baseline:
-    kind: summary
-    title: Baseline characteristics
-    clause: 2.2
-    variables: {}
-"""
+analyses:"""
 
 
 def plan_text(survey: Survey, choices: Choices) -> str:
-    request, (control, *treated) = survey.request, survey.arms
+    request = survey.request
     opening = _OPENING.format(
         title=flow(request.title or capitalised(request.name.replace("_", " "))),
-        design=flow(f"The trial compares {listing(treated)} with {control}."),
+        design=flow(_design(survey)),
         unit=request.time_unit,
-        arms=flow({"column": request.arm, "control": control}),
+        arms=flow({"column": request.arm, "control": request.control}),
     )
-    if survey.clusters_randomised:
-        design = flow({"cluster": request.cluster})
-        opening += f"randomisation: {design}  # every analysis allows for these clusters\n"
-    needed = list(choices.analyses[0].outcome.needed)
     parts = [
-        f"{modeline('plan')}\n{opening}",
+        f"{modeline('plan')}\n{opening}{_lines(_randomisation(survey))}",
         _groupings(choices),
-        _POPULATIONS.format(arm=flow(request.arm), outcome=flow(needed), **_records(survey)),
+        _lines(populations(survey, choices)),
         _endpoints(choices),
-        _FLOW % ("Selected from the export" if request.where else "In the export"),
-        _BASELINE.format(flow(request.baseline)) if request.baseline else "",
-        *(_analysis(planned, choices) for planned in choices.analyses),
+        _lines([_ANALYSES, *flows(survey, choices)]),
+        *(_analysis(survey, planned, choices) for planned in choices.analyses),
     ]
     return "\n".join(filter(None, parts))
 
 
-def _records(survey: Survey) -> dict[str, str]:
-    """The report must say that rows were picked: they may not be everyone who was randomised."""
-    conditions = [
-        f"{column} is {' or '.join(value or 'empty' for value in values)}"
-        for column, values in survey.found.file.where.items()
-    ]
-    if not conditions:
-        everyone = "Everyone with an arm in the export, analysed in that arm."
-        return {"everyone": everyone, "exported": "All records in the export"}
-    rows = f"the export's rows where {listing(conditions)}"
-    everyone = f"Everyone with an arm in {rows}, analysed in that arm."
-    return {"everyone": flow(everyone), "exported": "Records selected from the export"}
+def _design(survey: Survey) -> str:
+    """Only what the options and the data say."""
+    request = survey.request
+    arms = [survey.arms(column) for column in (request.arm, *request.factors)]
+    compared = "; and ".join(f"{listing(treated)} with {control}" for control, *treated in arms)
+    said = [f"The trial compares {compared}."]
+    if request.factors:
+        cells = " by ".join(str(len(own)) for own in arms)
+        said.append(f"It is a {cells} factorial trial: each comparison is adjusted for the others.")
+    if request.period:
+        said.append("It is a crossover: participants were allocated to a sequence of treatments.")
+    if survey.clusters_randomised:
+        cluster = uncapitalised(survey.label(request.cluster))
+        said.append(f"Whole clusters ({cluster}) were randomised, and not participants.")
+    return " ".join(said)
+
+
+def _randomisation(survey: Survey) -> list[str]:
+    request, lines = survey.request, []
+    if survey.clusters_randomised:
+        lines.append(f"  cluster: {flow(request.cluster)}")
+        lines.append("  clusters: clusters  # what the report calls them, such as practices")
+    if request.period:
+        lines += [f"  period: {flow(request.period)}", f"  table: {request.rows_table}"]
+    if request.factors:
+        lines.append(
+            "  factors:  # `pool: {Any dose: [Low, High]}` joins levels, here or in `arms`"
+        )
+        factors = ({"column": name, "control": own} for name, own in request.factors.items())
+        lines += [f"    - {flow(factor)}" for factor in factors]
+    return ["randomisation:  # every analysis allows for it", *lines] if lines else []
 
 
 def _lines(lines: list[str]) -> str:
@@ -112,21 +94,21 @@ def _endpoints(choices: Choices) -> str:
     return _lines(["endpoints:", *lines]) if lines else ""
 
 
-def _analysis(planned: Planned, choices: Choices) -> str:
-    kind, is_primary = planned.outcome.kind, planned is choices.analyses[0]
+def _analysis(survey: Survey, planned: Planned, choices: Choices) -> str:
     lines = [
-        f"kind: {kind}",
-        f"role: {'primary' if is_primary else 'secondary'}",
+        f"kind: {planned.outcome.kind}",
+        f"role: {'primary' if planned.is_primary else 'secondary'}",
         f"clause: {planned.clause}",
-        *planned.draft.keys,
-        "models:",
-        *(line for name, model in planned.models.items() for line in entry(name, model, 2)),
     ]
+    if survey.request.factors:
+        lines += [f"title: {flow(planned.sample.title)}", f"factor: {flow(planned.factor)}"]
+    lines += [*planned.draft.keys, "models:"]
+    lines += [line for name, model in planned.models.items() for line in entry(name, model, 2)]
     if len(planned.models) > 1:
         lines.append(f"main_model: {list(planned.models)[-1]}  # the conclusion rests on it")
     if choices.subgroups:
         lines.append(f"subgroups: {flow(choices.subgroups)}")
-    if is_primary:
+    if planned.is_primary:
         lines += [
             "# intercurrent_events:  # for the estimand",
             "#   Stopping treatment: Treatment policy; follow-up continues",

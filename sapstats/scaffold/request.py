@@ -1,11 +1,12 @@
 """What the options of `sapstats new` ask for."""
 
 import re
-from collections.abc import Iterable
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
+from sapstats.data.raw import fold
 from sapstats.errors import InputError, suggest
 from sapstats.kinds.starter import Starter
 from sapstats.spec.data_spec import FileSpec
@@ -36,21 +37,52 @@ class Request:
     where: dict[str, list[str]] = field(default_factory=dict)
     labels: dict[str, str] = field(default_factory=dict)
     title: str = ""
-    # In a file with several rows for a participant: the columns that tell those rows apart, those
-    # that must be the same in all of them, and the name of the table of rows.
-    within: tuple[str, ...] = ()
-    constant: tuple[str, ...] = ()
-    rows_table: str = "visits"
+    # The further randomised factors, each with its control.
+    factors: dict[str, str] = field(default_factory=dict)
+    visit: str = ""
+    main_visit: str = ""
+    period: str = ""
 
     @property
     def covariates(self) -> tuple[str, ...]:
         return unique([*self.baseline, *self.adjust, *self.subgroups, *self.strata])
 
     @property
+    def occasion(self) -> str:
+        return self.visit or self.period
+
+    @property
+    def within(self) -> tuple[str, ...]:
+        """In a file with several rows for a participant, the columns that tell them apart."""
+        own = (column for outcome in self.outcomes for column in outcome.within)
+        return unique([*filter(None, [self.occasion]), *own])
+
+    @property
+    def rows_table(self) -> str:
+        """The name of the table of those rows."""
+        if not self.within:
+            return ""
+        return "visits" if self.visit else "periods" if self.period else "intervals"
+
+    @property
     def columns(self) -> tuple[str, ...]:
         measured = [column for outcome in self.outcomes for column in outcome.columns]
-        design = [*filter(None, [self.cluster]), *self.within, *self.constant]
+        design = [*filter(None, [self.cluster]), *self.within, *self.factors]
         return unique([self.arm, *measured, *self.covariates, *design])
+
+    def respelt(self, names: Mapping[str, str]) -> "Request":
+        """With its columns as the data spec names them."""
+        changes: dict[str, Any] = {
+            role: unique(names[column] for column in getattr(self, role))
+            for role in ("baseline", "adjust", "subgroups", "strata")
+        }
+        changes |= {
+            role: names.get(getattr(self, role), "")
+            for role in ("arm", "cluster", "visit", "period")
+        }
+        outcomes = tuple(dict.fromkeys(outcome.respelt(names) for outcome in self.outcomes))
+        factors = {names[column]: control for column, control in self.factors.items()}
+        return replace(self, outcomes=outcomes, factors=factors, **changes)
 
 
 def unique(names: Iterable[str]) -> tuple[str, ...]:
@@ -119,6 +151,57 @@ def parse_labels(texts: Iterable[str]) -> dict[str, str]:
         if not name or labels.setdefault(value, name) != name:
             raise InputError(f"`--label {text}`: give {value} one name, after `=`.")
     return labels
+
+
+def parse_factors(texts: Iterable[str]) -> dict[str, str]:
+    """`--factor COL=CONTROL`."""
+    factors: dict[str, str] = {}
+    for text in texts:
+        column, control = _pair("--factor", "COL=CONTROL", text)
+        if not control or factors.setdefault(column, control) != control:
+            raise InputError(f"`--factor {text}`: give {column} one control level, after `=`.")
+    return factors
+
+
+def parse_visit(text: str) -> tuple[str, str]:
+    """`--visit COL[=PRIMARY]`."""
+    if len(_split(text, "=")) == 1:
+        return _unquoted(text.strip()), ""
+    return _pair("--visit", "COL[=PRIMARY]", text)
+
+
+def with_measure(outcomes: Sequence[Starter], measure: str | None) -> list[Starter]:
+    """`--measure` is for each outcome that can have it."""
+    if measure and not any(measure in outcome.measures for outcome in outcomes):
+        known = unique(name for outcome in outcomes for name in outcome.measures)
+        hint = f"Choose from {', '.join(known)}." if known else "Leave it out."
+        raise InputError(f"`--measure {measure}` suits none of these outcomes. {hint}")
+    return [
+        replace(o, measure=measure) if measure and measure in o.measures else o for o in outcomes
+    ]
+
+
+def with_benefits(outcomes: Sequence[Starter], texts: Iterable[str]) -> list[Starter]:
+    """`--benefit COL=higher|lower`."""
+    directed = list(outcomes)
+    for text in texts:
+        column, side = _pair("--benefit", "COL=higher|lower", text)
+        if side not in ("higher", "lower"):
+            raise InputError(f"`--benefit {text}`: write {column}=higher or {column}=lower.")
+        own = [
+            n for n, outcome in enumerate(outcomes) if fold(column) in map(fold, outcome.results)
+        ]
+        if not own:
+            known = [name for outcome in outcomes for name in outcome.results]
+            raise InputError(
+                f"`--benefit {text}`: {column} is no outcome. {suggest(column, known)}"
+            )
+        for n in own:
+            name = next(name for name in outcomes[n].results if fold(name) == fold(column))
+            earlier, directed[n] = directed[n].benefit, outcomes[n].directed(name, side)
+            if earlier not in ("", directed[n].benefit):
+                raise InputError(f"`--benefit {text}` contradicts another `--benefit`. Keep one.")
+    return directed
 
 
 def _pair(option: str, form: str, text: str) -> tuple[str, str]:

@@ -13,7 +13,7 @@ from sapstats.data.raw import fold_header
 from sapstats.errors import InputError
 from sapstats.kinds.starter import Starter
 from sapstats.results.ledger import ARMS, INTERACTION, MODEL, OVERALL
-from sapstats.scaffold import coding
+from sapstats.scaffold import coding, design
 from sapstats.scaffold.refusals import refuse_unreadable, with_the_options
 from sapstats.scaffold.request import Request, unique
 from sapstats.scaffold.tracked import may_list_clusters, spare_columns
@@ -49,10 +49,23 @@ class Survey:
         return self.allocated.groupby(cluster, observed=True)[self.request.arm].nunique().max() == 1
 
     @property
-    def arms(self) -> tuple[str, ...]:
-        levels = self.columns[self.request.arm]["levels"]
-        labels = levels.values() if isinstance(levels, dict) else levels
-        return unique([self.request.control, *labels])
+    def people(self) -> pd.DataFrame:
+        """A row for each of those with an arm."""
+        return (
+            self.allocated.drop_duplicates(self.found.id) if self.request.within else self.allocated
+        )
+
+    @property
+    def constant(self) -> tuple[str, ...]:
+        """The columns of the participants' table."""
+        if not self.request.within:
+            return tuple(self.columns)
+        return design.constant_columns(self.request, self.found)
+
+    def arms(self, column: str) -> tuple[str, ...]:
+        """The levels of a randomised factor, control first."""
+        control = self.request.factors.get(column, self.request.control)
+        return unique([control, *self.found.file.columns[column].labels])
 
     @property
     def files(self) -> Settings:
@@ -60,7 +73,7 @@ class Survey:
         settings, request = self.found.settings | {"columns": self.columns}, self.request
         if not request.within:
             return {TABLE: settings}
-        return tables_of(settings, request.constant, request.rows_table)
+        return tables_of(settings, self.constant, request.rows_table)
 
     def label(self, column: str) -> str:
         return str(self.columns[column]["label"])
@@ -71,22 +84,44 @@ class Survey:
 
 def survey(request: Request) -> Survey:
     """A first reading shows each column's values, and a second reads it as what it is."""
+    design.refuse_mixed_designs(request)
     first = _infer(request, _first_types(request))
-    request = _respelt(request, first.names)
+    request = request.respelt(first.names)
     _refuse_clashes(request, first.id)
     refuse_unreadable(request, first)
     forced, remarks = _settled_types(request, first)
-    levels, control = coding.arm_levels(first, request)
-    forced[request.arm] = {"type": "category", "levels": levels}
+    request, ordered = _with_design(request, first)
+    forced |= {name: {"type": "category", "levels": own} for name, own in ordered.items()}
     found = _read_events(request, forced, first)
     refuse_unreadable(request, found)
     _refuse_empty(request, found)
     columns = {name: _labelled(name, own) for name, own in found.settings["columns"].items()}
-    columns[request.arm]["levels"] = _arm_levels(found, request.arm)
     if found.id:
         del columns[found.id]["label"]
-    request = replace(request, control=_arm_label(control))
+    if request.occasion:
+        names = ", ".join(ordered[request.occasion].values())
+        remarks.append(f"In the order of time, {request.occasion} holds {names}.")
     return Survey(request, found, columns, _spare(request, found), [*found.remarks, *remarks])
+
+
+def _with_design(request: Request, first: Inferred) -> tuple[Request, dict[str, dict[str, str]]]:
+    """The levels of what was randomised and of the occasions, and the request in their names."""
+    levels, controls = {}, {}
+    for column, control in {request.arm: request.control, **request.factors}.items():
+        labels = request.labels if column == request.arm else {}
+        own, control = coding.arm_levels(
+            first, replace(request, arm=column, control=control, labels=labels)
+        )
+        label = _labelled(column, first.settings["columns"][column])["label"]
+        names = design.arm_names(own, label, factorial=bool(request.factors))
+        names |= {name: name for name in labels.values()}
+        levels[column] = {code: _arm_label(names[name]) for code, name in own.items()}
+        controls[column] = _arm_label(names[control])
+    if column := request.occasion:
+        levels[column] = design.occasions(first, column, "visit" if request.visit else "period")
+    main = request.main_visit and design.occasion_named(levels[column], request.main_visit, column)
+    control = controls.pop(request.arm)
+    return replace(request, control=control, factors=controls, main_visit=main), levels
 
 
 def _infer(request: Request, forced: dict[str, Any], everything: bool = False) -> Inferred:
@@ -109,40 +144,29 @@ def _infer(request: Request, forced: dict[str, Any], everything: bool = False) -
 
 def _first_types(request: Request) -> dict[str, Any]:
     forced: dict[str, Any] = dict.fromkeys(request.columns)
-    forced |= dict.fromkeys([request.arm, *request.strata], "category")
+    forced |= dict.fromkeys(
+        [request.arm, *request.factors, *request.strata, *filter(None, [request.occasion])],
+        "category",
+    )
     # An event's column is first read as categories, whatever other part it is given.
     for outcome in sorted(request.outcomes, key=lambda outcome: outcome.is_event):
         forced |= outcome.types()
     return forced
 
 
-def _respelt(request: Request, names: dict[str, str]) -> Request:
-    lists: dict[str, Any] = {
-        role: unique(names[column] for column in getattr(request, role))
-        for role in ("baseline", "adjust", "subgroups", "strata", "within", "constant")
-    }
-    outcomes = [
-        replace(outcome, column=names[outcome.column], other=names.get(outcome.other, ""))
-        for outcome in request.outcomes
-    ]
-    return replace(
-        request,
-        arm=names[request.arm],
-        cluster=names.get(request.cluster, ""),
-        outcomes=tuple(dict.fromkeys(outcomes)),
-        **lists,
-    )
-
-
 def _refuse_clashes(request: Request, id: str | None) -> None:
     models = {*request.adjust, *request.strata, *request.subgroups}
     after = {name for outcome in request.outcomes for name in outcome.results}
-    numbers = {o.other if o.is_event else name for o in request.outcomes for name in o.columns}
+    numbers = {name for o in request.outcomes for name in o.columns[o.is_event :]}
     events = {(o.column, o.coding) for o in request.outcomes if o.is_event}
     codings = Counter(column for column, _ in events)
     others = {*request.covariates, *numbers, *codings}
     clashes: dict[str, set[Any]] = {
         "is the arm, so it can have no other part": {request.arm} & {*others, request.cluster},
+        "is a factor, so it can have no other part": {*request.factors}
+        & {*others, request.arm, request.cluster},
+        "tells a participant's rows apart, so it can have no other part": {request.occasion}
+        & {*others, request.arm, *request.factors, id},
         "identifies the participant, so no report uses it": {id} & {*others, request.arm},
         "is an outcome, so it cannot be a covariate, stratum or subgroup": after & models,
         "is the cluster, which the models already allow for": {request.cluster}
@@ -150,7 +174,7 @@ def _refuse_clashes(request: Request, id: str | None) -> None:
         "is given both as an event and as a number": numbers & set(codings),
         "is given with two codings": {column for column, n in codings.items() if n > 1},
         "is given twice in one outcome": {
-            o.column for o in request.outcomes if o.column == o.other
+            name for o in request.outcomes for name in o.columns if o.columns.count(name) > 1
         },
     }
     faults = [
@@ -242,11 +266,6 @@ def _labelled(name: str, settings: dict[str, Any]) -> dict[str, Any]:
 def _arm_label(label: str) -> str:
     """The results table keeps a few terms for itself."""
     return f"{label} (arm)" if label in (OVERALL, MODEL, ARMS, INTERACTION) else label
-
-
-def _arm_levels(found: Inferred, arm: str) -> list[str] | dict[str, str]:
-    levels = {code: _arm_label(label) for code, label in coding.codes_found(found, arm).items()}
-    return list(levels) if list(levels) == list(levels.values()) else levels
 
 
 def _spare(request: Request, found: Inferred) -> Settings:

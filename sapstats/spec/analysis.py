@@ -6,20 +6,12 @@ from typing import Any, ClassVar, Literal, Self
 
 from pydantic import model_validator
 
-from sapstats.spec.fields import Names
+from sapstats.spec.design import Randomisation
+from sapstats.spec.fields import Names, listed
 from sapstats.spec.yaml_file import Model
 
 Role = Literal["primary", "secondary", "sensitivity", "exploratory", "descriptive"]
 Tests = Literal["analyses", "interactions"]
-
-
-class Randomisation(Model):
-    """Who was randomised. Every analysis inherits it."""
-
-    cluster: str = ""
-    """The participants' column of clusters, where these were randomised and not people."""
-    clusters: str = "clusters"
-    """What the report calls them, in the plural."""
 
 
 @dataclass(frozen=True)
@@ -45,6 +37,8 @@ class AnalysisSettings(Model):
     blinding_warning: ClassVar[str] = ""
     # Whether a blinded report may show it, whatever columns it names.
     always_safe_blind: ClassVar[bool] = False
+    # Whether it can be given a crossover's rows, of which each participant has several.
+    by_period: ClassVar[bool] = False
 
     kind: str
     title: str = ""
@@ -59,6 +53,8 @@ class AnalysisSettings(Model):
     """A table with several rows a participant; by default, the participants' own."""
     where: str = ""
     """A yes/no column that picks participants, if it is theirs, or else rows of the `table`."""
+    factor: str = ""
+    """In a factorial trial: the factor whose levels are its arms; by default, the first."""
     reveals_arm: bool = False
     """It concerns one arm's treatment, so a blinded report withholds it."""
     note: str = ""
@@ -67,8 +63,11 @@ class AnalysisSettings(Model):
     @classmethod
     def inheriting(cls, given: dict[str, Any], design: Randomisation) -> dict[str, Any]:
         """An analysis as it was written, with what it takes from the trial's design."""
-        declared = design.model_dump(exclude_defaults=True)
-        return {key: value for key, value in declared.items() if key in cls.model_fields} | given
+        declared = design.model_dump(include={"cluster", "clusters"}, exclude_defaults=True)
+        given = {key: value for key, value in declared.items() if key in cls.model_fields} | given
+        if "adjust" in cls.model_fields:
+            return adjusted_for(given, design.terms(str(given.get("factor", ""))))
+        return given
 
     def design_fault(self, design: Randomisation) -> str:
         """Why it cannot be done in a trial of this design, if it cannot."""
@@ -114,3 +113,11 @@ class AnalysisSettings(Model):
     def safe_blind(self) -> bool | None:
         """Whether a blinded report may show it, where the columns that it names do not tell."""
         return True if self.always_safe_blind else None
+
+
+def adjusted_for(given: dict[str, Any], terms: tuple[str, ...]) -> dict[str, Any]:
+    """A model as it was written, with these covariates unless it has them already."""
+
+    adjust, strata = (listed(given.get(key, ())) for key in ("adjust", "strata"))
+    absent = [name for name in terms if name not in (*adjust, *strata)]
+    return given | {"adjust": [*absent, *adjust]} if absent else given

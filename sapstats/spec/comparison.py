@@ -5,8 +5,8 @@ from typing import Annotated, Any, ClassVar, Generic, Literal, Self, TypeVar
 from pydantic import BeforeValidator, Field, model_validator
 
 from sapstats.errors import suggest
-from sapstats.spec.analysis import Randomisation
-from sapstats.spec.fields import Name, Names, Probability, Several
+from sapstats.spec.analysis import Randomisation, adjusted_for
+from sapstats.spec.fields import ID, Name, Names, Probability, Several
 from sapstats.spec.measures import Measure
 from sapstats.spec.rule import NonInferiority, RuleSettings
 from sapstats.spec.yaml_file import Model
@@ -16,7 +16,12 @@ class ModelSettings(Model):
     """One regression of the outcome on arm."""
 
     # The keys that say what is estimated and in what design, which subgroups must keep.
-    essential: ClassVar[tuple[str, ...]] = ("cluster", "cluster_effect", "small_sample")
+    essential: ClassVar[tuple[str, ...]] = (
+        "cluster",
+        "cluster_effect",
+        "small_sample",
+        "participant",
+    )
 
     label: str = ""
     """By default, the model's name."""
@@ -29,6 +34,8 @@ class ModelSettings(Model):
     """A random effect with this distribution, or cluster-robust standard errors."""
     small_sample: bool = False
     """For few clusters: Mancl and DeRouen's errors, or else t on two df fewer than clusters."""
+    participant: Literal["fixed", "random", "robust"] | None = None
+    """In a crossover: a fixed or a random effect for each, or errors robust to them."""
     fallback: Literal["pool", "firth"] | None = None
     """When a coefficient has no finite estimate: pool levels, or apply Firth's correction."""
     imputed: bool = False
@@ -37,7 +44,7 @@ class ModelSettings(Model):
     @property
     def stratifiers(self) -> tuple[str, ...]:
         """Columns whose levels it conditions on, with no coefficients."""
-        return ()
+        return (ID,) if self.participant == "fixed" else ()
 
     @property
     def grouping(self) -> tuple[str, ...]:
@@ -83,10 +90,14 @@ def _subgroups(value: Any) -> Any:
     return {"variables": value} if isinstance(value, list | tuple | str) else value
 
 
+def _are_models(given: Any) -> bool:
+    return isinstance(given, dict) and all(isinstance(model, dict) for model in given.values())
+
+
 def with_cluster(given: dict[str, Any], cluster: str, default: str) -> dict[str, Any]:
     """An analysis as it was written, with this cluster in each model that names none."""
     models = given.get("models", {default: {}})
-    if cluster and isinstance(models, dict) and all(isinstance(m, dict) for m in models.values()):
+    if cluster and _are_models(models):
         clustered = {name: {"cluster": cluster} | own for name, own in models.items()}
         return given | {"models": clustered}
     return given
@@ -103,6 +114,7 @@ M = TypeVar("M", bound=ModelSettings)
 class ComparisonSettings(RuleSettings, Generic[M]):
     """An analysis that compares each arm with control by one regression or more."""
 
+    # The kind's measure, unless the plan can choose another.
     effect: ClassVar[Measure]
     # What a model with a `cluster` does about it, unless it says otherwise.
     usual_cluster_effect: ClassVar[str] = "robust"
@@ -176,13 +188,52 @@ class ComparisonSettings(RuleSettings, Generic[M]):
     @classmethod
     def inheriting(cls, given: dict[str, Any], design: Randomisation) -> dict[str, Any]:
         if "cluster" in cls.model_fields:
-            return super().inheriting(given, design)
-        return with_cluster(given, design.cluster, "unadjusted")
+            given = super().inheriting(given, design)
+        else:
+            given = with_cluster(given, design.cluster, "unadjusted")
+        models = given.get("models", cls.model_fields["models"].default)
+        terms = design.terms(str(given.get("factor", "")))
+        if not (terms and _are_models(models)):
+            return given
+        models = {name: adjusted_for(own, terms) for name, own in models.items()}
+        if design.period:
+            given = {"table": design.table} | given
+            models = {name: cls._within_participants(own, given) for name, own in models.items()}
+        # The model with no covariates, which subgroups have by default, would forget the design.
+        if models and isinstance(subgroups := _subgroups(given.get("subgroups")), dict):
+            main = given.get("main_model") or next(iter(models))
+            given = given | {"subgroups": {"model": main} | subgroups}
+        return given | {"models": models}
+
+    @classmethod
+    def usual_participant(cls, given: dict[str, Any]) -> str:
+        """What the models of a crossover's analysis do about participants, unless they say."""
+        return "fixed"
+
+    @classmethod
+    def _within_participants(cls, model: dict[str, Any], given: dict[str, Any]) -> dict[str, Any]:
+        model = {"participant": cls.usual_participant(given)} | model
+        if model["participant"] == "robust":
+            return {"cluster": ID, "cluster_effect": "robust", "small_sample": True} | model
+        return {"cluster": ID} | model if model["participant"] == "random" else model
 
     def design_fault(self, design: Randomisation) -> str:
         for name, model in self.models.items():
             if (cluster := design.cluster) and model.cluster != cluster:
                 return f"the trial's clusters are `{cluster}`. Remove `cluster` from `{name}`."
+            if model.participant and not design.period:
+                return f"model `{name}`: `participant` belongs to a crossover. Remove it."
+            robust = self.cluster_effect(model) == "robust"
+            if design.period and (
+                model.cluster != ("" if model.participant == "fixed" else ID)
+                or robust != (model.participant == "robust")
+            ):
+                return f"model `{name}`: in a crossover, `participant` takes the place of clusters."
+        if design.period and self.imputation:
+            return (
+                "a crossover's outcomes are not imputed. A model whose `participant` is not "
+                "`fixed` uses those with one period too."
+            )
         return ""
 
     def covariates(self, model: M) -> tuple[str, ...]:
@@ -190,7 +241,9 @@ class ComparisonSettings(RuleSettings, Generic[M]):
 
     def columns(self) -> dict[str, tuple[str, ...]]:
         models = self.models.values()
-        terms = [name for model in models for name in (*model.adjust, *model.grouping)]
+        terms = [
+            name for model in models for name in (*model.adjust, *model.grouping) if name != ID
+        ]
         return {"": tuple(terms), ".subgroups": self.subgroups.variables if self.subgroups else ()}
 
     @model_validator(mode="after")

@@ -4,6 +4,9 @@ from typing import Annotated, Any, TypeVar
 
 from pydantic import BeforeValidator, Field, StringConstraints
 
+# The column of participants' identifiers. The dot keeps it apart from a user's own.
+ID = ".id"
+
 
 def listed(value: Any) -> Any:
     """Let one item stand for a list of one."""

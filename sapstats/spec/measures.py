@@ -29,10 +29,11 @@ SUBDISTRIBUTION_RATIO = Measure("hr", "subdistribution hazard ratio", ratio=True
 ODDS_RATIO = Measure("or", "odds ratio", ratio=True)
 RATE_RATIO = Measure("rr", "rate ratio", ratio=True)
 RISK_RATIO = Measure("risk_ratio", "risk ratio", ratio=True)
+GEOMETRIC_RATIO = Measure("ratio", "ratio of geometric means", ratio=True)
 MEAN_DIFFERENCE = Measure("estimate", "mean difference", ratio=False)
 RISK_DIFFERENCE = Measure("risk_difference", "risk difference", ratio=False, proportion=True)
 SURVIVAL_DIFFERENCE = Measure("surv_difference", "difference in survival", False, proportion=True)
 
 # In the order in which a recorded effect is recognised: a ratio's `estimate` is its logarithm.
 MEASURES: tuple[Measure, ...] = (HAZARD_RATIO, ODDS_RATIO, RATE_RATIO, RISK_RATIO)
-MEASURES += (RISK_DIFFERENCE, SURVIVAL_DIFFERENCE, MEAN_DIFFERENCE)
+MEASURES += (GEOMETRIC_RATIO, RISK_DIFFERENCE, SURVIVAL_DIFFERENCE, MEAN_DIFFERENCE)

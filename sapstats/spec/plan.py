@@ -9,19 +9,13 @@ from pydantic import Field, ValidationInfo, create_model, field_validator, model
 
 from sapstats.errors import suggest
 from sapstats.spec.analysis import AnalysisSettings, Randomisation
+from sapstats.spec.design import Arms
 from sapstats.spec.endpoints import DAYS, Endpoint, Events, TimeUnit
 from sapstats.spec.fields import Name, Names, Positive, Probability
 from sapstats.spec.kind import Kind
 from sapstats.spec.manuscript import Manuscript
+from sapstats.spec.rule import RuleSettings
 from sapstats.spec.yaml_file import Model
-
-
-class Arms(Model):
-    column: str
-    """A category column. Its levels, control first, give the order of the arms."""
-    control: str
-    other_names: Names = ()
-    """Further words for the treatments, which a blinded report takes out of its text."""
 
 
 class Variable(Model):
@@ -60,14 +54,25 @@ class Exclusion(Model):
     """A yes/no column; no excludes."""
     if_missing: Names = ()
     """Columns of any type; a missing value in one of them excludes."""
+    if_all_missing: Names = ()
+    """Such columns, of which one value is enough."""
+    table: str = ""
+    """A table with several rows each, in which `if_missing` then wants one row that is complete."""
+    at: dict[str, Names] = {}
+    """The only rows of that table that count, such as {visit: [Week 6, Week 12]}."""
     reason: str = ""
     reasons: str = ""
     """A category column: any value excludes, and is the reason."""
 
     @model_validator(mode="after")
     def _one_rule(self) -> Self:
-        if sum(map(bool, (self.when, self.unless, self.if_missing, self.reasons))) != 1:
-            raise ValueError("give one of `if`, `unless`, `if_missing` and `reasons`.")
+        tests = (self.when, self.unless, self.if_missing, self.if_all_missing, self.reasons)
+        if sum(map(bool, tests)) != 1:
+            raise ValueError(
+                "give one of `if`, `unless`, `if_missing`, `if_all_missing` and `reasons`."
+            )
+        if (self.table and not self.if_missing) or (self.at and not self.table):
+            raise ValueError("`table` goes with `if_missing`, and `at` with `table`.")
         if bool(self.reason) == bool(self.reasons):
             raise ValueError(
                 "`if`, `unless` and `if_missing` need a `reason`; `reasons` takes none."
@@ -200,6 +205,11 @@ class Plan(Model):
         kind = cls.kinds.get(str(analysis.get("kind"))) if isinstance(analysis, dict) else None
         return kind.part("settings").Settings.inheriting(analysis, design) if kind else analysis
 
+    @field_validator("randomisation")
+    @classmethod
+    def _arms_are_a_factor(cls, design: Randomisation, so_far: ValidationInfo) -> Randomisation:
+        return design.with_arms(so_far.data["arms"]) if "arms" in so_far.data else design
+
     @field_validator("analyses", mode="before")
     @classmethod
     def _analyses_inherit(cls, given: Any, so_far: ValidationInfo) -> Any:
@@ -216,7 +226,42 @@ class Plan(Model):
             for name in names
             if name not in getattr(self, part)
         ]
-        return [*unknown, *filter(None, [settings.design_fault(self.randomisation)])]
+        fault = self._design_fault(settings) or settings.design_fault(self.randomisation)
+        return [*unknown, *filter(None, [fault])]
+
+    def _design_fault(self, settings: AnalysisSettings) -> str:
+        """What no kind can do in a factorial or a crossover trial."""
+        design, compares = self.randomisation, isinstance(settings, RuleSettings)
+        columns = [factor.column for factor in design.factors]
+        if settings.factor and settings.factor not in columns:
+            known = suggest(settings.factor, columns) if columns else "Add it there."
+            return f"`{settings.factor}` is not under `randomisation.factors`. {known}"
+        if columns and compares and {"models", "adjust"}.isdisjoint(type(settings).model_fields):
+            return f"`kind: {settings.kind}` cannot adjust for the other factors of this trial."
+        if design.period and (compares or settings.table):
+            if not settings.by_period:
+                return (
+                    f"`kind: {settings.kind}` cannot compare treatments within participants. In a "
+                    "crossover, analyse a measurement or a yes/no outcome of each period."
+                )
+            if settings.table != design.table:
+                return f"in this crossover its `table` must be `{design.table}`."
+        name = settings.population or next(iter(self.populations))
+        first = settings.factor in ("", self.arms.column) and not design.period
+        if not first and any(own.arm for own in self._chain(name)):
+            return (
+                f"the arms as treated of `{name}` are those of the first factor in a parallel "
+                "trial. Use a population with no `arm`."
+            )
+        return ""
+
+    def _chain(self, name: str) -> list[Population]:
+        """A population, and those that it is within."""
+        chain: list[Population] = []
+        while name in self.populations and len(chain) < len(self.populations):
+            chain.append(self.populations[name])
+            name = chain[-1].within
+        return chain
 
     @model_validator(mode="after")
     def _names_exist(self) -> Self:

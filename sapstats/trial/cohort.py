@@ -6,9 +6,10 @@ from functools import cached_property
 
 import pandas as pd
 
+from sapstats.spec import fields
+
 # Columns that sapstats adds. The dot keeps them apart from a user's own.
-ID = ".id"
-ARM = ".arm"
+ID, ARM, SEQUENCE = fields.ID, ".arm", ".sequence"
 
 
 @dataclass(frozen=True)
@@ -24,6 +25,8 @@ class Cohort:
     people: pd.DataFrame
     frame: pd.DataFrame
     from_table: tuple[str, ...] = ()
+    # In a crossover, `frame` has a row for each period of everyone, and `people` their sequences.
+    by_period: bool = False
 
     def by_arm(self, frame: pd.DataFrame) -> Iterator[tuple[str, pd.DataFrame]]:
         """Every arm in order, with its rows."""

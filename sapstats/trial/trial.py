@@ -9,10 +9,12 @@ import pandas as pd
 
 from sapstats.data.export import Export
 from sapstats.errors import InputError, suggest
+from sapstats.spec.design import Arms
 from sapstats.spec.endpoints import TimeUnit
 from sapstats.spec.plan import Exclusion, Plan
 from sapstats.trial.cohort import ARM, ID, Cohort
 from sapstats.trial.definition import Definition
+from sapstats.trial.sequences import allocation, sequence_names
 from sapstats.trial.variables import (
     Naming,
     as_factor,
@@ -20,6 +22,7 @@ from sapstats.trial.variables import (
     is_measurement,
     is_yes_no,
     naming,
+    pooled,
     time_unit,
 )
 
@@ -35,6 +38,9 @@ class Trial:
     key_serial: str = ""
     hidden_columns: frozenset[str] = frozenset()
     redact: Callable[[str], str] = str
+    # Where this is the trial as one analysis sees it, the trial as it was randomised.
+    whole: "Trial | None" = None
+    faces: dict[str, "Trial"] = field(default_factory=dict)
     _members: dict[str, pd.DataFrame] = field(default_factory=dict)
     _tables: dict[str, pd.DataFrame] = field(default_factory=dict)
 
@@ -63,7 +69,48 @@ class Trial:
             self.definition.spec.id or ID,
             "is empty or repeated, but this table must have one row for each participant",
         )
-        return frame
+        if not self.plan.randomisation.period:
+            return frame
+        names = sequence_names(self.by_period, self.treatments.cat.categories)
+        sequence = names.reindex(frame[ID]).set_axis(frame.index)
+        return frame.assign(**{self.plan.arms.column: sequence})
+
+    @cached_property
+    def treatments(self) -> pd.Series:
+        """The treatment in each row of a crossover's table, with control as the first level."""
+        column = self.column(
+            self.table(self.plan.randomisation.table), self.plan.arms.column, "arms"
+        )
+        return as_factor(column).cat.reorder_categories(self._control_first(column))
+
+    @cached_property
+    def by_period(self) -> pd.DataFrame:
+        """In a crossover, the place among `treatments` of everyone's treatment in each period."""
+        design = self.plan.randomisation
+        rows, name = self.table(design.table), design.period
+        period, who = (
+            self.factor(rows, name, "randomisation"),
+            self.column(rows, ID, "randomisation"),
+        )
+        if rows[name].dtype == object:
+            raise self.fault(
+                f"randomisation: `{name}` must be a category, so that it has an order."
+            )
+        self.refuse(design.table, period.isna(), name, "is empty")
+        twice = rows.duplicated([ID, name], keep=False)
+        self.refuse(design.table, twice, name, "is repeated for this participant")
+        wide = allocation(who, period, self.treatments)
+        again = rows.duplicated([ID, self.plan.arms.column], keep=False) & self.treatments.notna()
+        problem = "is this participant's treatment in two periods, but a crossover gives each once"
+        self.refuse(design.table, again, self.plan.arms.column, problem)
+        if not (wide.count(axis=1) > 1).any():
+            raise self.fault("randomisation: nobody had two treatments, so this is no crossover.")
+        unknown = who.isin(wide.index[wide.isna().any(axis=1)])
+        problem = (
+            "leaves the sequence unknown: give every period a row with its allocated treatment"
+        )
+        self.refuse(design.table, unknown, self.plan.arms.column, problem)
+        return wide
 
     def table(self, name: str) -> pd.DataFrame:
         """A table, in an order that does not depend on the order of the export's rows."""
@@ -85,11 +132,34 @@ class Trial:
             for column, variable in self.plan.variables.items()
             if variable.group in frame
         }
+        for arms in self.plan.randomisation.factors or [self.plan.arms]:
+            if arms.column in frame and (arms.pool or self.plan.randomisation.factors):
+                added[arms.column] = self._as_analysed(frame[arms.column], arms)
         if identifier in frame:
             added[ID] = frame[identifier]
         elif not identifier and name == self.participants_table:
             added[ID] = frame.index.to_series().map("row {}".format)
         return frame.assign(**added)
+
+    def _as_analysed(self, column: pd.Series, arms: Arms) -> pd.Series:
+        """A randomised factor, with its levels pooled and control first."""
+        factor, labels = as_factor(column), self.labels_of(arms.column)
+        known = list(factor.cat.categories)
+        pool = {
+            name: [level if level in known else labels.get(level, level) for level in levels]
+            for name, levels in arms.pool.items()
+        }
+        for level in (level for levels in pool.values() for level in levels if level not in known):
+            raise self.fault(f"pool: `{arms.column}` has no `{level}`. {suggest(level, known)}")
+        factor = pooled(factor, pool)
+        return factor.cat.reorder_categories(self._control_first(factor, arms))
+
+    def _control_first(self, column: pd.Series, arms: Arms | None = None) -> list[str]:
+        levels, control = list(as_factor(column).cat.categories), (arms or self.plan.arms).control
+        if control not in levels:
+            place = f"the control of `{arms.column}`" if arms else "arms.control"
+            raise self.fault(f"{place}: no arm is `{control}`. {suggest(control, levels)}")
+        return [control, *(level for level in levels if level != control)]
 
     @cached_property
     def arms(self) -> tuple[str, ...]:
@@ -98,12 +168,10 @@ class Trial:
 
     @cached_property
     def allocations(self) -> tuple[str, ...]:
-        """The arms as the data give them, control first."""
+        """The arms as the data give them, control first. A crossover's are its sequences."""
         column = self.column(self.participants, self.plan.arms.column, "arms.column")
-        levels, control = list(as_factor(column).cat.categories), self.plan.arms.control
-        if control not in levels:
-            raise self.fault(f"arms.control: no arm is `{control}`. {suggest(control, levels)}")
-        return (control, *(level for level in levels if level != control))
+        crossover = self.plan.randomisation.period
+        return tuple(column.cat.categories if crossover else self._control_first(column))
 
     def labels_of(self, column: str) -> dict[str, str]:
         """The label of each of a category's codes in the export."""
@@ -150,18 +218,36 @@ class Trial:
         order: list[str] = []
         for rule in self.plan.populations[population].exclude:
             place = f"populations.{population}"
-            names = filter(None, (rule.when, rule.unless, rule.reasons, *rule.if_missing))
-            needed = pd.DataFrame({name: self.column(source, name, place) for name in names})
+            named = (rule.when, rule.unless, rule.reasons, *rule.if_missing, *rule.if_all_missing)
+            names = filter(None, named)
+            if rule.table:
+                needed = source[[ID]].where(source[ID].isin(self._recorded(rule, place)), axis=0)
+            else:
+                needed = pd.DataFrame({name: self.column(source, name, place) for name in names})
             found = self._excluded(needed[reasons.isna()], rule, place)
             reasons.loc[found.index] = found.astype(object)
             order += list(found.cat.categories)
         return reasons.astype(pd.CategoricalDtype(list(dict.fromkeys(order))))
 
+    def _recorded(self, rule: Exclusion, place: str) -> pd.Series:
+        """Those who have a complete row where the rule looks for one."""
+        rows = self.table(rule.table)
+        for name, levels in rule.at.items():
+            factor = as_factor(self.column(rows, name, place))
+            known = list(factor.cat.categories)
+            for level in (level for level in levels if level not in known):
+                raise self.fault(f"{place}: no `{name}` is `{level}`. {suggest(level, known)}")
+            rows = rows[factor.isin(levels)]
+        values = pd.DataFrame({name: self.column(rows, name, place) for name in rule.if_missing})
+        return self.column(rows, ID, place)[values.notna().all(axis=1)]
+
     def _excluded(self, rows: pd.DataFrame, rule: Exclusion, place: str) -> pd.Series:
         """The reason for each row that is excluded. `rows` has only the rule's own columns."""
         if rule.reasons:
             return as_factor(rows[rule.reasons]).dropna()
-        if rule.if_missing:
+        if rule.if_all_missing:
+            index = rows.index[rows.isna().all(axis=1)]
+        elif rule.if_missing:
             index = rows.index[rows.isna().any(axis=1)]
             if rule.if_missing == (self.plan.arms.column,) and len(index) == len(rows) > 0:
                 raise self.fault(

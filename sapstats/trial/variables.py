@@ -2,12 +2,14 @@
 
 import itertools
 import math
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import pandas as pd
 
 from sapstats.spec.data_spec import DataSpec
 from sapstats.spec.endpoints import TimeUnit
+from sapstats.spec.fields import ID
 from sapstats.spec.instrument import shipped_scale
 from sapstats.spec.plan import Plan, Variable
 
@@ -38,6 +40,8 @@ class Naming:
 
 def naming(name: str, plan: Plan, spec: DataSpec) -> Naming:
     """The plan's words, else the data spec's, else the column's own name made readable."""
+    if name == ID:
+        return Naming("Participant")
     own = plan.variables.get(name, Variable())
     if own.group and own.group != name:
         source = naming(own.group, plan, spec)
@@ -98,3 +102,11 @@ def time_unit(unit: str) -> TimeUnit | None:
     """The unit of time that a column's `unit` spells, such as "Days", "wk" or "person-years"."""
     word = unit.strip().lower().removeprefix("person-").removeprefix("patient-").removesuffix("s")
     return next((name for name, spellings in _TIME_UNITS.items() if word in spellings), None)
+
+
+def pooled(factor: pd.Series, pool: Mapping[str, Sequence[str]]) -> pd.Series:
+    """Levels joined under a new name, which takes the place of the first of them."""
+    joined = {level: name for name, levels in pool.items() for level in levels}
+    names = {level: joined.get(level, level) for level in factor.cat.categories}
+    order = pd.CategoricalDtype(list(dict.fromkeys(names.values())))
+    return factor.astype(object).map(names).astype(order)

@@ -12,7 +12,7 @@ AGREES, DIFFERS, NOT_CHECKED = "agrees", "differs", "not checked"
 _OWED = {"estimate", "se", "df", "denominator_df", "p", "p_one_sided", "p_adjusted", "f", "t", "w"}
 _OWED |= {"hr", "or", "rr", "risk", "risk_ratio", "risk_difference", "surv_difference", "d"}
 _OWED |= {"surv", "cif", "q1", "median", "q3", "theta", "variance", "var_intercept", "icc", "shift"}
-_OWED |= {"conclusion", "p_superiority"}
+_OWED |= {"conclusion", "p_superiority", "ratio", "nnt", "nnt_best", "nnt_worst"}
 _OWED_ENDINGS = ("lower", "upper", "chisq")
 
 

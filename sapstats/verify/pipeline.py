@@ -7,7 +7,7 @@ from pathlib import Path
 from sapstats.analyses.study import Study
 from sapstats.errors import InputError
 from sapstats.kinds.registry import KINDS
-from sapstats.refit.script import SCRIPT, Script
+from sapstats.refit.script import SCRIPT, Script, planned_arms
 from sapstats.render.folder import updating
 from sapstats.report import provenance
 from sapstats.results.ledger import Key
@@ -60,9 +60,7 @@ def verify(
 def build_script(study: Study, analyses: Iterable[str]) -> Script:
     """The analyses are run again for their data sets and random draws. Their results go unused."""
     trial = study.trial
-    # The plan names the reference arm, so that R does not take it on trust from the data sets.
-    arms = sorted(trial.arms, key=lambda arm: arm != trial.plan.arms.control)
-    script = Script(trial.plan.title, arms, KINDS)
+    script = Script(trial.plan.title, planned_arms(trial), KINDS)
     # A family of tests is adjusted from R's own p values, so it comes last.
     for name in sorted(analyses, key=lambda name: study.settings(name).adjusts):
         if (kind := trial.plan.kinds[study.settings(name).kind]).has("verify"):

@@ -1,5 +1,6 @@
 """The keys of `kind: continuous`."""
 
+from dataclasses import replace
 from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
@@ -13,12 +14,40 @@ from sapstats.spec.yaml_file import Model
 Shift = Annotated[float, Field(allow_inf_nan=False)]
 
 
+# By whether the outcome is analysed as its logarithm.
+SHIFTS = {
+    False: replace(measures.MEAN_DIFFERENCE, name="Hodges–Lehmann difference"),
+    True: replace(measures.GEOMETRIC_RATIO, name="Hodges–Lehmann ratio"),
+}
+
+
 class LinearModel(ModelSettings):
+    essential = (*ModelSettings.essential, "method")
+
+    method: Literal["least_squares", "mann_whitney"] = "least_squares"
+    """`mann_whitney` compares ranks, and gives Hodges and Lehmann's estimate."""
     baseline: bool = True
     """Adjust for the outcome's baseline value, where the analysis names one."""
     errors: Literal["model", "hc3"] = "model"
     bootstrap: Annotated[int, Field(ge=200, le=100_000)] | None = None
     """Add a percentile interval from this many resamples within arm."""
+
+    @property
+    def by_ranks(self) -> bool:
+        return self.method == "mann_whitney"
+
+    @model_validator(mode="after")
+    def _ranks_stand_alone(self) -> Self:
+        others = (self.adjust, self.cluster, self.imputed, self.bootstrap, self.errors != "model")
+        if self.by_ranks and (
+            any(others) or (self.baseline and "baseline" in self.model_fields_set)
+        ):
+            raise ValueError(
+                "`method: mann_whitney` cannot allow for a baseline, covariates, other factors, "
+                "periods, clusters or imputation, and has its own interval. For a skewed outcome "
+                "with those, use `measure: geometric_mean_ratio`."
+            )
+        return self
 
 
 class Scenario(Model):
@@ -47,39 +76,75 @@ class MeasurementImputation(Imputation):
     tipping_point: tuple[Shift, ...] = ()
     """Shifts of a treated arm's imputed values, among which to seek a change of conclusion."""
 
+    @property
+    def varies_assumptions(self) -> bool:
+        return bool(self.scenarios or self.tipping_point)
+
 
 class Settings(ComparisonSettings[LinearModel]):
-    effect = measures.MEAN_DIFFERENCE
+    by_period = True
     usual_cluster_effect = "normal"
 
     kind: Literal["continuous"]
     outcome: str
     baseline: str = ""
     """The same measurement before randomisation."""
+    is_change: bool | None = None
+    """Whether the outcome is already a change from it; by default, as its values show."""
+    reported: Literal["mean_difference", "geometric_mean_ratio"] = Field(
+        default="mean_difference", alias="measure"
+    )
+    """For a ratio, the models are of the logarithms of the outcome and its baseline."""
     mean_weights: Literal["proportional", "equal"] = "proportional"
     """How adjusted means average over the levels of a factor."""
     imputation: MeasurementImputation | None = None
 
+    @property
+    def logged(self) -> bool:
+        return self.reported == "geometric_mean_ratio"
+
+    @property
+    def effect(self) -> measures.Measure:  # type: ignore[override]
+        return measures.GEOMETRIC_RATIO if self.logged else measures.MEAN_DIFFERENCE
+
+    def measure(
+        self, model: LinearModel | None = None, margin: NonInferiority | None = None
+    ) -> measures.Measure:
+        return SHIFTS[self.logged] if model and model.by_ranks else self.effect
+
     def scale_of(self, test: NonInferiority) -> str:
-        return "difference"
+        return "ratio" if self.logged else "difference"
 
     @model_validator(mode="after")
     def _possible(self) -> Self:
         self.refuse({"cluster_effect": ("normal", "robust"), "fallback": ()})
-        if any(test.scale == "ratio" or test.time for test in self.non_inferiority):
-            raise ValueError("the margin of a continuous outcome is a difference, with no `time`.")
+        for test in self.non_inferiority:
+            if test.scale not in (None, scale := self.scale_of(test)) or test.time:
+                raise ValueError(
+                    f"the margin of this continuous outcome is a {scale}, with no `time`."
+                )
+        if self.is_change is not None and not self.baseline:
+            raise ValueError("`is_change` has no effect without a `baseline`. Remove it.")
         plan = self.imputation
-        if plan and (plan.scenarios or plan.tipping_point) and self.non_inferiority:
+        resampled = any(model.bootstrap for model in self.models.values())
+        if self.logged and (self.is_change or resampled or (plan and plan.varies_assumptions)):
+            raise ValueError(
+                "a ratio of geometric means takes no `is_change`, `bootstrap`, `scenarios` or "
+                "`tipping_point`."
+            )
+        if plan and plan.varies_assumptions and self.non_inferiority:
             raise ValueError("`scenarios` and `tipping_point` do not test against a margin.")
         for name, model in self.models.items():
-            if model.cluster and model.errors == "hc3":
+            if (model.cluster or model.participant) and model.errors == "hc3":
                 raise ValueError(f"model `{name}`: `errors: hc3` does not go with a cluster.")
             if model.small_sample and model.cluster_effect != "robust":
                 raise ValueError(f"model `{name}`: a mixed model has Satterthwaite df already.")
-            if model.bootstrap and (model.cluster or model.imputed):
+            if model.bootstrap and (model.cluster or model.participant or model.imputed):
                 raise ValueError(f"model `{name}`: `bootstrap` takes no cluster or imputation.")
         return self
 
     def covariates(self, model: LinearModel) -> tuple[str, ...]:
-        baseline = (self.baseline,) if self.baseline and model.baseline else ()
+        baseline = (
+            (self.baseline,) if self.baseline and model.baseline and not model.by_ranks else ()
+        )
         return tuple(dict.fromkeys((*baseline, *model.adjust)))

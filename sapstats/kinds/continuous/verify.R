@@ -91,3 +91,51 @@ bootstrap_limits <- function(fitted, resamples, level) {
     put_interval("estimate", value, limits, level, arm)
   })
 }
+
+# Least squares with a coefficient for each participant.
+within_participants <- function(formula) {
+  model_of(formula, measure = "estimate", needs = "id", test = "f", prepare = seen_twice,
+           function(design) {
+    id <- design$d$id
+    swept <- design$X - apply(design$X, 2, ave, id)
+    found <- identified(swept * (abs(swept) > 1e-9))
+    X <- design$X[, found$kept, drop = FALSE]
+    fit <- lm(design$y ~ 0 + X + id, tol = 1e-12)
+    if (fit$df.residual < 1 || deviance(fit) <= 1e-22 * sum(design$y^2)) stop("no residual")
+    own <- seq_len(ncol(X))
+    c(found, list(b = unname(coef(fit)[own]), V = unname(vcov(fit)[own, own, drop = FALSE]),
+                  df = fit$df.residual))
+  })
+}
+
+# wilcox.test's own limits come from a search, and can stop at a neighbouring difference.
+hodges_lehmann <- function(fit, arm, ...) {
+  d <- rows_at(fit, ...)
+  x <- d$value[d$arm == arm]
+  y <- d$value[d$arm == ARMS[1]]
+  rounded <- function(v, all) round(v, 10 - ceiling(log10(max(abs(all)))))
+  ties <- table(rounded(c(x, y), c(x, y)))
+  if (!length(x) || !length(y) || length(ties) < 2) stop("there is nothing to compare")
+  gaps <- sort(outer(x, y, "-"))
+  exact <- max(length(x), length(y)) < 50 && max(ties) == 1
+  n <- sum(ties)
+  spread <- sqrt(length(gaps) / 12 * (n + 1 - sum(ties^3 - ties) / (n * (n - 1))))
+  limits <- function(level) {
+    k <- if (exact) qwilcox((1 - level) / 2, length(x), length(y)) else {
+      floor(length(gaps) / 2 - qnorm((1 + level) / 2) * spread)
+    }
+    if (k < 1) c(-Inf, Inf) else c(gaps[k], rev(gaps)[k])
+  }
+  p <- function(side, null) {
+    all <- c(x - null, y)
+    wilcox.test(rounded(x - null, all), rounded(y, all), side, exact = exact)$p.value
+  }
+  list(value = median(gaps), limits = limits, p = p("two.sided", 0),
+       below = function(null) p("less", null), above = function(null) p("greater", null))
+}
+
+kruskal_wallis <- function(fit, label, term) {
+  if (label != "arm") stop("ranks give no test of this")
+  test <- kruskal.test(round(fit$y, 10 - ceiling(log10(max(abs(fit$y))))), fit$d$arm)
+  put_chisq(test$statistic[[1]], test$parameter[[1]], term, "rank_chisq")
+}

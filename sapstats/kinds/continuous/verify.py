@@ -9,22 +9,37 @@ from sapstats.refit.script import DATA, FIT, MODEL
 from sapstats.refit.tolerances import LINEAR, RANDOM_INTERCEPT, Method
 from sapstats.trial.cohort import ID
 
+RANKS = Method("Ranks (wilcox.test)")
+
 
 class ContinuousCalls(Calls):
     def describe(self) -> None:
         """Means and quartiles are descriptive."""
 
     def model(self, model: LinearModel, terms: Sequence[str]) -> tuple[Code, Method]:
-        formula, cluster = self.script.formula("value", *terms), self.cluster(model)
-        if self.settings.has_random_effect(model):
-            return call("random_intercept", formula, cluster=cluster), RANDOM_INTERCEPT
+        formula, statistic = self.script.formula("value", *terms), self.settings.effect.statistic
+        if model.by_ranks:
+            estimator, joint = Code("hodges_lehmann"), Code("kruskal_wallis")
+            return call("reporting", call("unfitted", formula), statistic, estimator, joint), RANKS
         errors = "hc3" if model.errors == "hc3" else None
-        return call("least_squares", formula, errors=errors, **self.clustering(model)), LINEAR
+        code, method = (
+            call("least_squares", formula, errors=errors, **self.clustering(model)),
+            LINEAR,
+        )
+        if model.participant == "fixed":
+            code = call("within_participants", formula)
+        elif self.settings.has_random_effect(model):
+            code = call("random_intercept", formula, cluster=self.cluster(model))
+            method = RANDOM_INTERCEPT
+        return call("reporting", code, statistic) if self.settings.logged else code, method
 
     def examine(self, name: str, model: LinearModel, method: Method) -> None:
         script, weights = self.script, self.settings.mean_weights
-        code = call("adjusted_means", FIT, weights=weights, level=self.level)
-        script.check(f"{name}.means", method, code)
+        if model.by_ranks or model.participant:
+            return
+        if not self.settings.logged:
+            code = call("adjusted_means", FIT, weights=weights, level=self.level)
+            script.check(f"{name}.means", method, code)
         if method == LINEAR:
             script.check(f"{name}.residuals", method, call("residual_checks", FIT))
         if (rows := self.run.drawn.get("resamples", {}).get(name)) is not None:
@@ -35,7 +50,7 @@ class ContinuousCalls(Calls):
 
     def vary_assumptions(self) -> None:
         script, plan = self.script, self.settings.imputation
-        if not (plan.scenarios or plan.tipping_point):
+        if not plan.varies_assumptions:
             return
         model = next(iter(self.settings.imputed_models.values()))
         specified, method = self.specified(model)

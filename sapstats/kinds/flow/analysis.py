@@ -45,6 +45,9 @@ def _count(run: Run[Settings], part: str) -> None:
             if cluster:
                 clusters = run.trial.column(rows, cluster, run.place)
                 record.at(term=group).put(clusters=clusters.nunique())
+                if stage.by_arm and cluster == run.trial.plan.randomisation.cluster:
+                    sizes = clusters.value_counts().loc[lambda counts: counts > 0]
+                    record.at(term=group).put(mean=sizes.mean(), min=sizes.min(), max=sizes.max())
             for name in stage.counts:
                 _put_counts(run, record.at(term=group, outcome=name), rows, name)
         if position:

@@ -61,6 +61,9 @@ class View(BaseView[flow.Settings]):
         text = stage.text or self.page.plan.populations[stage.population].label
         text = text.replace("{arm}", record.key.term).replace("{part}", record.key.subgroup)
         details = []
+        if "mean" in record:
+            limits = self.style.interval(*(self.style.count(record[end]) for end in ("min", "max")))
+            details.append(f"Mean size {self.style.number(record['mean'], 1)} (range {limits})")
         if (moved := record["moved_in"]) > 0:
             details.append(self._n("Analysed here as treated, from another arm", moved))
         for name in stage.counts:

@@ -71,7 +71,7 @@ def _modelled(run: Run[Settings], member: Member) -> Estimate:
     own = member.finding
     assert own is not None
     if own.against and isinstance(own.effect, Estimate) and (member.margin or not own.test):
-        contrast = own.against(run.trial.arms[0])
+        contrast = own.against(run.study.facing(member.analysis).trial.arms[0])
         if np.allclose([contrast.value, contrast.se], [own.effect.value, own.effect.se], atol=0):
             return own.effect
     raise run.fault(

@@ -66,15 +66,17 @@ def as_they_stand(run: Run[Settings], family: Family) -> bool:
 def _tests(run: Run[Settings], family: Family) -> list[tuple[str, str]]:
     """Each test's analysis and arm. A blinded report cannot pick an arm, and has them all."""
     if run.trial.blinding:
-        return [(name, arm) for name in family.members("analyses") for arm in run.trial.arms[1:]]
+        names = family.members("analyses")
+        return [(name, arm) for name in names for arm in run.study.facing(name).trial.arms[1:]]
     return [(own.analysis, arm) for own in family.analyses for arm in _arms(run, own)]
 
 
 def _arms(run: Run[Settings], hypothesis: Hypothesis) -> tuple[str, ...]:
-    treated = run.trial.arms[1:]
+    trial = run.study.facing(hypothesis.analysis).trial
+    treated = trial.arms[1:]
     if not hypothesis.arm:
         return treated
-    if (arm := run.trial.arm_named(hypothesis.arm)) not in treated:
+    if (arm := trial.arm_named(hypothesis.arm)) not in treated:
         raise run.fault(f"`{arm}` is not an arm other than control. {suggest(arm, treated)}")
     return (arm,)
 
@@ -91,7 +93,7 @@ def check(run: Run[Settings]) -> None:
 
 
 def _test_fault(run: Run[Settings], family: Family, hypothesis: Hypothesis) -> str:
-    name, trial = hypothesis.analysis, run.trial
+    name, trial = hypothesis.analysis, run.study.facing(hypothesis.analysis).trial
     own = trial.plan.analyses[name]
     if not isinstance(own, RuleSettings):
         return f"is of `kind: {own.kind}`, which has no one test to adjust"

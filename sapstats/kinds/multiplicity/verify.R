@@ -14,7 +14,7 @@ adjust_family <- function(method, part, outcome, subgroup, term, alpha) {
   adjusted <- pmax(found$p, each("p"))
   for (i in seq_along(tests)) at(i, {
     put(c(p_adjusted = adjusted[i]), term[i], tests[[i]]$time)
-    if (term[i] %in% ARMS) {
+    if (!is.null(PLACE$pending[[key_of("", term[i])]])) {
       untested <- isFALSE(found$reached[i])
       PLACE$pending[[key_of("", term[i])]][c("adjusted", "untested")] <- list(adjusted[i], untested)
     }
@@ -87,7 +87,7 @@ largest_t <- function(x, R, df, sides) {
 arm_covariance <- function(fitted, arms) {
   each <- lapply(fitted$fits(), function(fit) {
     L <- vapply(arms, function(arm) {
-      colMeans(design_at(fit, arm = arm) - design_at(fit, arm = ARMS[1]))[fit$kept]
+      colMeans(design_at(fit, arm = arm) - design_at(fit, arm = levels(fit$d$arm)[1]))[fit$kept]
     }, fit$b)
     list(b = drop(fit$b %*% L), V = t(L) %*% fit$V %*% L)
   })

@@ -121,7 +121,7 @@ class View(FindingsView[Settings]):
         scale = view.decided_scale(view.decision(member.finding.arm))
         bounds = member.margin.bounds if member.margin else ()
         text = scale.cell(member.record.part("simultaneous"), level, bounds)
-        return Cell(text, [f"{scale.heading}, against {self.control}."])
+        return Cell(text, [f"{scale.heading}, against {view.control}."])
 
     def _findings(self) -> str:
         return sentences(*map(self._found, self.settings.families))
@@ -169,7 +169,7 @@ class View(FindingsView[Settings]):
         label = uncapitalised(view.title)
         if view.settings.non_inferiority and view.claim not in label:
             label = f"{view.claim} in {label}"
-        return f"{label} with {arm}" if arm and self.treated[1:] else label
+        return f"{label} with {arm}" if arm and view.treated[1:] else label
 
     def _has_footing(self, family: Family) -> bool:
         levels = {view_of(self.page, own.analysis).settings.test_alpha for own in family.analyses}

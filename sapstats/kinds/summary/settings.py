@@ -5,6 +5,7 @@ from typing import Annotated, Any, Literal
 from pydantic import BeforeValidator
 
 from sapstats.spec.analysis import AnalysisSettings, Blinding
+from sapstats.spec.design import Randomisation
 from sapstats.spec.fields import Names, Several
 
 Statistic = Literal[
@@ -17,6 +18,8 @@ def _grouped(value: Any) -> Any:
 
 
 class Settings(AnalysisSettings):
+    by_period = True
+
     kind: Literal["summary"]
     variables: Annotated[dict[str, Names], BeforeValidator(_grouped)]
     """A list of columns, or such lists under headings."""
@@ -29,6 +32,16 @@ class Settings(AnalysisSettings):
     """Add a column for everyone."""
     intervals: bool = False
     """Give each percentage its exact 95% interval."""
+
+    @classmethod
+    def inheriting(cls, given: dict[str, Any], design: Randomisation) -> dict[str, Any]:
+        by_treatment = design.table and given.get("table") == design.table
+        return {"overall": False} | given if by_treatment else given
+
+    def design_fault(self, design: Randomisation) -> str:
+        if design.table and self.table == design.table and (self.overall or self.by):
+            return "with `overall` or `by`, it would count someone once for each period."
+        return ""
 
     def columns(self) -> dict[str, tuple[str, ...]]:
         return {"": tuple(name for names in self.variables.values() for name in names)}

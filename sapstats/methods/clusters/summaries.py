@@ -103,19 +103,24 @@ def permutation_test(
 
 
 def intracluster_correlation(
-    events: ArrayLike, sizes: ArrayLike, groups: ArrayLike, level: float = 0.95
+    totals: ArrayLike,
+    sizes: ArrayLike,
+    groups: ArrayLike,
+    level: float = 0.95,
+    squares: float | None = None,
 ) -> Interval:
-    """For a yes/no outcome, from each cluster's counts, within groups such as stratum and arm.
+    """From each cluster's total and size, within groups such as stratum and arm.
 
-    It is by analysis of variance, with Searle's limits. A negative value is set to zero.
+    `squares` is the sum of squares within clusters, which for a yes/no outcome the totals give. It
+    is by analysis of variance, with Searle's limits. A negative value is set to zero.
     """
-    y, n, member = np.asarray(events, float), np.asarray(sizes, float), _membership(groups)
+    y, n, member = np.asarray(totals, float), np.asarray(sizes, float), _membership(groups)
     df_between, df_within = len(n) - member.shape[1], int(n.sum()) - len(n)
     if df_between < 1 or df_within < 1:
         raise NotEstimable("there are too few clusters to estimate their correlation")
     expected = member @ ((y @ member) / (n @ member))
     between = n @ (y / n - expected) ** 2 / df_between
-    within = np.sum(y - y**2 / n) / df_within
+    within = (np.sum(y - y**2 / n) if squares is None else squares) / df_within
     if not within > 0:
         raise NotEstimable("the outcome does not vary within any cluster")
     # The clusters' size, adjusted for its spread.

@@ -1,14 +1,15 @@
 """What every fitted regression model offers, whatever its likelihood."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
+import pandas as pd
 
 from sapstats.errors import NotEstimable
 from sapstats.methods.estimate import ChiSquared, Estimate
-from sapstats.methods.models.design import Design, Floats, Term
+from sapstats.methods.models.design import Design, Floats, Term, build_design
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -54,3 +55,15 @@ class Regression:
             if position in self.unidentified:
                 raise NotEstimable(self.unidentified[position])
         return positions
+
+
+def unfitted(frame: pd.DataFrame, terms: Sequence[Term]) -> Regression:
+    """The design alone, for a method that compares two arms at a time with no model."""
+    design = build_design(frame, terms, intercept=True)
+    size = len(design.coefficients)
+    return Regression(
+        design=design,
+        beta=np.full(size, math.nan),
+        covariance=np.full((size, size), math.nan),
+        n=len(frame),
+    )

@@ -5,6 +5,7 @@ are the same for two arms, but are wrong for three, and know nothing of separati
 """
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -37,10 +38,23 @@ class StandardisedRisks:
 
 
 def standardised_risks(
-    fit: RatioModel, rows: pd.DataFrame, *, outcome: str, variable: str, levels: tuple[str, str]
+    fit: RatioModel,
+    rows: pd.DataFrame,
+    *,
+    outcome: str,
+    variable: str,
+    levels: tuple[str, str],
+    within: Mapping[str, str] | None = None,
 ) -> StandardisedRisks:
-    """`rows` are those fitted. One whose covariates alone settle its outcome keeps that outcome."""
-    fit.contrast(fit.design.difference(variable, *levels))
+    """`rows` are those fitted, and risks are averaged over those of them `within` these levels.
+
+    A row whose covariates alone settle its outcome keeps that outcome.
+    """
+    fit.contrast(fit.design.difference(variable, *levels, within))
+    shares = np.ones(len(rows))
+    for name, level in (within or {}).items():
+        shares *= (rows[name] == level).to_numpy()
+    shares /= shares.sum()
     separation = [obstacle for obstacle in fit.obstacles if obstacle.reason == SEPARATED]
     risks, slopes = [], []
     for level in levels:
@@ -49,6 +63,6 @@ def standardised_risks(
         for row in np.flatnonzero(fit.separated):
             if any(obstacle.blocks(matrix[row]) for obstacle in separation):
                 risk[row] = rows[outcome].iloc[row]
-        risks.append(risk.mean())
-        slopes.append(risk * (1 - risk) @ matrix / len(rows))
+        risks.append(risk @ shares)
+        slopes.append(risk * (1 - risk) * shares @ matrix)
     return StandardisedRisks(fit, np.array(risks), np.array(slopes))

@@ -28,6 +28,14 @@ class TwoRisks:
     x0: int
     n0: int
 
+    @property
+    def observed(self) -> tuple[float, float]:
+        return self.x1 / self.n1, self.x0 / self.n0
+
+    @property
+    def table(self) -> list[list[int]]:
+        return [[self.x1, self.n1 - self.x1], [self.x0, self.n0 - self.x0]]
+
     def difference(self) -> "Newcombe":
         return Newcombe(self)
 
@@ -41,7 +49,7 @@ class TwoRisks:
         from statsmodels.stats.contingency_tables import Table2x2
 
         used("statsmodels", "risk ratios")
-        table = Table2x2([[x1, n1 - x1], [x0, n0 - x0]], shift_zeros=False)
+        table = Table2x2(self.table, shift_zeros=False)
         return Estimate(float(table.log_riskratio), float(table.log_riskratio_se))
 
 
@@ -53,7 +61,11 @@ class Newcombe:
 
     @property
     def value(self) -> float:
-        return self.risks.x1 / self.risks.n1 - self.risks.x0 / self.risks.n0
+        return self.risks.observed[0] - self.risks.observed[1]
+
+    @property
+    def p(self) -> float:
+        return 1 - self._level_reaching(0.0)
 
     def interval(self, level: float = 0.95) -> tuple[float, float]:
         from statsmodels.stats.proportion import confint_proportions_2indep
@@ -85,10 +97,32 @@ class Newcombe:
         return least if overshoot(least) >= 0 else brentq(overshoot, least, most, xtol=1e-15)
 
 
-def fisher(table: ArrayLike) -> float:
-    """The two-sided p value of Fisher's exact test, for two groups and a yes/no outcome."""
+def fisher(table: ArrayLike, alternative: str = "two-sided") -> float:
+    """The p value of Fisher's exact test, for two groups and a yes/no outcome."""
     from scipy.stats import contingency, fisher_exact
 
     if not all(margin.all() for margin in contingency.margins(np.asarray(table))):
         raise NotEstimable("all participants fall in one group or one category")
-    return float(fisher_exact(table).pvalue)
+    return float(fisher_exact(table, alternative).pvalue)
+
+
+@dataclass(frozen=True)
+class Fisher:
+    """Fisher's exact test of no difference, with the sign of the difference as its `value`."""
+
+    value: float
+    p: float
+    below: float
+    above: float
+
+    @classmethod
+    def of(cls, risks: TwoRisks) -> "Fisher":
+        used("SciPy", "Fisher's exact test")
+        tests = [fisher(risks.table, side) for side in ("two-sided", "less", "greater")]
+        return cls(risks.difference().value, *tests)
+
+    def p_below(self) -> float:
+        return self.below
+
+    def p_above(self) -> float:
+        return self.above

@@ -70,6 +70,8 @@ direction <- function(e, p, alpha, otherwise = "not estimable") {
 
 # An arm's effect as R has already found it.
 effect_at <- function(arm, part = PLACE$part) {
+  own <- get0(key_of("effect", arm, part = part), PLACE$values)
+  if (!is.null(own$limits)) return(own)
   found <- lapply(c("estimate", "se", "df"), found_at, arm, part = part)
   estimate_of(found[[1]], found[[2]], if (is.finite(found[[3]])) found[[3]] else Inf)
 }

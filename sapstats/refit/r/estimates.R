@@ -12,7 +12,7 @@ put_chisq <- function(chisq, df, term, name = "chisq") {
 # An estimate is a list of value, se and df. Ratios are held as logarithms.
 estimate_of <- function(value, se, df = Inf) list(value = c(value), se = c(se), df = c(df))
 
-is_ratio <- function(measure) measure %in% c("hr", "or", "rr", "risk_ratio")
+is_ratio <- function(measure) measure %in% c("hr", "or", "rr", "risk_ratio", "ratio")
 
 put_limits <- function(e, measure, levels, term, time = NA) {
   back <- if (is_ratio(measure)) exp else identity
@@ -23,19 +23,22 @@ put_limits <- function(e, measure, levels, term, time = NA) {
 }
 
 put_effect <- function(e, measure, levels, term, time = NA, alternative = "two-sided") {
-  if (!isTRUE(e$se > 0)) stop("there is no standard error")
+  if (is.null(e$limits) && !isTRUE(e$se > 0)) stop("there is no standard error")
+  assign(key_of("effect", term, time), e, PLACE$values)
   put(c(estimate = e$value, df = e$df, p = p_of(e)), term, time)
   if (alternative != "two-sided") put(c(p_one_sided = p_of(e, alternative)), term, time)
   put_limits(e, measure, levels, term, time)
 }
 
-# An estimate that is not normal or t has its own `limits(level)` and `below(null)`.
+# An estimate that is not normal or t has its own `limits(level)` and `below(null)`. That of a
+# discrete test also has `above(null)` and `p`.
 limits_of <- function(e, level) {
   if (is.null(e$limits)) e$value + c(-1, 1) * qt((1 + level) / 2, e$df) * e$se else e$limits(level)
 }
 
 p_of <- function(e, alternative = "two-sided", null = 0) {
-  if (alternative == "two-sided") return(2 * min(p_of(e, "lower"), p_of(e, "higher")))
+  if (alternative == "two-sided") return(c(e[["p"]], 2 * min(p_of(e, "lower"), p_of(e, "higher")))[1])
   if (is.null(e$below)) return(pt((e$value - null) / e$se, e$df, lower.tail = alternative == "lower"))
-  if (alternative == "lower") e$below(null) else 1 - e$below(null)
+  if (alternative == "lower") return(e$below(null))
+  if (is.null(e$above)) 1 - e$below(null) else e$above(null)
 }

@@ -121,6 +121,8 @@ reported_effect <- function(fit, arm, ...) {
   (if (is.null(fit$model$estimator)) against_control else fit$model$estimator)(fit, arm, ...)
 }
 
+statistic_of <- function(model) c(model$statistic, model$measure)[1]
+
 # Rubin's rules, with Barnard and Rubin's degrees of freedom.
 over_imputations <- function(fitted, estimator) {
   each <- lapply(fitted$fits(), estimator)
@@ -151,7 +153,7 @@ put_sizes <- function(fitted) {
 put_effects <- function(fitted, levels, alternative = "two-sided") {
   for (arm in ARMS[-1]) attempt(term = arm, put_effect(
     over_imputations(fitted, function(fit) reported_effect(fit, arm)),
-    fitted$model$measure, levels, arm, alternative = alternative))
+    statistic_of(fitted$model), levels, arm, alternative = alternative))
 }
 
 # Each arm against control, the test over all arms, and the variance between clusters.
@@ -167,6 +169,7 @@ arm_effects <- function(fitted, everyone, levels, alternative = "two-sided") {
 
 # The test that all of a term's coefficients are zero: likelihood ratio, Wald or F.
 joint_test <- function(fit, label, term) {
+  if (!is.null(fit$model$tester)) return(fit$model$tester(fit, label, term))
   labels <- term_names(fit$formula)
   if (!is.null(fit$guard)) {
     own <- attr(fit$guard$X, "assign") %in% match(label, term_names(fit$guard$formula))

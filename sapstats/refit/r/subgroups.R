@@ -42,6 +42,6 @@ subgroup_contrasts <- function(joint, rows, level) {
   for (arm in ARMS[-1]) attempt(term = arm, {
     if (is.null(joint) || !all(c(arm, ARMS[1]) %in% rows$arm)) stop("there is no comparison")
     e <- reported_effect(joint, arm, subgroup = as.character(rows$subgroup[1]))
-    put_effect(e, joint$model$measure, level, arm)
+    put_effect(e, statistic_of(joint$model), level, arm)
   })
 }

@@ -151,6 +151,11 @@ class ComparisonTables(ComparisonTerms[S]):
     def arm_cell_heading(self) -> str:
         return f"events/{self.page.plan.people}" if self.has_events else self.page.plan.people
 
+    @property
+    def cell_heading(self) -> str:
+        """What `arm_cell` makes of a factorial trial's cell."""
+        return self.arm_cell_heading
+
     def forest_plot(
         self, rows: list[ForestRow], first: str, arm: str, after: list[str], axis: str
     ) -> ForestPlot:
@@ -180,9 +185,14 @@ class ComparisonTables(ComparisonTerms[S]):
             cells = self.effect_cells(own, self.scale(), settings.levels, self.margins)
             decision = self.decision(arm)
             is_tested = name == settings.main and not isinstance(decision.rule, Margin)
-            if is_tested and (instead := self._instead(decision)):
-                return [*cells, *(Cell(p, [instead]) for p in self.p_cells(own))]
-            return [*cells, *self.p_cells(own)]
+            notes = [self._instead(decision)] if is_tested else []
+            if test := self.own_test(name):
+                own, notes = (
+                    own.part("test"),
+                    [f"From the {test}.", *(notes if decision.family else ())],
+                )
+            note = sentences(*notes)
+            return [*cells, *(Cell(p, [note]) if note else p for p in self.p_cells(own))]
 
         if len(self.treated) == 1:
             return [Row([self._row_label(name), *counts, *effect(self.treated[0])])]

@@ -60,6 +60,10 @@ class ComparisonTerms(DecidingView[S]):
         """How a model gives the effect that a margin applies to."""
         return self.model_words(model)
 
+    def own_test(self, name: str) -> str:
+        """The name of a test, in the model's part `test`, that takes the place of its own."""
+        return ""
+
     def caveat(self) -> str:
         """A warning that belongs with the conclusion."""
         return ""
@@ -136,8 +140,10 @@ class ComparisonTerms(DecidingView[S]):
         return self.settings.models[name].label or capitalised(name.replace("_", " "))
 
     def model_words(self, model: Any) -> str:
+        return self.with_terms(self.model_kind(model), model)
+
+    def with_terms(self, words: str, model: Any) -> str:
         covariates = self.settings.covariates(model)
-        words = self.model_kind(model)
         if covariates:
             words += f", adjusted for {self.page.labels(covariates)}"
         elif not model.stratifiers:
@@ -159,6 +165,8 @@ class ComparisonTerms(DecidingView[S]):
     def joint_test(self, record: Record) -> str:
         if "lr_chisq" in record:
             return "likelihood-ratio test"
+        if "rank_chisq" in record:
+            return "Kruskal–Wallis test"
         return "F test" if "f" in record else "Wald test"
 
     def margin_record(self, model: str, test: NonInferiority) -> Record:
@@ -167,10 +175,13 @@ class ComparisonTerms(DecidingView[S]):
     def p_phrase(self, record: Record) -> str:
         """A model's test, for a sentence; none where the conclusion gives the p that decides."""
         settings, decided = self.settings, {own.record.key: own for own in self.run.decisions}
-        other = (own := decided.get(record.key)) and (own.family or own.test)
+        own, test = decided.get(record.key), self.own_test(settings.main)
+        other = own and (own.family or (own.test and not test))
         if not self.shows_p or settings.non_inferiority or other:
             return ""
-        text = self.style.p_text(record[settings.p_statistic], against=[settings.alpha])
+        source = record.part("test") if own and test else record
+        text = self.style.p_text(source[settings.p_statistic], against=[settings.alpha])
+        text += f" by the {test}" if own and test else ""
         return text if settings.alternative == "two-sided" else f"one-sided {text}"
 
     def effect_phrases(self, model: Record, scale: Scale, tested: bool = True) -> str:
@@ -200,5 +211,5 @@ class ComparisonTerms(DecidingView[S]):
         level = self.style.exact(100 * self.settings.alpha)
         return (
             f"Tests are one-sided at the {level}% level, for {self.quantity.format(alternative)} "
-            f"than in the {self.control} arm; intervals are two-sided."
+            f"than with {self.control}; intervals are two-sided."
         )

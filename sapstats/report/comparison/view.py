@@ -4,7 +4,7 @@ from dataclasses import replace
 from typing import Any
 
 from sapstats.report.blocks import Blocks, Text
-from sapstats.report.comparison.missing import MissingData
+from sapstats.report.comparison.design import DesignDisplays
 from sapstats.report.comparison.subgroups import Subgroups
 from sapstats.report.comparison.terms import S
 from sapstats.report.deciding import UNADJUSTED_WIDTHS, difference_verdict
@@ -32,7 +32,7 @@ _SUBGROUPS = {
 }
 
 
-class ComparisonView(MissingData[S]):
+class ComparisonView(DesignDisplays[S]):
     @for_documents
     def effect(self, arm: str = "", model: str = "") -> Text:
         """An arm's effect against control, for a sentence: "0.69 (95% CI 0.55 to 0.87)"."""
@@ -78,9 +78,11 @@ class ComparisonView(MissingData[S]):
     def _conclusion(self) -> str:
         settings = self.settings
         if not settings.non_inferiority and not self.shows_p:
-            return sentences(UNADJUSTED_WIDTHS, self.caveat())
+            return sentences(UNADJUSTED_WIDTHS, self.caveat(), self.design_caveat())
         found = self._alike() or list(map(self._conclusion_for, self.run.decisions))
-        return sentences(*found, self.caveat(), "" if self.shows_p else UNADJUSTED_WIDTHS)
+        return sentences(
+            *found, self.caveat(), self.design_caveat(), "" if self.shows_p else UNADJUSTED_WIDTHS
+        )
 
     def _alike(self) -> list[str]:
         """With many arms, one sentence for all that share a verdict."""
@@ -118,7 +120,9 @@ class ComparisonView(MissingData[S]):
             return self._observed()
         if all(map(self._states_effect, self.run.decisions)):
             return sentences(self._conclusion(), self._observed())
-        return sentences(self._observed(), self._estimated(), self._conclusion())
+        return sentences(
+            self._observed(), self.cluster_sentence(), self._estimated(), self._conclusion()
+        )
 
     def headline(self) -> str:
         if self.withheld():
@@ -205,7 +209,9 @@ class ComparisonView(MissingData[S]):
             shown += [self.missing_findings(), self.missingness()]
         if settings.non_inferiority:
             shown.append(self.equivalence() if settings.equivalence else self.non_inferiority())
-        shown += checks
+        shown += [*([self.clusters()] if self.has_cluster_table else []), *checks]
+        if self.page.plan.randomisation.factors:
+            shown += [self.factorial_findings(), self.factorial()]
         if settings.subgroups:
             shown += [self.subgroup_findings(), self.subgroup_forest()]
         return Blocks(shown)

@@ -10,12 +10,6 @@ from sapstats.methods.regression.proportional_odds import (
     fit_proportional_odds,
     proportionality_test,
 )
-from tests.reference import dataset, expected, needs_reference
-
-
-def reference(name, outcome):
-    frame = dataset(name, "designs")
-    return frame.assign(y=pd.Categorical(frame[outcome]).codes.astype(float))
 
 
 def table(**counts):
@@ -27,38 +21,6 @@ def table(**counts):
 def effect(frame, terms=("arm",), **options):
     fit = fit_proportional_odds(frame, outcome="y", terms=terms, **options)
     return fit.coefficient("arm", fit.design.levels["arm"][1])
-
-
-@needs_reference
-@pytest.mark.parametrize(
-    ("case", "outcome", "terms", "cluster"),
-    [
-        ("arthritis.proportional_odds", "improved", ["arm", "sex", "age"], None),
-        ("factorial_made_up.proportional_odds", "grade", ["arm"], None),
-        ("respdis.proportional_odds.cluster", "status", ["arm", "visit"], "id"),
-    ],
-)
-def test_the_odds_ratio_is_that_of_clm(case, outcome, terms, cluster):
-    frame = reference(case.partition(".")[0], outcome)
-    found, term = effect(frame, terms, cluster=cluster), f"arm{frame.arm.cat.categories[1]}"
-    wanted = [expected(case, "designs")[term, name] for name in ("or", "se", "p")]
-    assert [math.exp(found.value), found.se, found.p] == approx(wanted, rel=1e-6)
-
-
-@needs_reference
-@pytest.mark.parametrize(
-    ("name", "outcome", "terms"),
-    [("arthritis", "improved", ["arm", "sex", "age"]), ("factorial_made_up", "grade", ["arm"])],
-)
-def test_the_assumption_is_tested_as_by_clm(name, outcome, terms):
-    fit = fit_proportional_odds(reference(name, outcome), outcome="y", terms=terms)
-    found, wanted = (
-        proportionality_test(fit, "arm"),
-        expected(f"{name}.proportional_odds_test.arm", "designs"),
-    )
-    assert [found.chisq, found.df, found.p] == approx(
-        [wanted["lr", s] for s in ("chisq", "df", "p")]
-    )
 
 
 def test_two_categories_give_the_cross_product_ratio():

@@ -7,10 +7,12 @@ from sapstats.errors import NotEstimable
 from sapstats.figures.model import Figure
 from sapstats.figures.panels import Panel, PanelPlot, Series
 from sapstats.kinds.continuous.settings import LinearModel
+from sapstats.kinds.continuous.view.periods import PeriodDisplays
 from sapstats.kinds.continuous.view.scenarios import ScenarioDisplays
-from sapstats.report.blocks import Blocks, Text
+from sapstats.methods.samples.ranks import EXACT_BELOW
+from sapstats.report.blocks import Blocks, Display, Text
 from sapstats.report.scale import Scale, difference_digits
-from sapstats.report.statistics import LABELS, Describer
+from sapstats.report.statistics import LABELS
 from sapstats.report.view import for_documents, shows
 from sapstats.report.wording import listing, sentences, uncapitalised
 from sapstats.results.ledger import Record
@@ -18,19 +20,30 @@ from sapstats.spec.measures import Measure
 from sapstats.tables.model import Cell, Row, Table
 
 
-class View(ScenarioDisplays):
-    quantity = "a {} mean"
+class View(ScenarioDisplays, PeriodDisplays):
     has_events = False
 
+    @property
+    def quantity(self) -> str:  # type: ignore[override]
+        if self.main_model.by_ranks:
+            return "{} values"
+        return "a {} geometric mean" if self.settings.logged else "a {} mean"
+
     def report(self) -> Blocks:
-        main, checks = self.main_model, []
-        if self.treated and not (main.imputed or self.settings.has_random_effect(main)):
+        main, checks = self.main_model, list[Text | Display]()
+        if main.participant:
+            checks = [self.periods(), self.pairs()]
+        elif self.treated and self._has_residuals(main):
             checks = [self.residual_findings(), self.residuals()]
         if (plan := self.settings.imputation) and plan.scenarios:
             checks.append(self.scenarios())
         if plan and plan.tipping_point:
             checks += [self.tipping_point_findings(), self.tipping_point()]
         return self._report([self.estimates()], checks)
+
+    def _has_residuals(self, model: LinearModel) -> bool:
+        others = (model.imputed, model.by_ranks, model.participant)
+        return not (any(others) or self.settings.has_random_effect(model))
 
     @shows("table", "values by arm")
     def estimates(self) -> Table:
@@ -45,10 +58,12 @@ class View(ScenarioDisplays):
         naming, results = self.trial.naming, self.results
         outcome = naming(self.settings.outcome)
         rows = described(outcome.with_unit, results) + self._adjusted_means()
+        if self.settings.logged:
+            rows.append(self.arm_row("Geometric mean (geometric SD)", self._geometric, 1))
         if baseline := self.settings.baseline:
             change = "Change from baseline" + (f" ({outcome.unit})" if outcome.unit else "")
             rows = described(naming(baseline).with_unit, results.part("baseline")) + rows
-            rows += described(change, results.part("change"))
+            rows += [] if self._is_change else described(change, results.part("change"))
         return Table("", self.arm_columns(with_missing=True), rows)
 
     @shows("figure", "residuals", compares=True)
@@ -64,7 +79,7 @@ class View(ScenarioDisplays):
             scatter.append(Series(fitted, residuals, label=name, position=position))
         ordered = np.sort(fit.residuals.to_numpy()) / fit.sigma
         normal = special.ndtri((np.arange(len(ordered)) + 0.5) / len(ordered))
-        unit = f" ({self.scale().unit})" if self.scale().unit else ""
+        unit = " (log scale)" if self.settings.logged else f" ({self._unit})" if self._unit else ""
         axes = f"Fitted value{unit}", f"Residual{unit}"
         spread = Panel("Against fitted values", scatter, *axes, references=[0])
         axes, quantiles = ("Normal quantile", "Standardised residual"), [Series(normal, ordered)]
@@ -99,7 +114,7 @@ class View(ScenarioDisplays):
 
     def _adjusted_means(self) -> list[Row]:
         settings, main = self.settings, self.main_model
-        if not self.treated or main.imputed or not settings.covariates(main):
+        if not settings.covariates(main) or not self.model().part("means").each("term"):
             return []
         scale = Scale(self.style, settings.effect, self._describer.digits)
         proportional = settings.mean_weights == "proportional"
@@ -127,49 +142,92 @@ class View(ScenarioDisplays):
         return rows
 
     @property
-    def _describer(self) -> Describer:
-        records = list(self.by_arm().values())
-        return Describer.of(self.style, self.trial.naming(self.settings.outcome), records)
+    def _is_change(self) -> bool:
+        return bool(self.run.drawn["is_change"])
+
+    @property
+    def _by_change(self) -> bool:
+        """Whether an arm is summed up by its change from baseline, and not by the outcome."""
+        settings = self.settings
+        return bool(settings.baseline) and not (settings.logged or self.main_model.by_ranks)
 
     @property
     def _summarised(self) -> Record:
-        """What sums up an arm: the change from baseline if there is one, or else the outcome."""
-        return self.results.part("change") if self.settings.baseline else self.results
+        return self.results.part("change") if self._by_change else self.results
+
+    def _geometric(self, record: Record) -> str:
+        mean = self.style.number(record["geometric_mean"], self._describer.digits)
+        return f"{mean} ({self.style.number(record['geometric_sd'], 2)})"
+
+    def _centre(self, record: Record) -> tuple[str, str, str]:
+        """What sums up an arm, the name of its spread, and their cell."""
+        if self.main_model.by_ranks:
+            return "median", "Q1 to Q3", self._describer.cells("median_iqr", [record])[0]
+        if self.settings.logged:
+            return "geometric mean", "geometric SD", self._geometric(record)
+        name = "mean change" if self._by_change else "mean"
+        return name, "SD", self._describer.cells("mean_sd", [record])[0]
 
     def scale_for(self, measure: Measure) -> Scale:
         se = self.model().at(term=self.treated[0])["se"] if self.treated else 1.0
-        unit = self.trial.naming(self.settings.outcome).unit
+        unit = "" if measure.ratio else self._unit
         return Scale(self.style, measure, difference_digits(se, self._describer.digits), unit)
 
+    @property
+    def _unit(self) -> str:
+        return self.trial.naming(self.settings.outcome).unit
+
     def _observed(self) -> str:
-        style, digits, unit = self.style, self._describer.digits, self.scale().suffix
         known, paired = self.total("n"), self.total("n", self._summarised)
-        everyone = self.page.people(known + self.total("missing"))
-        count = f"The outcome was recorded for {style.count(known)} of {everyone}"
-        if paired < known:
-            count += f", of whom {style.count(paired)} had a baseline value"
-        means = listing(
-            f"{style.number(own['mean'], digits)}{unit} (SD {style.number(own['sd'], digits)})"
-            + self.in_arm(arm)
-            for arm, own in self.by_arm(self._summarised).items()
-            if "mean" in own
+        count = (
+            f"The outcome was recorded for {self.style.count(known)} of "
+            f"{self.units(known + self.total('missing'))}"
         )
-        what = "mean change from baseline" if self.settings.baseline else "mean"
-        return sentences(f"{count}.", f"The {what} was {means}." if means else "")
+        if paired < known:
+            count += f", of whom {self.style.count(paired)} had a baseline value"
+        found, what = [], ""
+        for arm, own in self.by_arm(self._summarised).items():
+            if "mean" in own:
+                what, spread, cell = self._centre(own)
+                value, _, rest = cell.partition(" (")
+                found.append(
+                    f"{value} {self._unit}".strip() + f" ({spread} {rest}{self.in_arm(arm)}"
+                )
+        what += " from baseline" if self._by_change else ""
+        return sentences(f"{count}.", f"The {what} was {listing(found)}." if found else "")
 
     def arm_result(self, arm: str) -> tuple[str, str]:
-        record, unit = self._summarised.at(term=arm), self.scale().unit
-        what = "mean (SD)" + (f", {unit}" if unit else "")
-        if self.settings.baseline:
+        record, unit = self._summarised.at(term=arm), self._unit
+        name, spread, cell = self._centre(record)
+        what = f"{name} ({spread})" + (f", {unit}" if unit else "")
+        if self._by_change and unit:
             # The unit is kept from the end, where a footnote's mark would read as its power.
-            what = "mean change" + (f" in {unit}" if unit else "") + " (SD)"
-        (mean,) = self._describer.cells("mean_sd", [record])
-        return f"{mean}\nn = {self.style.count(record['n'])}", what
+            what = f"{name} in {unit} ({spread})"
+        return f"{cell}\nn = {self.style.count(record['n'])}", what
+
+    @property
+    def cell_heading(self) -> str:
+        return "mean (SD)"
+
+    def arm_cell(self, record: Record) -> str:
+        if "mean" not in record:
+            return super().arm_cell(record)
+        return (
+            f"{self._describer.cells('mean_sd', [record])[0]}\nn = {self.style.count(record['n'])}"
+        )
+
+    def model_words(self, model: LinearModel) -> str:
+        if model.by_ranks:
+            return "Mann–Whitney test, with Hodges and Lehmann's estimate"
+        words = super().model_words(model)
+        return f"{words}, on the log scale" if self.settings.logged else words
 
     def model_kind(self, model: LinearModel) -> str:
         if self.settings.has_random_effect(model):
             cluster = self.page.labels([model.cluster])
             return f"linear mixed model with a random intercept for {cluster}"
+        if model.participant == "fixed":
+            return "linear model with a fixed effect for each participant"
         plain = not self.settings.covariates(model)
         if plain and not model.cluster and model.errors == "model" and len(self.treated) == 1:
             return "two-sample t-test with equal variances"
@@ -179,17 +237,21 @@ class View(ScenarioDisplays):
         return words + self.robust_words(model)
 
     def methods(self) -> dict[str, list[str]]:
-        models = self.settings.models.values()
-        own = [
-            "Measurements are compared by least squares, with t intervals. Residuals are checked "
-            "by plots, the Shapiro–Wilk test and the Breusch–Pagan test.",
+        settings, models = self.settings, self.settings.models.values()
+        fitted = [model for model in models if not model.by_ranks]
+        said = {
+            "Measurements are compared by least squares, with t intervals.": fitted,
+            "Residuals are checked by plots, the Shapiro–Wilk test and the Breusch–Pagan "
+            "test.": any(map(self._has_residuals, models)),
             "With the baseline value as a covariate, the difference in the outcome equals the "
-            "difference in its change from baseline."
-            if self.settings.baseline
-            else "",
+            "difference in its change from baseline.": self._by_change,
+            "A ratio of geometric means comes from the logarithms of the outcome and of any "
+            "baseline value.": settings.logged,
             "Mixed models are fitted by restricted maximum likelihood, with Satterthwaite's "
-            "degrees of freedom."
-            if any(map(self.settings.has_random_effect, models))
-            else "",
-        ]
+            "degrees of freedom.": any(map(settings.has_random_effect, models)),
+            "Hodges and Lehmann's estimate is the median of all differences between two arms' "
+            f"values. It and the Mann–Whitney test are exact for arms under {EXACT_BELOW} with no "
+            "ties, and otherwise normal approximations.": len(fitted) < len(models),
+        }
+        own = [sentence for sentence, holds in said.items() if holds]
         return {"Measurements": own} | super().methods()

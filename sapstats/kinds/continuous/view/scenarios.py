@@ -7,7 +7,7 @@ from sapstats.kinds.continuous.settings import Scenario, Settings
 from sapstats.report.blocks import Text
 from sapstats.report.comparison.view import ComparisonView
 from sapstats.report.view import for_documents, shows
-from sapstats.report.wording import listing, sentences
+from sapstats.report.wording import listing, sentences, the_arm
 from sapstats.results.ledger import MODEL, Record
 from sapstats.results.rules import NO_DIFFERENCE
 from sapstats.tables.model import Cell, Column, Row, Table
@@ -46,7 +46,7 @@ class ScenarioDisplays(ComparisonView[Settings]):
                 record = at_shift(self._tipping(arm), shift)
                 cells = [self._signed(shift), *self._cells(record), capitalised(record.conclusion)]
                 rows.append(Row(cells, role="body" if shift else "total"))
-        arm = f"the {self.treated[0]} arm" if len(self.treated) == 1 else "that arm"
+        arm = the_arm(self.treated[0]) if len(self.treated) == 1 else "that arm"
         columns = [Column("Shift", "text"), *self._columns, Column("Conclusion", "text")]
         note = f"The shift is added to each imputed value in {arm}; 0 is missing at random."
         return Table("", columns, rows, [sentences(note, self._note)])
@@ -87,7 +87,7 @@ class ScenarioDisplays(ComparisonView[Settings]):
             span = f"from {self._signed(shifts[0])} to {self._signed(shifts[-1])}"
             return (
                 f"Under imputation, the conclusion {found} stands for every shift tried, {span}, "
-                f"in the imputed values of the {arm} arm."
+                f"in the imputed values of {the_arm(arm)}."
             )
         side, count = "lower" if record["shift"] < 0 else "higher", self.needs("imputation").count
         return (
@@ -110,7 +110,7 @@ class ScenarioDisplays(ComparisonView[Settings]):
                 "which understates the uncertainty"
             )
         elif scenario.as_control:
-            source += f" as if everyone with a missing value were in the {self.control} arm"
+            source += f" as if everyone with a missing value were in {the_arm(self.control)}"
         sides = {listing(self.treated): scenario.shift, self.control: scenario.shift_control}
         shifts = listing(f"by {self._signed(x)} for {arms}" for arms, x in sides.items() if x)
         return source + (f", then shifted {shifts}" if shifts else "") + "."

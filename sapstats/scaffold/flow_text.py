@@ -1,0 +1,111 @@
+"""A first plan's populations, with the flow diagram and baseline table that its design asks for."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from sapstats.report.wording import listing
+from sapstats.scaffold.choices import Choices, Planned
+from sapstats.scaffold.survey import Survey
+from sapstats.spec.yaml_text import flow
+
+_POPULATIONS = """\
+populations:
+  itt:  # an analysis uses the first population, unless it names another
+    label: Intention to treat
+    description: {everyone}
+    clause: 1
+    within: exported
+    exclude:
+{unallocated}
+  # The rest serve the flow diagram.
+  exported:
+    label: {exported}"""
+
+
+@dataclass(frozen=True)
+class Step:
+    """A population, drawn from the one before."""
+
+    name: str
+    label: str
+    phase: str
+    exclusions: list[dict[str, Any]]
+
+
+def populations(survey: Survey, choices: Choices) -> list[str]:
+    request, rows, exported = survey.request, "the export", "All records in the export"
+    # The report must say that rows were picked: they may not be everyone who was randomised.
+    if conditions := [
+        f"{column} is {' or '.join(value or 'empty' for value in values)}"
+        for column, values in survey.found.file.where.items()
+    ]:
+        rows = f"the export's rows where {listing(conditions)}"
+        exported = "Records selected from the export"
+    everyone = f"Everyone with an arm in {rows}, analysed in that arm."
+    if request.period:
+        everyone = f"Everyone with a treatment in {rows}, analysed as allocated."
+    unallocated = [
+        f"      - {flow({'if_missing': column, 'reason': 'No arm recorded'})}"
+        for column in (request.arm, *request.factors)
+    ]
+    given = {"everyone": flow(everyone), "unallocated": "\n".join(unallocated)}
+    lines, within = [_POPULATIONS.format(**given, exported=exported)], "itt"
+    for step in _steps(survey, choices.analyses[0]):
+        lines += [f"  {step.name}:", f"    label: {flow(step.label)}", f"    within: {within}"]
+        lines += ["    exclude:", *(f"      - {flow(rule)}" for rule in step.exclusions)]
+        within = step.name
+    return lines
+
+
+def _steps(survey: Survey, primary: Planned) -> list[Step]:
+    """From allocation to those whom the primary analysis's main model uses."""
+    request, outcome, model = survey.request, primary.outcome, [*primary.models.values()][-1]
+    terms = [outcome.baseline, *model.get("adjust", ()), *model.get("strata", ()), request.cluster]
+    missing = {"if_missing": list(outcome.needed), "reason": "Primary outcome missing"}
+    covariates = {"if_missing": [*filter(None, terms)], "reason": "Covariate missing"}
+    rules = [rule for rule in (missing, covariates) if rule["if_missing"]]
+    if not request.period:
+        own = primary.draft.exclusions or rules[:1]
+        return [Step("observed", "Analysed for the primary outcome", "Analysis", own + rules[1:])]
+    steps = []
+    for number, period in enumerate(survey.found.file.columns[request.period].labels, 1):
+        place = {"table": request.rows_table, "at": {request.period: period}}
+        own = [rule | place for rule in rules]
+        steps.append(Step(f"period_{number}", f"Primary outcome recorded in {period}", period, own))
+    return steps
+
+
+def flows(survey: Survey, choices: Choices) -> list[str]:
+    """A factorial trial has them for each of its comparisons, and a crossover by sequence."""
+    request, lines = survey.request, []
+    entered = "Selected from the export" if request.where else "In the export"
+    stages: list[dict[str, Any]] = [
+        {"population": "exported", "phase": "Enrolment", "text": entered},
+        {"population": "itt", "phase": "Allocation", "by_arm": True, "text": "Allocated to {arm}"},
+    ]
+    steps = _steps(survey, choices.analyses[0])
+    stages += [{"population": step.name, "phase": step.phase, "by_arm": True} for step in steps]
+    for suffix, factor in factor_suffixes(survey).items():
+        by = f", by {survey.label(factor)}" if request.factors else ""
+        by = ", by sequence" if request.period else by
+        keys = [f"    factor: {flow(factor)}"] if request.factors else []
+        title = [f"    title: {flow(f'Flow of participants{by}')}"] if by else []
+        lines += [f"  flow{suffix}:", "    kind: flow", *title, *keys, "    clause: 2.1"]
+        lines += ["    stages:", *(f"      - {flow(stage)}" for stage in stages), ""]
+        # Each comparison's table shows how the other factors are balanced.
+        others = [name for name in (request.arm, *request.factors) if name != factor]
+        if variables := [*baseline_columns(survey), *others]:
+            lines += [f"  baseline{suffix}:", "    kind: summary", *keys]
+            lines += [f"    title: {flow(f'Baseline characteristics{by}')}", "    clause: 2.2"]
+            lines += [f"    variables: {flow(variables)}", ""]
+    return lines[:-1]
+
+
+def factor_suffixes(survey: Survey) -> dict[str, str]:
+    """What the names of each randomised factor's diagram and table end in."""
+    factors = (survey.request.arm, *survey.request.factors)
+    return {f"_{n}" if n > 1 else "": factor for n, factor in enumerate(factors, 1)}
+
+
+def baseline_columns(survey: Survey) -> list[str]:
+    return [name for name in survey.request.baseline if name in survey.constant]
