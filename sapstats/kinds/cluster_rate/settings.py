@@ -7,7 +7,7 @@ from pydantic import Field, model_validator
 from sapstats.spec import measures
 from sapstats.spec.comparison import ComparisonSettings, Imputation, ModelSettings, with_cluster
 from sapstats.spec.fields import Names, Positive, Probability, Several
-from sapstats.spec.plan import RateSettings
+from sapstats.spec.rates import RateSettings
 from sapstats.spec.yaml_file import Model
 
 _PARTS = {"cluster_level", "icc", "permutation"}
@@ -38,6 +38,8 @@ class Settings(ComparisonSettings[ModelSettings], RateSettings):
     usual_cluster_effect = "gamma"
 
     kind: Literal["cluster_rate"]
+    exposure: str
+    """The column of time at risk: in the plan's unit, unless the column declares another."""
     outcome: str
     """A yes/no column: the time at risk ended in the event."""
     cluster: str

@@ -1,3 +1,3 @@
-"""A number of events over a time at risk."""
+"""A number of events, over a time at risk or over the same time for everyone."""
 
-OPTION = ("COL,EXPOSURE", "Events, and the time at risk.")
+OPTION = ("COL[,EXPOSURE]", "A count of events, and the time at risk if that varies.")
