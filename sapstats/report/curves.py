@@ -26,6 +26,11 @@ def drawn_curve(
     return Curve(label, position, np.r_[0, curve.times], values, lower, upper, censored, at_risk)
 
 
+def time_axis(page: Page, origin: str) -> str:
+    unit = page.plan.time_unit
+    return f"{capitalised(unit)} since {origin}" if origin else f"Time, {unit}"
+
+
 def rate_cell(page: Page, record: Record, statistic: str, level: float) -> str | Cell:
     """A rate in percent with its interval."""
     style = page.style

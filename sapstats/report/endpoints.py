@@ -27,16 +27,16 @@ def endpoints(page: Page, names: Sequence[str]) -> Blocks:
             raise page.trial.fault(f"no endpoint is `{name}`. {suggest(name, declared)}")
     chosen = list(names or declared)
     derived = [name for name in chosen if not declared[name].time]
-    given = [
-        f"{endpoint_label(page.trial, name)} is taken as the export gives it, from "
-        f"{origin_label(page.trial, name)}."
-        for name in chosen
-        if name not in derived
-    ]
+    given = [_as_given(page, name) for name in chosen if name not in derived]
     if not derived:
         return Blocks([plain(sentences(*given))])
     text = plain(sentences(*_derivation(page), *given), sentences(*_limits(page, derived)))
     return Blocks([text, _matrix(page, derived)])
+
+
+def _as_given(page: Page, name: str) -> str:
+    since = f", from {origin}" if (origin := origin_label(page.trial, name)) else ""
+    return f"{endpoint_label(page.trial, name)} is taken as the export gives it{since}."
 
 
 def guideline_matrix(page: Page) -> Display:

@@ -58,7 +58,8 @@ class Endpoint(Model):
     """The guideline's events that the export does not record, each with what follows from it."""
     origin: str = ""
     """Another origin than that of `events`."""
-    origin_label: str = ""
+    origin_label: str | None = ""
+    """What the report calls the origin. With `null`, it does not say what time runs from."""
     time: str = ""
     """A column of ready-made durations."""
     event: str = ""
@@ -71,6 +72,8 @@ class Endpoint(Model):
         derived = bool(self.guideline or self.events)
         if bool(self.time) != bool(self.event) or bool(self.time) == derived:
             raise ValueError("give both `time` and `event`, or else `events` or `guideline`.")
+        if self.origin_label is None and derived:
+            raise ValueError("its events run from an origin, so `origin_label` cannot be `null`.")
         if not (self.label or self.guideline):
             raise ValueError("`label` is missing.")
         return self

@@ -8,6 +8,7 @@ import pandas as pd
 from sapstats.spec.endpoints import Endpoint, Events
 from sapstats.trial.cohort import ID
 from sapstats.trial.event_rules import PRECEDENCE, EventRules, event_rules
+from sapstats.trial.intervals import refuse_strangers
 from sapstats.trial.trial import Trial
 from sapstats.trial.variables import as_factor
 
@@ -41,7 +42,10 @@ def endpoint_label(trial: Trial, name: str) -> str:
 
 
 def origin_label(trial: Trial, name: str) -> str:
+    """Empty where the plan leaves it unsaid."""
     events, endpoint = trial.plan.events, trial.plan.endpoints[name]
+    if endpoint.origin_label is None:
+        return ""
     if endpoint.origin and not (events and events.origin == endpoint.origin):
         return endpoint.origin_label or f"“{trial.naming(endpoint.origin).label}”"
     return endpoint.origin_label or (events.origin_label if events else "randomisation")
@@ -105,11 +109,8 @@ def _in_days(
     trial: Trial, events: Events, origin_column: str, people: pd.DataFrame
 ) -> tuple[pd.DataFrame, pd.Series, pd.Series | None]:
     """These people's events, last contacts and data cut, in days from their origin."""
+    refuse_strangers(trial, events.table, "events.table")
     table, own = trial.table(events.table), trial.participants_table
-    if ID not in table:
-        raise trial.fault(f"events.table: `{events.table}` has no participants' identifiers.")
-    unknown = ~table[ID].isin(trial.participants[ID])
-    trial.refuse(events.table, unknown, trial.definition.spec.id or ID, "is not a participant")
     table = table[table[ID].isin(people[ID])]
     person = table[ID].map(pd.Series(people.index, index=people[ID]))
     columns = [(table, events.time), (people, events.last_contact), (people, origin_column)]

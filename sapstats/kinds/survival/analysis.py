@@ -6,11 +6,13 @@ from typing import Any, cast
 import pandas as pd
 
 from sapstats.analyses.comparison import compare
+from sapstats.analyses.effects import put_effect
 from sapstats.analyses.outcome import Fitted, Terms, on_cluster_df
 from sapstats.analyses.study import Run
 from sapstats.errors import InputError, NotEstimable
 from sapstats.kinds.survival.curves import EVENT, Curves, censored_at, put_test
 from sapstats.kinds.survival.settings import CoxModel, Settings
+from sapstats.kinds.survival.varying import changes_of, split
 from sapstats.methods.estimate import ChiSquared, Estimate
 from sapstats.methods.models.design import Term
 from sapstats.methods.models.regression import Regression
@@ -24,8 +26,9 @@ from sapstats.methods.survival.standardised import standardised_difference
 from sapstats.results.decision import OtherTest
 from sapstats.results.ledger import ARMS, MODEL, Record
 from sapstats.spec.rule import NonInferiority
-from sapstats.trial.cohort import ARM
+from sapstats.trial.cohort import ARM, ID
 from sapstats.trial.endpoints import CAUSE, TIME, derive_endpoint
+from sapstats.trial.intervals import START
 
 GLOBAL = "global"
 NOT_PROPORTIONAL = "not proportional"
@@ -38,7 +41,8 @@ def run(run: Run[Settings]) -> None:
 
 def _hazard(terms: Terms, model: CoxModel) -> dict[str, Any]:
     """What every fit of a model's hazard is told."""
-    return {"time": TIME, "event": EVENT, "terms": terms, "strata": model.strata}
+    entry = START if model.varying else None
+    return {"entry": entry, "time": TIME, "event": EVENT, "terms": terms, "strata": model.strata}
 
 
 class Survival(Curves):
@@ -50,6 +54,12 @@ class Survival(Curves):
         run.drawn["derived"] = self.derived
         frame = self.derived.frame
         values = frame.assign(**{EVENT: (frame[CAUSE] == 1).astype(int)})
+        if run.settings.varying:
+            people = run.participants[ID]
+            self.changes = run.drawn["changes"] = changes_of(run, frame[TIME].set_axis(people))
+            # A participant's own row has their first values, and lacks those that are unknown.
+            first = self.changes.drop_duplicates(ID).set_index(ID).drop(columns=START)
+            values = values.join(first.loc[people].set_axis(people.index))
         super().__init__(run, values, run.settings.endpoint)
         self.followed = self.frame.dropna(subset=TIME)
         competes, settings = self.derived.has_competing, run.settings
@@ -62,7 +72,8 @@ class Survival(Curves):
             )
 
     def rows_for(self, frame: pd.DataFrame, model: CoxModel) -> pd.DataFrame:
-        return censored_at(frame, self.settings.horizon(model))
+        rows = censored_at(frame, self.settings.horizon(model))
+        return split(rows, self.changes) if model.varying else rows
 
     def imputation_rows(self) -> tuple[pd.DataFrame, tuple[str, ...]]:
         # White and Royston: covariates are imputed from the event and the cumulative hazard.
@@ -114,7 +125,8 @@ class Survival(Curves):
         main = self.record.part(settings.main, model.clause)
         record, statistic = main.part("logrank").at(term=arm), None
         with record.attempt("p"):
-            rows = self.rows_for(self.followed[self.followed[ARM].isin([arm, self.control])], model)
+            rows = self.followed[self.followed[ARM].isin([arm, self.control])]
+            rows = censored_at(rows, settings.horizon(model))
             statistic = self.logrank(record, rows, model.strata, model.cluster).against_other(arm)
         failed = main.part("proportional_hazards").at(term=ARMS).conclusion == NOT_PROPORTIONAL
         decides = settings.if_not_proportional and failed
@@ -126,8 +138,19 @@ class Survival(Curves):
             record.at(term=MODEL).put(theta=fit.theta, clusters=len(fit.effects))
         self._check_proportional(record, name, [fitted])
         plain = isinstance(fit, CoxFit) and not (model.cluster or fit.firth) and fit.ties == "efron"
-        if plain and not brief:
+        if plain and not (brief or model.varying):
             self._ask_second_opinion(record, name, fitted)
+        for covariate in model.varying:
+            self._put_varying(record.part("varying"), fit, covariate)
+
+    def _put_varying(self, record: Record, fit: Regression, name: str) -> None:
+        """The hazard ratio of a number's unit, or of each level against the first."""
+        levels = fit.design.levels.get(name)
+        self.run.drawn.setdefault("varying", {})[record.key.analysis, name] = levels
+        for level in levels[1:] if levels else (None,):
+            with record.at(term=name if level is None else f"{name}={level}").attempt("hr") as own:
+                effect = fit.coefficient(name, level)
+                put_effect(own, effect, self.settings.effect, [self.settings.level])
 
     def examine_imputed(self, record: Record, name: str, fits: Sequence[Fitted]) -> None:
         self._check_proportional(record, name, fits)

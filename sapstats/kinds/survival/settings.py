@@ -9,6 +9,19 @@ from sapstats.spec.analysis import Randomisation
 from sapstats.spec.comparison import ComparisonSettings, ModelSettings
 from sapstats.spec.fields import Names, Positive, Several
 from sapstats.spec.rule import NonInferiority
+from sapstats.spec.yaml_file import Model
+
+
+class TimeVarying(Model):
+    """The table of covariates that change during follow-up."""
+
+    table: str
+    start: str
+    """Its column of durations since the endpoint's origin, after which a row's values hold."""
+    stop: str = ""
+    """Its column of durations up to which they hold; by default, until the next row."""
+    initial: dict[str, bool | str] = {}
+    """For a covariate, the value that everyone has until their first row."""
 
 
 class CoxModel(ModelSettings):
@@ -19,6 +32,8 @@ class CoxModel(ModelSettings):
     """Ends follow-up for this model alone."""
     fine_gray: bool = False
     """Model the subdistribution hazard, for an endpoint with competing events."""
+    varying: Names = ()
+    """Covariates from the table under `time_varying`."""
 
     @property
     def stratifiers(self) -> tuple[str, ...]:
@@ -44,6 +59,15 @@ class Settings(ComparisonSettings[CoxModel]):
     ties: Literal["efron", "breslow"] = "efron"
     if_not_proportional: Literal["logrank"] | None = None
     """The test that becomes primary if the arm's hazards are not proportional at the 5% level."""
+    time_varying: TimeVarying | None = None
+
+    @property
+    def varying(self) -> tuple[str, ...]:
+        """The covariates of any model that change with time."""
+        return tuple(dict.fromkeys(n for model in self.models.values() for n in model.varying))
+
+    def covariates(self, model: CoxModel) -> tuple[str, ...]:
+        return (*model.adjust, *model.varying)
 
     def references(self) -> dict[str, tuple[str, ...]]:
         return super().references() | {"endpoints": (self.endpoint,)}
@@ -116,4 +140,29 @@ class Settings(ComparisonSettings[CoxModel]):
                 raise ValueError(f"model `{name}`: Fine-Gray takes no strata, cluster or `firth`.")
             if model.fallback == "firth" and model.cluster:
                 raise ValueError(f"model `{name}`: with a cluster, use `fallback: pool`.")
+        return self
+
+    @model_validator(mode="after")
+    def _varying_covariates_can_be_fitted(self) -> Self:
+        if bool(self.time_varying) != bool(self.varying):
+            raise ValueError("`time_varying` and a model's `varying` go together. Add the other.")
+        plan = self.imputation
+        fixed = {name for names in self.columns().values() for name in names}
+        fixed |= {*plan.predictors, *plan.candidates} if plan else set()
+        for name in fixed.intersection(self.varying):
+            raise ValueError(f"`{name}` is both fixed and `varying`. Give the two their own names.")
+        for name in self.time_varying.initial if self.time_varying else ():
+            if name not in self.varying:
+                raise ValueError(f"`{name}` is under `initial`, but no model has it as `varying`.")
+        for name, model in self.models.items():
+            if model.varying and (model.fine_gray or model.imputed or model.fallback):
+                raise ValueError(
+                    f"model `{name}`: `fine_gray`, `imputed` and `fallback` need one value of a "
+                    "covariate for each participant, so they cannot go with `varying`."
+                )
+        if self.varying and any(test.time for test in self.non_inferiority):
+            raise ValueError(
+                "survival cannot be predicted from `varying` covariates, so the margin can have "
+                "no `time`. Use one on the ratio, or move that model to an analysis of its own."
+            )
         return self

@@ -6,7 +6,7 @@ from typing import Any, Self
 
 from sapstats.analyses.curves import ticks_to
 from sapstats.data.raw import fold_header
-from sapstats.kinds.starter import NEVER_NEGATIVE, Draft, Sample, Starter, unit_remark
+from sapstats.kinds.starter import NEVER_NEGATIVE, NOT_GUESSED, Draft, Sample, Starter, unit_remark
 from sapstats.report.wording import listing
 from sapstats.spec.yaml_text import flow
 
@@ -48,10 +48,14 @@ class Start(Starter):
         return {"unadjusted": {}} | ({"adjusted": adjusted} if adjusted else {})
 
     def draft(self, sample: Sample) -> Draft:
-        keys = [
-            f"endpoint: {flow(sample.name)}",
-            "benefit: lower  # a lower hazard is better; write higher for an event like recovery",
-        ]
+        benefit = "null  # lower if the event is unwanted, or higher if it is like recovery"
+        direction = NOT_GUESSED
+        if self.is_death:
+            benefit, direction = (
+                "lower  # a lower hazard is better",
+                "The event is taken for death.",
+            )
+        keys = [f"endpoint: {flow(sample.name)}", f"benefit: {benefit}"]
         remarks, tests = [unit_remark(sample.time_unit)], ["tests"]
         if landmarks := self._landmarks(sample):
             keys.append(f"landmarks: {flow(landmarks)}  # from the follow-up that all arms reach")
@@ -71,7 +75,7 @@ class Start(Starter):
             [curves, *sample.show("kaplan_meier", "estimates", "follow_up")],
             [*sample.show(*tests), *checks, *sample.show("proportional_hazards", "residuals")],
             self._endpoint(sample.title),
-            [*remarks, "The event is taken to be unwanted. If it is not, change `benefit`."],
+            [*remarks, direction],
         )
 
     def _endpoint(self, title: str) -> list[str]:
@@ -80,7 +84,7 @@ class Start(Starter):
             f"time: {flow(self.other)}",
             f"event: {flow(self.column)}",
             f"event_label: {'deaths' if self.is_death else 'events'}",
-            "origin_label: randomisation  # when the time starts",
+            "origin_label: null  # what the time runs from, such as randomisation",
         ]
 
     def _landmarks(self, sample: Sample) -> list[float]:

@@ -21,12 +21,52 @@ hazard_model <- function(formula, fitter, strata = NULL, cluster = NULL, censor_
   })
 }
 
+# Rows that are stretches of follow-up have a start.
+hazard_response <- function(d) {
+  if (is.null(d[["start.time"]])) "Surv(time, event)" else "Surv(start.time, time, event)"
+}
+
+times_of <- function(d) d[intersect(c("start.time", "time", "event"), names(d))]
+
+# Splits each participant's follow-up where a covariate changes, unless that has been done.
+with_changes <- function(model, changes) {
+  censored <- model$prepare
+  model$prepare <- function(d) {
+    if (!is.null(d[["start.time"]])) return(d)
+    d <- censored(d)
+    changes <- changes[changes$id %in% d$id, ]
+    until <- ave(changes$start.time, changes$id, FUN = function(times) c(times[-1], Inf))
+    d <- d[match(changes$id, d$id), ]
+    own <- setdiff(names(changes), "id")
+    d[own] <- changes[own]
+    followed <- d$start.time < d$time
+    d[until < d$time, c("event", "cause")] <- 0
+    d$time <- pmin(d$time, until)
+    d[followed, ]
+  }
+  model
+}
+
+# The hazard ratio for a unit of each number, and for each level of a factor against its first.
+covariate_ratios <- function(fitted, covariates, level) {
+  fit <- only_fit(fitted)
+  for (name in covariates) {
+    own <- which(attr(fit$X, "assign") %in% match(name, term_names(fit$formula)))
+    values <- levels(fit$d[[name]])[-1]
+    for (k in seq_along(own)) {
+      term <- paste(c(plan_name(name), values[k]), collapse = "=")
+      attempt(put_effect(contrast(fit, as.numeric(seq_len(ncol(fit$X)) == own[k])), "hr", level,
+                         term), term)
+    }
+  }
+}
+
 # `extra` is a further term, such as a frailty, of the clusters `group`.
 call_coxph <- function(design, ties, extra = NULL, group = NULL, ...) {
   X <- columns_of(design)
   stratum <- design$stratum
-  formula <- reformulate(c(if (ncol(X)) "X", extra, "strata(stratum)"), "Surv(time, event)")
-  survival::coxph(formula, design$d[c("time", "event")], ties = ties, ...,
+  formula <- reformulate(c(if (ncol(X)) "X", extra, "strata(stratum)"), hazard_response(design$d))
+  survival::coxph(formula, times_of(design$d), ties = ties, ...,
                   control = tight(iter.max = 200))
 }
 
@@ -142,7 +182,7 @@ proportional_hazards <- function(fit) {
   d$stratum <- fit$stratum
   d$held <- if (is.null(fit$Z)) 0 else drop(fit$Z %*% fit$all_b[-seq_along(fit$b)])
   labels <- term_names(fit$formula)
-  formula <- with_terms(fit$formula, c(labels, "offset(held)", "strata(stratum)"))
+  formula <- reformulate(c(labels, "offset(held)", "strata(stratum)"), hazard_response(d))
   tests <- survival::cox.zph(
     survival::coxph(formula, d, ties = fit$ties, x = TRUE, control = tight(iter.max = 200)))$table
   for (label in labels) {
@@ -155,11 +195,11 @@ proportional_hazards <- function(fit) {
 # allow for a penalty, and cannot leave out the coefficients that have no finite estimate.
 trend_tests <- function(fit) {
   X <- scale(columns_of(fit))
-  d <- data.frame(fit$d[c("time", "event")], stratum = fit$stratum, held = fit$predictor)
-  held <- survival::coxph(Surv(time, event) ~ X + offset(held) + strata(stratum), d,
+  d <- data.frame(times_of(fit$d), stratum = fit$stratum, held = fit$predictor)
+  held <- survival::coxph(reformulate("X + offset(held) + strata(stratum)", hazard_response(d)), d,
                           ties = fit$ties, x = TRUE, control = tight(iter.max = 0))
   each <- survival::coxph.detail(held)
-  curve <- curve_of(d$time, d$event)
+  curve <- survival::survfit(reformulate("1", hazard_response(d)), d, timefix = FALSE)
   g <- 1 - c(1, curve$surv)[match(each$time, curve$time)]
   g <- g - weighted.mean(g, each$nevent)
   score <- function(weight) colSums(weight * matrix(each$score, length(g)))

@@ -15,12 +15,15 @@ GRAY = Method("Gray's test (cuminc)")
 COX = Method("Cox (coxph)")
 FINE_GRAY = Method("Fine–Gray (crr)", 1e-6)
 FRAILTY = Method("Shared frailty (coxph, profiled)", 1e-4)
+CHANGES = Code("changes")
 
 
 class SurvivalCalls(Calls):
     def describe(self) -> None:
         script, settings, level = self.script, self.settings, self.level
         competing, times = self.run.drawn["derived"].has_competing, settings.landmarks
+        if settings.varying:
+            script.assign(CHANGES, script.data(self.run.drawn["changes"], "changes"))
         script.check("", CURVES, call("kaplan_meier", DATA, landmarks=times, level=level))
         if horizon := settings.models[settings.main].censor_at or settings.censor_at:
             script.check("", CURVES, call("events_within", DATA, horizon))
@@ -41,6 +44,10 @@ class SurvivalCalls(Calls):
                 script.check(f"gray{name}", GRAY, call("gray_test", DATA, **given))
 
     def model(self, model: CoxModel, terms: Sequence[str]) -> tuple[Code, Method]:
+        code, method = self._hazard_model(model, terms)
+        return call("with_changes", code, CHANGES) if model.varying else code, method
+
+    def _hazard_model(self, model: CoxModel, terms: Sequence[str]) -> tuple[Code, Method]:
         script, censor_at = self.script, model.censor_at or self.settings.censor_at
         if model.fine_gray:
             formula = script.formula("cbind(time, cause)", *terms)
@@ -81,6 +88,9 @@ class SurvivalCalls(Calls):
         if not model.fine_gray:
             code = call("check_proportional", FIT, concludes=name == self.settings.main)
             self.script.check(f"{name}.proportional_hazards", method, code)
+        if model.varying:
+            code = call("covariate_ratios", FIT, self.script.columns(model.varying), self.level)
+            self.script.check(f"{name}.varying", method, code)
 
     examine_imputed = examine
 

@@ -6,21 +6,21 @@ from sapstats.figures.model import Figure
 from sapstats.figures.panels import Panel, PanelPlot, Series
 from sapstats.kinds.survival.view.tables import SurvivalTables
 from sapstats.report import curves
-from sapstats.report.blocks import Blocks
+from sapstats.report.blocks import Blocks, Display, Text
 from sapstats.report.view import shows
 from sapstats.report.wording import sentences, uncapitalised
 from sapstats.results.ledger import ARMS
 from sapstats.trial.cohort import ARM
 from sapstats.trial.endpoints import origin_label
-from sapstats.trial.variables import capitalised
 
 
 class View(SurvivalTables):
     def report(self) -> Blocks:
-        described, checks = [self.kaplan_meier(), self.estimates()], []
+        described, checks = [self.kaplan_meier(), self.estimates()], list[Display | Text]()
         if self._competitors:
             described += [self.cumulative_incidence(), self.incidence()]
         if self.treated:
+            checks += [self.time_varying()] if self.settings.varying else []
             checks += [self.tests(), self.proportional_hazards_findings()]
             checks += [self.proportional_hazards(), self.residuals()]
         if self.settings.restricted_mean:
@@ -92,6 +92,8 @@ class View(SurvivalTables):
             legend.append("The bands do not allow for clusters.")
         if annotation:
             model = f"Model: {uncapitalised(self.model_label())}."
+            if self.main_model.varying:
+                model += f" {self._not_of_assignment(self.main_model)}"
             legend += [model if kind == "survival" else "", self._horizon_note()]
         alt = f"{self.title} over time, by arm. {self._observed()}"
         return Figure("", alt, plot.draw, [sentences(*legend)], min_width=plot.min_width)
@@ -109,5 +111,4 @@ class View(SurvivalTables):
 
     @property
     def _axis(self) -> str:
-        origin = origin_label(self.trial, self.settings.endpoint)
-        return f"{capitalised(self.page.plan.time_unit)} since {origin}"
+        return curves.time_axis(self.page, origin_label(self.trial, self.settings.endpoint))

@@ -113,14 +113,44 @@ class SurvivalTables(SurvivalWords):
             model = self.settings.models[name]
             if model.fine_gray or (model.imputed and not record.each("term")):
                 continue
-            terms = {ARMS: "Arm"} | {term: self.trial.naming(term).label for term in model.adjust}
-            terms |= {GLOBAL: "All terms"} if model.adjust else {}
+            covariates = self.settings.covariates(model)
+            terms = {ARMS: "Arm"} | {term: self.trial.naming(term).label for term in covariates}
+            terms |= {GLOBAL: "All terms"} if covariates else {}
             for position, (term, label) in enumerate(terms.items()):
                 heading = "" if position else self.model_label(name)
                 rows.append(Row([heading, label, *self._test_cells(record.at(term=term), True)]))
         columns = [Column("Model", "text"), Column("Term", "text"), *self._test_columns(True)]
         note = "Score tests for an effect that changes with Kaplan–Meier-scaled time."
         return Table("", columns, rows, [note])
+
+    @shows("table", "covariates that vary over time", compares=True)
+    def time_varying(self) -> Table:
+        """The hazard ratio of each such covariate, in each model that has it."""
+        self.needs("time_varying")
+        style, rows = self.style, []
+        for name, model in self.settings.models.items():
+            record, whole = self.model(name).part("varying"), self.model(name).at(term=MODEL)
+            if model.varying:
+                events = counted(style, whole["events"], self._events)
+                size = f"{self.page.people(whole['n'])}, {events}"
+                rows.append(Row([f"{self.model_label(name)} ({size})"], role="group"))
+            for covariate in model.varying:
+                for term, label in self._contrasts(record, covariate).items():
+                    own = self.model(name) if self.model(name).reason else record.at(term=term)
+                    rows.append(Row([label, self.effect_cell(own)], 1))
+        columns = self.effect_columns(self.scale().heading, [self.settings.level])
+        note = "These covariates were not randomised, so their ratios are only associations."
+        return Table("", [Column("Covariate", "text"), *columns], rows, [note])
+
+    def _contrasts(self, record: Record, name: str) -> dict[str, str]:
+        """A varying covariate's terms in the results, with their labels."""
+        naming, key = self.trial.naming(name), (record.key.analysis, name)
+        if (levels := self.run.drawn.get("varying", {}).get(key, ())) is None:
+            return {name: f"{naming.label}, per {naming.unit or 'unit'}"}
+        labels = {
+            f"{name}={own}": f"{naming.label}: {own} against {levels[0]}" for own in levels[1:]
+        }
+        return labels or {name: naming.label}
 
     @shows("table", "restricted mean survival time")
     def restricted_mean(self) -> Table:
@@ -246,6 +276,9 @@ class SurvivalTables(SurvivalWords):
 
     def model_cell(self, name: str) -> Cell:
         cell, whole = super().model_cell(name), self.model(name).at(term=MODEL)
+        if self.settings.models[name].varying:
+            warning = "Its hazard ratio is not the effect of being assigned to an arm."
+            cell = Cell(cell.text, [sentences(cell.notes[0], warning), *cell.notes[1:]])
         if "theta" not in whole:
             return cell
         variance = (

@@ -9,13 +9,18 @@ from sapstats.report.comparison.view import ComparisonView
 from sapstats.report.view import for_documents
 from sapstats.report.wording import counted, listing, plain, sentences, uncapitalised
 from sapstats.results.decision import Decision
-from sapstats.results.ledger import ARMS, OVERALL, Record
+from sapstats.results.ledger import ARMS, MODEL, OVERALL, Record
 from sapstats.trial.endpoints import endpoint_label, origin_label, rules_for
+from sapstats.trial.variables import capitalised
 
 _FRAILTIES = {
     "gamma": "The variance of a gamma frailty maximises the profile likelihood.",
     "normal": "The variance of a Gaussian frailty is found by restricted maximum likelihood.",
 }
+AFTER_RANDOMISATION = (
+    "A model that adjusts for something measured after randomisation does not give the effect of "
+    "being assigned to an arm: the treatment may itself have changed that covariate."
+)
 
 
 class SurvivalWords(ComparisonView[Settings]):
@@ -61,7 +66,12 @@ class SurvivalWords(ComparisonView[Settings]):
     @property
     def _free_of(self) -> str:
         label = self.default_title()
-        return label if "survival" in label.lower() else "Free of the event"
+        return label if "survival" in label.lower() else capitalised(self._without_event)
+
+    @property
+    def _without_event(self) -> str:
+        """One is "free" only of what is unwanted."""
+        return "free of the event" if self.settings.benefit == "lower" else "without the event"
 
     @property
     def _competitors(self) -> str:
@@ -104,6 +114,8 @@ class SurvivalWords(ComparisonView[Settings]):
     def caveat(self) -> str:
         check = self.model().part("proportional_hazards").at(term=ARMS)
         found = [self._proportional()] if check.conclusion == NOT_PROPORTIONAL else []
+        if self.main_model.varying:
+            found.insert(0, self._not_of_assignment(self.main_model))
         tests = {own.arm: own.test.record for own in self.run.decisions if own.test}
         if tests and self.shows_p:
             results = listing(
@@ -120,6 +132,18 @@ class SurvivalWords(ComparisonView[Settings]):
         if self.decided_apart and (deaths := self._censoring_deaths):
             found.append(f"The difference in survival is hypothetical: {deaths} is censored in it.")
         return sentences(*found)
+
+    def _not_of_assignment(self, model: CoxModel) -> str:
+        return (
+            f"This model adjusts for {self.page.labels(model.varying)} as measured after "
+            "randomisation, so its hazard ratio is not the effect of being assigned to an arm."
+        )
+
+    def reading(self) -> str:
+        if self.settings.benefit:
+            return super().reading()
+        who = self.treated[0] if len(self.treated) == 1 else "that arm"
+        return f"{self.versus()} A value below 1 means that the event comes later with {who}."
 
     def _against_the_model(self, decision: Decision) -> str:
         """Covariates, or hazards that cross, can turn the model's ratio the other way."""
@@ -166,6 +190,8 @@ class SurvivalWords(ComparisonView[Settings]):
         if horizon := self._horizon:
             early = style.count(everyone.at(time=horizon)["events"])
             count += f", {early} of them within {self.page.duration(horizon)}"
+        if medians := self._medians():
+            return f"{count}. The median time to the event was {medians}."
         if (time := self._last_landmark()) is None:
             return f"{count}."
         record, statistic, what = self._rates()
@@ -175,6 +201,21 @@ class SurvivalWords(ComparisonView[Settings]):
         ]
         return f"{count}. At {self.page.duration(time)}, {what} was {listing(rates)}."
 
+    def _estimated(self) -> str:
+        said, n = super()._estimated(), self.model().at(term=MODEL)["n"]
+        if 0 < n < self._everyone["n"]:
+            said += f" The model used the {self.page.people(n)} with complete data."
+        return said
+
+    def _medians(self) -> str:
+        """They show which arm is the quicker, where nothing says which way is better."""
+        arms, unit = self.by_arm(), self.page.plan.time_unit
+        settings, reached = self.settings, all("median" in own for own in arms.values())
+        if settings.benefit or settings.main_landmark or self._horizon or self._competitors:
+            return ""
+        times = (f"{self._time(own['median'])} {unit}{self.in_arm(a)}" for a, own in arms.items())
+        return listing(times) if reached else ""
+
     def _rates(self) -> tuple[Record, str, str]:
         """Where the rates at the landmarks are recorded, as which statistic, and what they are."""
         if self._competitors:
@@ -183,7 +224,7 @@ class SurvivalWords(ComparisonView[Settings]):
         label = self.default_title()
         if "survival" in label.lower():
             return self.results, "surv", uncapitalised(label)
-        return self.results, "surv", "the share free of the event"
+        return self.results, "surv", f"the share {self._without_event}"
 
     def _last_landmark(self) -> float | None:
         """The last landmark that all arms reach, up to the main one or the end of the tests."""
@@ -198,12 +239,22 @@ class SurvivalWords(ComparisonView[Settings]):
     def arm_result(self, arm: str) -> tuple[str, str]:
         own, horizon = self.results.at(term=arm), self._horizon
         events = own.at(time=horizon)["events"]
+        if "events" in (analysed := self.model().at(term=arm)):
+            own, events = analysed, analysed["events"]
         within = f" within {self.page.duration(horizon)}" if horizon else ""
         return self.style.fraction(events, own["n"]), f"events/total (%){within}"
 
     def variable(self) -> str:
         origin = origin_label(self.trial, self.settings.endpoint)
-        return sentences(f"{self.default_title()}, from {origin}.", self._horizon_note())
+        since = f", from {origin}" if origin else ""
+        return sentences(f"{self.default_title()}{since}.", self._horizon_note())
+
+    def model_words(self, model: CoxModel) -> str:
+        words = super().model_words(model)
+        if not model.varying:
+            return words
+        which = self.page.labels(model.varying) if model.adjust else ""
+        return f"{words} ({sentences(which, 'varying over time, after randomisation')})"
 
     def model_kind(self, model: CoxModel) -> str:
         if model.fine_gray:
@@ -236,11 +287,17 @@ class SurvivalWords(ComparisonView[Settings]):
             "hazards are checked by Grambsch and Therneau's score test and by scaled "
             "Schoenfeld residuals.",
         ]
-        refitted = any(not (m.cluster or m.fine_gray or m.imputed) for m in models)
+        refitted = any(not (m.cluster or m.fine_gray or m.imputed or m.varying) for m in models)
         if refitted and settings.ties == "efron":
+            lacking = "clusters or varying covariates" if settings.varying else "clusters"
             own.append(
-                "Each Cox model without clusters is refitted with lifelines, and a difference "
+                f"Each Cox model without {lacking} is refitted with lifelines, and a difference "
                 "beyond 0.0001 in the arm's term stops the report."
+            )
+        if settings.varying:
+            own.append(
+                "A covariate that varies over time takes each value from just after the time "
+                f"recorded for it, until the next that is recorded. {AFTER_RANDOMISATION}"
             )
         if settings.restricted_mean:
             own.append(
