@@ -1,4 +1,4 @@
-"""Kaplan-Meier and cumulative incidence curves over their table of numbers at risk."""
+"""Curves of survival, incidence or mean counts over their table of numbers at risk."""
 
 import math
 from collections.abc import Sequence
@@ -25,7 +25,7 @@ _INSET = 7.0
 
 @dataclass(frozen=True)
 class Curve:
-    """A step function of proportions, from time 0 to the last follow-up.
+    """A step function of proportions or means, from time 0 to the last follow-up.
 
     `at_risk` has one entry for each tick of the plot. NaN limits leave a gap in the band.
     """
@@ -42,7 +42,10 @@ class Curve:
 
 @dataclass(frozen=True)
 class CurvePlot:
-    """The y axis is in percent. It is whole, unless no curve moves over 30% from its start."""
+    """The y axis is in percent. It is whole, unless no curve moves over 30% from its start.
+
+    Without `percent`, the curves are mean counts that rise from zero.
+    """
 
     curves: Sequence[Curve]
     ticks: Sequence[float]
@@ -51,6 +54,7 @@ class CurvePlot:
     incidence: bool = False
     annotation: Sequence[str] = ()
     decimal_mark: str = "."
+    percent: bool = True
 
     min_width = 3.3
 
@@ -64,9 +68,12 @@ class _Drawing:
         # For each curve, rows of times, values, lower and upper limits.
         self.steps = [np.array([c.times, c.values, c.lower, c.upper], float) for c in plot.curves]
         self.x_max = max(*plot.ticks, *(steps[0, -1] for steps in self.steps)) or 1
-        self.low, self.high = _y_range(self.steps, plot.incidence)
+        self.factor = 100 if plot.percent else 1
+        self.low, self.high = (
+            _y_range(self.steps, plot.incidence) if plot.percent else _count_range(self.steps)
+        )
         self.height = min(max(0.46 * self.canvas.width, 145), 225)
-        self.y_ticks = axes.ticks_within(100 * self.low, 100 * self.high, 8)
+        self.y_ticks = axes.ticks_within(self.factor * self.low, self.factor * self.high, 8)
         self.y_texts = axes.tick_labels(self.y_ticks, plot.decimal_mark)
         self.y_lines = wrap(plot.y_label, self.height, SIZE)
         self.x_texts = axes.tick_labels(plot.ticks, plot.decimal_mark, even=False)
@@ -113,7 +120,7 @@ class _Drawing:
 
     def _draw_y_axis(self) -> None:
         canvas, frame = self.canvas, self.frame
-        places = self.y(np.array(self.y_ticks) / 100)
+        places = self.y(np.array(self.y_ticks) / self.factor)
         for y in places:
             canvas.line([frame.left, frame.right], y, Pen(GRID, 0.5, layer=0, role="grid"))
         end = frame.bottom
@@ -249,6 +256,14 @@ def _thinned(page: Floats) -> Floats:
     keep = np.r_[np.diff(np.round(page[0] / (2 * _GRAIN))) != 0, True]
     keep[0] = True
     return page[:, keep]
+
+
+def _count_range(all_steps: Sequence[Floats]) -> tuple[float, float]:
+    """A band that flares where few remain at risk is cut."""
+    values = np.hstack([steps[1:] for steps in all_steps])
+    span = min(float(np.nanmax(values)), 1.5 * float(values[0].max())) or 1.0
+    step = axes.round_step(span, 8)
+    return 0.0, round(math.ceil(span / step - 1e-9) * step, 10)
 
 
 def _y_range(all_steps: Sequence[Floats], incidence: bool) -> tuple[float, float]:

@@ -8,6 +8,8 @@ KINDS = (
     Kind("sapstats.kinds.binary"),
     Kind("sapstats.kinds.ordinal"),
     Kind("sapstats.kinds.count"),
+    Kind("sapstats.kinds.recurrent"),
+    Kind("sapstats.kinds.win_ratio"),
     Kind("sapstats.kinds.repeated"),
     Kind("sapstats.kinds.cluster_rate"),
     Kind("sapstats.kinds.complier"),

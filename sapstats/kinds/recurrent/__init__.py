@@ -1,0 +1,1 @@
+"""Events that a participant can have again and again, with their times."""

@@ -1,0 +1,1 @@
+"""A composite of time-to-event endpoints, ranked from the gravest."""
