@@ -13,6 +13,7 @@ STATISTICS = {
     "hr": "hazard ratio",
     "or": "odds ratio",
     "rr": "rate ratio",
+    "wr": "win ratio",
     "surv": "survival",
     "surv_difference": "difference in survival",
     "cif": "cumulative incidence",

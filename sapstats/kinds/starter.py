@@ -103,6 +103,10 @@ class Starter:
         terms = list(dict.fromkeys([*adjust, *strata]))
         return {"unadjusted": {}} | ({"adjusted": {"adjust": terms}} if terms else {})
 
+    def revised(self, models: dict[str, dict[str, Any]], sample: Sample) -> dict[str, Any]:
+        """The models, once it is known whether there are clusters."""
+        return models
+
     def draft(self, sample: Sample) -> Draft:
         raise NotImplementedError
 

@@ -71,8 +71,8 @@ def _column(survey: Survey, name: str) -> str:
 def _analysis(survey: Survey, planned: Planned, is_primary: bool) -> list[str]:
     request, title = survey.request, planned.sample.title
     models = (
-        "unadjusted and adjusted; the adjusted model is the main one"
-        if len(planned.models) > 1
+        "unadjusted and adjusted; the main model is adjusted"
+        if "adjusted" in planned.models
         else "unadjusted, as no covariate was given"
     )
     lines = [f"{'Primary' if is_primary else 'Secondary'} outcome: {title}, {models}."]

@@ -53,7 +53,7 @@ def choose(survey: Survey) -> Choices:
         )
         models = outcome.models(request.adjust, request.strata)
         clusters = _clusters(survey, outcome)
-        models = {name: own | clusters for name, own in models.items()}
+        models = outcome.revised({name: own | clusters for name, own in models.items()}, sample)
         analyses.append(Planned(outcome, sample, f"3.{number}", models, outcome.draft(sample)))
     groupings, subgroups = {}, []
     for column in survey.request.subgroups:

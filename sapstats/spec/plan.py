@@ -265,17 +265,3 @@ def plan_model(kinds: tuple[Kind, ...]) -> type[Plan]:
     model = create_model("Plan", __base__=Plan, analyses=(dict[Name, analysis], {}))
     model.kinds, model.any_analysis = {kind.name: kind for kind in kinds}, analysis
     return model
-
-
-class RateSettings(Model):
-    exposure: str
-    """The column of time at risk: in the plan's unit, unless the column declares another."""
-    per: Positive = 1
-    """Rates are given per this much person-time."""
-    per_unit: TimeUnit | None = None
-    """The unit of that person-time, if not the plan's."""
-
-    def rate_unit(self, plan: Plan) -> float:
-        """That person-time, in the plan's unit."""
-        days = self.per * plan.days_in(self.per_unit or plan.time_unit)
-        return days / plan.days_in(plan.time_unit)

@@ -36,6 +36,8 @@ continuous: {outcome: score, baseline: before}
 binary: {outcome: failed}
 ordinal: {outcome: grade}
 count: {outcome: falls, exposure: days}
+recurrent: {table: spells, start: begun, stop: ended, event: fell}
+win_ratio: {endpoints: [death, relapse]}
 repeated: {table: visits, outcomes: pain, method: gee}
 cluster_rate: {outcome: relapsed, exposure: days, cluster: site}
 complier: {outcome: relapsed, complied: took}
@@ -60,6 +62,7 @@ populations: {all: {label: All}, treated: {label: Treated, exclude: [{if: left, 
 events: {table: events, time: days, unit: days, last_contact: days, fatal: Death}
 endpoints:
   relapse: {label: Relapse, events: {Relapse: counts, Death: censors}}
+  death: {label: Death, events: {Relapse: censors, Death: counts}}
   competing: {label: Relapse, events: {Relapse: counts, Death: competes}}
 analyses: {other: {kind: continuous, outcome: before}}
 """
@@ -113,6 +116,10 @@ SETTINGS = {
     "fine_gray": Setting("model: {fine_gray: true}", "a: {endpoint: competing}"),
     "ties": Setting("a: {ties: breslow}"),
     "if_not_proportional": Setting("a: {if_not_proportional: logrank}"),
+    "varying": Setting(
+        "{a: {time_varying: {table: spells, start: begun}}, model: {varying: dose}}"
+    ),
+    "distribution": Setting("model: {distribution: negative_binomial}"),
     "baseline": Setting("model: {baseline: false}"),
     "errors": Setting("model: {errors: hc3}"),
     "bootstrap": Setting("model: {bootstrap: 200}", decides=False),
@@ -120,6 +127,11 @@ SETTINGS = {
 # Where a kind spells a setting otherwise, or needs something more for it.
 SPELT = {
     ("binary", "non_inferiority"): {"change": "a: {non_inferiority: {margin: 1.5, scale: ratio}}"},
+    ("win_ratio", "non_inferiority"): {
+        "change": "a: {non_inferiority: {margin: 0.7}}",
+        "needs": "{}",
+    },
+    ("win_ratio", "alternative"): {"change": "a: {alternative: higher}"},
     ("repeated", "alternative"): {
         "change": "a: {alternative: better}",
         "needs": "plan: {variables: {pain: {better: lower}}}",
@@ -134,6 +146,8 @@ NOT_SETTINGS |= {"intercurrent_events", "table", "benefit", "models", "imputed"}
 IDLE = {
     ("binary", "cluster_effect"): "robust errors are its default",
     ("ordinal", "cluster_effect"): "robust errors are its default",
+    ("recurrent", "cluster_effect"): "robust errors are its default",
+    ("win_ratio", "cluster_effect"): "robust errors are its default",
     ("continuous", "cluster_effect.normal"): "a random intercept is its default",
     ("cluster_rate", "cluster"): "it already names these clusters",
     ("stepped_wedge", "cluster"): "it already names these clusters",
@@ -150,6 +164,7 @@ IDLE = {
 }
 # The same, for a setting beside another.
 IDLE_BESIDE = {("survival", "ties", "fine_gray"): "Fine and Gray's model has Breslow's ties anyway"}
+IDLE_BESIDE["count", "cluster_effect", "distribution"] = "robust errors are then its default"
 # What ordinary trials need together, so that a refusal will not do.
 RULES, COMPANY = (
     ("non_inferiority", "family"),
@@ -198,8 +213,13 @@ def tables():
     sites["region"] = pd.Categorical(["North", "South"] * 12)
     sites["opened"], sites["crossed"] = pd.to_datetime(["2020-01-01", "2020-02-01"])
     harms = frame.loc[frame.failed, ["id"]].assign(term="Rash")
+    first = frame[["id"]].assign(begun=0.0, ended=frame.days / 2, fell=frame.failed, dose=0.0)
+    later = first.assign(
+        begun=first.ended, ended=frame.days, fell=frame.relapsed, dose=frame.before
+    )
     return {
         "people": frame,
+        "spells": pd.concat([first, later]),
         "events": events,
         "visits": visits[rng.random(2 * n) > 0.1],
         "sites": sites,

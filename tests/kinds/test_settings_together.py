@@ -239,7 +239,7 @@ def test_an_imputed_model_leaves_out_and_counts_those_with_no_time(report):
     assert (whole["n"], whole["n_incomplete"]) == (237, 3) and "hr" in drug(results)
 
 
-def test_robust_errors_are_judged_within_the_family_too(report):
+def test_robust_errors_within_a_family_are_said_to_be_unadjusted(report):
     # Each arm's counts have a variance of 20, so the robust z is about log(0.8) / 0.103 = -2.17.
     # That gives p = 0.03, which Holm's method doubles; the Poisson z is -3.3.
     spread = np.tile([-1, 1, -1, 1, -7, 7, -7, 7, 0, 0], 5)
@@ -250,7 +250,7 @@ def test_robust_errors_are_judged_within_the_family_too(report):
       holm: {kind: multiplicity, families: {f: {analyses: [a, b]}}}"""
     trial, results = report(frame, text)
     assert 0.025 < drug(results, "unadjusted.robust")["p"] < 0.05
-    assert "does not hold with those errors" in str(trial.analysis("a").conclusion())
+    assert "is not adjusted for multiplicity" in str(trial.analysis("a").conclusion())
 
 
 @pytest.mark.parametrize("kind", ["continuous", "binary", "ordinal"])

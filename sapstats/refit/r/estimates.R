@@ -12,7 +12,7 @@ put_chisq <- function(chisq, df, term, name = "chisq") {
 # An estimate is a list of value, se and df. Ratios are held as logarithms.
 estimate_of <- function(value, se, df = Inf) list(value = c(value), se = c(se), df = c(df))
 
-is_ratio <- function(measure) measure %in% c("hr", "or", "rr", "risk_ratio")
+is_ratio <- function(measure) measure %in% c("hr", "or", "rr", "risk_ratio", "wr")
 
 put_limits <- function(e, measure, levels, term, time = NA) {
   back <- if (is_ratio(measure)) exp else identity
