@@ -13,7 +13,7 @@ import pandas as pd
 from sapstats.analyses.describe import looks_like_change
 from sapstats.data.infer import Inferred
 from sapstats.data.raw import fold_header
-from sapstats.spec.endpoints import TimeUnit
+from sapstats.spec.endpoints import DAYS, TimeUnit
 from sapstats.spec.yaml_text import flow
 
 NEVER_NEGATIVE = {"range": [0, None]}
@@ -185,3 +185,25 @@ def is_change(name: str, values: pd.Series, baseline: pd.Series | None) -> bool:
     if _CHANGE.search(fold_header(name)):
         return True
     return baseline is not None and looks_like_change(values.dropna(), baseline)
+
+
+def is_unnamed_event(label: str) -> bool:
+    """Whether a column's name says nothing of what its event is."""
+    return bool(re.fullmatch(r"event|status|cnsr|cens|censor(ed)?", fold_header(label)))
+
+
+def stratified_models(adjust: Sequence[str], strata: Sequence[str]) -> dict[str, dict[str, Any]]:
+    """For a kind whose models have strata of their own."""
+    terms = {"adjust": [name for name in adjust if name not in strata], "strata": list(strata)}
+    adjusted = {key: names for key, names in terms.items() if names}
+    return {"unadjusted": {}} | ({"adjusted": adjusted} if adjusted else {})
+
+
+def rate_keys(events: float, time: pd.Series, unit: TimeUnit) -> dict[str, Any]:
+    """The person-time in which the overall rate is a readable number. `time` is each person's."""
+    keys: dict[str, Any] = {}
+    if unit != "years" and time.median() * DAYS[unit] >= 90:
+        keys["per_unit"], time = "years", time * DAYS[unit] / DAYS["years"]
+    if events and time.sum() > 0 and (rate := events / time.sum()) < 0.1:
+        keys["per"] = 100 if rate >= 0.01 else 1000
+    return keys

@@ -236,8 +236,6 @@ class Plan(Model):
         if settings.factor and settings.factor not in columns:
             known = suggest(settings.factor, columns) if columns else "Add it there."
             return f"`{settings.factor}` is not under `randomisation.factors`. {known}"
-        if columns and compares and {"models", "adjust"}.isdisjoint(type(settings).model_fields):
-            return f"`kind: {settings.kind}` cannot adjust for the other factors of this trial."
         if design.period and (compares or settings.table):
             if not settings.by_period:
                 return (
@@ -310,17 +308,3 @@ def plan_model(kinds: tuple[Kind, ...]) -> type[Plan]:
     model = create_model("Plan", __base__=Plan, analyses=(dict[Name, analysis], {}))
     model.kinds, model.any_analysis = {kind.name: kind for kind in kinds}, analysis
     return model
-
-
-class RateSettings(Model):
-    exposure: str
-    """The column of time at risk: in the plan's unit, unless the column declares another."""
-    per: Positive = 1
-    """Rates are given per this much person-time."""
-    per_unit: TimeUnit | None = None
-    """The unit of that person-time, if not the plan's."""
-
-    def rate_unit(self, plan: Plan) -> float:
-        """That person-time, in the plan's unit."""
-        days = self.per * plan.days_in(self.per_unit or plan.time_unit)
-        return days / plan.days_in(plan.time_unit)

@@ -76,7 +76,6 @@ def test_arms_can_be_pooled(tmp_path):
         (PLAN.replace("Usual%s", "Normal"), "no arm is `Normal`"),
         (PLAN.replace("%s", "").replace("factor: diet", "factor: y"), "not under"),
         (PLAN.replace("diet, control: Usual%s", "arm, control: Drug"), "a column of its own"),
-        (PLAN % "" + "  a: {kind: complier, outcome: y, complied: y}", "cannot adjust"),
     ],
 )
 def test_a_wrong_factor_is_refused(tmp_path, plan, reason):

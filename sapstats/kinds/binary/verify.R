@@ -20,7 +20,7 @@ firth_logistic <- function(design, plain) {
 }
 
 exact_risks <- function(d, level) {
-  groups <- by_arm(d)
+  groups <- if (anyDuplicated(d$id)) split(d, d$arm) else by_arm(d)
   for (group in names(groups)) attempt(term = group, {
     x <- tally(groups[[group]]$event)
     put(x, group)

@@ -123,6 +123,9 @@ class Continuous(Outcome[Settings]):
 
     def examine(self, record: Record, name: str, fitted: Fitted) -> None:
         fit, level = fitted.fit, self.settings.level
+        if isinstance(fit, RandomIntercept):
+            whole = record.at(term=MODEL)
+            whole.put(var_intercept=fit.cluster_variance, icc=fit.icc, clusters=fit.n_clusters)
         if self.run.study.decision_only or fitted.model.participant:
             return
         if fitted.model.by_ranks:
@@ -135,9 +138,6 @@ class Continuous(Outcome[Settings]):
             with record.part("means").at(term=arm).attempt("estimate") as own:
                 mean = adjusted_mean(fit, {ARM: arm}, self.settings.mean_weights)
                 effects.put_limits(own, mean, self.settings.effect, [level])
-        if isinstance(fit, RandomIntercept):
-            whole = record.at(term=MODEL)
-            whole.put(var_intercept=fit.cluster_variance, icc=fit.icc, clusters=fit.n_clusters)
         if isinstance(fit, Linear):
             self._check_residuals(record.part("residuals"), fit)
             self.run.drawn.setdefault("residuals", {})[name] = (fit, fitted.frame[ARM])

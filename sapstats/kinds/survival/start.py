@@ -6,13 +6,21 @@ from typing import Any, Self
 
 from sapstats.analyses.curves import ticks_to
 from sapstats.data.raw import fold_header
-from sapstats.kinds.starter import NEVER_NEGATIVE, Draft, Sample, Starter, unit_remark
+from sapstats.kinds.starter import (
+    NEVER_NEGATIVE,
+    NOT_GUESSED,
+    Draft,
+    Sample,
+    Starter,
+    is_unnamed_event,
+    stratified_models,
+    unit_remark,
+)
 from sapstats.report.wording import listing
 from sapstats.spec.yaml_text import flow
 
 STILL_FOLLOWED = 0.1  # of each arm, at the last landmark
 _DEATH = re.compile(r"died|dead|deaths?|deceased")
-_UNNAMED = re.compile(r"event|status|cnsr|cens|censor(ed)?")
 
 
 class Start(Starter):
@@ -39,19 +47,27 @@ class Start(Starter):
     def title(self, label: str) -> str:
         if self.is_death:
             return "Overall survival"
-        unnamed = _UNNAMED.fullmatch(fold_header(label))
-        return "Time to event" if unnamed else f"Time to event ({label})"
+        return "Time to event" if is_unnamed_event(label) else f"Time to event ({label})"
+
+    def directed(self, column: str, side: str) -> Self:
+        """A longer time is a lower hazard."""
+        opposite = {"higher": "lower", "lower": "higher"}[side]
+        return super().directed(column, opposite if column == self.other else side)
 
     def models(self, adjust: Sequence[str], strata: Sequence[str]) -> dict[str, dict[str, Any]]:
-        terms = {"adjust": [name for name in adjust if name not in strata], "strata": list(strata)}
-        adjusted = {key: names for key, names in terms.items() if names}
-        return {"unadjusted": {}} | ({"adjusted": adjusted} if adjusted else {})
+        return stratified_models(adjust, strata)
 
     def draft(self, sample: Sample) -> Draft:
-        keys = [
-            f"endpoint: {flow(sample.name)}",
-            "benefit: lower  # a lower hazard is better; write higher for an event like recovery",
-        ]
+        benefit = "null  # lower if the event is unwanted, or higher if it is like recovery"
+        direction = NOT_GUESSED
+        if self.benefit:
+            benefit = f"{self.benefit}  # a {self.benefit} hazard is better"
+        elif self.is_death:
+            benefit, direction = (
+                "lower  # a lower hazard is better",
+                "The event is taken for death.",
+            )
+        keys = [f"endpoint: {flow(sample.name)}", f"benefit: {benefit}"]
         remarks, tests = [unit_remark(sample.time_unit)], ["tests"]
         if landmarks := self._landmarks(sample):
             keys.append(f"landmarks: {flow(landmarks)}  # from the follow-up that all arms reach")
@@ -71,7 +87,7 @@ class Start(Starter):
             [curves, *sample.show("kaplan_meier", "estimates", "follow_up")],
             [*sample.show(*tests), *checks, *sample.show("proportional_hazards", "residuals")],
             self._endpoint(sample.title),
-            [*remarks, "The event is taken to be unwanted. If it is not, change `benefit`."],
+            [*remarks, direction],
         )
 
     def _endpoint(self, title: str) -> list[str]:
@@ -80,7 +96,7 @@ class Start(Starter):
             f"time: {flow(self.other)}",
             f"event: {flow(self.column)}",
             f"event_label: {'deaths' if self.is_death else 'events'}",
-            "origin_label: randomisation  # when the time starts",
+            "origin_label: null  # what the time runs from, such as randomisation",
         ]
 
     def _landmarks(self, sample: Sample) -> list[float]:
