@@ -11,6 +11,7 @@ import numpy as np
 import pandas as pd
 
 from sapstats.errors import NotEstimable
+from sapstats.methods.mixed.kenward_roger import KenwardRoger
 from sapstats.methods.mixed.reml import (
     Block,
     MixedModel,
@@ -26,7 +27,13 @@ _TOO_SPARSE = "the data are too sparse to estimate an unstructured covariance be
 
 
 def fit_mmrm(
-    frame: pd.DataFrame, *, outcome: str, terms: Sequence[Term], subject: str, visit: str
+    frame: pd.DataFrame,
+    *,
+    outcome: str,
+    terms: Sequence[Term],
+    subject: str,
+    visit: str,
+    kenward_roger: bool = False,
 ) -> MixedModel:
     """From one row for each participant and visit. `terms` should include the visit."""
     data = model_data(frame, outcome, terms, also=[subject, visit])
@@ -40,7 +47,10 @@ def fit_mmrm(
     blocks = _blocks(table, attended, structure)
     start = np.einsum("kaa,a->k", structure, visits.sums(scaled.table[:, -1] ** 2) / visits.sizes)
     parameters = _estimate(blocks, start)
-    return MixedModel(**mixed_fields(data, scaled, restricted_likelihood(blocks, parameters)))
+    fit = restricted_likelihood(blocks, parameters)
+    if kenward_roger:
+        return KenwardRoger.of(data, scaled, blocks, parameters, fit)
+    return MixedModel(**mixed_fields(data, scaled, fit))
 
 
 def _structure(attended: Flags) -> Floats:
