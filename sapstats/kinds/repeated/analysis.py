@@ -1,206 +1,251 @@
-"""Measurements over visits: an arm-by-visit model, with contrasts within and between arms."""
+"""An outcome over visits: the comparison that decides, and then the results at every visit."""
 
 import math
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from sapstats.analyses import effects
+from sapstats.analyses.comparison import compare
+from sapstats.analyses.models import fit_model
+from sapstats.analyses.outcome import Fitted
 from sapstats.analyses.study import Run
 from sapstats.errors import NotEstimable
+from sapstats.kinds.repeated.course import VALUE, Course, put_f
 from sapstats.kinds.repeated.settings import Settings
-from sapstats.kinds.repeated.visits import VISIT, at_visit, visit_rows
-from sapstats.methods.estimate import Estimate
-from sapstats.methods.mixed.mmrm import fit_mmrm
-from sapstats.methods.mixed.random_intercept import fit_random_intercept
+from sapstats.kinds.repeated.visits import BASELINE, EXPOSURE, VISIT, Visits, at_visit
 from sapstats.methods.models.adjusted_means import mean_weights
 from sapstats.methods.models.design import Floats
 from sapstats.methods.models.estimable import FTest, Model
-from sapstats.methods.regression.linear import fit_linear
+from sapstats.methods.regression.gee import Gee
 from sapstats.methods.samples.effect_size import cohens_d
-from sapstats.results.decision import Finding
+from sapstats.methods.samples.proportions import clopper_pearson
 from sapstats.results.ledger import INTERACTION, MODEL, Record
-from sapstats.results.rules import Margin, NoDifference, Rule
-from sapstats.spec import measures
+from sapstats.spec.measures import Measure
 from sapstats.trial.cohort import ARM, ID
 
-VALUE, BASELINE = ".value", ".baseline"
+RATE = Measure("rate", "rate", ratio=True)
+# With fewer participants, uncorrected robust errors are too small: benchmarks/visits_calibration.py
+FEW, CORRECTED = 100, "corrected"
 
 
 def run(run: Run[Settings]) -> None:
-    frame, run.drawn["baseline"] = visit_rows(run)
-    run.data_set = frame
-    run.drawn |= {"visits": {}, "all_visits": list(frame[VISIT].cat.categories)}
-    _completion(run, frame)
-    for name in run.settings.outcomes:
-        Course(run, frame, name).carry_out()
+    visits, brief = Visits.of(run), run.study.decision_only
+    names = run.settings.outcomes[:1] if brief else run.settings.outcomes
+    courses = {name: Course(run, visits, name) for name in names}
+    if not brief:
+        _completion(run, visits)
+    for course in courses.values():
+        compare(course)
+        if not brief:
+            _EveryVisit(course).carry_out()
+    first = courses[names[0]]
+    run.record, run.findings = run.record.at(outcome=names[0]), first.run.findings
+    run.drawn |= first.run.drawn | {"courses": courses, "visits": visits}
+    run.data_set = _data_set(run, visits)
 
 
-def alternative(run: Run[Settings], outcome: str) -> str:
-    if run.settings.alternative == "two-sided":
-        return "two-sided"
-    if not (better := run.trial.naming(outcome).better):
-        raise run.fault(f"say under `variables` which way `{outcome}` is `better`.")
-    return better
+def _data_set(run: Run[Settings], visits: Visits) -> pd.DataFrame:
+    settings, rows = run.settings, visits.rows
+    own = [name for name in (BASELINE, EXPOSURE) if name in rows]
+    own += [name for names in settings.columns().values() for name in names]
+    own = [name for name in own if name not in ("", *settings.visit_columns.values())]
+    columns = [ID, ARM, VISIT, *settings.outcomes, *own, *filter(None, [settings.expected])]
+    return rows.loc[rows[VISIT].isin(visits.used), list(dict.fromkeys(columns))]
 
 
-def _completion(run: Run[Settings], frame: pd.DataFrame) -> None:
+def _completion(run: Run[Settings], visits: Visits) -> None:
     """A form is completed when it gives any of the outcomes, and then counts as due."""
-    members = run.cohort.people[ARM].value_counts()
-    completed = frame[list(run.settings.outcomes)].notna().any(axis=1)
+    members, rows, expected = run.cohort.people[ARM].value_counts(), visits.rows, None
+    completed = rows[list(run.settings.outcomes)].notna().any(axis=1)
+    if run.settings.expected:
+        expected = run.trial.yes_no(rows, run.settings.expected, run.place)
+        expected = expected.fillna(False).astype(bool) | completed
     for arm in run.cohort.arms:
         run.record.at(term=arm).put(n=members[arm])
-        for visit in frame[VISIT].cat.categories:
-            own = (frame[ARM] == arm) & (frame[VISIT] == visit)
-            due = members[arm]
-            if run.settings.expected:
-                due = (own & (frame[run.settings.expected] | completed)).sum()
+        for visit in visits.used:
+            own = (rows[ARM] == arm) & (rows[VISIT] == visit)
+            due = members[arm] if expected is None else (own & expected).sum()
             record = at_visit(run.record.part("completion"), visit).at(term=arm)
             record.put(completed=(own & completed).sum(), expected=due)
 
 
-class Course:
-    """One outcome over the visits."""
+class _EveryVisit:
+    """What one outcome shows at each visit: its values, the main model's means, the effects."""
 
-    def __init__(self, run: Run[Settings], frame: pd.DataFrame, name: str) -> None:
-        self.run, self.settings, self.record = run, run.settings, run.record.at(outcome=name)
-        self.alternative, self.arms = alternative(run, name), run.cohort.arms
-        self.cluster = run.trial.plan.randomisation.cluster
-        self.rows = frame.assign(**{VALUE: frame[name]}).dropna(subset=VALUE)
-        levels, seen = list(frame[VISIT].cat.categories), set(self.rows[VISIT])
-        self.first = run.drawn["baseline"]
-        self.visits = [v for v in levels if v in seen or v in (self.first, run.settings.main_visit)]
-        self.visits = self.visits or levels[-1:]
-        self.main = run.settings.main_visit or self.visits[-1]
-        cells = self.rows.groupby([ARM, VISIT], observed=True)[VALUE]
+    def __init__(self, course: Course) -> None:
+        self.course, self.settings, self.arms = course, course.settings, course.run.cohort.arms
+        self.record = at_visit(course.record, "")
+        self.later = [visit for visit in course.visits if visit != course.first]
+        cells = course.seen.groupby([ARM, VISIT], observed=True)[VALUE]
         self.values = {cell: values.to_numpy() for cell, values in cells}
-        self.fit: Model | None = None
-        self.analysed: dict[Any, int] = {}
-        self.weights: dict[tuple[str, str], Floats] = {}
-        run.drawn["visits"][name] = self.visits
 
     def carry_out(self) -> None:
         self._describe()
-        with self.record.attempt():
-            self.fit = self._fit()
-        for visit in self.visits:
-            for arm in self.arms:
-                self._within(arm, visit)
-            for arm in self.arms[1:] if visit != self.first or visit == self.main else ():
-                self._between(arm, visit)
-        if self.fit and self.arms[1:] and len(self.fit.design.levels[VISIT]) > 1:
-            with self.record.at(term=INTERACTION).attempt("p") as record:
-                test = self._arm_by_visit(record, self.fit)
-                record.put(f=test.f, df=test.df, denominator_df=test.denominator_df, p=test.p)
+        for name in self.settings.models:
+            fitted = self._by_visit(name)
+            for arm in self.course.treated:
+                for visit in self.later:
+                    self._between(name, fitted, arm, visit)
+            if self.settings.effect.ratio and self.course.treated:
+                self._overall(name)
+            if name == self.settings.main:
+                self._main_model(fitted)
+        self._corrected()
 
-    def _arm_by_visit(self, record: Record, fit: Model) -> FTest:
+    def _describe(self) -> None:
+        """Every value, and then those that the main model uses, with the same people's baseline."""
+        course, seen = self.course, self.course.seen
+        used = course.complete(course.frame, self.settings.models[self.settings.main])
+        incomplete = course.frame[VALUE].notna().sum() - len(used)
+        whole = self.record.at(term=MODEL)
+        whole.put(n=len(used), participants=used[ID].nunique(), n_incomplete=incomplete)
+        start = seen[seen[ID].isin(used[ID])] if not self.settings.models_baseline else used
+        analysed = self.record.part("analysed")
+        for arm in self.arms:
+            analysed.at(term=arm).put(participants=used[ID][used[ARM] == arm].nunique())
+            if self.settings.effect.ratio:
+                self._put_values(analysed.at(term=arm), used[used[ARM] == arm])
+            for visit in course.visits:
+                modelled = start if visit == course.first else used
+                for record, rows in ((self.record, seen), (analysed, modelled)):
+                    own = rows[(rows[ARM] == arm) & (rows[VISIT] == visit)]
+                    self._put_values(at_visit(record, visit).at(term=arm), own)
+                if self.settings.is_yes_no:
+                    self._put_risk(at_visit(analysed, visit).at(term=arm))
+
+    def _put_values(self, record: Record, rows: pd.DataFrame) -> None:
+        n, total = len(rows), math.fsum(rows[VALUE])
+        record.put(n=n, mean=total / n if n else math.nan, sd=rows[VALUE].std())
+        if self.settings.effect.ratio:
+            record.put(events=total)
+        if self.settings.exposure and n and (time := rows[EXPOSURE].sum()) > 0:
+            record.put(person_time=time, rate=total / time)
+
+    def _put_risk(self, record: Record) -> None:
+        if record["n"]:
+            level = self.settings.level
+            risk = clopper_pearson(record.count("events"), record.count(), level)
+            record.put_interval("risk", risk.value, (risk.lower, risk.upper), level)
+
+    def _by_visit(self, name: str) -> Fitted | str:
+        """The model with an effect for each visit, or else the reason that there is none."""
+        course, model = self.course, self.settings.models[name]
+        rows = course.complete(course.frame, model)
+        try:
+            if rows.empty:
+                raise NotEstimable("there are no measurements")
+            fitted = course.fitted.get(name) or fit_model(course, rows, model)
+            if course.main:
+                return fitted
+            return replace(fitted, fit=course.fit_visits(rows, fitted.terms, model, by_visit=True))
+        except NotEstimable as reason:
+            return str(reason)
+
+    def _place(self, name: str, visit: str) -> Record:
+        return at_visit(self.record.part(name, self.settings.models[name].clause), visit)
+
+    def _put_effect(self, record: Record, fitted: Fitted, weights: Floats, side: str = "") -> None:
+        effect, settings = fitted.fit.contrast(weights), self.settings
+        side = side or settings.alternative
+        effects.put_effect(record, effect, settings.effect, settings.levels, side)
+
+    def _between(self, name: str, fitted: Fitted | str, arm: str, visit: str) -> None:
+        statistic, control = self.settings.effect.statistic, self.course.control
+        with self._place(name, visit).at(term=arm).attempt(statistic) as record:
+            if visit != self.course.main:
+                self._put_effect(record, own := _fit(fitted), self.course.gap(own, arm, visit))
+            if self.settings.relevant_d and statistic in record:
+                d = cohens_d(self.values[arm, visit], self.values[control, visit])
+                record.put_interval("d", d.value, (d.lower, d.upper))
+
+    def _overall(self, name: str) -> None:
+        """The ratio over all the visits is given even where one visit decides."""
+        course, place, fitted = self.course, self._place(name, ""), self.course.fitted.get(name)
+        if fitted and course.main:
+            with place.attempt():
+                plain, fitted = fitted, None
+                fit = course.fit_visits(plain.frame, plain.terms, plain.model, by_visit=False)
+                fitted = replace(plain, fit=fit)
+        if fitted and isinstance(fitted.fit, Gee):
+            place.at(term=MODEL).put(correlation=fitted.fit.correlation)
+        for arm in course.treated if course.main else ():
+            with place.at(term=arm).attempt(self.settings.effect.statistic) as record:
+                own = _fit(fitted or place.reason or self._place(name, course.main).reason)
+                self._put_effect(record, own, course.gap(own, arm, ""))
+
+    def _main_model(self, fitted: Fitted | str) -> None:
+        course, settings = self.course, self.settings
+        if isinstance(fitted, str):
+            self.record.give_up(fitted)
+        for arm in () if settings.is_yes_no else self.arms:
+            for visit in course.visits if settings.models_baseline else self.later:
+                self._within(fitted, arm, visit)
+        if not isinstance(fitted, str) and course.treated and fitted.fit.design.levels[VISIT][1:]:
+            with self.record.at(term=INTERACTION).attempt("p") as record:
+                put_f(record, self._arm_by_visit(record, fitted))
+
+    def _corrected(self) -> None:
+        """In a small trial, the main effect again with errors that keep the error rate."""
+        course, settings = self.course, self.settings
+        fitted, record = course.fitted.get(settings.main), course.record.part(CORRECTED)
+        if not fitted or settings.method != "gee" or settings.is_corrected(fitted.model):
+            return
+        if fitted.frame[ID].nunique() >= FEW:
+            return
+        course.has_corrected, given = True, {"by_visit": bool(course.main), "corrected": True}
+        for arm in course.treated:
+            with record.at(term=arm).attempt(settings.effect.statistic) as own:
+                fit = course.fit_visits(fitted.frame, fitted.terms, fitted.model, **given)
+                weights = course.gap(again := replace(fitted, fit=fit), arm, course.main)
+                self._put_effect(own, again, weights)
+
+    def _mean(self, fitted: Fitted, arm: str, visit: str) -> Floats:
+        self.course.require_enough(fitted.frame, cell := {ARM: arm, VISIT: visit})
+        return mean_weights(fitted.fit.design, cell, self.settings.mean_weights)
+
+    def _within(self, fitted: Fitted | str, arm: str, visit: str) -> None:
+        settings, first = self.settings, self.course.first
+        measure = RATE if settings.is_count else settings.effect
+        record = at_visit(self.record.part("means"), visit).at(term=arm)
+        with record.attempt(measure.statistic):
+            own = _fit(fitted)
+            mean = own.fit.contrast(self._mean(own, arm, visit))
+            effects.put_limits(record, mean, measure, [settings.level])
+        if not settings.models_baseline or first in (visit, ""):
+            return
+        with at_visit(self.record.part("within"), visit).at(term=arm).attempt("estimate") as change:
+            own = _fit(fitted)
+            weights = self._mean(own, arm, visit) - self._mean(own, arm, first)
+            self._put_effect(change, own, weights, "two-sided")
+            spread = at_visit(self.record, first).at(term=arm)["sd"]
+            if settings.relevant_d and spread > 0:
+                change.put(d=change["estimate"] / spread)
+
+    def _arm_by_visit(self, record: Record, fitted: Fitted) -> FTest:
         """Under GEE, a visit at which an arm has too few measurements is left out of the test."""
+        course, fit = self.course, fitted.fit
+        assert isinstance(fit, Model)
         visits = list(fit.design.levels[VISIT])
-        usable = [v for v in visits if all(self._has_enough(arm, v) for arm in self.arms)]
+        usable = [
+            visit
+            for visit in visits
+            if all(course.has_enough(fitted.frame, {ARM: arm, VISIT: visit}) for arm in self.arms)
+        ]
         if self.settings.method != "gee" or usable == visits:
             return fit.f_test((ARM, VISIT))
         if len(usable) < 2:
             raise NotEstimable("fewer than two visits have enough measurements in every arm")
         record.put(visits=len(usable))
-        control, *treated = self.arms
-        gaps = [[self._mean(arm, v) - self._mean(control, v) for v in usable] for arm in treated]
+        gaps = [
+            [fit.design.difference(ARM, arm, course.control, {VISIT: visit}) for visit in usable]
+            for arm in course.treated
+        ]
         return fit.joint_test(np.array([gap - own[0] for own in gaps for gap in own[1:]]))
 
-    def _has_enough(self, arm: str, visit: str) -> bool:
-        return len(self.values.get((arm, visit), ())) >= self.settings.min_per_visit
 
-    def _describe(self) -> None:
-        for arm in self.arms:
-            for visit in self.visits:
-                values = self.values.get((arm, visit), ())
-                mean = math.fsum(values) / len(values) if len(values) else math.nan
-                record = at_visit(self.record, visit).at(term=arm)
-                record.put(n=len(values), mean=mean, sd=pd.Series(values, dtype=float).std())
-
-    def _fit(self) -> Model:
-        rows, covariates = self.rows, list(self.settings.adjust)
-        if self.settings.effect == "adjusted":
-            start = rows[rows[VISIT] == self.first].set_index(ID)[VALUE]
-            rows = rows[rows[VISIT] != self.first]
-            rows = rows.assign(**{BASELINE: rows[ID].map(start)})
-            covariates.insert(0, BASELINE)
-        used = rows.dropna(subset=[*covariates, *filter(None, [self.cluster])])
-        whole = self.record.at(term=MODEL)
-        whole.put(n=len(used), participants=used[ID].nunique(), n_incomplete=len(rows) - len(used))
-        self.analysed = used.groupby(ARM, observed=False)[ID].nunique().to_dict()
-        if used.empty:
-            raise NotEstimable("there are no measurements")
-        model: dict[str, Any] = {"outcome": VALUE, "terms": [ARM, VISIT, (ARM, VISIT), *covariates]}
-        if self.settings.method == "gee":
-            # Under independence, that is least squares. Randomised clusters are few, and need t.
-            if self.cluster:
-                return fit_linear(used, **model, cluster=self.cluster, small_sample=True)
-            return replace(fit_linear(used, **model, cluster=ID), df=math.inf)
-        if self.settings.method == "mmrm":
-            return fit_mmrm(used, **model, subject=ID, visit=VISIT)
-        return fit_random_intercept(used, **model, cluster=ID)
-
-    def _mean(self, arm: str, visit: str) -> Floats:
-        if self.fit is None:
-            raise NotEstimable(self.record.reason)
-        # A robust error rests on the cell's own residuals: with one value it would be zero.
-        if not self._has_enough(arm, visit):
-            fewest = self.settings.min_per_visit
-            raise NotEstimable(f"an arm has fewer than {fewest} measurements at a visit")
-        if (arm, visit) not in self.weights:
-            cell = {ARM: arm, VISIT: visit}
-            self.weights[arm, visit] = mean_weights(self.fit.design, cell, "proportional")
-        return self.weights[arm, visit]
-
-    def _put(self, record: Record, weights: Floats, alternative: str = "two-sided") -> Estimate:
-        assert self.fit is not None
-        effect = self.fit.contrast(weights)
-        effects.put_effect(record, effect, measures.MEAN_DIFFERENCE, alternative=alternative)
-        return effect
-
-    def _within(self, arm: str, visit: str) -> None:
-        adjusted = self.settings.effect == "adjusted"
-        if adjusted and visit == self.first:
-            return
-        with at_visit(self.record.part("means"), visit).at(term=arm).attempt("estimate") as mean:
-            weights = self._mean(arm, visit)
-            assert self.fit is not None
-            effects.put_limits(mean, self.fit.contrast(weights), measures.MEAN_DIFFERENCE, [0.95])
-        if adjusted or self.first in (visit, ""):
-            return
-        with at_visit(self.record.part("within"), visit).at(term=arm).attempt("estimate") as change:
-            self._put(change, self._mean(arm, visit) - self._mean(arm, self.first))
-            spread = at_visit(self.record, self.first).at(term=arm)["sd"]
-            if self.settings.relevant_d and spread > 0:
-                change.put(d=change["estimate"] / spread)
-
-    def _between(self, arm: str, visit: str) -> None:
-        control, record = self.arms[0], at_visit(self.record.part("between"), visit).at(term=arm)
-        effect = None
-        with record.attempt("estimate"):
-            if visit == self.first:
-                raise NotEstimable("there are no measurements after the baseline")
-            weights = self._mean(arm, visit) - self._mean(control, visit)
-            if self.settings.effect == "change":
-                weights = weights - self._mean(arm, self.first) + self._mean(control, self.first)
-            effect = self._put(record, weights, self.alternative)
-            if self.settings.relevant_d:
-                d = cohens_d(self.values[arm, visit], self.values[control, visit])
-                record.put_interval("d", d.value, (d.lower, d.upper))
-        if visit == self.main and self.record.key.outcome == self.settings.outcomes[0]:
-            self.run.findings.append(self._finding(record, effect))
-
-    def _finding(self, record: Record, effect: Estimate | None) -> Finding:
-        settings, measure = self.settings, measures.MEAN_DIFFERENCE
-        rule: Rule = NoDifference(settings.alpha, self.alternative)
-        for test in settings.non_inferiority:
-            rule, reason = Margin.of(settings, test, measure, self.alternative), record.reason
-            record = record.part("non_inferiority")
-            if effect:
-                effects.put_margin_test(record, effect, rule, test.levels((0.95,)))
-            else:
-                record.give_up(reason, "p")
-        sizes = {arm: self.analysed.get(arm, 0) for arm in (record.key.term, self.arms[0])}
-        return Finding(record=record, analysed=sizes, measure=measure, effect=effect, rule=rule)
+def _fit(fitted: Fitted | str) -> Fitted:
+    if isinstance(fitted, str):
+        raise NotEstimable(fitted)
+    return fitted

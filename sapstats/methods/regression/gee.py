@@ -1,8 +1,8 @@
 """Estimating equations with an exchangeable correlation, and geepack's moment estimates of it.
 
-statsmodels' GEE gives the same values, but takes many times as long (benchmarks/visits.py), which
-counts in `calibrate`. It also returns a ratio for an arm without events, can converge on an
-impossible correlation, and cannot make its errors robust to clusters of participants.
+statsmodels' GEE gives the same values, but takes about 4 times as long with 40 patients and 17
+times with 400 (benchmarks/visits.py), which counts in `calibrate`. It also returns a ratio for an
+arm without events, and can converge on an impossible correlation.
 """
 
 import math

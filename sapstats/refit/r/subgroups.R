@@ -26,15 +26,15 @@ subgroups <- function(model, d, variables, level, one_model = FALSE, pooled = li
   }
 }
 
-# A level in which only one arm occurs is left out.
+# A level in which only one arm occurs is left out. A model may have further terms `by_subgroup`.
 interaction_model <- function(model, d, name, unpooled) {
   compared <- rowSums(table(d$subgroup, d$arm) > 0) > 1
   if (sum(compared) < 2) stop("fewer than two subgroups allow a comparison")
   others <- setdiff(term_names(model$formula), c("arm", name))
   if (!is.null(model$unpenalised)) model$fitter <- model$unpenalised
   rows <- d$subgroup %in% names(which(compared))
-  fit_one(model, d[rows, ], with_terms(model$formula, c("arm", "subgroup", others, "arm:subgroup")),
-          unpooled[rows, ])
+  labels <- c("arm", "subgroup", others, "arm:subgroup", model$by_subgroup)
+  fit_one(model, d[rows, ], with_terms(model$formula, labels), unpooled[rows, ])
 }
 
 subgroup_contrasts <- function(joint, rows, level) {

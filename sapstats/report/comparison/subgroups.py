@@ -16,15 +16,17 @@ class Subgroups:
     def __init__(self, view: ComparisonTables[Any]) -> None:
         self.view, self.style, self.trial = view, view.style, view.trial
         self.settings, self.plan = view.settings, view.settings.subgroups
-        self.record = view.results.part("subgroups")
+        self.record = view.run.record.part("subgroups")
         self.scale = view.scale_for(self.settings.measure(self.settings.subgroup_model))
         self.adjusted = bool(view.page.study.adjusting(view.name, "interactions"))
         self.shows_p = self.style.interaction_p_values or self.adjusted
         adjusted = "Adjusted\n" if self.adjusted else ""
         self.p_heading = f"{adjusted}{self.style.p_heading} for\ninteraction"
-        self.everyone = (
-            "Complete cases" if view.main_model.imputed else f"All {self.trial.plan.people}"
-        )
+        analysed = self.record.at(subgroup=OVERALL, term=MODEL)["n"]
+        self.left_out = len(view.run.cohort.people) - analysed
+        self.everyone = "All analysed" if self.left_out > 0 else f"All {self.trial.plan.people}"
+        if view.main_model.imputed:
+            self.everyone = "Complete cases"
 
     def forest(self, arm: str) -> Figure:
         view, level, control = self.view, self.settings.level, self.view.control
@@ -126,6 +128,8 @@ class Subgroups:
             remarks.append(
                 f"These are complete cases, without {page.people(gap)} whom the main model imputes."
             )
+        elif self.left_out > 0:
+            remarks.append(f"It leaves out {page.people(self.left_out)} with missing data.")
         fitted = sentences(f"{capitalised(view.model_words(model))}, {how}", *remarks)
         interactions = map(self._interaction, self.plan.variables)
         tests = dict.fromkeys(view.joint_test(test) for test in interactions if "p" in test)

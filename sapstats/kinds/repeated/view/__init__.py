@@ -1,63 +1,67 @@
-"""Measurements over visits in the report."""
+"""An outcome over visits in the report."""
 
 import math
 from collections.abc import Callable, Sequence
 from typing import Any, Literal
 
-from sapstats.errors import InputError, NotEstimable, suggest
-from sapstats.figures.model import Figure
-from sapstats.figures.panels import Panel, PanelPlot, Series
-from sapstats.kinds.repeated.analysis import alternative
-from sapstats.kinds.repeated.view.words import EFFECTS, RepeatedWords
+from sapstats.errors import InputError, suggest
+from sapstats.kinds.repeated.view.plot import CoursePlot
 from sapstats.kinds.repeated.visits import at_visit
 from sapstats.report.blocks import Blocks, Display
 from sapstats.report.deciding import UNADJUSTED_WIDTHS
+from sapstats.report.scale import Scale
 from sapstats.report.view import NotApplicable, for_documents, shows
-from sapstats.report.wording import sentences
+from sapstats.report.wording import listing, sentences
 from sapstats.results.ledger import INTERACTION, MODEL, Record
 from sapstats.results.rules import NoDifference
 from sapstats.tables.model import Cell, Column, Row, Table
 from sapstats.trial.variables import capitalised
 
-
-def _axis(label: str, visits: Sequence[str]) -> tuple[str, Sequence[str]]:
-    """Visits such as "3 months" are marked by their number, so that all have room for a label."""
-    later = [visit.partition(" ") for visit in visits[1:]]
-    units = {unit for _, _, unit in later}
-    if len(visits) < 5 or len(units) > 1 or not all(n.isdecimal() and unit for n, _, unit in later):
-        return label, visits
-    first = "0" if visits[0].casefold() == "baseline" else visits[0]
-    return f"{label} ({units.pop()})", [first, *(number for number, _, _ in later)]
+Cells = list[str | Cell]
 
 
-class View(RepeatedWords):
+class View(CoursePlot):
     """A display that takes outcomes shows those named, or else all."""
 
     def report(self) -> Blocks:
-        several = self.treated and len(self.settings.outcomes) > 1
-        table = self.effects if several else self.by_visit
-        return Blocks([self.findings(), self.plot(), table()])
+        settings = self.settings
+        shown: list[Any] = [self.findings(), self.plot()]
+        if not (self.treated and settings.outcomes[1:]):
+            shown.append(self.by_visit())
+        if self.treated and (settings.outcomes[1:] or len(settings.models) > 1):
+            shown.append(self.effects())
+        if self.treated and settings.non_inferiority:
+            shown.append(self.non_inferiority())
+        if self.treated and settings.subgroups:
+            shown += [self.subgroup_findings(), *self.subgroup_forest()]
+        return Blocks(shown)
 
     def outcome_needs(self) -> dict[str, tuple[str, ...]]:
-        return {"the results by arm, with the effect": ("effects", "by_visit")}
+        by_arm = ("by_visit",) if len(self.settings.models) > 1 else ("effects", "by_visit")
+        return {"the results by arm, with the effect": by_arm}
 
-    @shows("table", "comparison of the arms", compares=True)
-    def effects(self) -> Table:
-        """Every outcome at the main visit, with the test of arm by visit."""
+    def effects(self) -> Display:
+        """Every outcome's main effect, with the test of arm by visit; or else every model's."""
+        if len(self.settings.models) > 1:
+            return super().effects()
+        title = f"{self.title}: comparison of the arms"
+        return self.display("table", "effects", title, self._effects, compares=True)
+
+    def _effects(self) -> Table:
         rows, visits = [], {name: self._main(name) for name in self.settings.outcomes}
         alike = len(set(visits.values())) == 1
         tested = self.shows_p and not all(self._one_test(*own) for own in visits.items())
         for name, visit in visits.items():
-            label = self.trial.naming(name).with_unit + (f", {visit}" if not alike else "")
+            label = self.trial.naming(name).with_unit + ("" if alike else f", {self._named(visit)}")
             cells = [label, *self._cells(name, visit)]
             if tested:
                 test = self.results.at(outcome=name, term=INTERACTION)
                 cells.append(self.style.p(test["p"]) if "p" in test or test.reason else "")
             rows.append(Row(cells))
-        columns = self._columns(f"At {visits[self.settings.outcomes[0]]}" if alike else "Outcome")
+        columns = self._columns(capitalised(self._when()) if alike else "Outcome", list(visits))
         if tested:
             columns.append(Column(f"Arm by visit\n{self.style.p_heading}"))
-        notes = [self._note(self.settings.outcomes)]
+        notes = [self._note(self.settings.outcomes, by_visit=not self.settings.is_overall)]
         if tested and any("visits" in self.results.at(outcome=n, term=INTERACTION) for n in visits):
             notes.append(
                 "The test of arm by visit leaves out visits at which an arm has too few "
@@ -67,68 +71,79 @@ class View(RepeatedWords):
 
     @for_documents
     def by_visit(self, *outcomes: str) -> Display:
-        """Observed means at each visit, and the model's comparison of the arms there."""
+        """What was observed at each visit, and the main model's comparison of the arms there."""
 
         def table(names: Sequence[str]) -> Table:
-            rows = self._rows(names, 0, self._cells)
-            return Table("", self._columns("Visit"), rows, [self._note(names)])
+            rows = self._rows(names, self._cells, baseline=True, overall=self.settings.effect.ratio)
+            return Table("", self._columns("Visit", names), rows, [self._note(names, overall=True)])
 
         return self._of_outcomes("table", "by_visit", "results at each visit", outcomes, table)
 
     @for_documents
-    def within_arms(self, *outcomes: str) -> Display:
-        """Each arm's change from baseline."""
-        if self.settings.effect == "adjusted":
-            raise self.trial.fault(
-                f"analyses.{self.name}: with `effect: adjusted`, no change is modelled."
-            )
+    def adjusted_means(self, *outcomes: str) -> Display:
+        """The main model's least-squares means at each visit, and their differences."""
+        settings = self.settings
+        if settings.effect.ratio:
+            raise self.trial.fault(f"analyses.{self.name}: only measurements have adjusted means.")
 
-        def cells(name: str, visit: str) -> list[str | Cell]:
-            records = self._arms_at(self.results.part("within"), name, visit).values()
-            return [cell for own in records for cell in self.effect_cells(name, own, "two-sided")]
+        def cells(name: str, visit: str) -> Cells:
+            scale = Scale(self.style, settings.effect, self._describer(name).digits)
+            means = self.by_arm(self._part("means", name, visit)).values()
+            return [*(self.effect_cell(own, scale) for own in means), *self._compared(name, visit)]
 
         def table(names: Sequence[str]) -> Table:
-            if not self.run.drawn["baseline"]:
+            spanner = f"Least-squares mean ({self.style.ci(settings.level)})"
+            columns = [Column(arm, spanner=spanner) for arm in self.trial.arms]
+            columns = [Column("Visit", "text"), *columns, *self._comparing()]
+            rows = self._rows(names, cells, baseline=settings.models_baseline)
+            return Table("", columns, rows, [sentences(self._source(names), self._held_at())])
+
+        return self._of_outcomes("table", "adjusted_means", "means from the model", outcomes, table)
+
+    @for_documents
+    def within_arms(self, *outcomes: str) -> Display:
+        """Each arm's change from baseline."""
+        if not self.settings.models_baseline:
+            raise self.trial.fault(
+                f"analyses.{self.name}: the baseline is not one of the model's visits, as it is "
+                "with `effect: change`, so no change is modelled."
+            )
+
+        def cells(name: str, visit: str) -> Cells:
+            records = self.by_arm(self._part("within", name, visit)).values()
+            return [cell for own in records for cell in self._tested(name, own, "two-sided")]
+
+        def table(names: Sequence[str]) -> Table:
+            if not self._baseline(names[0]):
                 raise NotApplicable("No change can be given, since the visits include no baseline.")
             columns = [Column("Visit", "text")]
             for arm in self.trial.arms:
-                columns += self.effect_columns("Change", arm, one_sided=False)
-            note = f"{capitalised(self.model_words)}."
+                columns += self._headings("Change", arm, one_sided=False)
+            note = f"{capitalised(self._fitted_as(self.main_model))}."
             if self.shows_p:
                 note += " Tests are two-sided."
             if self.settings.relevant_d:
                 note += " Cohen's d is the change over the arm's SD at baseline."
-            return Table("", columns, self._rows(names, 1, cells), [note])
+            return Table("", columns, self._rows(names, cells, baseline=False), [note])
 
         what = "change from baseline within each arm"
         return self._of_outcomes("table", "within_arms", what, outcomes, table)
 
     @for_documents
     def plot(self, *outcomes: str) -> Display:
-        """The model's means over the visits, a panel for each outcome."""
-
-        def figure(names: Sequence[str]) -> Figure:
-            panels = [panel for name in names if (panel := self._panel(name, len(names) <= 2))]
-            if not panels:
-                reason = self.results.at(outcome=names[0]).reason
-                raise NotEstimable(reason or "there are too few measurements")
-            plot = PanelPlot(panels, decimal_mark=self.style.decimal_mark)
-            means = f"Means with 95% intervals, from the {self.model_words}."
-            note = sentences(means, "Visits are drawn evenly spaced.", self._directions(names))
-            alt = f"Mean {self.page.labels(list(names))} at each visit, by arm."
-            return Figure("", alt, plot.draw, [note], min_width=plot.min_width)
-
-        return self._of_outcomes("figure", "plot", "means over time", outcomes, figure)
+        """Each arm over the visits, a panel for each outcome."""
+        what = f"{self._plotted} over time"
+        return self._of_outcomes("figure", "plot", what, outcomes, self._figure)
 
     @shows("table", "completion")
     def completion(self) -> Table:
         """How many of the forms that were due gave a result."""
         rows, expected = [], self.settings.expected
-        for visit in self.run.drawn["all_visits"]:
+        for visit in self.run.drawn["visits"].used:
             records = self.by_arm(at_visit(self.results.part("completion"), visit)).values()
             if any(record["expected"] for record in records):
                 cells = [self.style.fraction(own["completed"], own["expected"]) for own in records]
-                rows.append(Row([visit, *cells]))
+                rows.append(Row([capitalised(self._named(visit)), *cells]))
         due = self.page.labels([expected]) if expected else "everyone in the population"
         note = f"Data are completed/expected (%). Expected: {due}."
         return Table("", self.arm_columns("Visit"), rows, [note])
@@ -151,57 +166,97 @@ class View(RepeatedWords):
         return self.display(kind, key, f"{subject}: {what}", lambda: build(chosen or known))
 
     def _rows(
-        self, names: Sequence[str], skip: int, cells: Callable[[str, str], list[str | Cell]]
+        self,
+        names: Sequence[str],
+        cells: Callable[[str, str], Cells],
+        baseline: bool,
+        overall: bool = False,
     ) -> list[Row]:
         rows = []
         for name in names:
             rows.append(Row([self.trial.naming(name).with_unit], role="group"))
-            rows += [Row([visit, *cells(name, visit)], 1) for visit in self._visits(name)[skip:]]
+            for visit in self._visits(name):
+                if baseline or visit != self._baseline(name):
+                    rows.append(Row([self._row_name(name, visit), *cells(name, visit)], 1))
+            rows += [Row(["All visits", *cells(name, "")], 1)] if overall else []
         return rows
 
-    def _columns(self, first: str) -> list[Column]:
-        columns = [Column(first, "text")]
-        for arm in self.trial.arms:
-            columns += [Column("n", spanner=arm), Column("Mean (SD)", spanner=arm)]
-        heading = capitalised(EFFECTS[self.settings.effect])
+    def _row_name(self, name: str, visit: str) -> str | Cell:
+        label = capitalised(self._named(visit))
+        if visit != self._baseline(name):
+            return label
+        label += " (baseline)" if self._named(visit) != visit else ""
+        is_value = ["The value itself. Later rows give the change from it."]
+        return Cell(label, is_value) if self.settings.is_change else label
+
+    def _columns(self, first: str, names: Sequence[str]) -> list[Column]:
+        """For one outcome, an arm's heading has the number of people in the model."""
+        settings, headings = self.settings, ["n", "Mean (SD)"]
+        if settings.is_yes_no:
+            headings = ["Events/n (%)"]
+        elif settings.exposure:
+            headings = ["n", f"Events\n{self._per}"]
+        arms = []
+        for arm, record in self.by_arm(self._part("analysed", names[0], "")).items():
+            size = "" if names[1:] else f"\n({self.style.count(record['participants'])} analysed)"
+            arms += [Column(own, spanner=arm + size) for own in headings]
+        return [Column(first, "text"), *arms, *self._comparing()]
+
+    def _comparing(self) -> list[Column]:
+        columns, one_sided = [], self.settings.alternative != "two-sided"
         for arm in self.treated:
             spanner = f"{arm} against {self.control}" if len(self.treated) > 1 else ""
-            columns += self.effect_columns(heading, spanner, self.settings.alternative == "better")
+            columns += self._headings(capitalised(self.effect_name), spanner, one_sided)
         return columns
 
-    def effect_columns(self, heading: str, spanner: str, one_sided: bool) -> list[Column]:
-        headings = [f"{heading}\n({self.style.ci(0.95)})"]
+    def _headings(self, heading: str, spanner: str, one_sided: bool) -> list[Column]:
+        headings = [f"{heading}\n({self.style.ci(self.settings.level)})"]
         if self.shows_p:
             headings.append(("One-sided\n" if one_sided else "") + self.style.p_heading)
         if self.settings.relevant_d:
             headings.append("d")
         return [Column(own, spanner=spanner) for own in headings]
 
-    def _cells(self, name: str, visit: str) -> list[str | Cell]:
-        """For `_columns`: what was observed in each arm, and after baseline their comparison."""
-        describer, side = self._describer(name), alternative(self.run, name)
-        cells: list[str | Cell] = []
-        for record in self._arms_at(self.results, name, visit).values():
-            cells += describer.cells("n", [record]) + describer.cells("mean_sd", [record])
-        for arm in self.treated if visit != self.run.drawn["baseline"] else ():
-            cells += self.effect_cells(name, self._between(name, visit, arm), side)
-        return cells
+    def _cells(self, name: str, visit: str) -> Cells:
+        """For `_columns`: the values that the model used in each arm, and their comparison."""
+        settings, style, describer, cells = (
+            self.settings,
+            self.style,
+            self._describer(name),
+            Cells(),
+        )
+        for own in self.by_arm(self._part("analysed", name, visit)).values():
+            if settings.is_yes_no:
+                cells.append(style.fraction(own["events"], own["n"]))
+            elif settings.exposure:
+                cells += [style.count(own["n"]), self._rate(own) if "rate" in own else style.empty]
+            else:
+                cells += [style.count(own["n"]), *describer.cells("mean_sd", [own])]
+        return cells + self._compared(name, visit)
+
+    def _compared(self, name: str, visit: str) -> Cells:
+        arms = () if visit and visit == self._baseline(name) else self.treated
+        side = self._directed(name).alternative
+        return [
+            c for arm in arms for c in self._tested(name, self._between(name, visit, arm), side)
+        ]
 
     def _one_test(self, name: str, visit: str) -> bool:
         """Over two visits, the test of arm by visit is that of the difference in change."""
-        if len(self.treated) != 1 or alternative(self.run, name) != "two-sided":
+        if len(self.treated) != 1 or self.settings.alternative != "two-sided":
             return False
         both = self.results.at(outcome=name, term=INTERACTION)["p"]
         return len(self._visits(name)) == 2 and math.isclose(
             both, self._between(name, visit, self.treated[0])["p"], rel_tol=1e-6
         )
 
-    def effect_cells(self, name: str, record: Record, side: str) -> list[str | Cell]:
+    def _tested(self, name: str, record: Record, side: str) -> Cells:
+        """For `_headings`."""
         style, bar = self.style, self.settings.relevant_d
         if "estimate" not in record:
             blanks = ["" for shown in (self.shows_p, bar) if shown]
             return [self.page.not_estimable(record), *blanks]
-        cells: list[str | Cell] = [self.scale(name).cell(record, 0.95)]
+        cells: Cells = [self._scale_of(name).cell(record, self.settings.level)]
         if self.shows_p:
             p = record[NoDifference(alternative=side).statistic]
             cells.append(style.p(p, against=[self.settings.alpha]))
@@ -211,39 +266,36 @@ class View(RepeatedWords):
             cells.append(Cell(d, [relevant] if abs(record["d"]) > bar else []))
         return cells
 
-    def _panel(self, name: str, counts: bool) -> Panel | None:
-        visits, naming = self._visits(name), self.trial.naming(name)
-        series, sizes = [], {}
-        for position, arm in enumerate(self.trial.arms):
-            records = [at_visit(self.results, v).at(outcome=name, term=arm) for v in visits]
-            means = [record.part("means") for record in records]
-            known = [
-                (x, *own.interval("estimate")) for x, own in enumerate(means) if "estimate" in own
-            ]
-            if known:
-                x, y, lower, upper = zip(*known, strict=True)
-                series.append(Series(x, y, "estimates", arm, position, lower, upper))
-                sizes[arm] = [self.style.count(record["n"]) for record in records]
-        if not series:
-            return None
-        x_label, labels = _axis(self.trial.naming(self.settings.visit).with_unit, visits)
-        ticks = {float(x): label for x, label in enumerate(labels)}
-        y_label = f"Mean ({naming.unit})" if naming.unit else "Mean"
-        return Panel(naming.label, series, x_label, y_label, ticks, counts=sizes if counts else {})
+    def _source(self, names: Sequence[str], by_visit: bool = True) -> str:
+        """The model, and how many people and measurements it used."""
+        models = [self.results.at(outcome=name, term=MODEL) for name in names]
+        sizes = sorted({own["participants"] for own in models})
+        people = listing(
+            [*map(self.style.count, sizes[:-1][:1]), self.page.people(sizes[-1])], "to"
+        )
+        fitted = f"from the {self._fitted_as(self.main_model, by_visit)}, fitted to {people}."
+        said = f"Each {self.effect_name} is against {self.control}, {fitted}"
+        said = said if self.treated else f"Means are {fitted}"
+        if (left_out := max(own["n_incomplete"] for own in models)) > 0:
+            count = f"{'up to ' if names[1:] else ''}{self.style.count(left_out)}"
+            said += f" Measurements left out for missing covariates: {count}."
+        return said
 
-    def _note(self, names: Sequence[str]) -> str:
+    def _note(self, names: Sequence[str], by_visit: bool = True, overall: bool = False) -> str:
+        settings = self.settings
+        said = ["Each arm's values are as observed, and n counts those that the model used."]
+        if settings.effect.ratio and (overall or settings.is_overall):
+            said.append(f"Over all visits, n counts measurements and not {self.page.plan.people}.")
         if not self.treated:
-            return self._directions(names)
-        control, settings, effect = self.control, self.settings, EFFECTS[self.settings.effect]
-        said = ["Means are as observed."]
-        said.append(f"Each {effect} is against {control}, from the {self.model_words}.")
-        left_out = max(self.results.at(outcome=name, term=MODEL)["n_incomplete"] for name in names)
-        if left_out > 0:
-            count = self.style.count(left_out)
-            said.append(f"Up to {count} measurements are left out for missing covariates.")
+            return sentences(*said, self._directions(names))
+        said.append(self._source(names, by_visit))
+        if settings.effect.ratio and overall:
+            said.append("The ratio for all visits is from that model without the interaction.")
         said.append(self._directions(names))
-        if settings.alternative == "better" and self.shows_p:
-            said.append(f"One-sided tests are for being better than {control}.")
+        if self.planned.alternative == "better" and self.shows_p:
+            said.append(f"One-sided tests are for being better than {self.control}.")
+        elif self.shows_p:
+            said.append(self.direction_note())
         if settings.relevant_d:
             said.append("Cohen's d is the observed difference over the pooled SD.")
         if self._multiplicity_controlled:
