@@ -44,6 +44,8 @@ class Visits:
             run.trial.refuse(run.table, twice, settings.visit, "is repeated for this participant")
         if not visits.baseline:
             _refuse_hidden_baseline(run, visits)
+        elif not settings.baseline_visit and settings.contrast != "difference":
+            _refuse_change(run, visits)
         return visits
 
 
@@ -122,8 +124,6 @@ def _used(run: Run[Settings], known: list[str]) -> tuple[list[str], str]:
                 f"`{listed[0]}` may not be that. Name the visit under `baseline_visit`, or use "
                 "`effect: difference`."
             )
-        if settings.contrast != "difference" and not _CALLED_BASELINE.search(baseline):
-            _refuse_change(run, baseline)
     later = known[known.index(baseline) + 1 :]
     misplaced = [name for name in settings.visits if name not in (baseline, *later)]
     if settings.main_visit not in ("", *later) or misplaced:
@@ -142,9 +142,13 @@ def _unsaid_baseline(first: str, first_listed: str) -> str:
     return called[0] if len(called) == 1 else ""
 
 
-def _refuse_change(run: Run[Settings], baseline: str) -> None:
-    for name in run.settings.outcomes:
-        if any(map(_CALLED_CHANGE.fullmatch, (name, run.trial.naming(name).label))):
+def _refuse_change(run: Run[Settings], visits: Visits) -> None:
+    """A change that is not zero at the first visit has lost its baseline already."""
+    baseline = visits.baseline
+    start = visits.rows[visits.rows[VISIT] == baseline]
+    for name in () if _CALLED_BASELINE.search(baseline) else run.settings.outcomes:
+        called = any(map(_CALLED_CHANGE.fullmatch, (name, run.trial.naming(name).label)))
+        if called and start[name].any():
             raise run.fault(
                 f"`{name}` seems to be a change already, so `{baseline}` may not be its baseline. "
                 "Add `is_change: true`, or else name the visit under `baseline_visit`."

@@ -32,7 +32,7 @@ def test_with_equal_visits_the_ratio_is_that_of_the_totals():
 
 
 def test_errors_can_be_robust_to_clusters_of_subjects():
-    # The pairs' totals are 6, 10 and 12, 20. Each has a leverage of a half, which doubles residuals.
+    # The pairs' totals are 6, 10 and 12, 20. A leverage of a half doubles their residuals.
     effect = fitted(COUNTS, POISSON, cluster="pair", small_sample=True).coefficient("arm", "B")
     assert (effect.se, effect.df) == pytest.approx((2 * math.sqrt(8 / 16**2 + 32 / 32**2), 2))
 

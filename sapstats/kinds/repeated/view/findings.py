@@ -6,7 +6,7 @@ from sapstats.report.wording import decimals_for, listing, sentences, uncapitali
 from sapstats.results.decision import Decision
 from sapstats.results.ledger import MODEL, Record
 from sapstats.results.rules import NO_DIFFERENCE, NoDifference
-from sapstats.trial.variables import capitalised
+from sapstats.trial.variables import capitalised, time_unit
 
 
 class Findings(RepeatedWords):
@@ -15,7 +15,8 @@ class Findings(RepeatedWords):
         if not self.settings.exposure:
             return "per visit"
         naming = self.trial.naming(self.settings.exposure)
-        return f"per {naming.unit.removesuffix('s') or f'unit of {uncapitalised(naming.label)}'}"
+        unit = (time_unit(naming.unit or naming.label) or naming.unit).removesuffix("s")
+        return f"per {unit or f'unit of {uncapitalised(naming.label)}'}"
 
     def _rate(self, record: Record) -> str:
         rate = record["rate" if self.settings.exposure else "mean"]
@@ -56,8 +57,10 @@ class Findings(RepeatedWords):
         return "" if self.withheld() else self._findings()
 
     def _findings(self) -> str:
+        label, main = self.page.labels([self.outcome]), self._main(self.outcome)
+        if main and main == self._baseline(self.outcome):
+            return f"There is no measurement of {label} after the baseline."
         if not self._seen_at_main():
-            label = self.page.labels([self.outcome])
             return f"There is no measurement of {label} to analyse {self._when()}."
         decisions, observed = self.run.decisions, self._observed()
         if len(decisions) == 1:
@@ -65,8 +68,7 @@ class Findings(RepeatedWords):
         elif decisions:
             found = [*map(self._finding, decisions), observed and f"{capitalised(observed)}."]
         else:
-            label = self.trial.naming(self.outcome).label
-            found = [observed and f"{label} {self._when()}: {observed}."]
+            found = [observed and f"For {label} {self._when()}, {observed}."]
         return sentences(*found, self._analysed(), self.caveat())
 
     def _observed(self) -> str:
@@ -106,7 +108,12 @@ class Findings(RepeatedWords):
         p = self.adjusted(decision.record) or self.p_phrase(record)
         phrase = scale.phrase(record, decision.level, self.margins, p)
         effect = f"{self.effect_name} {phrase.replace(' (', ', ', 1).removesuffix(')')}"
-        found = [f"{self._answer(decision)}{f': {observed}' if observed else ''} ({effect})."]
+        if isinstance(decision.rule, NoDifference) and self.shows_p:
+            opening = self._answer(decision, decision.rule) + (f": {observed}" if observed else "")
+        else:
+            compared = observed or f"{decision.arm} was compared with {self.control}"
+            opening = f"For {self.page.labels([self.outcome])} {self._when()}, {compared}"
+        found = [f"{opening} ({effect})."]
         if not isinstance(decision.rule, NoDifference):
             found.append(self.verdict(decision, scale))
         if (bar := self.settings.relevant_d) and "d" in record:
@@ -117,9 +124,9 @@ class Findings(RepeatedWords):
             )
         return sentences(*found)
 
-    def _answer(self, decision: Decision) -> str:
+    def _answer(self, decision: Decision, rule: NoDifference) -> str:
         """It names a direction only where the plan's rule has found one."""
-        settings, rule, arm, control = self.settings, decision.rule, decision.arm, self.control
+        settings, arm, control = self.settings, decision.arm, self.control
         what = self.page.labels([self.outcome])
         if settings.is_count:
             what = f"the rate of {what}"
@@ -128,8 +135,6 @@ class Findings(RepeatedWords):
         subject, sides = f"{what} {self._when()}", {"lower": "lower", "higher": "higher"}
         if settings.is_yes_no:
             sides = {"lower": "less common", "higher": "more common"}
-        if not (isinstance(rule, NoDifference) and self.shows_p):
-            return f"{arm} was compared with {control} for {subject}"
         than = f"with {arm} than with {control}"
         if settings.contrast == "change" and (
             decision.verdict != NO_DIFFERENCE or rule.alternative != "two-sided"
@@ -153,9 +158,9 @@ class Findings(RepeatedWords):
         return f"{said}."
 
     def caveat(self) -> str:
-        if not self.run.drawn["courses"][self.outcome].has_corrected:
-            return ""
         corrected = self._part(CORRECTED, self.outcome, self._main(self.outcome))
+        if not any("estimate" in own for own in self.by_arm(corrected).values()):
+            return ""
         return (
             f"With fewer than {self.page.people(FEW)}, uncorrected robust errors tend to be too "
             f"small. With Mancl and DeRouen's correction, the {self.effect_name} is "
