@@ -63,6 +63,16 @@ def test_a_visit_with_one_value_in_an_arm_is_not_estimable(tmp_path):
     assert rows(view.completion())[1] == ["End", "3/3 (100.0%)", "1/3 (33.3%)"]
 
 
+def test_a_visit_that_an_arm_lacks_leaves_no_footnote_on_the_main_result(tmp_path):
+    data = simulated_trial()
+    seen, everyone = data["visits"], data["people"]
+    lacking = (seen.visit == "Week 4") & seen.id.isin(everyone.id[everyone.arm == "Low"])
+    data["visits"] = seen[~lacking]
+    trial, view = analysis(tmp_path, data, "table: visits, outcomes: score, method: gee")
+    assert "not estimable" in rows(view.by_visit())[2]
+    assert "coefficient" not in words(trial.summary())
+
+
 def test_a_repeated_visit_names_its_row(tmp_path):
     doubled = tables()
     doubled["visits"].loc[3, "visit"] = "Start"

@@ -109,7 +109,14 @@ class Course(Outcome[Settings]):
         return (ARM, *baseline, *self.settings.covariates(model))
 
     def fit(self, frame: pd.DataFrame, terms: Terms, model: ModelSettings) -> Model:
-        return self.fit_visits(frame, terms, model, by_visit=bool(self.main))
+        fit = self.fit_visits(frame, terms, model, by_visit=bool(self.main))
+        # A footnote names these. A visit that an arm lacks is explained in its own row instead.
+        named = {
+            position: reason
+            for position, reason in fit.unidentified.items()
+            if {VISIT, BASELINE}.isdisjoint(fit.design.coefficients[position].variables)
+        }
+        return replace(fit, unidentified=named)
 
     def fit_visits(
         self,

@@ -54,7 +54,12 @@ class Findings(RepeatedWords):
         return f"{result}\nn = {style.count(analysed)}", what
 
     def headline(self) -> str:
-        return "" if self.withheld() else self._findings()
+        """Beside the table of main results, only a primary outcome needs more than its answer."""
+        if self.withheld():
+            return ""
+        if self.settings.role == "primary" or not (self.treated and self._seen_at_main()):
+            return self._findings()
+        return sentences(*map(self._finding, self.run.decisions), self.caveat())
 
     def _findings(self) -> str:
         label, main = self.page.labels([self.outcome]), self._main(self.outcome)
@@ -64,9 +69,10 @@ class Findings(RepeatedWords):
             return f"There is no measurement of {label} to analyse {self._when()}."
         decisions, observed = self.run.decisions, self._observed()
         if len(decisions) == 1:
-            found = [self._finding(decisions[0], observed)]
+            found = [self._finding(decisions[0], observed), self._relevance(decisions[0])]
         elif decisions:
-            found = [*map(self._finding, decisions), observed and f"{capitalised(observed)}."]
+            found = [sentences(self._finding(own), self._relevance(own)) for own in decisions]
+            found.append(observed and f"{capitalised(observed)}.")
         else:
             found = [observed and f"For {label} {self._when()}, {observed}."]
         return sentences(*found, self._analysed(), self.caveat())
@@ -98,7 +104,7 @@ class Findings(RepeatedWords):
         return f"{opening} {listing(others)}, against {control}"
 
     def _finding(self, decision: Decision, observed: str = "") -> str:
-        style, scale = self.style, self.scale()
+        scale = self.scale()
         record = self._between(self.outcome, self._main(self.outcome), decision.arm)
         if scale.measure.statistic not in record:
             return (
@@ -116,13 +122,17 @@ class Findings(RepeatedWords):
         found = [f"{opening} ({effect})."]
         if not isinstance(decision.rule, NoDifference):
             found.append(self.verdict(decision, scale))
-        if (bar := self.settings.relevant_d) and "d" in record:
-            place = "beyond" if abs(record["d"]) > bar else "not beyond"
-            found.append(
-                f"Cohen's d was {style.number(record['d'], 2, against=[-bar, bar])}, {place} the "
-                f"threshold of ±{style.exact(bar)} for clinical relevance."
-            )
         return sentences(*found)
+
+    def _relevance(self, decision: Decision) -> str:
+        record = self._between(self.outcome, self._main(self.outcome), decision.arm)
+        if not (bar := self.settings.relevant_d) or "d" not in record:
+            return ""
+        place = "beyond" if abs(record["d"]) > bar else "not beyond"
+        return (
+            f"Cohen's d was {self.style.number(record['d'], 2, against=[-bar, bar])}, {place} the "
+            f"threshold of ±{self.style.exact(bar)} for clinical relevance."
+        )
 
     def _answer(self, decision: Decision, rule: NoDifference) -> str:
         """It names a direction only where the plan's rule has found one."""
