@@ -122,6 +122,8 @@ def outcomes(
 
 def forest(page: Page, names: Sequence[str], title: str, key: str, all_models: bool) -> Display:
     views = _comparisons(page, names)
+    if not names and (usual := [view for view in views if view.in_every_forest]):
+        views = usual
     source = _source(page, views)
     reasons = [view.withheld(compares=True) for view in views] if views else [POOLED]
     if reason := next(filter(None, reasons), ""):

@@ -257,4 +257,4 @@ def test_repeated_with_baseline_as_covariate(tmp_path, method, case, term):
     )
     agrees(between, case, term, 1e-6, estimate="estimate", se="se")
     agrees(between, case, term, 1e-4, df="df")
-    assert "At Month 8, mean bdi was" in words(view.report())
+    assert "bdi at Month 8: the adjusted mean was" in words(view.report())

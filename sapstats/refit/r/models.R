@@ -167,6 +167,7 @@ arm_effects <- function(fitted, everyone, levels, alternative = "two-sided") {
 
 # The test that all of a term's coefficients are zero: likelihood ratio, Wald or F.
 joint_test <- function(fit, label, term) {
+  if (!is.null(fit$model$tester)) return(fit$model$tester(fit, label, term))
   labels <- term_names(fit$formula)
   if (!is.null(fit$guard)) {
     own <- attr(fit$guard$X, "assign") %in% match(label, term_names(fit$guard$formula))
@@ -178,14 +179,19 @@ joint_test <- function(fit, label, term) {
     chisq <- max(2 * (fit$loglik - reduced$loglik), 0)
     return(put_chisq(chisq, length(fit$kept) - length(reduced$kept), term, "lr_chisq"))
   }
+  test_contrasts(fit, coefficients_of(fit, label), term)
+}
+
+# A term's contrasts, a row each. An empty cell costs a degree of freedom.
+coefficients_of <- function(fit, label) {
+  labels <- term_names(fit$formula)
   L <- diag(ncol(fit$X))[attr(fit$X, "assign") %in% match(label, labels), , drop = FALSE]
-  # An empty cell costs a degree of freedom.
   aliased <- identified(fit$X)$unknown
   if (fit$model$measure != "hr" && any(abs(L %*% aliased) > 1e-7)) {
     parts <- svd(L %*% aliased, nu = nrow(L))
     L <- crossprod(parts$u[, seq_len(nrow(L)) > sum(parts$d > 1e-7), drop = FALSE], L)
   }
-  test_contrasts(fit, L, term)
+  L
 }
 
 test_contrasts <- function(fit, L, term) {

@@ -22,6 +22,8 @@ class ComparisonTerms(DecidingView[S]):
     """A kind of outcome overrides `quantity`, and the methods down to `caveat`."""
 
     has_events: ClassVar[bool] = True
+    # Whether a forest plot that names no analyses has it beside those of other kinds.
+    in_every_forest: ClassVar[bool] = True
 
     def _observed(self) -> str:
         """The sentences that describe the outcome, before any comparison."""
