@@ -112,6 +112,11 @@ class Starter:
         return tuple(filter(None, (self.column, self.other, *self.more)))
 
     @property
+    def name(self) -> str:
+        """What its analysis is named after."""
+        return self.column
+
+    @property
     def baseline(self) -> str:
         """Its column that was measured before treatment, if any."""
         return ""

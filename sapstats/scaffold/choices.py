@@ -73,7 +73,7 @@ def _over_visits(outcome: Starter, main: str) -> Starter:
 
 
 def _sample(survey: Survey, outcome: Starter, factor: str, earlier: list[Sample]) -> Sample:
-    request, name = survey.request, _slug(outcome.column, outcome.kind)
+    request, name = survey.request, _slug(outcome.name, outcome.kind)
     title = outcome.title(survey.label(outcome.column))
     if request.factors:
         name, title = f"{name}_{_slug(factor, 'by')}", f"{title}, by {survey.label(factor)}"

@@ -63,10 +63,9 @@ def _steps(survey: Survey, primary: Planned) -> list[Step]:
     terms = [outcome.baseline, *model.get("adjust", ()), *model.get("strata", ()), request.cluster]
     missing = {"if_missing": list(outcome.needed), "reason": "Primary outcome missing"}
     covariates = {"if_missing": [*filter(None, terms)], "reason": "Covariate missing"}
-    rules = [rule for rule in (missing, covariates) if rule["if_missing"]]
+    rules = [*(primary.draft.exclusions or [missing]), *([covariates] if any(terms) else [])]
     if not request.period:
-        own = primary.draft.exclusions or rules[:1]
-        return [Step("observed", "Analysed for the primary outcome", "Analysis", own + rules[1:])]
+        return [Step("observed", "Analysed for the primary outcome", "Analysis", rules)]
     steps = []
     for number, period in enumerate(survey.found.file.columns[request.period].labels, 1):
         place = {"table": request.rows_table, "at": {request.period: period}}

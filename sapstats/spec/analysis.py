@@ -64,10 +64,7 @@ class AnalysisSettings(Model):
     def inheriting(cls, given: dict[str, Any], design: Randomisation) -> dict[str, Any]:
         """An analysis as it was written, with what it takes from the trial's design."""
         declared = design.model_dump(include={"cluster", "clusters"}, exclude_defaults=True)
-        given = {key: value for key, value in declared.items() if key in cls.model_fields} | given
-        if "adjust" in cls.model_fields:
-            return adjusted_for(given, design.terms(str(given.get("factor", ""))))
-        return given
+        return {key: value for key, value in declared.items() if key in cls.model_fields} | given
 
     def design_fault(self, design: Randomisation) -> str:
         """Why it cannot be done in a trial of this design, if it cannot."""

@@ -1,1 +1,3 @@
 """Measurements repeated over visits."""
+
+OPTION = ("BASELINE,COL,…", "A measurement with a column for each visit.")
