@@ -163,7 +163,7 @@ class Starter:
         """The plan's lines for an outcome in one column."""
         return self.lines(effect, outcome=self.column, **more)
 
-    def lines(self, effect: str, **given: Any) -> list[str]:
+    def lines(self, effect: str, /, **given: Any) -> list[str]:
         """The keys that have a value, and which `effect` is better, or else where to say so."""
         given |= {"benefit": self.benefit}
         lines = [f"{key}: {flow(value)}" for key, value in given.items() if value]

@@ -59,6 +59,13 @@ def constant_columns(request: Request, found: Inferred) -> tuple[str, ...]:
     return unique([*constant, *request.subgroups])
 
 
+def refuse_unknown_control(found: Inferred, factor: str, control: str) -> None:
+    levels = codes_found(found, factor)
+    if len(levels) < 2 or fold(control) not in map(fold, (*levels, *levels.values())):
+        hint = suggest(control, levels.values()) if len(levels) > 1 else "It has only one level."
+        raise InputError(f"`--factor {factor}={control}` names no control of that column. {hint}")
+
+
 def arm_names(levels: dict[str, str], label: str, factorial: bool) -> dict[str, str]:
     """For each arm's name, one that a sentence can carry: "Arm 1", or among factors "Aspirin N"."""
     bare = rf"{_NUMBER}|\w\w?|yes|none|true|false|placebo|control|active" if factorial else _NUMBER

@@ -109,6 +109,8 @@ def _with_design(request: Request, first: Inferred) -> tuple[Request, dict[str, 
     levels, controls = {}, {}
     for column, control in {request.arm: request.control, **request.factors}.items():
         labels = request.labels if column == request.arm else {}
+        if column != request.arm:
+            design.refuse_unknown_control(first, column, control)
         own, control = coding.arm_levels(
             first, replace(request, arm=column, control=control, labels=labels)
         )

@@ -85,6 +85,10 @@ WARD = "model: {cluster: ward}"
 SETTINGS = {
     "arms": Setting("plan: {arms: {column: three_arms}}"),
     "cluster": Setting("plan: {randomisation: {cluster: site}}"),
+    "factors": Setting("plan: {randomisation: {factors: [{column: diet, control: Usual}]}}"),
+    "factor": Setting(
+        "a: {factor: diet}", "plan: {randomisation: {factors: [{column: diet, control: Usual}]}}"
+    ),
     "population": Setting("a: {population: treated}"),
     "where": Setting("a: {where: female}"),
     "alpha": Setting("a: {alpha: 1.0e-200}"),
@@ -123,11 +127,17 @@ SETTINGS = {
     ),
     "distribution": Setting("model: {distribution: negative_binomial}"),
     "baseline": Setting("model: {baseline: false}"),
+    "measure": Setting("a: {measure: risk_ratio}"),
+    "measure.difference": Setting("a: {measure: risk_difference}"),
+    "method": Setting("model: {method: mantel_haenszel, strata: [frail]}"),
+    "test": Setting("model: {test: fisher}"),
+    "participant": Setting("model: {participant: random}"),
     "errors": Setting("model: {errors: hc3}"),
     "bootstrap": Setting("model: {bootstrap: 200}", decides=False),
 }
 # Where a kind spells a setting otherwise, or needs something more for it.
 SPELT = {
+    ("continuous", "method"): {"change": "model: {method: mann_whitney}"},
     ("continuous", "equivalence.scale"): {"change": "a: {equivalence: {margins: [-3, 3]}}"},
     ("repeated", "equivalence.scale"): {"change": "a: {equivalence: {margins: [-3, 3]}}"},
     ("binary", "non_inferiority"): {"change": "a: {non_inferiority: {margin: 1.5, scale: ratio}}"},
@@ -146,6 +156,8 @@ SPELT = {
 # Keys that only name or annotate, and those that another setting above brings with it.
 NOT_SETTINGS = {"kind", "title", "clause", "label", "role", "note", "reveals_arm", "clusters"}
 NOT_SETTINGS |= {"intercurrent_events", "table", "benefit", "models", "imputed"}
+# A crossover has other rows, and tests/analyses/test_crossover.py.
+NOT_SETTINGS |= {"period"}
 # A setting that has nothing to act on, with the reason.
 IDLE = {
     ("binary", "cluster_effect"): "robust errors are its default",
@@ -192,6 +204,7 @@ def tables():
     frame["stage"] = pd.Categorical(rng.choice(["I", "II", "III"], n, p=[0.45, 0.5, 0.05]))
     for name, share in {"female": 0.7, "left": 0.1, "frail": 0.5}.items():
         frame[name] = rng.random(n) < share
+    frame["diet"] = pd.Categorical.from_codes(np.arange(n) // 24 % 2, ["Usual", "Fish"])
     frame["took"] = (drug == 1) & ~frame.left
     frame["weight"] = pd.Series(age + rng.normal(0, 1, n)).mask(rng.random(n) < 0.15)
     risk = 1 - 2.5 * drug + 0.4 * age + np.cos(site) + 1.5 * np.cos(frame.ward.cat.codes * 1.0)

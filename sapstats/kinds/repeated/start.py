@@ -1,6 +1,6 @@
 """What `sapstats new` writes for `--repeated`, and for any outcome with `--visit`."""
 
-import os
+import itertools
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -14,6 +14,11 @@ from sapstats.trial.variables import capitalised, time_unit
 _MMRM = {"method": "mmrm", "df": "kenward_roger"}
 # The usual measure of each kind of outcome that can be followed over visits.
 _MEASURES = {"continuous": "", "binary": "odds_ratio", "count": "rate_ratio"}
+
+
+def _shared_start(names: Sequence[str]) -> str:
+    alike = itertools.takewhile(lambda own: len(set(own)) == 1, zip(*names, strict=False))
+    return "".join(letters[0] for letters in alike)
 
 
 @dataclass(frozen=True)
@@ -82,9 +87,7 @@ class Start(_OverVisits):
     @property
     def name(self) -> str:
         """What the visits' columns have in common, in whole words."""
-        shared = os.path.commonprefix([self.other, *self.results]) or os.path.commonprefix(
-            self.results
-        )
+        shared = _shared_start(self.columns) or _shared_start(self.results)
         whole = re.fullmatch(r"(.*[^\W_])[\W_].*", shared)
         return whole[1] if whole else shared.rstrip("0123456789") or self.column
 
