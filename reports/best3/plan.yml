@@ -440,6 +440,7 @@ analyses:
   primary:
     <<: &rates
       kind: cluster_rate
+      event_label: diagnoses
       role: sensitivity
       outcome: diagnosed
       exposure: months

@@ -36,6 +36,7 @@ def passages(page: Page, shown: list[Shown], selection: Selection) -> list[Passa
             texts = {"findings": view.findings().plain} | texts
         if "findings" in texts:
             texts.pop("conclusion", None)
+            texts = {"findings": texts["findings"]} | texts
         paragraphs = [
             _cited(text, _shown_in(selection, name, part)) for part, text in texts.items()
         ]

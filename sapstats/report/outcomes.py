@@ -171,7 +171,7 @@ def _p(view: View, arm: str, model: str) -> str | Cell:
         notes.append(
             "For equivalence: the larger of two one-sided p values."
             if isinstance(rule, TwoMargins)
-            else f"One-sided, for non-inferiority against a {scale.measure.name} of "
+            else f"One-sided, for non-inferiority against a margin for the {scale.measure.name} of "
             f"{margin_text(rule.bounds, scale)}{scale.suffix}."
         )
     else:

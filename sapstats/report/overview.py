@@ -20,7 +20,6 @@ from sapstats.report.view import POOLED, BaseView, view_of
 from sapstats.report.wording import (
     counted,
     listing,
-    plain,
     run_in,
     sentences,
     the_arm,
@@ -30,6 +29,7 @@ from sapstats.results.ledger import OVERALL
 from sapstats.results.rules import NOT_TESTED
 from sapstats.spec.rule import NonInferiority
 from sapstats.trial.cohort import ARM
+from sapstats.trial.variables import capitalised
 
 
 def leading(page: Page, names: Sequence[str]) -> list[Any]:
@@ -50,9 +50,9 @@ def summary(page: Page, names: Sequence[str]) -> Blocks:
         shown.append(run_in("Simulated data", warning))
     if page.trial.blinding:
         shown.append(blinding.notice(page.trial))
-    if views:
-        shown.append(plain(who(views[0])))
     shown += [page.text(run_in(titles, headline)) for titles, headline in _headlines(views)]
+    if views:
+        shown.append(page.text(run_in(capitalised(page.plan.people), who(views[0]))))
     factors: dict[str, list[str]] = {}
     for view in (view for view in views if isinstance(view, ComparisonView)):
         factors.setdefault(view.trial.plan.arms.column, []).append(view.name)
@@ -64,18 +64,20 @@ def summary(page: Page, names: Sequence[str]) -> Blocks:
 
 
 def _headlines(views: list[Any]) -> list[tuple[str, str]]:
-    """Titles with their headline. Analyses that conclude in the same words share one."""
-    shared: dict[str, list[str]] = {}
+    """Titles with their headline. Outcomes in which no difference was shown share one."""
+    first, found, alike = views[0] if views else None, list[tuple[str, str] | None](), list[Any]()
     for view in views:
-        if headline := view.headline():
+        plain = isinstance(view, ComparisonView) and view.without_difference()
+        if plain and not view.whom(first, "") and view.trial is views[0].trial:
+            found += [] if alike else [None]
+            alike.append(view)
+        elif headline := view.headline():
             marks = ["primary"] if view.settings.role == "primary" else []
-            marks += filter(None, [view.whom(views[0], f"{view.title} {headline}")])
-            title = view.title + (f" ({'; '.join(marks)})" if marks else "")
-            shared.setdefault(headline, []).append(title)
-    return [
-        ("; ".join([first, *map(uncapitalised, others)]), headline)
-        for headline, (first, *others) in shared.items()
-    ]
+            marks += filter(None, [view.whom(first, f"{view.title} {headline}")])
+            found.append((view.title + (f" ({'; '.join(marks)})" if marks else ""), headline))
+    outcomes = listing((view.without_difference() for view in alike), "or")
+    title = "Other outcomes" if alike[1:] else "".join(view.title for view in alike)
+    return [own or (title, f"No difference was shown in {outcomes}.") for own in found]
 
 
 def who(view: BaseView[Any]) -> str:
@@ -97,9 +99,7 @@ def who(view: BaseView[Any]) -> str:
     if design.factors:
         # Each comparison has its own arms, which its results give.
         people, arms = f"{people} in a factorial trial", []
-    total = (
-        f"The main analysis ({uncapitalised(page.plan.populations[name].label)}) covers {people}"
-    )
+    total = f"The population ({uncapitalised(page.plan.populations[name].label)}) has {people}"
     return f"{total}: {listing(arms)}." if len(arms) > 1 else f"{total}."
 
 

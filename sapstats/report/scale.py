@@ -65,6 +65,11 @@ class Scale:
         value, _, limits = self.cell(record, level, margins).removesuffix(")").partition(" (")
         return f"{value}{self.suffix} ({self.style.ci(level)} {limits}{'; ' if p else ''}{p})"
 
+    def bare(self, record: Record, level: float, margins: Sequence[float] = ()) -> str:
+        """To stand inside brackets: "0.69, 95% CI 0.55 to 0.87"."""
+        value, _, limits = self.cell(record, level, margins).removesuffix(")").partition(" (")
+        return f"{value}{self.suffix}, {self.style.ci(level)} {limits}"
+
 
 def difference_digits(se: float, at_least: int) -> int:
     """Enough decimals to show a difference against its standard error."""

@@ -7,6 +7,12 @@ from collections.abc import Iterable
 from sapstats.report.blocks import Text, escape
 from sapstats.style.style import Style
 
+_NUMBERED = re.compile(r"(arm|group)\b", re.IGNORECASE)
+_AFTER_THE_NOUN = re.compile(
+    r",| \(| (?:of|at|by|in|to|on|over|from|with|within|after|during|per) "
+)
+_SINGULAR = {"diabetes", "herpes", "measles", "mumps", "rabies", "scabies", "shingles", "ascites"}
+
 
 def listing(items: Iterable[str], word: str = "and") -> str:
     """ "a", "a and b", "a, b and c"."""
@@ -20,9 +26,21 @@ def uncapitalised(label: str) -> str:
     return label[0].lower() + label[1:] if word[1:].islower() and word.isalpha() else label
 
 
+def named(arm: str) -> str:
+    """An arm within a sentence. A name keeps its capital, and "Arm 1" loses it."""
+    return uncapitalised(arm) if _NUMBERED.match(arm) else arm
+
+
 def the_arm(name: str) -> str:
     """ "the Placebo arm", but "arm 1"."""
-    return uncapitalised(name) if re.match(r"(?i)(arm|group)\b", name) else f"the {name} arm"
+    return named(name) if _NUMBERED.match(name) else f"the {name} arm"
+
+
+def was(subject: str) -> str:
+    """Or "were", where the noun before any preposition or comma is a plural."""
+    noun = _AFTER_THE_NOUN.split(subject)[0].split(" ")[-1]
+    plural = re.search(r"[^sui']s$", noun) and noun.casefold() not in _SINGULAR
+    return "were" if plural else "was"
 
 
 def counted(style: Style, n: float, plural: str) -> str:

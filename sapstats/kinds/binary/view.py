@@ -1,16 +1,18 @@
 """A yes/no outcome in the report."""
 
 import math
+import re
 
 from sapstats.kinds.binary.settings import RiskModel, Settings
 from sapstats.report.blocks import Blocks
 from sapstats.report.comparison.view import ComparisonView
 from sapstats.report.view import shows
-from sapstats.report.wording import listing, sentences
+from sapstats.report.wording import listing, named, sentences
 from sapstats.results.ledger import Record
 from sapstats.spec import measures
 from sapstats.spec.rule import NonInferiority
 from sapstats.tables.model import Cell, Column, Row, Table
+from sapstats.trial.variables import capitalised
 
 _INTERVALS = {"newcombe": "Newcombe's", "miettinen_nurminen": "Miettinen and Nurminen's"}
 # A model's method, by its measure.
@@ -53,7 +55,7 @@ class View(ComparisonView[Settings]):
         return Table("", self.arm_columns(with_missing=True), rows, [self._intervals_note()])
 
     def _intervals_note(self) -> str:
-        design, named = self.page.plan.randomisation, self.settings.intervals
+        design, chosen = self.page.plan.randomisation, self.settings.intervals
         if self.treated and design.period:
             return (
                 "Risks have exact intervals. The difference and the ratio allow for the period, "
@@ -64,8 +66,8 @@ class View(ComparisonView[Settings]):
                 "Each arm's exact interval does not allow for clusters. The difference and the "
                 "ratio do, by robust errors."
             )
-        which = "difference has" if named == "newcombe" else "difference and the ratio have"
-        how = f"The {which} {_INTERVALS[named]}." if self.treated else ""
+        which = "difference has" if chosen == "newcombe" else "difference and the ratio have"
+        how = f"The {which} {_INTERVALS[chosen]}." if self.treated else ""
         adjusted = self.treated and not self.main_model.is_crude
         crude = (
             "These are unadjusted." if adjusted and self.settings.reported != "odds_ratio" else ""
@@ -109,36 +111,69 @@ class View(ComparisonView[Settings]):
         def whole(x: float) -> str:
             return "∞" if math.isnan(x) else self.style.count(math.ceil(round(abs(x), 9)))
 
-        def named(x: float) -> str:
+        def with_side(x: float) -> str:
             return whole(x) + ("" if math.isnan(x) else f" for {'benefit' if x > 0 else 'harm'}")
 
         if best * worst < 0:
-            return f"{named(value)} ({lead}{named(best)}, through ∞, to {named(worst)})"
+            return f"{with_side(value)} ({lead}{with_side(best)}, through ∞, to {with_side(worst)})"
         nearer, further = (best, worst) if value > 0 else (worst, best)
-        return f"{named(value)} ({lead}{self.style.interval(whole(nearer), whole(further))})"
+        return f"{with_side(value)} ({lead}{self.style.interval(whole(nearer), whole(further))})"
+
+    @property
+    def outcome_phrase(self) -> str:
+        """A label such as "Died" is no noun."""
+        label = super().outcome_phrase
+        if label == "outcome":
+            return "the outcome"
+        return f"the outcome “{label}”" if re.match(r"\w+[^e]ed\b", label) else label
+
+    def direction(self, side: str) -> str:
+        return "less common" if side == "lower" else "more common"
+
+    def _analysed_in(self, arm: str) -> Record:
+        """Those whom the main model used, or where it imputes those with the outcome."""
+        own = self.model().at(term=arm)
+        return own if "events" in own else self.results.at(term=arm)
+
+    def _share(self, record: Record, people: bool) -> str:
+        style, n = self.style, record["n"]
+        total = self.page.people(n) if people else style.count(n)
+        percent = f" ({style.percent(record['events'] / n, of=n)})" if n else ""
+        return f"{style.count(record['events'])} of {total}{percent}"
+
+    def side_by_side(self, arm: str) -> str:
+        imputed = [self.results.part("imputation").at(term=side) for side in (arm, self.control)]
+        if self.main_model.imputed and all("risk" in own for own in imputed):
+            return " against ".join(self.style.percent(own["risk"]) for own in imputed)
+        own, control = self._analysed_in(arm), self._analysed_in(self.control)
+        return f"{self._share(own, people=True)} against {self._share(control, people=False)}"
+
+    def arm_result(self, arm: str) -> tuple[str, str]:
+        own, observed = self._analysed_in(arm), " observed" if self.main_model.imputed else ""
+        return self.style.fraction(own["events"], own["n"]), f"events/total{observed} (%)"
 
     def _observed(self) -> str:
-        style, missing = self.style, self.total("missing")
-        shares = [
-            f"{style.count(own['events'])} of {self.page.people(own['n'])}"
-            + (f" ({style.percent(own['risk'], of=own['n'])})" if "risk" in own else "")
-            + self.in_arm(arm)
-            for arm, own in self.by_arm().items()
-        ]
+        share, missing = (
+            self._share(self.results.at(term=self.control), True),
+            self.total("missing"),
+        )
         return sentences(
-            f"The outcome occurred in {listing(shares)}.",
+            f"{capitalised(self.outcome_phrase)} occurred in {share}.",
             f"It was missing for {self.units(missing)}." if missing else "",
-            self._imputed_risks() if missing else "",
         )
 
-    def _estimated(self) -> str:
+    def remarks(self) -> str:
         lead = f"{self.style.ci(self.settings.level)} "
         arms = self.treated if self.settings.number_needed else ()
         needed = listing(
-            self._number_needed(arm, lead) + (f" with {arm}" if arms[1:] else "") for arm in arms
+            self._number_needed(arm, lead) + (f" with {named(arm)}" if arms[1:] else "")
+            for arm in arms
         )
+        missing = self.total("missing")
         return sentences(
-            super()._estimated(), f"The number needed to treat was {needed}." if needed else ""
+            f"The number needed to treat was {needed}." if needed else "",
+            f"The outcome was missing for {self.units(missing)}." if missing else "",
+            self._imputed_risks() if missing and not self.main_model.imputed else "",
         )
 
     def _imputed_risks(self) -> str:

@@ -42,6 +42,8 @@ class Settings(ComparisonSettings[ModelSettings], RateSettings):
     """The column of time at risk: in the plan's unit, unless the column declares another."""
     outcome: str
     """A yes/no column: the time at risk ended in the event."""
+    event_label: str = "events"
+    """What the report calls the events, in the plural."""
     cluster: str
     clusters: str = "clusters"
     """What the report calls them, in the plural."""

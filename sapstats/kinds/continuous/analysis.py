@@ -61,19 +61,25 @@ class Continuous(Outcome[Settings]):
         run.drawn["is_change"] = self.is_change = bool(is_change)
 
     def describe(self) -> None:
-        quartiles, baseline = self.run.trial.plan.conventions.quartiles, self.settings.baseline
         for group, rows in self.groups(self.frame):
-            record, own = self.record.at(term=group), self.measured.loc[rows.index]
-            put_summary(record, own[VALUE], quartiles)
-            if baseline:
-                change = own[VALUE] if self.is_change else own[VALUE] - own[baseline]
-                put_summary(record.part("baseline"), own[baseline], quartiles)
-                put_summary(record.part("change"), change, quartiles)
-            if self.settings.logged:
-                logs = rows[VALUE]
-                record.put(geometric_mean=np.exp(logs.mean()), geometric_sd=np.exp(logs.std()))
+            self._describe(self.record.at(term=group), rows)
+        main = self.settings.models[self.settings.main]
+        for arm, rows in self.run.cohort.by_arm(self.complete(self.frame, main)):
+            self._describe(self.record.part(self.settings.main).part("analysed").at(term=arm), rows)
         if self.run.cohort.by_period:
-            self._describe_periods(quartiles)
+            self._describe_periods(self.run.trial.plan.conventions.quartiles)
+
+    def _describe(self, record: Record, rows: pd.DataFrame) -> None:
+        quartiles, baseline = self.run.trial.plan.conventions.quartiles, self.settings.baseline
+        own = self.measured.loc[rows.index]
+        put_summary(record, own[VALUE], quartiles)
+        if baseline:
+            change = own[VALUE] if self.is_change else own[VALUE] - own[baseline]
+            put_summary(record.part("baseline"), own[baseline], quartiles)
+            put_summary(record.part("change"), change, quartiles)
+        if self.settings.logged:
+            logs = rows[VALUE]
+            record.put(geometric_mean=np.exp(logs.mean()), geometric_sd=np.exp(logs.std()))
 
     def _describe_periods(self, quartiles: int) -> None:
         """Each sequence in each period, and each participant's difference between treatments."""

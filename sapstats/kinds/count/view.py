@@ -5,10 +5,9 @@ from sapstats.figures.model import Figure
 from sapstats.figures.ordered_bars import OrderedBar, OrderedBars
 from sapstats.kinds.count.settings import CountModel, Settings
 from sapstats.report.blocks import Blocks
-from sapstats.report.comparison.answer import AnswerFirst
 from sapstats.report.comparison.rates import RateView
 from sapstats.report.view import shows
-from sapstats.report.wording import decimals_for, listing, sentences, uncapitalised
+from sapstats.report.wording import decimals_for, listing, sentences
 from sapstats.results.decision import Decision
 from sapstats.results.ledger import MODEL, Record
 from sapstats.results.rules import INFERIOR, NON_INFERIOR, SUPERIOR
@@ -19,7 +18,7 @@ _CLAIMS = {SUPERIOR: "Superiority", NON_INFERIOR: "Non-inferiority", INFERIOR: "
 _CLAIMS |= dict.fromkeys(("lower", "higher"), "The difference")
 
 
-class View(RateView, AnswerFirst[Settings]):
+class View(RateView):
     settings: Settings
 
     @property
@@ -29,7 +28,7 @@ class View(RateView, AnswerFirst[Settings]):
     @property
     def subject(self) -> str:
         what = "rate" if self.settings.exposure else "mean count"
-        return f"the {what} of {uncapitalised(self.default_title())}"
+        return f"the {what} of {self.outcome_phrase}"
 
     def report(self) -> Blocks:
         checks = [self.overdispersion()] if self.treated else []
@@ -132,9 +131,9 @@ class View(RateView, AnswerFirst[Settings]):
 
     def side_by_side(self, arm: str) -> str:
         if self.settings.exposure:
-            return self.rates_side_by_side(arm)
+            return super().side_by_side(arm)
         means = (self._mean(self.analysed(side)["mean"]) for side in (arm, self.control))
-        return " against ".join(means)
+        return f"a mean of {' against '.join(means)}"
 
     def arm_result(self, arm: str) -> tuple[str, str]:
         own = self.analysed(arm)
@@ -181,7 +180,7 @@ class View(RateView, AnswerFirst[Settings]):
         if not self.settings.has_random_effect(model):
             return "Poisson regression" + self.robust_words(model)
         shape, cluster = model.cluster_effect or "gamma", self.page.labels([model.cluster])
-        corrected = " and t on two df fewer than its clusters" if model.small_sample else ""
+        corrected = ", and an interval widened for few clusters" if model.small_sample else ""
         return f"Poisson regression with a {shape} random effect for {cluster}{corrected}"
 
     def model_cell(self, name: str) -> Cell:

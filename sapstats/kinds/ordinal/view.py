@@ -109,8 +109,25 @@ class View(ComparisonView[Settings]):
     def arm_result(self, arm: str) -> tuple[str, str]:
         return self._median(arm), "median category"
 
+    def direction(self, side: str) -> str:
+        return f"in {side} categories"
+
+    def side_by_side(self, arm: str) -> str:
+        if not all(self.results.at(term=side)["n"] for side in (arm, self.control)):
+            return ""
+        return (
+            f"a median of {self._median(arm)} against {self._median(self.control)}, {self._scale}"
+        )
+
+    def remarks(self) -> str:
+        missing = self.total("missing")
+        return f"The outcome was missing for {self.page.people(missing)}." if missing else ""
+
+    @property
+    def _scale(self) -> str:
+        return f"on a scale from {self._categories[0]} (lowest) to {self._categories[-1]} (highest)"
+
     def _observed(self) -> str:
-        categories, missing = self._categories, self.total("missing")
         medians = [
             f"{self._median(arm)}{self.in_arm(arm)} ({self.page.people(own['n'])})"
             for arm, own in self.by_arm().items()
@@ -118,11 +135,8 @@ class View(ComparisonView[Settings]):
         ]
         if not medians:
             return "Nobody has the outcome recorded."
-        return sentences(
-            f"On a scale from {categories[0]} (lowest) to {categories[-1]} (highest), the median "
-            f"category was {listing(medians)}.",
-            f"The outcome was missing for {self.page.people(missing)}." if missing else "",
-        )
+        found = f"{capitalised(self._scale)}, the median category was {listing(medians)}."
+        return sentences(found, self.remarks())
 
     def versus(self) -> str:
         return f"{super().versus()} The odds are of a higher category."

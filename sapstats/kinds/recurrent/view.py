@@ -6,7 +6,6 @@ from sapstats.figures.model import Figure
 from sapstats.kinds.recurrent.analysis import TALLIES
 from sapstats.kinds.recurrent.settings import RecurrenceModel, Settings
 from sapstats.report.blocks import Blocks
-from sapstats.report.comparison.answer import AnswerFirst
 from sapstats.report.comparison.rates import RateView
 from sapstats.report.curves import time_axis
 from sapstats.report.view import shows
@@ -16,7 +15,7 @@ from sapstats.tables.model import Column, Row, Table
 from sapstats.trial.variables import capitalised
 
 
-class View(RateView, AnswerFirst[Settings]):
+class View(RateView):
     settings: Settings
 
     @property
@@ -24,7 +23,7 @@ class View(RateView, AnswerFirst[Settings]):
         return self.settings.event_label
 
     @property
-    def subject(self) -> str:
+    def outcome_phrase(self) -> str:
         return f"the rate of {self.events}"
 
     def default_title(self) -> str:
@@ -114,12 +113,6 @@ class View(RateView, AnswerFirst[Settings]):
     @property
     def _mean_label(self) -> str:
         return f"mean number of {self.events} per {self.page.people(1).removeprefix('1 ')}"
-
-    def _observed(self) -> str:
-        return self.rates_observed()
-
-    def side_by_side(self, arm: str) -> str:
-        return self.rates_side_by_side(arm)
 
     def arm_result(self, arm: str) -> tuple[str, str]:
         return self.events_and_rate(self.analysed(arm))

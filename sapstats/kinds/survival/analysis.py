@@ -1,6 +1,8 @@
 """A time-to-event endpoint: Cox and Fine-Gray models, and the check of proportional hazards."""
 
 from collections.abc import Sequence
+from contextlib import suppress
+from statistics import fmean
 from typing import Any, cast
 
 import pandas as pd
@@ -22,7 +24,7 @@ from sapstats.methods.survival.fine_gray import fit_fine_gray
 from sapstats.methods.survival.frailty import Distribution, FrailtyFit, fit_frailty
 from sapstats.methods.survival.proportional_hazards import proportional_hazards
 from sapstats.methods.survival.second_opinion import second_opinion
-from sapstats.methods.survival.standardised import standardised_difference
+from sapstats.methods.survival.standardised import standardised_difference, standardised_survival
 from sapstats.results.decision import OtherTest
 from sapstats.results.ledger import ARMS, MODEL, Record
 from sapstats.spec.rule import NonInferiority
@@ -137,6 +139,7 @@ class Survival(Curves):
         if isinstance(fit, FrailtyFit):
             record.at(term=MODEL).put(theta=fit.theta, clusters=len(fit.effects))
         self._check_proportional(record, name, [fitted])
+        self._put_standardised(name, [fitted])
         plain = isinstance(fit, CoxFit) and not (model.cluster or fit.firth) and fit.ties == "efron"
         if plain and not (brief or model.varying):
             self._ask_second_opinion(record, name, fitted)
@@ -154,6 +157,25 @@ class Survival(Curves):
 
     def examine_imputed(self, record: Record, name: str, fits: Sequence[Fitted]) -> None:
         self._check_proportional(record, name, fits)
+        self._put_standardised(name, fits)
+
+    def _put_standardised(self, name: str, fits: Sequence[Fitted]) -> None:
+        """The two rates whose difference a margin at a time is about."""
+        settings, brief = self.settings, self.run.study.decision_only
+        for test in (own for own in settings.non_inferiority if own.time and not brief):
+            part = self.record.part(settings.margin_part(name, test), settings.models[name].clause)
+            for arm in self.treated:
+                with suppress(NotEstimable):
+                    own, control = (
+                        fmean(
+                            standardised_survival(cast(CoxFit, f.fit), ARM, side, test.time or 0)
+                            for f in fits
+                        )
+                        for side in (arm, self.control)
+                    )
+                    part.at(term=arm, time=test.time).put(
+                        standardised=own, standardised_control=control
+                    )
 
     def _check_proportional(self, model: Record, name: str, fits: Sequence[Fitted]) -> None:
         """Of imputed data sets, the one with the median statistic for the arms stands for all."""

@@ -5,7 +5,7 @@ from sapstats.figures.model import Figure
 from sapstats.figures.ordered_bars import OrderedBar, OrderedBars
 from sapstats.kinds.win_ratio.settings import PairsModel, Settings
 from sapstats.report.blocks import Blocks
-from sapstats.report.comparison.answer import AnswerFirst
+from sapstats.report.comparison.view import ComparisonView
 from sapstats.report.scale import Scale
 from sapstats.report.view import shows
 from sapstats.report.wording import listing, sentences, uncapitalised
@@ -16,10 +16,17 @@ from sapstats.trial.endpoints import endpoint_label
 from sapstats.trial.variables import capitalised
 
 
-class View(AnswerFirst[Settings]):
+class View(ComparisonView[Settings]):
     quantity = "a {} chance of the better outcome"
-    subject = "the chance of the better outcome"
     has_events = False
+
+    @property
+    def subject(self) -> str:
+        return "the chance of the better outcome"
+
+    @property
+    def outcome_phrase(self) -> str:
+        return f"the {super().outcome_phrase}"
 
     def default_title(self) -> str:
         return f"Composite of {listing(map(uncapitalised, self._labels.values()))}"
@@ -124,15 +131,13 @@ class View(AnswerFirst[Settings]):
         return f"{arm} won {won} of {self.style.count(own['n'])} pairs{within} and lost {lost}"
 
     def side_by_side(self, arm: str) -> str:
-        return f"judged by {self._ranking}{self._within}, {self._shares(arm)}"
+        compared = self.model().part("pairs").at(term=arm)["n"] > 0
+        return f"judged by {self._ranking}{self._within}, {self._shares(arm)}" if compared else ""
 
     def _observed(self) -> str:
-        pairs = self.model().part("pairs")
-        shares = "; ".join(self._shares(arm) for arm in self.treated if pairs.at(term=arm)["n"] > 0)
-        return sentences(
+        return (
             f"Of {self.page.people(self.total('n'))}, {self.style.count(self.total('with_event'))} "
-            f"had an event{self._within}.",
-            f"Judged against {self.control} by {self._ranking}, {shares}." if shares else "",
+            f"had an event{self._within}."
         )
 
     def arm_result(self, arm: str) -> tuple[str, str]:

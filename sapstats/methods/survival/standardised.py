@@ -46,6 +46,12 @@ def standardised_difference(
     return _estimate(fit, under_level - under_reference, horizon)
 
 
+def standardised_survival(
+    fit: CoxFit | FrailtyFit, variable: str, level: str, horizon: float
+) -> float:
+    return _average(fit, variable, level, horizon).value
+
+
 def _average(fit: CoxFit | FrailtyFit, variable: str, level: str, horizon: float) -> _Average:
     solution, likelihood, sets = fit.solution, fit.solution.likelihood, fit.solution.likelihood.sets
     change = _design_change(fit, variable, level)

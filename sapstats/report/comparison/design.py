@@ -70,7 +70,7 @@ class DesignDisplays(MissingData[S]):
             self.page.plan.randomisation.clusters,
         )
         icc = self.style.number(self._clusters["icc"], 3)
-        return f"It was observed in {count}, with an intraclass correlation of {icc}."
+        return f"The outcome was observed in {count}, with an intraclass correlation of {icc}."
 
     @shows("table", "the factors together", compares=True)
     def factorial(self) -> Table:

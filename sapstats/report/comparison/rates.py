@@ -59,12 +59,15 @@ class RateView(ComparisonView[Any]):
             f"The rate {self.per}{over} was {listing(rates)}." if rates else "",
         )
 
+    def _observed(self) -> str:
+        return self.rates_observed()
+
     def analysed(self, arm: str) -> Record:
         """An arm's results among those whom the main model used, or else among all."""
         own = self.model().at(term=arm)
         return own if "events" in own else self.results.at(term=arm)
 
-    def rates_side_by_side(self, arm: str) -> str:
+    def side_by_side(self, arm: str) -> str:
         own, control = self.analysed(arm), self.analysed(self.control)
         return (
             f"{counted(self.style, own['events'], self.events)} against "

@@ -239,7 +239,9 @@ class ComparisonTables(ComparisonTerms[S]):
                 verdict = capitalised(record.conclusion)
                 for alpha in test.further_alphas if "p" in record else ():
                     shown = shown_at(record, rule, alpha)
-                    verdict += f"\nAt {self.style.exact(100 * alpha)}%: {shown}"
+                    verdict += (
+                        f"\n{capitalised(shown)} at the {self.style.exact(100 * alpha)}% level"
+                    )
                 # Beside a family's verdict, an unadjusted one would claim what the plan does not.
                 if decision.family and not decides:
                     verdict = self.style.empty

@@ -7,7 +7,7 @@ from sapstats.errors import InputError, suggest
 from sapstats.report.deciding import DecidingView
 from sapstats.report.scale import Scale
 from sapstats.report.view import NotApplicable
-from sapstats.report.wording import listing
+from sapstats.report.wording import listing, uncapitalised
 from sapstats.results.decision import Decision
 from sapstats.results.ledger import Record
 from sapstats.spec.comparison import ComparisonSettings
@@ -26,7 +26,7 @@ class ComparisonTerms(DecidingView[S]):
     in_every_forest: ClassVar[bool] = True
 
     def _observed(self) -> str:
-        """The sentences that describe the outcome, before any comparison."""
+        """The sentences that describe the outcome, where the arms are pooled."""
         raise NotImplementedError
 
     def arm_cell(self, record: Record) -> str:
@@ -48,8 +48,40 @@ class ComparisonTerms(DecidingView[S]):
         return self.trial.naming(self.settings.outcome_names()[0]).label
 
     @property
-    def outcome_label(self) -> str:
-        return self.default_title()
+    def outcome_phrase(self) -> str:
+        """The outcome within a sentence, with its time: "body weight at week 6"."""
+        return uncapitalised(self.default_title())
+
+    @property
+    def subject(self) -> str:
+        """What is lower or higher: "the rate of infections"."""
+        return self.outcome_phrase
+
+    def direction(self, side: str) -> str:
+        """What the `subject` is where the effect is "lower" or "higher"."""
+        return side
+
+    def side_by_side(self, arm: str) -> str:
+        """An arm's result against control's, among those whom the main model analysed."""
+        raise NotImplementedError
+
+    def remarks(self) -> str:
+        """What the results paragraph adds to the conclusion."""
+        return ""
+
+    def effect_name(self, scale: Scale) -> str:
+        model = self.main_model
+        own = set(self.settings.covariates(model)) - {
+            *self.page.plan.randomisation.terms(self.settings.factor)
+        }
+        how = (
+            "adjusted "
+            if own
+            else "stratified "
+            if model.stratifiers and not model.participant
+            else ""
+        )
+        return how + scale.measure.name
 
     def variable(self) -> str:
         """The estimand's variable."""
@@ -175,15 +207,11 @@ class ComparisonTerms(DecidingView[S]):
         return self.results.part(self.settings.margin_part(model, test)).at(time=test.time)
 
     def p_phrase(self, record: Record) -> str:
-        """A model's test, for a sentence; none where the conclusion gives the p that decides."""
-        settings, decided = self.settings, {own.record.key: own for own in self.run.decisions}
-        own, test = decided.get(record.key), self.own_test(settings.main)
-        other = own and (own.family or (own.test and not test))
-        if not self.shows_p or settings.non_inferiority or other:
+        """A model's own test of no difference, for a sentence that draws no conclusion."""
+        settings = self.settings
+        if not self.shows_p or settings.non_inferiority:
             return ""
-        source = record.part("test") if own and test else record
-        text = self.style.p_text(source[settings.p_statistic], against=[settings.alpha])
-        text += f" by the {test}" if own and test else ""
+        text = self.style.p_text(record[settings.p_statistic], against=[settings.alpha])
         return text if settings.alternative == "two-sided" else f"one-sided {text}"
 
     def effect_phrases(self, model: Record, scale: Scale, tested: bool = True) -> str:

@@ -1,17 +1,13 @@
-"""What a document sees of any comparison of arms, and the sentences that report it."""
+"""What a document sees of any comparison of arms, and its methods in words."""
 
-from dataclasses import replace
 from typing import Any
 
 from sapstats.report.blocks import Blocks, Text
-from sapstats.report.comparison.design import DesignDisplays
+from sapstats.report.comparison.answer import Answers
 from sapstats.report.comparison.subgroups import Subgroups
 from sapstats.report.comparison.terms import S
-from sapstats.report.deciding import UNADJUSTED_WIDTHS, difference_verdict
 from sapstats.report.view import for_documents, shows
-from sapstats.report.wording import plain, sentences, uncapitalised
-from sapstats.results.decision import Decision
-from sapstats.results.rules import NOT_TESTED, Margin
+from sapstats.report.wording import plain
 from sapstats.tables.model import Table
 from sapstats.trial.variables import capitalised
 
@@ -32,7 +28,7 @@ _SUBGROUPS = {
 }
 
 
-class ComparisonView(DesignDisplays[S]):
+class ComparisonView(Answers[S]):
     @for_documents
     def effect(self, arm: str = "", model: str = "") -> Text:
         """An arm's effect against control, for a sentence: "0.69 (95% CI 0.55 to 0.87)"."""
@@ -68,79 +64,6 @@ class ComparisonView(DesignDisplays[S]):
         """Which tests of interaction, if any, suggest that the effect varies."""
         self.needs("subgroups")
         return self.passage("subgroup_findings", lambda: Subgroups(self).findings(), compares=True)
-
-    def _estimated(self) -> str:
-        scale = self.model_scale()
-        model = f" ({uncapitalised(self.model_label())})" if len(self.settings.models) > 1 else ""
-        effects = self.effect_phrases(self.model(), scale)
-        return f"Against {self.control}, the {scale.measure.name}{model} was {effects}."
-
-    def _conclusion(self) -> str:
-        settings = self.settings
-        if not settings.non_inferiority and not self.shows_p:
-            return sentences(UNADJUSTED_WIDTHS, self.caveat(), self.design_caveat())
-        found = self._alike() or list(map(self._conclusion_for, self.run.decisions))
-        return sentences(
-            *found, self.caveat(), self.design_caveat(), "" if self.shows_p else UNADJUSTED_WIDTHS
-        )
-
-    def _alike(self) -> list[str]:
-        """With many arms, one sentence for all that share a verdict."""
-        decisions, groups = self.run.decisions, dict[str, list[Decision]]()
-        apart = any(own.family or isinstance(own.rule, Margin) for own in decisions)
-        if len(decisions) < 3 or apart:
-            return []
-        for decision in decisions:
-            groups.setdefault(decision.verdict, []).append(decision)
-        return [
-            difference_verdict(own, self.control, self.quantity, several=True)
-            for own in groups.values()
-        ]
-
-    def _conclusion_for(self, decision: Decision) -> str:
-        scale, rule = self.decided_scale(decision), decision.rule
-        model = self.settings.models[decision.model]
-        name = f"adjusted {scale.measure.name}" if model.adjust else scale.measure.name
-        if self._states_effect(decision):
-            return self.verdict(decision, replace(scale, measure=replace(scale.measure, name=name)))
-        verdict = self.verdict(decision, scale)
-        if not (self.decided_apart and isinstance(rule, Margin) and not decision.record.reason):
-            return verdict
-        phrase = scale.phrase(decision.record, decision.level, rule.bounds)
-        return f"The {name} for {decision.arm} was {phrase}. {verdict}"
-
-    def _states_effect(self, decision: Decision) -> bool:
-        """Whether the verdict's own sentence gives the estimate."""
-        own_words = self.settings.equivalence or (decision.family and self.settings.non_inferiority)
-        return bool(own_words) and decision.verdict != NOT_TESTED
-
-    def _findings(self) -> str:
-        """What was observed, the effect, and the conclusion."""
-        if not self.treated:
-            return self._observed()
-        if all(map(self._states_effect, self.run.decisions)):
-            return sentences(self._conclusion(), self._observed())
-        return sentences(
-            self._observed(), self.cluster_sentence(), self._estimated(), self._conclusion()
-        )
-
-    def headline(self) -> str:
-        if self.withheld():
-            return ""
-        if self.settings.role == "primary" or not self.treated:
-            return self._findings()
-        if self.settings.role == "sensitivity" and self.settings.non_inferiority:
-            return sentences(*map(self._verdict_in_brief, self.run.decisions))
-        concludes = self.shows_p or self.settings.non_inferiority
-        return self._conclusion() if concludes else self._estimated()
-
-    def _verdict_in_brief(self, decision: Decision) -> str:
-        scale, rule = self.decided_scale(decision), decision.rule
-        assert isinstance(rule, Margin)
-        text = scale.phrase(decision.record, rule.level, rule.bounds)
-        if not decision.record.reason:
-            text = f"{decision.verdict}: {text}"
-        return capitalised(f"{decision.arm}, {text}." if len(self.treated) > 1 else f"{text}.")
 
     def clauses(self, display: str) -> tuple[str, ...]:
         settings = self.settings
@@ -194,6 +117,11 @@ class ComparisonView(DesignDisplays[S]):
         if settings.imputation_cluster:
             general.append(
                 "Where a model has clusters, they have a random intercept in its imputation."
+            )
+        if any(model.small_sample for model in models):
+            general.append(
+                "An interval for few clusters uses Student's t. A Cox model or a random effect has "
+                "two degrees of freedom fewer than it has clusters."
             )
         subgroups = [_SUBGROUPS[settings.subgroups.one_model]] if settings.subgroups else []
         margins = self.margin_methods(settings.alternative)

@@ -76,7 +76,7 @@ class View(ClusterRateTables):
         plot = self.forest_plot(rows, "Analysis", arm, after, f"Rate ratio{self._horizon}")
         cautions = self._cautions if settings.cluster_level else self._not_combined
         note = sentences(self.versus(), cautions)
-        alt = f"Forest plot. {self._estimated()}"
+        alt = f"Forest plot. {self._each_part()}"
         return Figure("", alt, plot.draw, [note], min_width=plot.min_width)
 
     @property

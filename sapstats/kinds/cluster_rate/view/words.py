@@ -13,8 +13,8 @@ from sapstats.results.ledger import Record
 from sapstats.spec.comparison import ModelSettings
 
 _TWO_CLUSTERS = (
-    "At cluster level the individually randomised part counts as only two clusters, so it adds "
-    "little."
+    "That test counts the individually randomised part as only two clusters, and so gives it "
+    "little weight."
 )
 
 
@@ -86,20 +86,35 @@ class ClusterRateWords(RateView):
     def _reported(self, groups: list[str]) -> list[str]:
         return [group for group in groups if group or not self._not_combined]
 
-    def _estimated(self) -> str:
+    def _each_part(self) -> str:
         ratios = self._ratios(self.model(), self._reported(parts(self.settings)))
         return f"Against {self.control}, the rate ratio{self._horizon} was {ratios}."
 
-    def _conclusion_for(self, decision: Decision) -> str:
-        if self._not_combined:
-            return f"{self._not_combined} No conclusion is drawn for the trial as a whole."
-        verdict = super()._conclusion_for(decision)
-        if self.settings.combine == "always":
-            return verdict
-        return (
-            f"The crude proportions favour the {decision.arm} arm in both parts, as combining them "
-            f"requires. {verdict}"
-        )
+    @property
+    def events(self) -> str:
+        return self.settings.event_label
+
+    @property
+    def outcome_phrase(self) -> str:
+        what = super().outcome_phrase if self.events == "events" else self.events
+        return f"the rate of {what}{self._horizon}"
+
+    def analysed(self, arm: str) -> Record:
+        return self.results.at(term=arm)
+
+    def _answer(self, decision: Decision, results: bool) -> str:
+        if not self._not_combined:
+            return super()._answer(decision, results)
+        undecided = f"No conclusion is drawn for the trial as a whole. {self._not_combined}"
+        return sentences(undecided, self._each_part())
+
+    def remarks(self) -> str:
+        if self._not_combined or not self.settings.individual:
+            return ""
+        ratios = self._ratios(self.model(), [group for group in parts(self.settings) if group])
+        rule = "The plan combines the parts only if the crude proportions favour the intervention"
+        combined = "" if self.settings.combine == "always" else f"{rule} in both, and they do."
+        return sentences(f"The rate ratio was {ratios}.", combined)
 
     def headline(self) -> str:
         headline = super().headline()

@@ -14,10 +14,11 @@ from sapstats.report.blocks import Blocks, Display, Text
 from sapstats.report.scale import Scale, difference_digits
 from sapstats.report.statistics import LABELS
 from sapstats.report.view import for_documents, shows
-from sapstats.report.wording import listing, sentences, uncapitalised
+from sapstats.report.wording import listing, uncapitalised, was
 from sapstats.results.ledger import Record
 from sapstats.spec.measures import Measure
 from sapstats.tables.model import Cell, Row, Table
+from sapstats.trial.variables import capitalised
 
 
 class View(ScenarioDisplays, PeriodDisplays):
@@ -151,9 +152,11 @@ class View(ScenarioDisplays, PeriodDisplays):
         settings = self.settings
         return bool(settings.baseline) and not (settings.logged or self.main_model.by_ranks)
 
-    @property
-    def _summarised(self) -> Record:
-        return self.results.part("change") if self._by_change else self.results
+    def _summarised(self, arm: str) -> Record:
+        """Of those whom the main model used, or where it imputes those who were observed."""
+        own = self.model().part("analysed").at(term=arm)
+        own = own if self.treated and not self.main_model.imputed else self.results.at(term=arm)
+        return own.part("change") if self._by_change else own
 
     def _geometric(self, record: Record) -> str:
         mean = self.style.number(record["geometric_mean"], self._describer.digits)
@@ -177,33 +180,55 @@ class View(ScenarioDisplays, PeriodDisplays):
     def _unit(self) -> str:
         return self.trial.naming(self.settings.outcome).unit
 
+    @property
+    def subject(self) -> str:
+        if self.main_model.by_ranks or self._is_change:
+            return self.outcome_phrase
+        return f"{'geometric mean' if self.settings.logged else 'mean'} {self.outcome_phrase}"
+
+    def _value(self, arm: str) -> str:
+        """What sums up an arm, with its unit. A change is a rise or a fall."""
+        value = self._centre(self._summarised(arm))[2].partition(" (")[0]
+        if self._by_change:
+            size = value.lstrip("−-")
+            word = "a fall" if size != value else "a rise" if size.strip("0.·") else "a change"
+            value = f"{word} of {size}"
+        return f"{value} {self._unit}".strip()
+
+    def side_by_side(self, arm: str) -> str:
+        records = [self._summarised(side) for side in (arm, self.control)]
+        if not all("mean" in own for own in records):
+            return ""
+        lead = "medians of " if self.main_model.by_ranks else ""
+        lead = "as observed, " if self.main_model.imputed else lead
+        since = " from baseline" if self._by_change else ""
+        return f"{lead}{self._value(arm)}{since} against {self._value(self.control)}"
+
     def _observed(self) -> str:
-        known, paired = self.total("n"), self.total("n", self._summarised)
-        count = (
-            f"The outcome was recorded for {self.style.count(known)} of "
-            f"{self.units(known + self.total('missing'))}"
+        record, known = self._summarised(self.control), self.total("n")
+        everyone = self.page.people(known + self.total("missing"))
+        what = f"{capitalised(self.outcome_phrase)} {was(self.outcome_phrase)}"
+        said = f"{what} recorded for {self.style.count(known)} of {everyone}."
+        if "mean" not in record:
+            return said
+        what, spread, cell = self._centre(record)
+        value, _, rest = cell.partition(" (")
+        among = (
+            f", among the {self.style.count(record['n'])} with a baseline value"
+            if record["n"] < known
+            else ""
         )
-        if paired < known:
-            count += f", of whom {self.style.count(paired)} had a baseline value"
-        found, what = [], ""
-        for arm, own in self.by_arm(self._summarised).items():
-            if "mean" in own:
-                what, spread, cell = self._centre(own)
-                value, _, rest = cell.partition(" (")
-                found.append(
-                    f"{value} {self._unit}".strip() + f" ({spread} {rest}{self.in_arm(arm)}"
-                )
-        what += " from baseline" if self._by_change else ""
-        return sentences(f"{count}.", f"The {what} was {listing(found)}." if found else "")
+        return f"{said} The {what} was {f'{value} {self._unit}'.strip()} ({spread} {rest}{among}."
 
     def arm_result(self, arm: str) -> tuple[str, str]:
-        record, unit = self._summarised.at(term=arm), self._unit
+        record, unit = self._summarised(arm), self._unit
         name, spread, cell = self._centre(record)
         what = f"{name} ({spread})" + (f", {unit}" if unit else "")
         if self._by_change and unit:
             # The unit is kept from the end, where a footnote's mark would read as its power.
             what = f"{name} in {unit} ({spread})"
-        return f"{cell}\nn = {self.style.count(record['n'])}", what
+        observed = " observed" if self.treated and self.main_model.imputed else ""
+        return f"{cell}\nn = {self.style.count(record['n'])}{observed}", what
 
     @property
     def cell_heading(self) -> str:

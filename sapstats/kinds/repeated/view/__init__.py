@@ -206,7 +206,9 @@ class View(CoursePlot):
         columns, one_sided = [], self.settings.alternative != "two-sided"
         for arm in self.treated:
             spanner = f"{arm} against {self.control}" if len(self.treated) > 1 else ""
-            columns += self._headings(capitalised(self.effect_name), spanner, one_sided)
+            columns += self._headings(
+                capitalised(self.effect_name(self.scale())), spanner, one_sided
+            )
         return columns
 
     def _headings(self, heading: str, spanner: str, one_sided: bool) -> list[Column]:
@@ -274,7 +276,7 @@ class View(CoursePlot):
             [*map(self.style.count, sizes[:-1][:1]), self.page.people(sizes[-1])], "to"
         )
         fitted = f"from the {self._fitted_as(self.main_model, by_visit)}, fitted to {people}."
-        said = f"Each {self.effect_name} is against {self.control}, {fitted}"
+        said = f"Each {self.effect_name(self.scale())} is against {self.control}, {fitted}"
         said = said if self.treated else f"Means are {fitted}"
         if (left_out := max(own["n_incomplete"] for own in models)) > 0:
             count = f"{'up to ' if names[1:] else ''}{self.style.count(left_out)}"

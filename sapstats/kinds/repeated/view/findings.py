@@ -1,12 +1,13 @@
 """The first outcome's result, in sentences and in the table of outcomes."""
 
+from collections.abc import Sequence
+
 from sapstats.kinds.repeated.analysis import CORRECTED, FEW
 from sapstats.kinds.repeated.view.words import RepeatedWords
-from sapstats.report.wording import decimals_for, listing, sentences, uncapitalised
+from sapstats.report.wording import decimals_for, sentences, uncapitalised
 from sapstats.results.decision import Decision
 from sapstats.results.ledger import MODEL, Record
-from sapstats.results.rules import NO_DIFFERENCE, NoDifference
-from sapstats.trial.variables import capitalised, time_unit
+from sapstats.trial.variables import time_unit
 
 
 class Findings(RepeatedWords):
@@ -53,111 +54,84 @@ class Findings(RepeatedWords):
         analysed = self._part("analysed", self.outcome, "").at(term=arm)["participants"]
         return f"{result}\nn = {style.count(analysed)}", what
 
-    def headline(self) -> str:
-        """Beside the table of main results, only a primary outcome needs more than its answer."""
-        if self.withheld():
-            return ""
-        if self.settings.role == "primary" or not (self.treated and self._seen_at_main()):
-            return self._findings()
-        return sentences(*map(self._finding, self.run.decisions), self.caveat())
+    @property
+    def outcome_phrase(self) -> str:
+        what = self.page.labels([self.outcome])
+        if self.settings.is_count:
+            what = f"the rate of {what}"
+        elif self.settings.contrast == "change":
+            what = f"the change in {what}"
+        elif what == "outcome":
+            what = "the outcome"
+        return f"{what} {self._when()}"
 
-    def _findings(self) -> str:
+    @property
+    def subject(self) -> str:
+        if self.settings.contrast == "change":
+            # A "lower change" could be read as a smaller one.
+            return f"{self.page.labels([self.outcome])} {self._when()}, relative to baseline,"
+        return self.outcome_phrase
+
+    def direction(self, side: str) -> str:
+        if self.settings.is_yes_no:
+            return "less common" if side == "lower" else "more common"
+        return side
+
+    def _conclusion(self, results: bool = False) -> str:
+        return self._nothing_measured() or super()._conclusion(results)
+
+    def _nothing_measured(self) -> str:
         label, main = self.page.labels([self.outcome]), self._main(self.outcome)
         if main and main == self._baseline(self.outcome):
             return f"There is no measurement of {label} after the baseline."
         if not self._seen_at_main():
             return f"There is no measurement of {label} to analyse {self._when()}."
-        decisions, observed = self.run.decisions, self._observed()
-        if len(decisions) == 1:
-            found = [self._finding(decisions[0], observed), self._relevance(decisions[0])]
-        elif decisions:
-            found = [sentences(self._finding(own), self._relevance(own)) for own in decisions]
-            found.append(observed and f"{capitalised(observed)}.")
-        else:
-            found = [observed and f"For {label} {self._when()}, {observed}."]
-        return sentences(*found, self._analysed(), self.caveat())
+        return ""
+
+    def remarks(self) -> str:
+        if self._nothing_measured():
+            return ""
+        return sentences(*map(self._relevance, self.run.decisions), self._measurements())
+
+    def side_by_side(self, arm: str) -> str:
+        opening, values = self._results((arm, self.control))
+        return f"{opening} {' against '.join(values)}" if values else ""
 
     def _observed(self) -> str:
-        """The arms' results, as a clause; empty if one has none."""
-        settings, style = self.settings, self.style
-        records = {arm: self._summed_up(arm) for arm in (*self.treated, self.control)}
-        if not all(own["n"] > 0 or "estimate" in own for own in records.values()):
-            return ""
+        opening, values = self._results([self.control])
+        found = f"For {self.outcome_phrase}, {opening} {values[0]}." if values else ""
+        return self._nothing_measured() or sentences(found, self._measurements())
+
+    def _results(self, arms: Sequence[str]) -> tuple[str, list[str]]:
+        """What leads up to these arms' results, and those; none if an arm has none."""
+        settings, style, records = self.settings, self.style, list(map(self._summed_up, arms))
+        if not all(own["n"] > 0 or "estimate" in own for own in records):
+            return "", []
         if settings.is_yes_no:
             unit = "visits" if settings.is_overall else self.page.plan.people
-            opening = f"it was recorded {'at' if settings.is_overall else 'in'}"
-            values = [
+            return f"it was recorded {'at' if settings.is_overall else 'in'}", [
                 f"{style.count(own['events'])} of {style.count(own['n'])} {unit} "
                 f"({style.percent(own['mean'], of=own['n'])})"
-                for own in records.values()
+                for own in records
             ]
-        elif settings.is_count:
-            opening = f"the number of events {self._per} was"
-            values = [self._rate(own) for own in records.values()]
-        else:
-            opening, digits = f"the {self._mean_name} was", self._describer(self.outcome).digits
-            suffix = self.scale().suffix
-            values = [style.number(own["estimate"], digits) + suffix for own in records.values()]
-        if not self.treated:
-            return f"{opening} {values[0]}"
-        *others, control = (f"{x} with {arm}" for x, arm in zip(values, records, strict=True))
-        return f"{opening} {listing(others)}, against {control}"
-
-    def _finding(self, decision: Decision, observed: str = "") -> str:
-        scale = self.scale()
-        record = self._between(self.outcome, self._main(self.outcome), decision.arm)
-        if scale.measure.statistic not in record:
-            return (
-                f"The {self.effect_name} in {self.page.labels([self.outcome])} {self._when()} for "
-                f"{decision.arm} against {self.control} was not estimable ({record.reason})."
-            )
-        p = self.adjusted(decision.record) or self.p_phrase(record)
-        phrase = scale.phrase(record, decision.level, self.margins, p)
-        effect = f"{self.effect_name} {phrase.replace(' (', ', ', 1).removesuffix(')')}"
-        if isinstance(decision.rule, NoDifference) and self.shows_p:
-            opening = self._answer(decision, decision.rule) + (f": {observed}" if observed else "")
-        else:
-            compared = observed or f"{decision.arm} was compared with {self.control}"
-            opening = f"For {self.page.labels([self.outcome])} {self._when()}, {compared}"
-        found = [f"{opening} ({effect})."]
-        if not isinstance(decision.rule, NoDifference):
-            found.append(self.verdict(decision, scale))
-        return sentences(*found)
+        if settings.is_count:
+            return f"the number of events {self._per} was", list(map(self._rate, records))
+        digits, suffix = self._describer(self.outcome).digits, self.scale().suffix
+        values = [style.number(own["estimate"], digits) + suffix for own in records]
+        return f"the {self._mean_name} was", values
 
     def _relevance(self, decision: Decision) -> str:
         record = self._between(self.outcome, self._main(self.outcome), decision.arm)
         if not (bar := self.settings.relevant_d) or "d" not in record:
             return ""
         place = "beyond" if abs(record["d"]) > bar else "not beyond"
+        whose = f" for {decision.arm}" if self.treated[1:] else ""
         return (
-            f"Cohen's d was {self.style.number(record['d'], 2, against=[-bar, bar])}, {place} the "
-            f"threshold of ±{self.style.exact(bar)} for clinical relevance."
+            f"Cohen's d{whose} was {self.style.number(record['d'], 2, against=[-bar, bar])}, "
+            f"{place} the threshold of ±{self.style.exact(bar)} for clinical relevance."
         )
 
-    def _answer(self, decision: Decision, rule: NoDifference) -> str:
-        """It names a direction only where the plan's rule has found one."""
-        settings, arm, control = self.settings, decision.arm, self.control
-        what = self.page.labels([self.outcome])
-        if settings.is_count:
-            what = f"the rate of {what}"
-        elif settings.contrast == "change":
-            what = f"the change in {what}"
-        subject, sides = f"{what} {self._when()}", {"lower": "lower", "higher": "higher"}
-        if settings.is_yes_no:
-            sides = {"lower": "less common", "higher": "more common"}
-        than = f"with {arm} than with {control}"
-        if settings.contrast == "change" and (
-            decision.verdict != NO_DIFFERENCE or rule.alternative != "two-sided"
-        ):
-            # A "lower change" could be read as a smaller one.
-            subject = f"{self.page.labels([self.outcome])} {self._when()}, relative to baseline,"
-        if decision.verdict != NO_DIFFERENCE:
-            return capitalised(f"{subject} was {sides[decision.verdict]} {than}")
-        if rule.alternative != "two-sided":
-            return capitalised(f"{subject} was not shown to be {sides[rule.alternative]} {than}")
-        return f"No difference was shown between {arm} and {control} in {subject}"
-
-    def _analysed(self) -> str:
+    def _measurements(self) -> str:
         style, whole = self.style, self.results.at(outcome=self.outcome, term=MODEL)
         everyone, analysed, seen = self.total("n"), whole["participants"], self._seen_at_main()
         some = "all" if analysed == everyone else f"{style.count(analysed)} of"
@@ -173,6 +147,6 @@ class Findings(RepeatedWords):
             return ""
         return (
             f"With fewer than {self.page.people(FEW)}, uncorrected robust errors tend to be too "
-            f"small. With Mancl and DeRouen's correction, the {self.effect_name} is "
+            f"small. With Mancl and DeRouen's correction, the {self.effect_name(self.scale())} is "
             f"{self.effect_phrases(corrected, self.scale(), tested=False)}."
         )

@@ -103,8 +103,7 @@ class RepeatedWords(ComparisonView[Settings]):
         when = self._when().replace("{", "{{").replace("}", "}}")
         return f"{_QUANTITIES[self.settings.effect]} {when}"
 
-    @property
-    def effect_name(self) -> str:
+    def effect_name(self, scale: Scale) -> str:
         settings = self.settings
         if settings.effect.ratio:
             adjusted = self._covariates(self.main_model)

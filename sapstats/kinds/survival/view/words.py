@@ -1,15 +1,17 @@
 """The sentences of a time-to-event endpoint, and the words that its displays share."""
 
 import math
+import re
+from collections.abc import Sequence
 
 from sapstats.kinds.survival.analysis import NOT_PROPORTIONAL
 from sapstats.kinds.survival.settings import CoxModel, Settings
 from sapstats.report.blocks import Text
 from sapstats.report.comparison.view import ComparisonView
 from sapstats.report.view import for_documents
-from sapstats.report.wording import counted, listing, plain, sentences, uncapitalised
+from sapstats.report.wording import counted, listing, named, plain, sentences, uncapitalised
 from sapstats.results.decision import Decision
-from sapstats.results.ledger import ARMS, MODEL, OVERALL, Record
+from sapstats.results.ledger import ARMS, OVERALL, Record
 from sapstats.trial.endpoints import endpoint_label, origin_label, rules_for
 from sapstats.trial.variables import capitalised
 
@@ -123,9 +125,8 @@ class SurvivalWords(ComparisonView[Settings]):
                 for arm, test in tests.items()
             )
             name = self._logrank_name(self.main_model).replace("test,", "test")
-            found.append(
-                f"As planned, the {name} becomes the primary test of a difference ({results})."
-            )
+            shown = f" ({results})" if self.settings.non_inferiority else ""
+            found.append(f"As planned, the {name} becomes the primary test of a difference{shown}.")
             found += map(self._against_the_model, self.run.decisions)
             if self.settings.non_inferiority:
                 found.append(f"It cannot show {self.claim}, so the verdict stands as above.")
@@ -152,7 +153,7 @@ class SurvivalWords(ComparisonView[Settings]):
         if not score or not score.value * ratio["estimate"] * (-1 if self.decided_apart else 1) < 0:
             return ""
         side = self.quantity.format("higher" if ratio["estimate"] < 0 else "lower")
-        return f"Unlike the model's ratio, it points to {side} in the {decision.arm} arm."
+        return f"Unlike the model's ratio, it points to {side} with {named(decision.arm)}."
 
     @property
     def _censoring_deaths(self) -> str:
@@ -182,7 +183,7 @@ class SurvivalWords(ComparisonView[Settings]):
     def default_title(self) -> str:
         return endpoint_label(self.trial, self.settings.endpoint)
 
-    def _observed(self) -> str:
+    def _count(self) -> str:
         everyone, style = self._everyone, self.style
         events, people = everyone["events"], self.page.people(everyone["n"])
         verb = "was" if events == 1 else "were"
@@ -190,31 +191,80 @@ class SurvivalWords(ComparisonView[Settings]):
         if horizon := self._horizon:
             early = style.count(everyone.at(time=horizon)["events"])
             count += f", {early} of them within {self.page.duration(horizon)}"
-        if medians := self._medians():
-            return f"{count}. The median time to the event was {medians}."
+        return f"{count}."
+
+    def _observed(self) -> str:
+        if medians := self._medians([self.control]):
+            return f"{self._count()} The median time to the event was {medians[0]}."
         if (time := self._last_landmark()) is None:
-            return f"{count}."
+            return self._count()
         record, statistic, what = self._rates()
-        rates = [
-            style.percent(record.at(term=arm, time=time)[statistic], of=own["n"]) + self.in_arm(arm)
-            for arm, own in self.by_arm().items()
-        ]
-        return f"{count}. At {self.page.duration(time)}, {what} was {listing(rates)}."
+        rate = self.style.percent(
+            record.at(term=self.control, time=time)[statistic], of=self._everyone["n"]
+        )
+        return f"{self._count()} At {self.page.duration(time)}, {what} was {rate}."
 
-    def _estimated(self) -> str:
-        said, n = super()._estimated(), self.model().at(term=MODEL)["n"]
-        if 0 < n < self._everyone["n"]:
-            said += f" The model used the {self.page.people(n)} with complete data."
-        return said
+    @property
+    def _is_length(self) -> bool:
+        """Whether its name is that of a time, which a lower hazard makes longer."""
+        label = self.default_title().casefold()
+        return not self._competitors and ("survival" in label or label.startswith("time "))
 
-    def _medians(self) -> str:
+    @property
+    def outcome_phrase(self) -> str:
+        label, horizon = super().outcome_phrase, self._horizon
+        return f"{label} over {self.page.duration(horizon)}" if horizon else label
+
+    @property
+    def subject(self) -> str:
+        if self._is_length:
+            return self.outcome_phrase
+        what = "cumulative incidence" if self.main_model.fine_gray else "hazard"
+        is_event = self._events == "events" or not re.search(
+            r"survival|^time ", self.outcome_phrase
+        )
+        return f"the {what} of {self.outcome_phrase if is_event else self._events}"
+
+    def direction(self, side: str) -> str:
+        return {"lower": "longer", "higher": "shorter"}[side] if self._is_length else side
+
+    def side_by_side(self, arm: str) -> str:
+        """Rates where there are some, since crude shares depend on the length of follow-up."""
+        style, sides, decision = self.style, (arm, self.control), self.decision(arm)
+        if self.decided_apart and "standardised" in (own := decision.record):
+            rates = (style.percent(own[name]) for name in ("standardised", "standardised_control"))
+            when = self.page.duration(own.key.time or 0)
+            return f"standardised rates of {' against '.join(rates)} at {when}"
+        if medians := self._medians(sides):
+            return f"medians of {' against '.join(medians)}"
+        if (time := self._last_landmark()) is not None:
+            record, statistic, _ = self._rates()
+            rates = (
+                style.percent(
+                    record.at(term=side, time=time)[statistic], of=self.results.at(term=side)["n"]
+                )
+                for side in sides
+            )
+            what = "had the event by" if self._competitors else f"were {self._without_event} at"
+            if "survival" in self.outcome_phrase and not self._competitors:
+                what = "at"
+            return f"{' against '.join(rates)} {what} {self.page.duration(time)}"
+        (events, n), control = (self._counts(side) for side in sides)
+        return (
+            f"{counted(style, events, self._events)} in {self.page.people(n)} against "
+            f"{style.count(control[0])} in {style.count(control[1])}"
+        )
+
+    def remarks(self) -> str:
+        return self._count()
+
+    def _medians(self, arms: Sequence[str]) -> list[str]:
         """They show which arm is the quicker, where nothing says which way is better."""
-        arms, unit = self.by_arm(), self.page.plan.time_unit
-        settings, reached = self.settings, all("median" in own for own in arms.values())
+        settings, records = self.settings, [self.results.at(term=arm) for arm in arms]
         if settings.benefit or settings.main_landmark or self._horizon or self._competitors:
-            return ""
-        times = (f"{self._time(own['median'])} {unit}{self.in_arm(a)}" for a, own in arms.items())
-        return listing(times) if reached else ""
+            return []
+        times = [f"{self._time(own['median'])} {self.page.plan.time_unit}" for own in records]
+        return times if all("median" in own for own in records) else []
 
     def _rates(self) -> tuple[Record, str, str]:
         """Where the rates at the landmarks are recorded, as which statistic, and what they are."""
@@ -236,13 +286,16 @@ class SurvivalWords(ComparisonView[Settings]):
                 return time
         return None
 
-    def arm_result(self, arm: str) -> tuple[str, str]:
-        own, horizon = self.results.at(term=arm), self._horizon
-        events = own.at(time=horizon)["events"]
+    def _counts(self, arm: str) -> tuple[float, float]:
+        """Events and people: the main model's, unless it imputes."""
         if "events" in (analysed := self.model().at(term=arm)):
-            own, events = analysed, analysed["events"]
-        within = f" within {self.page.duration(horizon)}" if horizon else ""
-        return self.style.fraction(events, own["n"]), f"events/total (%){within}"
+            return analysed["events"], analysed["n"]
+        own = self.results.at(term=arm)
+        return own.at(time=self._horizon)["events"], own["n"]
+
+    def arm_result(self, arm: str) -> tuple[str, str]:
+        within = f" within {self.page.duration(self._horizon)}" if self._horizon else ""
+        return self.style.fraction(*self._counts(arm)), f"events/total (%){within}"
 
     def variable(self) -> str:
         origin = origin_label(self.trial, self.settings.endpoint)
@@ -267,7 +320,7 @@ class SurvivalWords(ComparisonView[Settings]):
         elif model.cluster:
             words += f" with errors robust to {self.page.labels([model.cluster])}"
         if model.small_sample:
-            words += " and t on two df fewer than its clusters"
+            words += ", with an interval widened for few clusters"
         if model.strata:
             words += f", stratified by {self.page.labels(model.strata)}"
         horizon = self.settings.horizon(model)
