@@ -38,7 +38,7 @@ def _hides(plan: Plan, name: str, mode: str, from_arm: Set[str], arms_known: boo
         return True
     # Whether someone has an arm at all is known from its code too.
     rules = [rule.model_dump() for rule in own.exclude if rule.if_missing != (plan.arms.column,)]
-    needs_arm = bool(own.arm) or not from_arm.isdisjoint(_names(rules))
+    needs_arm = bool(own.arm) or not from_arm.isdisjoint(named_in(rules))
     return (mode == "coded" and own.reveals_arm) or (needs_arm and not arms_known)
 
 
@@ -50,6 +50,10 @@ def blinded_analysis(
     changes = settings.shown_blind(Blinding(mode == "coded", hidden, withheld, uneven))
     if not all(changes.values()):
         return settings.model_copy(update={"reveals_arm": True})
+    # The comparison and its other subgroups can do without one.
+    subgroups = getattr(settings, "subgroups", None)
+    if subgroups and (kept := tuple(name for name in subgroups.variables if name not in hidden)):
+        changes["subgroups"] = subgroups.model_copy(update={"variables": kept})
     if any(getattr(settings, key) != value for key, value in changes.items()):
         changes["note"] = f"{settings.note} {LEFT_OUT}".strip()
     blinded = settings.model_copy(update=changes | settings.judged_blind())
@@ -71,27 +75,27 @@ def _uses_hidden(plan: Plan, settings: AnalysisSettings, hidden: Set[str]) -> bo
         *settings.references()["populations"],
     ]
     return any(plan.populations[name].reveals_arm for name in populations) or not hidden.isdisjoint(
-        _names(given)
+        named_in(given)
     )
 
 
 def _loses_unevenly(plan: Plan, name: str) -> bool:
     """Whether a population leaves people out for a reason that would reveal the arms."""
     own = plan.populations[name]
-    reasons = _names([rule.model_dump() for rule in own.exclude])
+    reasons = named_in([rule.model_dump() for rule in own.exclude])
     if any(plan.variables[n].reveals_arm for n in reasons if n in plan.variables):
         return True
     return bool(own.within) and _loses_unevenly(plan, own.within)
 
 
-def _names(item: Any) -> Iterator[str]:
+def named_in(item: Any) -> Iterator[str]:
     """Every string in some settings that could be a column or a table."""
     if isinstance(item, str):
         yield item
     elif isinstance(item, Mapping):
         for key, value in item.items():
             if key not in _WORDS or isinstance(value, Mapping):
-                yield from _names(value)
+                yield from named_in(value)
     elif isinstance(item, list | tuple):
         for part in item:
-            yield from _names(part)
+            yield from named_in(part)

@@ -11,6 +11,7 @@ import pandas as pd
 from sapstats.data.export import Export
 from sapstats.data.faults import DataFaults
 from sapstats.errors import InputError
+from sapstats.trial.arm_copies import with_copies_marked
 from sapstats.trial.blinded_plan import blinded_plan
 from sapstats.trial.blinding_key import blinding_key
 from sapstats.trial.definition import Definition
@@ -40,7 +41,8 @@ def blinded_trial(definition: Definition, data: Path | None, mode: Mode) -> Tria
         key = blinding_key(definition.project, definition.name, arms)
         disguise, serial = key.letters, key.serial
     from_arm = _arm_columns(trial) | _differing(trial, other)
-    plan, hidden = blinded_plan(definition.plan, mode, from_arm, arms_known=not arrived_coded)
+    marked = with_copies_marked(trial, mode)
+    plan, hidden = blinded_plan(marked, mode, from_arm, arms_known=not arrived_coded)
     redact = redaction(trial)
     if redact(plan.title) != plan.title:
         plan = plan.model_copy(update={"title": redact(plan.short_title) or definition.name})
@@ -54,6 +56,12 @@ def blinded_trial(definition: Definition, data: Path | None, mode: Mode) -> Tria
         hidden,
         redact,
     )
+
+
+def revealing_columns(trial: Trial) -> set[str]:
+    """The columns of an open trial whose value would tell a participant's arm."""
+    variables = with_copies_marked(trial, "coded").variables
+    return _arm_columns(trial) | {name for name, own in variables.items() if own.reveals_arm}
 
 
 def _read(definition: Definition, data: Path | None) -> tuple[Export, bool]:

@@ -37,7 +37,9 @@ def redaction(trial: Trial) -> Redaction:
     ]
     if not patterns:
         return str
-    found = re.compile(rf"([@#](?:sec|tbl|fig)-[\w-]*)|(?<!\w)(?:{'|'.join(patterns)})(?!\w)")
+    found = re.compile(
+        rf"([@#](?:sec|tbl|fig)-[\w-]*)|(?<![^\W_])(?:{'|'.join(patterns)})(?![^\W_])"
+    )
     return lambda text: found.sub(lambda match: match[1] or MARK, text)
 
 
