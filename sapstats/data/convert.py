@@ -14,11 +14,9 @@ from sapstats.data.encoding import UNKNOWN_CODE_PAGE, garbled
 from sapstats.data.levels import Matcher, parse_levels
 from sapstats.data.numbers import parse_numbers, read_number
 from sapstats.data.parsing import Context, Parsed
-from sapstats.data.raw import SPACES, Cells, as_text, fold, objects
+from sapstats.data.raw import EMPTY_WORDS, SPACES, Cells, as_text, fold, objects
 from sapstats.spec.data_spec import ColumnSpec
 
-# What R, Excel, SAS, Stata and databases write for nothing. In a text column they are text.
-EMPTY_WORDS = frozenset({"na", "n/a", "#n/a", "<na>", "nan", "nat", "null", "#null!", ".", "\\n"})
 CODED = "Missing-value codes read as missing"
 _FIRST_DAY, _LAST_DAY = np.datetime64("1850-01-01"), np.datetime64("2199-12-31")
 

@@ -16,7 +16,8 @@ from typing import Any
 
 from sapstats.data import limits
 from sapstats.data.encoding import detect
-from sapstats.data.grid import HEAD_ROWS, Row, filled, head_of, match_header, read_grid
+from sapstats.data.grid import HEAD_ROWS, head_of, read_grid
+from sapstats.data.header import Row, filled, match_header
 from sapstats.data.raw import RawTable, Request
 from sapstats.errors import InputError
 
@@ -155,13 +156,20 @@ def _rows(path: Path, encoding: str, delimiter: str, shown: str, strict: bool) -
 
 def _lines(file: Any, delimiter: str, shown: str) -> Iterator[str]:
     padding = re.compile(rf'(?<=") +(?={re.escape(delimiter)}|[\r\n]|$)')
+    # Fixed-width exports pad a value with NULs. Anywhere else they are damage.
+    nuls = re.compile(rf'(?<=[^\0])\0++(?= *(?:[{re.escape(delimiter)}"\r\n]))')
+    number = 0
     while line := file.readline(limits.LINE_CHARACTERS + 1):
+        number += 1
         if len(line) > limits.COLUMNS:
             limits.check(len(line), limits.LINE_CHARACTERS, "characters in a line", shown)
             if '"' not in line:
                 limits.check(line.count(delimiter) + 1, limits.COLUMNS, "columns", shown)
-        if "\0" in line:
-            raise InputError(f"{shown} holds bytes that are not text. Export it again.")
+        if "\0" in line and "\0" in (line := nuls.sub(" ", line)):
+            raise InputError(
+                f"{shown}, line {number}: a NUL character stands within the text, so the file may "
+                "be damaged. Export it again."
+            )
         if delimiter == " ":
             yield _LAST_SPACES.sub("", line.lstrip(" "))
         else:

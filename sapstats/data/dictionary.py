@@ -3,10 +3,12 @@
 import html
 import re
 from dataclasses import dataclass, field, replace
+from datetime import date
 from pathlib import Path
 from typing import Any
 
 from sapstats.data.formats import read_raw
+from sapstats.data.numbers import read_number
 from sapstats.data.raw import Request, fold
 from sapstats.data.systems import checkbox_suffix
 from sapstats.errors import InputError
@@ -24,12 +26,16 @@ _REDCAP_COLUMNS = {
         "Text Validation Type OR Show Slider Number",
     ),
     "identifier": ("identifier", "Identifier?"),
+    "lowest": ("text_validation_min", "Text Validation Min"),
+    "highest": ("text_validation_max", "Text Validation Max"),
 }
 _CASTOR_VARIABLES = {
     "name": ("Variable name", "Field variable name"),
     "label": ("Field label",),
     "type": ("Field type", "Original field type"),
     "group": ("Optiongroup name", "Option group name", "Option group"),
+    "lowest": ("Field min", "Min", "Minimum"),
+    "highest": ("Field max", "Max", "Maximum"),
 }
 _CASTOR_OPTIONS = {
     "group": _CASTOR_VARIABLES["group"],
@@ -55,6 +61,23 @@ class Entry:
     label: str | None = None
     levels: dict[str, str] = field(default_factory=dict)
     identifier: bool = False
+    limits: tuple[str, str] = ("", "")
+    is_status: bool = False
+
+    def expected(self, kind: str) -> tuple[float | date | None, float | date | None] | None:
+        """The limits that a column of this type can have. `today` and the like are none."""
+        low, high = (_limit(text, kind) for text in self.limits)
+        ends: list[Any] = [end for end in (low, high) if end is not None]
+        return (low, high) if ends and ends == sorted(ends) else None
+
+
+def _limit(text: str, kind: str) -> float | date | None:
+    if kind in ("integer", "number"):
+        return number.value if (number := read_number(text)) else None
+    try:
+        return date.fromisoformat(text[:10]) if kind == "date" else None
+    except ValueError:
+        return None
 
 
 def open_request(name: str, layout: dict[str, Any], hints: tuple[str, ...] = ()) -> Request:
@@ -81,6 +104,7 @@ def read_redcap_dictionary(path: Path, shown: str) -> dict[str, Entry]:
             _plain(record["label"]) or None,
             choices,
             record["identifier"].lower() in ("y", "yes", "1", "true"),
+            (record["lowest"], record["highest"]),
         )
         entries[name] = entry
         for code, option in choices.items() if kind == "checkbox" else ():
@@ -88,25 +112,35 @@ def read_redcap_dictionary(path: Path, shown: str) -> dict[str, Entry]:
             entries[f"{name}___{checkbox_suffix(code)}"] = replace(
                 entry, type="boolean", label=label, levels={}
             )
-        entries[f"{fold(record['form'])}_complete"] = Entry("category", None, _FORM_STATUS)
+        entries[f"{fold(record['form'])}_complete"] = Entry(
+            "category", None, _FORM_STATUS, is_status=True
+        )
     return entries
 
 
-def read_castor_dictionary(variables: Path, options: Path | None) -> dict[str, Entry]:
-    """Entries from Castor's two lists; none if their columns are not the expected ones."""
+def read_castor_dictionary(variables: list[Path], options: list[Path]) -> dict[str, Entry]:
+    """Entries from those of Castor's lists that have the expected columns. Later lists prevail."""
     groups: dict[str, dict[str, str]] = {}
-    for record in (options and _records(options, "The field options", _CASTOR_OPTIONS)) or ():
+    for record in _all_records(options, "The field options", _CASTOR_OPTIONS):
         groups.setdefault(record["group"], {})[record["code"]] = _plain(record["label"])
     entries = {}
-    for record in _records(variables, "The variable list", _CASTOR_VARIABLES) or ():
+    for record in _all_records(variables, "The variable list", _CASTOR_VARIABLES):
         name, label = fold(record["name"]), _plain(record["label"]) or None
         kind, levels = record["type"].lower(), groups.get(record["group"], {})
         if kind == "checkbox":
             for option in levels.values():
                 entries[f"{name}#{fold(option)}"] = Entry("boolean", f"{label or name}: {option}")
         else:
-            entries[name] = Entry(_TYPES.get(kind), label, levels)
+            entries[name] = Entry(
+                _TYPES.get(kind), label, levels, limits=(record["lowest"], record["highest"])
+            )
     return entries
+
+
+def _all_records(
+    paths: list[Path], shown: str, columns: dict[str, tuple[str, ...]]
+) -> list[dict[str, str]]:
+    return [record for path in paths for record in _records(path, shown, columns) or ()]
 
 
 def _records(
@@ -115,11 +149,11 @@ def _records(
     layout = {"header_row": 1, "short_rows": "pad"}
     table = read_raw(path, open_request("dictionary", layout), shown)
     texts = []
-    for headers in columns.values():
+    for name, headers in columns.items():
         found = [cells for header in headers if (cells := table.column(header))]
-        if not found:
+        if not found and name not in ("lowest", "highest"):
             return None
-        texts.append(found[0].trimmed())
+        texts.append(found[0].trimmed() if found else [""] * len(table.rows))
     if table.faults:
         raise InputError(f"{shown}, row {table.faults[0].row}: {table.faults[0].problem}")
     return [dict(zip(columns, row, strict=True)) for row in zip(*texts, strict=True)]

@@ -9,6 +9,7 @@ from sapstats.errors import InputError
 
 UNKNOWN_CODE_PAGE = "Ambiguous text: the file is not Unicode, and its code page is unknown."
 _BLOCK = 1 << 20
+_CONTROL = re.compile(rb"[\x01-\x08\x0e-\x19]")
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
@@ -40,7 +41,7 @@ def detect(path: Path, request: Request, shown: str) -> tuple[str, bool]:
     even, odd = start[:2000:2].count(0), start[1:2000:2].count(0)
     if max(even, odd) > len(start[:2000]) / 8 and min(even, odd) < max(even, odd) / 4:
         return ("utf-16-be" if even > odd else "utf-16-le"), False
-    if b"\0" in start:
+    if b"\0" in start and _CONTROL.search(start):
         raise InputError(f"{shown} is not a table in a format that sapstats reads. Save it as CSV.")
     if _decodes(path, "utf-8"):
         return "utf-8", False

@@ -33,6 +33,10 @@ class Query:
     id: str
     column: str
     value: str
+    answer: str = ""
+    """For a query that no rule asked for, its key under `decisions`: one for this row and value."""
+    remedy: str = ""
+    """The line that would settle it, if the value is wrong."""
 
 
 @dataclass(frozen=True)
@@ -69,6 +73,8 @@ class Export:
     repairs: list[Repair] = field(default_factory=list)
     corrections: list[AppliedCorrection] = field(default_factory=list)
     queries: list[Query] = field(default_factory=list)
+    doubts: list[Query] = field(default_factory=list)
+    """The queries that no rule asked for. Unlike the others, they do not bar a final report."""
     faults: list[Fault] = field(default_factory=list)
     keep_going: bool = False
     """Faults are only noted, so that `sapstats check` can find them all."""
@@ -99,7 +105,7 @@ class Export:
         header = self.spec.files[file].header(column)
         self.faults += [
             Fault(self.shown[file], row, header, value or "nothing", problem, remedy or self.remedy)
-            for row, value in zip(numbers, self._values(file, numbers, column, beside), strict=True)
+            for row, value in zip(numbers, self.cells(file, numbers, column, beside), strict=True)
         ]
 
     def query(
@@ -113,7 +119,7 @@ class Export:
     ) -> None:
         """Raise a data query on each row where `rows` is true. `problem` is a fixed sentence."""
         numbers = self._marked(file, rows)
-        values = self._values(file, numbers, column, beside)
+        values = self.cells(file, numbers, column, beside)
         header = self.spec.files[file].header(column)
         self.queries += [
             Query(name, problem, self.shown[file], row, participant, header, value)
@@ -121,6 +127,11 @@ class Export:
                 numbers, self.ids(file, numbers), values, strict=True
             )
         ]
+
+    def decision(self, query: Query) -> str:
+        """What was decided about this row, or about all the rows of its query."""
+        decisions = self.spec.decisions
+        return decisions.get(query.answer, "").strip() or decisions.get(query.name, "").strip()
 
     def raise_faults(self) -> None:
         """Stop if any fault has been noted."""
@@ -131,7 +142,7 @@ class Export:
         """Whom these rows are about: the participant, else the file's key, else the row."""
         table = self[file]
         names = [self.spec.id] if self.spec.id in table else self.spec.files[file].key
-        parts = [self._values(file, rows, name) for name in names if name and name in table]
+        parts = [self.cells(file, rows, name) for name in names if name and name in table]
         if not parts:
             return [f"row {row}" for row in rows]
         return [", ".join(values) for values in zip(*parts, strict=True)]
@@ -149,9 +160,10 @@ class Export:
             )
         return sorted(set(marked.tolist()))
 
-    def _values(
+    def cells(
         self, file: str, rows: list[int], column: str, beside: Sequence[pd.Series] = ()
     ) -> list[str]:
+        """A column's values in these rows, as text."""
         table = self[file] if column in self[file] else self.identifiers.get(file, pd.DataFrame())
         if not rows or column not in table:
             return [""] * len(rows)

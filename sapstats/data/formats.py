@@ -12,7 +12,7 @@ from sapstats.errors import InputError
 
 SUFFIXES = (
     *(".csv", ".tsv", ".txt", ".tab", ".dat", ".xlsx", ".xlsm", ".xls"),
-    *(".sav", ".zsav", ".dta", ".sas7bdat", ".xpt", ".parquet"),
+    *(".sav", ".zsav", ".por", ".dta", ".sas7bdat", ".xpt", ".parquet"),
 )
 _SIGNATURES = {
     b"\xd0\xcf\x11\xe0": "xls",
@@ -26,6 +26,17 @@ _SIGNATURES = {
 _UNREAD = {
     b"%PDF": "a PDF",
     b"\x1f\x8b": "packed with gzip",
+    b"BZh91AY": "packed with bzip2",
+    b"\xfd7zXZ": "packed with xz",
+    b"7z\xbc\xaf": "a 7-Zip archive",
+    b"Rar!\x1a": "a RAR archive",
+    b"RDX2\n": "an R workspace",
+    b"RDX3\n": "an R workspace",
+    b"ARROW1": "a Feather file",
+    b"SQLite format": "an SQLite database",
+    b"\0\1\0\0Standard ": "an Access database",
+    b"**COMPRESSED**": "a SAS CPORT file",
+    b"{\\rtf": "an RTF document",
     b"<?xml": "XML",
     b"<!DOCTYPE": "a web page",
     b"<!doctype": "a web page",
@@ -35,11 +46,11 @@ _UNREAD = {
 
 
 def format_of(path: Path, shown: str) -> str:
-    """One of text, xlsx, xls, zip, sav, dta, sas7bdat, xport and parquet."""
+    """One of text, xlsx, xls, zip, sav, por, dta, sas7bdat, xport and parquet."""
     try:
         limits.check(path.stat().st_size, limits.FILE_BYTES, "bytes", shown)
         with path.open("rb") as file:
-            start = file.read(64)
+            start = file.read(512)
     except OSError as error:
         raise InputError(f"{shown} cannot be read: {error.strerror}.") from None
     if start.startswith((b"PK\x03\x04", b"PK\x05\x06")):
@@ -47,6 +58,8 @@ def format_of(path: Path, shown: str) -> str:
     for signature, what in _UNREAD.items():
         if start.startswith(signature):
             raise InputError(f"{shown} is {what}, not a table. Save the data as CSV or .xlsx.")
+    if b"SPSSPORT" in start.replace(b"\r", b"").replace(b"\n", b"")[456:464]:
+        return "por"
     if len(start) > 3 and 104 <= start[0] <= 115 and start[1:3] in (b"\1\1", b"\2\1"):
         return "dta"  # before Stata 13: a release number, a byte order and a 1
     return next((kind for mark, kind in _SIGNATURES.items() if start.startswith(mark)), "text")

@@ -1,31 +1,21 @@
 """Find the table in the rows of a text file or a sheet."""
 
-import re
-import unicodedata
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from itertools import chain, islice
 from typing import Any
 
 import numpy as np
 
 from sapstats.data import limits
-from sapstats.data.raw import SPACES, Cells, RawTable, Request, as_text, fold, fold_header, objects
-from sapstats.errors import InputError
-
-Row = Sequence[Any]  # an empty cell is ""
+from sapstats.data.header import Header, Row, filled, find_header, is_empty, outline
+from sapstats.data.raw import Cells, RawTable, Request, as_text, fold, objects
+from sapstats.data.summary_rows import SummaryRows
 
 HEAD_ROWS = 1000  # OpenClinica lists every event and form above the header
 _BLOCK_CELLS = 200_000
-_OPENCLINICA = {"study subject id", "subjectid", "studysubjectid"}
 _QUOTE_IT = "Put quotes round any value that holds the delimiter, or export the file again."
-_TOTALS = {
-    case(word) + end
-    for word in ("total", "totals", "grand total", "sum", "mean", "average", "totaal", "summe")
-    for case in (str.lower, str.upper, str.title, str.capitalize)
-    for end in ("", ":")
-}
-_VALUE = re.compile(r"[-+]?[0-9][0-9.,/: -]*")
+_FOOT_ROWS = 40
 
 
 def head_of(rows: Iterator[Row]) -> list[Row]:
@@ -40,38 +30,22 @@ def head_of(rows: Iterator[Row]) -> list[Row]:
     return head
 
 
-def match_header(head: list[Row], request: Request) -> tuple[int, int]:
-    """How many declared headers the best row holds, and its position."""
-    wanted, best = request.headers, (0, 0)
-    for position, row in enumerate(head if wanted else ()):
-        texts = {as_text(cell)[:1000] for cell in row[: limits.COLUMNS]}
-        found = len(wanted & {fold_header(text) for text in texts})
-        if found > best[0] or (
-            found and found == best[0] and position + 1 == request.file.header_row
-        ):
-            best = (found, position)
-        if found == len(wanted) > 1 and position + 1 >= (request.file.header_row or 0):
-            break
-    return best
-
-
-def filled(row: Row) -> int:
-    """How many cells hold something."""
-    return sum(not _is_empty(cell) for cell in row)
-
-
 def read_grid(rows: Iterator[Row], request: Request, shown: str, ragged: bool) -> RawTable:
     """The table below the header row. In a `ragged` source, a short row says nothing."""
     head = head_of(rows)
     limits.check(max(map(len, head), default=0), limits.COLUMNS, "columns", shown)
-    start = _header_position(head, request, shown)
-    headers = [unicodedata.normalize("NFC", as_text(cell)).strip(SPACES) for cell in head[start]]
-    while not headers[-1]:
-        headers.pop()
+    header = find_header(head, request, shown)
+    headers, start = header.names, header.last
     table = RawTable(shown, headers, {}, np.empty(0, int))
-    table.repairs["Rows above the header skipped"] += start
+    table.repairs["Rows above the header skipped"] += header.first
+    table.repairs["Further rows of names, labels or units read with the header"] += (
+        start - header.first
+    )
     table.repairs["Columns without a header skipped"] += headers.count("")
-    body = _Body(table, head[start], request, ragged)
+    table.not_data = {
+        i + 1: list(map(as_text, head[i])) for i in range(header.first + 1, start + 1)
+    }
+    body = _Body(table, header, head[header.first : start + 1], request, ragged)
     remaining, number = chain(head[start + 1 :], rows), start + 2
     while block := _block(remaining):
         limits.check_shape(number + len(block) - start - 2, len(headers), len(body.kept), shown)
@@ -91,48 +65,18 @@ def _block(rows: Iterator[Row]) -> list[Row]:
     return block
 
 
-def _header_position(head: list[Row], request: Request, shown: str) -> int:
-    found, position = match_header(head, request)
-    if found:
-        return position
-    counts = [filled(row) for row in head]
-    if not any(counts):
-        raise InputError(f"{shown} is empty. Export it again.")
-    declared = request.file.header_row
-    if declared and declared <= len(head) and counts[declared - 1]:
-        return declared - 1
-    for position, row in enumerate(head):
-        if counts[position] > 2 and fold_header(as_text(row[0])) in _OPENCLINICA:
-            return position
-    # A title fills few cells. A header fills nearly all, bar the one over row names.
-    most = max(counts)
-    enough = [
-        n >= 0.7 * most or (n == most - 1 > 0 and row[0] == "")
-        for n, row in zip(counts, head, strict=True)
-    ]
-    position = enough.index(True)
-    values = sum(bool(_VALUE.fullmatch(as_text(cell).strip())) for cell in head[position])
-    if values > counts[position] / 2:
-        raise InputError(
-            f"{shown} has no header: row {position + 1} holds values, not column names. Export "
-            f"it with its column names, or {request.add('header_row: N')} if row N holds them."
-        )
-    return position
-
-
-def _is_empty(cell: Any) -> bool:
-    return isinstance(cell, str) and not cell.strip(SPACES)
-
-
 class _Body:
     """Collects the rows below the header, a block at a time, keeping only the wanted columns."""
 
-    def __init__(self, table: RawTable, header: Row, request: Request, ragged: bool) -> None:
+    def __init__(
+        self, table: RawTable, header: Header, rows: list[Row], request: Request, ragged: bool
+    ) -> None:
         self.table, self.request, self.ragged = table, request, ragged
         self.width = len(table.headers)
-        self.header = list(header[: self.width])
-        self.header_cells = len(header)
-        self.kept = [i for i in request.wanted(table.headers) if table.headers[i]]
+        self.header, self.header_rows = header, [list(row[: self.width]) for row in rows]
+        self.header_cells = max(map(len, rows))
+        wanted = range(self.width) if request.whole else request.wanted(table.headers)
+        self.kept = [i for i in wanted if table.headers[i]]
         self.seen: dict[int, defaultdict[Any, int]] = {i: defaultdict() for i in self.kept}
         for seen in self.seen.values():
             seen.default_factory = seen.__len__  # a new value gets the next code
@@ -141,15 +85,19 @@ class _Body:
         self.short: dict[int, int] = {}
         self.long: dict[int, int] = {}
         self.ends_empty = False
-        self.totals: dict[int, str] = {}
+        levels = {fold(c) for spec in request.file.columns.values() for c in spec.levels or ()}
+        self.summaries = SummaryRows(table.headers, levels)
+        self.gaps = [0]  # the empty rows with a row of data after them
+        self.gap = 0
+        self.foot: dict[int, Row] = {}
         self.after_gap = False
         self.notes: list[int] = []
 
     def add(self, block: list[Row], first: int) -> None:
         rows, numbers = [], []
-        width, title = self.width, self.header[0]
+        width, titles = self.width, [row[0] for row in self.header_rows if row]
         for number, row in enumerate(block, first):
-            plain = len(row) == width and row[0] != title and not _is_empty(row[0])
+            plain = len(row) == width and row[0] not in titles and not is_empty(row[0])
             tidy = row if plain and not self.after_gap else self._tidy(row, number)
             if tidy is not None:
                 rows.append(tidy)
@@ -158,8 +106,8 @@ class _Body:
             return
         columns = list(zip(*rows, strict=True))
         self.numbers.append(np.array(numbers))
-        if not _TOTALS.isdisjoint(columns[0]):
-            self.totals |= {n: c for n, c in zip(numbers, columns[0], strict=True) if c in _TOTALS}
+        self.summaries.add(rows, numbers, list(columns))
+        self.foot = dict(zip(numbers[-_FOOT_ROWS:], rows[-_FOOT_ROWS:], strict=True))
         if not self.ends_empty:
             self.ends_empty = any(
                 cell == "" and number not in self.short
@@ -169,16 +117,18 @@ class _Body:
             self.codes[i].append(np.fromiter(map(self.seen[i].__getitem__, columns[i]), np.int32))
 
     def _tidy(self, row: Row, number: int) -> Row | None:
-        if all(map(_is_empty, row)):
+        if all(map(is_empty, row)):
             self.table.repairs["Empty rows skipped"] += 1
-            self.after_gap = True
+            self.after_gap, self.gap = True, number
             return None
-        if list(row[: self.width]) == self.header and self.width > 1:
+        if list(row[: self.width]) in self.header_rows and self.width > 1:
             self.table.repairs["Repeated header rows skipped"] += 1
             return None
         if self.after_gap and self.width > 2 and filled(row) == 1 and _is_sentence(row[0]):
             self.notes.append(number)
         else:
+            if self.after_gap and len(self.gaps) < _BLOCK_CELLS:
+                self.gaps.append(self.gap)
             self.after_gap = False
             self.notes.clear()
         beyond = filled(row[self.width :])
@@ -201,13 +151,18 @@ class _Body:
     def finish(self) -> None:
         table = self.table
         table.rows = np.concatenate(self.numbers)
+        labels, units = self.header.labels, self.header.units
         table.cells = {
-            i: Cells(np.concatenate(self.codes[i]), objects(self.seen[i])) for i in self.kept
+            i: Cells(
+                np.concatenate(self.codes[i]), objects(self.seen[i]), labels.get(i), units.get(i)
+            )
+            for i in self.kept
         }
         table.keep(~np.isin(table.rows, self.notes), "Notes below the table skipped")
         for number in self.notes:
             self.short.pop(number, None)
-        self._skip_totals()
+        self._skip_summaries()
+        table.set_off = self._odd_foot()
         self._check_short()
         # An extra empty cell on most rows is a trailing delimiter. On a few, a value was split
         # in two and pushed the rest along.
@@ -216,15 +171,29 @@ class _Body:
                 self._fault(number, cells, _QUOTE_IT)
         table.keep(~np.isin(table.rows, [fault.row or 0 for fault in table.faults]), "Broken rows")
 
-    def _skip_totals(self) -> None:
-        """A last row that is headed Total, as no other row is, would pass for a participant."""
-        levels = {fold(c) for spec in self.request.file.columns.values() for c in spec.levels or ()}
-        rows = self.table.rows
-        if list(self.totals) == rows[-1:].tolist() and len(rows) > 1:
-            number, word = self.totals.popitem()
-            if fold(word) not in levels:
-                self.table.keep(rows != number, "Rows of totals skipped")
-                self.short.pop(number, None)
+    def _skip_summaries(self) -> None:
+        table = self.table
+        found = self.summaries.found(table.rows[-_FOOT_ROWS:].tolist(), self.gaps[-1])
+        table.keep(~np.isin(table.rows, list(found)), "Rows of totals or means skipped")
+        for number, row in found.items():
+            table.not_data[number] = list(map(as_text, row))
+            self.short.pop(number, None)
+
+    def _odd_foot(self) -> list[int]:
+        """The few rows below the first gap that are emptier than the rest or lack an identifier."""
+        rows, sample = self.table.rows, self.summaries.sample
+        gaps = [gap for gap in self.gaps if len(rows) and gap > rows[0]]
+        below = rows[rows > gaps[0]].tolist() if gaps else []
+        above = sample[: len(rows) - len(below)]
+        if not below or len(below) > min(_FOOT_ROWS, len(rows) / 3):
+            return []
+        usual, fewest = {outline(row[0]) for row in above}, min(map(filled, above), default=0)
+        identifiers = {form for form in usual if "0" in form}
+        return [
+            number
+            for number, row in self.foot.items()
+            if number in below and (filled(row) < fewest or outline(row[0]) not in identifiers)
+        ]
 
     def _check_short(self) -> None:
         # Some programs leave off every row's trailing empty cells. Otherwise a cell was lost.
@@ -241,4 +210,6 @@ class _Body:
 
 
 def _is_sentence(cell: Any) -> bool:
-    return isinstance(cell, str) and (cell.startswith("#") or len(cell.split()) > 2)
+    return isinstance(cell, str) and (
+        cell.startswith(("#", "*")) or cell.endswith(":") or len(cell.split()) > 2
+    )

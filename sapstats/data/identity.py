@@ -102,6 +102,19 @@ class Shape:
             named = [h for h in named if counts[h] < len(self.table.rows)] or named
         return max(named, key=counts.__getitem__, default=None)
 
+    def serial(self) -> str | None:
+        """A leading column of codes such as P017, or of running numbers, that hardly repeat."""
+        for header in self.headers[:2]:
+            texts = [text for text in self.texts(header) if text]
+            forms = {re.sub("[0-9]+", "0", text) for text in texts}
+            if len(set(texts)) < max(0.9 * len(self.table.rows), 10) or len(forms) > 1:
+                continue
+            numbers = [float(text) for text in texts] if forms == {"0"} else []
+            running = numbers and max(numbers) - min(numbers) < 1.2 * len(numbers)
+            if running or re.fullmatch(r"[^\W\d]+[-_ ]?0([-_/]0)?", forms.pop()):
+                return header
+        return None
+
     def _could_identify(self, header: str) -> bool:
         if not names_a_person(header):
             return False
@@ -109,7 +122,7 @@ class Shape:
         if re.fullmatch(rf"(({_PERSON}|study subject|record) ?)?id", _words(header)):
             return True
         # A column headed Patient may say in- or outpatient, and PT is also a clotting time.
-        enough = _count(groups) >= min(FEWEST_PEOPLE, len(groups)) and (groups >= 0).mean() > 0.9
+        enough = _count(groups) >= min(FEWEST_PEOPLE, len(groups)) and _is_filled(groups)
         if _words(header) in ("pt", "pp", "ppt", "pat", "pid", "sid", "child", "infant", "woman"):
             return enough and self._holds_codes(header) and self._numbers_people(header)
         return enough
@@ -122,6 +135,13 @@ class Shape:
         values = self.table.cells[self.positions[header]].values[:200]
         texts = [text for value in values if (text := as_text(value).strip())]
         return sum(bool(_CODE.fullmatch(text)) for text in texts) >= 0.9 * len(texts)
+
+    def texts(self, header: str) -> np.ndarray:
+        return self.table.cells[self.positions[header]].trimmed()
+
+    def repeated_rows(self, header: str) -> list[int]:
+        """The rows that repeat an earlier row's value, at the same site if numbers start again."""
+        return self.describe(header, arm=header).rows
 
     def is_personal(self, header: str) -> bool:
         """Whether each of a column's values may be one person, seen on several occasions."""
@@ -231,6 +251,10 @@ class Shape:
 
 def _count(groups: np.ndarray) -> int:
     return len(pd.unique(groups[groups >= 0]))
+
+
+def _is_filled(groups: np.ndarray) -> bool:
+    return bool(np.sum(groups >= 0) > 0.9 * len(groups))
 
 
 def _paired(first: np.ndarray, second: np.ndarray) -> np.ndarray:

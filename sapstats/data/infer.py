@@ -142,11 +142,17 @@ def _entries(source: Source, dictionary: Path | None) -> dict[str, Entry]:
     if dictionary is not None:
         return read_redcap_dictionary(dictionary, dictionary.name)
     names = [] if source.is_single_file else source.names()
-    lists = {m[0][0].lower(): name for name in names if (m := _CASTOR_LISTS.search(name))}
-    if "v" not in lists:
-        return {}
-    options = source.find(lists["f"])[0] if "f" in lists else None
-    return read_castor_dictionary(source.find(lists["v"])[0], options)
+    # An export may have lists for its study, reports and surveys. The study's are read last.
+    names.sort(key=lambda name: not re.search(r"survey|report|repeating", name, re.IGNORECASE))
+    variables, options = (
+        [
+            source.find(name)[0]
+            for name in names
+            if (match := _CASTOR_LISTS.search(name)) and match[0][0].lower() == initial
+        ]
+        for initial in "vf"
+    )
+    return read_castor_dictionary(variables, options)
 
 
 class _Inference:
@@ -291,11 +297,9 @@ class _Inference:
             return Guess({"type": "text", "joins": self.parts}, Counter())
         header, event = self._split(column)
         cells = self.sample.cells[self.table.headers.index(header)]
-        castor = systems.CASTOR_CODES if self.layout.get("system") == "castor" else []
+        codes = [*systems.system_codes(self.layout.get("system")), *self.layout.get("missing", ())]
         entry = self.entries.get(fold(header), Entry())
-        guess = infer_column(
-            header, cells, entry, forced, [*castor, *self.layout.get("missing", ())]
-        )
+        guess = infer_column(header, cells, entry, forced, codes)
         if event:
             guess.settings |= {"header": header, "event": event}
         return guess

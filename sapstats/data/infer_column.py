@@ -7,30 +7,25 @@ from dataclasses import dataclass, field
 from datetime import date
 from typing import Any
 
-from sapstats.data.convert import EMPTY_WORDS
+from sapstats.data.annotated import annotated, is_common_unit, unit_key
 from sapstats.data.date_spelling import split_date
 from sapstats.data.dictionary import Entry
-from sapstats.data.levels import loose
-from sapstats.data.numbers import read_number
-from sapstats.data.raw import SPACES, Cells, as_text, fold, fold_header
+from sapstats.data.levels import became_dates, loose, says_missing
+from sapstats.data.numbers import Reading, read_number
+from sapstats.data.raw import (
+    EMPTY_WORDS,
+    SPACES,
+    UNCALCULATED,
+    UNKNOWN_WORDS,
+    Cells,
+    as_text,
+    fold,
+    fold_header,
+)
 from sapstats.errors import InputError
 from sapstats.spec.data_spec import TRUTH
 
 MOST_LEVELS = 20
-_UNKNOWN_WORDS = {
-    "unk",
-    "unknown",
-    "uk",
-    "nk",
-    "nd",
-    "not done",
-    "missing",
-    "ni",
-    "nask",
-    "asku",
-    "-",
-    "?",
-}
 _NEGATIVE_CODES = {-99, -999, -9999, -99999}
 _CENSORED = re.compile(r"(\w*_)?(cnsr|cens|censor|censored|censoring)")
 _GROUPING = re.compile(r"site|cent(re|er)|hosp|clinic|inv|country|region|strat|code|gr[0-9]|id$")
@@ -56,9 +51,13 @@ def infer_column(
     """Settings in `forced` are kept, and `codes` are already known to mean missing."""
     labels = entry.levels or cells.value_labels
     values = _values(cells, [*codes, *map(str, forced.get("missing", ()))], labels)
+    absent = _labelled_missing(values, labels, forced)
+    labels = {code: label for code, label in labels.items() if code not in absent}
     guess = Guess({}, values, stated_levels=labels)
     declared = {loose(str(code)) for code in forced.get("levels", ())} | set(map(loose, labels))
     unknown = [v for v in values if means_unknown(v) and loose(as_text(v)) not in declared]
+    coded = [value for value in values if as_text(value) in absent]
+    unknown += coded
     known = Counter({value: n for value, n in values.items() if value not in unknown})
     kind = forced.get("type") or _stated_type(entry) or _type_of(known, labels, header)
     if kind == "integer" and cells.stored_as_text and not (forced.get("type") or entry.type):
@@ -66,7 +65,7 @@ def infer_column(
         read_as = "categories" if kind == "category" else "a number"
         guess.remarks.append(f"{header} is stored as text, and is read as {read_as}.")
     if kind == "category" and not labels and not all(map(read_number, known)):
-        unknown = []  # among words, "Unknown" is an answer
+        unknown = coded  # among words, "Unknown" is an answer
     elif kind != "text" and "missing" not in forced:
         unknown += _negative_codes(known, declared)
     if unknown and kind != "text" and "missing" not in forced:
@@ -78,6 +77,10 @@ def infer_column(
     guess.settings["type"] = kind
     if (label := entry.label or cells.label) and label != header:
         guess.settings["label"] = label
+    if kind in ("integer", "number"):
+        _add_unit(guess, header, cells)
+    if expected := entry.expected(kind):
+        guess.settings["expected"] = [e.isoformat() if isinstance(e, date) else e for e in expected]
     if entry.identifier or (not forced and _PERSONAL.fullmatch(fold_header(header))):
         guess.settings["identifier"] = True
     if forced.get("type") == "boolean" and not forced.get("levels"):
@@ -89,7 +92,7 @@ def infer_column(
 
 def _values(cells: Cells, codes: list[str], labels: dict[str, str]) -> Counter[Any]:
     """The values that are there, trimmed, with the number of rows that hold each."""
-    nothing = ({"", *EMPTY_WORDS, *map(loose, codes)}) - set(map(loose, labels))
+    nothing = ({"", fold(UNCALCULATED), *EMPTY_WORDS, *map(loose, codes)}) - set(map(loose, labels))
     values: Counter[Any] = Counter()
     for value, count in zip(cells.values, cells.counts.tolist(), strict=True):
         is_date = isinstance(value, date) or cells.values.dtype.kind == "M"
@@ -101,7 +104,32 @@ def _values(cells: Cells, codes: list[str], labels: dict[str, str]) -> Counter[A
 
 
 def means_unknown(value: Any) -> bool:
-    return isinstance(value, str) and fold(value) in _UNKNOWN_WORDS
+    return isinstance(value, str) and fold(value) in UNKNOWN_WORDS
+
+
+def _labelled_missing(
+    values: Counter[Any], labels: dict[str, str], forced: dict[str, Any]
+) -> set[str]:
+    """The codes whose labels say that there is no value."""
+    among_numbers = sum(as_text(value) not in labels for value in values) > 2
+    among_numbers |= forced.get("type") in ("integer", "number")
+    return {
+        code
+        for code, label in labels.items()
+        if says_missing(label, among_numbers) and code not in forced.get("levels", ())
+    }
+
+
+def _add_unit(guess: Guess, header: str, cells: Cells) -> None:
+    units: Counter[str] = Counter()
+    for value, count in guess.values.items():
+        if not read_number(value) and (parts := annotated(value)) and parts.unit:
+            units[parts.unit] += count
+    usual = max(units, key=lambda unit: (units[unit], unit), default="")
+    alike = sum(count for unit, count in units.items() if unit_key(unit) == unit_key(usual))
+    if unit := cells.unit or (usual if 2 * alike >= guess.values.total() else ""):
+        guess.settings["unit"] = unit
+        guess.remarks.append(f"{header} is read as a number, in {unit}.")
 
 
 def _negative_codes(values: Counter[Any], declared: set[str]) -> list[Any]:
@@ -131,11 +159,15 @@ def _type_of(values: Counter[Any], labels: dict[str, str], header: str) -> str:
     dated = re.search(r"date|datum|(^| )(dt|dob)$", fold_header(header))
     if numbers and dated and all(_could_be_day(number.value) for number in numbers.values()):
         return "date"
+    if not padded and share < 1 and _are_measured(values, numbers):
+        return "number"
     if share >= 0.8 and not padded and (share == 1 or len(numbers) > 5):
         whole = all(n.value.is_integer() and not n.either for n in numbers.values())
         return "integer" if whole else "number"
     dates = sum(n for value, n in values.items() if value not in numbers and _is_date(value))
-    if dates >= 0.6 * values.total():
+    # A few dates over and over, beside what are none, are levels that Excel took for dates.
+    are_levels = dates < 0.9 * values.total() and len(values) <= min(6, values.total() / 3)
+    if dates >= 0.6 * values.total() and not are_levels:
         return "date"
     if (
         texts
@@ -144,6 +176,27 @@ def _type_of(values: Counter[Any], labels: dict[str, str], header: str) -> str:
         return "boolean"
     distinct = len(set(texts)) if texts else len(values)
     return "category" if distinct <= MOST_LEVELS and distinct < values.total() else "text"
+
+
+def _are_measured(values: Counter[Any], numbers: dict[Any, Reading]) -> bool:
+    """Whether a column holds results, though many have a unit, are a limit or are a remark.
+
+    A few values such as 0, 1 and >1, or 5 mg and 10 mg, are levels.
+    """
+    typed = {v: parts for v in values if v not in numbers and (parts := annotated(v))}
+    units = Counter(unit_key(parts.unit) for parts in typed.values() if parts.unit)
+    # 1a and 2b are stages; only one uncommon unit can be meant.
+    typed = {
+        value: parts
+        for value, parts in typed.items()
+        if not parts.unit or is_common_unit(parts.unit) or units[unit_key(parts.unit)] > 5
+    }
+    results = {*numbers, *(value for value, parts in typed.items() if not parts.side)}
+    fractions = any(not number.value.is_integer() for number in numbers.values())
+    many = len(results) > 5 or (fractions and len(results) > 1 and len(typed) > 0)
+    share = sum(values[value] for value in (*numbers, *typed)) / values.total()
+    mostly = share >= 0.3 and len(numbers) + len(typed) >= 0.6 * len(values)
+    return many and mostly and (bool(typed) or share < 0.8)
 
 
 def _are_codes(values: Counter[Any], header: str) -> bool:
@@ -208,8 +261,6 @@ def _doubts(header: str, values: Counter[Any], labels: dict[str, str]) -> list[s
         for n in numbers
         if labels and as_text(n) in labels
     }
-    if len(numbers) > 2 and numbers[-1] in (99, 999, 9999, 99999) and numbers[-1] > 2 * numbers[-2]:
-        doubtful.setdefault(as_text(numbers[-1]), "far above the others")
     if len(numbers) > 2 and numbers[0] > 32_874 and numbers[-1] < 51_136:  # 1990 to 2039
         return [f"{header} is read as a number. If it holds Excel dates, give it `type: date`."]
     return [
@@ -229,6 +280,8 @@ def _levels(values: Counter[Any], labels: dict[str, str]) -> dict[str, str]:
     covered = {loose(text) for pair in labels.items() for text in pair}
     # "Placebo." beside "Placebo" is a slip: left undeclared, it is refused with its row.
     slips = {key for key in spellings if key[-1] in ".,;" and key[:-1] in spellings}
+    if len(dates := became_dates(spellings.values())) < len(spellings):
+        slips |= set(map(loose, dates))
     others = [text for text in spellings.values() if loose(text) not in covered | slips]
     levels = {code: label or code for code, label in labels.items() if code.strip()}
     return levels | {text: text for text in sorted(others, key=_natural)}

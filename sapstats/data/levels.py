@@ -1,10 +1,12 @@
 """Match cells to the levels of a category, or to true and false."""
 
+import re
 from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
 
+from sapstats.data.date_spelling import split_date
 from sapstats.data.numbers import read_number
 from sapstats.data.parsing import Context, Parsed
 from sapstats.data.raw import as_text, fold
@@ -12,6 +14,13 @@ from sapstats.errors import suggest
 from sapstats.spec.data_spec import TRUTH, ColumnSpec
 
 _CLASH = -1
+_MISSING = re.compile(
+    r"\W*((sys(tem)?|user).?)?missing( data| values?)?( ?[-:(,/].*)?|not recorded"
+)
+_NO_NUMBER = re.compile(
+    r"missing|unknown|refus|declin|n.t know|n/?a$|no (answer|response|data)"
+    r"|not (asked|collected|applicable|available|done|known|measured|answered|assessed|stated)"
+)
 
 
 class Matcher:
@@ -42,6 +51,28 @@ def loose(text: str) -> str:
     """A code without its differences of case, spacing, or 1 against 1.0."""
     number = read_number(text)
     return as_text(number.value) if number and len(text) < 16 else fold(text)
+
+
+def says_missing(label: str, among_numbers: bool) -> bool:
+    """Whether a code's label says that there is no value. In a category, Unknown is an answer."""
+    text = fold(label)
+    return bool(_MISSING.fullmatch(text) or (among_numbers and _NO_NUMBER.search(text)))
+
+
+def looks_like_a_date(text: str) -> bool:
+    """A whole date, or a day and a month as Excel shows them: 03-Jan or Jan-03."""
+    if re.fullmatch(r"[0-9]{1,2}[-. ]+[^\W\d]{3,4}\.?|[^\W\d]{3}-[0-9]{2}", text):
+        return "any" in split_date(f"{text} 2000")[0]
+    readings = split_date(text)[0] if re.search(r"[-/.].*[-/.]", text) else {}
+    return any(parts.day and len(parts.year) == 4 for parts in readings.values())
+
+
+def became_dates(levels: Iterable[str]) -> list[str]:
+    """The dates among levels that are otherwise no dates, as Excel makes of 1-3."""
+    levels = list(levels)
+    dates = [level for level in levels if looks_like_a_date(level)]
+    has_no_year = any(not re.search("[0-9]{4}", level) for level in dates)
+    return dates if len(dates) < len(levels) or has_no_year else []
 
 
 def _unique(pairs: Iterable[tuple[str, int]]) -> dict[str, int]:
@@ -82,6 +113,12 @@ def _unknown(text: str, context: Context, earlier: int) -> tuple[str, str]:
             "Not 1/0, yes/no or true/false, and no other coding is guessed.",
             f"To say what each code means, {context.add('levels: {1: false, 2: true}')}, with "
             "your codes. A code for a missing value belongs under `missing`.",
+        )
+    if looks_like_a_date(text):
+        return (
+            "Not a declared level, but a date, which Excel makes of a level such as 1-3.",
+            "Format the column as text and type those levels again; or add each date to `levels` "
+            f"of {context.name} in {context.request.spec_name}, labelled as what it stood for.",
         )
     # Searching for the nearest name is slow, and pointless when the whole column is wrong.
     near = suggest(text[:80] if earlier < 20 else "", column.levels or ())

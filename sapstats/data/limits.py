@@ -32,8 +32,14 @@ def check_shape(rows: int, columns: int, read: int, shown: str) -> None:
 
 
 def check_archive(archive: zipfile.ZipFile, shown: str) -> None:
-    """Refuse an archive or workbook by its stated sizes, which zipfile never reads past."""
+    """Refuse an archive or workbook by its stated sizes, which zipfile does not read past."""
     members = archive.infolist()
+    # It does read past them in bzip2 and LZMA, whose blocks it unpacks whole.
+    if any(m.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED) for m in members):
+        raise InputError(
+            f"{shown} is packed by a method other than deflate, so its size cannot be checked. "
+            "Unpack it yourself and give the folder, or pack it again as an ordinary ZIP."
+        )
     unpacked = sum(member.file_size for member in members)
     packed = sum(member.compress_size for member in members)
     check(len(members), ARCHIVE_MEMBERS, "files in an archive", shown)

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from sapstats.data.annotated import annotated, apply_limits, take_units
 from sapstats.data.parsing import Context, Parsed
 
 _PLAIN = re.compile(r"[-+]?(?:[0-9]+(?:([.,])[0-9]*)?|([.,])[0-9]+)(?:[eE][-+]?[0-9]{1,3})?")
@@ -16,6 +17,7 @@ _GROUPED = re.compile(r"[-+]?[1-9][0-9]{0,2}([., '])[0-9]{3}(?:\1[0-9]{3})*(?:(?
 _NOT_PLAIN = re.compile(r"[^-0-9.\n]")
 _PROVES_POINT = re.compile(r"\.(?:[0-9]{1,2}|[0-9]{4,})$", re.MULTILINE)
 _SYMBOLS = str.maketrans({"−": "-", "–": "-", "\xa0": " ", "\u202f": " ", "\u2009": " ", "’": "'"})
+_SYMBOLS |= {ord("０") + digit: str(digit) for digit in range(10)}
 _OTHER = {".": ",", ",": "."}
 
 
@@ -53,15 +55,18 @@ def parse_numbers(items: list[Any], context: Context) -> Parsed:
         return Parsed(plain)
     parsed = Parsed(np.full(len(items), np.nan))
     readings = {i: read_number(item) for i, item in enumerate(items) if item is not None}
+    typed = {i: parts for i in readings if not readings[i] and (parts := annotated(items[i]))}
+    readings |= {i: read_number(parts.number) for i, parts in typed.items()}
     known = [reading for reading in readings.values() if reading]
-    roles = {m: _role(m, known, context) for m in {r.either for r in known} if m}
+    marks = {reading.either for reading in known if reading.either}
+    roles = {mark: _role(mark, known, context) or _role_by_size(known) for mark in marks}
     not_a_number = ("Not a number.", context.correct)
     for i, reading in readings.items():
         role = roles[reading.either] if reading and reading.either else None
         if reading is None:
             parsed.problems[i] = not_a_number
         elif reading.either and role is None:
-            parsed.problems[i] = _ambiguous(reading.either, context)
+            parsed.problems[i] = _ambiguous(reading.either, known, context)
         elif role == "grouping" or reading.grouping:
             parsed.values[i] = round(reading.value * 1000) if role else reading.value
             parsed.repairs["Thousands separators removed"].append(i)
@@ -69,6 +74,11 @@ def parse_numbers(items: list[Any], context: Context) -> Parsed:
             parsed.values[i] = reading.value
             if "," in (reading.decimal, reading.either):
                 parsed.repairs["Decimal commas read"].append(i)
+    typed = {i: parts for i, parts in typed.items() if readings[i] or not parts.number}
+    take_units(
+        parsed, typed, [r.value for i, r in readings.items() if r and i not in typed], context
+    )
+    apply_limits(parsed, typed, context)
     return parsed
 
 
@@ -128,10 +138,23 @@ def _role(mark: str, column: list[Reading], context: Context) -> str | None:
     return None if hundreds and delimiter not in (",", None) else "decimal"
 
 
-def _ambiguous(mark: str, context: Context) -> tuple[str, str]:
-    name = "comma" if mark == "," else "point"
-    as_decimal, as_thousands = f'decimal: "{mark}"', f'decimal: "{_OTHER[mark]}"'
+def _role_by_size(column: list[Reading]) -> str | None:
+    """Among many whole numbers in the hundreds, and none larger, 1,056 is no fraction."""
+    others = [reading for reading in column if not reading.either]
+    sizes = [abs(reading.value) for reading in others]
+    whole = len(others) >= 10 and not any(reading.decimal for reading in others)
+    return "grouping" if whole and max(sizes) < 1000 and np.median(sizes) >= 200 else None
+
+
+def _ambiguous(mark: str, column: list[Reading], context: Context) -> tuple[str, str]:
+    options = [("decimals", f'decimal: "{mark}"'), ("thousands", f'decimal: "{_OTHER[mark]}"')]
+    # Beside 370 and 912, 1,056 is more likely a thousand than one.
+    others = [abs(reading.value) for reading in column if not reading.either]
+    if (np.median(others) >= 100) if others else context.table.delimiter == mark:
+        options.reverse()
+    (likelier, line), (other, other_line) = options
     return (
-        f"Ambiguous number: the {name} could mark decimals or thousands.",
-        f"For decimals, {context.add(as_decimal)}; for thousands, `{as_thousands}`.",
+        f"Ambiguous number: the {'comma' if mark == ',' else 'point'} could mark decimals or "
+        "thousands.",
+        f"For {likelier}, {context.add(line)}; for {other}, `{other_line}`.",
     )

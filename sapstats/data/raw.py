@@ -21,8 +21,22 @@ from sapstats.spec.data_spec import FileSpec
 
 MARK_HEADER = "simulated"
 MARK = "SIMULATED DATA"
+CASTOR_IDS = ("Participant Id", "Castor Participant ID", "Castor Record ID")
 SPACES = " \t\r\n\x0b\x0c\x1a\xa0\u2002\u2003\u2007\u2009\u200b\u200e\u200f\u202f\u3000\ufeff"
+# What R, Excel, SAS, Stata and databases write for nothing. In a text column they are text.
+EMPTY_WORDS = frozenset({"na", "n/a", "#n/a", "<na>", "nan", "nat", "null", "#null!", ".", "\\n"})
+UNKNOWN_WORDS = frozenset(
+    {"unk", "unknown", "uk", "nk", "nd", "not done", "missing", "ni", "nask", "asku", "-", "?"}
+)
+UNCALCULATED = "#UNCALCULATED"  # stands in the cell of a formula that has no stored result
 _SAME_HEADER = {"record id": "participant id", "institute abbreviation": "site abbreviation"}
+
+
+class Percentage(float):
+    """A number that its sheet shows as a percentage. It stays apart from the same plain number."""
+
+    def __hash__(self) -> int:
+        return hash(("%", float(self)))
 
 
 def fold(text: str) -> str:
@@ -68,6 +82,7 @@ class Cells:
     codes: np.ndarray
     values: np.ndarray  # objects, or floats or datetimes from a file that has types
     label: str | None = None
+    unit: str | None = None
     value_labels: dict[str, str] = field(default_factory=dict)
     rows: np.ndarray | None = None  # where the cells came from, when not from the table's rows
     stored_as_text: bool = False  # in a file that stores numbers otherwise
@@ -132,6 +147,9 @@ class RawTable:
     dates_from_1904: bool = False
     repairs: Counter[str] = field(default_factory=Counter)
     faults: list[Fault] = field(default_factory=list)
+    not_data: dict[int, list[str]] = field(default_factory=dict)  # rows of labels or of summaries
+    set_off: list[int] = field(default_factory=list)  # odd last rows, below the only empty one
+    form_ends: set[str] | None = None  # REDCap's status columns, where a dictionary gives them
 
     def positions(self, header: str, others: Iterable[str] = ()) -> list[int]:
         """Where this header is: as typed, or else spelt otherwise and not one of the `others`."""
@@ -181,6 +199,7 @@ class Request:
     known: bool = True  # false while a spec is inferred, when `file.columns` means nothing
     hints: tuple[str, ...] = ()  # headers that the user has named, while a spec is inferred
     shared: bool = False  # other tables come from the same workbook
+    whole: bool = False  # a text file or sheet is small enough to keep its other columns too
 
     @property
     def headers(self) -> set[str]:
@@ -193,7 +212,7 @@ class Request:
         # Whether a REDCap form was touched shows only in its other fields.
         if not self.known or (self.file.system == "redcap" and any("___" in h for h in headers)):
             return list(range(len(headers)))
-        extra = [MARK_HEADER, "Site Abbreviation", "Participant Id", "redcap_event_name"]
+        extra = [MARK_HEADER, "Site Abbreviation", *CASTOR_IDS, "redcap_event_name"]
         extra += [self.file.header(name) for name in (*self.file.where, *self.file.columns)]
         needed = self.headers | {fold_header(header) for header in extra}
         return [i for i, header in enumerate(headers) if fold_header(header) in needed]

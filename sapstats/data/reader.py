@@ -1,11 +1,13 @@
 """Read an export against its data spec, finding every fault in one pass."""
 
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 
 from sapstats.data.checks import check_export
 from sapstats.data.dictionary import Entry, read_redcap_dictionary
+from sapstats.data.doubts.screening import screen
 from sapstats.data.export import Export
 from sapstats.data.faults import Fault
 from sapstats.data.formats import read_raw
@@ -15,6 +17,9 @@ from sapstats.data.systems import drop_test_records
 from sapstats.data.table import TableBuilder
 from sapstats.errors import InputError
 from sapstats.spec.data_spec import DataSpec
+
+# Up to this size the undeclared columns are kept too, as they show whether two rows are copies.
+_WHOLE_BYTES = 1_000_000
 
 
 def read_export(spec: DataSpec, location: Path, spec_name: str, keep_going: bool = False) -> Export:
@@ -38,7 +43,9 @@ def read_export(spec: DataSpec, location: Path, spec_name: str, keep_going: bool
                 fault = Fault("", None, None, "", str(error))
                 export.faults += [] if fault in export.faults else [fault]
         export.inputs = dict(sorted(source.inputs.items()))
-    return assemble(export, tables)
+    assemble(export, tables)
+    screen(export, tables)
+    return export
 
 
 def assemble(export: Export, tables: dict[str, RawTable]) -> Export:
@@ -79,7 +86,8 @@ def _read_table(source: Source, spec: DataSpec, name: str, spec_name: str) -> Ra
     else:
         path, shown = source.find(file.path, any_table=len({path for path, _ in places}) == 1)
         shared = sum(other == file.path for other, _ in places) > 1
-    table = read_raw(path, Request(file, name, spec_name, shared=shared), shown)
+    whole = path.stat().st_size <= _WHOLE_BYTES
+    table = read_raw(path, Request(file, name, spec_name, shared=shared, whole=whole), shown)
     if shared and table.origin != "workbook":
         raise InputError(f"{shown} is not a workbook, but {spec_name} reads several sheets of it.")
     return table
@@ -88,12 +96,14 @@ def _read_table(source: Source, spec: DataSpec, name: str, spec_name: str) -> Ra
 def _apply_dictionary(
     export: Export, name: str, entries: dict[str, Entry], table: RawTable
 ) -> None:
-    """Mark the dictionary's identifiers, and refuse levels that it labels the other way round."""
+    """Take the dictionary's identifiers and limits, and refuse levels that swap its labels."""
     file = export.spec.files[name]
     columns = dict(file.columns)
+    table.form_ends = {header for header, entry in entries.items() if entry.is_status}
     for key, column in file.columns.items():
         entry = entries.get(fold(file.header(key)), Entry())
-        marked = {"identifier": column.identifier or entry.identifier}
+        marked: dict[str, Any] = {"identifier": column.identifier or entry.identifier}
+        marked["expected"] = column.expected or entry.expected(column.type)
         columns[key] = column.model_copy(update={**marked, "label": column.label or entry.label})
         labels = {fold(label) for label in column.labels}
         for code, label in (column.levels or {}).items():

@@ -2,8 +2,6 @@
 
 import csv
 import io
-import re
-import zipfile
 from datetime import date, datetime
 from pathlib import Path
 from typing import Any
@@ -16,11 +14,11 @@ from sapstats.data.formats import read_raw
 from sapstats.data.raw import MARK, MARK_HEADER, Cells, RawTable, Request, as_text, objects
 from sapstats.data.reader import assemble
 from sapstats.data.spreadsheet import as_text as not_a_formula
+from sapstats.data.spreadsheet import workbook_bytes
 from sapstats.errors import InputError, suggest
 from sapstats.spec.data_spec import TRUTH, ColumnSpec, DataSpec, FileSpec
 
 _DATE_FORMS = {"dmy": "{d:02}/{m:02}/{y}", "mdy": "{m:02}/{d:02}/{y}", "ymd": "{y}-{m:02}-{d:02}"}
-_FIXED_TIME = (2000, 1, 1, 0, 0, 0)
 
 Frames = dict[str, pd.DataFrame]
 
@@ -117,7 +115,7 @@ def _content(path: Path, spec: DataSpec, names: list[str], frames: Frames) -> by
     suffix = path.suffix.lower()
     if suffix == ".xlsx":
         sheets = {spec.files[n].sheet or n: _rows(spec.files[n], frames[n], False) for n in names}
-        return _workbook(sheets)
+        return workbook_bytes(sheets)
     file = spec.files[names[0]]
     if len(names) > 1 or not (suffix in (".csv", ".tsv", ".txt") or file.system == "openclinica"):
         raise InputError(
@@ -163,36 +161,3 @@ def _native(value: Any) -> Any:
     if isinstance(value, datetime):
         return value.date()
     return None if value != value else value
-
-
-def _workbook(sheets: dict[str, list[Any]]) -> bytes:
-    import openpyxl
-    from openpyxl.cell import WriteOnlyCell
-
-    def text_cell(sheet: Any, text: str) -> Any:
-        cell = WriteOnlyCell(sheet, text)
-        cell.data_type = "s"
-        return cell
-
-    book = openpyxl.Workbook(write_only=True)
-    for title, rows in sheets.items():
-        sheet = book.create_sheet(title)
-        for row in rows:
-            sheet.append([text_cell(sheet, v) if str(v).startswith("=") else v for v in row])
-    saved = io.BytesIO()
-    book.save(saved)
-    return _without_times(saved)
-
-
-def _without_times(saved: io.BytesIO) -> bytes:
-    """The workbook without the times of saving, so that equal tables give equal bytes."""
-    fixed = io.BytesIO()
-    with zipfile.ZipFile(saved) as old, zipfile.ZipFile(fixed, "w") as new:
-        for name in old.namelist():
-            content = old.read(name)
-            if name == "docProps/core.xml":
-                content = re.sub(rb"\d{4}-\d\d-\d\dT[\d:.]+Z", b"2000-01-01T00:00:00Z", content)
-            member = zipfile.ZipInfo(name, _FIXED_TIME)
-            member.create_system = 0
-            new.writestr(member, content, zipfile.ZIP_DEFLATED)
-    return fixed.getvalue()

@@ -84,10 +84,20 @@ class Source(ExitStack):
         if self.kind != "zip":
             self._record(self._folder / name, name)
             return self._folder / name
+        # Never the member's own name, which could point outside the folder.
+        path = self._unpack(name, self._scratch / str(self._archive.namelist().index(name)))
+        if format_of(path, name) == "sas7bdat":
+            inside, members = PurePosixPath(name), {fold(own): own for own in self.names()}
+            beside = (inside.with_suffix(".sas7bcat"), inside.with_name("formats.sas7bcat"))
+            for catalogue in [members[key] for own in beside if (key := fold(str(own))) in members][
+                :1
+            ]:
+                self._unpack(catalogue, path.with_suffix(".sas7bcat"))
+        return path
+
+    def _unpack(self, name: str, path: Path) -> Path:
         member = self._archive.getinfo(name)
         limits.check(member.file_size, limits.FILE_BYTES, "bytes", name)
-        # Never the member's own name, which could point outside the folder.
-        path = self._scratch / str(self._archive.namelist().index(name))
         try:
             with self._archive.open(member) as packed, path.open("wb") as unpacked:
                 shutil.copyfileobj(packed, unpacked)

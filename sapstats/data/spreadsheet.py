@@ -1,7 +1,10 @@
 """Write tables that a spreadsheet can open safely, and read them back."""
 
 import csv
+import io
 import re
+import zipfile
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
@@ -9,6 +12,7 @@ import pandas as pd
 
 # Text that already starts with apostrophes gets one more, so that reading undoes writing exactly.
 _FORMULA = re.compile(r"'*[=+\-@\t\r]")
+_FIXED_TIME = (2000, 1, 1, 0, 0, 0)
 _NUMBER = re.compile(r"[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?|-inf")
 
 
@@ -48,3 +52,52 @@ def _cell(value: Any) -> str:
 
 def _restored(cell: str) -> str:
     return cell[1:] if cell.startswith("'") and _FORMULA.match(cell) else cell
+
+
+def workbook_bytes(sheets: dict[str, list[Any]], widths: Sequence[int] = ()) -> bytes:
+    """Rows by sheet, with no formula. With `widths`, a sheet is laid out for people to read."""
+    import openpyxl
+    from openpyxl.cell import WriteOnlyCell
+    from openpyxl.styles import Alignment, Font
+    from openpyxl.utils import get_column_letter
+
+    def text_cell(sheet: Any, text: str) -> Any:
+        cell = WriteOnlyCell(sheet, text)
+        cell.data_type = "s"
+        return cell
+
+    def laid_out(sheet: Any, value: Any, bold: bool) -> Any:
+        cell = text_cell(sheet, value) if isinstance(value, str) else WriteOnlyCell(sheet, value)
+        cell.font, cell.alignment = Font(bold=bold), Alignment(vertical="top", wrap_text=True)
+        return cell
+
+    book = openpyxl.Workbook(write_only=True)
+    for title, rows in sheets.items():
+        sheet = book.create_sheet(title)
+        for number, width in enumerate(widths, 1):
+            sheet.column_dimensions[get_column_letter(number)].width = width
+        if widths:
+            sheet.freeze_panes = "A2"
+            sheet.auto_filter.ref = f"A1:{get_column_letter(len(widths))}{len(rows)}"
+        for number, row in enumerate(rows):
+            if widths:
+                sheet.append([laid_out(sheet, value, bold=not number) for value in row])
+            else:
+                sheet.append([text_cell(sheet, v) if str(v).startswith("=") else v for v in row])
+    saved = io.BytesIO()
+    book.save(saved)
+    return _without_times(saved)
+
+
+def _without_times(saved: io.BytesIO) -> bytes:
+    """The workbook without the times of saving, so that equal tables give equal bytes."""
+    fixed = io.BytesIO()
+    with zipfile.ZipFile(saved) as old, zipfile.ZipFile(fixed, "w") as new:
+        for name in old.namelist():
+            content = old.read(name)
+            if name == "docProps/core.xml":
+                content = re.sub(rb"\d{4}-\d\d-\d\dT[\d:.]+Z", b"2000-01-01T00:00:00Z", content)
+            member = zipfile.ZipInfo(name, _FIXED_TIME)
+            member.create_system = 0
+            new.writestr(member, content, zipfile.ZIP_DEFLATED)
+    return fixed.getvalue()

@@ -5,14 +5,16 @@ import re
 import numpy as np
 import pandas as pd
 
-from sapstats.data.raw import RawTable, fold, fold_header
+from sapstats.data.raw import CASTOR_IDS, Cells, RawTable, fold, fold_header
 from sapstats.spec.data_spec import DataSpec, FileSpec
 
 CASTOR_CODES = [
     code for n in range(95, 100) for code in (f"-{n}", f"##USER_MISSING_{n}##", f"01-01-29{n}")
 ]
+OPENCLINICA_CODES = "NI NA UNK NASK ASKU NAV OTH PINF NINF MSK NP NPE".split()  # noqa: SIM905
 REDCAP_REPEATS = ("redcap_repeat_instrument", "redcap_repeat_instance")
 REDCAP_EVENT = "redcap_event_name"
+_STATES = {"0", "1", "2", "incomplete", "unverified", "complete"}
 _UNTICKED = {"", "0", "0.0", "false", "unchecked", "incomplete"}
 
 
@@ -40,7 +42,15 @@ def missing_codes(spec: DataSpec, file: FileSpec, name: str) -> list[str]:
     own = file.columns[name].missing
     if name == spec.id or (name in file.key and file.columns[name].type != "date"):
         return own
-    return [*own, *file.missing, *spec.missing, *(CASTOR_CODES if file.system == "castor" else ())]
+    theirs = system_codes(file.system)
+    if file.system == "openclinica" and file.columns[name].type == "text":
+        theirs = []  # in text, NI may be initials
+    return [*own, *file.missing, *spec.missing, *theirs]
+
+
+def system_codes(system: str | None) -> list[str]:
+    """What a data capture system writes for a missing value."""
+    return {"castor": CASTOR_CODES, "openclinica": OPENCLINICA_CODES}.get(system or "", [])
 
 
 def drop_test_records(spec: DataSpec, tables: dict[str, RawTable]) -> None:
@@ -50,12 +60,16 @@ def drop_test_records(spec: DataSpec, tables: dict[str, RawTable]) -> None:
     for name, table in castor.items():
         if sites := table.column("Site Abbreviation"):
             test = _among(sites.folded(), {fold(site) for site in spec.files[name].test_sites})
-            if ids := table.column("Participant Id"):
+            if ids := _castor_ids(table):
                 records |= set(ids.take(test).folded())
             table.keep(~test, why)
     for table in castor.values() if records else ():
-        if not table.column("Site Abbreviation") and (ids := table.column("Participant Id")):
+        if not table.column("Site Abbreviation") and (ids := _castor_ids(table)):
             table.keep(~_among(ids.folded(), records - {""}), why)
+
+
+def _castor_ids(table: RawTable) -> Cells | None:
+    return next(filter(None, map(table.column, CASTOR_IDS)), None)
 
 
 def _among(texts: np.ndarray, wanted: set[str]) -> np.ndarray:
@@ -74,7 +88,7 @@ def blank_unanswered_checkboxes(table: RawTable, codes: list[str]) -> None:
         if not boxes:
             continue
         texts = {i: table.cells[i].folded() for i in form}
-        zeroed = {*boxes, *(i for i in form if _is_status(table.headers[i]))}
+        zeroed = {*boxes, *(i for i in form if _is_status(table, i))}
         entered = {i: ~_among(texts[i], _UNTICKED if i in zeroed else {""}) for i in form}
         untouched = ~np.any(list(entered.values()), axis=0)
         options = {i: table.headers[i].lower().split("___", 1) for i in boxes}
@@ -86,8 +100,15 @@ def blank_unanswered_checkboxes(table: RawTable, codes: list[str]) -> None:
             table.cells[i] = table.cells[i].blanked(unknown)
 
 
-def _is_status(header: str) -> bool:
-    return header.lower().endswith("_complete")
+def _is_status(table: RawTable, position: int) -> bool:
+    """Whether a column is a form's status, and not a field with a name like `chemo_complete`."""
+    header = fold(table.headers[position])
+    if table.form_ends is not None or not header.endswith("_complete"):
+        return header in (table.form_ends or ())
+    states = {text.removesuffix(".0") for text in table.cells[position].folded()} - {""}
+    is_last = not any(fold(later).endswith("_complete") for later in table.headers[position + 1 :])
+    # 1 is "unverified", which is seldom used unless 2, "complete", is too.
+    return states <= _STATES and (is_last or "1" not in states or "2" in states)
 
 
 def _forms(table: RawTable) -> list[list[int]]:
@@ -97,6 +118,6 @@ def _forms(table: RawTable) -> list[list[int]]:
         header = table.headers[i].lower()
         if not header.startswith("redcap_") and header != "simulated":
             forms[-1].append(i)
-        if _is_status(header):
+        if _is_status(table, i):
             forms.append([])
     return forms

@@ -1,6 +1,7 @@
 """Turn one raw table into a typed one: find its columns, convert them, apply the corrections."""
 
 from collections import Counter
+from collections.abc import Iterable
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -14,10 +15,19 @@ from sapstats.data.export import AppliedCorrection, Export, Repair
 from sapstats.data.faults import printable
 from sapstats.data.levels import loose
 from sapstats.data.parsing import Context
-from sapstats.data.raw import MARK_HEADER, Cells, RawTable, Request, as_text, fold, objects
+from sapstats.data.raw import (
+    MARK_HEADER,
+    UNCALCULATED,
+    Cells,
+    RawTable,
+    Request,
+    as_text,
+    fold,
+    objects,
+)
 from sapstats.data.rows import DIFFERS, Conflict, add_joined, combine_rows, select_rows
 from sapstats.errors import suggest
-from sapstats.spec.data_spec import Correction
+from sapstats.spec.data_spec import Correction, FileSpec
 
 
 class TableBuilder:
@@ -69,6 +79,7 @@ class TableBuilder:
         if file.system == "redcap":
             codes = [code for column in file.columns.values() for code in column.missing]
             systems.blank_unanswered_checkboxes(raw, [*codes, *file.missing, *self.spec.missing])
+        self._refuse_uncalculated()
         for name, column in file.columns.items():
             if column.joins and not raw.positions(file.header(name)):
                 add_joined(raw, file.header(name), file.sources(name))
@@ -110,15 +121,25 @@ class TableBuilder:
                 self._fault(None, name, "", "The column is missing.", remedy)
         return positions
 
-    def _count_undeclared(self) -> None:
-        raw = self.raw
+    def _used(self, files: Iterable[FileSpec]) -> set[int]:
         headers = {
             header
-            for file in self.siblings.values()
+            for file in files
             for name in (*file.columns, *file.where)
             for header in (file.header(name), *file.sources(name))
         }
-        used = {i for header in headers for i in raw.positions(header, others=headers)}
+        return {i for header in headers for i in self.raw.positions(header, others=headers)}
+
+    def _refuse_uncalculated(self) -> None:
+        raw, remedy = self.raw, "Open the workbook in Excel or LibreOffice, and save it."
+        for i in sorted(self._used([self.file])) if raw.origin == "workbook" else ():
+            if (blank := (raw.cells[i].values == UNCALCULATED)[raw.cells[i].codes]).any():
+                for row in raw.rows[blank]:
+                    raw.refuse("A formula has no stored result.", remedy, raw.headers[i], row)
+                raw.cells[i] = raw.cells[i].blanked(blank)
+
+    def _count_undeclared(self) -> None:
+        raw, used = self.raw, self._used(self.siblings.values())
         raw.repairs["Columns that the data spec does not declare, not read"] += sum(
             i not in used and header.lower() not in ("", MARK_HEADER)
             for i, header in enumerate(raw.headers)
@@ -189,6 +210,7 @@ class TableBuilder:
             if self.spec.file_of(fix) == self.name
             and {fix.column, *self.file.key} <= set(self.columns)
         ]
+        fixes = [own for own in fixes if len(own[2]) or not self._is_of_no_data(own[1])]
         times = Counter((fix.column, *found.tolist()) for _, fix, found in fixes)
         applied = []
         for number, fix, found in fixes:
@@ -208,6 +230,14 @@ class TableBuilder:
             remedy = f"Update or remove it under `corrections` in {self.export.spec_name}."
             self._fault(row, fix.column, value, f"Correction {number} {problem}.", remedy)
         return applied
+
+    def _is_of_no_data(self, fix: Correction) -> bool:
+        """Whether it blanks a cell in a row of labels or means, which is skipped in any case."""
+        key = fix.key.values() if isinstance(fix.key, dict) else fix.key
+        return any(
+            fix.row in (None, number) and {*key, fix.old} <= set(cells)
+            for number, cells in self.raw.not_data.items()
+        )
 
     def _rows_of(self, fix: Correction) -> np.ndarray:
         key = (

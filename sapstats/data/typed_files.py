@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from sapstats.data import limits
+from sapstats.data.identity import names_a_person
 from sapstats.data.raw import SPACES, Cells, RawTable, Request, as_text
 from sapstats.errors import InputError
 
@@ -40,13 +41,13 @@ def _read_statistical(
     import pyreadstat
 
     read = getattr(pyreadstat, f"read_{kind}")
-    options: dict[str, Any] = {"encoding": encoding}
+    options: dict[str, Any] = {} if kind == "por" else {"encoding": encoding}
     _, about = read(str(path), metadataonly=True, **options)
     headers = [str(name).strip(SPACES) for name in about.column_names]
-    wanted = request.wanted(headers)
+    wanted = _wanted(request, headers)
     limits.check_shape(about.number_rows or 0, len(headers), len(wanted), shown)
     names = [about.column_names[i] for i in wanted] or about.column_names[:1]
-    if kind != "xport":
+    if kind not in ("xport", "por"):
         options["user_missing"] = True
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")
@@ -62,6 +63,12 @@ def _read_statistical(
         )
         table.cells[position] = _labelled(frame[name], about, labels, table)
     return table
+
+
+def _wanted(request: Request, headers: list[str]) -> list[int]:
+    """With no key, a column that looks like an identifier can show that rows are not people."""
+    people = [] if request.file.key else [i for i, h in enumerate(headers) if names_a_person(h)]
+    return sorted({*request.wanted(headers), *people})
 
 
 def _labelled(column: pd.Series, about: Any, labels: dict[Any, str], table: RawTable) -> Cells:
@@ -106,7 +113,7 @@ def read_parquet(path: Path, request: Request, shown: str) -> RawTable:
     with parquet.ParquetFile(path) as file:
         names, about = file.schema_arrow.names, file.metadata
         headers = [name.strip(SPACES) for name in names]
-        wanted = request.wanted(headers)
+        wanted = _wanted(request, headers)
         limits.check_shape(about.num_rows, len(names), len(wanted), shown)
         unpacked = sum(about.row_group(i).total_byte_size for i in range(about.num_row_groups))
         limits.check(unpacked, limits.UNPACKED_BYTES, "bytes unpacked", shown)

@@ -5,6 +5,9 @@ from pathlib import Path
 
 import pandas as pd
 
+from sapstats.data.doubts.screening import all_queries
+from sapstats.data.export import Query
+from sapstats.data.query_workbook import query_workbook
 from sapstats.data.spreadsheet import write_csv
 from sapstats.render.typeset import typeset_blocks
 from sapstats.report.blocks import Display, Front, Text
@@ -12,6 +15,8 @@ from sapstats.report.page import Page
 from sapstats.report.view import view_of
 from sapstats.report.wording import plain
 from sapstats.tables.model import Row, Table, text_columns
+from sapstats.trial.blinding import revealing_columns
+from sapstats.trial.redaction import redaction
 
 QUERY_COLUMNS = ["query", "file", "row", "id", "column", "value", "problem", "decision"]
 MOST_LISTED = 2000
@@ -19,12 +24,17 @@ MOST_LISTED = 2000
 
 def write_confidential(page: Page, front: Front, folder: Path) -> None:
     (folder / "data").mkdir(parents=True)
-    write_csv(_queries(page), folder / "queries.csv")
+    trial = page.trial
+    queries = all_queries(trial.export, page.plan.arms.column)
+    write_csv(_queries(page, queries), folder / "queries.csv")
+    if unanswered := [query for query in queries if not trial.export.decision(query)]:
+        book = query_workbook(trial.export, unanswered, revealing_columns(trial), redaction(trial))
+        (folder / "queries.xlsx").write_bytes(book)
     for name, run in page.study.runs.items():
         if run.data_set is not None:
             write_csv(data_set(run.data_set), folder / "data" / f"{name}.csv")
     heading = replace(front, subtitle="Confidential listings", blinding="CONFIDENTIAL")
-    typeset_blocks(_listings(page), heading, page.style, folder / "listings.pdf")
+    typeset_blocks(_listings(page, queries), heading, page.style, folder / "listings.pdf")
 
 
 def data_set(frame: pd.DataFrame) -> pd.DataFrame:
@@ -33,26 +43,25 @@ def data_set(frame: pd.DataFrame) -> pd.DataFrame:
     return frame.rename(columns=names)
 
 
-def _queries(page: Page) -> pd.DataFrame:
-    decisions = page.trial.definition.spec.decisions
+def _queries(page: Page, queries: list[Query]) -> pd.DataFrame:
+    decision = page.trial.export.decision
     rows = [
-        (q.name, q.file, q.row, q.id, q.column, q.value, q.problem, decisions.get(q.name, ""))
-        for q in page.trial.export.queries
+        (q.name, q.file, q.row, q.id, q.column, q.value, q.problem, decision(q)) for q in queries
     ]
     return pd.DataFrame(rows, columns=QUERY_COLUMNS)
 
 
-def _listings(page: Page) -> list[Display | Text]:
+def _listings(page: Page, queries: list[Query]) -> list[Display | Text]:
     export = page.trial.export
     tables = [table for name in page.study.runs for table in view_of(page, name).listings()]
     rows = []
-    for problem, own in _queries(page).head(MOST_LISTED).groupby("problem", sort=False):
+    for problem, own in _queries(page, queries[:MOST_LISTED]).groupby("problem", sort=False):
         rows.append(Row([str(problem)], role="group"))
         rows += [Row([q.id, q.file, str(q.row), q.column, q.value], 1) for q in own.itertuples()]
     if rows:
         columns = text_columns("Identifier", "File", "Row", "Column", "Value")
         cut = f"The first {MOST_LISTED:,} are listed; queries.csv holds all."
-        notes = [cut] if len(export.queries) > MOST_LISTED else []
+        notes = [cut] if len(queries) > MOST_LISTED else []
         tables.append(Table("Data queries", columns, rows, notes))
     if export.corrections:
         rows = [

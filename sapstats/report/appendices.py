@@ -2,6 +2,7 @@
 
 from collections import Counter
 
+from sapstats.data.doubts.screening import all_queries
 from sapstats.report import provenance
 from sapstats.report.blocks import Blocks, Display, Text
 from sapstats.report.page import Page
@@ -42,22 +43,28 @@ def deviations(page: Page) -> Blocks:
 
 def queries(page: Page) -> Blocks:
     export, style = page.trial.export, page.style
-    decisions = page.trial.definition.spec.decisions
-    rows = []
-    for name, problem in {query.name: query.problem for query in export.queries}.items():
-        count = style.count(len({query.id for query in export.queries if query.name == name}))
-        rows.append(Row([problem, count, decisions.get(name, "Open: no decision is recorded.")]))
+    found = all_queries(export, page.plan.arms.column)
+    # The rows of one query may have been answered one by one.
+    whom: dict[str, dict[str, set[str]]] = {}
+    for query in found:
+        whom.setdefault(query.name, {}).setdefault(export.decision(query), set()).add(query.id)
+    problems = {query.name: query.problem for query in found}
+    rows = [
+        Row([problems[name], style.count(len(ids)), decision or "Open: no decision is recorded."])
+        for name, decisions in whom.items()
+        for decision, ids in decisions.items()
+    ]
     raised, corrected = "The checks raised no data query.", "No value was corrected."
     if rows:
         listed = "" if page.trial.blinding else " The confidential listings name the rows."
-        raised = f"The checks raised {counted(style, len(rows), 'kinds')} of data query.{listed}"
+        raised = f"The checks raised {counted(style, len(whom), 'kinds')} of data query.{listed}"
     if export.corrections:
         values = counted(style, len(export.corrections), "values")
         corrected = f"The data spec corrects {values}, each for a recorded reason."
     shown: list[Text | Display] = [plain(f"{raised} {corrected}")]
     if rows:
         # A query may be about a centre, or a row of counts.
-        people = {query.id for query in export.queries} <= set(page.trial.participants[ID].map(str))
+        people = {query.id for query in found} <= set(page.trial.participants[ID].map(str))
         number = Column(capitalised(page.plan.people) if people else "Number")
         columns = [Column("Query", "text"), number, Column("Decision", "text")]
         shown.append(page.display(Table("Data queries", columns, rows), "queries"))

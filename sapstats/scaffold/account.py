@@ -30,7 +30,10 @@ def _arms(survey: Survey) -> list[str]:
     whose = f" of {frame[id].nunique():,} participants" if id and request.within else ""
     arms = [f"{arm} ({n:,})" for arm, n in counts.items() if n]
     lines = [f"{len(frame):,} rows{whose}. Arms: {listing(arms)}. Control is {request.control}."]
-    if unallocated := len(frame) - len(survey.allocated):
+    refused = sum(
+        fault.column == survey.found.file.header(request.arm) for fault in survey.found.faults
+    )
+    if (unallocated := len(frame) - len(survey.allocated) - refused) > 0:
         lines.append(f"Rows with no arm: {unallocated:,}. The flow diagram shows them as excluded.")
     return lines
 

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from sapstats.analyses.study import Study
+from sapstats.data.doubts.screening import all_queries
 from sapstats.data.export import Export, Query
 from sapstats.data.faults import ROWS_SHOWN, DataFaults, Fault, printable
 from sapstats.data.reader import read_export
@@ -27,6 +28,14 @@ class Checked:
     faults: list[Fault] = field(default_factory=list)
     problems: list[str] = field(default_factory=list)
     complete: bool = False
+    arm: str = ""
+
+    @property
+    def queries(self) -> list[Query]:
+        """One that no rule asked for does not come back once it is answered."""
+        if not (export := self.export):
+            return []
+        return [q for q in all_queries(export, self.arm) if not (q.answer and export.decision(q))]
 
     @property
     def count(self) -> int:
@@ -72,6 +81,7 @@ def check(project: Project, name: str, data: Path | None = None, brief: bool = F
         spec = read_yaml(project.data_spec(name), DataSpec, spec_name)
     with checked.step():
         definition = read_definition(project, name, KINDS)
+        checked.arm = definition.plan.arms.column
     with checked.step():
         if definition:
             checked.export = definition.read(data, keep_going=True)
@@ -121,37 +131,46 @@ def describe(checked: Checked) -> str:
     if not checked.complete:
         parts.append("Some checks of the plan against the data can run only when these are mended.")
     if export := checked.export:
-        parts += [_query(own, export) for own in _by_name(export)]
+        parts += [_query(own, export) for own in _by_name(checked)]
         parts.append(_totals(checked, export))
     return "\n\n".join(parts)
 
 
 def queries_in_brief(checked: Checked) -> list[str]:
     """What `new` prints of the open queries."""
-    if not checked.export:
-        return []
-    return [f"\n{_query(own, checked.export, ROWS_SHOWN)}" for own in _by_name(checked.export)]
+    export = checked.export
+    return [f"\n{_query(own, export, ROWS_SHOWN)}" for own in _by_name(checked)] if export else []
 
 
-def _by_name(export: Export) -> list[list[Query]]:
+def _by_name(checked: Checked) -> list[list[Query]]:
     groups: dict[str, list[Query]] = {}
-    for query in export.queries:
+    for query in checked.queries:
         groups.setdefault(query.name, []).append(query)
     return list(groups.values())
 
 
 def _query(queries: list[Query], export: Export, most: int | None = None) -> str:
-    name = queries[0].name
-    lines = [
-        f"{q.file}, row {q.row}, column {printable(q.column)} ({printable(q.id)}): "
-        + printable(q.value or "nothing", 160)
-        for q in queries[:most]
-    ]
-    if len(lines) < len(queries):
-        lines.append(f"… and {len(queries) - len(lines):,} more, which `sapstats check` lists.")
-    decision = export.spec.decisions.get(name)
-    last = f"Decided: {decision}" if decision else f"Open: add `{name}` under `decisions`."
-    return "\n".join([f"Query {name}: {queries[0].problem}", *lines, last])
+    first, shown = queries[0], queries[:most]
+    shared = len({query.remedy for query in queries}) == 1 < len(queries)
+    lines = [f"Query {first.name}: {first.problem}"]
+    for q in shown:
+        who = "" if q.id == f"row {q.row}" else f" ({printable(q.id)})"
+        value = printable(q.value or "nothing", 160)
+        lines.append(f"{q.file}, row {q.row}, column {printable(q.column)}{who}: {value}")
+        if q.answer and not shared:
+            lines.append(f"  If it is wrong, {printable(q.remedy, 400)}.")
+            lines.append(f"  If it is right, under `decisions`, add `{q.answer}: WHY`.")
+    if len(shown) < len(queries):
+        lines.append(f"… and {len(queries) - len(shown):,} more, which `sapstats check` lists.")
+    if decision := export.decision(first):
+        lines.append(f"Decided: {decision}")
+    elif not first.answer:
+        lines.append(f"Open: add `{first.name}` under `decisions`.")
+    elif len(queries) > 1:
+        if shared:
+            lines.append(f"  If they are wrong, {printable(first.remedy, 400)}.")
+        lines.append(f"  If all are right, under `decisions`, add `{first.name}: WHY`.")
+    return "\n".join(lines)
 
 
 def _totals(checked: Checked, export: Export) -> str:
@@ -162,7 +181,7 @@ def _totals(checked: Checked, export: Export) -> str:
     ]
     lines += [f"{repair.file}: {repair.what}: {repair.count:,}." for repair in export.repairs]
     lines.append(
-        f"Faults: {checked.count:,}. Queries: {len(export.queries):,}. "
+        f"Faults: {checked.count:,}. Queries: {len(checked.queries):,}. "
         f"Corrections: {len(export.corrections):,}."
     )
     return "\n".join(lines)

@@ -1,5 +1,6 @@
 """Which of a column's codes are events, and which arm is control. Neither is ever guessed."""
 
+from sapstats.data.doubts.spelling import stray_arms
 from sapstats.data.faults import printable
 from sapstats.data.infer import Inferred
 from sapstats.data.infer_column import means_unknown
@@ -60,6 +61,12 @@ def arm_levels(found: Inferred, request: Request) -> tuple[dict[str, str], str]:
     """Each arm's code with its name, and the control's name."""
     arm, column = request.arm, found.file.columns[request.arm]
     arms = codes_found(found, arm)
+    # Left undeclared, a stray is refused with its row, and can be corrected.
+    asked = {_code(column, text) for text in (request.control, *request.labels)}
+    people = found.frame.drop_duplicates([found.id, arm]) if found.id else found.frame
+    strays = stray_arms({str(label): n for label, n in people[arm].value_counts().items() if n})
+    stated = found.stated_levels[arm]
+    arms = {c: name for c, name in arms.items() if name not in strays or c in {*asked, *stated}}
     _refuse_count(arm, arms)
     for value, name in request.labels.items():
         code, other = _code(column, value), _code(column, name)

@@ -72,6 +72,12 @@ class Spelling(Model):
     """The program whose day numbers stand for dates."""
     partial_dates: PartialDates | None = None
     """What a date without its day or month becomes."""
+    below_limit: Literal["half", "root2", "limit", "zero", "missing"] | None = None
+    """What a result such as <5 becomes: `half` and `root2` divide the limit by 2 and by √2."""
+    above_limit: Literal["limit", "missing"] | None = None
+    """What a result such as >1000 becomes."""
+    lower_limit: float | None = Field(None, gt=0)
+    """The limit of detection, for results such as BLQ or <LOD that do not state it."""
 
 
 class ColumnSpec(Spelling):
@@ -88,6 +94,8 @@ class ColumnSpec(Spelling):
     """A category's codes, in order, with their labels; or a boolean's codes with true or false."""
     range: tuple[float | date | None, float | date | None] | None = None
     """The lowest and highest possible values. Either may be null."""
+    expected: tuple[float | date | None, float | date | None] | None = None
+    """The lowest and highest likely values. One beyond them is a query."""
     required: bool = False
     optional: bool = False
     """The file may lack the column, which is then missing throughout."""
@@ -98,7 +106,14 @@ class ColumnSpec(Spelling):
 
     @model_validator(mode="after")
     def _check(self) -> Self:
-        faults = [*self._level_faults(), *self._range_faults()]
+        faults = [
+            *self._level_faults(),
+            *self._range_faults("range"),
+            *self._range_faults("expected"),
+        ]
+        numeric = self.type in ("integer", "number")
+        if not numeric and (self.below_limit or self.above_limit or self.lower_limit):
+            faults.append(f"a limit of detection belongs to a number, not to `type: {self.type}`.")
         if self.required and self.optional:
             faults.append("`required` and `optional` exclude each other.")
         if self.joins and (len(set(self.joins)) < 2 or self.type != "text" or self.header):
@@ -119,14 +134,14 @@ class ColumnSpec(Spelling):
         for code in sorted(set(levels) & set(self.missing)):
             yield f"`{code}` is both a level and a missing code. Keep one."
 
-    def _range_faults(self) -> Iterator[str]:
-        ends: list[Any] = [end for end in self.range or () if end is not None]
+    def _range_faults(self, key: str) -> Iterator[str]:
+        ends: list[Any] = [end for end in getattr(self, key) or () if end is not None]
         if ends and self.type not in ("integer", "number", "date"):
-            yield f"`range` belongs to a number or a date, not to `type: {self.type}`."
+            yield f"`{key}` belongs to a number or a date, not to `type: {self.type}`."
         elif any(isinstance(end, date) != (self.type == "date") for end in ends):
-            yield "`range` takes dates as YYYY-MM-DD for a date, and numbers for a number."
+            yield f"`{key}` takes dates as YYYY-MM-DD for a date, and numbers for a number."
         elif ends != sorted(ends):
-            yield "`range` must give the lowest value first."
+            yield f"`{key}` must give the lowest value first."
 
     @property
     def labels(self) -> list[str]:

@@ -87,3 +87,10 @@ def test_a_code_page_is_settled_by_the_spec_or_refused(tmp_path, word, page):
 def test_markup_stays_as_typed(tmp_path):
     cells = ["<0.001", "a_b*c", "#1", "@home", "$5", "R&D", "=1+1"]
     assert read_column(tmp_path, cells, "text") == cells
+
+
+def test_a_nul_pads_a_value_or_is_damage(tmp_path):
+    columns = {"a": "text", "b": "integer"}
+    assert listed(read(tmp_path, "a,b\nx\0\0,1\0\ny,2\n", columns)["t"].a) == ["x", "y"]
+    for text in ("a,b\nx,1\ny,2\x003\n", "a,b\nx,1\n\0\0\0\0"):
+        assert "line 3: a NUL" in str(refusal(read, tmp_path, text, columns))

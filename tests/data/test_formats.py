@@ -1,5 +1,7 @@
+import re
 import shutil
 import subprocess
+import zipfile
 from datetime import date, datetime
 
 import numpy as np
@@ -9,6 +11,8 @@ import pyreadstat
 import pytest
 
 from sapstats.data.reader import read_export
+from sapstats.data.source import Source
+from sapstats.data.typed_files import catalogue_of
 from tests.exports import infer_or_refuse, listed, refusal, repairs, spec_of
 
 COLUMNS = {
@@ -65,10 +69,11 @@ def untidy_workbook(path):
         lambda path: pyreadstat.write_dta(FRAME, path, **LABELS),
         lambda path: pyreadstat.write_dta(FRAME, path, version=10, **LABELS),
         lambda path: pyreadstat.write_xport(WORDS, path),
+        lambda path: pyreadstat.write_por(WORDS, path),
         lambda path: pytest.importorskip("pyarrow") and WORDS.astype({"kg": "f4"}).to_parquet(path),
         untidy_workbook,
     ],
-    ids=["sav", "zsav", "dta", "old dta", "xpt", "parquet", "xlsx"],
+    ids=["sav", "zsav", "dta", "old dta", "xpt", "por", "parquet", "xlsx"],
 )
 def test_every_format_reads_the_same_whatever_its_name(tmp_path, write):
     write(str(tmp_path / "export.dat"))
@@ -129,7 +134,7 @@ def test_a_stata_label_in_windows_1252_and_single_precision(tmp_path, version):
 @pytest.mark.parametrize(
     ("cells", "kind", "expected"),
     [
-        (["=1+1"], "number", "cell A2: a formula has no stored result"),
+        (["=1+1"], "number", "row 2, column x: A formula has no stored result"),
         (["#DIV/0!"], "number", "Not a number"),
         ([datetime(2020, 1, 5)], "number", "Not a number"),
         ([datetime(2020, 3, 4), "25/04/2020", "26/04/2020"], "date", "swapped day and month"),
@@ -151,3 +156,64 @@ def test_two_sheets_that_fit_must_be_told_apart(tmp_path):
     assert "add `sheet: " in str(refusal(columns_of, path, {"x": "number"}))
     assert columns_of(path, {"x": "number"}, sheet="new") == [[2]]
     assert "Did you mean `New`?" in str(refusal(columns_of, path, {"x": "number"}, sheet="Neww"))
+
+
+def with_cell(path, cell, recalculate):
+    """The workbook with this XML for its cell B2."""
+    with zipfile.ZipFile(path) as old:
+        parts = {name: old.read(name).decode() for name in old.namelist()}
+    with zipfile.ZipFile(path, "w") as new:
+        for name, text in parts.items():
+            text = text if recalculate else text.replace('fullCalcOnLoad="1"', "")
+            new.writestr(name, re.sub(r'<c r="B2".*?</c>', f'<c r="B2"{cell}</c>', text))
+    return path
+
+
+@pytest.mark.parametrize(
+    ("cell", "recalculate", "expected"),
+    [
+        ("><f>A2-1</f><v>0</v>", True, "refused"),  # as XlsxWriter leaves it
+        (' t="str"><f>A2-1</f>', False, "refused"),  # and openxlsx
+        ("><f>A2-1</f><v>0</v>", False, 0),
+        (' t="str"><f>T(A2)</f><v></v>', False, None),
+    ],
+)
+def test_a_formula_needs_a_result_only_where_it_is_read(tmp_path, cell, recalculate, expected):
+    path = with_cell(workbook(tmp_path / "t.xlsx", Data=[["n", "x"], [1, 5]]), cell, recalculate)
+    assert columns_of(path, {"n": "number"}) == [[1]]
+    if expected == "refused":
+        assert "row 2, column x: A formula" in str(refusal(columns_of, path, {"x": "number"}))
+    else:
+        assert columns_of(path, {"x": "number"}) == [[expected]]
+
+
+@pytest.mark.parametrize("name", ["d/t.sas7bcat", "d/FORMATS.sas7bcat"])
+def test_a_sas_table_in_a_zip_is_unpacked_with_its_catalogue(tmp_path, name):
+    with zipfile.ZipFile(tmp_path / "e.zip", "w") as archive:
+        archive.writestr("d/t.sas7bdat", b"\0" * 12 + b"\xc2\xea\x81\x60")
+        archive.writestr("formats.sas7bcat", "another folder's")
+        archive.writestr(name, "its own")
+    with Source(tmp_path / "e.zip") as source:
+        assert catalogue_of(source.find("t.sas7bdat")[0]).read_text() == "its own"
+
+
+def test_a_catalogue_beside_a_sas_table_is_an_input(tmp_path):
+    (tmp_path / "t.sas7bdat").write_bytes(b"\0" * 12 + b"\xc2\xea\x81\x60")
+    (tmp_path / "t.sas7bcat").write_bytes(b"\0" * 12 + b"\xc2\xea\x81\x63")
+    assert list(Source(tmp_path / "t.sas7bdat").inputs) == ["t.sas7bdat", "t.sas7bcat"]
+
+
+def test_codes_that_are_labelled_as_missing(tmp_path):
+    frame = pd.DataFrame({"kg": [70.5, 80, 65, 1, 2], "sex": [1, 2, 3, 9, 1.0]})
+    labels = {
+        "kg": {1: "Not asked", 2: "Refused"},
+        "sex": {1: "M", 2: "F", 3: "Unknown", 9: "Missing"},
+    }
+    pyreadstat.write_sav(frame, str(tmp_path / "t.sav"), variable_value_labels=labels)
+    found = infer_or_refuse(tmp_path / "t.sav").frame
+    assert (listed(found.kg)[2:], listed(found.sex)[2:4]) == ([65, None, None], ["Unknown", None])
+    stored = read_export(spec_of({"kg": "number"}), tmp_path / "t.sav", "s.yml")
+    assert [(query.name, query.row) for query in stored.doubts] == [
+        ("kg_missing_code", 4),
+        ("kg_missing_code", 5),
+    ]

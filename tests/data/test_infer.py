@@ -79,7 +79,6 @@ def test_a_censoring_flag_is_not_taken_for_an_event(guess):
 
 def test_doubts_are_told(guess):
     remarks = " ".join(guess("age,region\n50,EU\n60,NA\n999,EU\n").remarks)
-    assert "age: 999 is far above the others" in remarks
     assert "region: NA read as missing" in remarks
 
 

@@ -5,6 +5,7 @@ import zipfile
 import pytest
 
 from sapstats.data import limits
+from sapstats.data.source import Source
 from tests.exports import read, refusal
 
 CAPPED = """
@@ -34,6 +35,9 @@ def test_oversized_files_are_refused_within_300_mb(tmp_path):
     for name, member in {"packed.zip": "t.csv", "packed.xlsx": "xl/workbook.xml"}.items():
         with zipfile.ZipFile(tmp_path / name, "w", zipfile.ZIP_DEFLATED) as archive:
             archive.writestr(member, b"0" * (limits.SMALL_BYTES + 1))
+    with zipfile.ZipFile(tmp_path / "bzip2.zip", "w", zipfile.ZIP_BZIP2) as archive:
+        archive.writestr("t.csv", "a\n1\n")
+    assert "other than deflate" in str(refusal(Source, tmp_path / "bzip2.zip"))
     expected = {
         "large.csv": "2,000,000,000 bytes",
         "long.csv": "5,000,000 rows",

@@ -57,7 +57,7 @@ def test_a_declared_mark_does_not_spoil_an_export_saved_another_way(tmp_path):
     assert "Ambiguous" in str(refusal(read, tmp_path, "a,b\n1.234,2", columns, decimal=","))
 
 
-@pytest.mark.parametrize("cell", ["inf", "1e999", "<5", "12%", "1_0", "1,23,4", "1-2", "#DIV/0!"])
+@pytest.mark.parametrize("cell", ["inf", "1e999", "5x", "1_0", "1,23,4", "1-2", "#DIV/0!"])
 def test_what_is_not_a_number(tmp_path, cell):
     (fault,) = refusal(read_column, tmp_path, ["1", cell], "number").faults
     assert (fault.row, fault.value, fault.problem) == (3, cell, "Not a number.")

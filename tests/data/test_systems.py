@@ -132,3 +132,44 @@ def test_openclinica_text_that_is_named_as_a_workbook(tmp_path):
     assert (inferred.id, inferred.file.system) == ("Study Subject ID", "openclinica")
     assert listed(inferred.frame.Seen_E1_C1) == ["2020-03-04", None]
     assert list(inferred.frame.index) == [6, 7]
+
+
+def test_a_field_named_like_a_status_ends_no_form(tmp_path):
+    text = "record_id,seen,chemo_complete,ae___1,visit_complete\n1,x,0,0,0\n2,x,1,1,0\n3,,,0,0\n"
+    table = read(tmp_path, text, {"ae___1": "boolean"}, system="redcap")["t"]
+    assert listed(table.ae___1) == [False, True, None]
+
+
+def test_a_dictionarys_limits_raise_a_query(tmp_path):
+    heading, *_ = DICTIONARY.splitlines()
+    fields = (
+        "pid,f,text,,,,,,\nkg,f,text,,,number,,40,150\nseen,f,text,,,date_dmy,,2020-01-01,today"
+    )
+    dictionary = tmp_path / "d.csv"
+    dictionary.write_text(f"{heading},text_validation_min,text_validation_max\n{fields}", "utf-8")
+    text = "pid,kg,seen\n1,150,2019-12-31\n2,151,2020-01-01\n"
+    export = read(tmp_path, text, {"kg": "number", "seen": "date"}, dictionary="d.csv")
+    assert [(q.name, q.row) for q in export.doubts] == [("kg_limits", 3), ("seen_limits", 2)]
+    columns = infer_or_refuse(tmp_path / "t.csv", dictionary).settings["columns"]
+    assert [columns[name]["expected"] for name in ("kg", "seen")] == [
+        [40, 150],
+        ["2020-01-01", None],
+    ]
+
+
+def test_castors_surveys_have_lists_and_an_identifier_of_their_own(castor):
+    with zipfile.ZipFile(castor, "a") as archive:
+        archive.writestr("S_QoL_export_20240101.csv", "Castor Participant ID;vas\n1;4\n9;5\n")
+        heading = "Variable name;Field label;Field type;Optiongroup name\n"
+        archive.writestr("survey_variablelist.csv", f"{heading}stage;Page;numeric;\n")
+    study = infer_or_refuse(castor, columns=["stage"])
+    assert study.file.columns["stage"].label == "Stage"
+    survey = {"path": "*QoL*", "system": "castor", "columns": {"vas": {"type": "number"}}}
+    spec = parse({"version": 1, "files": {"s": study.settings, "q": survey}}, DataSpec, "s")
+    assert listed(read_export(spec, castor, "s")["q"].vas) == [4]
+
+
+def test_openclinicas_null_codes_are_missing_except_in_text(tmp_path):
+    columns = {"x": "number", "initials": "text"}
+    table = read(tmp_path, "x,initials\n1,NP\nNAV,A\nOTH,B\nMSK,C\n", columns, system="openclinica")
+    assert (listed(table["t"].x), table["t"].initials[2]) == ([1, None, None, None], "NP")
