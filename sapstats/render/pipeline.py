@@ -96,7 +96,8 @@ def render(
         typeset_as = typeset(executed, formats, staging, engine=engine)
         progress("Writing the results")
         results = page.study.results()
-        results["level"] = results.level.map(page.trial.redact)
+        for column in ("outcome", "subgroup", "level"):
+            results[column] = results[column].map(page.trial.redact)
         write_csv(results, staging / "results.csv")
         write_csv(_coverage_frame(covered).map(page.trial.redact), staging / "coverage.csv")
         if not page.trial.blinding and session.front is not None:
@@ -132,8 +133,8 @@ def manifest(page: Page, options: Options) -> dict[str, Any]:
             own.saved() for _, run in sorted(page.study.runs.items()) for own in run.decisions
         ],
         "labels": {} if trial.blinding else _labels(page),
-        "inputs": provenance.inputs(trial),
-        "repairs": [asdict(repair) for repair in trial.export.repairs],
+        "inputs": redacted(provenance.inputs(trial), trial.redact),
+        "repairs": [asdict(redacted(repair, trial.redact)) for repair in trial.export.repairs],
         "corrections": len(trial.export.corrections),
         "packages": {name: own[0] for name, own in provenance.software(page).items()},
     }
