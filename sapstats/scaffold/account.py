@@ -11,7 +11,7 @@ def account(survey: Survey, choices: Choices) -> list[str]:
     lines = [*_arms(survey), *(r for r in survey.remarks if "does not declare" not in r)]
     lines += [_column(survey, name) for name in survey.request.columns[1:]]
     for planned in choices.analyses:
-        lines += _analysis(survey, planned, planned is choices.analyses[0])
+        lines += _analysis(survey, planned)
     lines += _cluster_doubts(survey)
     if linear := [name for name in survey.request.adjust if survey.is_number(name)]:
         lines.append(f"The models take {listing(linear)} as linear.")
@@ -73,14 +73,14 @@ def _column(survey: Survey, name: str) -> str:
     return f"{name}: yes/no{coded}, with {values.sum():,} yes{missing}."
 
 
-def _analysis(survey: Survey, planned: Planned, is_primary: bool) -> list[str]:
+def _analysis(survey: Survey, planned: Planned) -> list[str]:
     request, title = survey.request, planned.sample.title
-    models = (
-        "unadjusted and adjusted; the main model is adjusted"
-        if "adjusted" in planned.models
-        else "unadjusted, as no covariate was given"
-    )
-    lines = [f"{'Primary' if is_primary else 'Secondary'} outcome: {title}, {models}."]
+    models = "unadjusted, as no covariate was given"
+    if "adjusted" in planned.models or planned.outcome.baseline:
+        models = "with an adjusted model as the main one"
+    elif request.factors or request.occasion:
+        models = "with no covariate beyond the design"
+    lines = [f"{'Primary' if planned.is_primary else 'Secondary'} outcome: {title}, {models}."]
     if request.cluster:
         lines.append(f"  Its models have {planned.outcome.cluster_words} for {request.cluster}.")
     return [*lines, *(f"  {remark}" for remark in planned.draft.remarks)]

@@ -24,6 +24,7 @@ _CODE = re.compile(r"(?:(?:arm|group) ?)?([a-z]|\d+)", re.IGNORECASE)
 
 
 def blinded_trial(definition: Definition, data: Path | None, mode: Mode) -> Trial:
+    _refuse_design(definition)
     export, arrived_coded = _read(definition, data)
     # Where the data hide which arm is which, a check that depends on it cannot be made.
     trial = _unchecked(definition, export) if arrived_coded else build_trial(definition, export)
@@ -56,6 +57,22 @@ def blinded_trial(definition: Definition, data: Path | None, mode: Mode) -> Tria
         hidden,
         redact,
     )
+
+
+def _refuse_design(definition: Definition) -> None:
+    """Blinding hides one allocation of each participant, by the levels that the export has."""
+    design, place = definition.plan.randomisation, definition.plan_name
+    if design.factors or design.period:
+        shown = "the other factors" if design.factors else "a participant's periods"
+        raise InputError(
+            f"{place}, randomisation: this design cannot be blinded, since {shown} would still "
+            "compare treatments. Render it unblinded, for those who may see that."
+        )
+    if definition.plan.arms.pool:
+        raise InputError(
+            f"{place}, arms.pool: a blinded report could not hide the levels that were pooled. "
+            "Give them one label in the data spec instead."
+        )
 
 
 def revealing_columns(trial: Trial) -> set[str]:

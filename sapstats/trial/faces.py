@@ -30,10 +30,7 @@ def facing(trial: Trial, settings: AnalysisSettings) -> Trial:
 def _by_factor(whole: Trial, column: str) -> Trial:
     arms = next(own for own in whole.plan.randomisation.factors if own.column == column)
     definition = replace(whole.definition, plan=whole.plan.model_copy(update={"arms": arms}))
-    face = replace(whole, definition=definition, whole=whole, _members={})
-    if whole.blinding:
-        face.disguise = dict.fromkeys(face.allocations, whole.arms[0])
-    return face
+    return replace(whole, definition=definition, whole=whole, _members={})
 
 
 @dataclass

@@ -86,3 +86,8 @@ def test_a_wrong_factor_is_refused(tmp_path, plan, reason):
 def test_one_table_is_of_one_factor(tmp_path):
     with pytest.raises(InputError, match="different factors"):
         loaded(tmp_path, cells(means(0, 1, 2, 3), [2] * 4), PLAN % "").outcomes()
+
+
+def test_blinding_is_refused(tmp_path):
+    with pytest.raises(InputError, match="cannot be blinded"):
+        loaded(tmp_path, cells(means(0, 1, 2, 3), [2] * 4), PLAN % "", blind="pooled")
