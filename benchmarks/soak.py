@@ -31,7 +31,7 @@ SENTENCES = {
     "superior": "was non-inferior, and also superior, to",
     "non-inferior": "was non-inferior to",
     "inferior": "was inferior to",
-    "inconclusive": "The result is inconclusive",
+    "inconclusive": "so the result is inconclusive",
 }
 
 

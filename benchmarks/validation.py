@@ -29,31 +29,40 @@ def table(*rows: list[str]) -> str:
 
 
 def reference() -> str:
-    from tests.reference import expected, expected_table
-    from tests.reference_cases import regression, survival
+    from tests.reference_cases import designs, regression, survival
 
-    computed = survival.CASES | regression.CASES
-    exempt = survival.NOT_APPLICABLE | regression.NOT_APPLICABLE
-    rows, left_out = [], dict.fromkeys(exempt, 0)
-    for method, cases in expected_table().groupby("method", sort=False).case.unique().items():
-        differences = []
-        for case in cases:
-            ours = None
-            for (term, statistic), theirs in expected(case).items():
-                names = (case, f"{case}/{statistic}")
-                if listed := [p for p in exempt if any(fnmatchcase(name, p) for name in names)]:
-                    left_out[listed[0]] += 1
-                    continue
-                ours = ours or computed[method](case)
-                differences.append(relative(ours[term, statistic], theirs))
-        if differences:
-            rows.append([f"`{method}`", str(len(differences)), f"{max(differences):.0e}"])
-    reasons = [[f"`{pattern}`", str(count), exempt[pattern]] for pattern, count in left_out.items()]
+    first = (survival.CASES | regression.CASES, survival.NOT_APPLICABLE | regression.NOT_APPLICABLE)
+    groups = {"": first, "designs": (designs.CASES, designs.NOT_APPLICABLE)}
+    compared: dict[str, list[float]] = {}
+    reasons = []
+    for group, (computed, exempt) in groups.items():
+        left_out = compare(group, computed, exempt, compared)
+        reasons += [[f"`{name}`", str(count), exempt[name]] for name, count in left_out.items()]
+    rows = [[f"`{name}`", str(len(own)), f"{max(own):.0e}"] for name, own in compared.items()]
+    print(f"{sum(map(len, compared.values())):,} values compared")
     return (
         table(["Reference method", "Values compared", "Largest relative difference"], *rows)
         + "\n\nThe values that do not apply:\n\n"
         + table(["Cases", "Values", "Reason"], *reasons)
     )
+
+
+def compare(group: str, computed: dict, exempt: dict, compared: dict) -> dict[str, int]:
+    """Add each method's differences to `compared`, and count what each exemption leaves out."""
+    from tests.reference import expected, expected_table
+
+    left_out = dict.fromkeys(exempt, 0)
+    for method, cases in expected_table(group).groupby("method", sort=False).case.unique().items():
+        for case in cases:
+            ours = None
+            for (term, statistic), theirs in expected(case, group).items():
+                names = (case, f"{case}/{statistic}")
+                if listed := [p for p in exempt if any(fnmatchcase(name, p) for name in names)]:
+                    left_out[listed[0]] += 1
+                    continue
+                ours = ours or computed[method](case)
+                compared.setdefault(method, []).append(relative(ours[term, statistic], theirs))
+    return left_out
 
 
 def relative(ours: float, theirs: float) -> float:

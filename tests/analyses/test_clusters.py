@@ -24,6 +24,6 @@ def test_a_cluster_trial_says_so_with_its_sizes_and_correlation(tmp_path):
     ]
     summary = words(trial.summary())
     assert "8 participants in 4 randomised practices" in summary
-    assert "intraclass correlation of 0.778" in summary
+    assert "intraclass correlation of 0.778" in words(analysis.findings())
     flow = trial.analysis("flow").results.part("1").at(term="New")
     assert (flow["clusters"], flow["mean"]) == (2, 2)

@@ -28,7 +28,7 @@ def test_people_are_counted_once_and_by_sequence(tmp_path):
     trial = loaded(tmp_path, five(), CROSSOVER + FLOW % "")
     assert rows(trial.populations())[0][2:] == ["2", "3", "5"]
     said = words(trial.summary())
-    assert "covers 5 participants in a crossover: 2 allocated to Old then New and 3" in said
+    assert "has 5 participants in a crossover: 2 allocated to Old then New and 3" in said
     assert "10 participants" not in said and "9 participants" not in said
     by_period = rows(trial.analysis("a").periods())
     assert by_period[-1] == ["New less Old", "4", "2.0 (2.6)"]

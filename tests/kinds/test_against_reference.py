@@ -257,4 +257,6 @@ def test_repeated_with_baseline_as_covariate(tmp_path, method, case, term):
     )
     agrees(between, case, term, 1e-6, estimate="estimate", se="se")
     agrees(between, case, term, 1e-4, df="df")
-    assert "bdi at Month 8: the adjusted mean was" in words(view.report())
+    assert "bdi at Month 8 was shown between Beat the Blues and Usual care: the adjusted" in words(
+        view.report()
+    )

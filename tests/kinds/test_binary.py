@@ -29,7 +29,7 @@ def test_the_conclusion_rests_on_the_measure(tmp_path, model):
     frame = trial_of((16, 80, 2, 20), (16, 20, 32, 80))
     own = analysis(tmp_path, frame, f"measure: risk_ratio, models: {{m: {model}}}")
     assert own.results.part("m").at(term="Drug")["risk_ratio"] == approx(0.5)
-    assert "lower" in words(own.conclusion()) and "odds" not in words(own.report())
+    assert "less common" in words(own.conclusion()) and "odds" not in words(own.report())
 
 
 def test_a_standardised_difference_averages_over_everyone(tmp_path):

@@ -27,7 +27,7 @@ def test_without_an_exposure_the_report_speaks_of_mean_counts(tmp_path):
     assert model.at(term="New")["rr"] == approx(3 / 6)
     assert model.at(term="New")["se"] == approx(math.sqrt((1 / 3 + 1 / 6 + 2 * alpha) / 40))
     assert str(view.findings()).startswith(
-        "The mean count of falls was lower in the New arm than in the Old arm: 3.0 against 6.0 "
+        "The mean count of falls was lower with New than with Old: a mean of 3.0 against 6.0 "
         "(ratio of means 0.50, 95% CI "
     )
     assert ["Median (range)", "2 (0 to 18)", "1 (0 to 10)"] in rows(view.estimates())

@@ -55,7 +55,8 @@ def test_a_test_that_the_sequence_never_reaches_claims_nothing(tmp_path):
     assert found(trial, "conclusion") == ["higher", "no difference shown", "not tested"]
     assert found(trial, "p_adjusted") == pytest.approx(two_sided(np.array([2.1, 1, 1])))
     assert "The sequence stopped at score b, so no test was made of score c." in said
-    assert words(trial.analysis("c").conclusion()).startswith("No test was made of mood, and")
+    said = words(trial.analysis("c").conclusion())
+    assert "It was not tested, and nothing is claimed" in said and "higher" not in said
     assert rows(trial.outcomes("c"))[0][-1] == "Not tested"
     assert "Holm" not in said
 
@@ -79,7 +80,7 @@ def test_hochberg_passes_all_when_the_largest_p_does(tmp_path):
 def test_non_inferiority_and_then_superiority(tmp_path):
     # The one-sided p of 0.019 is a two-sided 0.038, which the later tests inherit.
     trial = loaded(tmp_path, patients(a=0.83, b=-5, c=-2.1), plan(SEQUENCE, a=MARGIN))
-    assert "Drug was non-inferior to Placebo in pain" in everything(trial)
+    assert "For pain, Drug was non-inferior to Placebo" in everything(trial)
     assert found(trial, "conclusion") == ["non-inferior", "lower", "lower"]
     expected = [two_sided(2.17) / 2, two_sided(2.17), two_sided(2.1)]
     assert found(trial, "p_adjusted") == pytest.approx(expected)
@@ -93,8 +94,8 @@ def test_a_margin_in_a_family_claims_no_superiority(tmp_path):
 def test_an_interval_can_clear_the_margin_where_the_adjusted_test_does_not(tmp_path):
     trial = loaded(tmp_path, patients(a=0.83, b=0, c=0), plan("analyses: [a, b]", a=MARGIN))
     said = words(trial.analysis("a").conclusion())
-    assert said.startswith("Drug was not shown to be non-inferior to Placebo in pain")
-    assert "clears the margin" in said and "not enough once multiplicity is allowed for" in said
+    assert said.startswith("For pain, Drug was not shown to be non-inferior to Placebo")
+    assert "That interval would do, but not once multiplicity is allowed for" in said
     assert found(trial, "p_adjusted")[0] == pytest.approx(two_sided(2.17))
     assert rows(trial.outcomes("a"))[0][-1] == f"{two_sided(2.17):.3f}"
     assert f"{two_sided(2.17):.3f}" not in rows(trial.analysis("a").non_inferiority())[0]
@@ -155,7 +156,8 @@ def test_dunnett(tmp_path, method, verdicts):
     ("arms", "text"), [(DOSES, plan(GRAPH)), (DOSES[:2], plan(SEQUENCE, a=MARGIN))]
 )
 def test_a_blinded_report_tests_no_family_that_needs_the_arms(tmp_path, arms, text):
-    t = [9] * (len(arms) - 1)
+    # A larger effect would all but copy the arm, and be withheld.
+    t = [3] * (len(arms) - 1)
     trial = loaded(tmp_path, patients(arms, a=t, b=t, c=t), text, blind="coded")
     said = everything(trial)
     assert found(trial, "conclusion")[:2] == ["not tested"] * 2

@@ -1,3 +1,5 @@
+import re
+
 import numpy as np
 import pytest
 from scipy import stats
@@ -44,7 +46,9 @@ def test_a_conclusion_rests_on_the_adjusted_p_whatever_runs_first(tmp_path, firs
     assert record["p_adjusted"] == pytest.approx(2 * t_test("b"))
     results = trial.results().query("statistic == 'conclusion' and analysis == 'b.unadjusted'")
     assert list(results.level) == ["no difference shown"]
-    assert f"was shown (Holm-adjusted p = {2 * t_test('b'):.3f})." in words(trial.summary())
+    assert re.search(
+        rf"No difference .* Holm-adjusted p = {2 * t_test('b'):.3f}\)", words(trial.summary())
+    )
     assert rows(trial.outcomes("b"))[0][-1] == f"{2 * t_test('b'):.3f}"
 
 

@@ -28,7 +28,7 @@ def test_the_odds_are_of_a_higher_category(tmp_path):
     assert rows(view.estimates())[0] == ["Worse", "40 (50.0%)", "20 (25.0%)"]
     text = words(view.report())
     assert "median category was Worse to Same in the Old arm (80 participants)" in text
-    assert "a shift to higher categories in the New arm than in the Old arm" in text
+    assert "was in higher categories with New than with Old" in text
     assert "No departure from proportional odds was shown" in text
 
 

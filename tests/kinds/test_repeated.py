@@ -136,10 +136,12 @@ def test_the_summary_estimand_and_forest_rest_on_the_main_visit(tmp_path):
     data, keys = blues("wide")
     trial, view = analysis(tmp_path, data, f"{MMRM}, {keys}, subgroups: episode")
     summary, effect = words(trial.summary()), "−0.7 (−5.1 to 3.6)"
-    assert "(adjusted difference −0.7, 95% CI −5.1 to 3.6; p = 0.734)" in summary.replace(
-        "\xa0", " "
+    assert (
+        "(adjusted difference −0.7, 95% CI −5.1 to 3.6; p = 0.734; 97 of 100 "
+        in summary.replace("\xa0", " ")
     )
-    assert "280 measurements from 97 of 100 participants, of whom 52 had one" in summary
+    assert "52 of the 97 analysed had a value at Month 8" in summary
+    assert "280 measurements from 97 of 100 participants" in words(view.findings())
     (row,) = rows(trial.outcomes(title="Outcomes"))
     assert [cell.replace("\xa0", " ") for cell in row[1:4]] == [
         "12.9 (1.5)\nn = 45",

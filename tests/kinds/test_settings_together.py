@@ -89,9 +89,7 @@ def test_the_log_rank_test_decides_in_the_main_model_s_design(report, clustered,
     (p,) = in_r(f"pchisq({test}, 1, lower.tail = FALSE)", frame, "survival")
     assert drug(results, "m.logrank")["p"] == approx(p) != drug(results)["p"]
     assert drug(results)["p"] < 0.05 < p and drug(results).conclusion == "no difference shown"
-    assert f"{p:.2f}"[:3] in words(trial.summary()) and "The data show" not in words(
-        trial.summary()
-    )
+    assert f"{p:.2f}"[:3] in words(trial.summary()) and "than with" not in words(trial.summary())
 
 
 def test_under_imputation_the_log_rank_test_still_decides(report):
@@ -197,7 +195,7 @@ def test_the_summary_and_the_estimand_say_whom_where_picked(report):
     frame = two_arms(50, y=np.arange(100) % 7, over_80=np.arange(100) % 50 < 14)
     trial, _ = report(frame, plan("kind: continuous, outcome: y, where: over_80"))
     summary = words(trial.summary())
-    assert "covers 28 of 100 participants, picked by “Over 80”" in summary
+    assert "has 28 of 100 participants, picked by “Over 80”" in summary
     assert "Over 80" in words(trial.estimand())
 
 

@@ -164,6 +164,6 @@ def test_the_numbers_beside_the_effect_are_the_model_s(tmp_path):
     frame, models = verification.participants(), "role: primary, models: {m: {adjust: age}}"
     plan = f"{verification.ENDPOINT}analyses: {{a: {{kind: survival, endpoint: os, {models}}}}}"
     used, text = frame.dropna(subset="age"), words(loaded(tmp_path, frame, plan).summary())
-    assert f"The model used the {len(used)} participants with complete data." in text
+    assert f"{len(used)} of {len(frame)} participants analysed" in text
     drug = used.died[used.arm == "Drug"]
     assert f"| {drug.sum()}/{len(drug)} (" in text

@@ -8,7 +8,7 @@ from tests.reference_cases.designs import CASES, applies, tolerance
 COMPARED = {
     row.case: row.method
     for row in expected_table("designs").itertuples()
-    if row.method in CASES and applies(row.case, row.statistic)
+    if applies(row.case, row.statistic)
 }
 
 

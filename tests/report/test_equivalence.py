@@ -36,7 +36,7 @@ def test_the_verdict_rests_on_two_one_sided_tests(tmp_path, difference, verdict,
     found = [record[name] for name in ("p_lower_margin", "p_upper_margin", "p")]
     assert found == pytest.approx([*each, max(each)])
     assert record.conclusion == rows(view.equivalence())[0][-1].lower() == verdict
-    assert words(view.findings()).startswith(f"New {answer} to Old in weight: ")
+    assert words(view.findings()).startswith(f"For weight, New {answer} to Old: ")
 
 
 def test_every_display_has_the_interval_that_decides(tmp_path):

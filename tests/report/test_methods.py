@@ -1,5 +1,7 @@
 """The table of analyses and the summary say each thing once, and only what is so."""
 
+import re
+
 from tests.projects import loaded, people, rows, words
 
 FRAME = people(
@@ -39,7 +41,7 @@ def test_analyses_are_grouped_and_a_specification_is_given_once(tmp_path):
 
 def test_the_summary_gives_a_shared_conclusion_once(tmp_path):
     said = words(loaded(tmp_path, FRAME, PLAN).summary("pfs", "again"))
-    assert "Progression; failure. No difference" in said
+    assert re.search(r"No difference was shown in progression \(.*\) or failure \(", said)
     assert said.count("No difference") == 1
 
 

@@ -7,7 +7,7 @@ from tests.projects import loaded, people, rows, words
 WORDING = {
     "superior": "New was non-inferior, and also superior, to Old",
     "non-inferior": "New was non-inferior to Old",
-    "inconclusive": "The result is inconclusive: non-inferiority of New to Old was not shown",
+    "inconclusive": "New was not shown to be non-inferior to Old",
     "inferior": "New was inferior to Old",
 }
 SIDES = {"lower": ("below", "above"), "higher": ("above", "below")}
@@ -57,11 +57,8 @@ def test_the_data_choose_the_wording(tmp_path, measure, benefit, verdict):
     view = analysis(tmp_path, measure, benefit, BAD[verdict])
     text = words(view.conclusion())
     assert [name for name, wording in WORDING.items() if wording in text] == [verdict]
-    assert f"CI of the {measure}" in text
-    # A lower hazard is a higher survival.
-    good, bad = SIDES[benefit][:: -1 if measure == "difference in survival" else 1]
-    side = {"inferior": f"wholly {bad}", "inconclusive": "includes"}.get(verdict, f"lies {good}")
-    assert side in text
+    assert f"({measure}" in text and "against a margin of" in text
+    assert ("includes the margin" in text) == (verdict == "inconclusive")
     *_, p, printed = rows(view.non_inferiority())[0]
     assert printed == verdict.capitalize()
     assert (float(p.strip("<>")) < 0.025) == (verdict in ("superior", "non-inferior"))
@@ -81,14 +78,15 @@ def test_further_levels_are_reported_and_do_not_decide(tmp_path):
     )
     text = words(view.conclusion())
     assert WORDING["non-inferior"] in text
-    assert "At the 5% level (90% CI 0.79 to 1.26), non-inferiority was shown." in text
-    assert "At the 2.5% level (95% CI 0.76 to 1.32), non-inferiority was not shown." in text
-    assert rows(view.non_inferiority())[0][-1] == "Non-inferior\nAt 5%: shown\nAt 2.5%: not shown"
+    assert "At the 5% level, non-inferiority was shown (90% CI 0.79 to 1.26)." in text
+    assert "At the 2.5% level, non-inferiority was not shown (95% CI 0.76 to 1.32)." in text
+    verdicts = ["Non-inferior", "Shown at the 5% level", "Not shown at the 2.5% level"]
+    assert rows(view.non_inferiority())[0][-1].splitlines() == verdicts
 
 
 def test_an_arm_without_events_gets_no_verdict(tmp_path):
     text = words(analysis(tmp_path, "hazard ratio", "lower", 0).conclusion())
-    assert text.startswith("Non-inferiority of New could not be judged")
+    assert text.startswith("No conclusion can be drawn on survival with New against Old")
 
 
 def test_a_table_of_outcomes_sets_the_p_value_beside_the_deciding_difference(tmp_path):

@@ -28,8 +28,8 @@ def test_faults_of_every_source_come_in_one_pass(tmp_path):
         for words in (
             "row 3, column age",
             "row 5, column age: Too old",
-            "row 3, column days",
             "row 4, column falls",
+            "row 3, column days",
             "no column `agee`",
             "no column `weight`",
             "Query young",

@@ -124,7 +124,7 @@ def test_a_wrong_setting_is_refused_in_words(tmp_path):
 def test_a_file_of_visits_is_surveyed_as_two_tables(tmp_path):
     def surveyed(**id):
         outcome = parse_outcome(next(k for k in KINDS if k.name == "continuous"), "y")
-        design = {"within": ("Week",), "constant": ("arm", "age")}
+        design = {"visit": "Week", "adjust": ("age",)}
         return survey(Request("t", tmp_path / "e.csv", "arm", "P", (outcome,), **design, **id))
 
     trial(visits=3, sites=2).to_csv(tmp_path / "e.csv", index=False)

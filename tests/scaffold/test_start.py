@@ -1,3 +1,4 @@
+import re
 import shlex
 import shutil
 import subprocess
@@ -212,8 +213,9 @@ def test_many_arms_share_a_concluding_sentence(tmp_path):
     means = {"P": 0, "A": 0, "B": 50, "C": 0}
     rows = [f"{arm},{mean + x}" for arm, mean in means.items() for x in (1, 2, 3)]
     assert new(tmp_path, "--continuous y", "\n".join(["arm,y", *rows]))[0] == 0
-    assert str(report_of(tmp_path, "y").conclusion()) == (
-        "No difference from P was shown for A or C. The data show a higher mean with B than with P."
+    assert re.sub(r" \(.*?\)", "", str(report_of(tmp_path, "y").conclusion())) == (
+        "No difference in Y was shown between these arms and P: A and C. "
+        "Mean Y was higher with B than with P."
     )
 
 

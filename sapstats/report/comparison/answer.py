@@ -10,7 +10,7 @@ from sapstats.report.comparison.design import DesignDisplays
 from sapstats.report.comparison.terms import S
 from sapstats.report.deciding import UNADJUSTED_WIDTHS, margin_text, shown_at
 from sapstats.report.scale import Scale
-from sapstats.report.wording import listing, named, sentences, was
+from sapstats.report.wording import listing, named, sentences, uncapitalised, was
 from sapstats.results import rules
 from sapstats.results.decision import Decision
 from sapstats.results.ledger import MODEL
@@ -25,8 +25,11 @@ class Answers(DesignDisplays[S]):
     def _findings(self) -> str:
         if not self.treated:
             return self._observed()
-        said = (self._conclusion(results=True), *map(self._at_further_levels, self.run.decisions))
-        return sentences(*said, self.remarks(), self.cluster_sentence())
+        return sentences(self._in_full(results=True), self.remarks(), self.cluster_sentence())
+
+    def _in_full(self, results: bool = False) -> str:
+        further = map(self._at_further_levels, self.run.decisions)
+        return sentences(self._conclusion(results), *further)
 
     def _conclusion(self, results: bool = False) -> str:
         """With `results`, each arm's own stand before the effect, and the number analysed after."""
@@ -55,7 +58,8 @@ class Answers(DesignDisplays[S]):
         plain = isinstance(own.rule, NoDifference) and own.rule.sides == 2 and self.shows_p
         if not plain or own.verdict != rules.NO_DIFFERENCE or self.caveat() or self.design_caveat():
             return ""
-        return f"{self.outcome_phrase} ({self._effect(own)})"
+        what = uncapitalised(self.title) if self.settings.title else self.outcome_phrase
+        return f"{what} ({self._effect(own)})"
 
     def _answer(self, decision: Decision, results: bool) -> str:
         arm, scale = decision.arm, self.decided_scale(decision)
@@ -64,7 +68,7 @@ class Answers(DesignDisplays[S]):
             reason = decision.reason or "its interval has no width"
             sides = f"{named(arm)} against {named(self.control)}"
             opening = f"No conclusion can be drawn on {self.outcome_phrase} with {sides}"
-            why = f"The {self.effect_name(scale)} is not estimable, since {reason}."
+            why = f"The {self.effect_name(scale)} was not estimable ({reason})."
             return f"{opening}{f': {observed}' if observed else ''}. {why}"
         parts = [self._effect(decision)]
         parts += [self._analysed()] if results and len(self.treated) == 1 else []
@@ -83,17 +87,17 @@ class Answers(DesignDisplays[S]):
         ranked = sorted(self.run.decisions, key=lambda own: order.index(own.verdict))
         for verdict, group in itertools.groupby(ranked, lambda own: own.verdict):
             alike = list(group)
-            if verdict in (rules.NOT_ESTIMABLE, rules.NOT_TESTED):
+            if verdict in (rules.NOT_ESTIMABLE, rules.NOT_TESTED) or len(alike) == 1:
                 found += [self._answer(own, results=False) for own in alike]
             else:
                 effects = listing(f"{named(own.arm)} ({self._effect(own)})" for own in alike)
-                found.append(f"{self._opening(alike, 'these arms')}: {effects}.")
+                found.append(f"{self._opening(alike)}: {effects}.")
         return found
 
-    def _opening(self, decisions: Sequence[Decision], who: str = "") -> str:
+    def _opening(self, decisions: Sequence[Decision]) -> str:
         """It names a direction only where the plan's rule allows it."""
         verdict, rule, control = decisions[0].verdict, decisions[0].rule, named(self.control)
-        who = who if decisions[1:] else named(decisions[0].arm)
+        who = "these arms" if decisions[1:] else named(decisions[0].arm)
         if verdict == rules.NOT_TESTED or not (self.shows_p or isinstance(rule, Margin)):
             return f"For {self.outcome_phrase}, {who} {was(who)} compared with {control}"
         if isinstance(rule, Margin):
@@ -113,7 +117,7 @@ class Answers(DesignDisplays[S]):
         # "Survival at 2 years −0.8" would read as one number after another.
         lead = f"{name}," if any(map(str.isdigit, name)) else name
         if scale.measure.statistic not in record:
-            text = f"the {name} is not estimable"
+            text = f"the {name} was not estimable"
         elif isinstance(rule, Margin):
             margins = "margins" if rule.bounds[1:] else "a margin"
             text = f"{lead} {scale.bare(record, rule.level, rule.bounds)}"

@@ -41,7 +41,7 @@ class ComparisonView(Answers[S]):
     @for_documents
     def conclusion(self) -> Text:
         """What the main model shows, in a sentence for each arm."""
-        return self.passage("conclusion", self._conclusion, compares=True)
+        return self.passage("conclusion", self._in_full, compares=True)
 
     @for_documents
     def subgroup_forest(self) -> Blocks:

@@ -9,7 +9,10 @@ import importlib
 import pkgutil
 from fnmatch import fnmatchcase
 
-CASES, NOT_APPLICABLE, TOLERANCES = {}, {}, {}
+CASES, TOLERANCES = {}, {}
+NOT_APPLICABLE = dict.fromkeys(
+    ("designs_made_up.*", "looks_made_up.*"), "There are no interim analyses."
+)
 for _found in pkgutil.iter_modules(__path__):
     _module = importlib.import_module(f"{__name__}.{_found.name}")
     CASES |= _module.CASES
