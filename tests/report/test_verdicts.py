@@ -10,7 +10,6 @@ WORDING = {
     "inconclusive": "New was not shown to be non-inferior to Old",
     "inferior": "New was inferior to Old",
 }
-SIDES = {"lower": ("below", "above"), "higher": ("above", "below")}
 # For each verdict, how many of 400 fare badly in the new arm, against 200 in the old. On paper:
 #   bad   risk difference (95% CI)    odds ratio (95% CI)   rate ratio (95% CI)
 #   140   -0.15 (-0.22 to -0.08)      0.54 (0.41 to 0.72)   0.70 (0.56 to 0.87)
@@ -51,7 +50,7 @@ def analysis(root, measure, benefit, bad, margin=None, more=""):
 
 
 @pytest.mark.parametrize("verdict", WORDING)
-@pytest.mark.parametrize("benefit", SIDES)
+@pytest.mark.parametrize("benefit", ["lower", "higher"])
 @pytest.mark.parametrize("measure", ANALYSES)
 def test_the_data_choose_the_wording(tmp_path, measure, benefit, verdict):
     view = analysis(tmp_path, measure, benefit, BAD[verdict])
