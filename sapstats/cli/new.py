@@ -16,6 +16,13 @@ def _option(metavar: str, help: str) -> Any:
 
 
 _OUTCOMES = {kind.name: kind for kind in KINDS if kind.option}
+_NOT_WITH_ADAM = {
+    "data": "each says where the data are",
+    "id": "USUBJID identifies a participant",
+    "dictionary": "the data sets carry their own labels",
+    "period": "it compares parallel arms. For a crossover, give one data set to --data",
+    **dict.fromkeys(_OUTCOMES, "--param names the outcomes, and their data sets say what each is"),
+}
 Text = str | None
 Texts = list[str] | None
 Unit = Literal["seconds", "minutes", "hours", "days", "weeks", "months", "years"]
@@ -25,6 +32,8 @@ def new(
     context: typer.Context,
     name: Annotated[str, typer.Argument(metavar="NAME", help="The new trial's name.")],
     data: Annotated[Path | None, _option("FILE", "The export.")] = None,
+    adam: Annotated[Path | None, _option("FOLDER", "CDISC ADaM data sets instead.")] = None,
+    param: Annotated[Texts, _option("CODES", "With --adam, the parameters to analyse.")] = None,
     arm: Annotated[Text, _option("COL", "The allocated arm.")] = None,
     control: Annotated[Text, _option("LEVEL", "The arm that the others are compared with.")] = None,
     id: Annotated[Text, _option("COL[,COL]", "What identifies a participant.")] = None,
@@ -68,19 +77,27 @@ def new(
         return
     from sapstats.scaffold import request as options
 
+    _refuse_mixed_sources(given)
     outcomes = [
         options.parse_outcome(_OUTCOMES[key], text)
         for key in given
         if key in _OUTCOMES
         for text in given[key]
     ]
-    if not (data and arm and control and outcomes):
-        lacking = [f"--{key}" for key in ("data", "arm", "control") if key not in given]
-        if not outcomes:
+    data = data or adam
+    if not (data and arm and control and (outcomes or adam)):
+        needed = ("adam" if adam else "data", "arm", "control")
+        lacking = [f"--{key}" for key in needed if key not in given]
+        if not (outcomes or adam):
             *most, last = (f"--{key}" for key in _OUTCOMES)
             lacking.append(f"an outcome ({', '.join(most)} or {last})")
         raise InputError(f"`sapstats new` needs {', '.join(lacking)}; or else --example TRIAL.")
-    outcomes = options.with_benefits(options.with_measure(outcomes, measure), benefit or ())
+    standard = None
+    if adam:
+        codes = options.parse_columns(param or ())
+        standard = options.Adam(codes, measure, tuple(benefit or ()), time_unit, bool(baseline))
+    else:
+        outcomes = options.with_benefits(options.with_measure(outcomes, measure), benefit or ())
     visit, main_visit = options.parse_visit(visit or "")
     request = options.Request(
         name=name,
@@ -104,8 +121,22 @@ def new(
         visit=visit,
         main_visit=main_visit,
         period=period or "",
+        adam=standard,
     )
     _from_export(request)
+
+
+def _refuse_mixed_sources(given: dict[str, Any]) -> None:
+    if "adam" not in given:
+        if "param" in given:
+            raise InputError("`--param` names a parameter of ADaM data sets. Add --adam FOLDER.")
+        return
+    for key in (key for key in given if key in _NOT_WITH_ADAM):
+        raise InputError(f"`--adam` takes no `--{key}`: {_NOT_WITH_ADAM[key]}.")
+    for text in (text for text in given.get("set", ()) if not text.startswith("encoding=")):
+        raise InputError(
+            f"`--adam` takes no `--set {text}`: SAS files leave only their `encoding` open."
+        )
 
 
 def _with_outcomes(signature: inspect.Signature) -> inspect.Signature:

@@ -6,7 +6,7 @@ Its choices come from follow-up and covariates, never from effects.
 import re
 from collections.abc import Container, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any, ClassVar, Self
+from typing import Any, ClassVar, Literal, Self
 
 import pandas as pd
 
@@ -17,6 +17,7 @@ from sapstats.spec.endpoints import DAYS, TimeUnit
 from sapstats.spec.yaml_text import flow
 
 NEVER_NEGATIVE = {"range": [0, None]}
+Recorded = Literal["time to event", "measurement", "yes/no"]
 _CHANGE = re.compile(r"\b(p?chg|change|cfb|delta)\b")
 
 
@@ -37,6 +38,8 @@ class Sample:
     occasion: str = ""
     # Whether other factors were randomised too.
     factors: bool = False
+    # Whether it is known that none of the visits is the baseline.
+    after_baseline: bool = False
 
     def say(self, method: str) -> str:
         return f"`{{python}} {self.name}.{method}()`"
@@ -66,6 +69,20 @@ class Draft:
 
 
 @dataclass(frozen=True)
+class EventTable:
+    """Adverse events, with a row each. The kind that reports them has `start.events_draft`."""
+
+    name: str
+    title: str
+    table: str
+    term: str
+    group: str = ""
+    grade: str = ""
+    where: str = ""
+    population: str = ""
+
+
+@dataclass(frozen=True)
 class Starter:
     """An outcome's option. `other` is its time, baseline or exposure; `coding` followed `=`.
 
@@ -84,6 +101,8 @@ class Starter:
     sizes: ClassVar[Container[int]] = (1,)
     takes_coding: ClassVar[bool] = False
     is_event: ClassVar[bool] = False
+    # What it analyses where a standard, and no option, says what was recorded.
+    usual_for: ClassVar[Recorded | None] = None
     # What `--measure` can choose for it, and whether a crossover can have it.
     measures: ClassVar[tuple[str, ...]] = ()
     by_period: ClassVar[bool] = False

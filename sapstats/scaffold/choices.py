@@ -10,8 +10,9 @@ from typing import Any
 import pandas as pd
 
 from sapstats.kinds.registry import KINDS
-from sapstats.kinds.starter import NOT_GUESSED, Draft, Sample, Starter
-from sapstats.scaffold.survey import Survey
+from sapstats.kinds.starter import NOT_GUESSED, Draft, EventTable, Sample, Starter, unit_remark
+from sapstats.scaffold.survey import Measured, Survey
+from sapstats.spec.yaml_text import flow
 
 FEW_CLUSTERS = 50
 
@@ -32,28 +33,41 @@ class Planned:
 
 
 @dataclass(frozen=True)
+class Harms:
+    events: EventTable
+    kind: str
+    clause: str
+    draft: Draft
+
+
+@dataclass(frozen=True)
 class Choices:
     analyses: list[Planned]
     groupings: dict[str, dict[str, Any]]
     subgroups: list[str]
+    harms: list[Harms]
 
 
 def choose(survey: Survey) -> Choices:
     request = survey.request
     analyses: list[Planned] = []
-    for outcome in request.outcomes:
+    for number, measured in enumerate(survey.measured):
+        outcome, by_visit = measured.outcome, measured.occasion and not request.period
         for factor in (request.arm, *request.factors):
-            own = _over_visits(outcome, request.main_visit) if request.visit else outcome
-            sample = _sample(survey, own, factor, [other.sample for other in analyses])
+            own = _over_visits(outcome, measured.main_visit) if by_visit else outcome
+            earlier = [other.sample for other in analyses]
+            sample = _sample(survey, replace(measured, outcome=own), factor, earlier)
             clusters = _clusters(survey, own)
             models = {
                 n: m | clusters for n, m in own.models(request.adjust, request.strata).items()
             }
-            clause, is_primary = f"3.{len(analyses) + 1}", outcome is request.outcomes[0]
+            clause, is_primary = f"3.{len(analyses) + 1}", number == 0
             models, draft = own.revised(models, sample), own.draft(sample)
             if "unadjusted" in models and (request.factors or request.period):
                 label = "Main effects" if request.factors else "Within participants"
                 models["unadjusted"] = {"label": label} | models["unadjusted"]
+            if measured.apart:
+                draft = _in_own_table(draft, own, sample)
             if own.benefit:
                 draft = replace(draft, remarks=[r for r in draft.remarks if r != NOT_GUESSED])
             analyses.append(Planned(own, sample, clause, models, draft, is_primary, factor))
@@ -64,7 +78,29 @@ def choose(survey: Survey) -> Choices:
             name = _unused(f"{column}_group", [*survey.columns, *survey.spare])
             groupings[name] = {"group": column, **halves(survey.people[column].dropna())}
         subgroups.append(name)
-    return Choices(analyses, groupings, subgroups)
+    tables = survey.standard.harms if survey.standard else []
+    return Choices(analyses, groupings, subgroups, _harms(tables))
+
+
+def _in_own_table(draft: Draft, outcome: Starter, sample: Sample) -> Draft:
+    """The analysis and the flow diagram must look for the outcome there. Its unit is known."""
+
+    def needs(columns: list[str], reason: str) -> dict[str, Any]:
+        return {"if_missing": columns, "table": sample.table, "reason": reason}
+
+    rules = draft.exclusions or [needs(list(outcome.needed), "Primary outcome missing")]
+    if outcome.baseline:
+        rules = [*rules, needs([outcome.baseline], "Baseline missing")]
+    keys = draft.keys if sample.occasion else [f"table: {flow(sample.table)}", *draft.keys]
+    remarks = [remark for remark in draft.remarks if remark != unit_remark(sample.time_unit)]
+    return replace(draft, keys=keys, exclusions=rules, remarks=remarks)
+
+
+def _harms(tables: list[EventTable]) -> list[Harms]:
+    starts = {kind.name: kind.part("start") for kind in KINDS if kind.has("start")}
+    kind = next(name for name, start in starts.items() if hasattr(start, "events_draft"))
+    draft = starts[kind].events_draft
+    return [Harms(own, kind, f"4.{n}", draft(own)) for n, own in enumerate(tables, 1)]
 
 
 def _over_visits(outcome: Starter, main: str) -> Starter:
@@ -72,25 +108,26 @@ def _over_visits(outcome: Starter, main: str) -> Starter:
     return next(filter(None, (start.over_visits(name, outcome, main) for name, start in starts)))
 
 
-def _sample(survey: Survey, outcome: Starter, factor: str, earlier: list[Sample]) -> Sample:
-    request, name = survey.request, _slug(outcome.name, outcome.kind)
-    title = outcome.title(survey.label(outcome.column))
+def _sample(survey: Survey, measured: Measured, factor: str, earlier: list[Sample]) -> Sample:
+    request, outcome, title = survey.request, measured.outcome, measured.title
+    name = _slug(measured.name, outcome.kind)
     if request.factors:
         name, title = f"{name}_{_slug(factor, 'by')}", f"{title}, by {survey.label(factor)}"
     if title in [other.title for other in earlier]:
-        title += f" ({outcome.other or outcome.kind})"
+        title += f" ({measured.name if measured.apart else outcome.other or outcome.kind})"
     return Sample(
         name=_unused(name, [*_TAKEN, *(other.name for other in earlier)]),
         title=title,
-        rows=survey.allocated.dropna(subset=[factor, *outcome.needed]),
+        rows=measured.rows.dropna(subset=[factor, *outcome.needed]),
         arm=factor,
         time_unit=request.time_unit,
         cluster=request.cluster,
         clusters_randomised=survey.clusters_randomised,
         id=survey.found.id or "",
-        table=request.rows_table,
-        occasion=request.occasion,
+        table=measured.table,
+        occasion=measured.occasion,
         factors=bool(request.factors),
+        after_baseline=measured.apart,
     )
 
 

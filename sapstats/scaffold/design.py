@@ -85,7 +85,7 @@ def occasions(found: Inferred, column: str, noun: str) -> dict[str, str]:
             f"{MOST_OCCASIONS} {noun}s. Name the column with the planned {noun}."
         )
     numbered = all(re.fullmatch(_NUMBER, code) for code in levels)
-    times = {code: float(code) if numbered else _time(label) for code, label in levels.items()}
+    times = {code: float(code) if numbered else visit_time(label) for code, label in levels.items()}
     if len({time for time in times.values() if not math.isnan(time)}) < len(levels):
         # The names do not tell, so the rows must: each name's usual place among someone's rows.
         places = found.frame.groupby(found.id).cumcount()
@@ -98,7 +98,7 @@ def occasions(found: Inferred, column: str, noun: str) -> dict[str, str]:
     }
 
 
-def _time(name: str) -> float:
+def visit_time(name: str) -> float:
     """What orders a visit's name: in days where it has a unit, and else its number."""
     for word, place in _BEFORE.items():
         if word in name.casefold():

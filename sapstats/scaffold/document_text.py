@@ -1,10 +1,10 @@
-"""A first document. Of the user's own text, only the outcomes' titles enter it, as headings."""
+"""A first document. Of the user's own text, only titles and a standard's notes enter it."""
 
 from sapstats.kinds.starter import cell
 from sapstats.report.blocks import escape
 from sapstats.report.wording import listing
 from sapstats.scaffold.choices import Choices, Planned
-from sapstats.scaffold.flow_text import baseline_columns, factor_suffixes
+from sapstats.scaffold.flow_text import analysed_populations, baseline_columns, factor_suffixes
 from sapstats.scaffold.survey import Survey
 
 _GUIDE = """\
@@ -20,7 +20,9 @@ _APPENDICES = {
 
 
 def document_text(survey: Survey, choices: Choices) -> str:
-    names = [f'{own.sample.name} = trial.analysis("{own.sample.name}")' for own in choices.analyses]
+    shown = [own.sample.name for own in choices.analyses] + [h.events.name for h in choices.harms]
+    names = [f'{name} = trial.analysis("{name}")' for name in shown]
+    populations = ", ".join(f'"{name}"' for name in analysed_populations(survey))
     load = f'trial = sapstats.load("{survey.request.name}")'
     timed = any(planned.draft.endpoint for planned in choices.analyses)
     parts = [
@@ -28,6 +30,7 @@ def document_text(survey: Survey, choices: Choices) -> str:
         *_section("# Summary of findings", "trial.summary()"),
         "# Methods",
         *_section("## Design", "trial.design()"),
+        *(["## Data sets", *map(escape, survey.standard.notes)] if survey.standard else []),
         *(_section("## Endpoints", "trial.endpoints()") if timed else []),
         *_section("## Primary estimand", "trial.estimand()"),
         *(
@@ -39,7 +42,7 @@ def document_text(survey: Survey, choices: Choices) -> str:
         "# Participants",
         "## Flow and population",
         *_for_each_factor(survey, "fig", "flow", "diagram", "{} for every record in the export."),
-        cell('trial.populations("itt")'),
+        cell(f"trial.populations({populations})"),
     ]
     if baseline_columns(survey) or survey.request.factors:
         groups = "sequences" if survey.request.period else "arms"
@@ -49,6 +52,8 @@ def document_text(survey: Survey, choices: Choices) -> str:
         )
     for planned in choices.analyses:
         parts += _outcome(planned, bool(choices.subgroups))
+    for harms in choices.harms:
+        parts += [f"# {harms.events.title}", *harms.draft.before]
     for heading, method in _APPENDICES.items():
         parts += _section(f"# {heading} {{.appendix}}", f"trial.{method}()")
     return "\n\n".join(parts) + "\n"

@@ -5,7 +5,7 @@ from typing import Any
 
 from sapstats.report.wording import listing
 from sapstats.scaffold.choices import Choices, Planned
-from sapstats.scaffold.survey import Survey
+from sapstats.scaffold.survey import Standard, Survey
 from sapstats.spec.yaml_text import flow
 
 _POPULATIONS = """\
@@ -33,6 +33,36 @@ class Step:
 
 
 def populations(survey: Survey, choices: Choices) -> list[str]:
+    lines = _flagged(survey.standard) if survey.standard else _allocated(survey)
+    within = analysed_populations(survey)[0]
+    for step in _steps(survey, choices.analyses[0]):
+        own = {"label": step.label, "within": within, "exclude": step.exclusions}
+        lines += _population(step.name, own)
+        within = step.name
+    return lines
+
+
+def analysed_populations(survey: Survey) -> list[str]:
+    """Those that do not only serve the flow diagram. The first is the efficacy analyses'."""
+    return list(survey.standard.populations) if survey.standard else ["itt"]
+
+
+def _population(name: str, settings: dict[str, Any]) -> list[str]:
+    keys = [f"    {key}: {flow(value)}" for key, value in settings.items() if key != "exclude"]
+    rules = [f"      - {flow(rule)}" for rule in settings["exclude"]]
+    return [f"  {name}:", *keys, "    exclude:", *rules]
+
+
+def _flagged(standard: Standard) -> list[str]:
+    return [
+        "populations:  # an analysis uses the first, unless it names another",
+        *(line for name, own in standard.populations.items() for line in _population(name, own)),
+        "  # The rest serve the flow diagram.",
+        "  exported: {label: All records in the export}",
+    ]
+
+
+def _allocated(survey: Survey) -> list[str]:
     request, rows, exported = survey.request, "the export", "All records in the export"
     # The report must say that rows were picked: they may not be everyone who was randomised.
     if conditions := [
@@ -49,21 +79,17 @@ def populations(survey: Survey, choices: Choices) -> list[str]:
         for column in (request.arm, *request.factors)
     ]
     given = {"everyone": flow(everyone), "unallocated": "\n".join(unallocated)}
-    lines, within = [_POPULATIONS.format(**given, exported=exported)], "itt"
-    for step in _steps(survey, choices.analyses[0]):
-        lines += [f"  {step.name}:", f"    label: {flow(step.label)}", f"    within: {within}"]
-        lines += ["    exclude:", *(f"      - {flow(rule)}" for rule in step.exclusions)]
-        within = step.name
-    return lines
+    return [_POPULATIONS.format(**given, exported=exported)]
 
 
 def _steps(survey: Survey, primary: Planned) -> list[Step]:
     """From allocation to those whom the primary analysis's main model uses."""
     request, outcome, model = survey.request, primary.outcome, [*primary.models.values()][-1]
     terms = [outcome.baseline, *model.get("adjust", ()), *model.get("strata", ()), request.cluster]
+    terms = [name for name in terms if name in survey.columns]
     missing = {"if_missing": list(outcome.needed), "reason": "Primary outcome missing"}
-    covariates = {"if_missing": [*filter(None, terms)], "reason": "Covariate missing"}
-    rules = [*(primary.draft.exclusions or [missing]), *([covariates] if any(terms) else [])]
+    covariates = {"if_missing": terms, "reason": "Covariate missing"}
+    rules = [*(primary.draft.exclusions or [missing]), *([covariates] if terms else [])]
     if not request.period:
         return [Step("observed", "Analysed for the primary outcome", "Analysis", rules)]
     steps = []
@@ -78,10 +104,15 @@ def flows(survey: Survey, choices: Choices) -> list[str]:
     """A factorial trial has them for each of its comparisons, and a crossover by sequence."""
     request, lines = survey.request, []
     entered = "Selected from the export" if request.where else "In the export"
+    first = analysed_populations(survey)[0]
+    everyone = survey.standard.allocated if survey.standard else first
+    allocation = {"phase": "Allocation", "by_arm": True, "text": "Allocated to {arm}"}
     stages: list[dict[str, Any]] = [
         {"population": "exported", "phase": "Enrolment", "text": entered},
-        {"population": "itt", "phase": "Allocation", "by_arm": True, "text": "Allocated to {arm}"},
+        {"population": everyone, **allocation},
     ]
+    if first != everyone:
+        stages.append({"population": first, "phase": "Analysis", "by_arm": True})
     steps = _steps(survey, choices.analyses[0])
     stages += [{"population": step.name, "phase": step.phase, "by_arm": True} for step in steps]
     for suffix, factor in factor_suffixes(survey).items():

@@ -1,7 +1,7 @@
 """A first plan, with comments."""
 
 from sapstats.report.wording import listing, uncapitalised
-from sapstats.scaffold.choices import Choices, Planned
+from sapstats.scaffold.choices import Choices, Harms, Planned
 from sapstats.scaffold.flow_text import flows, populations
 from sapstats.scaffold.schemas import modeline
 from sapstats.scaffold.survey import Survey
@@ -39,6 +39,7 @@ def plan_text(survey: Survey, choices: Choices) -> str:
         _endpoints(choices),
         _lines([_ANALYSES, *flows(survey, choices)]),
         *(_analysis(survey, planned, choices) for planned in choices.analyses),
+        *map(_harms, choices.harms),
     ]
     return "\n".join(filter(None, parts))
 
@@ -92,6 +93,11 @@ def _endpoints(choices: Choices) -> str:
         if endpoint := planned.draft.endpoint:
             lines += [f"  {flow(planned.sample.name)}:", *(f"    {line}" for line in endpoint)]
     return _lines(["endpoints:", *lines]) if lines else ""
+
+
+def _harms(harms: Harms) -> str:
+    lines = [f"kind: {harms.kind}", "role: secondary", f"clause: {harms.clause}", *harms.draft.keys]
+    return _lines([f"  {harms.events.name}:", *(f"    {line}" for line in lines)])
 
 
 def _analysis(survey: Survey, planned: Planned, choices: Choices) -> str:

@@ -19,6 +19,17 @@ _NOT_SETTINGS = {"columns", "key", "references", "combine_rows", "where", "dicti
 
 
 @dataclass(frozen=True)
+class Adam:
+    """`--param`, and the options that must wait until the data sets say what each parameter is."""
+
+    parameters: tuple[str, ...]
+    measure: str | None = None
+    benefits: tuple[str, ...] = ()
+    time_unit: TimeUnit | None = None
+    baseline_stated: bool = False
+
+
+@dataclass(frozen=True)
 class Request:
     name: str
     data: Path
@@ -42,6 +53,9 @@ class Request:
     visit: str = ""
     main_visit: str = ""
     period: str = ""
+    adam: Adam | None = None
+    # The settings of columns that a standard defines.
+    types: dict[str, dict[str, Any]] = field(default_factory=dict)
 
     @property
     def covariates(self) -> tuple[str, ...]:
@@ -82,7 +96,8 @@ class Request:
         }
         outcomes = tuple(dict.fromkeys(outcome.respelt(names) for outcome in self.outcomes))
         factors = {names[column]: control for column, control in self.factors.items()}
-        return replace(self, outcomes=outcomes, factors=factors, **changes)
+        types = {names[column]: own for column, own in self.types.items()}
+        return replace(self, outcomes=outcomes, factors=factors, types=types, **changes)
 
 
 def unique(names: Iterable[str]) -> tuple[str, ...]:

@@ -35,13 +35,14 @@ def spec_text(survey: Survey, folder: str) -> str:
         _OPENING.format(name=survey.request.name, id=named, folder=flow(folder)),
         "files:",
     ]
+    last = next(iter(survey.files)) if survey.standard else list(survey.files)[-1]
     for number, (table, file) in enumerate(survey.files.items()):
         lines.append(f"  {flow(table)}:")
         lines += [f"    {key}: {flow(value)}" for key, value in file.items() if key != "columns"]
         lines.append("    columns:" if number else _COLUMNS)
         lines += [line for name, own in file["columns"].items() for line in entry(name, own, 6)]
-    if survey.spare:
-        lines.append("      # The export's other columns. To read one, remove its `# `.")
-        spare = list(survey.spare.items())[:MOST_SPARE]
-        lines += [f"      # {line}" for name, own in spare for line in entry(name, own, 0)]
+        if survey.spare and table == last:
+            lines.append("      # The export's other columns. To read one, remove its `# `.")
+            spare = list(survey.spare.items())[:MOST_SPARE]
+            lines += [f"      # {line}" for name, own in spare for line in entry(name, own, 0)]
     return "\n".join([*lines, _CLOSING % ('key: "017"' if id else "row: 18")])

@@ -9,6 +9,7 @@ from sapstats.data.source import Source
 from sapstats.data.typed_files import catalogue_of
 from sapstats.errors import InputError
 from sapstats.scaffold.account import account
+from sapstats.scaffold.adam.survey import survey_adam
 from sapstats.scaffold.check import check, queries_in_brief
 from sapstats.scaffold.choices import choose
 from sapstats.scaffold.document_text import document_text
@@ -32,7 +33,7 @@ class Started:
 
 def start(request: Request, here: Path) -> Started:
     name, project = request.name, project_for(request.name, here)
-    surveyed = survey(request)
+    surveyed = survey_adam(request, request.adam) if request.adam else survey(request)
     choices = choose(surveyed)
     folder, copies, private = _place_export(request, project.root)
     files: Files = {

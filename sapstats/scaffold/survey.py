@@ -11,7 +11,7 @@ from sapstats.data.faults import printable
 from sapstats.data.infer import TABLE, Inferred, infer, tables_of
 from sapstats.data.raw import fold_header
 from sapstats.errors import InputError
-from sapstats.kinds.starter import Starter
+from sapstats.kinds.starter import EventTable, Starter
 from sapstats.results.ledger import ARMS, INTERACTION, MODEL, OVERALL
 from sapstats.scaffold import coding, design
 from sapstats.scaffold.refusals import refuse_unreadable, with_the_options
@@ -28,6 +28,35 @@ Settings = dict[str, dict[str, Any]]
 
 
 @dataclass(frozen=True)
+class Measured:
+    """An outcome, with the rows of those who have an arm. With `apart`, its table is its own."""
+
+    outcome: Starter
+    name: str
+    title: str
+    rows: pd.DataFrame
+    table: str
+    occasion: str
+    main_visit: str
+    apart: bool = False
+
+
+@dataclass(frozen=True)
+class Standard:
+    """What a data standard adds to the participants' table. `notes` tell the report's reader.
+
+    The first of the `populations` is the efficacy analyses', and `allocated` names everyone's.
+    """
+
+    files: Settings
+    measured: list[Measured]
+    harms: list[EventTable]
+    populations: Settings
+    allocated: str
+    notes: list[str]
+
+
+@dataclass(frozen=True)
 class Survey:
     """`request` names columns and control as the data spec does."""
 
@@ -36,6 +65,17 @@ class Survey:
     columns: Settings
     spare: Settings
     remarks: list[str]
+    standard: Standard | None = None
+
+    @property
+    def measured(self) -> list[Measured]:
+        if self.standard:
+            return self.standard.measured
+        request = self.request
+        place = (self.allocated, request.rows_table, request.occasion, request.main_visit)
+        return [
+            Measured(o, o.name, o.title(self.label(o.column)), *place) for o in request.outcomes
+        ]
 
     @property
     def allocated(self) -> pd.DataFrame:
@@ -72,7 +112,7 @@ class Survey:
         """The data spec's `files`."""
         settings, request = self.found.settings | {"columns": self.columns}, self.request
         if not request.within:
-            return {TABLE: settings}
+            return {TABLE: settings} | (self.standard.files if self.standard else {})
         return tables_of(settings, self.constant, request.rows_table)
 
     def label(self, column: str) -> str:
@@ -91,7 +131,8 @@ def survey(request: Request) -> Survey:
     refuse_unreadable(request, first)
     forced, remarks = _settled_types(request, first)
     request, ordered = _with_design(request, first)
-    forced |= {name: {"type": "category", "levels": own} for name, own in ordered.items()}
+    for name, own in ordered.items():
+        forced[name] = request.types.get(name, {}) | {"type": "category", "levels": own}
     found = _read_events(request, forced, first)
     refuse_unreadable(request, found)
     _refuse_empty(request, found)
@@ -153,7 +194,7 @@ def _first_types(request: Request) -> dict[str, Any]:
     # An event's column is first read as categories, whatever other part it is given.
     for outcome in sorted(request.outcomes, key=lambda outcome: outcome.is_event):
         forced |= outcome.types()
-    return forced
+    return forced | request.types
 
 
 def _refuse_clashes(request: Request, id: str | None) -> None:

@@ -11,6 +11,7 @@ FEW_EXPECTED = 5
 
 class Start(Starter):
     takes_coding = is_event = by_period = True
+    usual_for = "yes/no"
     measures = tuple(MEASURES)
 
     def revised(self, models: dict[str, dict[str, Any]], sample: Sample) -> dict[str, Any]:

@@ -9,6 +9,7 @@ from sapstats.kinds.starter import NOT_GUESSED, Draft, Sample, Starter, is_chang
 class Start(Starter):
     sizes = (1, 2)
     by_period = True
+    usual_for = "measurement"
     measures = ("mean_difference", "geometric_mean_ratio")
     cluster_effect, cluster_words = "normal", "a random intercept"
 

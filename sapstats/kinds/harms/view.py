@@ -28,6 +28,13 @@ class View(FindingsView[Settings]):
     consort_item = "27"
     usual_title = "Adverse events"
 
+    def default_title(self) -> str:
+        """Some of the events must not pass for all of them."""
+        where = self.settings.where
+        if where not in self.trial.table(self.settings.table):
+            return self.usual_title
+        return f"{self.usual_title} ({uncapitalised(self.trial.naming(where).label)})"
+
     def report(self) -> Blocks:
         shown: list[Any] = [self.findings(), self.table()]
         if self.settings.grade:

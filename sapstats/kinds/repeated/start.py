@@ -139,9 +139,11 @@ class _FromRows(_OverVisits):
             before |= bool(
                 (first[self.column] == (0 if changed else first.get(self.baseline))).all()
             )
+        before &= not sample.after_baseline
         if before and self.main == visits[0]:
             raise InputError(f"{self.main} is the baseline, so no conclusion can rest on it.")
         adjusted = bool(self.baseline or (before and not changed))
+        plain = not (adjusted or changed or self.measure)
         given = {
             "table": sample.table,
             "visit": sample.occasion,
@@ -149,7 +151,8 @@ class _FromRows(_OverVisits):
             "measure": self.measure,
             "exposure" if self.measure else "baseline": self.other,
             "baseline_visit": before and visits[0],
-            "effect": adjusted and "adjusted",
+            "visits": plain and visits,
+            "effect": "difference" if plain else adjusted and "adjusted",
             "baseline_by_visit": adjusted and not self.measure,
             "is_change": changed,
             "main_visit": self.main or (not self.measure and visits[-1]),

@@ -26,6 +26,7 @@ _DEATH = re.compile(r"died|dead|deaths?|deceased")
 class Start(Starter):
     sizes = (2,)
     takes_coding = is_event = True
+    usual_for = "time to event"
     cluster_effect, cluster_words = "gamma", "a gamma frailty"
 
     @classmethod
