@@ -80,6 +80,7 @@ class EventTable:
     grade: str = ""
     where: str = ""
     population: str = ""
+    plotted: bool = False
 
 
 @dataclass(frozen=True)

@@ -34,7 +34,7 @@ class Step:
 
 def populations(survey: Survey, choices: Choices) -> list[str]:
     lines = _flagged(survey.standard) if survey.standard else _allocated(survey)
-    within = analysed_populations(survey)[0]
+    within = _first(survey)
     for step in _steps(survey, choices.analyses[0]):
         own = {"label": step.label, "within": within, "exclude": step.exclusions}
         lines += _population(step.name, own)
@@ -43,8 +43,12 @@ def populations(survey: Survey, choices: Choices) -> list[str]:
 
 
 def analysed_populations(survey: Survey) -> list[str]:
-    """Those that do not only serve the flow diagram. The first is the efficacy analyses'."""
+    """Those that do not only serve the flow diagram."""
     return list(survey.standard.populations) if survey.standard else ["itt"]
+
+
+def _first(survey: Survey) -> str:
+    return survey.standard.efficacy if survey.standard else "itt"
 
 
 def _population(name: str, settings: dict[str, Any]) -> list[str]:
@@ -54,9 +58,10 @@ def _population(name: str, settings: dict[str, Any]) -> list[str]:
 
 
 def _flagged(standard: Standard) -> list[str]:
+    names = dict.fromkeys([standard.efficacy, *standard.populations])
     return [
         "populations:  # an analysis uses the first, unless it names another",
-        *(line for name, own in standard.populations.items() for line in _population(name, own)),
+        *(line for name in names for line in _population(name, standard.populations[name])),
         "  # The rest serve the flow diagram.",
         "  exported: {label: All records in the export}",
     ]
@@ -104,7 +109,7 @@ def flows(survey: Survey, choices: Choices) -> list[str]:
     """A factorial trial has them for each of its comparisons, and a crossover by sequence."""
     request, lines = survey.request, []
     entered = "Selected from the export" if request.where else "In the export"
-    first = analysed_populations(survey)[0]
+    first = _first(survey)
     everyone = survey.standard.allocated if survey.standard else first
     allocation = {"phase": "Allocation", "by_arm": True, "text": "Allocated to {arm}"}
     stages: list[dict[str, Any]] = [

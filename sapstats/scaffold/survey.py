@@ -45,7 +45,7 @@ class Measured:
 class Standard:
     """What a data standard adds to the participants' table. `notes` tell the report's reader.
 
-    The first of the `populations` is the efficacy analyses', and `allocated` names everyone's.
+    `allocated` and `efficacy` are among the `populations`.
     """
 
     files: Settings
@@ -53,6 +53,7 @@ class Standard:
     harms: list[EventTable]
     populations: Settings
     allocated: str
+    efficacy: str
     notes: list[str]
 
 

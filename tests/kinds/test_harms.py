@@ -94,3 +94,19 @@ def test_an_impossible_event_names_its_row(tmp_path, column, value):
 def test_a_severe_grade_needs_grades(tmp_path):
     with pytest.raises(InputError, match="so add `grade`"):
         harms(tmp_path, "severe: 2")
+
+
+def test_some_of_the_events_are_not_headed_as_all_of_them(tmp_path):
+    events = EVENTS.assign(serious=EVENTS.grade >= 3)
+    plan = """
+analyses:
+  every: {kind: harms, table: events, role: secondary}
+  some: {kind: harms, table: events, role: secondary, where: serious}"""
+    said = words(loaded(tmp_path, {"people": PATIENTS, "events": events}, plan).summary())
+    assert said.count("Adverse events.") == said.count("Adverse events (serious).") == 1
+
+
+def test_a_grade_in_words_reads_as_english(tmp_path):
+    severity = pd.Categorical(["Mild"] * 6 + ["Severe"], ["Mild", "Moderate", "Severe"])
+    view = harms(tmp_path, "grade: grade", EVENTS.assign(grade=severity))
+    assert "An event graded severe was recorded for 1 of 4" in words(view.findings())

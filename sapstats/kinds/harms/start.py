@@ -11,6 +11,8 @@ def events_draft(events: EventTable) -> Draft:
     parts = [
         f"`{{python}} {events.name}.findings()`",
         f"@tbl-{events.name.replace('_', '-')} counts them by {by}.",
-        *(cell(f"{events.name}.{method}()") for method in ("table", "plot")),
+        cell(f"{events.name}.table()"),
     ]
+    if events.plotted:
+        parts.append(cell(f"{events.name}.plot()"))
     return Draft(keys, parts)

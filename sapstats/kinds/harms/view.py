@@ -189,7 +189,7 @@ class View(FindingsView[Settings]):
             )
             found += f" The difference in risk was {listing(differences)}."
         if self._severe:
-            found += f" An event of {self._severe} was recorded for {shares(SEVERE)}."
+            found += f" An event {self._severe} was recorded for {shares(SEVERE)}."
         return found
 
     def listings(self) -> list[Table]:
@@ -216,7 +216,7 @@ class View(FindingsView[Settings]):
         return [Table(title, columns, rows, [sentences(f"{self.population}.", self._left_out())])]
 
     def _label(self, line: Line) -> str:
-        totals = {ANY: "Any event", SEVERE: f"Any of {self._severe}"}
+        totals = {ANY: "Any event", SEVERE: f"Any {self._severe}"}
         return totals.get(line) or line.term or line.group
 
     def _share(self, record: Record) -> str:
@@ -245,7 +245,9 @@ class View(FindingsView[Settings]):
         grades = [grade for grade in self.run.drawn["grades"] if grade != NOT_GRADED]
         if not (chosen := grades[self.run.drawn["severe"] :]):
             return ""
-        return f"grade {uncapitalised(chosen[0])}" + (" or worse" if len(chosen) > 1 else "")
+        mildest = uncapitalised(chosen[0]).removeprefix("grade ")
+        words = f"of grade {mildest}" if mildest[:1].isdigit() else f"graded {mildest}"
+        return words + (" or worse" if len(chosen) > 1 else "")
 
     @property
     def _totals(self) -> list[Line]:

@@ -151,7 +151,7 @@ class _FromRows(_OverVisits):
             "measure": self.measure,
             "exposure" if self.measure else "baseline": self.other,
             "baseline_visit": before and visits[0],
-            "visits": plain and visits,
+            "visits": sample.after_baseline and visits,
             "effect": "difference" if plain else adjusted and "adjusted",
             "baseline_by_visit": adjusted and not self.measure,
             "is_change": changed,

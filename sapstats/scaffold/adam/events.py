@@ -1,5 +1,6 @@
 """ADAE: its table in the data spec, and which of its variables the harms rest on."""
 
+from dataclasses import replace
 from typing import Any
 
 from sapstats.kinds.starter import EventTable
@@ -7,6 +8,7 @@ from sapstats.scaffold.adam.sets import DataSet, is_yes, values
 from sapstats.scaffold.survey import Settings
 
 EVENTS = "ADAE"
+_ALL, _SERIOUS = "adverse_events", "serious_events"
 _SEVERITIES = ("MILD", "MODERATE", "SEVERE", "LIFE THREATENING", "FATAL")
 
 
@@ -33,20 +35,21 @@ def adverse_events(data: DataSet, id: str) -> tuple[Settings, list[EventTable], 
     columns |= grade
     said += [f"The grade is {name}." for name in grade]
     noun = "treatment-emergent adverse events" if flagged else "adverse events"
-    keys = {"term": "AEDECOD", "group": group, "grade": next(iter(grade), "")}
-    tables = [EventTable("adverse_events", noun.capitalize(), "adverse_events", **keys)]
-    files, serious = {}, ("serious_events", f"Serious {noun}")
+    every = EventTable(_ALL, noun.capitalize(), _ALL, "AEDECOD", group)
+    tables, files = [replace(every, grade=next(iter(grade), ""), plotted=True)], {}
+    serious = replace(every, name=_SERIOUS, title=f"Serious {noun}")
     if "AESER" in rows and (rows.AESER != "").all():
         columns |= data.column("AESER", "AESER", type="boolean", label="Serious")
-        tables.append(EventTable(*serious, "adverse_events", where="AESER", **keys))
+        tables.append(replace(serious, where="AESER"))
     elif is_yes(rows, "AESER").any():
         # An analysis's `where` refuses an empty cell, so these get a table of their own.
-        files["serious_events"] = data.file(id, where | {"AESER": ["Y"]}, columns=columns)
-        tables.append(EventTable(*serious, "serious_events", **keys))
-    said.append(
-        "Serious events are those with AESER = Y." if tables[1:] else "None is marked as serious."
-    )
-    files = {"adverse_events": data.file(id, where, columns=columns)} | files
+        files[_SERIOUS] = data.file(id, where | {"AESER": ["Y"]}, columns=columns)
+        tables.append(replace(serious, table=_SERIOUS))
+    if tables[1:]:
+        said.append("Serious events are those with AESER = Y.")
+    else:
+        said.append("No AESER says which events were serious, so none are reported apart.")
+    files = {_ALL: data.file(id, where, columns=columns)} | files
     return files, tables, " ".join(["ADAE gives the harms.", *said])
 
 

@@ -89,10 +89,13 @@ def describe(records: Records, name: str, stated: TimeUnit | None) -> Parameter:
         _refuse_categories(records)
         answer = "AVAL" if values(records.whole, "AVAL") == ["0", "1"] else ""
     # A response that each has once is often dated by the visit at which it was seen.
-    if not answer or rows[ID].duplicated().any() or len(values(rows, "AVISIT")) == 1:
+    if not answer or rows[ID].duplicated().any() or len(set(rows.get("AVISIT", ()))) == 1:
         records.pick_visits()
     records.refuse_repeats()
-    title = titles[0] + (f" at {records.visits[0]}" if len(records.visits) == 1 else "")
+    title = titles[0]
+    if len(records.visits) == 1:
+        visit = records.visits[0]
+        title += f" at {visit}" if re.search(r"\d", visit) else f" ({visit})"
     if answer:
         coding = "Y or N" if answer == "AVALC" else "1 for yes or 0 for no"
         records.said.insert(0, f"The outcome is {answer}, which is {coding}.")
@@ -161,7 +164,9 @@ def _unit(records: Records, title: str) -> tuple[TimeUnit | None, str]:
             pd.to_datetime(rows[name], format="ISO8601", errors="coerce")
             for name in ("STARTDT", "ADT")
         )
-        days, time = (end - start).dt.days.dropna(), pd.to_numeric(rows.AVAL, errors="coerce")
+        days, time = (end - start).dt.days, pd.to_numeric(rows.AVAL, errors="coerce")
+        long_enough = (days >= 7) & time.notna()
+        days, time = days[long_enough], time[long_enough]
         # The first day may count or not, and months and years have several lengths.
         fits = [
             name

@@ -82,7 +82,7 @@ class Records:
             raise self.fault("has no analysis record after baseline. Choose another parameter.")
 
     def pick_visits(self) -> None:
-        """The planned visits after baseline, in order. One that the user named is planned."""
+        """The planned visits after baseline, in order. So is an only one, or one asked for."""
         if not (names := values(self.rows, "AVISIT")):
             return
         numbers = self._visit_numbers()
@@ -90,7 +90,7 @@ class Records:
         later = [n for n in names if not (_BEFORE.search(n) or numbers[n] <= start)]
         named = {"AVISIT", "AVISITN"} & set(self.where)
         placed = [n for n in later if pd.notna(numbers[n]) or numbers[later].isna().all()]
-        planned = later if named else list(filter(_is_planned, placed))
+        planned = later if named or len(later) == 1 else list(filter(_is_planned, placed))
         if not planned:
             option = shlex.quote(f"AVISIT={printable((later or names)[-1])}")
             remedy = f"To analyse one, add --where {option}" if later else "Choose another."

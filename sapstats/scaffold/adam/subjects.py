@@ -65,6 +65,13 @@ class Subjects:
         return self.chosen or next((f for f in _NEAREST_TO_ALLOCATION if f in self.flags), "")
 
     @property
+    def efficacy(self) -> str:
+        """The population of the efficacy analyses."""
+        if self.chosen == "SAFFL" and self.actual:
+            return "treated"
+        return self.flags[self.efficacy_flag][0] if self.efficacy_flag else ALLOCATED
+
+    @property
     def analysed(self) -> pd.Series:
         """The identifiers of those whom the flags let into the efficacy analyses."""
         rows = self.data.text
@@ -151,7 +158,7 @@ class Subjects:
         )
 
     def populations(self, request: Request) -> Settings:
-        """The plan's populations, with that of the efficacy analyses first."""
+        """The plan's populations."""
         reason = "Screen failure, or no arm" if self.pseudo_arms else "No arm recorded"
         no_arm = [{"if_missing": n, "reason": reason} for n in (request.arm, *request.factors)]
         everyone = {
@@ -168,18 +175,16 @@ class Subjects:
             own["description"] = f"Those with {flag} = Y and an arm, analysed by {self.arm}."
             if name == ALLOCATED:
                 own |= {"within": "exported", "exclude": [*no_arm, *rules]}
-            elif name == SAFETY and self.actual and flag != self.chosen:
+            elif name == SAFETY and self.actual:
+                if flag == self.chosen:
+                    # Efficacy is analysed as allocated, and harms still as treated.
+                    found[self.efficacy] = own | {"label": "Treated, as allocated"}
                 treated = self.data.headers[self.actual]
-                rules.append({"if_missing": treated, "reason": "Received no arm's treatment"})
-                own |= {"within": "exported", "arm": treated}
+                untreated = {"if_missing": treated, "reason": "Received no arm's treatment"}
+                own |= {"within": "exported", "arm": treated, "exclude": [*rules, untreated]}
                 own["description"] = f"Those with {flag} = Y, analysed as treated ({self.actual})."
             found[name] = own
-        if self.chosen == "SAFFL" and self.actual:
-            # Efficacy is analysed as allocated, and harms still as treated.
-            treated_too = replace(self, chosen="").populations(request)
-            return {"treated": found[SAFETY] | {"label": "Treated, as allocated"}} | treated_too
-        first = self.flags[self.efficacy_flag][0] if self.efficacy_flag else ALLOCATED
-        return {first: found[first]} | found
+        return found
 
     def notes(self) -> list[str]:
         """What the report says of ADSL."""

@@ -19,7 +19,7 @@ from sapstats.scaffold.adam.subjects import ALLOCATED, SAFETY, Subjects
 from sapstats.scaffold.request import Adam, Request, with_benefits, with_measure
 from sapstats.scaffold.survey import Measured, Settings, Standard, Survey, survey
 from sapstats.spec.data_spec import DataSpec
-from sapstats.spec.endpoints import DAYS
+from sapstats.spec.endpoints import DAYS, TimeUnit
 from sapstats.spec.yaml_file import parse
 
 
@@ -32,14 +32,16 @@ def survey_adam(request: Request, adam: Adam) -> Survey:
         subjects = Subjects(library[SUBJECTS], request.arm.upper(), flag)
         parameters = _parameters(library, adam, where)
         events = library[EVENTS] if EVENTS in library.paths else None
-    unit = next((own.unit for own in parameters if own.unit), "days")
+    unit: TimeUnit = next((own.unit for own in parameters if own.unit), "days")
     surveyed = survey(replace(subjects.request(request), time_unit=unit))
     id, columns = surveyed.request.id[0], subjects.columns(surveyed)
     files = {own.name.lower(): own.file(id) for own in parameters}
     measured = _measured(surveyed, subjects, parameters, files, _main_visits(request, parameters))
     notes = subjects.notes()
     for own in parameters:
-        source_of = f"{own.title} is parameter {own.records.code} of {own.records.data.name}."
+        source_of = (
+            f"{own.title} comes from parameter {own.records.code} of {own.records.data.name}."
+        )
         notes.append(" ".join([source_of, *own.records.said]))
     more, harms, said = adverse_events(events, id) if events else ({}, [], "")
     populations = subjects.populations(surveyed.request)
@@ -47,7 +49,7 @@ def survey_adam(request: Request, adam: Adam) -> Survey:
     if harms:
         whom = "the safety population" if at_risk == SAFETY else "everyone with an arm"
         how = f"as treated ({subjects.actual})" if subjects.actual else f"by {subjects.arm}"
-        said += f" They are counted in {whom}, {how}."
+        said += f" Harms are counted in {whom}, {how}."
     notes += filter(None, [said])
     harms = [replace(table, population=at_risk) for table in harms]
     return replace(
@@ -55,7 +57,9 @@ def survey_adam(request: Request, adam: Adam) -> Survey:
         columns=columns,
         spare={name: own for name, own in surveyed.spare.items() if name not in columns},
         remarks=[*surveyed.remarks, *_sentences(notes), *_advice(subjects)],
-        standard=Standard(files | more, measured, harms, populations, ALLOCATED, notes),
+        standard=Standard(
+            files | more, measured, harms, populations, ALLOCATED, subjects.efficacy, notes
+        ),
     )
 
 
