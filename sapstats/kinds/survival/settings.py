@@ -41,7 +41,6 @@ class CoxModel(ModelSettings):
 
 
 class Settings(ComparisonSettings[CoxModel]):
-    unused = ("table",)
     effect = measures.HAZARD_RATIO
     usual_cluster_effect = "gamma"
 
