@@ -31,8 +31,7 @@ def rendered(tmp_path_factory):
 def _refuse_skip(report):
     if os.environ.get("SAPSTATS_NO_SKIPS") and report.skipped:
         reason = str(report.longrepr[-1])
-        if "quarto" not in reason.lower():
-            report.outcome, report.longrepr = "failed", f"This run allows no skip. {reason}"
+        report.outcome, report.longrepr = "failed", f"This run allows no skip. {reason}"
     return report
 
 

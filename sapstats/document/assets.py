@@ -4,37 +4,42 @@ A folder holds `report.json`, which describes the document and its displays, and
 `n` one file for each format: `n.html`, `n.typ` and `n.xml`, or `n.svg` and `n.png`.
 """
 
+import hashlib
 import json
 import warnings
 from collections.abc import Collection
-from dataclasses import asdict, replace
+from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
 from sapstats.document.session import Session, Shown
+from sapstats.document.settings import Look, read_text
+from sapstats.errors import InputError
 from sapstats.figures.model import TEXT_WIDTH, Figure
 from sapstats.report.blocks import Front, Withheld
-from sapstats.style.style import Style
 from sapstats.tables.html import stylesheet, to_html
 from sapstats.tables.model import Table
 from sapstats.tables.typst import to_typst
 from sapstats.tables.word import to_openxml
+from sapstats.trial.redaction import redacted
 
-FORMATS = ("html", "pdf", "docx")
 # Only an old Word, which cannot draw SVG, shows the PNG.
 FALLBACK_DPI = 150
+_LOGO_WIDTH, _LOGO_HEIGHT = 2.6, 0.8  # at most, in inches
 
 
-def write_table(table: Table, style: Style, stem: Path, formats: Collection[str]) -> None:
+def write_table(shown: Shown, session: Session, stem: Path, formats: Collection[str]) -> None:
     from sapstats.tables.delimited import to_csv
 
+    table, style = shown.display.content, session.style
+    assert isinstance(table, Table)
     if "html" in formats:
         save_text(stem.with_suffix(".html"), to_html(table, style))
         save_text(stem.with_suffix(".csv"), to_csv(table))
-    if "pdf" in formats:
-        save_text(stem.with_suffix(".typ"), to_typst(table, style))
-    if "docx" in formats:
-        save_text(stem.with_suffix(".xml"), to_openxml(table, style))
+    for name, suffix, write in (("pdf", ".typ", to_typst), ("docx", ".xml", to_openxml)):
+        if name in formats:
+            inches, _ = session.settings.looks[name].paper.room(shown.landscape)
+            save_text(stem.with_suffix(suffix), write(table, style, inches))
 
 
 def write_figure(figure: Figure, stem: Path, formats: Collection[str]) -> list[str]:
@@ -50,22 +55,83 @@ def write_figure(figure: Figure, stem: Path, formats: Collection[str]) -> list[s
     return list(dict.fromkeys(str(warning.message) for warning in caught))
 
 
-def write_description(session: Session, folder: Path, header: dict[str, Any]) -> None:
-    """Write `report.json`. A document that set no front matter is a draft under its own title."""
-    front = session.front or Front(str(header.get("title", "Report")), header.get("subtitle", ""))
-    front = replace(front, subtitle=front.subtitle or str(header.get("subtitle", "")))
+def write_description(session: Session, folder: Path) -> None:
+    """Write `report.json`. A document that loads no trial is a draft under its own title."""
+    front = session.front or Front("Report")
     named = {"Data cut": front.data_cut, "Fingerprint": front.fingerprint}
+    displays = [_describe(shown, front) for shown in session.displays]
+    for display in displays:
+        display |= {key: session.redact(display[key]) for key in ("title", "caption")}
+    looks = session.settings.looks
     description = {
-        **asdict(front),
-        "short_title": front.short_title or front.title,
         "marks": front.marks,
         "footer": " · ".join(f"{name}: {value}" for name, value in named.items() if value),
-        "displays": [_describe(shown, front) for shown in session.displays],
-        "captions": session.captions,
+        "displays": displays,
+        "captions": redacted(session.captions, session.redact),
         "sections": session.promised,
         "stylesheet": stylesheet(),
+        "formats": {name: _front(front, looks[name], session, folder) for name in looks},
     }
     save_text(folder / "report.json", json.dumps(description, ensure_ascii=False))
+
+
+def copy_picture(source: Path, folder: Path) -> str:
+    """Copy a PNG or JPEG, and return its new name. PDF/A refuses CMYK, so that becomes RGB."""
+    from PIL import Image
+
+    content = source.read_bytes()
+    try:
+        with Image.open(source, formats=("PNG", "JPEG")) as image:
+            suffix = ".png" if image.format == "PNG" else ".jpg"
+            copy = folder / f"image-{hashlib.sha256(content).hexdigest()[:16]}{suffix}"
+            if image.mode == "CMYK":
+                density = image.info.get("dpi", (72, 72))
+                image.convert("RGB").save(copy, quality=95, dpi=density, icc_profile=None)
+                return copy.name
+    except Image.UnidentifiedImageError:
+        raise InputError(f"{source.name} is not a PNG or JPEG picture. Save it as one.") from None
+    copy.write_bytes(content)
+    return copy.name
+
+
+def _front(front: Front, look: Look, session: Session, folder: Path) -> dict[str, Any]:
+    """The title page, paper and references of one format. The files go into the folder."""
+    title = session.redact(look.title) or front.title
+    described = {
+        "title": title,
+        "short_title": front.short_title or title,
+        "subtitle": session.redact(look.subtitle) or front.subtitle,
+        "details": [*redacted(look.details, session.redact), *front.details],
+        "abstract": session.redact(look.abstract),
+        "lang": look.lang,
+        "contents": look.contents,
+        "paper": asdict(look.paper),
+        "room": {"portrait": look.paper.room(False), "landscape": look.paper.room(True)},
+        "bibliography": [_copy_text(path, session, folder) for path in look.bibliography],
+        "nocite": look.nocite,
+    }
+    if look.csl:
+        described["csl"] = _copy_text(look.csl, session, folder)
+    if look.logo:
+        described["logo"] = _logo(look.logo, folder) | {"alt": session.redact(look.logo_alt)}
+    return described
+
+
+def _logo(source: Path, folder: Path) -> dict[str, Any]:
+    from PIL import Image
+
+    name = copy_picture(source, folder)
+    with Image.open(folder / name) as image:
+        inches = min(_LOGO_WIDTH, _LOGO_HEIGHT * image.width / image.height)
+    return {"file": name, "width": round(inches, 2)}
+
+
+def _copy_text(source: Path, session: Session, folder: Path) -> str:
+    # A reference's title can name a treatment.
+    text = read_text(source) if source.suffix == ".csl" else session.redact(read_text(source))
+    name = f"{hashlib.sha256(text.encode()).hexdigest()[:8]}-{source.name}"
+    save_text(folder / name, text)
+    return name
 
 
 def _describe(shown: Shown, front: Front) -> dict[str, Any]:

@@ -7,8 +7,17 @@ from sapstats.report.page import Page
 from sapstats.report.wording import plain
 from sapstats.tables.model import Row, Table, text_columns
 
-# The cell that a render appends to the document.
-CELL = '\n\n```{python}\n__import__("sapstats.document.closing").document.closing.closing()\n```\n'
+# The cell that a render appends to the document, whatever the defaults for cells.
+CELL = """
+
+```{python}
+#| echo: false
+#| eval: true
+#| include: true
+#| output: true
+__import__("sapstats.document.closing").document.closing.closing()
+```
+"""
 
 
 def closing() -> Blocks:

@@ -1,31 +1,42 @@
-"""Show a cell's own matplotlib figures and data frames like the report's other displays."""
+"""Show a cell's own matplotlib figures, data frames and great-tables tables like the report's."""
 
 import sys
-from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import pandas as pd
-from IPython.display import display
+from IPython.display import Markdown, display
 
+from sapstats.document.session import Session
 from sapstats.errors import InputError
-from sapstats.figures.model import Figure
+from sapstats.figures.model import AlreadyDrawn, Figure
 from sapstats.report.blocks import Blocks, Display, Text, escape
 from sapstats.tables.model import Column, Row, Table
+from sapstats.trial.redaction import redacted
 
 
-def teach(shell: Any) -> None:
+def teach(shell: Any, session: Session) -> None:
     """Give an IPython shell these ways of showing things."""
+
+    def show_frame(frame: Any) -> None:
+        display(Display(redacted(frame_table(frame), session.redact), key=""))
+
+    def show_great(great: Any) -> None:
+        display(session.handed.table(great, session.style, session.redact))
+
     formatter = shell.display_formatter.ipython_display_formatter
-    formatter.for_type_by_name("matplotlib.figure", "Figure", _show_figure)
-    formatter.for_type_by_name("pandas.core.frame", "DataFrame", _show_frame)
-    formatter.for_type_by_name("pandas.core.series", "Series", lambda s: _show_frame(s.to_frame()))
+    formatter.for_type_by_name("matplotlib.figure", "Figure", partial(_show_figure, session))
+    formatter.for_type_by_name("great_tables.gt", "GT", show_great)
+    formatter.for_type(pd.DataFrame, show_frame)
+    formatter.for_type(pd.Series, lambda series: show_frame(series.to_frame()))
+    formatter.for_type(Markdown, lambda given: display(Text(given.data or "")))
 
 
-def show_open_figures() -> None:
+def show_open_figures(session: Session) -> None:
     """Show what a cell drew with pyplot, as a notebook would."""
     if pyplot := sys.modules.get("matplotlib.pyplot"):
         for number in pyplot.get_fignums():
-            _show_figure(pyplot.figure(number))
+            _show_figure(session, pyplot.figure(number))
 
 
 def inline_text(value: Any) -> Text:
@@ -62,23 +73,12 @@ def frame_table(frame: Any) -> Table:
     return Table("", columns, [Row(row) for row in zip(*cells, strict=True)])
 
 
-def _show_frame(frame: Any) -> None:
-    display(Display(frame_table(frame), key=""))
-
-
-@dataclass(frozen=True)
-class AlreadyDrawn:
-    """Stands for `draw` in a figure that a cell drew at a size of its own choice."""
-
-    figure: Any
-
-    def __call__(self, width: float) -> Any:
-        return self.figure
-
-
-def _show_figure(figure: Any) -> None:
+def _show_figure(session: Session, figure: Any) -> None:
     if pyplot := sys.modules.get("matplotlib.pyplot"):
         pyplot.close(figure)
+    if ours := session.handed.figure(figure):
+        display(ours)
+        return
     if figure.get_layout_engine() is None:
         figure.tight_layout()
     display(Display(Figure("", "", AlreadyDrawn(figure)), key=""))

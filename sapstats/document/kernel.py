@@ -10,17 +10,12 @@ from pathlib import Path
 from typing import Any
 
 from sapstats.document import assets
-from sapstats.document.outline import front_matter, outline
+from sapstats.document.quarto_project import parts_folder
 from sapstats.document.session import Session
+from sapstats.document.settings import FORMAT_OF
+from sapstats.document.source import read_source
 from sapstats.figures.model import Figure
 from sapstats.tables.model import Table
-
-_FORMAT = {"html": "html", "typst": "pdf", "docx": "docx"}
-
-
-def parts_folder(document: Path) -> Path:
-    """Where the filter looks for a document's tables and figures under plain Quarto."""
-    return document.parent / ".quarto" / "sapstats" / document.stem
 
 
 def follow_quarto(session: Session) -> None:
@@ -37,15 +32,13 @@ class _Follower:
         from sapstats.document.foreign import teach
 
         document = Path(os.environ["QUARTO_DOCUMENT_PATH"]) / Path(info["document-path"]).name
-        text = document.read_text(encoding="utf-8-sig")
         self.shell, self.session, self.written = shell, session, 0
-        self.header = front_matter(text, document.name)[0]
-        self.format = _FORMAT.get(info["format"]["identifier"]["base-format"], "")
+        self.format = FORMAT_OF.get(info["format"]["identifier"]["base-format"], "")
         self.folder = parts_folder(document)
         self.folder.mkdir(parents=True, exist_ok=True)
-        session.begin(outline(text, document.name))
+        session.begin(read_source(document))
         self._find(shell.kernel.get_parent()["content"].get("code", ""), inline=False)
-        teach(shell)
+        teach(shell, session)
         shell.events.register("pre_run_cell", lambda cell: self._find(cell.raw_cell, inline=False))
         shell.events.register("post_run_cell", self._write)
         self._evaluate, shell.user_expressions = shell.user_expressions, self._inline
@@ -73,7 +66,7 @@ class _Follower:
             content, stem = shown.display.content, self.folder / str(self.written)
             self.written += 1
             if isinstance(content, Table):
-                assets.write_table(content, self.session.style, stem, [self.format])
+                assets.write_table(shown, self.session, stem, [self.format])
             elif isinstance(content, Figure):
                 assets.write_figure(content, stem, [self.format])
-        assets.write_description(self.session, self.folder, self.header)
+        assets.write_description(self.session, self.folder)

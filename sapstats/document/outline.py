@@ -5,13 +5,15 @@ typesetting filter counts again, and stops if it disagrees.
 """
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
 from typing import Any
 
 import yaml
 
 from sapstats.errors import InputError
+
+SWITCHES = ("echo", "eval", "include", "output", "warning")
 
 _FRONT_MATTER = re.compile(r"\A\s*---[ \t]*\n(.*?\n)?(?:---|\.\.\.)[ \t]*(?:\n|\Z)", re.S)
 _TOKEN = re.compile(
@@ -22,8 +24,8 @@ _TOKEN = re.compile(
     | (?P<comment><!--(?s:.*?)-->)
     | (?P<inline>`\{python\}[ \t]+(?P<expression>[^`]+)`)
     | (?P<code>(?P<ticks>`+)[^\n]+?(?P=ticks))
-    | (?P<callout>^:{3,}[^\n]*callout-[^\n]*\n+\#{1,6}[ ])
-    | (?P<heading>(?:\A|(?<=\n\n)|(?<=\A\n))(?P<hashes>\#{1,6})[ ]+(?=(?P<title>[^\n]*)))
+    | (?P<div>^:{3,}(?=(?P<classes>[^\n]*)))
+    | (?P<heading>^(?P<hashes>\#{1,6})[ ]+(?=(?P<title>[^\n]*)))
     | (?P<shortcode>\{\{<[ ]*(?P<name>[\w-]+)[^\n]*?>\}\})
     | (?P<float>\{[^{}\n]*?\#(?P<label>(?:tbl|fig)-[\w-]+)[^{}\n]*\})
     """,
@@ -33,7 +35,10 @@ _TOKEN = re.compile(
 
 @dataclass(frozen=True)
 class Code:
-    """A cell, or an inline expression. `line` is that of its first line of code."""
+    """A cell, or an inline expression. `line` is that of its first line of code.
+
+    `within` has the classes of the blocks around it, such as `landscape`.
+    """
 
     source: str
     line: int
@@ -41,16 +46,20 @@ class Code:
     inline: bool = False
     language: str = "python"
     options: dict[str, Any] = field(default_factory=dict)
+    within: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)
 class Heading:
+    """One in a tabset stands `aside`: it has no number, and changes none."""
+
     level: int
     title: str
     label: str = ""
     clauses: tuple[str, ...] = ()
     numbered: bool = True
     appendix: bool = False
+    aside: bool = False
 
 
 @dataclass(frozen=True)
@@ -74,21 +83,32 @@ def front_matter(text: str, name: str) -> tuple[dict[str, Any], int]:
     match = _FRONT_MATTER.match(text)
     if not match:
         return {}, 0
-    return _mapping(match[1] or "", f"{name}, front matter"), match.end()
+    return options_of(match[1] or "", f"{name}, front matter"), match.end()
 
 
-def outline(text: str, name: str = "") -> list[Item]:
+def outline(
+    text: str,
+    name: str = "",
+    place: Callable[[int], str] = "line {}".format,
+    within: tuple[str, ...] = (),
+) -> list[Item]:
     """Everything in the text that runs or takes a number."""
     start = front_matter(text, name)[1] if name else 0
     items: list[Item] = []
+    blocks = [within]
     for match in _TOKEN.finditer(text, start):
         line = text.count("\n", 0, match.start()) + 1
         if match["fenced"] and re.match(r"\s*\{[a-zA-Z]", match["info"]):
-            items.append(_cell(match, line, name))
+            items.append(_cell(match, line, place, blocks[-1]))
         elif match["inline"]:
             items.append(Code(match["expression"].strip(), line, match.span(), inline=True))
-        elif match["heading"]:
-            items.append(_heading(len(match["hashes"]), match["title"]))
+        elif match["div"] and (opening := match["classes"].strip(" :\t")):
+            blocks.append((*blocks[-1], *re.findall(r"(?:^|[{\s]\.)([\w-]+)", opening)))
+        elif match["div"]:
+            blocks = blocks[:-1] or blocks
+        elif match["heading"] and _opens_section(text[start : match.start()]):
+            aside = "panel-tabset" in blocks[-1]
+            items.append(_heading(len(match["hashes"]), match["title"], aside))
         elif match["shortcode"]:
             items.append(Shortcode(match["name"], line))
         elif match["float"]:
@@ -96,13 +116,21 @@ def outline(text: str, name: str = "") -> list[Item]:
     return items
 
 
+def _opens_section(before: str) -> bool:
+    """Whether a heading after this text is one, and neither a callout's title nor mere text."""
+    if re.match(r":{3,}.*callout-", before.rstrip().rpartition("\n")[2]):
+        return False
+    previous = before[:-1].rpartition("\n")[2]
+    return bool(re.match(r"\s*$|:::|```|#{1,6} ", previous))
+
+
 def number_headings(headings: Iterable[Heading]) -> Iterator[tuple[Heading, str]]:
     """Each heading with its number: `2.1`, `A`, `A.2`, or nothing."""
     counts, letters, lettered, silent = [0] * 6, 0, False, False
     for heading in headings:
-        if heading.level == 1:
+        if heading.level == 1 and not heading.aside:
             lettered, silent = heading.appendix, not heading.numbered
-        if silent or not heading.numbered:
+        if silent or heading.aside or not heading.numbered:
             yield heading, ""
             continue
         if heading.level == 1 and lettered:
@@ -114,7 +142,7 @@ def number_headings(headings: Iterable[Heading]) -> Iterator[tuple[Heading, str]
         yield heading, ".".join([first, *map(str, counts[1 : heading.level])])
 
 
-def _heading(level: int, text: str) -> Heading:
+def _heading(level: int, text: str, aside: bool) -> Heading:
     match = re.search(r"(?<![\\`\]])\{([^{}]*)\}\s*$", text)
     title, attributes = (text[: match.start()], match[1]) if match else (text, "")
     clause = re.search(r"""\bclause=(?:"([^"]*)"|'([^']*)'|(\S+))""", attributes)
@@ -127,12 +155,15 @@ def _heading(level: int, text: str) -> Heading:
         tuple("".join(clause.groups("")).replace(",", " ").split()) if clause else (),
         numbered=".unnumbered" not in words and "-" not in words,
         appendix=".appendix" in words,
+        aside=aside,
     )
 
 
-def _cell(match: re.Match[str], line: int, name: str) -> Code:
+def _cell(
+    match: re.Match[str], line: int, place: Callable[[int], str], within: tuple[str, ...]
+) -> Code:
     if match["unclosed"] is not None:
-        raise InputError(f"{name}, line {line}: this cell never ends. Close it with ```.")
+        raise InputError(f"{place(line)}: this cell never ends. Close it with ```.")
     lines = [text.removeprefix(match["indent"]) for text in match["body"].splitlines()]
     count = next((i for i, text in enumerate(lines) if not re.match(r"# ?\|", text)), len(lines))
     header = "\n".join(re.sub(r"^# ?\| ?", "", text) for text in lines[:count])
@@ -141,15 +172,16 @@ def _cell(match: re.Match[str], line: int, name: str) -> Code:
         line + count + 1,
         match.span(),
         language=match["info"].strip().strip("{}").strip(),
-        options=_mapping(header, f"{name}, line {line + 1}"),
+        options=options_of(header, place(line + 1)),
+        within=within,
     )
 
 
-def _mapping(text: str, place: str) -> dict[str, Any]:
+def options_of(text: str, place: str) -> dict[str, Any]:
     remedy = "Write each as `name: value`, and quote a value that holds a colon."
     try:
         options = yaml.safe_load(text) or {}
-    except yaml.YAMLError as error:
+    except (yaml.YAMLError, ValueError) as error:
         problem = getattr(error, "problem", error)
         raise InputError(f"{place}: the options are not YAML ({problem}). {remedy}") from None
     if not isinstance(options, dict):

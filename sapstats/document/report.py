@@ -10,6 +10,7 @@ import pandas as pd
 from sapstats.analyses.study import Study
 from sapstats.document.coverage import coverage, coverage_table
 from sapstats.document.current import current
+from sapstats.document.source import Source
 from sapstats.errors import InputError
 from sapstats.kinds.registry import KINDS
 from sapstats.report import appendices, blinding, endpoints, methods, overview, provenance
@@ -21,7 +22,7 @@ from sapstats.report.wording import plain
 from sapstats.spec.project import find_project
 from sapstats.style.style import load_style
 from sapstats.trial.blinding import blinded_trial
-from sapstats.trial.definition import read_definition
+from sapstats.trial.definition import Definition, checksum, read_definition
 from sapstats.trial.trial import build_trial
 
 
@@ -44,9 +45,19 @@ def load(name: str, *, data: str | Path | None = None) -> "Report":
         trial = blinded_trial(definition, options.data, options.blind)
     else:
         trial = build_trial(definition, definition.read(options.data))
-    page = Page(Study(trial), load_style(options.style))
-    session.style, session.front, session.trial = page.style, provenance.front(trial, options), page
+    files = presentation(definition, options, session.source)
+    page = Page(Study(trial), load_style(options.style), presentation=files)
+    session.style, session.trial = page.style, page
+    session.front = provenance.front(trial, options, files)
     return Report(page, options)
+
+
+def presentation(definition: Definition, options: Options, source: Source | None) -> dict[str, str]:
+    """The checksums of the style file and the document's files, less the trial's own inputs."""
+    files = source.checksums() if source else {}
+    if (style := Path(options.style)).is_file():
+        files[definition.project.shown(style)] = checksum(style)
+    return {name: files[name] for name in sorted(files) if name not in definition.checksums}
 
 
 class Report:

@@ -1,16 +1,25 @@
 """The state of one run of a document: its trial and style, and what it has shown so far."""
 
+import re
 from dataclasses import dataclass, field, replace
 from itertools import count
 from typing import Any, Literal
 
+from sapstats.document.handing import Handed
 from sapstats.document.notebook import notebook_html
 from sapstats.document.outline import Code, Float, Heading, Item, number_headings, outline
+from sapstats.document.settings import Settings
+from sapstats.document.source import Source
 from sapstats.figures.model import Figure
 from sapstats.report.blocks import Display, Front, Text
 from sapstats.style.style import Style, load_style
 
 _PREFIX = {"table": "tbl-", "figure": "fig-"}
+# The rule under a Markdown table's head, and a picture on a line of its own.
+_WRITTEN = {
+    "tbl-": re.compile(r"(?m)^[ |:+]*[-=]+[ :]*[|+ ][-=|:+ ]*[-=|+:] *$|^\|:?-+:?\| *$"),
+    "fig-": re.compile(r"(?m)^ *!\["),
+}
 
 
 @dataclass
@@ -25,6 +34,7 @@ class Shown:
     block: Display | Text
     aliases: tuple[str, ...] = ()
     caption: str = ""  # The cell's own caption, in Markdown.
+    landscape: bool = False
 
     @property
     def display(self) -> Display:
@@ -50,6 +60,7 @@ class Session:
     style: Style = field(default_factory=load_style)
     front: Front | None = None
     trial: Any = None
+    source: Source | None = None
     shown: list[Shown] = field(default_factory=list)
     in_document: bool = False
     # Every table and figure, numbered or not. A marker in the Markdown holds its index.
@@ -58,14 +69,24 @@ class Session:
     promised: list[list[str]] = field(default_factory=list)
     # The cells' own captions, which plain Quarto prints and the typesetter must remove.
     captions: list[str] = field(default_factory=list)
+    handed: Handed = field(default_factory=Handed)
     _ahead: list[Item] = field(default_factory=list)
     _behind: list[Heading | Float] = field(default_factory=list)
     _code: Code | None = None
     _in_cell: list[Shown] = field(default_factory=list)
+    # The kinds, as `tbl-` or `fig-`, that the running cell has labelled in Markdown.
+    _written: set[str] = field(default_factory=set)
 
-    def begin(self, items: list[Item]) -> None:
-        """Start on a document with this outline."""
-        self.in_document, self._ahead = True, list(items)
+    @property
+    def settings(self) -> Settings:
+        return self.source.settings if self.source else Settings()
+
+    def redact(self, text: str) -> str:
+        """The text, without the treatments' names if the report is blinded."""
+        return str(self.trial.trial.redact(text)) if self.trial else text
+
+    def begin(self, source: Source) -> None:
+        self.source, self.in_document, self._ahead = source, True, list(source.items)
         options = [code.options for code in self.upcoming()]
         self.captions = [str(cell["fig-cap"]) for cell in options if "fig-cap" in cell]
 
@@ -74,7 +95,7 @@ class Session:
 
     def enter(self, code: Code | None) -> None:
         """Move down the document to the code that is about to run."""
-        self._code, self._in_cell = code, []
+        self._code, self._in_cell, self._written = code, [], set()
         while code is not None and (item := self._ahead.pop(0)) is not code:
             if isinstance(item, Heading | Float):
                 self._behind.append(item)
@@ -94,15 +115,18 @@ class Session:
         """Record a text, and return its Markdown."""
         if self._hidden():
             return text.markdown
+        markdown = text.markdown
         if self._code is None or not self._code.inline:
-            found = outline(text.markdown)
+            markdown = self._labelled(markdown)
+            found = outline(markdown, within=self._within)
             self._behind += [item for item in found if isinstance(item, Heading | Float)]
         if text.clauses or text.key:
-            headings = list(number_headings(h for h in self._behind if isinstance(h, Heading)))
+            passed = (h for h in self._behind if isinstance(h, Heading) and not h.aside)
+            headings = list(number_headings(passed))
             here = _section(*headings[-1]) if headings else Section("", "", "", ())
             clauses = tuple(text.clauses)
             self.shown.append(Shown("text", here.label, here.number, here.title, clauses, text))
-        return text.markdown
+        return markdown
 
     def show(self, display: Display) -> str:
         """Number and record a table or figure, and return the marker that stands for it."""
@@ -113,6 +137,7 @@ class Session:
             display = replace(display, content=replace(display.content, alt=alt))
         label, clauses = self._unique(display.label), tuple(display.clauses)
         shown = Shown(display.kind, label, "", display.content.title, clauses, display)
+        shown.landscape = "landscape" in self._within
         self._in_cell.append(shown)
         self._apply_cell_options(shown)
         if shown.title or shown.aliases:
@@ -132,6 +157,38 @@ class Session:
         # In a document any HTML output would make Quarto link scripts from the web.
         return None if self.in_document else notebook_html(display, self.front, self.style)
 
+    def as_gt(self, display: Display) -> Any:
+        return self.handed.as_gt(display, self.front, self.style)
+
+    def as_matplotlib(self, display: Display, width: float) -> Any:
+        return self.handed.as_matplotlib(display, self.front, width)
+
+    def unused_captions(self) -> list[str]:
+        """The running cell's caption options for which it has shown nothing."""
+        if self._hidden() or self.cell_options.get("eval") is False:
+            return []
+        used = self._written | {_PREFIX[shown.kind] for shown in self._in_cell}
+        options = [f"{prefix}cap" for prefix in _PREFIX.values() if prefix not in used]
+        return [option for option in options if option in self.cell_options]
+
+    @property
+    def _within(self) -> tuple[str, ...]:
+        return self._code.within if self._code else ()
+
+    def _labelled(self, markdown: str) -> str:
+        """A table or picture in a cell's Markdown takes the cell's label and caption."""
+        taken = self._written | {_PREFIX[shown.kind] for shown in self._in_cell}
+        for prefix, pattern in _WRITTEN.items():
+            label = str(self.cell_options.get("label", ""))
+            caption = self.cell_options.get(prefix + "cap", "")
+            named = label.startswith(prefix)
+            free = prefix not in taken and f"{{#{prefix}" not in markdown
+            if free and (named or caption) and pattern.search(markdown):
+                self._written.add(prefix)
+                label = label if named else self._unique(prefix + "cell")
+                return f"::: {{#{label}}}\n{markdown.strip()}\n\n{caption}\n:::\n"
+        return markdown
+
     def _hidden(self) -> bool:
         return False in (self.cell_options.get("include"), self.cell_options.get("output"))
 
@@ -148,6 +205,8 @@ class Session:
         When a second follows, the first takes back its own; the cell's label still leads to it.
         """
         prefix = _PREFIX[shown.kind]
+        if prefix in self._written:
+            return
         first, *others = [other for other in self._in_cell if other.kind == shown.kind]
         if not others:
             if (label := str(self.cell_options.get("label", ""))).startswith(prefix):

@@ -53,6 +53,23 @@ def add_banner(figure: "Figure", banner: str) -> "Bbox":
     return Bbox.from_bounds(0, 0, width, height + _BANNER_HEIGHT)
 
 
+def add_marks(figure: "Figure", marks: str) -> None:
+    """Letter the top of the figure itself, so that however it is saved it has them."""
+    # Ours are laid out from the foot, without Axes, so more height is a blank strip above.
+    strip = 0 if figure.axes else _BANNER_HEIGHT
+    figure.set_figheight(figure.get_figheight() + strip)
+    look: Any = {"fontproperties": font(8, bold=True), "color": MARGIN, "parse_math": False}
+    figure.text(0.995, 0.995, marks, ha="right", va="top", gid=f"marks {strip}", **look)
+
+
+def remove_marks(figure: "Figure") -> None:
+    for text in list(figure.texts):
+        name, _, strip = str(text.get_gid()).partition(" ")
+        if name == "marks":
+            figure.texts.remove(text)
+            figure.set_figheight(figure.get_figheight() - float(strip))
+
+
 def _italicise(figure: "Figure", line: Any, symbol: str) -> None:
     pattern = rf"(?<![\w-])({re.escape(symbol)})(?= values?\b| ?[<=>] ?[.·,]?\d)"
     parts = re.split(pattern, line.get_text())

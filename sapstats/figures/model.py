@@ -32,3 +32,13 @@ class Figure:
         spelt = "; ".join(f"{short}, {long}" for short, long in pairs)
         label = "Abbreviations" if len(pairs) > 1 else "Abbreviation"
         return [*self.notes, *([f"{label}: {spelt.removesuffix('.')}."] if pairs else [])]
+
+
+@dataclass(frozen=True)
+class AlreadyDrawn:
+    """Stands for `draw` in a figure that a cell drew at a size of its own choice."""
+
+    figure: "matplotlib.figure.Figure"
+
+    def __call__(self, width: float) -> "matplotlib.figure.Figure":
+        return self.figure

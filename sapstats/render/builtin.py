@@ -5,8 +5,8 @@ from functools import cache
 from importlib.metadata import version
 from pathlib import Path
 
-from sapstats.render.tools import DocumentFault, pandoc, run
-from sapstats.render.word_file import finish
+from sapstats.render.execute import Executed
+from sapstats.render.tools import DocumentFault, pandoc, raise_refusal, run
 from sapstats.style.fonts import font_folders
 
 _OPTIONS = {
@@ -16,8 +16,9 @@ _OPTIONS = {
 }
 
 
-def convert(folder: Path, name: str, final: bool) -> tuple[Path, list[str]]:
-    """Typeset `folder/report.md` in one format. Returns the file and any warnings."""
+def convert(executed: Executed, name: str, final: bool) -> tuple[Path, list[str]]:
+    """Typeset its `report.md` in one format. Returns the file and any warnings."""
+    folder = executed.folder
     shared = [
         "--from=markdown-pandoc_title_block-yaml_metadata_block",
         "--lua-filter=templates/filter.lua",
@@ -30,8 +31,6 @@ def convert(folder: Path, name: str, final: bool) -> tuple[Path, list[str]]:
     file = folder / f"report.{name}"
     if name == "pdf":
         warnings += _compile(folder / "report.typ", file, final)
-    elif name == "docx":
-        finish(file)
     return file, warnings
 
 
@@ -49,6 +48,7 @@ def _compile(source: Path, file: Path, final: bool) -> list[str]:
     try:
         pdf, warnings = compiler.compile_with_warnings(pdf_standards=["a-2b"] if final else [])
     except typst.TypstError as error:
+        raise_refusal(error.message)
         raise DocumentFault(f"Typst could not make the PDF: {error.message}") from error
     assert isinstance(pdf, bytes)
     file.write_bytes(pdf)

@@ -3,8 +3,9 @@
 import errno
 import json
 import shutil
+import stat
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
@@ -42,6 +43,11 @@ def _save(folder: Path, manifest: dict[str, Any]) -> None:
 def replacing(target: Path, *, final: bool = False) -> Iterator[Path]:
     """An empty folder to fill, which takes the target's place if the block succeeds."""
     target = target.resolve()
+    if Path.cwd().resolve().is_relative_to(target):
+        raise InputError(
+            f"{target} is replaced as a whole, and this command was started inside it. "
+            "Change to another folder, or choose another `--out`."
+        )
     staging, previous = (target.parent / f".{target.name}.{part}" for part in ("new", "old"))
     with _locked(target, "Wait for it, or choose another `--out`."):
         # A run that was killed between its two renames left the report under this name.
@@ -49,14 +55,14 @@ def replacing(target: Path, *, final: bool = False) -> Iterator[Path]:
             previous.rename(target)
         _check_replaceable(target, final)
         for leftover in (staging, previous):
-            shutil.rmtree(leftover, ignore_errors=True)
+            _remove(leftover)
         staging.mkdir()
         try:
             yield staging
             _check_replaceable(target, final)
             _swap(staging, target, previous)
         finally:
-            shutil.rmtree(staging, ignore_errors=True)
+            _remove(staging)
 
 
 @contextmanager
@@ -125,7 +131,17 @@ def _swap(staging: Path, target: Path, previous: Path) -> None:
     except BaseException:
         previous.rename(target)
         raise
-    shutil.rmtree(previous, ignore_errors=True)
+    _remove(previous)
+
+
+def _remove(folder: Path) -> None:
+    """As far as it can. Windows deletes no read-only file, so what stays is made writable."""
+    shutil.rmtree(folder, ignore_errors=True)
+    for path in (folder, *folder.rglob("*")):
+        with suppress(OSError):
+            if not path.is_symlink():
+                path.chmod(path.stat().st_mode | stat.S_IWUSR)
+    shutil.rmtree(folder, ignore_errors=True)
 
 
 def _explained(error: OSError, target: Path) -> str:

@@ -1,6 +1,5 @@
 """One render: execute the document, typeset it, and write the output folder."""
 
-import json
 import tempfile
 from collections.abc import Callable, Sequence
 from dataclasses import asdict, dataclass
@@ -26,7 +25,7 @@ from sapstats.report.page import Page
 from sapstats.report.view import view_of
 from sapstats.report.wording import plain
 from sapstats.style.style import load_style
-from sapstats.trial.redaction import MARK, redacted
+from sapstats.trial.redaction import MARK
 from sapstats.trial.trial import Trial
 
 Progress = Callable[[str], None]
@@ -47,33 +46,33 @@ def default_folder(options: Options) -> Path:
 
 
 def run_document(
-    options: Options, workdir: Path, formats: Sequence[str], progress: Progress
+    options: Options,
+    workdir: Path,
+    formats: Sequence[str],
+    progress: Progress,
+    engine: str = "builtin",
 ) -> Executed:
     """Execute a trial's document. Its session holds the page and what was shown."""
     assert options.project is not None
     document = options.project.document(options.trial, options.document)
-    executed = execute(document, Session(options=options), workdir, progress, formats, closing.CELL)
+    session = Session(options=options)
+    executed = execute(document, session, workdir, progress, formats, closing.CELL, engine)
     if executed.session.trial is None:
         raise InputError(
             f"{options.project.shown(document)} loads no trial. "
             f'Start it with a cell that holds trial = sapstats.load("{options.trial}").'
         )
-    if executed.session.trial.trial.blinding:
-        _redact(executed, executed.session.trial.trial)
+    redact_prose(executed)
     return executed
 
 
-def _redact(executed: Executed, trial: Trial) -> None:
-    """Tables and figures were redacted as they were made; the prose and captions remain."""
-    design = plain(*trial.plan.design.split("\n\n")).markdown
-    prose = trial.redact(executed.markdown).replace(MARK, escape(MARK))
-    executed.markdown = prose.replace(blinding.DESIGN, design, 1).replace(blinding.DESIGN, "")
-    described = executed.folder / "parts" / "report.json"
-    content = json.loads(described.read_text(encoding="utf-8"))
-    for display in content["displays"]:
-        display |= {key: trial.redact(display[key]) for key in ("title", "caption")}
-    content |= {key: redacted(content[key], trial.redact) for key in ("captions", "sections")}
-    described.write_text(json.dumps(content, ensure_ascii=False), encoding="utf-8")
+def redact_prose(executed: Executed) -> None:
+    """Tables and figures were redacted as they were made."""
+    trial: Trial = executed.session.trial.trial
+    if trial.blinding:
+        design = plain(*trial.plan.design.split("\n\n")).markdown
+        prose = trial.redact(executed.markdown).replace(MARK, escape(MARK))
+        executed.markdown = prose.replace(blinding.DESIGN, design, 1).replace(blinding.DESIGN, "")
 
 
 def render(
@@ -84,9 +83,10 @@ def render(
     progress: Progress = lambda step: None,
 ) -> Rendered:
     load_style(options.style)
-    engine, target = choose_engine(engine), (out or default_folder(options)).resolve()
+    engine, passed_over = choose_engine(engine)
+    target = (out or default_folder(options)).resolve()
     with replacing(target, final=options.final) as staging, tempfile.TemporaryDirectory() as work:
-        executed = run_document(options, Path(work), formats, progress)
+        executed = run_document(options, Path(work), formats, progress, engine)
         session = executed.session
         page: Page = session.trial
         covered = coverage(page, session, options.document)
@@ -109,7 +109,7 @@ def render(
     )
     return Rendered(
         tuple(target / file.name for file in typeset_as.files),
-        (*typeset_as.warnings, *warnings, *blinding.warnings(page.trial)),
+        (*passed_over, *typeset_as.warnings, *warnings, *blinding.warnings(page.trial)),
     )
 
 
@@ -122,7 +122,7 @@ def manifest(page: Page, options: Options) -> dict[str, Any]:
         "simulated": trial.export.simulated,
         "blinding": trial.blinding or None,
         "style": page.style.name,
-        "fingerprint": provenance.fingerprint(trial, options),
+        "fingerprint": provenance.fingerprint(trial, options, page.presentation),
         "plan_version": plan.plan_version,
         "data_cut": plan.data_cut.isoformat() if plan.data_cut else None,
         "seed": plan.seed,
@@ -133,6 +133,7 @@ def manifest(page: Page, options: Options) -> dict[str, Any]:
         ],
         "labels": {} if trial.blinding else _labels(page),
         "inputs": provenance.inputs(trial),
+        "presentation": page.presentation,
         "repairs": [asdict(repair) for repair in trial.export.repairs],
         "corrections": len(trial.export.corrections),
         "packages": {name: own[0] for name, own in provenance.software(page).items()},

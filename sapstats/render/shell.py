@@ -12,13 +12,16 @@ from typing import Any
 from IPython.core.compilerop import CachingCompiler
 from IPython.core.displayhook import DisplayHook
 from IPython.core.displaypub import DisplayPublisher
+from IPython.core.formatters import DisplayFormatter
 from IPython.core.interactiveshell import InteractiveShell
 from IPython.core.profiledir import ProfileDir
 from traitlets.config import Config
 
 from sapstats.document import foreign
+from sapstats.document.current import current
 from sapstats.document.outline import Code
 from sapstats.errors import InputError
+from sapstats.report.blocks import Text
 
 Output = tuple[str, str]  # "markdown", "printed" or "value", and the text.
 
@@ -29,7 +32,7 @@ class Shell(InteractiveShell):
     outputs: list[Output]
     failure: BaseException | None = None
     first_line = 1
-    silenced = False
+    silenced = as_is = False
 
     def run(self, code: Code) -> list[Output]:
         self.outputs, self.failure = [], None
@@ -37,13 +40,20 @@ class Shell(InteractiveShell):
         blank = code.source[: len(code.source) - len(code.source.lstrip())].count("\n")
         self.first_line = code.line + blank
         self.silenced = code.source.rstrip().endswith(";")
+        self.as_is = code.options.get("output") == "asis"
         with redirect_stdout(_Printed(self)):
             result = self.run_cell(code.source)
+            self.settle()
             if result.success:
-                foreign.show_open_figures()
+                foreign.show_open_figures(current())
         if error := self.failure or result.error_before_exec or result.error_in_exec:
             raise error
         return self.outputs
+
+    def settle(self) -> None:
+        """Under `output: asis`, what was printed is Markdown, with headings and tables to count."""
+        if self.as_is and self.outputs and self.outputs[-1][0] == "printed":
+            self.outputs.append(("markdown", current().show_text(Text(self.outputs.pop()[1]))))
 
     def keep(self, bundle: dict[str, Any]) -> None:
         if "text/markdown" in bundle:
@@ -51,7 +61,8 @@ class Shell(InteractiveShell):
         elif other := sorted(set(bundle) - {"text/plain"}):
             self.failure = self.failure or InputError(
                 f"This cell shows {other[0]}, which cannot go into all three formats. "
-                "Show a sapstats table or figure, a DataFrame, a matplotlib figure or Markdown."
+                "Show a sapstats table or figure, a great-tables table, a DataFrame, a "
+                "matplotlib figure or Markdown."
             )
         elif text := bundle.get("text/plain"):
             self.outputs.append(("value", text))
@@ -64,6 +75,9 @@ class Shell(InteractiveShell):
     def enable_gui(self, gui: Any = None) -> None:
         """There is no window to drive."""
 
+    def init_display_formatter(self) -> None:
+        self.display_formatter = _Formatter(parent=self)
+
     def init_virtualenv(self) -> None:
         """Cells see the packages of this interpreter and no other."""
 
@@ -71,6 +85,13 @@ class Shell(InteractiveShell):
 class _Compiler(CachingCompiler):
     def get_code_name(self, raw_code: str, transformed_code: str, number: int) -> str:
         return f"<cell at line {Shell.instance().first_line}>"
+
+
+class _Formatter(DisplayFormatter):
+    def format(self, *args: Any, **kwargs: Any) -> Any:
+        # Showing a value numbers it, so whatever was printed before it is counted first.
+        Shell.instance().settle()
+        return super().format(*args, **kwargs)
 
 
 class _Publisher(DisplayPublisher):
@@ -121,7 +142,7 @@ def open_shell(folder: Path) -> Iterator[Shell]:
         display_pub_class=_Publisher,
         displayhook_class=_Hook,
     )
-    foreign.teach(shell)
+    foreign.teach(shell, current())
     try:
         warnings.filterwarnings("ignore", ".*is non-interactive, and thus cannot be shown")
         yield shell

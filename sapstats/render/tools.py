@@ -8,7 +8,7 @@ import subprocess
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
-from sapstats.render.word_file import write_reference
+from sapstats.render.word_styles import write_reference
 from sapstats.style.fonts import package_folder
 
 TEMPLATES = Path(__file__).with_name("templates")
@@ -35,12 +35,22 @@ def copy_files(source: Path, folder: Path) -> None:
             shutil.copyfile(file, folder / file.name)
 
 
-def install_templates(folder: Path, *, word: bool = True) -> None:
+def install_templates(folder: Path, *, word: bool, quarto: bool) -> None:
     copy_files(TEMPLATES, folder)
+    if quarto:
+        # What Quarto writes for its own features, such as theorems, calls its own definitions.
+        partials = b"$numbering.typ()$\n$definitions.typ()$\n"
+        (folder / "page.typ").write_bytes(partials + (TEMPLATES / "page.typ").read_bytes())
     if word:
         command = [str(pandoc()), "--print-default-data-file", "reference.docx"]
         default = subprocess.run(command, capture_output=True, check=True).stdout
-        write_reference(default, TEMPLATES / "word", folder / "reference.docx")
+        write_reference(default, folder / "reference.docx")
+
+
+def raise_refusal(said: str) -> None:
+    """Raise the fault that our filter or template reported in a program's output, if any."""
+    if refusal := re.search(r"sapstats refuses <(.*?)>: (.*)", said):
+        raise DocumentFault(refusal[2].strip(), refusal[1])
 
 
 def run(
@@ -51,14 +61,13 @@ def run(
         command, cwd=folder, env=env, stdin=subprocess.DEVNULL, capture_output=True, check=False
     )
     said = re.sub(r"\x1b\[[\d;]*m", "", (done.stderr + done.stdout).decode("utf-8", "replace"))
-    if refusal := re.search(r"sapstats refuses <(.*?)>: (.*)", said):
-        raise DocumentFault(refusal[2].strip(), refusal[1])
+    raise_refusal(said)
     if reference := re.search(r"Unable to resolve crossref (@\S+)", said):
         raise DocumentFault(f"`{reference[1]}` refers to nothing.", reference[1])
     if done.returncode and re.search("No space left|not enough space|resource exhausted", said):
         raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC), str(folder))
     if done.returncode:
         raise DocumentFault(f"{Path(command[0]).stem} failed.\n{said.strip()[-2000:]}")
-    warnings = re.findall(r"(?m)^\[WARNING\] (.*)", said)
+    warnings = re.findall(r"(?m)^(?:\[WARNING\]|WARN:|WARNING(?: \(.*?\))?:?|\(W\)) (.*)", said)
     # Pandoc offers to make the fallback PNGs that the filter has already given it.
     return [text.strip() for text in warnings if "Could not convert image" not in text]

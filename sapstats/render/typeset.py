@@ -11,16 +11,19 @@ from functools import cache
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from sapstats.document.assets import FORMATS
 from sapstats.document.current import fresh_session
 from sapstats.document.session import Session
+from sapstats.document.settings import FORMATS
 from sapstats.errors import InputError
 from sapstats.render import builtin, quarto
 from sapstats.render.execute import Executed, Parts
+from sapstats.render.finishing import finish
+from sapstats.render.support import NeedsQuarto
 from sapstats.render.tools import DocumentFault, install_templates
 from sapstats.report.blocks import Blocks, Display, Front, Text
 from sapstats.style.fonts import FALLBACK, FAMILY, font_folders
 from sapstats.style.style import Style
+from sapstats.trial.redaction import redacted
 
 _EMAIL_BYTES = 5_000_000
 
@@ -40,20 +43,28 @@ def typeset(
     formats: Sequence[str],
     out: Path,
     *,
-    engine: str = "auto",
+    engine: str = "builtin",
     stem: str = "report",
 ) -> Typeset:
     """Write `out/<stem>.<format>` for every format, or for none if one fails."""
-    engine = choose_engine(engine)
     tools = quarto if engine == "quarto" else builtin
     front = executed.session.front
     final = front is not None and front.status == "FINAL"
     (executed.folder / "report.md").write_text(executed.markdown, encoding="utf-8", newline="\n")
-    install_templates(executed.folder / "templates", word="docx" in formats)
+    templates = executed.folder / "templates"
+    install_templates(templates, word="docx" in formats, quarto=engine == "quarto")
+    if own := executed.session.settings.looks["docx"].word_template:
+        shutil.copyfile(own, templates / "reference.docx")
+
+    def convert(name: str) -> tuple[Path, list[str]]:
+        file, said = tools.convert(executed, name, final)
+        finish(file)
+        return file, said
+
     # Each Pandoc holds 200 MB, so no more run than there are cores. The PDF takes longest.
     with ThreadPoolExecutor(min(len(FORMATS), os.cpu_count() or 1)) as pool:
         started = {
-            name: pool.submit(tools.convert, executed.folder, name, final)
+            name: pool.submit(convert, name)
             for name in sorted(formats, key=lambda name: name != "pdf")
         }
         runs = [started[name] for name in formats]
@@ -62,25 +73,30 @@ def typeset(
         try:
             made = [run.result() for run in runs]
         except DocumentFault as fault:
-            raise InputError(f"{_place(executed.document, fault.culprit)}: {fault}") from None
+            source = executed.session.source
+            place = source.find(fault.culprit) if source else executed.document.name
+            kind = NeedsQuarto if " needs Quarto. " in str(fault) else InputError
+            raise kind(f"{place}: {fault}") from None
     out.mkdir(parents=True, exist_ok=True)
     files = tuple(out / f"{stem}.{name}" for name in formats)
-    for (source, said), target in zip(made, files, strict=True):
-        shutil.copyfile(source, target)
+    for (file, said), target in zip(made, files, strict=True):
+        shutil.copyfile(file, target)
         warnings += said
         if target.suffix == ".html" and (size := target.stat().st_size) > _EMAIL_BYTES:
             warnings.append(f"{target.name} is {size / 1e6:.1f} MB, which is big for e-mail.")
     return Typeset(engine, versions.result(), tuple(dict.fromkeys(warnings)), files)
 
 
-def choose_engine(engine: str) -> str:
-    """Quarto where a recent one is installed, unless the caller has chosen."""
+def choose_engine(engine: str) -> tuple[str, list[str]]:
+    """Quarto where it works, unless the caller has chosen; and a warning if one is passed over."""
     if engine == "builtin":
-        return engine
+        return engine, []
     obstacle = quarto.obstacle()
-    if obstacle and engine == "quarto":
-        raise InputError(f"{obstacle} Install it, or use `--engine builtin`.")
-    return "builtin" if obstacle else "quarto"
+    if not obstacle:
+        return "quarto", []
+    if engine == "quarto":
+        raise InputError(f"{obstacle} Install Quarto, or use `--engine builtin`.")
+    return "builtin", [f"{obstacle} The built-in engine was used."] if quarto.program() else []
 
 
 def typeset_blocks(
@@ -89,23 +105,21 @@ def typeset_blocks(
     """A document straight from blocks, in the format that the path's suffix names."""
     session, name = Session(style=style, front=front, in_document=True), path.suffix[1:]
     with TemporaryDirectory() as folder, fresh_session(session):
-        markdown = "\n\n".join(item._repr_markdown_() or "" for item in Blocks(list(blocks)))
+        items = [redacted(item, _spelt_out) for item in Blocks(list(blocks))]
+        markdown = "\n\n".join(item._repr_markdown_() or "" for item in items)
         executed = Executed(Path(path.name), markdown, Path(folder), session, [name])
         parts = Parts(executed)
         with closing(parts.drawing):
             parts.write_new()
-            parts.finish({})
+            parts.finish()
         return typeset(executed, [name], path.parent, engine="builtin", stem=path.stem)
 
 
-def _place(document: Path, culprit: str) -> str:
-    """The document, and the first line that holds the culprit if one does."""
-    if culprit and document.is_absolute():
-        lines = document.read_text(encoding="utf-8-sig").split("\n")
-        for number, line in enumerate(lines, start=1):
-            if re.search(re.escape(culprit) + r"(?![\w-])", line):
-                return f"{document.name}, line {number}"
-    return document.name
+def _spelt_out(text: str) -> str:
+    """A listing quotes the data, which nobody may reword to suit the fonts."""
+    if text.isascii():
+        return text
+    return "".join(f"⟨U+{ord(c):04X}⟩" if c > "\xff" and c not in _glyphs() else c for c in text)
 
 
 def _check_glyphs(executed: Executed, formats: Sequence[str], final: bool) -> list[str]:

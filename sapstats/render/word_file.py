@@ -1,60 +1,172 @@
-"""The parts of the Word file that Pandoc does not write: styles, page, header and footer."""
+"""The parts of the Word file that Pandoc does not write: its sections, headers and footers.
 
+docx.lua leaves comments in the body, and what the pages must say in the file's properties.
+"""
+
+import copy
+import json
 import re
-from io import BytesIO
+from collections.abc import Iterator
+from html import escape, unescape
 from pathlib import Path
-from zipfile import ZIP_DEFLATED, ZipFile
+from typing import Any
 
-_RELATIONS = "http://schemas.openxmlformats.org/officeDocument/2006/relationships"
-_CONTENT = "application/vnd.openxmlformats-officedocument.wordprocessingml"
-_PROPERTY = re.compile(r'<property [^>]*name="([^"]*)"[^>]*>\s*<vt:lpwstr>(.*?)</vt:lpwstr>', re.S)
-_RUNNING = {"header": "word/header1.xml", "footer": "word/footer1.xml"}
+import docx
+from docx.enum.section import WD_ORIENT, WD_SECTION
+from docx.enum.text import WD_TAB_ALIGNMENT
+from docx.opc.constants import RELATIONSHIP_TYPE
+from docx.opc.part import Part
+from docx.oxml import OxmlElement, parse_xml
+from docx.oxml.ns import qn
+from docx.shared import Twips
+from lxml.etree import Comment
 
+from sapstats.render.word_styles import complete_styles, template
 
-def write_reference(default: bytes, templates: Path, path: Path) -> None:
-    """Pandoc's own reference document, with our parts in place of its."""
-    parts = _read(default)
-    for template in templates.glob("*.xml"):
-        text = template.read_text(encoding="utf-8")
-        parts[f"word/{template.name}"] = re.sub(r">\s*\n\s*<", "><", text).encode()
-    for kind, name in _RUNNING.items():
-        link = f'<Relationship Id="{kind}1" Type="{_RELATIONS}/{kind}" Target="{kind}1.xml"/>'
-        _append(parts, "word/_rels/document.xml.rels", link)
-        override = f'<Override PartName="/{name}" ContentType="{_CONTENT}.{kind}+xml"/>'
-        _append(parts, "[Content_Types].xml", override)
-    _write(parts, path)
+_PROPERTY = re.compile(r'name="sapstats"[^>]*>\s*<vt:lpwstr>(.*?)</vt:lpwstr>', re.S)
+_HOLDS = {"table": qn("w:tbl"), "image": qn("w:drawing"), "": qn("w:p")}
 
 
-def finish(path: Path) -> None:
-    """Fill the header and footer from the properties that the filter set, and drop those.
-
-    Quarto adds properties of its own, which can hold this computer's paths.
-    """
-    parts = _read(path.read_bytes())
-    custom = parts["docProps/custom.xml"].decode()
-    values = dict(_PROPERTY.findall(custom))
-    for name in _RUNNING.values():
-        blank = parts[name].decode()
-        filled = re.sub(r"\{(sapstats-\w+)\}", lambda found: values.get(found[1], ""), blank)
-        parts[name] = filled.encode()
-    title = f"<dc:title>{values.get('sapstats-title', '')}</dc:title>".encode()
-    core = parts["docProps/core.xml"]
-    parts["docProps/core.xml"] = re.sub(rb"<dc:title(\s*/>|></dc:title>)", lambda _: title, core)
-    parts["docProps/custom.xml"] = re.sub(r"(?s)<property .*</property>", "", custom).encode()
-    _write(parts, path)
-
-
-def _append(parts: dict[str, bytes], name: str, element: str) -> None:
-    body, bracket, end = parts[name].rpartition(b"</")
-    parts[name] = body + element.encode() + bracket + end
-
-
-def _read(archive: bytes) -> dict[str, bytes]:
-    with ZipFile(BytesIO(archive)) as file:
-        return {name: file.read(name) for name in file.namelist()}
+def finish_word(path: Path) -> list[str]:
+    """Complete the file. Returns the names of the tables and figures that it lacks."""
+    document: Any = docx.Document(str(path))
+    report = _take_properties(document)
+    if report is None:
+        return []
+    body = document.element.body
+    notes = [(own.text.split()[1:], own) for own in body.iter(Comment) if "sapstats " in own.text]
+    lacking = _lacking(report["displays"], {" ".join(words): own for words, own in notes})
+    # What stands before our title page is Pandoc's own title, or Quarto's contents.
+    for start in (own for words, own in notes if words == ["start"]):
+        for element in list(start.itersiblings(preceding=True)):
+            body.remove(element)
+    _set_paper(document.sections[-1], report["paper"])
+    _divide(document, [(words[1], own) for words, own in notes if words[0] == "turn"])
+    for _, note in notes:
+        if note.getparent() is not None:
+            note.getparent().remove(note)
+    running = list(_mark_pages(document, report))
+    complete_styles(document.styles.element, body, *running)
+    document.core_properties.title = report["title"][:255]
+    document.save(str(path))
+    return lacking
 
 
-def _write(parts: dict[str, bytes], path: Path) -> None:
-    with ZipFile(path, "w", ZIP_DEFLATED, compresslevel=3) as file:
-        for name, content in parts.items():
-            file.writestr(name, content)
+def _take_properties(document: Any) -> dict[str, Any] | None:
+    """Ours; and drop them all, since Quarto's can hold this computer's paths."""
+    relations = document.part.package.rels
+    for key, link in list(relations.items()):
+        if link.reltype == RELATIONSHIP_TYPE.CUSTOM_PROPERTIES:
+            found = _PROPERTY.search(link.target_part.blob.decode())
+            del relations[key]
+            return json.loads(unescape(found[1])) if found else None
+    return None
+
+
+def _lacking(displays: list[dict[str, str]], notes: dict[str, Any]) -> list[str]:
+    def is_there(display: dict[str, str]) -> bool:
+        start, end = (notes.get(f"{edge} {display['id']}") for edge in ("open", "close"))
+        for element in () if start is None or end is None else start.itersiblings():
+            if element is end:
+                break
+            if next(element.iter(_HOLDS[display["holds"]]), None) is not None:
+                return True
+        return False
+
+    return [display["name"] for display in displays if not is_there(display)]
+
+
+def _set_paper(section: Any, paper: dict[str, int]) -> None:
+    section.page_width, section.page_height = Twips(paper["width"]), Twips(paper["height"])
+    for side in ("left", "right"):
+        setattr(section, f"{side}_margin", Twips(paper[side]))
+    for side in ("top", "bottom"):
+        if getattr(section, f"{side}_margin") is None:
+            setattr(section, f"{side}_margin", Twips(paper[side]))
+    # A template with no header may leave it no distance from the paper's edge.
+    section.header_distance = section.header_distance or Twips(560)
+    section.footer_distance = section.footer_distance or Twips(560)
+    if section.gutter is None:
+        section.gutter = Twips(0)
+
+
+def _divide(document: Any, turns: list[tuple[str, Any]]) -> None:
+    """End a section at each turn of the page, unless that section would be empty."""
+    body, ways, way = document.element.body, [], "portrait"
+    last = body.sectPr
+    for following, note in turns:
+        if _ends_content(note):
+            paragraph: Any = OxmlElement("w:p")
+            paragraph.style = "AfterTable"
+            paragraph.set_sectPr(copy.deepcopy(last))
+            note.addprevious(paragraph)
+            ways.append(way)
+        way = following
+    if ways and not _ends_content(last):
+        body.remove(body.xpath("w:p[w:pPr/w:sectPr]")[-1])
+    else:
+        ways.append(way)
+    for position, (section, way) in enumerate(zip(document.sections, ways, strict=True)):
+        if way == "landscape":
+            section.page_height, section.page_width = sorted(
+                (section.page_height, section.page_width)
+            )
+            section.orientation = WD_ORIENT.LANDSCAPE
+        if position:
+            section.start_type = WD_SECTION.NEW_PAGE
+            section.different_first_page_header_footer = False
+    for numbering in body.xpath(".//w:sectPr/w:pgNumType[@w:start]")[1:]:
+        del numbering.attrib[qn("w:start")]
+
+
+def _ends_content(place: Any) -> bool:
+    """Whether the section has anything before this place. A page break there is dropped."""
+    for element in list(place.itersiblings(qn("w:p"), qn("w:tbl"), preceding=True)):
+        if not element.xpath("w:pPr/w:pStyle[@w:val='NewPage']"):
+            return not element.xpath("w:pPr/w:sectPr")
+        element.getparent().remove(element)
+    return False
+
+
+def _mark_pages(document: Any, report: dict[str, Any]) -> Iterator[Any]:
+    """Give each kind of page in each section our lines, beside any that the template has."""
+    kinds = ["", *(["even_page_"] if document.settings.odd_and_even_pages_header_footer else [])]
+    given = {}
+    for section in document.sections:
+        first = ["first_page_"] if section.different_first_page_header_footer else []
+        for name in (kind + end for kind in (*kinds, *first) for end in ("header", "footer")):
+            margin = getattr(section, name)
+            if name not in given:
+                given[name] = None if margin.is_linked_to_previous else margin.part
+            # Each section has a copy of its own, since the marks stand at its right margin.
+            _unlink(section, name)
+            margin.is_linked_to_previous = False
+            own = margin.part.element
+            own[:] = [] if given[name] is None else _copied(given[name], margin.part)
+            own.append(_line(name.rpartition("_")[2], report))
+            right = section.page_width - section.left_margin - section.right_margin
+            stops = margin.paragraphs[-1].paragraph_format.tab_stops
+            stops.add_tab_stop(right, WD_TAB_ALIGNMENT.RIGHT)
+            yield own
+
+
+def _unlink(section: Any, name: str) -> None:
+    """python-docx would drop the part too, which the other sections still refer to."""
+    kind, _, end = name.rpartition("_")
+    word = {"": "default", "even_page": "even", "first_page": "first"}[kind]
+    for link in section._sectPr.xpath(f"w:{end}Reference[@w:type='{word}']"):  # noqa: SLF001
+        link.getparent().remove(link)
+
+
+def _copied(source: Any, target: Part) -> list[Any]:
+    """A header's content, with its links to pictures such as a logo."""
+    for key, link in source.rels.items():
+        end = link.target_ref if link.is_external else link.target_part
+        target.rels.add_relationship(link.reltype, end, key, link.is_external)
+    return [copy.deepcopy(element) for element in source.element]
+
+
+def _line(name: str, report: dict[str, Any]) -> Any:
+    blank = template(name).decode()
+    filled = re.sub(r"\{(\w+)\}", lambda found: escape(report[found[1]]), blank)
+    return parse_xml(filled.encode())[0]

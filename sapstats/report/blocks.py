@@ -3,10 +3,14 @@
 import re
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from typing import ClassVar, Literal, Protocol
+from typing import TYPE_CHECKING, Any, ClassVar, Literal, Protocol
 
-from sapstats.figures.model import Figure
+from sapstats.figures.model import TEXT_WIDTH, Figure
 from sapstats.tables.model import Table
+
+if TYPE_CHECKING:
+    import matplotlib.figure
+    from great_tables import GT
 
 # Every ASCII mark that Pandoc or Quarto can read as markup, less a lone stop or hyphen in a word.
 _MARKUP = re.compile(r"""[!"#$%&'()*+:<=>@\[\\\]^_`{|}~]|(?<![^\W_])[.-]|[.-](?![^\W_])""")
@@ -32,6 +36,8 @@ class Host(Protocol):
     def show_text(self, text: "Text") -> str: ...
     def markdown(self, display: "Display") -> str | None: ...
     def html(self, display: "Display") -> str | None: ...
+    def as_gt(self, display: "Display") -> Any: ...
+    def as_matplotlib(self, display: "Display", width: float) -> Any: ...
 
 
 class Shows:
@@ -115,6 +121,20 @@ class Display:
             "" if self.prespecified else "Not pre-specified",
         )
         return " · ".join(part for part in parts if part)
+
+    def as_gt(self) -> "GT":
+        """The table in great-tables. Shown again, it keeps its label, clauses and marks.
+
+        >>> overall.estimates().as_gt().tab_source_note("From the March export.")
+        """
+        return Shows.host().as_gt(self)
+
+    def as_matplotlib(self, width: float = TEXT_WIDTH) -> "matplotlib.figure.Figure":
+        """The figure, drawn so many inches wide. Shown again, it too keeps all of those.
+
+        >>> overall.kaplan_meier().as_matplotlib(5).savefig("curves.png")
+        """
+        return Shows.host().as_matplotlib(self, width)
 
     def __repr__(self) -> str:
         return f"<{self.kind}: {self.content.title}>"

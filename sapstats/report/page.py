@@ -37,6 +37,8 @@ class Page:
     style: Style
     # By a display's own label, or by "text" and a text's key.
     origins: dict[str, Origin] = field(default_factory=dict)
+    # The checksums of the files that shape the pages and no result, such as a style or a logo.
+    presentation: dict[str, str] = field(default_factory=dict)
 
     @property
     def trial(self) -> Trial:

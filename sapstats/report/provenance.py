@@ -1,9 +1,12 @@
 """What a report was made from: its inputs, its software and its fingerprint."""
 
+import datetime
 import hashlib
 import json
 import platform
+from collections.abc import Mapping
 from importlib.metadata import version
+from pathlib import Path
 
 from sapstats.report.blocks import Front
 from sapstats.report.options import Options
@@ -38,22 +41,30 @@ def inputs(trial: Trial) -> dict[str, str]:
     return dict(sorted(trial.export.inputs.items())) | trial.definition.checksums
 
 
-def fingerprint(trial: Trial, options: Options) -> str:
+def fingerprint(trial: Trial, options: Options, presentation: Mapping[str, str] | None) -> str:
     """Eight characters that differ when anything behind the report does."""
-    parts = [inputs(trial), version("sapstats"), options.document, options.style, options.blind]
+    # A style file counts by its content, wherever it lies.
+    style = "file" if Path(options.style).is_file() else options.style
+    parts = [inputs(trial), version("sapstats"), options.document, style, options.blind]
     if trial.key_serial:
         parts.append(trial.key_serial)
+    if presentation:
+        parts.append(presentation)
     return hashlib.sha256(json.dumps(parts).encode()).hexdigest()[:8]
 
 
-def data_cut(trial: Trial) -> str:
+def written_date(date: datetime.date) -> str:
     # Spelt out here, since strftime follows the locale.
+    return f"{date.day} {MONTHS[date.month - 1]} {date.year}"
+
+
+def data_cut(trial: Trial) -> str:
     cut = trial.plan.data_cut
-    return f"{cut.day} {MONTHS[cut.month - 1]} {cut.year}" if cut else "none (all follow-up)"
+    return written_date(cut) if cut else "none (all follow-up)"
 
 
-def front(trial: Trial, options: Options) -> Front:
-    plan, cut, mark = trial.plan, data_cut(trial), fingerprint(trial, options)
+def front(trial: Trial, options: Options, presentation: Mapping[str, str] | None = None) -> Front:
+    plan, cut, mark = trial.plan, data_cut(trial), fingerprint(trial, options, presentation)
     details = [("Plan version", plan.plan_version)] if plan.plan_version else []
     details += [("Data cut", capitalised(cut))]
     details += [("Status", "Final" if options.final else "Draft"), *plan.details.items()]

@@ -8,11 +8,11 @@ from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
 from sapstats.errors import InputError
-from sapstats.render.quarto import project_files
+from sapstats.render.quarto import ENVIRONMENT, local_files, project_files
 from sapstats.scaffold.schemas import MODELS
 from sapstats.spec.project import NAME, Project, find_project
 
-IGNORED = ("/data/", "_output/", "_keys/", ".quarto/", "__pycache__/", ".venv/")
+IGNORED = ("/data/", "_output/", "_keys/", ".quarto/", "__pycache__/", ".venv/", ENVIRONMENT)
 
 Files = dict[str, str | Path]  # by place in the project: text to write, or a file to copy
 
@@ -47,7 +47,7 @@ def project_for(name: str, start: Path) -> Project:
 def adding(root: Path, files: Files, private: Iterable[str] = ()) -> Iterator[list[str]]:
     """Write the files and what a project lacks, and take all back if the block fails."""
     schemas = {f"schemas/{name}.json": bundled() / "schemas" / f"{name}.json" for name in MODELS}
-    common: Mapping[str, str | Path] = {**project_files(), **schemas}
+    common: Mapping[str, str | Path] = {**project_files(), **local_files(), **schemas}
     files = {name: own for name, own in common.items() if not (root / name).exists()} | files
     with ExitStack() as undo:
         try:

@@ -2,14 +2,14 @@
 
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
-from itertools import groupby
+from dataclasses import dataclass, replace
+from itertools import accumulate, groupby
 from string import ascii_lowercase
 from typing import Literal
 
 from sapstats.errors import InputError
 from sapstats.style.style import Style
-from sapstats.tables.model import Cell, Row, Table
+from sapstats.tables.model import Cell, Row, Table, Tiered
 
 _LINE_BREAK = re.compile("\r\n|[\r\v\f\x85\u2028\u2029]")
 # XML cannot hold most of these, and the bidirectional overrides would reorder a row's digits.
@@ -17,15 +17,48 @@ _UNPRINTABLE = re.compile(
     "[\x00-\x08\x0e-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]"
 )
 _P_SYMBOL = re.compile(r"(?<![\w-])([Pp])(?= values?\b| for\b| ?[<=>] ?[.·,]?\d)")
-_SYMBOLS = "*†‡§¶‖"
+SYMBOLS = "*†‡§¶‖"
+_SHIFTED = {
+    "raised": ("^", str.maketrans("0123456789+-−", "⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻⁻")),
+    "lowered": ("_", str.maketrans("0123456789+-−", "₀₁₂₃₄₅₆₇₈₉₊₋₋")),
+}
 
 
 @dataclass(frozen=True)
 class Run:
-    """A stretch of text in one form."""
+    """A stretch of text in one form. A `colour` is six hexadecimal digits."""
 
     text: str
-    form: Literal["plain", "italic", "raised"] = "plain"
+    form: Literal["plain", "italic", "raised", "lowered"] = "plain"
+    bold: bool = False
+    line: str = ""  # "underline" or "line-through"
+    colour: str = ""
+
+    @property
+    def plain(self) -> str:
+        """Without its form, 10 to the 9 must not read as 109."""
+        if self.form not in _SHIFTED:
+            return self.text
+        sign, digits = _SHIFTED[self.form]
+        shifted = self.text.translate(digits)
+        return shifted if re.fullmatch(r"[\d+−-]+", self.text) else sign + self.text
+
+
+class Styled(str):
+    """Clean text that came with its own forms, footnote marks and background colour."""
+
+    runs: Sequence[Run] = ()
+    marks = fill = ""
+
+    @classmethod
+    def of(cls, runs: Sequence[Run], marks: str = "", fill: str = "") -> "Styled":
+        styled = cls("".join(run.plain for run in runs))
+        styled.runs, styled.marks, styled.fill = runs, marks, fill
+        return styled
+
+    @property
+    def is_bold(self) -> bool:
+        return bool(self.runs) and all(run.bold for run in self.runs)
 
 
 @dataclass(frozen=True)
@@ -37,6 +70,10 @@ class Entry:
     column: int = 0
     span: int = 1
     bold: bool = False
+
+    @property
+    def fill(self) -> str:
+        return self.text.fill if isinstance(self.text, Styled) else ""
 
 
 @dataclass(frozen=True)
@@ -51,7 +88,10 @@ class Line:
 
 @dataclass(frozen=True)
 class Content:
-    """A table ready to print. `spanners` is empty or covers every column, some with no text."""
+    """A table ready to print. `spanners` is empty or covers every column, some with no text.
+
+    So does each of the `tiers`, which stand above them.
+    """
 
     title: str
     numeric: Sequence[bool]
@@ -60,6 +100,7 @@ class Content:
     lines: Sequence[Line]
     footer: Sequence[Entry]
     italic_p: bool
+    tiers: Sequence[Sequence[Entry]] = ()
 
     def runs(self, entry: Entry) -> list[Run]:
         """The text, then its marks."""
@@ -70,7 +111,7 @@ class Content:
         """A line under the table: its mark, then the text."""
         if not note.marks:
             return self.runs(note)
-        return [Run(note.marks, "raised"), *self.runs(Entry(" " + note.text))]
+        return [Run(note.marks, "raised"), Run(" "), *self.runs(Entry(note.text))]
 
     def is_spanned(self, column: int) -> bool:
         """Whether a spanner stands over this column."""
@@ -83,9 +124,10 @@ def content_of(table: Table, style: Style) -> Content:
     marks = _Marks(style.footnote_marks)
     texts = [column.heading for column in table.columns]
     # The first column names the rows, so its spanner joins its heading.
-    texts[0] = f"{table.columns[0].spanner}\n{texts[0]}"
+    if table.columns[0].spanner:
+        texts[0] = f"{table.columns[0].spanner}\n{texts[0]}"
     headings = [
-        Entry(clean(text), marks.of(column.notes), i, bold=True)
+        Entry(clean(text), marks.of(column.notes) or _own_marks(text), i, bold=True)
         for i, (text, column) in enumerate(zip(texts, table.columns, strict=True))
     ]
     rows = list(table.rows)
@@ -99,6 +141,7 @@ def content_of(table: Table, style: Style) -> Content:
         lines=lines,
         footer=_footer(table, marks),
         italic_p=style.italic_p,
+        tiers=[_tier(tier) for tier in table.tiers] if isinstance(table, Tiered) else (),
     )
 
 
@@ -110,6 +153,12 @@ def abbreviation_line(abbreviations: Mapping[str, str]) -> str:
 
 def runs_of(text: str, italic_p: bool) -> list[Run]:
     """The text, with the letter of each p value in italics if the style sets it so."""
+    if isinstance(text, Styled):
+        return [
+            replace(run, text=part.text, form=part.form if run.form == "plain" else run.form)
+            for run in text.runs
+            for part in runs_of(run.text, italic_p)
+        ]
     parts = _P_SYMBOL.split(text) if italic_p else [text]
     return [Run(part, "italic" if i % 2 else "plain") for i, part in enumerate(parts)]
 
@@ -122,6 +171,8 @@ def caption(label: str, title: str, banner: str = "") -> str:
 
 def clean(text: str) -> str:
     """Text that any format can hold: one kind of line break, and � for a control character."""
+    if isinstance(text, Styled):
+        return text
     text = _LINE_BREAK.sub("\n", str(text)).replace("\t", " ")
     return _UNPRINTABLE.sub("\ufffd", text).strip("\n")
 
@@ -135,14 +186,16 @@ class _Marks:
 
     def of(self, notes: Sequence[str]) -> str:
         found = {self.positions.setdefault(note, len(self.positions)) for note in _texts(notes)}
-        return ",".join(self.mark(position) for position in sorted(found))
+        return ",".join(mark_at(position, self.kind) for position in sorted(found))
 
-    def mark(self, position: int) -> str:
-        if self.kind == "numbers":
-            return str(position + 1)
-        alphabet = _SYMBOLS if self.kind == "symbols" else ascii_lowercase
-        laps, index = divmod(position, len(alphabet))
-        return alphabet[index] * (laps + 1)
+
+def mark_at(position: int, kind: str) -> str:
+    """A footnote's mark among a style's `footnote_marks`, counting from zero."""
+    if kind == "numbers":
+        return str(position + 1)
+    alphabet = SYMBOLS if kind == "symbols" else ascii_lowercase
+    laps, index = divmod(position, len(alphabet))
+    return alphabet[index] * (laps + 1)
 
 
 def _check(table: Table) -> None:
@@ -160,13 +213,25 @@ def _texts(notes: Sequence[str]) -> list[str]:
     return [clean(note) for note in ([notes] if isinstance(notes, str) else notes) if note]
 
 
+def _own_marks(text: str) -> str:
+    return text.marks if isinstance(text, Styled) else ""
+
+
+def _tier(spanners: Sequence[tuple[str, int]]) -> list[Entry]:
+    starts = accumulate((span for _, span in spanners), initial=0)
+    return [
+        Entry(clean(text), _own_marks(text), start, span, bold=True)
+        for (text, span), start in zip(spanners, starts, strict=False)
+    ]
+
+
 def _spanners(table: Table) -> list[Entry]:
     texts = ["", *(clean(column.spanner) for column in table.columns[1:])]
     spanners: list[Entry] = []
     for text, members in groupby(range(len(texts)), texts.__getitem__):
         columns = list(members)
         if text:
-            spanners.append(Entry(text, column=columns[0], span=len(columns), bold=True))
+            spanners.append(Entry(text, _own_marks(text), columns[0], len(columns), bold=True))
         else:
             spanners += [Entry("", column=column) for column in columns]
     return spanners if any(texts) else []
@@ -175,19 +240,27 @@ def _spanners(table: Table) -> list[Entry]:
 def _line(row: Row, following: Row | None, count: int, marks: _Marks) -> Line:
     cells = [cell if isinstance(cell, Cell) else Cell(cell) for cell in row.cells]
     cells += [Cell("")] * (count - len(cells))
-    printed = [(clean(cell.text), marks.of(cell.notes)) for cell in cells]
+    printed = [(clean(cell.text), marks.of(cell.notes) or _own_marks(cell.text)) for cell in cells]
     leads = following is not None and (row.role == "group" or following.indent > row.indent)
     first_filled = next((i for i in range(1, count) if any(printed[i])), count)
     spans = row.role == "group" or (leads and first_filled == count)
     span = first_filled if spans else 1
     entries = [Entry(*printed[0], span=span, bold=row.role != "body")]
     entries += [Entry(*printed[i], i, bold=row.role == "total") for i in range(span, count)]
+    entries = [
+        replace(entry, bold=True)
+        if isinstance(entry.text, Styled) and entry.text.is_bold
+        else entry
+        for entry in entries
+    ]
     return Line(entries, max(row.indent, 0), row.role, leads)
 
 
 def _footer(table: Table, marks: _Marks) -> list[Entry]:
-    footer = [Entry(note) for note in dict.fromkeys(_texts(table.notes))]
-    footer += [Entry(note, marks.mark(position)) for note, position in marks.positions.items()]
+    footer = list(dict.fromkeys(Entry(note, _own_marks(note)) for note in _texts(table.notes)))
+    footer += [
+        Entry(note, mark_at(position, marks.kind)) for note, position in marks.positions.items()
+    ]
     if table.abbreviations:
         footer.append(Entry(abbreviation_line(table.abbreviations)))
     return footer

@@ -6,7 +6,7 @@ import io
 from sapstats.data.spreadsheet import as_text
 from sapstats.style.style import Style
 from sapstats.tables.content import Entry, content_of
-from sapstats.tables.model import Table
+from sapstats.tables.model import Table, without_tiers
 
 
 def to_csv(table: Table, *, banner: str = "") -> str:
@@ -15,7 +15,7 @@ def to_csv(table: Table, *, banner: str = "") -> str:
     A spanner joins each head under it, and footnote marks follow in square brackets. Save the
     text as `utf-8-sig`, or Excel misreads its minus signs.
     """
-    content = content_of(table, Style())
+    content = content_of(without_tiers(table), Style())
     over = [spanner.text for spanner in content.spanners for _ in range(spanner.span)]
     heads = [_marked(heading) for heading in content.headings]
     if over:

@@ -17,6 +17,7 @@ from sapstats.tables.model import Table
 _LONG_WORD = re.compile(r"\S{30,}")
 _LONG_TEXT = 24
 _DIGIT = 0.497  # ems
+_TAGS = {"italic": "i", "raised": "sup", "lowered": "sub", "underline": "u", "line-through": "s"}
 
 
 def stylesheet() -> str:
@@ -90,7 +91,16 @@ def _dress_header(element: Element, content: Content) -> None:
             cell.set("class", "spanner")
         elif not content.numeric[entry.column]:
             cell.set("class", "text")
+        _fill(cell, entry)
         _unhead_if_blank(cell, entry)
+    for tier in reversed(content.tiers):
+        element.findall("thead")[0].insert(0, row := Element("tr"))
+        for entry in tier:
+            text = _runs(content.runs(entry))
+            markup = f'<th class="spanner" scope="colgroup"><span>{text}</span></th>'
+            row.append(cell := ElementTree.fromstring(markup if entry.text else "<td/>"))
+            cell.set("colspan", str(entry.span))
+            _fill(cell, entry)
 
 
 def _dress_body(element: Element, content: Content) -> None:
@@ -128,7 +138,13 @@ def _dress_row(row: Element, line: Line, content: Content) -> None:
             names.append("long")
         if names:
             cell.set("class", " ".join(names))
+        _fill(cell, entry)
     _unhead_if_blank(row[0], label)
+
+
+def _fill(cell: Element, entry: Entry) -> None:
+    if entry.fill:
+        cell.set("style", ";".join(filter(None, (cell.get("style"), f"background:#{entry.fill}"))))
 
 
 def _unhead_if_blank(cell: Element, entry: Entry) -> None:
@@ -139,8 +155,14 @@ def _unhead_if_blank(cell: Element, entry: Entry) -> None:
 
 
 def _runs(runs: Sequence[Run]) -> str:
-    forms = {"plain": "{}", "italic": "<i>{}</i>", "raised": "<sup>{}</sup>"}
-    return "".join(forms[run.form].format(_escaped(run.text)) for run in runs)
+    return "".join(map(_run, runs))
+
+
+def _run(run: Run) -> str:
+    markup = _escaped(run.text)
+    for tag in filter(None, (_TAGS.get(run.form), _TAGS.get(run.line), "b" if run.bold else "")):
+        markup = f"<{tag}>{markup}</{tag}>"
+    return f'<span style="color:#{run.colour}">{markup}</span>' if run.colour else markup
 
 
 def _escaped(text: str) -> str:

@@ -13,7 +13,7 @@ from sapstats.tables.content import Entry, Line, Run, caption
 from sapstats.tables.great import great_table
 from sapstats.tables.layout import INDENT, INSET, TEXT_WIDTH, Layout, layout_of
 from sapstats.tables.measure import Face
-from sapstats.tables.model import Table
+from sapstats.tables.model import Table, without_tiers
 
 PACKAGES = r"\usepackage[T1]{fontenc} \usepackage{array,booktabs,longtable}"
 
@@ -46,7 +46,7 @@ _KEY, _COVERED = "\x01", "\x02"
 
 def to_latex(table: Table, style: Style, *, label: str = "", banner: str = "") -> str:
     """A `longtable` with its title and notes, for a document that loads `PACKAGES`."""
-    layout = layout_of(table, style, _COMPUTER_MODERN)
+    layout = layout_of(without_tiers(table), style, _COMPUTER_MODERN)
     content, held = layout.content, list[str]()
 
     def key(markup: str) -> str:
@@ -116,7 +116,11 @@ def _cell(layout: Layout, entry: Entry, line: Line) -> str:
 
 def _runs(runs: Sequence[Run]) -> str:
     forms = {"plain": "{}", "italic": "\\textit{{{}}}", "raised": "\\textsuperscript{{{}}}"}
-    return "".join(forms[run.form].format(_escaped(run.text)) for run in runs)
+    forms["lowered"] = "\\textsubscript{{{}}}"
+    texts = (forms[run.form].format(_escaped(run.text)) for run in runs)
+    return "".join(
+        f"\\textbf{{{text}}}" if run.bold else text for run, text in zip(runs, texts, strict=True)
+    )
 
 
 def _escaped(text: str) -> str:

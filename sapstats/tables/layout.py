@@ -3,9 +3,10 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from itertools import chain
 
 from sapstats.style.style import Style
-from sapstats.tables.content import Content, Entry, Line, content_of
+from sapstats.tables.content import Content, Entry, Line, Styled, content_of
 from sapstats.tables.measure import Block, Face, block_of
 from sapstats.tables.model import Table
 
@@ -112,8 +113,16 @@ def _cells(content: Content, column: int) -> list[Entry]:
 
 def _stacked(content: Content, columns: Sequence[bool]) -> Content:
     def stack(entry: Entry) -> Entry:
-        text = entry.text.replace(" (", "\n(", 1) if columns[entry.column] else entry.text
-        return replace(entry, text=text)
+        text = entry.text
+        if not columns[entry.column]:
+            return entry
+        if not isinstance(text, Styled):
+            return replace(entry, text=text.replace(" (", "\n(", 1))
+        first = next((run for run in text.runs if " (" in run.text), None)
+        runs = [
+            replace(r, text=r.text.replace(" (", "\n(", 1)) if r is first else r for r in text.runs
+        ]
+        return replace(entry, text=Styled.of(runs, text.marks, text.fill))
 
     if not any(columns):
         return content
@@ -141,7 +150,7 @@ def _bounds(
         least[column] = max(least[column], margin + max(unbroken, word))
         most[column] = max(most[column], margin + whole)
     least, most = [width + _GAP for width in least], [width + _GAP for width in most]
-    for entry in (*content.headings, *content.spanners):
+    for entry in chain(content.headings, content.spanners, *content.tiers):
         lines = [face.width(line, bold=True) for line in entry.text.split("\n")]
         short = [width for width in lines if width <= _LONGEST_HEAD]
         _widen(least, entry, max([_longest_word(entry, face), *short]) + _GAP)

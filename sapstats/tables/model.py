@@ -1,7 +1,7 @@
 """The table model. Every string in it is plain text, which each writer escapes."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Literal
 
 
@@ -48,3 +48,24 @@ class Table:
     rows: Sequence[Row]
     notes: Sequence[str] = ()
     abbreviations: Mapping[str, str] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Tiered(Table):
+    """With further rows of spanners above the columns' own: from the top, each text and span."""
+
+    tiers: Sequence[Sequence[tuple[str, int]]] = ()
+
+
+def without_tiers(table: Table) -> Table:
+    """For a format with one row of spanners, each of which then names those above it."""
+    if not isinstance(table, Tiered) or not table.tiers:
+        return table
+    above = zip(
+        *([text for text, span in tier for _ in range(span)] for tier in table.tiers), strict=True
+    )
+    columns = [
+        replace(column, spanner=": ".join(filter(None, (*texts, column.spanner))))
+        for column, texts in zip(table.columns, above, strict=True)
+    ]
+    return replace(table, columns=columns, tiers=())

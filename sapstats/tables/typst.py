@@ -3,11 +3,12 @@
 import re
 from collections.abc import Iterator, Sequence
 from functools import partial
+from itertools import chain
 
 from sapstats.style.fonts import FALLBACK, FAMILY
 from sapstats.style.style import Style
 from sapstats.tables.content import Entry, Line, Run
-from sapstats.tables.layout import INDENT, INSET, Layout, layout_of
+from sapstats.tables.layout import INDENT, INSET, TEXT_WIDTH, Layout, layout_of
 from sapstats.tables.measure import MARK_SIZE, SOURCE_SANS
 from sapstats.tables.model import Table
 
@@ -18,15 +19,17 @@ set table.cell(breakable: false)
 set super(typographic: false, size: {MARK_SIZE}em, baseline: -0.36em)
 let b = text.with(weight: "semibold")
 let n(before, after, body) = text(kerning: false, h(before * 1em) + body + h(after * 1em))"""
+_CALLS = {"italic": "emph", "raised": "super", "lowered": "sub"}
+_CALLS |= {"underline": "underline", "line-through": "strike"}
 _LONGEST_TAIL = 6  # lines
 _HEAVY, _LIGHT, _FAINT = "0.8pt", "0.4pt", "0.3pt + luma(200)"
 # Braces and backticks mean nothing in a Typst string, but Quarto would read them on the way.
 _SPECIAL = re.compile(r'[\\"{`\n]')
 
 
-def to_typst(table: Table, style: Style) -> str:
+def to_typst(table: Table, style: Style, inches: float = TEXT_WIDTH) -> str:
     """The table and its notes, without the title."""
-    layout = layout_of(table, style, SOURCE_SANS)
+    layout = layout_of(table, style, SOURCE_SANS, inches)
     content = layout.content
     aligns = ["center + top" if numeric else "left + top" for numeric in content.numeric]
     arguments = [
@@ -55,18 +58,28 @@ def _header(layout: Layout) -> Iterator[str]:
     content = layout.content
     cell = partial(_cell, align="bottom", inset="(y: 0.4em)")
     yield f"table.hline(stroke: {_HEAVY})"
+    for entry in chain(*content.tiers):
+        yield _spanner(layout, entry) if entry.text else _cell('""', colspan=entry.span)
     for spanner in content.spanners:
+        heading = content.headings[spanner.column]
         if spanner.text:
-            rule = f"width: 100%, stroke: (bottom: {_LIGHT}), inset: (bottom: 0.3em)"
-            ruled = f"block({rule}, {_text(layout, spanner)})"
-            inset = "(top: 0.4em, bottom: 0pt)"
-            yield _cell(ruled, colspan=spanner.span, align="center + bottom", inset=inset)
+            yield _spanner(layout, spanner)
         else:
-            yield cell(_text(layout, content.headings[spanner.column]), rowspan=2)
+            yield cell(_text(layout, heading), rowspan=2, **_fill(heading))
     for heading in content.headings:
         if not content.spanners or content.is_spanned(heading.column):
-            yield cell(_text(layout, heading))
+            yield cell(_text(layout, heading), **_fill(heading))
     yield f"table.hline(stroke: {_LIGHT})"
+
+
+def _spanner(layout: Layout, entry: Entry) -> str:
+    rule = f"width: 100%, stroke: (bottom: {_LIGHT}), inset: (bottom: 0.3em)"
+    ruled, inset = f"block({rule}, {_text(layout, entry)})", "(top: 0.4em, bottom: 0pt)"
+    return _cell(ruled, colspan=entry.span, align="center + bottom", inset=inset, **_fill(entry))
+
+
+def _fill(entry: Entry) -> dict[str, str]:
+    return {"fill": f'rgb("{entry.fill}")'} if entry.fill else {}
 
 
 def _body(layout: Layout) -> Iterator[str]:
@@ -131,7 +144,7 @@ def _row(layout: Layout, line: Line, *, first: bool, last: bool) -> str:
         body = _text(layout, entry, line.indent)
         if padding := layout.blocks[entry.column].padding(entry):
             body = f"n({padding[0]:.3f}, {padding[1]:.3f}, {body})"
-        cells.append(_cell(body, **options, **splits))
+        cells.append(_cell(body, **options, **splits, **_fill(entry)))
     return ", ".join(cells)
 
 
@@ -156,8 +169,14 @@ def _text(layout: Layout, entry: Entry, indent: int = 0) -> str:
 
 
 def _runs(runs: Sequence[Run], room: float) -> str:
-    forms = {"plain": "{}", "italic": "emph({})", "raised": "super({})"}
-    return " + ".join(forms[run.form].format(_breakable(run.text, room)) for run in runs) or '""'
+    return " + ".join(_run(run, room) for run in runs) or '""'
+
+
+def _run(run: Run, room: float) -> str:
+    body = _breakable(run.text, room)
+    for call in filter(None, (_CALLS.get(run.form), _CALLS.get(run.line), "b" if run.bold else "")):
+        body = f"{call}({body})"
+    return f'text(fill: rgb("{run.colour}"), {body})' if run.colour else body
 
 
 def _breakable(text: str, room: float) -> str:

@@ -8,11 +8,12 @@ from html import escape
 
 from sapstats.style.style import Style
 from sapstats.tables.content import Entry, Line, Run
-from sapstats.tables.layout import INDENT, INSET, Layout, layout_of
+from sapstats.tables.layout import INDENT, INSET, TEXT_WIDTH, Layout, layout_of
 from sapstats.tables.measure import CALIBRI
 from sapstats.tables.model import Table
 
 FONT = "Calibri"
+_PLAIN = Run("")
 
 # A rule's thickness in eighths of a point, and its colour.
 _HEAVY = 'w:val="single" w:sz="8" w:space="0" w:color="000000"'
@@ -20,9 +21,9 @@ _LIGHT = 'w:val="single" w:sz="4" w:space="0" w:color="000000"'
 _FAINT = 'w:val="single" w:sz="2" w:space="0" w:color="C8C8C8"'
 
 
-def to_openxml(table: Table, style: Style) -> str:
+def to_openxml(table: Table, style: Style, inches: float = TEXT_WIDTH) -> str:
     """The table and its notes, without the title."""
-    layout = layout_of(table, style, CALIBRI)
+    layout = layout_of(table, style, CALIBRI, inches)
     grid = "".join(f'<w:gridCol w:w="{_twips(points)}"/>' for points in layout.widths)
     return "\n".join(
         [
@@ -101,6 +102,11 @@ def _header(layout: Layout) -> Iterator[str]:
             head(h, "" if content.is_spanned(h.column) else "continue") for h in content.headings
         ]
         rows = [above, below]
+    blank = paragraph([], layout.size, keep=True)
+    for tier in reversed(content.tiers):
+        rows.insert(
+            0, [head(s, spans=True) if s.text else _cell(layout, s, blank, "") for s in tier]
+        )
     for cells in rows:
         yield f"<w:tr><w:trPr><w:cantSplit/><w:tblHeader/></w:trPr>{''.join(cells)}</w:tr>"
 
@@ -166,6 +172,7 @@ def _cell(
         + (f'<w:gridSpan w:val="{entry.span}"/>' if entry.span > 1 else "")
         + (f'<w:vMerge w:val="{merge}"/>' if merge else "")
         + (f"<w:tcBorders>{borders}</w:tcBorders>" if borders else "")
+        + (f'<w:shd w:val="clear" w:color="auto" w:fill="{entry.fill}"/>' if entry.fill else "")
         + ('<w:vAlign w:val="bottom"/>' if low else "")
         + f"</w:tcPr>{text}</w:tc>"
     )
@@ -174,16 +181,20 @@ def _cell(
 def _run(run: Run, size: float, bold: bool) -> str:
     text = escape(run.text, quote=False).replace("{", "&#123;")  # {{< opens a Quarto shortcode
     lines = [f'<w:t xml:space="preserve">{line}</w:t>' for line in text.split("\n")]
-    return f"<w:r>{_font(size, bold, run.form)}{'<w:br/>'.join(lines)}</w:r>"
+    return f"<w:r>{_font(size, bold, run)}{'<w:br/>'.join(lines)}</w:r>"
 
 
-def _font(size: float, bold: bool, form: str = "plain") -> str:
+def _font(size: float, bold: bool, run: Run = _PLAIN) -> str:
+    shift = {"raised": "superscript", "lowered": "subscript"}.get(run.form)
     return (
         f'<w:rPr><w:rFonts w:ascii="{FONT}" w:hAnsi="{FONT}"/>'
-        + ("<w:b/>" if bold else "")
-        + ("<w:i/>" if form == "italic" else "")
+        + ("<w:b/>" if bold or run.bold else "")
+        + ("<w:i/>" if run.form == "italic" else "")
+        + ("<w:strike/>" if run.line == "line-through" else "")
+        + (f'<w:color w:val="{run.colour}"/>' if run.colour else "")
         + f'<w:sz w:val="{round(2 * size)}"/>'
-        + ('<w:vertAlign w:val="superscript"/>' if form == "raised" else "")
+        + ('<w:u w:val="single"/>' if run.line == "underline" else "")
+        + (f'<w:vertAlign w:val="{shift}"/>' if shift else "")
         + "</w:rPr>"
     )
 

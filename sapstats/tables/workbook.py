@@ -14,7 +14,7 @@ from sapstats.style.style import Style
 from sapstats.tables.content import Entry, Run, caption
 from sapstats.tables.layout import Layout, layout_of
 from sapstats.tables.measure import CALIBRI
-from sapstats.tables.model import Table
+from sapstats.tables.model import Table, without_tiers
 
 _FONT, _SIZE = "Calibri", 10
 _WIDTH = 7.5  # inches at the layout's type size
@@ -30,7 +30,7 @@ def write_workbook(
     book.remove(book.active)
     for label, table in tables.items():
         sheet = book.create_sheet(label)
-        layout = layout_of(table, style, CALIBRI, _WIDTH)
+        layout = layout_of(without_tiers(table), style, CALIBRI, _WIDTH)
         _Sheet(sheet, layout).write(caption(label, table.title, banner))
         sheet.oddHeader.center.text = banner
     book.save(path)
@@ -93,7 +93,7 @@ class _Sheet:
             return
         cell = self.sheet.cell(self.row, entry.column + 1)
         if all(run.form == "plain" for run in runs):
-            cell.value = entry.text
+            cell.value = str(entry.text)
         else:
             cell.value = CellRichText([_block(run, entry.bold) for run in runs])
         # openpyxl takes text that starts with = for a formula, and #N/A for an error.
@@ -113,6 +113,7 @@ class _Sheet:
 
 
 def _block(run: Run, bold: bool) -> TextBlock:
-    raised = "superscript" if run.form == "raised" else None
-    font = InlineFont(rFont=_FONT, sz=_SIZE, b=bold, i=run.form == "italic", vertAlign=raised)
+    shift = {"raised": "superscript", "lowered": "subscript"}.get(run.form)
+    bold, italic = bold or run.bold, run.form == "italic"
+    font = InlineFont(rFont=_FONT, sz=_SIZE, b=bold, i=italic, vertAlign=shift)
     return TextBlock(font, run.text)

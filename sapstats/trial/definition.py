@@ -34,6 +34,13 @@ class Definition:
     scripts: Scripts
     checksums: dict[str, str]
 
+    def is_unchanged(self, name: str, then: str | None) -> bool:
+        """Whether a file has this checksum. Version 1 took it without changing the line ends."""
+        path = self.project.root / name
+        if name not in self.checksums or not path.is_file():
+            return False
+        return then in (self.checksums[name], hashlib.sha256(path.read_bytes()).hexdigest())
+
     @property
     def plan_name(self) -> str:
         return f"reports/{self.name}/plan.yml"
@@ -76,7 +83,9 @@ def read_definition(project: Project, name: str, kinds: tuple[Kind, ...]) -> Def
     plan_path, spec_path = folder / "plan.yml", project.data_spec(name)
     plan = read_yaml(plan_path, plan_model(kinds), project.shown(plan_path))
     spec = read_yaml(spec_path, DataSpec, project.shown(spec_path))
-    files = [spec_path, *sorted(p for p in folder.iterdir() if p.suffix in (".yml", ".py", ".qmd"))]
+    # By name, since Windows sorts paths whatever their case.
+    own = sorted(folder.iterdir(), key=lambda path: path.name)
+    files = [spec_path, *(path for path in own if path.suffix in (".yml", ".py", ".qmd"))]
     checksums = {project.shown(path): checksum(path) for path in files}
     guideline = None
     if plan.events and plan.events.guideline:
@@ -87,4 +96,7 @@ def read_definition(project: Project, name: str, kinds: tuple[Kind, ...]) -> Def
 
 
 def checksum(path: Path) -> str:
-    return hashlib.sha256(path.read_bytes()).hexdigest()
+    """The SHA-256, of a text file with Unix line ends: Git changes them from system to system."""
+    content = path.read_bytes()
+    is_text = b"\0" not in content
+    return hashlib.sha256(content.replace(b"\r\n", b"\n") if is_text else content).hexdigest()

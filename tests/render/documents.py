@@ -54,14 +54,16 @@ def figure():
     )
 
 
-def run(text, folder, front=None, formats=FORMATS):
+def run(text, folder, front=None, formats=FORMATS, engine="builtin"):
     document = folder / "report.qmd"
     document.write_text(text, encoding="utf-8")
-    return execute(document, Session(front=front), folder / "work", formats=formats)
+    return execute(document, Session(front=front), folder / "work", formats=formats, engine=engine)
 
 
 def render(text, folder, formats=("html",), front=None, engine="builtin"):
-    return typeset(run(text, folder, front, formats), formats, folder / "out", engine=engine)
+    return typeset(
+        run(text, folder, front, formats, engine), formats, folder / "out", engine=engine
+    )
 
 
 def cell(source):

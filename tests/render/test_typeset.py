@@ -154,9 +154,12 @@ def test_no_file_holds_a_path_or_a_comment(out):
         ("# A {#sec-a}\n\n# B {#sec-a}\n", "`sec-a` is used twice"),
         ("See [this](#nowhere).", "`#nowhere` leads nowhere"),
         ("A.\n\n\\newpage\n", "line 3: Raw HTML or TeX (`\\newpage`)"),
-        ("A <b>word</b>.", "line 1: Raw HTML or TeX (`<b>`)"),
-        ("As @smith2020 says.", "line 1: The citation or reference `@smith2020`"),
-        ("A.\n\n::: {.panel-tabset}\nB\n:::\n", "line 3: A block of class `panel-tabset`"),
+        ("A <kbd>word</kbd>.", "line 1: Raw HTML or TeX (`<kbd>`)"),
+        ("As @smith2020 says.", "line 1: `@smith2020` is in no bibliography"),
+        ("A.\n\n::: {.columns}\nB\n:::\n", "line 3: A block of class `columns` needs Quarto"),
+        ("A.\n\n::: {#thm-a}\nB\n:::\n", "line 3: The block `#thm-a` needs Quarto"),
+        ("A.\n\n::: {.panel-tabset}\nB\n:::\n", "line 3: A tabset needs a heading"),
+        ("See @eq-absent.", "`@eq-absent` refers to nothing"),
         (
             'Underlined\n===\n\n# B {clause="1"}\n\n'
             + cell("from sapstats.document.current import current\ncurrent().sections();"),
@@ -236,7 +239,7 @@ def test_notes_never_stand_alone_on_a_page(tmp_path):
 
 def test_the_engine_without_quarto(monkeypatch):
     monkeypatch.setattr(shutil, "which", lambda *args, **kwargs: None)
-    assert choose_engine("auto") == "builtin"
+    assert choose_engine("auto") == ("builtin", [])
     with pytest.raises(InputError, match="Quarto is not installed"):
         choose_engine("quarto")
 

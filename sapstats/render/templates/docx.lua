@@ -6,11 +6,13 @@ local writer = {}
 local ENTITIES = { ["&"] = "&amp;", ["<"] = "&lt;", [">"] = "&gt;", ["{"] = "&#123;" }
 local TAB = pandoc.RawInline("openxml", "<w:r><w:tab/></w:r>")
 local NUMBER_RUN = '<w:r><w:rPr><w:rStyle w:val="CaptionNumber"/></w:rPr>'
--- In points. Pandoc rounds the text width of 6.7 in down to a whole one.
-local WIDEST, TALLEST = 482, 600
+local way = "portrait"
 
 local function raw(xml) return pandoc.RawInline("openxml", xml) end
 local function raw_block(xml) return pandoc.RawBlock("openxml", xml) end
+
+-- For word_file.py, which acts on these and removes them.
+local function note(words) return raw_block("<!--sapstats " .. words .. "-->") end
 
 local function styled(style, inlines)
   return pandoc.Div({ pandoc.Para(inlines) }, { ["custom-style"] = style })
@@ -42,9 +44,31 @@ end
 function writer.lead_in(introduction) return styled("Lead In", introduction.content) end
 
 function writer.heading(entry)
+  if entry.aside then return styled("Aside Heading", { pandoc.Span(entry.content, { id = bookmark(entry.anchor) }) }) end
   local number = pandoc.Inlines(entry.number == "" and {} or { pandoc.Str(entry.number), TAB })
-  local heading = pandoc.Header(entry.level, number .. entry.content, { id = bookmark(entry.anchor) })
+  local heading = pandoc.Header(entry.level, number .. entry.content, { id = bookmark(entry.anchor), class = "unnumbered" })
   return entry.new_page and { writer.page_break(), heading } or { heading }
+end
+
+function writer.tabs(tabs)
+  local blocks = pandoc.Blocks({})
+  for _, tab in ipairs(tabs) do blocks:extend(tab) end
+  return blocks
+end
+
+function writer.turn(to)
+  way = to
+  return note("turn " .. to)
+end
+
+function writer.equation(math, number, anchor)
+  math.text = math.text .. "\\qquad\\text{(" .. number .. ")}"
+  return pandoc.Span({ math }, { id = bookmark(anchor) })
+end
+
+function writer.source(anchor, label, words)
+  local start = #label > 0 and label .. pandoc.Inlines({ TAB }) or label
+  return styled("Reference", { pandoc.Span(start .. words, { id = bookmark(anchor) }) })
 end
 
 function writer.callout(kind, title, blocks)
@@ -60,7 +84,9 @@ local function picture(float)
   pandoc.mediabag.insert(name .. ".png", "image/png", report.part(float.stem .. ".png"))
   local width = tonumber(svg:match('<svg[^>]- width="([%d.]+)pt"'))
   local height = tonumber(svg:match('<svg[^>]- height="([%d.]+)pt"'))
-  local inches = math.min(1, WIDEST / width, TALLEST / height) / 72
+  -- Pandoc shrinks a picture to the width of an upright page's text, rounded down to a point.
+  local widest, tallest = math.floor(72 * report.room.portrait[1]), 72 * report.room[way][2] - 12
+  local inches = math.min(1, widest / width, tallest / height) / 72
   local size = { width = ("%.3fin"):format(width * inches), height = ("%.3fin"):format(height * inches) }
   -- A lone image with a description would become a figure of Quarto's.
   local image = { pandoc.Image(float.alt, name, "", size), raw("") }
@@ -87,9 +113,11 @@ function writer.float(float)
     blocks:insert(styled("caption", float.caption))
   end
   if float.provenance ~= "" then blocks:insert(raw_block(paragraph("Provenance", float.provenance))) end
+  if float.id then blocks:insert(note("open " .. float.id)) end
   blocks:extend(body(float))
-  for position, note in ipairs(float.notes) do
-    blocks:insert(raw_block(paragraph(position < #float.notes and "FigureNote" or "LastFigureNote", note)))
+  if float.id then blocks:insert(note("close " .. float.id)) end
+  for position, text in ipairs(float.notes) do
+    blocks:insert(raw_block(paragraph(position < #float.notes and "FigureNote" or "LastFigureNote", text)))
   end
   if float.kind == "table" and not float.withheld then
     blocks:insert(raw_block('<w:p><w:pPr><w:pStyle w:val="AfterTable"/></w:pPr></w:p>'))
@@ -105,7 +133,12 @@ local function title_page()
     local name = paragraph("TitleDetail", pair[1]):gsub("<w:r>", '<w:r><w:rPr><w:rStyle w:val="Quiet"/></w:rPr>'):gsub("</w:p>$", "")
     table.insert(xml, name .. "<w:r><w:tab/></w:r>" .. paragraph("", pair[2]):match("<w:r>.*"))
   end
-  return pandoc.Blocks({ raw_block(table.concat(xml)), writer.page_break() })
+  local blocks = pandoc.Blocks({ note("start"), raw_block(table.concat(xml)), writer.page_break() })
+  if report.logo then
+    local logo = pandoc.Image(report.logo.alt, report.path(report.logo.file), "", { width = report.logo.width .. "in" })
+    blocks:insert(2, styled("Compact", { logo, raw("") }))
+  end
+  return blocks
 end
 
 -- Only Word knows its own page numbers. The entries are links, and updating the field adds them.
@@ -121,14 +154,14 @@ local function contents_page(contents)
   return blocks .. pandoc.Blocks({ writer.page_break() })
 end
 
-function writer.document(doc, contents)
+function writer.document(doc, contents, expected)
   doc.blocks = title_page() .. (#contents > 2 and contents_page(contents) or pandoc.Blocks({})) .. doc.blocks
-  doc.meta.title, doc.meta.subtitle, doc.meta.lang = nil, nil, "en-GB"
-  -- word_file.finish moves these into the header, the footer and the file's properties.
-  doc.meta["sapstats-title"] = report.title
-  doc.meta["sapstats-short"] = report.short_title
-  doc.meta["sapstats-marks"] = table.concat(report.marks, " · ")
-  doc.meta["sapstats-footer"] = report.footer
+  doc.meta.lang = report.lang
+  -- word_file.py takes this from the file's properties. A brace could open a Quarto shortcode.
+  doc.meta.sapstats = pandoc.json.encode({
+    title = report.title, short = report.short_title, footer = report.footer,
+    marks = table.concat(report.marks, " · "), paper = report.paper, displays = expected,
+  }):gsub("{<", "{\\u003c")
   return doc
 end
 

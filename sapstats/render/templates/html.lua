@@ -7,6 +7,9 @@ local ENTITIES = { ["&"] = "&amp;", ["<"] = "&lt;", [">"] = "&gt;", ['"'] = "&qu
   ["{"] = "&#123;", ["\n"] = "&#10;" }
 local BASE64 = "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/"
 
+-- The level of the present section.
+local depth = 0
+
 local function escape(text) return (text:gsub('[&<>"{\n]', ENTITIES)) end
 local function raw(text) return pandoc.RawInline("html", text) end
 local function raw_block(text, ...) return pandoc.RawBlock("html", ... and text:format(...) or text) end
@@ -44,11 +47,32 @@ function writer.lead_in(paragraph) return pandoc.Div({ paragraph }, { class = "l
 
 function writer.heading(entry)
   -- The report's title is the only first-level heading.
-  local tag = "h" .. math.min(entry.level + 1, 6)
+  if not entry.aside then depth = entry.level end
+  local tag = "h" .. math.min(entry.aside and depth + 2 or entry.level + 1, 6)
   local number = entry.number == "" and "" or '<span class="number">' .. entry.number .. "</span> "
   local class = entry.new_page and ' class="new-page"' or ""
   local open = ('<%s id="%s"%s>%s'):format(tag, entry.anchor, class, number)
   return around(open, entry.content, self_link(entry.anchor, entry.title) .. "</" .. tag .. ">")
+end
+
+-- page.js makes tabs of these. Without it, and on paper, they follow one another.
+function writer.tabs(tabs)
+  local blocks = pandoc.Blocks({ raw_block('<div class="tabset">') })
+  for _, tab in ipairs(tabs) do
+    blocks = blocks .. pandoc.Blocks({ raw_block('<div class="tab">') }) .. tab .. pandoc.Blocks({ raw_block("</div>") })
+  end
+  return blocks .. pandoc.Blocks({ raw_block("</div>") })
+end
+
+function writer.turn(way) return raw_block(way == "landscape" and '<div class="sideways">' or "</div>") end
+
+function writer.equation(math, number, anchor)
+  return pandoc.Span({ raw(('<span class="equation" id="%s">'):format(anchor)), math, raw((" <span>(%s)</span></span>"):format(number)) })
+end
+
+function writer.source(anchor, label, words)
+  local number = #label > 0 and ("<span>%s</span> "):format(escape(pandoc.utils.stringify(label))) or ""
+  return around(('<p class="source" id="%s">%s'):format(anchor, number), words, "</p>")
 end
 
 function writer.callout(kind, title, blocks)
@@ -109,16 +133,25 @@ local function embed(image)
   return image
 end
 
-function writer.document(doc, contents)
+local function logo(given)
+  local source = embed({ src = report.path(given.file) }).src
+  return ('<img class="logo" width="%.0f" alt="%s" src="%s">'):format(given.width * 96, escape(given.alt), source)
+end
+
+function writer.document(doc, contents, expected)
   if not quarto then doc.blocks = doc.blocks:walk({ Image = embed }) end
   local function css_string(text)
     return '"' .. text:gsub("[%p%c]", function(c) return ("\\%06x "):format(c:byte()) end) .. '"'
   end
+  local paper = report.paper.width == 12240 and "letter" or "A4"
   local fields = {
     title = escape(report.title),
     subtitle = escape(report.subtitle),
     short = escape(report.short_title),
     footer = escape(report.footer),
+    lang = report.lang,
+    logo = report.logo and logo(report.logo) or "",
+    displays = #expected > 0 and escape(pandoc.json.encode(expected)) or "",
     tab = escape(table.concat(pandoc.List(report.marks) .. pandoc.List({ report.title }), " · ")),
     marks = each(report.marks, function(mark) return '<strong class="stamp">' .. escape(mark) .. "</strong> " end),
     details = each(report.details, function(pair)
@@ -129,8 +162,9 @@ function writer.document(doc, contents)
         entry.level, entry.anchor, entry.number, escape(entry.title))
     end),
     css = report.stylesheet .. report.template("page.css")
-      .. ("@page { @top-left { content: %s } @top-right { content: %s } @bottom-left { content: %s } }"):format(
-        css_string(report.short_title), css_string(table.concat(report.marks, " · ")), css_string(report.footer)),
+      .. ("@page { size: %s; @top-left { content: %s } @top-right { content: %s } @bottom-left { content: %s } }"
+        .. "@page sideways { size: %s landscape }"):format(paper,
+        css_string(report.short_title), css_string(table.concat(report.marks, " · ")), css_string(report.footer), paper),
     js = report.template("page.js"),
   }
   for name, markup in pairs(fields) do

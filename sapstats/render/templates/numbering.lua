@@ -1,4 +1,4 @@
--- Numbers the headings, tables and figures, and resolves references to them.
+-- Numbers the headings, tables, figures and equations, and resolves references to them.
 -- The cells counted too (document/outline.py), and the two counts must agree.
 
 local report, writer, syntax, refuse = ...
@@ -11,7 +11,9 @@ local DISAGREE = "Put a blank line before each heading, keep headings out of lis
 local targets, contents, clause_numbers = {}, pandoc.List(), pandoc.List()
 local floats = { table = 0, figure = 0 }
 local counts, letters, lettered, silent, chapters = { 0, 0, 0, 0, 0, 0 }, 0, false, false, 0
-local anchors, shown = {}, {}
+local anchors, shown, equations = {}, {}, 0
+-- What each finished file must hold.
+local expected = pandoc.List()
 
 local function register(label, anchor, word, number)
   if targets[label] then refuse(label, "The label `%s` is used twice. Rename one.", label) end
@@ -20,7 +22,7 @@ end
 
 -- Pandoc lets headings from different cells share an identifier.
 local function new_anchor(label)
-  local anchor = label:gsub("[^%w_-]", "-")
+  local anchor = syntax.anchor(label)
   if anchor == "" then anchor = "section" end
   while anchors[anchor] do anchor = anchor .. "-x" end
   anchors[anchor] = true
@@ -28,6 +30,7 @@ local function new_anchor(label)
 end
 
 local function section_number(header)
+  if header.classes:includes("aside") then return "" end
   local level, unnumbered = header.level, header.classes:includes("unnumbered")
   if level == 1 then lettered, silent = header.classes:includes("appendix"), unnumbered end
   if silent or unnumbered then return "" end
@@ -38,13 +41,15 @@ local function section_number(header)
 end
 
 local function heading(header)
+  local aside = header.classes:includes("aside")
   local entry = {
     level = header.level,
     number = section_number(header),
     anchor = new_anchor(header.identifier),
     content = header.content,
     title = stringify(header.content),
-    listed = header.level <= 2 and not header.classes:includes("unlisted"),
+    aside = aside,
+    listed = header.level <= 2 and not aside and not header.classes:includes("unlisted"),
   }
   if header.identifier:match("^sec%-") then
     local word = entry.number ~= "" and (lettered and "Appendix" or "Section") or nil
@@ -53,7 +58,7 @@ local function heading(header)
     targets[header.identifier] = targets[header.identifier] or { anchor = entry.anchor }
   end
   if (header.attributes.clause or ""):match("[^%s,]") then clause_numbers:insert(entry.number) end
-  if header.level == 1 then
+  if header.level == 1 and not aside then
     chapters = chapters + 1
     -- The summary has its page to itself, and the appendices start a new one.
     entry.new_page = chapters == 2 or entry.number == "A"
@@ -70,11 +75,23 @@ local function display(marker)
   end
   float.stem, float.numbered, shown[index + 1] = tostring(index), float.number ~= "", true
   if float.caption ~= "" then
-    float.caption = pandoc.utils.blocks_to_inlines(pandoc.read(float.caption).blocks)
+    float.caption = syntax.inlines(float.caption)
   else
     float.caption = pandoc.Inlines((float.title:gsub("\n", " ")))
   end
   return float
+end
+
+local function expect(float)
+  local holds = float.withheld and "" or float.kind == "table" and "table" or "image"
+  if float.blocks then
+    holds = ""
+    float.blocks:walk({ Image = function() holds = "image" end, Table = function() holds = "table" end })
+  end
+  local name = float.numbered and float.number or "an unnumbered " .. float.kind
+  if float.title ~= "" then name = ("%s (%s)"):format(name, float.title:gsub("%s+", " ")) end
+  float.id = tostring(#expected + 1)
+  expected:insert({ id = float.id, anchor = float.anchor, name = name, holds = holds })
 end
 
 local function numbered(float)
@@ -91,13 +108,35 @@ local function numbered(float)
     register(float.label, float.anchor, word, number)
     for _, alias in ipairs(float.aliases) do register(alias, float.anchor, word, number) end
   end
+  if float.numbered or float.stem then expect(float) end
   return writer.float(float)
 end
 
 local function visit(block)
   if block.t == "Header" then return heading(block), false end
+  if block.t == "RawBlock" and block.format == "sapstats-turn" then return writer.turn(block.text), false end
   local float = syntax.is_marker(block) and display(block) or syntax.float(block)
   if float then return numbered(float), false end
+end
+
+-- `$$ … $$ {#eq-name}`
+local function number_equations(paragraph)
+  local inlines, at, before = paragraph.content, 1, equations
+  while at < #inlines do
+    if inlines[at].t == "Math" and inlines[at].mathtype == "DisplayMath" then
+      local last = (inlines[at + 1].t == "Space" or inlines[at + 1].t == "SoftBreak") and at + 2 or at + 1
+      local label = inlines[last] and inlines[last].t == "Str" and inlines[last].text:match("^{#(eq%-[%w_-]+)}$")
+      if label then
+        equations = equations + 1
+        local anchor = new_anchor(label)
+        register(label, anchor, "Equation", tostring(equations))
+        for _ = at + 1, last do inlines:remove(at + 1) end
+        inlines[at] = writer.equation(inlines[at], tostring(equations), anchor)
+      end
+    end
+    at = at + 1
+  end
+  if equations > before then return paragraph end
 end
 
 local function reference(citation)
@@ -105,7 +144,7 @@ local function reference(citation)
   local target = targets[label]
   if not (target and target.number) then
     refuse("@" .. citation.id, "`@%s` refers to nothing. Correct it, or give that label to a "
-      .. "section, table or figure that is shown.", citation.id)
+      .. "section, table, figure or equation that is shown.", citation.id)
   end
   local bare = citation.mode == "SuppressAuthor" or not target.word
   local word = #citation.prefix > 0 and stringify(citation.prefix) or target.word
@@ -116,19 +155,23 @@ end
 local function cite(element)
   local inlines = pandoc.Inlines({})
   for position, citation in ipairs(element.citations) do
-    local prefix = citation.id:lower():sub(1, 4)
-    if prefix ~= "tbl-" and prefix ~= "fig-" and prefix ~= "sec-" then
-      return syntax.foreign_reference(citation.id)
+    local kind = syntax.label_kind(citation.id)
+    if kind ~= syntax.label_kind(element.citations[1].id) then
+      refuse("@" .. citation.id, "`@%s` is of another kind than `@%s`. Give each its own brackets.",
+        citation.id, element.citations[1].id)
     end
-    if position > 1 then inlines:extend({ pandoc.Str(","), pandoc.Space() }) end
-    inlines:extend(reference(citation))
+    if kind == "quarto" then syntax.foreign_reference(citation.id) end
+    if kind == "ours" then
+      if position > 1 then inlines:extend({ pandoc.Str(","), pandoc.Space() }) end
+      inlines:extend(reference(citation))
+    end
   end
-  return inlines
+  if #inlines > 0 then return inlines end
 end
 
 local function link(element)
   local label = element.target:match("^#(.+)")
-  if not label then return nil end
+  if not label or label:match("^ref%-") then return nil end
   if not targets[label] then refuse("#" .. label, "The link to `#%s` leads nowhere.", label) end
   return writer.link(element.content, targets[label].anchor)
 end
@@ -156,7 +199,8 @@ end
 local function apply(blocks)
   blocks = blocks:walk({ traverse = "topdown", Block = visit })
   check_promises()
+  blocks = blocks:walk({ Para = number_equations, Plain = number_equations })
   return blocks:walk({ Link = link }):walk({ Cite = cite })
 end
 
-return { apply = apply, contents = contents }
+return { apply = apply, contents = contents, expected = expected }

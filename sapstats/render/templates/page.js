@@ -1,4 +1,4 @@
-// Adds the copy and save buttons and follows the reader in the contents. The page reads without it.
+// Adds the tabs and the copy and save buttons, and follows the reader in the contents. The page reads without it.
 (() => {
   "use strict";
   const all = (selector, root = document) => [...root.querySelectorAll(selector)];
@@ -105,6 +105,49 @@
       button.setAttribute("aria-label", `${textContent} ${textOf(".number", display)}`.trim());
     }
   }
+
+  function openTab(panel) {
+    for (const own of all(":scope > .tab", panel.parentElement)) {
+      const button = document.getElementById(own.getAttribute("aria-labelledby"));
+      own.classList.toggle("open", own === panel);
+      button.setAttribute("aria-selected", own === panel);
+      button.tabIndex = own === panel ? 0 : -1;
+    }
+  }
+
+  all(".tabset").forEach((tabset, number) => {
+    const panels = all(":scope > .tab", tabset);
+    const list = make("div", { className: "tabs", role: "tablist" });
+    panels.forEach((panel, index) => {
+      const id = `tab-${number}-${index}`;
+      const textContent = panel.firstElementChild.textContent;
+      const button = list.appendChild(make("button", { type: "button", role: "tab", id, textContent }));
+      Object.assign(panel, { id: `${id}-panel`, role: "tabpanel" }).setAttribute("aria-labelledby", id);
+      button.setAttribute("aria-controls", panel.id);
+      button.onclick = () => openTab(panel);
+      button.onkeydown = ({ key }) => {
+        const next = { ArrowRight: index + 1, ArrowLeft: index - 1, Home: 0, End: -1 }[key];
+        if (next === undefined) return;
+        const other = [...list.children].at(next % panels.length);
+        other.focus();
+        other.click();
+        return false;
+      };
+    });
+    tabset.prepend(list);
+    openTab(panels[0]);
+  });
+
+  // A link may lead into a tab that is closed.
+  function reveal(hash) {
+    const target = document.getElementById(hash.slice(1));
+    if (!target?.closest(".tab")) return;
+    for (let panel = target.closest(".tab"); panel; panel = panel.parentElement.closest(".tab")) openTab(panel);
+    (target.offsetParent ? target : target.closest(".tabset")).scrollIntoView();
+  }
+  reveal(location.hash);
+  addEventListener("hashchange", () => reveal(location.hash));
+  for (const link of all('main a[href^="#"]')) link.addEventListener("click", () => reveal(link.hash));
 
   const menu = document.querySelector(".menu");
   document.addEventListener("click", (event) => {

@@ -15,7 +15,7 @@
   text(size: size, weight: "bold", fill: alarm, mark),
 )
 
-#let callout(kind, title, body) = {
+#let aside(kind, title, body) = {
   let colour = if kind in ("note", "tip") { accent } else { alarm }
   block(width: 100%, fill: tint, stroke: (left: 2pt + colour), inset: (x: 11pt, y: 9pt), above: 1.3em, below: 1.3em, {
     block(sticky: true, below: 0.8em, text(weight: "semibold", fill: colour, title))
@@ -27,12 +27,35 @@
   width: 100%, fill: tint, inset: 10pt, text(size: 9.5pt, style: "italic", reason),
 )
 
-#let drawing(svg, width, alt) = layout(room => {
+#let drawing(svg, width, tallest, alt) = layout(room => {
   let picture = image.with(bytes(svg), format: "svg", alt: alt)
   let wide = picture(width: calc.min(width, room.width))
   // Leave room on the page for the caption and notes.
-  align(center, if measure(wide).height > 8.5in { picture(height: 8.5in) } else { wide })
+  align(center, if measure(wide).height > tallest { picture(height: tallest) } else { wide })
 })
+
+#let numbered(anchor, number, body) = {
+  set math.equation(numbering: _ => text(font: "Source Sans Pro", "(" + number + ")"))
+  [#metadata(none)#anchor#body]
+}
+
+#let source(anchor, number, body) = block(above: 0.9em, below: 0.9em, breakable: false, {
+  set text(size: 9.5pt)
+  [#metadata(none)#anchor]
+  if number == "" { par(hanging-indent: 2em, body) } else { grid(columns: (2.2em, 1fr), number, body) }
+})
+
+// Stops the render unless the finished pages hold each table and figure.
+#let check(expected) = context {
+  let lacking = expected.filter(((anchor, holds, name)) => {
+    let (start, end) = (label("at-" + anchor), label("end-at-" + anchor))
+    if query(start) == () or query(end) == () { return true }
+    holds != "" and query(selector(if holds == "table" { table } else { image }).after(start).before(end)) == ()
+  })
+  let names = lacking.map(own => own.last()).join("; ", default: "")
+  let remedy = ". Take it out of any block or filter that hides it."
+  assert(lacking == (), message: "sapstats " + "refuses <>: the PDF lacks " + names + remedy)
+}
 
 // A table or figure written in Markdown.
 #let written(body) = {
@@ -60,6 +83,7 @@
     set par(leading: 0.5em, spacing: 0.7em)
     block(above: 0.9em, notes.map(par).join())
   }
+  let body = [#body#metadata(none)#label("end-" + str(anchor))]
   v(1.7em, weak: true)
   if whole {
     block(breakable: false, width: 100%, block(below: 0.7em, head) + body + foot)
@@ -74,7 +98,8 @@
   v(1.7em, weak: true)
 }
 
-#let title-page(title, subtitle, details, marks) = {
+#let title-page(title, subtitle, details, marks, logo) = {
+  if logo != none { place(top + left, logo) }
   v(1.5in)
   line(length: 0.9in, stroke: 3pt + accent)
   block(above: 22pt, par(leading: 14pt, text(size: 27pt, weight: "semibold", fill: accent, title)))
@@ -109,17 +134,19 @@
 }
 
 #let report(
-  title: "", subtitle: "", short-title: "", details: (), marks: (), footer: "", contents: true, body,
+  title: "", subtitle: "", short-title: "", details: (), marks: (), footer: "", contents: true,
+  paper: "a4", lang: "en-GB", logo: none, expected: (), body,
 ) = {
   set document(title: title, description: (subtitle, ..marks).filter(part => part != "").join(" · "))
-  set text(font: ("Source Sans Pro", "DejaVu Sans"), size: 10.5pt, fill: ink, lang: "en", region: "gb")
+  let (lang, region, ..) = (..lang.split("-"), none)
+  set text(font: ("Source Sans Pro", "DejaVu Sans"), size: 10.5pt, fill: ink, lang: lang, region: region)
   set par(leading: 0.68em, spacing: 1.15em, linebreaks: "optimized")
   set list(indent: 0.4em, body-indent: 0.6em, marker: text(fill: accent)[•])
   set enum(indent: 0.2em)
   set footnote.entry(separator: line(length: 25%, stroke: 0.4pt + faint))
   set page(
-    paper: "a4",
-    margin: (x: (210mm - 6.7in) / 2, top: 0.98in, bottom: 0.9in),
+    paper: paper,
+    margin: (x: (if paper == "a4" { 210mm } else { 8.5in } - 6.7in) / 2, top: 0.98in, bottom: 0.9in),
     header: context if here().page() > 1 {
       set text(size: 8.5pt, fill: quiet)
       block(stroke: (bottom: 0.4pt + faint), inset: (bottom: 7pt), grid(
@@ -146,13 +173,24 @@
   show figure: set block(breakable: true)
   set strong(delta: 200)
   show raw: set text(font: ("DejaVu Sans Mono", "DejaVu Sans"), size: 8.5pt)
-  show raw.where(block: true): block.with(width: 100%, fill: tint, inset: 8pt)
+  show raw.where(block: true): set block(width: 100%, fill: tint, inset: 8pt, radius: 0pt)
   show terms.item: it => block(sticky: true, below: 0.68em, strong(it.term)) + pad(left: 1.2em, it.description)
 
-  title-page(title, subtitle, details, marks)
+  check(expected)
+  title-page(title, subtitle, details, marks, logo)
   if contents { contents-page() }
   show link: set text(fill: accent)
   body
 }
 
+$for(header-includes)$
+$header-includes$
+$endfor$
+
+#show: report.with($sapstats-report$)
+
 $body$
+
+$for(include-after)$
+$include-after$
+$endfor$

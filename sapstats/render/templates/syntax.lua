@@ -1,10 +1,15 @@
--- Quarto's syntax: cells, callouts, page breaks and hand-written floats.
+-- Quarto's syntax: cells, callouts, tabsets, page breaks and hand-written floats.
 
-local refuse = ...
+local markup, refuse, unsupported = ...
 local stringify = pandoc.utils.stringify
 local syntax = {}
 
 local KINDS = { tbl = "table", fig = "figure" }
+-- The kinds of label that we number, and those that are left to Quarto.
+local LABELS = { tbl = "ours", fig = "ours", sec = "ours", eq = "ours" }
+for prefix in ("thm lem cor prp cnj def exm exr sol rem alg lst tip nte wrn imp cau"):gmatch("%a+") do
+  LABELS[prefix] = "quarto"
+end
 local RELATIONS = { ["="] = true, ["<"] = true, [">"] = true }
 local CALLOUTS = { note = "Note", tip = "Tip", important = "Important", warning = "Warning",
   caution = "Caution" }
@@ -17,10 +22,19 @@ local function kind_of(label)
   return KINDS[label:match("^(%a+)%-")]
 end
 
-local function unsupported(culprit, what)
-  if not quarto then
-    refuse(culprit, "%s needs Quarto. Remove it, or install Quarto and use `--engine quarto`.", what)
-  end
+function syntax.label_kind(label)
+  return LABELS[label:lower():match("^(%a+)%-")]
+end
+
+function syntax.anchor(label) return (label:gsub("[^%w_-]", "-")) end
+
+function syntax.inlines(markdown)
+  return pandoc.utils.blocks_to_inlines(markup.apply(pandoc.read(markdown).blocks))
+end
+
+function syntax.abstract(markdown)
+  if markdown == "" then return pandoc.Blocks({}) end
+  return pandoc.Blocks({ pandoc.Header(1, "Abstract", { class = "aside" }) }) .. pandoc.read(markdown).blocks
 end
 
 -- Under plain Quarto each cell arrives wrapped, with a copy of its caption after an output.
@@ -35,16 +49,46 @@ local function unwrap_cell(cell, captions)
       blocks:insert(block)
     end
   end
+  -- A table that the cell printed takes the cell's label and caption.
+  if #blocks == 1 and blocks[1].t == "Table" and kind_of(cell.identifier) == "table" then
+    blocks:extend(pandoc.read(cell.attributes["tbl-cap"] or "").blocks)
+    return pandoc.Div(blocks, { id = cell.identifier })
+  end
   return blocks
 end
 
--- Raw HTML or TeX would vanish from the other formats, and a comment is not for the reader.
-local function raw(element)
-  if element.format == "html" and element.text:match("^<!%-%-") then return {} end
-  if element.format == "html" or element.format:match("tex$") then
-    local start = element.text:match("^[^\n>]*")
-    unsupported(start, "Raw HTML or TeX (`" .. element.text:match("^[^\n]*") .. "`)")
+function syntax.unwrap(blocks, cell_captions)
+  if not quarto then return blocks end
+  local captions = {}
+  for _, caption in ipairs(cell_captions or {}) do captions[stringify(pandoc.read(caption))] = true end
+  return blocks:walk({
+    Div = function(div) if div.classes:includes("cell") then return unwrap_cell(div, captions) end end,
+  })
+end
+
+-- The first heading's level divides the tabs. No heading among them is a section.
+local function tabset(div, writer)
+  local content = div.content:walk({
+    Header = function(header)
+      header.classes:insert("aside")
+      return header
+    end,
+  })
+  local before, tabs, level = pandoc.Blocks({}), pandoc.List(), nil
+  for _, block in ipairs(content) do
+    if block.t == "Header" and block.level == (level or block.level) then
+      level = block.level
+      tabs:insert(pandoc.Blocks({}))
+    end
+    (tabs[#tabs] or before):insert(block)
   end
+  if not level then refuse("panel-tabset", "A tabset needs a heading for each tab.") end
+  return before .. writer.tabs(tabs)
+end
+
+local function landscape(div)
+  local function turn(way) return pandoc.Blocks({ pandoc.RawBlock("sapstats-turn", way) }) end
+  return turn("landscape") .. div.content .. turn("portrait")
 end
 
 local function callout(div, kind, writer)
@@ -53,7 +97,8 @@ local function callout(div, kind, writer)
   return writer.callout(kind, title, div.content)
 end
 
-local function is_page_break(paragraph)
+function syntax.is_page_break(paragraph)
+  if paragraph.t ~= "Para" then return false end
   local only = #paragraph.content == 1 and paragraph.content[1]
   local text = only and only.t == "Span" and only.attributes["data-raw"] or stringify(paragraph)
   return text:match("^{{<%s*pagebreak%s*>}}$")
@@ -74,6 +119,16 @@ local function join_relations(inlines, writer)
   return inlines
 end
 
+-- Nor should a heading be left behind by its landscape page.
+local function turn_before_headings(blocks)
+  for at = #blocks, 2, -1 do
+    if blocks[at].format == "sapstats-turn" and blocks[at].text == "landscape" and blocks[at - 1].t == "Header" then
+      blocks[at - 1], blocks[at] = blocks[at], blocks[at - 1]
+    end
+  end
+  return blocks
+end
+
 -- A heading and one short sentence should not be left behind by the table that they introduce.
 local function keep_lead_ins(blocks, writer)
   for at = 2, #blocks - 1 do
@@ -86,34 +141,38 @@ local function keep_lead_ins(blocks, writer)
   return blocks
 end
 
-function syntax.normalise(blocks, writer, cell_captions)
-  local captions = {}
-  for _, caption in ipairs(cell_captions or {}) do captions[stringify(pandoc.read(caption))] = true end
-  blocks = blocks:walk({
-    Para = function(paragraph) if is_page_break(paragraph) then return writer.page_break() end end,
+function syntax.normalise(blocks, writer)
+  blocks = markup.apply(blocks):walk({
+    Para = function(paragraph) if syntax.is_page_break(paragraph) then return writer.page_break() end end,
     Div = function(div)
       local class = div.classes[1]
       local kind = class and class:match("^callout%-(%a+)$")
-      if div.classes:includes("cell") then return unwrap_cell(div, captions) end
       if CALLOUTS[kind] then return callout(div, kind, writer) end
+      if class == "panel-tabset" or class == "landscape" then
+        div.content = class == "landscape" and landscape(div) or tabset(div, writer)
+        div.classes:remove(1)
+        if div.identifier == "" and #div.classes == 0 then return div.content end
+        class = div.classes[1]
+      end
       if class then unsupported("." .. class, "A block of class `" .. class .. "`") end
+      if syntax.label_kind(div.identifier) == "quarto" then
+        unsupported(div.identifier, "The block `#" .. div.identifier .. "`")
+      end
       for name in pairs(div.attributes) do unsupported(name, "The block option `" .. name .. "`") end
     end,
     Span = function(span)
       local class = span.classes[1]
       if class and class ~= "mark" then unsupported("." .. class, "Text of class `" .. class .. "`") end
     end,
-    RawBlock = raw,
-    RawInline = raw,
     CodeBlock = function(code)
-      code.attr = pandoc.Attr()
+      if not (quarto and code.identifier:match("^lst%-")) then code.attr = pandoc.Attr() end
       return code
     end,
   })
   blocks = blocks:walk({
     Para = function(paragraph) return pandoc.Para(join_relations(paragraph.content, writer)) end,
   })
-  return keep_lead_ins(blocks, writer)
+  return keep_lead_ins(turn_before_headings(blocks), writer)
 end
 
 local function table_float(element)
@@ -154,7 +213,7 @@ function syntax.float(block)
   elseif block.t == "Div" and kind_of(block.identifier) then
     local content = block.content
     local caption = #content > 1 and content[#content].t == "Para" and content:remove().content
-    local blocks = content:walk({ Table = function(t) return table_float(t).blocks end })
+    local blocks = content:walk({ Figure = function(figure) return figure.content end, Table = function(t) return table_float(t).blocks end })
     float = { kind = kind_of(block.identifier), label = block.identifier, blocks = blocks,
       caption = caption or pandoc.Inlines({}) }
   else
@@ -168,7 +227,7 @@ end
 
 -- Quarto's other kinds of reference are left to Quarto.
 function syntax.foreign_reference(name)
-  unsupported("@" .. name, "The citation or reference `@" .. name .. "` (write `\\@` for a plain @)")
+  unsupported("@" .. name, "The reference `@" .. name .. "`")
 end
 
 return syntax

@@ -3,6 +3,8 @@
 local report = ...
 local writer = {}
 
+local way = "portrait"
+
 local function raw(text) return pandoc.RawInline("typst", text) end
 local function raw_block(text) return pandoc.RawBlock("typst", text) end
 
@@ -32,13 +34,33 @@ function writer.lead_in(paragraph) return around("#block(sticky: true, par[", pa
 
 function writer.heading(entry)
   local numbering = entry.number == "" and "none" or "(..) => " .. quote(entry.number)
-  local call = ("#heading(level: %d, numbering: %s, outlined: %s)["):format(entry.level, numbering, entry.listed)
+  local level = entry.aside and 3 or entry.level
+  local call = ("#heading(level: %d, numbering: %s, outlined: %s)["):format(level, numbering, entry.listed)
   local heading = around(call, entry.content, ("] <at-%s>"):format(entry.anchor))
   return entry.new_page and { writer.page_break(), heading } or { heading }
 end
 
+function writer.tabs(tabs)
+  local blocks = pandoc.Blocks({})
+  for _, tab in ipairs(tabs) do blocks:extend(tab) end
+  return blocks
+end
+
+function writer.turn(to)
+  way = to
+  return raw_block(("#set page(flipped: %s)"):format(to == "landscape"))
+end
+
+function writer.equation(math, number, anchor)
+  return pandoc.Span({ raw(("#numbered(<at-%s>, %s)["):format(anchor, quote(number))), math, raw("];") })
+end
+
+function writer.source(anchor, label, words)
+  return around(("#source(<at-%s>, %s)["):format(anchor, quote(pandoc.utils.stringify(label))), words, "]")
+end
+
 function writer.callout(kind, title, blocks)
-  return pandoc.Blocks({ around(("#callout(%q)["):format(kind), title, "][") }) .. blocks .. pandoc.Blocks({ raw_block("]") })
+  return pandoc.Blocks({ around(("#aside(%q)["):format(kind), title, "][") }) .. blocks .. pandoc.Blocks({ raw_block("]") })
 end
 
 local function body(float)
@@ -48,7 +70,7 @@ local function body(float)
   local svg = report.part(float.stem .. ".svg"):gsub("<!%-%-.-%-%->", "")
   local width = svg:match('<svg[^>]- width="([%d.]+)pt"')
   local single = svg:gsub('="([^"\']*)"', "='%1'")
-  return { raw_block(("#drawing(%s, %spt, %s)"):format(quote(single), width, quote(float.alt))) }
+  return { raw_block(("#drawing(%s, %spt, %.2fin, %s)"):format(quote(single), width, report.room[way][2], quote(float.alt))) }
 end
 
 function writer.float(float)
@@ -60,7 +82,7 @@ function writer.float(float)
   return pandoc.Blocks({ around(call, float.caption, "][") }) .. blocks .. pandoc.Blocks({ raw_block("]") })
 end
 
-function writer.document(doc, contents)
+function writer.document(doc, contents, expected)
   -- Typst would read "1." as a list and "..." as an ellipsis; in a string nothing is markup.
   doc.blocks = doc.blocks:walk({
     Image = function(image) return image, false end,
@@ -74,11 +96,19 @@ function writer.document(doc, contents)
     end,
   })
   local fields = { "contents: " .. tostring(#contents > 2), "marks: " .. array(report.marks, quote) }
-  for _, name in ipairs({ "title", "subtitle", "short_title", "footer" }) do
+  for _, name in ipairs({ "title", "subtitle", "short_title", "footer", "lang" }) do
     table.insert(fields, name:gsub("_", "-") .. ": " .. quote(report[name]))
   end
   table.insert(fields, "details: " .. array(report.details, function(pair) return array(pair, quote) end))
-  doc.blocks:insert(1, raw_block("#show: report.with(" .. table.concat(fields, ", ") .. ")"))
+  table.insert(fields, "paper: " .. quote(report.paper.width == 12240 and "us-letter" or "a4"))
+  table.insert(fields, "expected: " .. array(expected, function(own)
+    return array({ own.anchor, own.holds, own.name }, quote)
+  end))
+  if report.logo then
+    table.insert(fields, ("logo: image(%s, width: %sin, alt: %s)"):format(
+      quote(report.path(report.logo.file)), report.logo.width, quote(report.logo.alt)))
+  end
+  doc.meta["sapstats-report"] = pandoc.MetaInlines({ raw(table.concat(fields, ", ")) })
   return doc
 end
 

@@ -3,8 +3,6 @@
   <w:body>
     <w:p/>
     <w:sectPr>
-      <w:headerReference w:type="default" r:id="header1"/>
-      <w:footerReference w:type="default" r:id="footer1"/>
       <w:pgSz w:w="11906" w:h="16838"/>
       <w:pgMar w:top="1400" w:right="1129" w:bottom="1290" w:left="1129" w:header="720" w:footer="640" w:gutter="0"/>
     </w:sectPr>

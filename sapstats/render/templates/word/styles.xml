@@ -161,19 +161,28 @@
     <w:name w:val="Source Code"/><w:basedOn w:val="Normal"/><w:qFormat/>
     <w:pPr><w:shd w:val="clear" w:color="auto" w:fill="F2F5F8"/><w:spacing w:before="80" w:after="160"/></w:pPr>
   </w:style>
+  <w:style w:type="paragraph" w:customStyle="1" w:styleId="AsideHeading">
+    <w:name w:val="Aside Heading"/><w:basedOn w:val="Normal"/><w:next w:val="BodyText"/><w:qFormat/>
+    <w:pPr><w:keepNext/><w:keepLines/><w:spacing w:before="240" w:after="80"/></w:pPr>
+    <w:rPr><w:b/><w:color w:val="17456B"/><w:sz w:val="22"/></w:rPr>
+  </w:style>
+  <w:style w:type="paragraph" w:customStyle="1" w:styleId="Reference">
+    <w:name w:val="Reference"/><w:basedOn w:val="Normal"/><w:qFormat/>
+    <w:pPr><w:keepLines/><w:spacing w:before="0" w:after="80"/><w:ind w:left="454" w:hanging="454"/></w:pPr>
+    <w:rPr><w:sz w:val="19"/></w:rPr>
+  </w:style>
   <w:style w:type="paragraph" w:styleId="FootnoteText">
     <w:name w:val="footnote text"/><w:basedOn w:val="Normal"/><w:qFormat/>
     <w:pPr><w:spacing w:before="0" w:after="40"/></w:pPr>
     <w:rPr><w:sz w:val="17"/></w:rPr>
   </w:style>
-  <w:style w:type="paragraph" w:styleId="Header">
-    <w:name w:val="header"/><w:basedOn w:val="Normal"/><w:qFormat/>
-    <w:pPr><w:pBdr><w:bottom w:val="single" w:sz="4" w:space="5" w:color="C9D1D9"/></w:pBdr><w:tabs><w:tab w:val="right" w:pos="9648"/></w:tabs></w:pPr>
+  <w:style w:type="paragraph" w:customStyle="1" w:styleId="RunningHead">
+    <w:name w:val="Running Head"/><w:basedOn w:val="Normal"/><w:qFormat/>
+    <w:pPr><w:pBdr><w:bottom w:val="single" w:sz="4" w:space="5" w:color="C9D1D9"/></w:pBdr></w:pPr>
     <w:rPr><w:color w:val="59636E"/><w:sz w:val="17"/></w:rPr>
   </w:style>
-  <w:style w:type="paragraph" w:styleId="Footer">
-    <w:name w:val="footer"/><w:basedOn w:val="Normal"/><w:qFormat/>
-    <w:pPr><w:tabs><w:tab w:val="right" w:pos="9648"/></w:tabs></w:pPr>
+  <w:style w:type="paragraph" w:customStyle="1" w:styleId="RunningFoot">
+    <w:name w:val="Running Foot"/><w:basedOn w:val="Normal"/><w:qFormat/>
     <w:rPr><w:color w:val="59636E"/><w:sz w:val="17"/></w:rPr>
   </w:style>
   <w:style w:type="character" w:customStyle="1" w:styleId="CaptionNumber">

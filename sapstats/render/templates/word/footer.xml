@@ -1,8 +1,8 @@
 <?xml version="1.0" encoding="UTF-8" standalone="yes"?>
 <w:ftr xmlns:w="http://schemas.openxmlformats.org/wordprocessingml/2006/main">
   <w:p>
-    <w:pPr><w:pStyle w:val="Footer"/></w:pPr>
-    <w:r><w:t xml:space="preserve">{sapstats-footer}</w:t></w:r>
+    <w:pPr><w:pStyle w:val="RunningFoot"/></w:pPr>
+    <w:r><w:t xml:space="preserve">{footer}</w:t></w:r>
     <w:r><w:tab/></w:r>
     <w:r><w:t xml:space="preserve">Page </w:t></w:r>
     <w:r><w:fldChar w:fldCharType="begin"/></w:r>

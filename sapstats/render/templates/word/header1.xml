@@ -1,9 +1,0 @@
-<?xml version="1.0" encoding="UTF-8" standalone="yes"?>
-<w:hdr xmlns:w="http://schemas.openxmlformats.org/wordprocessingml/2006/main">
-  <w:p>
-    <w:pPr><w:pStyle w:val="Header"/></w:pPr>
-    <w:r><w:t xml:space="preserve">{sapstats-short}</w:t></w:r>
-    <w:r><w:tab/></w:r>
-    <w:r><w:rPr><w:rStyle w:val="Marks"/></w:rPr><w:t>{sapstats-marks}</w:t></w:r>
-  </w:p>
-</w:hdr>
