@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from sapstats.cli import calibrate, check, diff, new, render, simulate, tables, verify
+from sapstats.cli import calibrate, check, diff, new, preview, render, simulate, tables, verify
 
 app = typer.Typer(
     add_completion=False,
@@ -15,6 +15,7 @@ app = typer.Typer(
 app.command()(new.new)
 app.command()(check.check)
 app.command()(render.render)
+app.command()(preview.preview)
 app.command()(simulate.simulate)
 app.command()(tables.tables)
 app.command()(diff.diff)

@@ -4,7 +4,7 @@ import sys
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Literal
 
 import typer
 
@@ -19,6 +19,13 @@ Data = Annotated[
     ),
 ]
 Out = Annotated[Path | None, typer.Option(metavar="DIR", help="The output folder.")]
+Document = Annotated[str, typer.Option(metavar="NAME", help="Another of the trial's documents.")]
+StyleName = Annotated[
+    str, typer.Option(metavar="S", help="house, nejm, jama, lancet or a YAML file.")
+]
+Blind = Annotated[
+    Literal["pooled", "coded"] | None, typer.Option(help="Pool the arms, or label them A, B, ...")
+]
 
 
 @contextmanager

@@ -20,19 +20,12 @@ def render(
     ] = "html,pdf,docx",
     data: common.Data = None,
     out: common.Out = None,
-    document: Annotated[
-        str, typer.Option(metavar="NAME", help="Another of the trial's documents.")
-    ] = "report",
+    document: common.Document = "report",
     engine: Annotated[
         Literal["auto", "quarto", "builtin"], typer.Option(help="What typesets it.")
     ] = "auto",
-    style: Annotated[
-        str, typer.Option(metavar="S", help="house, nejm, jama, lancet or a YAML file.")
-    ] = "house",
-    blind: Annotated[
-        Literal["pooled", "coded"] | None,
-        typer.Option(help="Pool the arms, or label them A, B, ..."),
-    ] = None,
+    style: common.StyleName = "house",
+    blind: common.Blind = None,
     final: Annotated[
         bool, typer.Option("--final", help="The report to sign, if nothing stands in its way.")
     ] = False,

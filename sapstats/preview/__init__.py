@@ -1,0 +1,1 @@
+"""`sapstats preview`: the HTML draft in a browser, kept up with its inputs."""
