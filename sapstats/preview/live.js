@@ -51,7 +51,6 @@
       const state = await (await fetch(`/state?${seen}`)).json();
       if (state.page && state.page !== page) {
         if (page) remember();
-        history.scrollRestoration = "manual";
         history.replaceState(null, "", page ? "/" : location.href);
         return location.reload();
       }
@@ -65,9 +64,11 @@
     }
   }
 
+  addEventListener("beforeunload", () => {
+    history.scrollRestoration = sessionStorage.getItem("place") ? "manual" : "auto";
+  });
   addEventListener("load", () => {
     restore();
-    history.scrollRestoration = "auto";
     follow("");
   });
 })();

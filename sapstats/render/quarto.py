@@ -39,7 +39,9 @@ def project_files() -> dict[str, str]:
 
 def local_files() -> dict[str, str]:
     """What an editor's Quarto needs on this computer, where it may start with another Python."""
-    return {ENVIRONMENT: f"QUARTO_PYTHON='{Path(sys.executable).as_posix()}'\n"}
+    python = Path(sys.executable).as_posix()
+    quote = '"' if "'" in python else "'"
+    return {ENVIRONMENT: f"QUARTO_PYTHON={quote}{python}{quote}\n"}
 
 
 def hook() -> None:

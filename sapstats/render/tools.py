@@ -12,6 +12,9 @@ from sapstats.render.word_styles import write_reference
 from sapstats.style.fonts import package_folder
 
 TEMPLATES = Path(__file__).with_name("templates")
+# Pandoc offers to make the fallback PNGs that the filter has already given it, and Quarto doubts
+# any three colons, even in a label from the data.
+_HARMLESS = ("Could not convert image", "found in the document: :::")
 
 
 class DocumentFault(Exception):
@@ -68,6 +71,5 @@ def run(
         raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC), str(folder))
     if done.returncode:
         raise DocumentFault(f"{Path(command[0]).stem} failed.\n{said.strip()[-2000:]}")
-    warnings = re.findall(r"(?m)^(?:\[WARNING\]|WARN:|WARNING(?: \(.*?\))?:?|\(W\)) (.*)", said)
-    # Pandoc offers to make the fallback PNGs that the filter has already given it.
-    return [text.strip() for text in warnings if "Could not convert image" not in text]
+    warnings = re.findall(r"(?m)^(?:\[WARNING\]|WARN:|WARNING(?: \(.*?\))?:?|\(W\))\s+(.*)", said)
+    return [text.strip() for text in warnings if not any(own in text for own in _HARMLESS)]

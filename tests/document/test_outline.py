@@ -22,3 +22,13 @@ def test_code_knows_its_line_and_options():
     assert isinstance(cell, Code)
     assert (cell.source, cell.line, cell.options) == ("x = 1", 7, {"label": "fig-a"})
     assert (inline.source, inline.line, inline.inline) == ("x", 10, True)
+
+
+def test_a_tabsets_headings_take_no_number_and_a_cell_knows_its_blocks():
+    text = (
+        "# A\n\n:::: {.panel-tabset}\n# One\n\n::: landscape\n```{python}\n1\n```\n:::\n"
+        "# Two\n::::\n## B\n"
+    )
+    items = outline(text)
+    assert items.pop(2).within == ("panel-tabset", "landscape")
+    assert [number for _, number in number_headings(items)] == ["1", "", "", "1.1"]

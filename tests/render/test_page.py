@@ -11,7 +11,7 @@ from sapstats.render.execute import execute
 from sapstats.render.typeset import typeset
 from sapstats.spec.project import Project
 from tests.reference import ROOT
-from tests.render.documents import SAMPLE, needs_quarto, pdf_pages
+from tests.render.documents import SAMPLE, needs_quarto, pdf_pages, render
 
 AXE = ROOT / "node_modules/axe-core/axe.min.js"
 DESKTOP, PHONE = {"width": 1280, "height": 800}, {"width": 375, "height": 667}
@@ -172,3 +172,29 @@ def test_each_trial_on_a_phone_asks_for_nothing_and_has_no_serious_finding(
     assert [url for url in requests if not str(url).startswith("data:")] == [address]
     serious = [fault for fault in found if fault["impact"] in ("serious", "critical")]
     assert [(fault["id"], fault["nodes"][0]["html"][:200]) for fault in serious] == []
+
+
+def test_tabs_open_by_mouse_keyboard_and_link_and_all_show_without_scripts(browser, tmp_path):
+    text = (
+        "See @tbl-b.\n\n::: {.panel-tabset}\n## One\n\nFirst.\n\n## Two\n\nSecond.\n\n"
+        "| x |\n|---|\n| 1 |\n\n: Inside {#tbl-b}\n:::\n"
+    )
+    address = render(text, tmp_path).files[0].as_uri()
+
+    def shown():
+        return [page.get_by_text(words).is_visible() for words in ("First.", "Second.")]
+
+    with browser.new_context(java_script_enabled=False) as context:
+        (page := context.new_page()).goto(address)
+        assert shown() == [True, True]
+    with browser.new_context() as context:
+        (page := context.new_page()).goto(address)
+        assert shown() == [True, False]
+        page.get_by_role("tab", name="Two").click()
+        assert shown() == [False, True]
+        page.keyboard.press("ArrowRight")
+        assert shown() == [True, False]
+        page.get_by_role("link", name="Table 1", exact=True).click()
+        assert shown() == [False, True]
+        page.emulate_media(media="print")
+        assert shown() == [True, True]

@@ -1,8 +1,11 @@
 """Whatever goes wrong, the previous output stays whole and the message says what to do."""
 
 import errno
+import hashlib
 import json
+import os
 import shutil
+import stat
 import subprocess
 import sys
 from pathlib import Path
@@ -212,3 +215,50 @@ def test_a_draft_never_replaces_a_final_report(root):
     edit(output(root) / "manifest.json", '"draft"', '"final"')
     with pytest.raises(InputError, match="a draft never replaces"):
         render(root)
+
+
+def test_a_read_only_file_of_the_users_leaves_no_old_copy(root, monkeypatch):
+    unlink = os.unlink
+
+    def as_windows(path, *, dir_fd=None):
+        if not os.lstat(path, dir_fd=dir_fd).st_mode & stat.S_IWUSR:
+            raise PermissionError(errno.EACCES, "Access is denied")
+        unlink(path, dir_fd=dir_fd)
+
+    monkeypatch.setattr(os, "unlink", as_windows)
+    (signed := output(root) / "signed.pdf").touch(0o444)
+    render(root)
+    assert list((root / "_output").rglob("signed.pdf")) == [signed]
+
+
+def test_a_render_from_inside_its_folder_stops_before_it_starts(root, monkeypatch):
+    monkeypatch.chdir(output(root))
+    with pytest.raises(InputError, match="Change to another folder"):
+        render(root)
+
+
+def fingerprint(root, **options):
+    pipeline.render(Options(Project(root), NAME, **options), ["html"], engine="builtin")
+    return json.loads((output(root) / "manifest.json").read_bytes())["fingerprint"]
+
+
+def test_the_fingerprint_is_the_same_with_windows_line_ends(root):
+    before = fingerprint(root)
+    for path in (*root.glob("reports/*/*"), *root.glob("data_spec/*")):
+        path.write_bytes(path.read_bytes().replace(b"\r\n", b"\n").replace(b"\n", b"\r\n"))
+    assert fingerprint(root) == before
+
+
+def test_the_fingerprint_follows_a_style_file_and_an_included_file(root):
+    style, part = root / "mine.yml", root / "part.md"
+    edit(
+        root / "reports" / NAME / "report.qmd", "# Results", "{{< include /part.md >}}\n\n# Results"
+    )
+    seen = set()
+    for digits, words in ((1, "One."), (2, "One."), (2, "Two.")):
+        style.write_text(f"ratio_digits: {digits}", encoding="utf-8")
+        part.write_text(words, encoding="utf-8")
+        seen.add(fingerprint(root, style=str(style)))
+    assert len(seen) == 3
+    listed = json.loads((output(root) / "manifest.json").read_bytes())["presentation"]
+    assert listed["part.md"] == hashlib.sha256(b"Two.").hexdigest() and "mine.yml" in listed

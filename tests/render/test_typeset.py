@@ -247,3 +247,44 @@ def test_the_engine_without_quarto(monkeypatch):
 def test_this_project_has_the_files_that_a_new_one_gets():
     for name, text in project_files().items():
         assert (ROOT / name).read_text(encoding="utf-8") == text
+
+
+def test_a_listing_spells_out_a_character_that_the_fonts_lack(tmp_path):
+    typeset_blocks([Text("Confirmed by 李.")], FINAL, Style(), tmp_path / "listings.pdf")
+    assert "U+674E" in text_of(tmp_path / "listings.pdf")
+
+
+def test_a_cmyk_picture_can_be_in_a_final_report(tmp_path):
+    from PIL import Image
+
+    Image.new("CMYK", (40, 20)).save(tmp_path / "a.jpg")
+    (file,) = render("![Scan](a.jpg)", tmp_path, ["pdf"], FINAL).files
+    assert len(PdfReader(file).pages[-1].images) == 1
+
+
+def test_a_citation_style_and_a_heading_for_the_references(tmp_path):
+    (tmp_path / "a.bib").write_text("@book{a, title = {Tables}, year = 1950}", encoding="utf-8")
+    (tmp_path / "a.csl").write_text(
+        '<style xmlns="http://purl.org/net/xbiblio/csl" class="in-text" version="1.0"><info/>'
+        '<citation><layout prefix="(" suffix=")"><text variable="title"/></layout></citation>'
+        '<bibliography><layout prefix="See "><text variable="title"/></layout>'
+        "</bibliography></style>",
+        encoding="utf-8",
+    )
+    text = "---\nbibliography: a.bib\ncsl: a.csl\n---\n\nSo [@a].\n\n# Bibliography\n\n# Last\n"
+    words = text_of(render(text, tmp_path).files[0])
+    assert words.endswith("So (Tables). 1 Bibliography See Tables 2 Last")
+
+
+def test_landscape_parts_leave_no_empty_section_in_word(tmp_path):
+    text = "::: landscape\nOne.\n:::\n\n::: landscape\nTwo.\n:::\n"
+    sections = docx.Document(render(text, tmp_path, ["docx"]).files[0]).sections
+    assert [own.page_width > own.page_height for own in sections] == [False, True, True]
+
+
+def test_what_reaches_only_some_formats_or_none_brings_a_warning(tmp_path):
+    text = "```{=typst}\n#v(1em)\n```\n\n" + cell("#| tbl-cap: Lost\n1")
+    assert render(text, tmp_path).warnings == (
+        "report.qmd, line 7: nothing here takes the `tbl-cap`.",
+        "The raw markup `#v(1em)` reaches only the PDF.",
+    )

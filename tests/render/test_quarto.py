@@ -1,0 +1,133 @@
+"""What only Quarto does is let through to it, and nothing that it drops goes unnoticed."""
+
+import os
+import re
+import shutil
+import subprocess
+import time
+from urllib.request import ProxyHandler, build_opener
+
+import psutil
+import pytest
+
+from sapstats.errors import InputError
+from sapstats.render import quarto
+from sapstats.render.typeset import choose_engine
+from tests.reference import ROOT
+from tests.render.documents import FORMATS, FRONT, cell, needs_quarto, render, text_of
+from tests.starting import run
+
+TABLE = cell('#| tbl-cap: Sites\nimport pandas as pd\npd.DataFrame({"site": ["Leeds"]})')
+RARER = f"""---
+title: Rarer
+sponsor: A charity
+filters: [shout.lua]
+mainfont: Georgia
+---
+
+# One
+
+{{{{< meta sponsor >}}}} paid {{{{< var sum >}}}} for {{{{< meta title >}}}}, quietly too.
+See @thm-a.
+
+::: {{#thm-a}}
+All is well.
+:::
+
+::: {{layout-ncol=2}}
+Left.
+
+Right.
+:::
+
+::: {{.columns}}
+::: {{.column width="90%"}}
+{TABLE}
+:::
+:::
+
+<kbd>Enter</kbd>
+"""
+
+
+@needs_quarto
+def test_rarer_features_are_quartos(tmp_path):
+    (tmp_path / "_variables.yml").write_text("sum: nothing", encoding="utf-8")
+    shout = 'function Str(s) if s.text == "quietly" then return "LOUDLY" end end'
+    (tmp_path / "shout.lua").write_text(shout, encoding="utf-8")
+    result = render(RARER, tmp_path, FORMATS, FRONT, "quarto")
+    for file in result.files:
+        text = text_of(file)
+        assert "A charity paid nothing for Rarer, LOUDLY" in text and "See Theorem 1" in text
+        assert all(words in text for words in ("All is well.", "Right.", "Table 1. Sites", "Leeds"))
+    assert result.warnings == (
+        "report.qmd, front matter: Quarto was given `mainfont`, which our templates may ignore.",
+        "The raw markup `<kbd>` reaches only HTML.",
+    )
+
+
+@needs_quarto
+@pytest.mark.parametrize(("name", "format"), [("html", "html"), ("pdf", "typst"), ("docx", "docx")])
+def test_a_table_that_quarto_hides_stops_the_render(tmp_path, name, format):
+    text = f'::: {{.content-hidden when-format="{format}"}}\n{TABLE}:::\n'
+    with pytest.raises(InputError, match=r"lacks Table 1 \(Sites\)"):
+        render(text, tmp_path, [name], engine="quarto")
+
+
+@pytest.mark.parametrize("name", FORMATS)
+def test_a_caption_without_its_table_stops_the_render(tmp_path, name, monkeypatch):
+    for writer in ("to_html", "to_typst", "to_openxml"):
+        monkeypatch.setattr(f"sapstats.document.assets.{writer}", lambda *arguments: "")
+    with pytest.raises(InputError, match=r"lacks Table 1 \(Sites\)"):
+        render(TABLE, tmp_path, [name])
+
+
+@pytest.mark.skipif(os.name == "nt", reason="The stand-in is a shell script")
+@pytest.mark.parametrize(
+    ("script", "reason"),
+    [
+        ("echo 1.8.27", "is 1.8.27, and 1.9 or later is needed"),
+        ("echo no share/version >&2; exit 1", "does not run (no share/version)"),
+    ],
+)
+def test_a_quarto_that_is_passed_over_is_named(tmp_path, monkeypatch, script, reason):
+    (program := tmp_path / "quarto").write_text(f"#!/bin/sh\n{script}\n", encoding="utf-8")
+    program.chmod(0o755)
+    monkeypatch.setattr(quarto, "program", lambda: str(program))
+    warning = f"The Quarto at {program} {reason}. The built-in engine was used."
+    assert choose_engine("auto") == ("builtin", [warning])
+
+
+@needs_quarto
+def test_an_editors_preview(tmp_path):
+    root = tmp_path / "José's trial $1"
+    root.mkdir()
+    shutil.copy(ROOT / "docs/tutorial/patients.csv", root)
+    run(root, "new t --data patients.csv --arm group --control Standard --survival days,died")
+    document = root / "reports/t/report.qmd"
+    code = 'import sapstats\nsapstats.load("t").analysis("died").effects()'
+    document.write_text(f"# Results\n\nFirst words.\n\n{cell(code)}", encoding="utf-8")
+    env = {key: value for key, value in os.environ.items() if key != "QUARTO_PYTHON"}
+    env |= {"PATH": os.defpath, "PYTHONPATH": str(ROOT), "NO_COLOR": "1"}
+    command = [shutil.which("quarto"), "preview", document, "--to", "html", "--no-browser"]
+    log = tmp_path / "log"
+    with log.open("w") as file:
+        process = psutil.Popen(command, cwd=root, env=env, stdout=file, stderr=subprocess.STDOUT)
+
+    def page_with(words):
+        for _ in range(600):
+            assert process.poll() is None, log.read_text()
+            if found := re.search(r"Browse at (http://localhost:\S+)", log.read_text()):
+                page = build_opener(ProxyHandler({})).open(found[1]).read().decode()
+                if words in page:
+                    return page
+            time.sleep(0.3)
+        pytest.fail(log.read_text())
+
+    try:
+        assert "SIMULATED DATA" in page_with("First words.")
+        document.write_text(document.read_text("utf-8").replace("First", "Second"), "utf-8")
+        assert "comparison of the arms" in page_with("Second words.")
+    finally:
+        for own in [*process.children(recursive=True), process]:
+            own.kill()
