@@ -59,8 +59,10 @@ class Reads:
     def __init__(self, work: Path) -> None:
         self.stamps: Stamps = {}
         self._seen: set[Path] = set()
-        installed = [*map(sysconfig.get_path, ("stdlib", "purelib", "platlib")), *sapstats.__path__]
-        self._foreign = [Path(place).resolve() for place in (work, *installed)]
+        installed = [sysconfig.get_path(name) for name in ("stdlib", "purelib", "platlib")]
+        self._foreign = [
+            Path(place).resolve() for place in (str(work), *installed, *sapstats.__path__)
+        ]
         self._foreign += map(Path, ("/proc", "/sys", "/dev"))
         sys.addaudithook(self._note)
 

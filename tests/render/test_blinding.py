@@ -229,3 +229,20 @@ def test_a_coded_report_does_not_split_an_endpoint_by_kind_of_event(tmp_path):
         trial = loaded(tmp_path, tables, plan, blind=mode)
         said = words(trial.analysis("dfs").estimates()) + words(trial.first_events("dfs"))
         assert ("Operation refused" in said + trial.results().to_csv()) == (not mode)
+
+
+def test_front_matter_references_and_a_users_own_tables_name_no_arm(tmp_path):
+    document = (
+        "See [@z].\n\n```{python}\nimport pandas as pd\nfrom great_tables import GT\n"
+        'frame = pd.DataFrame({"Zorvex": ["Given zorvex"]})\n'
+        'display(frame, GT(frame).tab_header("On Zorvex", "And Placebo"))\n```\n'
+    )
+    plan = "arms: {column: arm, control: Placebo}"
+    project = write_project(tmp_path, people(arm=["Placebo", "Zorvex"] * 4), plan, document)
+    path = project.document(NAME)
+    header = "title: Zorvex\nauthor: Zorvex Ltd\nabstract: On Zorvex.\nbibliography: z.bib"
+    path.write_text(f"---\n{header}\n---\n{path.read_text('utf-8')}", encoding="utf-8")
+    path.with_name("z.bib").write_text("@book{z, title = {All about Zorvex}}", encoding="utf-8")
+    (page,) = render(Options(project, NAME, blind="pooled"), ["html"], engine="builtin").files
+    assert "All about [treatment]" in html_text(page) and "Given [treatment]" in html_text(page)
+    assert not re.search("(?i)zorvex|placebo", page.read_text(encoding="utf-8"))
