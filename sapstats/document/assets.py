@@ -7,7 +7,7 @@ A folder holds `report.json`, which describes the document and its displays, and
 import hashlib
 import json
 import warnings
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from dataclasses import asdict
 from pathlib import Path
 from typing import Any
@@ -17,6 +17,7 @@ from sapstats.document.settings import Look, read_text
 from sapstats.errors import InputError
 from sapstats.figures.model import TEXT_WIDTH, Figure
 from sapstats.report.blocks import Front, Withheld
+from sapstats.report.sources import BIBLIOGRAPHY
 from sapstats.tables.html import stylesheet, to_html
 from sapstats.tables.model import Table
 from sapstats.tables.typst import to_typst
@@ -107,11 +108,15 @@ def _front(front: Front, look: Look, session: Session, folder: Path) -> dict[str
         "contents": look.contents,
         "paper": asdict(look.paper),
         "room": {"portrait": look.paper.room(False), "landscape": look.paper.room(True)},
-        "bibliography": [_copy_text(path, session, folder) for path in look.bibliography],
+        # A reference's title can name a treatment.
+        "bibliography": [
+            _copy_text(BIBLIOGRAPHY, folder),
+            *(_copy_text(path, folder, session.redact) for path in look.bibliography),
+        ],
         "nocite": look.nocite,
     }
     if look.csl:
-        described["csl"] = _copy_text(look.csl, session, folder)
+        described["csl"] = _copy_text(look.csl, folder)
     if look.logo:
         described["logo"] = _logo(look.logo, folder) | {"alt": session.redact(look.logo_alt)}
     return described
@@ -126,9 +131,8 @@ def _logo(source: Path, folder: Path) -> dict[str, Any]:
     return {"file": name, "width": round(inches, 2)}
 
 
-def _copy_text(source: Path, session: Session, folder: Path) -> str:
-    # A reference's title can name a treatment.
-    text = read_text(source) if source.suffix == ".csl" else session.redact(read_text(source))
+def _copy_text(source: Path, folder: Path, reword: Callable[[str], str] = str) -> str:
+    text = reword(read_text(source))
     name = f"{hashlib.sha256(text.encode()).hexdigest()[:8]}-{source.name}"
     save_text(folder / name, text)
     return name

@@ -115,7 +115,7 @@ class Session:
         """Record a text, and return its Markdown."""
         if self._hidden():
             return text.markdown
-        markdown = text.markdown
+        markdown = text.markdown if self.in_document else text.uncited
         if self._code is None or not self._code.inline:
             markdown = self._labelled(markdown)
             found = outline(markdown, within=self._within)

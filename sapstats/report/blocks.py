@@ -15,6 +15,7 @@ if TYPE_CHECKING:
 # Every ASCII mark that Pandoc or Quarto can read as markup, less a lone stop or hyphen in a word.
 _MARKUP = re.compile(r"""[!"#$%&'()*+:<=>@\[\\\]^_`{|}~]|(?<![^\W_])[.-]|[.-](?![^\W_])""")
 _PRIVATE = 0xF0000
+_SOURCES = re.compile(r"\s\[@sapstats-[^\]]*\]")
 _STRIPPED = (
     (r"(?m)^:::.*\n?", ""),
     (r"(?m)^#{1,6} +(.*?)(?: *\{[^}]*\})? *$", r"\1"),
@@ -58,9 +59,14 @@ class Text:
     key: str = ""
 
     @property
+    def uncited(self) -> str:
+        """The Markdown without the methods' citations, for wherever there is no reference list."""
+        return _SOURCES.sub("", self.markdown)
+
+    @property
     def plain(self) -> str:
         """The words without their markup. A reference stays as `@tbl-x`."""
-        text = re.sub(r"\\([!-/:-@\[-`{-~])", lambda m: chr(_PRIVATE + ord(m[1])), self.markdown)
+        text = re.sub(r"\\([!-/:-@\[-`{-~])", lambda m: chr(_PRIVATE + ord(m[1])), self.uncited)
         for pattern, kept in _STRIPPED:
             text = re.sub(pattern, kept, text)
         text = text.replace("\\ ", "\N{NO-BREAK SPACE}")
