@@ -19,6 +19,7 @@ lint: $(READY)
 bench: $(READY)
 	$(BIN)/python benchmarks/reports.py
 	$(BIN)/python benchmarks/models.py
+	$(BIN)/python benchmarks/preview.py
 
 soak: $(READY)
 	$(BIN)/python benchmarks/soak.py

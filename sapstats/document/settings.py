@@ -43,7 +43,7 @@ _ALREADY_SO = {
 _FIXED = re.compile(
     r"(project|execute|format)\..*|template.*|output-.*|metadata-files?|from|to|minimal|font-paths"
     r"|number-sections|embed-resources|self-contained|html-math-method|pdf-standard|toc-.*"
-    r"|date-format"
+    r"|date-format|wrap|syntax-highlighting|html-table-processing"
 )
 
 

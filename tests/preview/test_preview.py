@@ -99,7 +99,8 @@ def test_an_edit_to_prose_runs_no_cell_and_gives_the_page_of_a_cold_render(previ
 
 
 def test_it_serves_the_draft_alone_and_only_to_this_computer(preview):
-    sockets = preview.process.net_connections()
+    processes = [preview.process, *preview.process.children(recursive=True)]
+    sockets = [own for process in processes for own in process.net_connections()]
     assert [own.laddr.ip for own in sockets if own.status == "LISTEN"] == ["127.0.0.1"]
     assert preview.get("/", Host=f"localhost:{preview.port}")[0] == 200
     for path in ("/", "/state"):

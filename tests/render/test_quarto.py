@@ -7,6 +7,7 @@ import subprocess
 import time
 from urllib.request import ProxyHandler, build_opener
 
+import docx
 import psutil
 import pytest
 
@@ -22,21 +23,26 @@ RARER = f"""---
 title: Rarer
 sponsor: A charity
 filters: [shout.lua]
+shortcodes: [unit.lua]
 mainfont: Georgia
+format:
+  html:
+    css: unit.css
+    include-in-header: {{text: '<meta name="unit">'}}
+    include-after-body: end.html
 ---
 
 # One
 
 {{{{< meta sponsor >}}}} paid {{{{< var sum >}}}} for {{{{< meta title >}}}}, quietly too.
-See @thm-a.
+See @thm-a. {{{{< unit >}}}}
 
 ::: {{#thm-a}}
 All is well.
 :::
 
 ::: {{layout-ncol=2}}
-Left.
-
+{TABLE}
 Right.
 :::
 
@@ -55,11 +61,22 @@ def test_rarer_features_are_quartos(tmp_path):
     (tmp_path / "_variables.yml").write_text("sum: nothing", encoding="utf-8")
     shout = 'function Str(s) if s.text == "quietly" then return "LOUDLY" end end'
     (tmp_path / "shout.lua").write_text(shout, encoding="utf-8")
+    for name, text in {
+        "unit.lua": 'return { unit = function() return pandoc.Str("Our unit") end }',
+        "unit.css": "h1 { color: plum }",
+        "end.html": "<footer>The end</footer>",
+    }.items():
+        (tmp_path / name).write_text(text, encoding="utf-8")
     result = render(RARER, tmp_path, FORMATS, FRONT, "quarto")
     for file in result.files:
         text = text_of(file)
         assert "A charity paid nothing for Rarer, LOUDLY" in text and "See Theorem 1" in text
-        assert all(words in text for words in ("All is well.", "Right.", "Table 1. Sites", "Leeds"))
+        assert all(
+            words in text for words in ("All is well.", "Right.", "Table 2. Sites", "Our unit")
+        )
+    page = result.files[0].read_text(encoding="utf-8")
+    assert all(markup in page for markup in ("plum", '<meta name="unit">', "<footer>The end"))
+    assert not docx.Document(result.files[2]).element.xpath("//w:tbl//w:tbl")
     assert result.warnings == (
         "report.qmd, front matter: Quarto was given `mainfont`, which our templates may ignore.",
         "The raw markup `<kbd>` reaches only HTML.",

@@ -288,3 +288,25 @@ def test_what_reaches_only_some_formats_or_none_brings_a_warning(tmp_path):
         "report.qmd, line 7: nothing here takes the `tbl-cap`.",
         "The raw markup `#v(1em)` reaches only the PDF.",
     )
+
+
+@each_format
+def test_no_contents_another_language_and_an_uncited_source(tmp_path, name):
+    (tmp_path / "a.bib").write_text("@book{a, title = {Tables}, year = 1950}", encoding="utf-8")
+    header = "toc: false\nlang: en-US\nbibliography: a.bib\nnocite: '@a'"
+    (file,) = render(f"---\n{header}\n---\n\n# A\n\n# B\n\n# C\n", tmp_path, [name]).files
+    assert "References 1. Tables. 1950." in text_of(file) and "Contents" not in text_of(file)
+    if name == "html":
+        assert '<html lang="en-US">' in file.read_text("utf-8") and b"<nav" not in file.read_bytes()
+    elif name == "pdf":
+        assert PdfReader(file).root_object["/Lang"] == "en-US"
+    else:
+        assert docx.Document(file).styles.element.xpath("//w:lang/@w:val") == ["en-US"]
+
+
+@each_format
+def test_a_labelled_block_around_a_cell(tmp_path, name):
+    frame = cell('import pandas as pd\npd.DataFrame({"site": ["Leeds"]})')
+    text = f"See @tbl-a.\n\n::: {{#tbl-a}}\n{frame}Sites\n:::\n"
+    words = text_of(render(text, tmp_path, [name]).files[0])
+    assert re.search(r"See Table 1\. Table 1\. Sites site Leeds", words)

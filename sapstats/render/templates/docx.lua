@@ -62,7 +62,7 @@ function writer.turn(to)
 end
 
 function writer.equation(math, number, anchor)
-  math.text = math.text .. "\\qquad\\text{(" .. number .. ")}"
+  math.text = math.text .. "\\qquad(" .. number .. ")"
   return pandoc.Span({ math }, { id = bookmark(anchor) })
 end
 

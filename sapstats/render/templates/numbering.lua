@@ -109,6 +109,10 @@ local function numbered(float)
     for _, alias in ipairs(float.aliases) do register(alias, float.anchor, word, number) end
   end
   if float.numbered or float.stem then expect(float) end
+  -- A labelled block may hold a cell.
+  float.blocks = float.blocks and float.blocks:walk({
+    RawBlock = function(block) if syntax.is_marker(block) then return numbered(display(block)) end end,
+  })
   return writer.float(float)
 end
 

@@ -98,7 +98,7 @@
     const actions = display.querySelector("table")
       ? { "Copy for Word": copyTable, "Save as CSV": saveCsv }
       : display.querySelector(".picture") && { "Save as PNG": savePng, "Save as SVG": saveSvg };
-    if (!actions) continue;
+    if (!actions || display.querySelector(".display")) continue;
     const tools = display.appendChild(make("div", { className: "tools" }));
     for (const [textContent, action] of Object.entries(actions)) {
       const button = tools.appendChild(make("button", { type: "button", textContent, onclick: () => action(display) }));

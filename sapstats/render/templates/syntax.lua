@@ -86,6 +86,16 @@ local function tabset(div, writer)
   return before .. writer.tabs(tabs)
 end
 
+-- Quarto lays out block by block, and a table or figure becomes several.
+local function one_block_each(div)
+  -- Word would crop ours to their cells, so there they follow one another.
+  if FORMAT == "docx" and div.content:find_if(syntax.is_marker) then return pandoc.Div(div.content, { id = div.identifier }) end
+  div.content = div.content:map(function(block)
+    return (syntax.is_marker(block) or block.t == "Table" or block.t == "Figure") and pandoc.Div({ block }) or block
+  end)
+  return div
+end
+
 local function landscape(div)
   local function turn(way) return pandoc.Blocks({ pandoc.RawBlock("sapstats-turn", way) }) end
   return turn("landscape") .. div.content .. turn("portrait")
@@ -158,7 +168,10 @@ function syntax.normalise(blocks, writer)
       if syntax.label_kind(div.identifier) == "quarto" then
         unsupported(div.identifier, "The block `#" .. div.identifier .. "`")
       end
-      for name in pairs(div.attributes) do unsupported(name, "The block option `" .. name .. "`") end
+      for name in pairs(div.attributes) do
+        unsupported(name, "The block option `" .. name .. "`")
+        if name:match("^layout") then return one_block_each(div) end
+      end
     end,
     Span = function(span)
       local class = span.classes[1]
