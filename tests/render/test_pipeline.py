@@ -14,10 +14,12 @@ import pandas as pd
 import pytest
 
 from sapstats.errors import InputError
+from sapstats.kinds.registry import KINDS
 from sapstats.render import pipeline
 from sapstats.render.folder import replacing
 from sapstats.report.options import Options
 from sapstats.spec.project import Project
+from sapstats.trial.definition import read_definition
 from tests.command import contents, html_text, sapstats
 from tests.projects import NAME, people, write_project
 
@@ -107,6 +109,7 @@ def test_bad_input_exits_with_2(root, file, old, new, message):
 KILLED = """
 import os, pathlib, sys
 from sapstats.report.options import Options
+from sapstats.kinds.registry import KINDS
 from sapstats.render import pipeline
 from sapstats.spec.project import find_project
 
@@ -262,3 +265,12 @@ def test_the_fingerprint_follows_a_style_file_and_an_included_file(root):
     assert len(seen) == 3
     listed = json.loads((output(root) / "manifest.json").read_bytes())["presentation"]
     assert listed["part.md"] == hashlib.sha256(b"Two.").hexdigest() and "mine.yml" in listed
+
+
+def test_a_checksum_that_was_stored_with_windows_line_ends_still_matches(root):
+    name = f"reports/{NAME}/plan.yml"
+    content = (root / name).read_bytes().replace(b"\r\n", b"\n").replace(b"\n", b"\r\n")
+    (root / name).write_bytes(content)
+    definition = read_definition(Project(root), NAME, KINDS)
+    assert definition.is_unchanged(name, hashlib.sha256(content).hexdigest())
+    assert not definition.is_unchanged(name, hashlib.sha256(content + b"#").hexdigest())
