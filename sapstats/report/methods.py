@@ -8,6 +8,7 @@ from sapstats.report.blocks import Blocks, Display
 from sapstats.report.comparison.view import ComparisonView
 from sapstats.report.page import Page
 from sapstats.report.provenance import data_cut
+from sapstats.report.sources import cited
 from sapstats.report.view import view_of
 from sapstats.report.wording import listing, run_in, sentences, uncapitalised
 from sapstats.results.ledger import OVERALL
@@ -22,7 +23,9 @@ def methods(page: Page, names: Sequence[str]) -> Blocks:
         for topic, own in view.methods().items():
             topics.setdefault(topic, {}).update(dict.fromkeys(own))
     paragraphs = [
-        page.text(run_in(topic, text)) for topic, own in topics.items() if (text := sentences(*own))
+        page.text(cited(run_in(topic, text)))
+        for topic, own in topics.items()
+        if (text := sentences(*own))
     ]
     rows = _analysis_rows([view for view in views if not view.withheld()])
     columns = [Column("Analysis", "text"), Column("Specification", "text")]

@@ -110,6 +110,7 @@ def _unchanged_trial(
     then, now = saved.entry("inputs"), provenance.inputs(Trial(definition, export, {}))
     # A document's wording changes no result.
     files = [file for file in {**then, **now} if not file.endswith(".qmd")]
+    files = [file for file in files if not definition.is_unchanged(file, then.get(file))]
     if changed := [file for file in files if then.get(file) != now.get(file)]:
         raise InputError(
             f"The data or the plan changed since {folder} was rendered: {', '.join(changed)}. "

@@ -99,7 +99,7 @@ class View(FindingsView[Settings]):
     def methods(self) -> dict[str, list[str]]:
         own = [
             "Measures of accuracy use those with both a result and the reference standard, and "
-            "have Clopper–Pearson intervals."
+            "have Clopper–Pearson intervals [@clopper1934]."
         ]
         if "number_needed" in self.settings.statistics:
             own.append("The number needed to examine is everyone examined over the true positives.")

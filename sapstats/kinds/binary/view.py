@@ -82,11 +82,13 @@ class View(ComparisonView[Settings]):
     def methods(self) -> dict[str, list[str]]:
         settings, randomised = self.settings, self.page.plan.randomisation.cluster
         crude = (
-            "Risks have Clopper–Pearson intervals, their differences Newcombe's hybrid score "
-            "intervals, and their ratios intervals on the log scale."
+            "Risks have Clopper–Pearson intervals [@clopper1934], their differences Newcombe's "
+            "hybrid score intervals [@newcombe1998], and their ratios intervals on the log scale."
         )
-        own = ["Risks have Clopper–Pearson intervals." if randomised else crude]
-        own.append("Odds ratios come from logistic regression, with Wald intervals.")
+        own = ["Risks have Clopper–Pearson intervals [@clopper1934]." if randomised else crude]
+        own.append(
+            "Odds ratios come from logistic regression [@mccullagh1989], with Wald intervals."
+        )
         modelled = not all(map(settings.is_crude, settings.models.values()))
         difference = any(test.scale == "difference" for test in settings.non_inferiority)
         if randomised or (modelled and difference):

@@ -57,7 +57,8 @@ class View(FindingsView[Settings]):
     def methods(self) -> dict[str, list[str]]:
         icc = self.settings.icc
         own = [
-            "The effect among compliers is that of Cuzick, Edwards and Segnan, with delta-method "
+            "The effect among compliers is that of Cuzick, Edwards and Segnan [@cuzick1997], "
+            "with delta-method "
             "errors. It assumes that the arms hold the same share of people who would not comply, "
             "and that allocation does not change their risk.",
             "Its variance is multiplied by the number analysed over its equivalent under "

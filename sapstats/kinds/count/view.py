@@ -113,6 +113,6 @@ class View(RateView):
         own = (
             "Rates have exact Poisson intervals. Rate ratios come from Poisson regression with "
             "the logarithm of the time at risk as offset, with Wald intervals, and each model is "
-            "checked for overdispersion."
+            "checked for overdispersion [@mccullagh1989]."
         )
         return {"Counts": [own]} | super().methods()

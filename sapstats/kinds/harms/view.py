@@ -262,9 +262,10 @@ class View(FindingsView[Settings]):
         return sentences(self._findings(), where, self.settings.note)
 
     def methods(self) -> dict[str, list[str]]:
-        intervals = "Newcombe's hybrid score intervals"
+        intervals = "Newcombe's hybrid score intervals [@newcombe1998]"
         if self.clustered:
             intervals = "least-squares intervals, with Mancl and DeRouen's cluster-robust errors"
+            intervals += " [@mancl2001]"
         people = capitalised(self.page.plan.people)
         counts = f"{people} with an event, and the events themselves, are counted separately."
         return {"Harms": [counts, f"Risk differences have {intervals}." if self.treated else ""]}

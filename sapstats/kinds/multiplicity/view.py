@@ -98,4 +98,5 @@ class View(FindingsView[Settings]):
             f"The family of {self._family(name)} holds {holds(family)}."
             for name, family in self.settings.families.items()
         ]
-        return {"Multiplicity": [RULE, *families, self._grades, "No other test is adjusted."]}
+        rule = RULE.replace("method", "method [@holm1979]", 1)
+        return {"Multiplicity": [rule, *families, self._grades, "No other test is adjusted."]}

@@ -133,7 +133,7 @@ class View(ComparisonView[Settings]):
     def methods(self) -> dict[str, list[str]]:
         own = [
             "Proportional-odds regression gives one odds ratio of a higher category for all "
-            "cut-points, with a Wald interval."
+            "cut-points [@mccullagh1980], with a Wald interval."
         ]
         if not self.main_model.cluster:
             own.append(

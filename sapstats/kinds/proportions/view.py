@@ -64,4 +64,8 @@ class View(BaseView[Settings]):
         return [f"{style.count(share['n'])}/{style.count(total)}", f"{value} ({limits})"]
 
     def methods(self) -> dict[str, list[str]]:
-        return {"Descriptive statistics": ["Single proportions have Clopper–Pearson intervals."]}
+        return {
+            "Descriptive statistics": [
+                "Single proportions have Clopper–Pearson intervals [@clopper1934]."
+            ]
+        }

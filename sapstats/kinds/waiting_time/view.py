@@ -60,5 +60,5 @@ class View(FindingsView[Settings]):
         return f"{found} {what} was {heights}." if heights else found
 
     def methods(self) -> dict[str, list[str]]:
-        own = "Waiting times have Kaplan–Meier estimates with log-log intervals."
+        own = "Waiting times have Kaplan–Meier estimates [@kaplan1958] with log-log intervals."
         return {"Time to event": [own]}

@@ -175,7 +175,7 @@ class ComparisonView(MissingData[S]):
         if settings.imputed_models:
             general.append(
                 "Imputation is by chained equations, and estimates are pooled by Rubin's rules "
-                "with Barnard–Rubin degrees of freedom."
+                "[@rubin1987] with Barnard–Rubin degrees of freedom [@barnard1999]."
             )
         if settings.imputation_cluster:
             general.append(

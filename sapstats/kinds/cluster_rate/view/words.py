@@ -164,8 +164,8 @@ class ClusterRateWords(RateView):
         cuts = listing(self.page.duration(cut) for cut in settings.cuts)
         rates = [
             "Rate ratios come from Poisson regression with the logarithm of the time at risk as "
-            "offset. Models with a random effect are fitted by maximum likelihood, and intervals "
-            "and tests are Wald's.",
+            "offset [@mccullagh1989]. Models with a random effect are fitted by maximum "
+            "likelihood, and intervals and tests are Wald's.",
             f"The reference arm has one rate, and the other arm's may change at {cuts}. The "
             f"periods' ratios are averaged with weights in proportion to their lengths"
             f"{self._horizon}, and the logarithm of that average has a delta-method error."

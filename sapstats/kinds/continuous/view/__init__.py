@@ -182,13 +182,13 @@ class View(ScenarioDisplays):
         models = self.settings.models.values()
         own = [
             "Measurements are compared by least squares, with t intervals. Residuals are checked "
-            "by plots, the Shapiro–Wilk test and the Breusch–Pagan test.",
+            "by plots, the Shapiro–Wilk test and the Breusch–Pagan test [@breusch1979].",
             "With the baseline value as a covariate, the difference in the outcome equals the "
             "difference in its change from baseline."
             if self.settings.baseline
             else "",
             "Mixed models are fitted by restricted maximum likelihood, with Satterthwaite's "
-            "degrees of freedom."
+            "degrees of freedom [@satterthwaite1946]."
             if any(map(self.settings.has_random_effect, models))
             else "",
         ]

@@ -133,10 +133,11 @@ class RepeatedWords(DecidingView[Settings]):
         own = [
             "Visit is a factor, and everyone with a measurement contributes.",
             "GEE with an independence correlation describes those who were alive and responded "
-            "at each visit."
+            "at each visit [@liang1986]."
             if self.settings.method == "gee"
             else "Mixed models are fitted by restricted maximum likelihood, with Satterthwaite's "
-            "degrees of freedom, and assume that values are missing at random.",
+            "degrees of freedom [@satterthwaite1946], and assume that values are missing at "
+            "random.",
         ]
         margins = self.margin_methods(self.settings.alternative)
         return {"Repeated measurements": own, "Non-inferiority": margins}

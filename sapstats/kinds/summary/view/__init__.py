@@ -110,7 +110,7 @@ class View(BaseView[Settings]):
         kind = self.page.plan.conventions.quartiles
         sentence = (
             "Descriptive tables count missing values, leave them out of percentages, and give no "
-            f"tests. Quartiles are of Hyndman and Fan's type {kind}."
+            f"tests. Quartiles are of Hyndman and Fan's type {kind} [@hyndman1996]."
         )
         return {"Descriptive statistics": [sentence]}
 

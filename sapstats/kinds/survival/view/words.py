@@ -225,16 +225,21 @@ class SurvivalWords(ComparisonView[Settings]):
     def methods(self) -> dict[str, list[str]]:
         settings, models = self.settings, self.settings.models.values()
         frailties = set(map(settings.cluster_effect, models))
-        gray = "" if self.page.plan.randomisation.cluster else " and compared by Gray's test"
+        gray = (
+            ""
+            if self.page.plan.randomisation.cluster
+            else " and compared by Gray's test [@gray1988]"
+        )
         own = [
-            "Survival is estimated by the Kaplan–Meier method, with Greenwood's variance and "
-            "intervals on the log-log scale. A quantile that falls on a flat step is its "
+            "Survival is estimated by the Kaplan–Meier method [@kaplan1958], with Greenwood's "
+            "variance and intervals on the log-log scale. "
+            "A quantile that falls on a flat step is its "
             "midpoint. Those at risk at a time are those followed until that time or later. "
-            "Follow-up is described by reverse Kaplan–Meier.",
-            "Arms are compared by log-rank tests and Cox models, with "
+            "Follow-up is described by reverse Kaplan–Meier [@schemper1996].",
+            "Arms are compared by log-rank tests and Cox models [@cox1972], with "
             f"{settings.ties.capitalize()}'s method for ties and Wald intervals. Proportional "
-            "hazards are checked by Grambsch and Therneau's score test and by scaled "
-            "Schoenfeld residuals.",
+            "hazards are checked by Grambsch and Therneau's score test [@grambsch1994] and by "
+            "scaled Schoenfeld residuals.",
         ]
         refitted = any(not (m.cluster or m.fine_gray or m.imputed) for m in models)
         if refitted and settings.ties == "efron":
@@ -249,10 +254,13 @@ class SurvivalWords(ComparisonView[Settings]):
         if self._competitors:
             own.append(
                 "Where events compete, cumulative incidence is estimated by the Aalen–Johansen "
-                f"method{gray}; Kaplan–Meier curves and Cox models censor the competing events."
+                f"method [@aalen1978]{gray}; Kaplan–Meier curves and Cox models censor the "
+                "competing events."
             )
         if any(model.fine_gray for model in models):
-            own.append("Fine–Gray models use Breslow's method for ties and sandwich errors.")
+            own.append(
+                "Fine–Gray models [@fine1999] use Breslow's method for ties and sandwich errors."
+            )
         own += [words for shape, words in _FRAILTIES.items() if shape in frailties]
         if any(test.time for test in settings.non_inferiority):
             own.append(
