@@ -154,9 +154,12 @@ def test_no_file_holds_a_path_or_a_comment(out):
         ("# A {#sec-a}\n\n# B {#sec-a}\n", "`sec-a` is used twice"),
         ("See [this](#nowhere).", "`#nowhere` leads nowhere"),
         ("A.\n\n\\newpage\n", "line 3: Raw HTML or TeX (`\\newpage`)"),
-        ("A <b>word</b>.", "line 1: Raw HTML or TeX (`<b>`)"),
-        ("As @smith2020 says.", "line 1: The citation or reference `@smith2020`"),
-        ("A.\n\n::: {.panel-tabset}\nB\n:::\n", "line 3: A block of class `panel-tabset`"),
+        ("A <kbd>word</kbd>.", "line 1: Raw HTML or TeX (`<kbd>`)"),
+        ("As @smith2020 says.", "line 1: `@smith2020` is in no bibliography"),
+        ("A.\n\n::: {.columns}\nB\n:::\n", "line 3: A block of class `columns` needs Quarto"),
+        ("A.\n\n::: {#thm-a}\nB\n:::\n", "line 3: The block `#thm-a` needs Quarto"),
+        ("A.\n\n::: {.panel-tabset}\nB\n:::\n", "line 3: A tabset needs a heading"),
+        ("See @eq-absent.", "`@eq-absent` refers to nothing"),
         (
             'Underlined\n===\n\n# B {clause="1"}\n\n'
             + cell("from sapstats.document.current import current\ncurrent().sections();"),
@@ -236,7 +239,7 @@ def test_notes_never_stand_alone_on_a_page(tmp_path):
 
 def test_the_engine_without_quarto(monkeypatch):
     monkeypatch.setattr(shutil, "which", lambda *args, **kwargs: None)
-    assert choose_engine("auto") == "builtin"
+    assert choose_engine("auto") == ("builtin", [])
     with pytest.raises(InputError, match="Quarto is not installed"):
         choose_engine("quarto")
 
@@ -244,3 +247,66 @@ def test_the_engine_without_quarto(monkeypatch):
 def test_this_project_has_the_files_that_a_new_one_gets():
     for name, text in project_files().items():
         assert (ROOT / name).read_text(encoding="utf-8") == text
+
+
+def test_a_listing_spells_out_a_character_that_the_fonts_lack(tmp_path):
+    typeset_blocks([Text("Confirmed by 李.")], FINAL, Style(), tmp_path / "listings.pdf")
+    assert "U+674E" in text_of(tmp_path / "listings.pdf")
+
+
+def test_a_cmyk_picture_can_be_in_a_final_report(tmp_path):
+    from PIL import Image
+
+    Image.new("CMYK", (40, 20)).save(tmp_path / "a.jpg")
+    (file,) = render("![Scan](a.jpg)", tmp_path, ["pdf"], FINAL).files
+    assert len(PdfReader(file).pages[-1].images) == 1
+
+
+def test_a_citation_style_and_a_heading_for_the_references(tmp_path):
+    (tmp_path / "a.bib").write_text("@book{a, title = {Tables}, year = 1950}", encoding="utf-8")
+    (tmp_path / "a.csl").write_text(
+        '<style xmlns="http://purl.org/net/xbiblio/csl" class="in-text" version="1.0"><info/>'
+        '<citation><layout prefix="(" suffix=")"><text variable="title"/></layout></citation>'
+        '<bibliography><layout prefix="See "><text variable="title"/></layout>'
+        "</bibliography></style>",
+        encoding="utf-8",
+    )
+    text = "---\nbibliography: a.bib\ncsl: a.csl\n---\n\nSo [@a].\n\n# Bibliography\n\n# Last\n"
+    words = text_of(render(text, tmp_path).files[0])
+    assert words.endswith("So (Tables). 1 Bibliography See Tables 2 Last")
+
+
+def test_landscape_parts_leave_no_empty_section_in_word(tmp_path):
+    text = "::: landscape\nOne.\n:::\n\n::: landscape\nTwo.\n:::\n"
+    sections = docx.Document(render(text, tmp_path, ["docx"]).files[0]).sections
+    assert [own.page_width > own.page_height for own in sections] == [False, True, True]
+
+
+def test_what_reaches_only_some_formats_or_none_brings_a_warning(tmp_path):
+    text = "```{=typst}\n#v(1em)\n```\n\n" + cell("#| tbl-cap: Lost\n1")
+    assert render(text, tmp_path).warnings == (
+        "report.qmd, line 7: nothing here takes the `tbl-cap`.",
+        "The raw markup `#v(1em)` reaches only the PDF.",
+    )
+
+
+@each_format
+def test_no_contents_another_language_and_an_uncited_source(tmp_path, name):
+    (tmp_path / "a.bib").write_text("@book{a, title = {Tables}, year = 1950}", encoding="utf-8")
+    header = "toc: false\nlang: en-US\nbibliography: a.bib\nnocite: '@a'"
+    (file,) = render(f"---\n{header}\n---\n\n# A\n\n# B\n\n# C\n", tmp_path, [name]).files
+    assert "References 1. Tables. 1950." in text_of(file) and "Contents" not in text_of(file)
+    if name == "html":
+        assert '<html lang="en-US">' in file.read_text("utf-8") and b"<nav" not in file.read_bytes()
+    elif name == "pdf":
+        assert PdfReader(file).root_object["/Lang"] == "en-US"
+    else:
+        assert docx.Document(file).styles.element.xpath("//w:lang/@w:val") == ["en-US"]
+
+
+@each_format
+def test_a_labelled_block_around_a_cell(tmp_path, name):
+    frame = cell('import pandas as pd\npd.DataFrame({"site": ["Leeds"]})')
+    text = f"See @tbl-a.\n\n::: {{#tbl-a}}\n{frame}Sites\n:::\n"
+    words = text_of(render(text, tmp_path, [name]).files[0])
+    assert re.search(r"See Table 1\. Table 1\. Sites site Leeds", words)

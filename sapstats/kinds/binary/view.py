@@ -17,7 +17,7 @@ from sapstats.trial.variables import capitalised
 _INTERVALS = {"newcombe": "Newcombe's", "miettinen_nurminen": "Miettinen and Nurminen's"}
 # A model's method, by its measure.
 _METHODS = {
-    "odds_ratio": "Odds ratios come from logistic regression, with Wald intervals.",
+    "odds_ratio": "Odds ratios come from logistic regression [@mccullagh1989], with Wald intervals.",
     "risk_ratio": "Adjusted risk ratios come from Poisson regression with robust errors.",
     "risk_difference": "",
 }
@@ -231,13 +231,13 @@ class View(ComparisonView[Settings]):
         settings, models = self.settings, self.settings.models.values()
         dependent = settings.allowing_for(self.page.plan.randomisation)
         crude = (
-            "Risks have Clopper–Pearson intervals, their differences Newcombe's hybrid score "
-            "intervals, and their ratios intervals on the log scale."
+            "Risks have Clopper–Pearson intervals [@clopper1934], their differences Newcombe's "
+            "hybrid score intervals [@newcombe1998], and their ratios intervals on the log scale."
             if settings.intervals == "newcombe"
-            else "Risks have Clopper–Pearson intervals, and their differences and ratios "
-            "Miettinen and Nurminen's score intervals."
+            else "Risks have Clopper–Pearson intervals [@clopper1934], and their differences and "
+            "ratios Miettinen and Nurminen's score intervals."
         )
-        own = ["Risks have Clopper–Pearson intervals." if dependent else crude]
+        own = ["Risks have Clopper–Pearson intervals [@clopper1934]." if dependent else crude]
         regressions = [model for model in models if not model.is_stratified]
         modelled = not all(model.is_crude for model in regressions)
         if modelled or (regressions and settings.reported == "odds_ratio"):

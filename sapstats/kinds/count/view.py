@@ -208,7 +208,7 @@ class View(RateView):
                 "as offset, with Wald intervals.",
             ]
         if True in poisson:
-            own.append("Each Poisson model is checked for overdispersion.")
+            own.append("Each Poisson model is checked for overdispersion [@mccullagh1989].")
         if False in poisson:
             own.append(
                 "A negative binomial count has the variance μ + kμ², where μ is its mean. The "

@@ -267,13 +267,15 @@ class View(ScenarioDisplays, PeriodDisplays):
         said = {
             "Measurements are compared by least squares, with t intervals.": fitted,
             "Residuals are checked by plots, the Shapiro–Wilk test and the Breusch–Pagan "
-            "test.": any(map(self._has_residuals, models)),
+            "test [@breusch1979].": any(map(self._has_residuals, models)),
             "With the baseline value as a covariate, the difference in the outcome equals the "
             "difference in its change from baseline.": self._by_change,
             "A ratio of geometric means comes from the logarithms of the outcome and of any "
             "baseline value.": settings.logged,
             "Mixed models are fitted by restricted maximum likelihood, with Satterthwaite's "
-            "degrees of freedom.": any(map(settings.has_random_effect, models)),
+            "degrees of freedom [@satterthwaite1946].": any(
+                map(settings.has_random_effect, models)
+            ),
             "Hodges and Lehmann's estimate is the median of all differences between two arms' "
             f"values. It and the Mann–Whitney test are exact for arms under {EXACT_BELOW} with no "
             "ties, and otherwise normal approximations.": len(fitted) < len(models),

@@ -250,14 +250,14 @@ class RepeatedWords(ComparisonView[Settings]):
         if settings.effect.ratio:
             own.append(
                 "Yes/no outcomes and counts are compared by generalised estimating equations "
-                "(GEE), which assume that visits are missed for reasons unrelated to the outcome. "
-                "The ratio over all visits comes from a model without the interaction of arm and "
-                "visit, and the ratio at each visit from one with it."
+                "(GEE) [@liang1986], which assume that visits are missed for reasons unrelated to "
+                "the outcome. The ratio over all visits comes from a model without the interaction "
+                "of arm and visit, and the ratio at each visit from one with it."
             )
         elif settings.method == "gee":
             own.append(
                 "GEE with an independence correlation describes those who were alive and "
-                "responded at each visit."
+                "responded at each visit [@liang1986]."
             )
         else:
             own.append(
@@ -268,14 +268,17 @@ class RepeatedWords(ComparisonView[Settings]):
                 "Where stated, errors and degrees of freedom are Kenward and Roger's, in the form "
                 "that is linear in the covariances."
                 if settings.df == "kenward_roger"
-                else "Their degrees of freedom are Satterthwaite's, unless stated otherwise."
+                else "Their degrees of freedom are Satterthwaite's [@satterthwaite1946], unless "
+                "stated otherwise."
             )
         if settings.effect == measures.RISK_RATIO:
             own.append("Risk ratios come from a log link with a Poisson variance.")
         if settings.is_count and settings.contrast == "adjusted":
             own.append("A half is added to a baseline count before its logarithm is taken.")
         if settings.small_sample:
-            own.append("Errors corrected as by Mancl and DeRouen are referred to Student's t.")
+            own.append(
+                "Errors corrected as by Mancl and DeRouen [@mancl2001] are referred to Student's t."
+            )
         shared = {topic: said for topic, said in super().methods().items() if topic != "Models"}
         uncorrected = settings.method == "gee" and not settings.is_corrected(self.main_model)
         if settings.subgroups and uncorrected:
