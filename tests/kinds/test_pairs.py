@@ -86,9 +86,6 @@ SETTINGS = {
     "arms": Setting("plan: {arms: {column: three_arms}}"),
     "cluster": Setting("plan: {randomisation: {cluster: site}}"),
     "factors": Setting("plan: {randomisation: {factors: [{column: diet, control: Usual}]}}"),
-    "factor": Setting(
-        "a: {factor: diet}", "plan: {randomisation: {factors: [{column: diet, control: Usual}]}}"
-    ),
     "population": Setting("a: {population: treated}"),
     "where": Setting("a: {where: female}"),
     "alpha": Setting("a: {alpha: 1.0e-200}"),
@@ -158,6 +155,8 @@ NOT_SETTINGS = {"kind", "title", "clause", "label", "role", "note", "reveals_arm
 NOT_SETTINGS |= {"intercurrent_events", "table", "benefit", "models", "imputed"}
 # A crossover has other rows, and tests/analyses/test_crossover.py.
 NOT_SETTINGS |= {"period"}
+# `factor` makes another column the arm before a kind sees it: tests/analyses/test_factorial.py.
+NOT_SETTINGS |= {"factor"}
 # A setting that has nothing to act on, with the reason.
 IDLE = {
     ("binary", "cluster_effect"): "robust errors are its default",

@@ -17,7 +17,8 @@ from sapstats.trial.variables import capitalised
 _INTERVALS = {"newcombe": "Newcombe's", "miettinen_nurminen": "Miettinen and Nurminen's"}
 # A model's method, by its measure.
 _METHODS = {
-    "odds_ratio": "Odds ratios come from logistic regression [@mccullagh1989], with Wald intervals.",
+    "odds_ratio": "Odds ratios and their Wald intervals come from logistic regression "
+    "[@mccullagh1989].",
     "risk_ratio": "Adjusted risk ratios come from Poisson regression with robust errors.",
     "risk_difference": "",
 }

@@ -217,6 +217,5 @@ class View(FindingsView[Settings]):
             f"holds{',' if family.method == 'fixed_sequence' else ''} {holds(family)}."
             for name, family in self.settings.families.items()
         ]
-        return {
-            "Multiplicity": [*families, *self._rules, self._grades, "No other test is adjusted."]
-        }
+        rules = [rule.replace("Holm's method", "Holm's method [@holm1979]") for rule in self._rules]
+        return {"Multiplicity": [*families, *rules, self._grades, "No other test is adjusted."]}

@@ -17,7 +17,7 @@ WORDS: dict[Method, Words] = {
     "holm": Words(
         "Holm's method",
         "Holm-adjusted",
-        "Holm's method [@holm1979] controls the chance of any false finding within a family.",
+        "Holm's method controls the chance of any false finding within a family.",
     ),
     "hochberg": Words(
         "Hochberg's method",
