@@ -25,7 +25,7 @@ from sapstats.report.page import Page
 from sapstats.report.view import view_of
 from sapstats.report.wording import plain
 from sapstats.style.style import load_style
-from sapstats.trial.redaction import MARK
+from sapstats.trial.redaction import MARK, redacted
 from sapstats.trial.trial import Trial
 
 Progress = Callable[[str], None]
