@@ -29,6 +29,7 @@ def derive(export: Export, settings: Settings) -> dict[str, pd.DataFrame]:
     export.raise_faults()
     samples = testing.samples(export)
     people = log.assign(
+        offered=log.arm == "Intervention",
         design=practice.design,
         stratum=practice.stratum,
         individual=practice.design == "Individually randomised",

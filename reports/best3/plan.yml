@@ -32,6 +32,7 @@ settings:
     equivalent: 2924
 
 variables:
+  offered: {label: Allocated to the intervention, reveals_arm: true}
   diagnosed: {label: Diagnosed with Barrett's oesophagus}
   flagged: {label: Flagged by the coded search}
   reviewed: {label: Case notes reviewed}
@@ -150,10 +151,17 @@ populations:
     exclude: [{if: short_medication, reason: Short medication}]
     reveals_arm: true  # attenders give their duration on a form of their own
   retained: {label: "All enrolled, less those who opted out", within: enrolled, exclude: [*opted_out]}
+  offered:
+    label: Allocated to the intervention
+    within: enrolled
+    exclude: [{unless: offered, reason: Allocated to usual care}]
+    reveals_arm: true
   invited:
     label: Invited to the test
-    within: retained
-    exclude: [{unless: invited, reason: Not invited}]
+    within: offered
+    exclude:
+      - *opted_out
+      - {unless: invited, reason: Not invited}
     reveals_arm: true
   responded:
     label: Responded
@@ -209,7 +217,8 @@ analyses:
     clause: 4.1
     reveals_arm: true
     stages:
-      - {population: invited, phase: Invitation}
+      - {population: offered, phase: Invitation}
+      - {population: invited}
       - {population: responded, excluded: Did not respond, counts: [first_letter, second_letter]}
       - {population: safety, phase: First test, excluded: Not seen, text: Attended}
       - {population: tested, excluded: No sample, counts: first_result}
@@ -927,6 +936,9 @@ readings:
   - clause: 7.1.2.8
     plan: The satisfaction inventory has no scoring rule.
     reading: It is the mean of its 18 items, if at least half are answered.
+  - clause: 7.1.2.8
+    plan: The STAI-6 has no rule for a missing item.
+    reading: A form with any item missing has no score.
   - clause: 7.1.2.11
     plan: Conversion is a share of repeat tests, yet is to be given again without those who refused.
     reading: It is given over repeat tests swallowed, over those invited and over those who attended.
@@ -941,6 +953,24 @@ readings:
       It rejects a true null hypothesis far too often. It is shown with that warning, beside
       Fisher's test of the endoscopies done. The tested group is everyone who swallowed the sponge,
       and its undiagnosed cases are those estimated among the negatives.
+
+deviations:
+  - clause: [3.2.1, 7.3.2]
+    change: >-
+      Participants whom the coded search flagged, but whose notes were never reviewed, are left out
+      of the primary analysis, though they belong to the intention-to-treat population.
+    reason: Their outcome is unknown. Two sensitivity analyses impute it.
+  - clause: 3.2.3
+    change: The compliers' risk difference is added, and their ratio has Fieller's interval.
+    reason: The ratio's denominator is a difference, which can be near zero or below it.
+  - clause: [3.2.2, 7.1.2.13]
+    change: >-
+      Fisher's exact test is added for the duration of acid suppression, and for the undiagnosed
+      cases.
+    reason: The plan names no test for the first, and its test for the second rejects far too often.
+  - clause: 7
+    change: The analyses were run with sapstats, not Stata and R.
+    reason: One program then makes every number, table and sentence of the report.
 
 abbreviations:
   CV: coefficient of variation

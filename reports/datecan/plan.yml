@@ -133,6 +133,7 @@ analyses:
     title: DFS, second non-colorectal cancers counted
     clause: 5.1
     endpoint: dfs_counted
+    landmarks: [3]
     models: {stratified: *cox}
   dfs_censored:
     <<: *variant
@@ -166,6 +167,31 @@ analyses:
     clause: 5.2
     endpoint: ttr_competing
     models: {fine_gray: *fine_gray}
+
+  definitions:
+    kind: custom
+    title: Risks under each definition
+    role: sensitivity
+    clause: [5.1, 5.2, 5.3]
+    function: definitions
+    reveals_arm: true
+    settings:
+      time: 3
+      definitions:  # each with its label and its model
+        dfs: ["DFS, as planned", stratified]
+        dfs_counted: ["DFS, second non-colorectal cancers counted", stratified]
+        dfs_censored: ["DFS, second non-colorectal cancers censor", stratified]
+        dfs_competing: ["DFS, second non-colorectal cancers compete", fine_gray]
+        dfs_surgery: ["DFS, time from surgery", stratified]
+        ttr: ["TTR, as planned", fine_gray]
+        ttr_ignored: ["TTR, second cancers ignored and other deaths censor", stratified]
+        ttr_censored: ["TTR, all other events censor", stratified]
+        ttr_competing: ["TTR, all other events compete", fine_gray]
+  treatment_deaths:
+    kind: custom
+    title: Deaths related to treatment
+    clause: 3.3
+    function: treatment_deaths
 
 clauses:
   1: Analysis population

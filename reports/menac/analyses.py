@@ -1,4 +1,4 @@
-"""The interim review (SAP 2.5), which reads no outcome's value, and the doses prescribed."""
+"""The interim review (SAP 2.5), which reads no outcome's value, the deaths, and the doses."""
 
 from typing import Any
 
@@ -66,6 +66,13 @@ def put_share(record: Any, answers: pd.Series) -> None:
     record.put(events=events, n=n)
     if n:
         record.put_interval("risk", events / n, tuple(binomtest(events, n).proportion_ci()))
+
+
+def mortality(context: Context) -> None:
+    for arm, rows in context.data().groupby("arm", observed=False):
+        context.results.at(term=arm).put(
+            n=len(rows), by_t2=rows.died_by_t2.sum(), dead=rows.dead.sum()
+        )
 
 
 def prescription(context: Context) -> None:

@@ -116,6 +116,17 @@ def verdict(found: Findings, name: str, look: Any) -> str:
     )
 
 
+def mortality(found: Findings) -> str:
+    style, arms = found.style, found.arms[::-1]
+    records = [found.results.at(term=arm) for arm in arms]
+    early = (
+        f"{style.count(own['by_t2'])} of {style.count(own['n'])} patients with {arm}"
+        for arm, own in zip(arms, records, strict=True)
+    )
+    later = " and ".join(style.count(own["dead"]) for own in records)
+    return f"By week 6, {' and '.join(early)} had died; by the data cut, {later}."
+
+
 def definitions(found: Findings) -> str:
     dose = {name: found.style.exact(found.results[name]) for name in found.settings["prescribed"]}
     above = {k: found.style.exact(100 * v) for k, v in found.settings["adherent_above"].items()}

@@ -52,14 +52,14 @@ variables:
   bmi: {label: Body mass index, unit: kg/m²}
   weight: {better: higher}
   weight_t0: {label: Baseline weight, unit: kg}
-  weight_t2: {label: Weight at T2, unit: kg}
+  weight_t2: {label: Weight at week 6, unit: kg}
   last_weight: {label: The last recorded weight, unit: kg}
   muscle: {better: higher}
   muscle_t0: {label: Baseline muscle area, unit: cm²}
-  muscle_t2: {label: Muscle area at T2, unit: cm²}
+  muscle_t2: {label: Muscle area at week 6, unit: cm²}
   steps: {better: higher}
   steps_t0: {label: Baseline daily step count}
-  steps_t2: {label: Daily step count at T2, unit: steps}
+  steps_t2: {label: Daily step count at week 6, unit: steps}
   upright_t0: {label: Baseline time upright, unit: hours a day}
   upright_t2: {label: Time upright at T2, unit: hours a day}
   tug_t0: {label: Baseline timed up and go, unit: s}
@@ -315,8 +315,8 @@ analyses:
         last_weight: {label: Last weight carried forward, carry: last_weight}
         as_control: {label: No effect in those missing, as_control: true}
         both_worse: {label: Further loss in both arms, shift: -2.5, shift_control: -2.5}
-        treated_worse: {label: Further loss in the treated arm alone, shift: -2.5}
-        control_worse: {label: Further loss in the reference arm alone, shift_control: -2.5}
+        treated_worse: {label: Further loss with the intervention alone, shift: -2.5}
+        control_worse: {label: Further loss in the controls alone, shift_control: -2.5}
       tipping_point: [-8, -6, -4, -3, -2, -1, 2, 4]
     intercurrent_events:
       Stopping any part of the intervention, or crossing over: Treatment policy; weight is used
@@ -393,12 +393,14 @@ analyses:
     title: Secondary outcomes in a mixed model
     clause: 5.3
     outcomes: [muscle, steps]
+    visits: [T0, T2]
 
   secondary_course_prognostic:
     <<: *course
     title: Secondary outcomes in a mixed model with prognostic factors
     clause: 5.3
     outcomes: [muscle, steps]
+    visits: [T0, T2]
     adjust: *all
 
   muscle_per_protocol: &secondary_per_protocol
@@ -474,7 +476,7 @@ analyses:
 
   serious_by_t2:
     kind: harms
-    title: Serious adverse events up to T2
+    title: Serious adverse events up to week 6
     clause: 5.4
     population: safety
     table: events
@@ -582,6 +584,8 @@ analyses:
       Deaths after drop-out are included here. The flow diagram counts such patients under their
       reason for dropping out.
 
+  mortality: {kind: custom, title: Deaths, clause: 5.5, function: mortality}
+
   death_places:
     kind: summary
     title: Place of death
@@ -593,8 +597,8 @@ manuscript:
   main:
     - {label: fig-flow, title: Trial profile}
     - tbl-baseline
-    - {label: tbl-summary, title: Primary and secondary outcomes}
-    - fig-weight-course-plot
+    - {label: tbl-summary, title: Primary and secondary outcomes at week 6}
+    - fig-weight-course-change-plot
     - fig-weight-subgroup-forest
     - tbl-toxicity
   consort:
@@ -722,6 +726,14 @@ deviations:
   - clause: 5.6
     change: The analyses were run with sapstats, not Stata.
     reason: One program then makes every number, table and sentence of the report.
+  - clause: 5.2.2
+    change: The arm is added to the imputation model, and a tipping-point analysis to the scenarios.
+    reason: Without the arm, imputation shrinks the effect. The plan names no scenarios.
+  - clause: [5.4, 5.5]
+    change: >-
+      Serious events are also compared up to T2, and deaths are described by intention to treat, not
+      per protocol.
+    reason: Only the first six weeks are randomised, and the per-protocol set survived them.
 
 abbreviations:
   AveS: analogue verbal scale
@@ -731,3 +743,7 @@ abbreviations:
   L3: third lumbar vertebra
   NSCLC: non-small-cell lung cancer
   PG-SGA: Patient-Generated Subjective Global Assessment
+  T0: baseline
+  T1: week 3
+  T2: week 6
+  T3: week 12

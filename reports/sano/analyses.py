@@ -19,6 +19,19 @@ def timing(context: Context) -> None:
     context.results.conclude("meets" if cut >= due else "falls short of")
 
 
+def scans(context: Context) -> None:
+    """SAP 7.1.5, 7.2: three estimates of the share with metastases by each scan."""
+    curve = context.results_of("by_scan").part("incidence")
+    for name, time in context.settings["times"].items():
+        for arm in context.arms:
+            record = context.results.at(outcome=name, term=arm)
+            value, *limits = curve.at(term=arm, time=time).interval("cif")
+            record.put_interval("cif", value, (limits[0], limits[1]))
+            status = context.results_of(name).at(term=arm)
+            record.put(**{key: status[key] for key in ("events", "n", "missing")})
+            record.put(imputed=status.part("imputation")["risk"])
+
+
 def fixed_threshold(context: Context) -> None:
     """SAP 4.4: the last arm's Kaplan-Meier survival against a fixed rate, on the log-log scale."""
     settings, arm = context.settings, context.arms[-1]

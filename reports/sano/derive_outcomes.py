@@ -83,7 +83,10 @@ def surgery(patients: pd.DataFrame, events: pd.DataFrame) -> dict[str, pd.Series
     r2 = (~patients.macroscopically_radical).where(resected, False)
     spread = first_date(patients, events, METASTASIS)
     with_metastases = spread <= unresectable.fillna(patients.operation_date)
+    regrown = events[events.event.isin([REGROWTH, REFUSED_REGROWTH])].id
     return {
+        "regrowth": patients.id.isin(regrown) | clinical,
+        "months_to_surgery": (patients.operation_date - patients.ccr_date).dt.days / 365.25 * 12,
         "operated": operated,
         "resected": resected,
         "t4b": t4b,

@@ -64,6 +64,8 @@ variables:
   few_biopsies: {label: Too few biopsies}
   scan_after_endoscopy: {label: PET/CT after endoscopy}
   late_repeat: {label: Repeat EGD or EUS late}
+  regrowth: {label: Locoregional regrowth before any surgery}
+  months_to_surgery: {label: Time from complete response to surgery, unit: months}
   operated: {label: Operated on}
   resected: {label: Had a resection}
   t4b: {label: Unresectable disease (cT4b)}
@@ -163,6 +165,12 @@ endpoints:
     label: Distant dissemination
     clause: 7.1.5
     event_label: first metastases
+    events: {Distant metastasis: counts, Death: competes}
+    other_events: ignored
+  by_scan:
+    label: Metastases from the end of chemoradiotherapy
+    origin: ncrt_end
+    origin_label: the end of chemoradiotherapy
     events: {Distant metastasis: counts, Death: competes}
     other_events: ignored
 
@@ -367,7 +375,7 @@ analyses:
       alternative: higher
       models:
         adjusted: &dfs_frailty {<<: *frailty, adjust: &seven [age, sex, histology, grade, ct, cn, who]}
-    clause: 7.1.6
+    clause: [3.6, 7.1.6]
     models:
       adjusted: *dfs_frailty
       imputed: {<<: *dfs_frailty, label: Covariates imputed, imputed: true, clause: 7.2}
@@ -399,7 +407,7 @@ analyses:
   global_health:
     <<: &gee
       kind: repeated
-      clause: 7.1.2
+      clause: [3.6, 7.1.2]
       table: scores
       method: gee
       effect: difference
@@ -432,7 +440,15 @@ analyses:
     title: Surgery and its result, out of everyone in the arm
     clause: [7.1.3, 7.3]
     reveals_arm: true
-    variables: [operated, resected, t4b, t4b_or_r2, r1, adjuvant]
+    variables: [regrowth, operated, resected, t4b, t4b_or_r2, r1, adjuvant]
+  waiting:
+    kind: summary
+    title: Time to surgery, out of those operated on
+    clause: 7.1.3
+    where: operated
+    reveals_arm: true
+    statistics: [median_iqr, range]
+    variables: months_to_surgery
   operations:
     kind: summary
     title: Surgical characteristics, out of those operated on
@@ -457,7 +473,7 @@ analyses:
   t4b:
     <<: &logistic
       kind: binary
-      clause: [7.1.3, 7.2]
+      clause: [3.6, 7.1.3, 7.2]
       reveals_arm: true
       alternative: higher
       benefit: lower
@@ -482,7 +498,7 @@ analyses:
   complication:
     <<: &complication
       kind: binary
-      clause: 7.1.4
+      clause: [3.6, 7.1.4]
       reveals_arm: true
       outcome: complication
       alternative: lower
@@ -521,7 +537,7 @@ analyses:
 
   distant:
     kind: survival
-    clause: 7.1.5
+    clause: [3.6, 7.1.5]
     endpoint: distant
     landmarks: [13, 27]
     alternative: higher
@@ -529,15 +545,30 @@ analyses:
       adjusted: {adjust: &five [age, sex, histology, cn, who], fallback: pool}
       imputed: {label: Covariates imputed, adjust: *five, fallback: pool, imputed: true, clause: 7.2}
     imputation: *imputation
+  by_scan:
+    kind: survival
+    role: sensitivity
+    clause: 7.1.5
+    endpoint: by_scan
+    landmarks: [17.38, 31.38]  # each scan, and its window of 42 days
+  scans:
+    kind: custom
+    title: Metastases by the two scans
+    role: sensitivity
+    clause: [7.1.5, 7.2]
+    function: scans
+    reveals_arm: true
+    method: >-
+      Aalen–Johansen estimates from the end of chemoradiotherapy, beside the shares with and without
+      imputation.
+    settings: {times: {metastases_16: 17.38, metastases_30: 31.38}}
   metastases_16:
     <<: &scan
-      <<: *logistic
+      kind: binary
       role: sensitivity
       clause: [7.1.5, 7.2]
-      reveals_arm: false
-      models:
-        imputed: {label: Adjusted and imputed, adjust: *five, fallback: firth, imputed: true}
-        complete: {label: "Adjusted, complete cases", adjust: *five, fallback: firth}
+      models: {imputed: {imputed: true}}
+      imputation: *imputation
     outcome: metastases_16
   metastases_30: {<<: *scan, outcome: metastases_30}
   metastases:
@@ -690,14 +721,16 @@ readings:
   - clause: 7.1.5
     plan: The two scans have no window.
     reading: >-
-      In the status at a scan, metastases found up to 42 days after it was due count as found at it.
-      The cumulative incidence uses the dates themselves.
+      In the table of the scans, metastases found up to 42 days after one was due count as found at
+      it. The curves use the dates themselves.
   - clause: 7.1.6
     plan: Unresectable disease is an event, also when found at operation.
     reading: An R2 resection counts as such. A refused resection counts on the day of the regrowth.
   - clause: 7.2
     plan: Imputation is for cT4b, R0 and the dissemination rates, and for missing covariates.
     reading: >-
+      The dissemination rates are imputed and not tested, since the planned imputation ignores how
+      long a patient was known to be free of metastases.
       The logistic models are imputed, with complete cases beside them; the Cox models use complete
       cases, with imputed covariates beside them. Each imputation model also holds its analysis's
       covariates, and that for R1 whether there was a resection.
@@ -709,8 +742,19 @@ deviations:
   - clause: 7.1.1
     change: A sensitivity model for the primary analysis is added, with Student's t on two degrees of freedom fewer than there are centres.
     reason: With so few centres, intervals that take the frailty variance as known can be too narrow.
+  - clause: [3.6, 7.1.3, 7.1.4]
+    change: Odds ratios are added for T4b or R2, for R1 and for complications.
+    reason: The secondary hypotheses name these outcomes, and the plan gives them no analysis.
+  - clause: 7.1.1
+    change: >-
+      Further sensitivity models censor at two years, take the period as a factor, or have a gamma
+      frailty.
+    reason: The plan leaves those forms open, and later follow-up can dilute early harm.
+  - clause: 7.1.3
+    change: Regrowth and the time to surgery are described.
+    reason: They show what active surveillance led to.
   - clause: 7.5
-    change: The analyses are run in Python and reported with Quarto, not in R and R Markdown.
+    change: The analyses are run with sapstats, not with R and R Markdown.
     reason: One program produces the report and its results table.
 
 abbreviations:

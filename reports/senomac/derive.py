@@ -17,10 +17,22 @@ def derive(export: Export, settings: Mapping[str, Any]) -> dict[str, pd.DataFram
     patients = export["patients"]
     last_contact, events = outcomes.follow_up(export, settings)
     derived = exclusions(export, settings["early_days"]) | baseline.variables(export, settings)
+    derived["left"] = left_early(patients)
     participants = pd.DataFrame(
         {**dict(patients.items()), **derived, "last_contact": last_contact}, index=patients.index
     )
     return {"participants": participants, "events": events}
+
+
+def left_early(patients: pd.DataFrame) -> pd.Series:
+    """Why follow-up stopped while the patient was alive, at whatever time."""
+    return baseline.classify(
+        {
+            "Withdrew consent": patients.consent_withdrawn_date.notna(),
+            "Lost or dropped out": patients.EOS_why.isin(DROP_OUT),
+            "No longer eligible": patients.EOS_why == INELIGIBLE,
+        }
+    )
 
 
 def exclusions(export: Export, early_days: int) -> dict[str, pd.Series]:

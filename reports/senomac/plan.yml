@@ -50,6 +50,7 @@ variables:
   adjuvant_chemotherapy: {label: Adjuvant chemotherapy}
   adjuvant_endocrine: {label: Adjuvant endocrine treatment}
   adjuvant_HER2: {label: Adjuvant HER2-targeted treatment}
+  left: {label: Follow-up ended early}
   radiotherapy: {label: Adjuvant radiotherapy}
 
 populations:
@@ -167,6 +168,7 @@ analyses:
     stages:
       - {population: randomised, phase: Enrolment, text: Randomised}
       - {population: randomised, phase: Allocation, by_arm: true, text: "Allocated to {arm}"}
+      - {population: randomised, phase: Follow-up, by_arm: true, text: Followed up, counts: left}
       - {population: mitt, phase: Analysis, by_arm: true, text: Modified intention-to-treat set}
       - {population: pp, by_arm: true, text: Per-protocol set}
 
@@ -232,6 +234,20 @@ analyses:
     landmarks: [1, 2, 3, 4, 5]
     non_inferiority: {margin: 1.86, alpha: 0.025}
 
+  differences:
+    kind: custom
+    title: Absolute differences at five years
+    role: sensitivity
+    clause: [2.1, 2.2]
+    population: pp
+    function: differences
+    reveals_arm: true
+    method: Difference of the Kaplan–Meier estimates at five years, with Greenwood's variances.
+    note: >-
+      The margins are those of the objectives. The plan turns them into hazard ratios, and the
+      verdicts rest on those.
+    settings: {time: 5, margins: {os: 2.5, rfs: 4.1, bcss: 2.5}, planned_deaths: 190}
+
   os_mitt: {<<: *os, role: sensitivity, clause: 6.3.3, population: mitt, intercurrent_events: {}}
   rfs_mitt: {<<: *rfs, role: sensitivity, clause: 6.3.3, population: mitt}
   bcss_mitt: {<<: *bcss, role: sensitivity, clause: 6.3.3, population: mitt}
@@ -271,6 +287,15 @@ deviations:
   - clause: 6.4
     change: The plan records 2,767 patients recruited, where up to 3,000 had been foreseen.
     reason: Recruitment closed in 2021.
+  - clause: [2.1, 2.2]
+    change: The differences in five-year survival are added, with their intervals.
+    reason: The objectives are stated in percentage points, and the plan analyses only ratios.
+  - clause: 6.3.1
+    change: Deaths from breast cancer are also shown as a cumulative incidence.
+    reason: Censoring the other deaths, as the plan does, overstates that risk.
+  - clause: 6.4
+    change: The analyses were run with sapstats, not R.
+    reason: One program then makes every number, table and sentence of the report.
 
 readings:
   - clause: [2.2, 5.2]

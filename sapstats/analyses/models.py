@@ -13,6 +13,7 @@ from sapstats.errors import NotEstimable
 from sapstats.methods.missing.rubin import pool
 from sapstats.methods.models.comparable import comparable
 from sapstats.methods.models.design import Term
+from sapstats.methods.models.profile import combined
 from sapstats.results.ledger import Record
 from sapstats.trial.cohort import ARM
 
@@ -52,9 +53,12 @@ def fit_with_fallback(
         return fitted
     if fitted.fit.unidentified and model.fallback == "firth":
         why = sparse_levels.describe_unidentified(fitted.fit, naming)
-        note = f"{why} Firth's correction was applied."
+        note = f"{why} Firth's correction was applied, with profile likelihood limits."
         if model.imputed:  # the coefficients at fault differ between the data sets
-            note = "Firth's correction was applied where imputed data left a coefficient infinite."
+            note = (
+                "Firth's correction was applied where imputed data left a coefficient infinite, "
+                "and the limits combine the data sets' profile likelihoods."
+            )
         record.note(note)
         return replace(fitted, fit=outcome.fit_firth(frame, fitted.terms, model))
     if model.fallback == "pool" and outcome.event:
@@ -85,6 +89,6 @@ def put_joint_test(outcome: Outcome[Any], record: Record, fitted: Fitted, term: 
 
 
 def pooled(fits: Sequence[Fitted], estimate: Callable[[Fitted], Any]) -> Any:
-    """One data set's effect, or that of several by Rubin's rules."""
+    """One data set's effect, or that of several by Rubin's rules or by their profiles."""
     each = [estimate(fitted) for fitted in fits]
-    return each[0] if len(each) == 1 else pool(each).estimate
+    return each[0] if len(each) == 1 else combined(pool(each).estimate, each)

@@ -13,6 +13,10 @@ from sapstats.results.ledger import INTERACTION, OVERALL, Record
 from sapstats.trial.cohort import ARM, ID
 
 
+def pair_term(arm: str) -> str:
+    return f"{INTERACTION}: {arm}"
+
+
 class Subgroups:
     def __init__(self, outcome: Outcome[Any]) -> None:
         self.outcome, self.plan = outcome, outcome.settings.subgroups
@@ -33,6 +37,8 @@ class Subgroups:
             with record.attempt("p"):
                 joint = self._interaction(frame.dropna(subset=column), name)
                 put_joint_test(self.outcome, record, joint, (ARM, column))
+            for arm in self.outcome.treated if self.outcome.treated[1:] else ():
+                self._pairwise(frame.dropna(subset=column), name, arm)
             for level in levels:
                 own = self.record.at(subgroup=f"{name}={level}")
                 rows = frame[frame[column] == level]
@@ -40,6 +46,12 @@ class Subgroups:
                     self._put(own, rows, joint or record.reason, {column: level})
                 else:
                     self._separately(own, rows)
+
+    def _pairwise(self, frame: pd.DataFrame, name: str, arm: str) -> None:
+        """Among more arms, the test that belongs beside one arm's effects: from it and control."""
+        with self.record.at(subgroup=name, term=pair_term(arm)).attempt("p") as record:
+            joint = self._interaction(frame[frame[ARM].isin([self.outcome.control, arm])], name)
+            put_joint_test(self.outcome, record, joint, (ARM, f".subgroup {name}"))
 
     def _separately(self, record: Record, rows: pd.DataFrame) -> Fitted | None:
         fitted = None

@@ -73,6 +73,7 @@ class Session:
     _ahead: list[Item] = field(default_factory=list)
     _behind: list[Heading | Float] = field(default_factory=list)
     _code: Code | None = None
+    _provisional: list[Text] = field(default_factory=list)
     _in_cell: list[Shown] = field(default_factory=list)
     # The kinds, as `tbl-` or `fig-`, that the running cell has labelled in Markdown.
     _written: set[str] = field(default_factory=set)
@@ -116,6 +117,7 @@ class Session:
         if self._hidden():
             return text.markdown
         markdown = text.markdown if self.in_document else text.uncited
+        self._provisional += [text] if text.at_end else []
         if self._code is None or not self._code.inline:
             markdown = self._labelled(markdown)
             found = outline(markdown, within=self._within)
@@ -127,6 +129,14 @@ class Session:
             clauses = tuple(text.clauses)
             self.shown.append(Shown("text", here.label, here.number, here.title, clauses, text))
         return markdown
+
+    def rewritten(self, outputs: list[str]) -> list[str]:
+        """The cells' Markdown, with each provisional text as it reads at the document's end."""
+        for text in self._provisional:
+            assert text.at_end is not None
+            final = text.at_end()
+            outputs = [output.replace(text.markdown, final) for output in outputs]
+        return outputs
 
     def show(self, display: Display) -> str:
         """Number and record a table or figure, and return the marker that stands for it."""

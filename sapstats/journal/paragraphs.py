@@ -13,7 +13,7 @@ from sapstats.report.wording import listing, sentences, uncapitalised
 
 _MAIN_DISPLAYS = (
     *("outcomes", "effects", "non_inferiority", "equivalence", "estimates", "by_visit"),
-    *("plot", "kaplan_meier", "cumulative_incidence", "forest"),
+    *("plot", "change_plot", "kaplan_meier", "cumulative_incidence", "forest"),
 )
 _ROLES = ("primary", "secondary", "sensitivity", "exploratory", "descriptive")
 

@@ -76,6 +76,7 @@ def execute(
                 executed.outputs.append(output)
                 parts.write_new()
         session.enter(None)
+        executed.outputs = session.rewritten(executed.outputs)
         progress("Drawing figures")
         parts.finish()
     executed.markdown = woven(prose, executed.outputs)

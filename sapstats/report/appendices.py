@@ -7,7 +7,7 @@ from sapstats.report import provenance
 from sapstats.report.blocks import Blocks, Display, Text
 from sapstats.report.page import Page
 from sapstats.report.view import view_of
-from sapstats.report.wording import counted, listing, plain
+from sapstats.report.wording import counted, listing, plain, sentences
 from sapstats.tables.model import Column, Row, Table, text_columns
 from sapstats.trial.cohort import ID
 from sapstats.trial.variables import capitalised
@@ -25,11 +25,13 @@ def readings(page: Page) -> Display | Text:
 def deviations(page: Page) -> Blocks:
     declared = page.plan.deviations
     unplanned = listing(view_of(page, name).title for name in page.study.unplanned)
-    changed = ", as changed below" if declared else ""
-    planned = f"Every analysis in this report is in the plan{changed}."
-    text = f"Not pre-specified: {unplanned}." if unplanned else planned
-    if not declared:
-        text = f"No deviation from the plan is declared. {text}"
+    # The software cannot hold the analyses against the SAP, so it vouches for none.
+    text = sentences(
+        "The table gives the declared departures from the analysis plan."
+        if declared
+        else "No deviation from the plan is declared.",
+        f"Not pre-specified: {unplanned}." if unplanned else "",
+    )
     shown: list[Text | Display] = [Text(plain(text).markdown, key="deviations")]
     if declared:
         rows = [

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, ClassVar, Literal, Protocol
 
 from sapstats.figures.model import TEXT_WIDTH, Figure
@@ -57,6 +57,8 @@ class Text:
     markdown: str
     clauses: tuple[str, ...] = ()
     key: str = ""
+    # Writes the Markdown again once the whole document has run, where that can say it better.
+    at_end: Callable[[], str] | None = field(default=None, compare=False, repr=False)
 
     @property
     def uncited(self) -> str:

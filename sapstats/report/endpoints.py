@@ -70,8 +70,8 @@ def _derivation(page: Page) -> list[str]:
     return [
         f"Endpoints follow the {guideline.name} ({guideline.source})." if guideline else "",
         f"Time runs from {events.origin_label} to the first event that counts, competes or "
-        "censors, and otherwise to the last contact. On one day, an event that counts prevails "
-        "over one that competes, and that over one that censors.",
+        "censors, and otherwise to the last contact. If several fall on the same day, they are "
+        "taken in that order.",
         cut if page.plan.data_cut else "",
     ]
 
@@ -122,7 +122,8 @@ def _role(rules: EventRules, kind: str) -> str | Cell:
     counting = {k for kinds, then in rules.deaths_after if then == "counts" for k in kinds}
     # An earlier event that itself ends follow-up leaves the death nothing to do.
     after = [k for k, own in rules.roles.items() if k in counting and own == "ignored"]
-    notes = [f"An event if it follows {listing(map(uncapitalised, after), 'or')}."] if after else []
+    earlier = listing(map(uncapitalised, after), "or")
+    notes = [f"It counts, however it was classed, if {earlier} is on record."] if after else []
     return Cell(ROLES["censors" if role == "ignored" else role], notes)
 
 

@@ -1,10 +1,11 @@
 """The methods section, written from the plan that ran."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 from sapstats.analyses.populations import population_sizes
-from sapstats.report.blocks import Blocks, Display
+from sapstats.report.blocks import Blocks, Display, Text
 from sapstats.report.comparison.view import ComparisonView
 from sapstats.report.page import Page
 from sapstats.report.provenance import data_cut
@@ -18,19 +19,30 @@ from sapstats.trial.variables import capitalised
 
 def methods(page: Page, names: Sequence[str]) -> Blocks:
     views = [view_of(page, name) for name in names or page.plan.analyses]
-    topics: dict[str, dict[str, None]] = {"General": dict.fromkeys(_general(page, views))}
-    for view in views:
-        for topic, own in view.methods().items():
-            topics.setdefault(topic, {}).update(dict.fromkeys(own))
-    paragraphs = [
-        page.text(cited(run_in(topic, text)))
-        for topic, own in topics.items()
-        if (text := sentences(*own))
-    ]
+
+    def of_what_is_shown() -> str:
+        finished = replace(page, finished=True)
+        ran = [view_of(finished, view.name) for view in views if view.name in page.study.runs]
+        # A document of methods alone describes the whole plan.
+        return _paragraphs(finished, ran) if ran else _paragraphs(page, views)
+
+    paragraphs = [Text(_paragraphs(page, views), at_end=of_what_is_shown)]
     rows = _analysis_rows([view for view in views if not view.withheld()])
     columns = [Column("Analysis", "text"), Column("Specification", "text")]
     table = [page.display(Table("Analyses in the plan", columns, rows), "analyses")] if rows else []
     return Blocks([*paragraphs, *table])
+
+
+def _paragraphs(page: Page, views: list[Any]) -> str:
+    topics: dict[str, dict[str, None]] = {"General": dict.fromkeys(_general(page, views))}
+    for view in views:
+        for topic, own in view.methods().items():
+            topics.setdefault(topic, {}).update(dict.fromkeys(own))
+    return "\n\n".join(
+        page.text(cited(run_in(topic, text))).markdown
+        for topic, own in topics.items()
+        if (text := sentences(*own))
+    )
 
 
 def _analysis_rows(views: list[Any]) -> list[Row]:
@@ -58,14 +70,14 @@ def _in_words(view: Any) -> str:
 def _general(page: Page, views: list[Any]) -> list[str]:
     plan, arms, design = page.plan, page.trial.arms, page.plan.randomisation
     said = ["This section is written from the plan that the analyses ran on."]
-    sides = [view.settings.alternative for view in views if isinstance(view, ComparisonView)]
-    if sides and len(arms) > 1:
+    compared = [view for view in views if isinstance(view, ComparisonView)]
+    sides = [view.settings.alternative for view in compared if not view.settings.non_inferiority]
+    if compared and len(arms) > 1:
         tests = "are two-sided" if "two-sided" in sides else "of an effect are one-sided"
-        controls = dict.fromkeys(view.control for view in views if isinstance(view, ComparisonView))
+        controls = dict.fromkeys(view.control for view in compared)
         said.append(f"Effects are against {listing(controls, 'or')}.")
-        said.append(
-            f"Tests {tests} at the 5% level and intervals are at 95%, unless stated otherwise."
-        )
+        tests = f"Tests {tests} at the 5% level and intervals are" if sides else "Intervals are"
+        said.append(f"{tests} at 95%, unless stated otherwise.")
         if not any(settings.adjusts for settings in plan.analyses.values()):
             said.append("No adjustment is made for multiple comparisons.")
         if design.cluster:
@@ -81,12 +93,13 @@ def _general(page: Page, views: list[Any]) -> list[str]:
                 "Treatments are compared within participants, allowing for the period. That "
                 "assumes that no effect carries over into a later period, which is not tested."
             )
+    long = plan.time_unit in ("months", "years") and any(view.counts_time for view in views)
     return [
         *said,
         f"The data cut is {data_cut(page.trial)}." if plan.data_cut else "",
-        f"A year is {page.style.exact(plan.conventions.days_per_year)} days. Results are rounded "
-        "only for printing, with halves away from zero, and gain a digit where rounding would "
-        "hide which side of a threshold they lie on.",
+        f"A year is {page.style.exact(plan.conventions.days_per_year)} days." if long else "",
+        "Results are rounded only for printing, with halves away from zero. A number gains a digit "
+        "if rounding would hide which side of a threshold it lies on.",
     ]
 
 

@@ -78,6 +78,7 @@ class OutcomeTable:
         results = {arm: view.arm_result(arm)[0] for arm in self.arms}
         what = "" if self.results else f", {view.arm_result(control)[1]}"
         apart = [f"Population: {whom}."] if (whom := view.whom(self.views[0], view.title)) else []
+        apart += filter(None, [view.result_note()])
         label = Cell(view.title + what, [*apart, *self._model_notes(view)])
         if len(treated) < 2:
             compared = [cell for arm in treated for cell in self._compared(view, arm)]
@@ -96,13 +97,12 @@ class OutcomeTable:
         if not _has_own_row(view):
             return []
         decision, test = view.decision(arm), view.settings.non_inferiority[0]
-        scale, level = view.decided_scale(decision), view.settings.level
-        name, unit = capitalised(scale.measure.name), f"In{scale.suffix}." if scale.suffix else ""
-        label = Cell(name, [unit] if unit else [])
-        if isinstance(decision.rule, TwoMargins):
-            level, margins = decision.rule.level, margin_text(test.bounds, scale, "and")
-            note = f"{name}, against margins of {margins}{scale.suffix}."
-            label = Cell(f"For equivalence, with {self.style.ci(level)}", [note])
+        assert isinstance(decision.rule, Margin)
+        scale, level = view.decided_scale(decision), decision.rule.level
+        margins = f"margin{'s' if test.bounds[1:] else ''} {margin_text(test.bounds, scale, 'and')}"
+        words = f"{capitalised(decision.rule.claim)}: {margins}, {self.style.ci(level)}"
+        apart = f"{capitalised(scale.measure.name)}{f', in{scale.suffix}' if scale.suffix else ''}."
+        label = Cell(words, [apart] if view.decided_apart else [])
         blanks = (2 if len(self.arms) == 2 else 1) + self.measures
         cells: list[str | Cell] = [label, *[""] * blanks]
         for model in self.models:
@@ -149,7 +149,7 @@ def _has(view: View, model: str) -> bool:
 
 
 def _has_own_row(view: View) -> bool:
-    return view.decided_apart or bool(view.settings.equivalence)
+    return bool(view.settings.non_inferiority and view.treated)
 
 
 def _effect_heading(view: View, model: str) -> str:
@@ -167,12 +167,10 @@ def _p(view: View, arm: str, model: str) -> str | Cell:
     if isinstance(rule, Margin):
         if not decides:
             p = view.margin_record(model, view.settings.non_inferiority[0]).at(term=arm)["p"]
-        scale = view.decided_scale(decision)
         notes.append(
             "For equivalence: the larger of two one-sided p values."
             if isinstance(rule, TwoMargins)
-            else f"One-sided, for non-inferiority against a margin for the {scale.measure.name} of "
-            f"{margin_text(rule.bounds, scale)}{scale.suffix}."
+            else "One-sided, for non-inferiority."
         )
     else:
         test = decision.test.name if decision.test else ""

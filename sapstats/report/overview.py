@@ -28,7 +28,7 @@ from sapstats.report.wording import (
 from sapstats.results.ledger import OVERALL
 from sapstats.results.rules import NOT_TESTED
 from sapstats.spec.rule import NonInferiority
-from sapstats.trial.cohort import ARM
+from sapstats.trial.cohort import ARM, ID
 from sapstats.trial.variables import capitalised
 
 
@@ -74,10 +74,26 @@ def _headlines(views: list[Any]) -> list[tuple[str, str]]:
         elif headline := view.headline():
             marks = ["primary"] if view.settings.role == "primary" else []
             marks += filter(None, [view.whom(first, f"{view.title} {headline}")])
-            found.append((view.title + (f" ({'; '.join(marks)})" if marks else ""), headline))
+            title = view.title + (f" ({'; '.join(marks)})" if marks else "")
+            found.append((title, sentences(headline, _moved(view, first))))
     outcomes = listing((view.without_difference() for view in alike), "or")
     title = "Other outcomes" if alike[1:] else "".join(view.title for view in alike)
     return [own or (title, f"No difference was shown in {outcomes}.") for own in found]
+
+
+def _moved(view: Any, first: Any) -> str:
+    """Populations that place people in different arms can differ for that reason alone."""
+    if not all(isinstance(own, ComparisonView) and own.treated for own in (view, first)):
+        return ""
+    own, usual = (v.run.cohort.people.set_index(ID)[ARM].astype(str) for v in (view, first))
+    both = own.index.intersection(usual.index)
+    if view.trial is not first.trial or not (n := int((own[both] != usual[both]).sum())):
+        return ""
+    where = uncapitalised(first.population.partition("; ")[0])
+    return (
+        f"Here {view.page.people(n)} count{'s' if n == 1 else ''} in another arm than in the main "
+        f"population ({where})."
+    )
 
 
 def who(view: BaseView[Any]) -> str:

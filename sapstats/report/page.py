@@ -39,6 +39,8 @@ class Page:
     origins: dict[str, Origin] = field(default_factory=dict)
     # The checksums of the files that shape the pages and no result, such as a style or a logo.
     presentation: dict[str, str] = field(default_factory=dict)
+    # Whether the document has run to its end, so that `origins` holds all that it shows.
+    finished: bool = False
 
     @property
     def trial(self) -> Trial:

@@ -45,6 +45,8 @@ class BaseView(Generic[S]):
     consort_item: ClassVar[str] = "26"
     # Its title, where the plan gives none and the kind has one for all its analyses.
     usual_title: ClassVar[str] = ""
+    # Whether it reports times or rates in the plan's unit.
+    counts_time: ClassVar[bool] = False
 
     def __init__(self, page: Page, name: str) -> None:
         self.page = page = replace(page, study=page.study.facing(name))
@@ -65,6 +67,11 @@ class BaseView(Generic[S]):
     def methods(self) -> dict[str, list[str]]:
         """Sentences for the methods section, by topic. Those that recur are printed once."""
         return {}
+
+    def shown(self, *parts: str) -> bool:
+        """Whether the document holds any of these displays or passages, or still may."""
+        own = (origin for origin in self.page.origins.values() if self.name in origin.analyses)
+        return not self.page.finished or any(origin.part in parts for origin in own)
 
     def specification(self) -> str:
         """What sets this analysis apart, for the table of analyses."""

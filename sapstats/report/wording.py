@@ -11,6 +11,10 @@ _NUMBERED = re.compile(r"(arm|group)\b", re.IGNORECASE)
 _AFTER_THE_NOUN = re.compile(
     r",| \(| (?:of|at|by|in|to|on|over|from|with|within|after|during|per) "
 )
+# Words that may stand before a name, and are not part of it.
+_OPENERS = {"The", "A", "An", "Any", "In", "At", "By", "With", "Had", "No", "Baseline", "Mean"}
+_IRREGULAR = {"people": "person", "women": "woman", "men": "man", "children": "child"}
+_IRREGULAR |= {"diagnoses": "diagnosis", "metastases": "metastasis", "thromboses": "thrombosis"}
 _SINGULAR = {"diabetes", "herpes", "measles", "mumps", "rabies", "scabies", "shingles", "ascites"}
 
 
@@ -21,9 +25,14 @@ def listing(items: Iterable[str], word: str = "and") -> str:
 
 
 def uncapitalised(label: str) -> str:
-    """A label inside a sentence. Only a plain first word loses its capital: "WHO status" stays."""
-    word = label.split(" ")[0].split("-")[0]
-    return label[0].lower() + label[1:] if word[1:].islower() and word.isalpha() else label
+    """A label inside a sentence. Only a plain first word loses its capital: "WHO status" stays.
+
+    So does a name in title case, such as "Beck Depression Inventory".
+    """
+    word, *rest = re.split(r"[ -]", label)
+    titled = rest and rest[0][:1].isupper() and rest[0][1:2].islower() and word not in _OPENERS
+    plain = word[1:].islower() and word.isalpha() and not titled
+    return label[0].lower() + label[1:] if plain else label
 
 
 def named(arm: str) -> str:
@@ -45,14 +54,16 @@ def was(subject: str) -> str:
 
 def counted(style: Style, n: float, plural: str) -> str:
     """ "1 death", "2 deaths"."""
-    irregular = {"people": "person", "women": "woman", "men": "man", "children": "child"}
-    if n != 1:
-        return f"{style.exact(n)} {plural}"
-    words = (
-        irregular.get(word) or (word[:-3] + "y" if word.endswith("ies") else word.removesuffix("s"))
-        for word in plural.split(" ")
-    )
-    return f"1 {' '.join(words)}"
+    return f"1 {singular(plural)}" if n == 1 else f"{style.exact(n)} {plural}"
+
+
+def singular(plural: str) -> str:
+    def one(word: str) -> str:
+        if word in _IRREGULAR or word in _SINGULAR or word.endswith(("ss", "us", "is")):
+            return _IRREGULAR.get(word, word)
+        return word[:-3] + "y" if word.endswith("ies") else word.removesuffix("s")
+
+    return " ".join(map(one, plural.split(" ")))
 
 
 def decimals_for(spread: float) -> int:

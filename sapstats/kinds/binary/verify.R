@@ -16,7 +16,7 @@ firth_logistic <- function(design, plain) {
   covariance <- function(b) chol2inv(qr.R(white(b)))
   start <- rep(0, ncol(X))
   b <- maximum_of(value, gradient, start, sqrt(diag(covariance(start))))$at
-  list(b = b, V = covariance(b), df = Inf)
+  list(b = b, V = covariance(b), df = Inf, penalised = list(value = value, gradient = gradient))
 }
 
 exact_risks <- function(d, level) {

@@ -32,7 +32,7 @@ from sapstats.results.rules import NOT_ESTIMABLE, NoDifference
 from sapstats.spec.comparison import ModelSettings
 from sapstats.trial.cohort import ARM
 
-# The arm and, in the treated arm alone, the period: "0" is control and "1" the first period.
+# The arm and, in the treated arm alone, the period. A reason may name its levels.
 PHASE = ".phase"
 NOT_COMBINED = "not combined"
 
@@ -162,8 +162,13 @@ class ClusterRate:
 
     def _model_rows(self, totals: pd.DataFrame) -> pd.DataFrame:
         phase = (totals[PERIOD] + 1) * (totals[ARM] != self.run.cohort.arms[0])
-        levels = [str(number) for number in range(len(self.settings.starts) + 1)]
-        return totals.assign(**{PHASE: pd.Categorical.from_codes(phase.astype(int), levels)})
+        return totals.assign(**{PHASE: pd.Categorical.from_codes(phase.astype(int), self._phases)})
+
+    @property
+    def _phases(self) -> list[str]:
+        control, treated = self.run.cohort.arms
+        periods = [f"{treated}, period {n + 1}" for n in range(len(self.settings.starts))]
+        return [control, *(periods if self.settings.cuts else [treated])]
 
     def _count(self, record: Record, sets: list[pd.DataFrame], group: str) -> None:
         """Under imputation, the counts are means over the data sets."""
@@ -195,7 +200,7 @@ class ClusterRate:
         )
 
     def _ratio(self, record: Record, fit: RatioModel) -> Estimate:
-        shares = {(PHASE, str(number)): w for number, w in enumerate(self.settings.weights, 1)}
+        shares = {(PHASE, self._phases[n]): w for n, w in enumerate(self.settings.weights, 1)}
         ratio, empty = poisson.weighted_rate_ratio(fit, shares)
         if empty:
             record.note("A period with no events adds zero to the ratio and to its variance.")
@@ -206,5 +211,5 @@ class ClusterRate:
             record.at(term=MODEL).put(variance=fit.variance, clusters=fit.n_clusters or 0)
         for number, start in enumerate(self.settings.starts if self.settings.cuts else (), 1):
             with record.at(term=self.run.cohort.arms[1], time=start).attempt("rr") as own:
-                effect = fit.coefficient(PHASE, str(number))
+                effect = fit.coefficient(PHASE, self._phases[number])
                 effects.put_effect(own, effect, self.settings.effect, (self.settings.level,))

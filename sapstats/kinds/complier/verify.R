@@ -23,5 +23,22 @@ complier_effect <- function(d, measure, inflation = 1) {
   found <- eval(deriv(effect, names(p)), as.list(p))
   slope <- attr(found, "gradient")
   if (!is.finite(found)) stop("the effect is not defined")
-  put_effect(estimate_of(found, sqrt(inflation * slope %*% V %*% t(slope))), measure, 0.95, ARMS[2])
+  e <- estimate_of(found, sqrt(inflation * slope %*% V %*% t(slope)))
+  if (measure == "risk_ratio") e <- fieller(e, p, inflation * V)
+  put_effect(e, measure, 0.95, ARMS[2])
+}
+
+# Fieller's test of a ratio, that a - ratio (k - o) is zero, and the ratios that it leaves standing.
+fieller <- function(e, p, V) {
+  deviate <- function(null) {
+    w <- c(1, 0, exp(null), -exp(null))
+    sum(w * p) / sqrt(drop(w %*% V %*% w))
+  }
+  limit <- function(z) {
+    far <- e$value - 30 * sign(z)
+    if (abs(deviate(far)) < abs(z)) return(if (z > 0) -Inf else NA)
+    uniroot(function(null) deviate(null) - z, sort(c(e$value, far)), tol = 1e-12)$root
+  }
+  c(e, below = function(null) pnorm(deviate(null)),
+    limits = function(level) vapply(c(1, -1) * qnorm((1 + level) / 2), limit, 0))
 }

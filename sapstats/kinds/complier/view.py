@@ -1,5 +1,7 @@
 """The effect among compliers in the report."""
 
+import math
+
 from sapstats.kinds.complier.analysis import GROUPS
 from sapstats.kinds.complier.settings import Settings
 from sapstats.report.scale import Scale
@@ -29,7 +31,8 @@ class View(FindingsView[Settings]):
         ]
         for scale, record in self._effects():
             why = self.page.not_estimable(record).notes
-            cell = Cell(scale.cell(record, 0.95), why)
+            open_ended = scale.measure.ratio and self._unbounded("{} ({} to no limit)")
+            cell = Cell(open_ended or scale.cell(record, 0.95), why)
             rows.append(Row([f"{scale.heading} ({style.ci(0.95)})", cell], 1))
         notes = [f"Compliers: {self.page.labels([self.settings.complied])}."]
         if self.settings.cluster:
@@ -38,8 +41,8 @@ class View(FindingsView[Settings]):
         if results["missing"]:
             notes.append(f"It leaves out {self.page.people(results['missing'])} with no outcome.")
         notes.append(
-            "The ratio's denominator is a difference of two risks, so it is unstable when events "
-            "are few."
+            "The ratio has Fieller's interval, which has no upper limit if the compliers' risk "
+            f"under {control} could be zero."
         )
         return Table("", [Column("", "text"), Column("Result")], rows, [sentences(*notes)])
 
@@ -49,17 +52,28 @@ class View(FindingsView[Settings]):
             for m in (measures.RISK_RATIO, measures.RISK_DIFFERENCE)
         ]
 
+    def _unbounded(self, form: str) -> str:
+        """The ratio and its lower limit in this form, if it has no upper one."""
+        (scale, record), _ = self._effects()
+        value, lower, upper = record.interval(scale.measure.statistic)
+        if math.isnan(value) or not math.isnan(upper):
+            return ""
+        return form.format(scale.number(value), scale.number(lower, [1]))
+
     def _findings(self) -> str:
         """The two effects in a sentence."""
         ratio, difference = (scale.phrase(record, 0.95) for scale, record in self._effects())
+        ratio = (
+            self._unbounded(f"{{}} ({self.style.ci(0.95)} from {{}}, with no upper limit)") or ratio
+        )
         return f"Among compliers, the risk ratio was {ratio}, and the risk difference {difference}."
 
     def methods(self) -> dict[str, list[str]]:
         icc = self.settings.icc
         own = [
             "The effect among compliers is that of Cuzick, Edwards and Segnan [@cuzick1997], "
-            "with delta-method "
-            "errors. It assumes that the arms hold the same share of people who would not comply, "
+            "with Fieller's interval for the ratio and a delta-method error for the difference. "
+            "It assumes that the arms hold the same share of people who would not comply, "
             "and that allocation does not change their risk.",
             "Its variance is multiplied by the number analysed over its equivalent under "
             f"individual randomisation, at an ICC of {self.style.exact(icc or 0)}."

@@ -12,7 +12,7 @@ from sapstats.kinds.harms.settings import Settings
 from sapstats.report.blocks import Blocks, Display
 from sapstats.report.scale import Scale
 from sapstats.report.view import FindingsView, for_documents, shows
-from sapstats.report.wording import counted, favours, listing, sentences, uncapitalised
+from sapstats.report.wording import counted, favours, listing, named, sentences, uncapitalised
 from sapstats.results.ledger import Record
 from sapstats.spec import measures
 from sapstats.tables.model import Cell, Column, Row, Table, text_columns
@@ -168,29 +168,36 @@ class View(FindingsView[Settings]):
         return Figure("", alt, plot.draw, [note], min_width=plot.min_width)
 
     def _findings(self) -> str:
-        """How many had any event, and any severe one, and how many events there were."""
-        style, whole = self.style, ANY.of(self.results)
-
-        def shares(line: Line) -> str:
-            return listing(
-                f"{style.count(own['participants'])} of {style.count(own['n'])}"
-                + (f" ({style.percent(own['risk'], of=own['n'])})" if "risk" in own else "")
-                + self.in_arm(arm)
-                for arm, own in self.by_arm(line.of(self.results)).items()
-            )
-
-        if not self.total("events", whole):
+        """How many had any event, and any severe one."""
+        if not self.total("events", ANY.of(self.results)):
             return "No such event was recorded."
-        events = listing(style.count(own["events"]) for own in self.by_arm(whole).values())
-        found = f"At least one event was recorded for {shares(ANY)}; events numbered {events}."
-        if self.treated:
-            differences = (
-                f"{self.scale.phrase(whole.at(term=a), 0.95)} for {a}" for a in self.treated
-            )
-            found += f" The difference in risk was {listing(differences)}."
-        if self._severe:
-            found += f" An event {self._severe} was recorded for {shares(SEVERE)}."
-        return found
+        found = [self._compared(ANY, "at least one event", arm) for arm in self.treated or [""]]
+        for arm in (self.treated or [""]) if self._severe else ():
+            found.append(self._compared(SEVERE, f"an event {self._severe}", arm))
+        return sentences(*found)
+
+    def _compared(self, line: Line, what: str, arm: str) -> str:
+        """Harms are described and not tested, so the words follow the counts, and the interval."""
+        style, people, record = self.style, self.page.plan.people, line.of(self.results)
+
+        def share(side: str, noun: str = "") -> str:
+            own = record.at(term=side)
+            percent = f" ({style.percent(own['risk'], of=own['n'])})" if "risk" in own else ""
+            return f"{style.count(own['participants'])} of {style.count(own['n'])}{noun}{percent}"
+
+        if not arm:
+            return f"In all, {share(self.control, f' {people}')} had {what}."
+        own, sides = record.at(term=arm), f"with {named(arm)} than with {named(self.control)}"
+        _, lower, upper = own.interval("risk_difference")
+        counts = f"{share(arm, f' {people}')} against {share(self.control)}"
+        found = f"With {named(arm)}, {share(arm, f' {people}')} had {what}, against "
+        found += f"{share(self.control)} with {named(self.control)}"
+        if lower > 0 or upper < 0:
+            side = "larger" if lower > 0 else "smaller"
+            found = f"The share with {what} was {side} {sides}: {counts}"
+        if "risk_difference" not in own:
+            return f"{found}."
+        return f"{found}, a difference of {self.scale.phrase(own, 0.95)}."
 
     def listings(self) -> list[Table]:
         settings, events = self.settings, self.run.data_set

@@ -25,6 +25,10 @@ def run(run: Run[Settings]) -> None:
             run.trial.refuse_identifier(name, run.place)
             for group, rows in groups.items():
                 put_summary(record.at(term=group), values[rows], quartiles)
+            # Quartiles of "0 (0 to 0)" would hide everyone who is not at zero.
+            if values.min() == 0 and values.median() == 0 < values.max():
+                for group, rows in groups.items():
+                    record.at(term=group).put(n_above_zero=(values[rows] > 0).sum())
             if "by_shape" in run.settings.statistics:
                 record.put(shapiro_p=_shapiro_p(values))
             continue

@@ -117,8 +117,8 @@ firth_cox <- function(design, plain) {
     if (max(abs(step / sizes)) < 1e-9) break
   }
   V <- at(b)$var
-  modifyList(plain,
-             list(b = b, V = V, lost = NULL, all_b = b, all_V = V, predictor = drop(X %*% b)))
+  modifyList(plain, list(b = b, V = V, lost = NULL, all_b = b, all_V = V, predictor = drop(X %*% b),
+                         penalised = list(value = value, gradient = gradient)))
 }
 
 # A shared frailty, with the whole information matrix. coxph's own search for the variance can

@@ -6,10 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
+from sapstats.methods.estimate import Estimate
 from sapstats.methods.models.data import ModelData
 from sapstats.methods.models.design import Floats
 from sapstats.methods.models.estimable import ALIASED, Span, model_fields, span_of
 from sapstats.methods.models.maximise import Evaluation, is_positive_definite, maximise
+from sapstats.methods.models.profile import profiled
 from sapstats.methods.regression.families import BINOMIAL, RatioModel, require_events
 
 
@@ -42,13 +44,25 @@ class _Penalised:
         return columns.T * BINOMIAL.variance(columns @ estimates) @ columns
 
 
+@dataclass(frozen=True, kw_only=True)
+class FirthModel(RatioModel):
+    penalised: _Penalised
+    estimates: Floats
+
+    def contrast(self, weights: Floats) -> Estimate:
+        on_span = weights @ self.penalised.span.basis
+        return profiled(super().contrast(weights), self.penalised, self.estimates, on_span)
+
+
 def fit_firth(data: ModelData) -> RatioModel:
     require_events(data, BINOMIAL)
     span = span_of(data.design.matrix)
     penalised = _Penalised(span, data.y)
     estimates = maximise(penalised, np.zeros(span.rank))
     covariance = np.linalg.inv(penalised.fisher_information(estimates)).astype(float)
-    return RatioModel(
+    return FirthModel(
+        penalised=penalised,
+        estimates=estimates,
         **model_fields(data, span, estimates, covariance, span.obstacles(ALIASED)),
         separated=np.zeros(len(data.y), dtype=bool),
     )

@@ -67,8 +67,8 @@ def reasons_by_variable(design: Design, y: Floats, separated: Flags) -> dict[str
         found = []
         for level, rows in zip(levels, [~indicators.any(axis=1), *indicators.T], strict=True):
             if separated[rows].all() and np.ptp(y[rows]) == 0:
-                what = "everyone had the event" if y[rows][0] else "there were no events"
-                found.append(f"{what} in the group “{level}”")
+                what = "everyone" if y[rows][0] else "nobody"
+                found.append(f"{what} analysed in the group “{level}” had the event")
         if found:
             reasons[name] = " and ".join(found) if len(found) < 3 else SEPARATED
     return reasons

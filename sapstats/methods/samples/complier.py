@@ -1,16 +1,52 @@
 """The effect among those who would comply (Cuzick, Edwards and Segnan, 1997), which no library has.
 
-Controls have no access to the treatment. Errors are by the delta method, with the treated arm's
-counts multinomial, and `inflation` multiplies their variance.
+Controls have no access to the treatment. The treated arm's counts are multinomial, and
+`inflation` multiplies the variances. Errors are by the delta method, but the ratio has Fieller's
+interval: its denominator is a difference, which may well be near zero.
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+
+from scipy import special
 
 from sapstats.errors import NotEstimable
 from sapstats.methods.estimate import Estimate
 
 Counts = tuple[int, int]
+
+
+@dataclass(frozen=True)
+class Fieller(Estimate):
+    """The logarithm of a ratio of two positive `terms`, with their variances about a covariance."""
+
+    terms: tuple[float, float] = field(kw_only=True)
+    variances: tuple[float, float, float] = field(kw_only=True)
+
+    def interval(self, level: float = 0.95) -> tuple[float, float]:
+        """The ratios around the estimate that are not rejected. Either limit may be infinite."""
+        (top, bottom), square = self.terms, float(special.ndtri((1 + level) / 2)) ** 2
+        products = (top**2, top * bottom, bottom**2)
+        c, b, a = (x - square * v for x, v in zip(products, self.variances, strict=True))
+        if b**2 <= a * c:
+            return -math.inf, math.inf
+        root = b + math.sqrt(b**2 - a * c)
+        # A term that cannot be told from zero leaves that side without a limit.
+        return math.log(c / root) if c > 0 else -math.inf, math.log(root / a) if a > 0 else math.inf
+
+    def _deviate(self, null: float) -> float:
+        (top, bottom), (above, joint, below), ratio = self.terms, self.variances, math.exp(null)
+        return (top - ratio * bottom) / math.sqrt(above - 2 * ratio * joint + ratio**2 * below)
+
+    def p_below(self, null: float = 0.0) -> float:
+        return float(special.ndtr(self._deviate(null)))
+
+    def p_above(self, null: float = 0.0) -> float:
+        return float(special.ndtr(-self._deviate(null)))
+
+    @property
+    def p(self) -> float:
+        return 2 * min(self.p_below(), self.p_above())
 
 
 @dataclass(frozen=True)
@@ -27,17 +63,20 @@ class Compliance:
         _, others, controls = self._shares()
         return (controls - others) * self._offered / self.compliers[1]
 
-    def risk_ratio(self, inflation: float = 1.0) -> Estimate:
+    def risk_ratio(self, inflation: float = 1.0) -> Fieller:
         """Its logarithm."""
         compliers, others, controls = self._shares()
         if self.controls[0] * self._offered <= self.others[0] * self.controls[1]:
             raise NotEstimable("the estimated risk of would-be compliers is zero or negative")
         if not compliers:
             raise NotEstimable("no complier had an event")
-        gap = controls - others
-        treated = (1 - compliers) / compliers + others * (1 - others) / gap**2 - 2 * others / gap
-        variance = treated / self._offered + controls * (1 - controls) / gap**2 / self.controls[1]
-        return Estimate(math.log(compliers / gap), math.sqrt(inflation * variance))
+        gap, share = controls - others, inflation / self._offered
+        above, joint = share * compliers * (1 - compliers), share * compliers * others
+        below = share * others * (1 - others)
+        below += inflation * controls * (1 - controls) / self.controls[1]
+        ratio = compliers / gap
+        se = math.sqrt(above - 2 * ratio * joint + ratio**2 * below) / compliers
+        return Fieller(math.log(ratio), se, terms=(compliers, gap), variances=(above, joint, below))
 
     def risk_difference(self, inflation: float = 1.0) -> Estimate:
         """The difference between the arms, over the share who complied."""

@@ -48,7 +48,7 @@ class TwoRisks:
             raise NotEstimable("every participant had the event")
         from statsmodels.stats.contingency_tables import Table2x2
 
-        used("statsmodels", "risk ratios")
+        used("statsmodels", "intervals for proportions")
         table = Table2x2(self.table, shift_zeros=False)
         return Estimate(float(table.log_riskratio), float(table.log_riskratio_se))
 

@@ -7,17 +7,19 @@ Firth's correction, or says which coefficients are infinite.
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from sapstats.errors import InputError, NotEstimable
-from sapstats.methods.estimate import ChiSquared
+from sapstats.methods.estimate import ChiSquared, Estimate
 from sapstats.methods.models.data import Clusters, complete_rows, stratum_codes
 from sapstats.methods.models.design import Design, Floats, Term, build_design, variables_of
+from sapstats.methods.models.profile import profiled
 from sapstats.methods.models.regression import Regression
-from sapstats.methods.survival.cox_solver import Solution, solve
+from sapstats.methods.survival.cox_solver import Solution, penalised, solve
 from sapstats.methods.survival.follow_up import checked_follow_up, level_codes
 from sapstats.methods.survival.partial_likelihood import RiskSets, Ties
 
@@ -44,6 +46,14 @@ class CoxFit(HazardRegression):
     def lr_chisq(self) -> float:
         """The test of all coefficients at once, on as many df as the solution's `rank`."""
         return math.nan if self.firth else 2 * (self.loglik - self.loglik_null)
+
+    def contrast(self, weights: Floats) -> Estimate:
+        wald, solution = super().contrast(weights), self.solution
+        if not self.firth or self.clusters:
+            return wald
+        best = np.linalg.lstsq(solution.basis, solution.beta, rcond=None)[0].astype(float)
+        objective = partial(penalised, solution.likelihood.sets, solution.columns)
+        return profiled(wald, objective, best, weights @ solution.basis)
 
 
 def fit_cox(
@@ -135,7 +145,7 @@ def _reason(rows: pd.DataFrame, design: Design, solution: Solution, position: in
         with_events = {levels[i] for i in np.unique(codes[solution.likelihood.sets.event_rows])}
         for level in (coefficient.levels[0], levels[0]):
             if level not in with_events:
-                return f"there are no events in the {level} group"
+                return f"nobody analysed in the group “{level}” had the event"
     if solution.aliased[position]:
         return "the effect cannot be separated from the other terms or the strata"
     return "there are too few events for a finite estimate"

@@ -13,6 +13,7 @@ import numpy as np
 from sapstats.errors import NotEstimable
 from sapstats.methods.models.data import Flags, sum_by
 from sapstats.methods.models.design import Floats
+from sapstats.methods.models.maximise import Evaluation
 from sapstats.methods.survival.follow_up import Integers
 from sapstats.methods.survival.partial_likelihood import PartialLikelihood, RiskSets
 
@@ -141,12 +142,8 @@ def _firth(null: PartialLikelihood, z: Floats) -> tuple[Floats, PartialLikelihoo
     from scipy import optimize
 
     def loss(position: Floats) -> tuple[float, Floats]:
-        likelihood = PartialLikelihood(null.sets, z @ position)
-        information = likelihood.information(z)
-        if not np.isfinite(information).all() or np.linalg.eigvalsh(information)[0] <= FLAT:
-            return np.inf, np.zeros_like(position)
-        slope = likelihood.score(z) + _log_determinant_slope(likelihood, z, information) / 2
-        return -likelihood.loglik - np.linalg.slogdet(information)[1] / 2, -slope
+        value, slope, _ = penalised(null.sets, z, position)
+        return -value, -slope
 
     position = np.zeros(z.shape[1])
     if len(position):
@@ -158,6 +155,16 @@ def _firth(null: PartialLikelihood, z: Floats) -> tuple[Floats, PartialLikelihoo
             raise NotEstimable(NO_CONVERGENCE)
     likelihood = PartialLikelihood(null.sets, z @ position)
     return position, likelihood, likelihood.information(z)
+
+
+def penalised(sets: RiskSets, z: Floats, position: Floats) -> Evaluation:
+    """Firth's log likelihood and its slope, with the information of the plain one."""
+    likelihood = PartialLikelihood(sets, z @ position)
+    information = likelihood.information(z)
+    if not np.isfinite(information).all() or np.linalg.eigvalsh(information)[0] <= FLAT:
+        return -np.inf, np.zeros_like(position), information
+    slope = likelihood.score(z) + _log_determinant_slope(likelihood, z, information) / 2
+    return likelihood.loglik + np.linalg.slogdet(information)[1] / 2, slope, information
 
 
 def _log_determinant_slope(likelihood: PartialLikelihood, z: Floats, information: Floats) -> Floats:

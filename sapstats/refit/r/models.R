@@ -92,7 +92,34 @@ contrast <- function(fit, L) {
   if (!is.null(fit$unseen) && spread(fit$unseen)^2 > 0.05 * plain^2) {
     stop("a group rests on a single cluster")
   }
-  estimate_of(value, spread(fit$V), if (is.function(fit$df)) fit$df(l) else fit$df)
+  e <- estimate_of(value, spread(fit$V), if (is.function(fit$df)) fit$df(l) else fit$df)
+  if (is.null(fit$penalised)) e else with_tail(e, profile_tail(fit, l))
+}
+
+# The one-sided p value of the penalised likelihood ratio test that a contrast has some value.
+profile_tail <- function(fit, l) function(null) {
+  shift <- null - sum(l * fit$b)
+  ridge <- drop(fit$V %*% l) / drop(l %*% fit$V %*% l)
+  origin <- fit$b + shift * ridge
+  least <- -fit$penalised$value(origin)
+  if (length(l) > 1) {
+    free <- qr.Q(qr(l), complete = TRUE)[, -1, drop = FALSE]
+    free <- free %*% solve(chol(crossprod(free, solve(fit$V, free))))
+    at <- function(u) drop(origin + free %*% u)
+    least <- nlminb(numeric(ncol(free)), function(u) -fit$penalised$value(at(u)),
+                    function(u) -drop(fit$penalised$gradient(at(u)) %*% free),
+                    control = list(rel.tol = 1e-12, iter.max = 500, eval.max = 1000))$objective
+  }
+  pnorm(-sign(shift) * sqrt(max(2 * (fit$penalised$value(fit$b) + least), 0)))
+}
+
+# An estimate whose limits are where that p value reaches their tails.
+with_tail <- function(e, below) {
+  limit <- function(z) {
+    uniroot(function(null) qnorm(below(null)) - z, sort(e$value - z * e$se * c(0.95, 1.3)),
+            extendInt = "downX", tol = 1e-7)$root
+  }
+  c(e, below = below, limits = function(level) vapply(c(1, -1) * qnorm((1 + level) / 2), limit, 0))
 }
 
 # The design had every row been given these levels, such as arm = "Placebo".
@@ -123,7 +150,7 @@ reported_effect <- function(fit, arm, ...) {
 
 statistic_of <- function(model) c(model$statistic, model$measure)[1]
 
-# Rubin's rules, with Barnard and Rubin's degrees of freedom.
+# Rubin's rules, with Barnard and Rubin's degrees of freedom; or the mean of profiles' tails.
 over_imputations <- function(fitted, estimator) {
   each <- lapply(fitted$fits(), estimator)
   m <- length(each)
@@ -135,7 +162,9 @@ over_imputations <- function(fitted, estimator) {
   complete <- mean(take("df"))
   observed <- (1 - 2 / (complete + 3)) * complete * (1 - lambda)
   inverse <- lambda^2 / (m - 1) + 1 / observed
-  estimate_of(mean(take("value")), sqrt(total), if (inverse > 1e-12) 1 / inverse else Inf)
+  e <- estimate_of(mean(take("value")), sqrt(total), if (inverse > 1e-12) 1 / inverse else Inf)
+  if (!any(vapply(each, function(own) is.function(own$below), TRUE))) return(e)
+  with_tail(estimate_of(e$value, e$se), function(null) mean(vapply(each, p_of, 0, "lower", null)))
 }
 
 people_in <- function(rows) length(unique(rows$id))

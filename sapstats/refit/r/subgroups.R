@@ -17,6 +17,12 @@ subgroups <- function(model, d, variables, level, one_model = FALSE, pooled = li
       joint <- interaction_model(model, d, name, unpooled)
       joint_test(joint, "arm:subgroup", "interaction")
     })
+    for (arm in if (length(ARMS) > 2) ARMS[-1]) {
+      pair <- d$arm %in% c(ARMS[1], arm)
+      term <- paste0("interaction: ", arm)
+      filed_under(subgroup = plan_name(name), attempt(term = term, joint_test(
+        interaction_model(model, d[pair, ], name, unpooled[pair, ]), "arm:subgroup", term)))
+    }
     for (value in levels(d$subgroup)) {
       own <- paste0(plan_name(name), "=", value)
       rows <- d[d$subgroup %in% value, ]

@@ -1,15 +1,18 @@
 """Effects by subgroup, as a forest plot, a table and a sentence."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any
 
+from sapstats.analyses.subgroups import pair_term
 from sapstats.figures.forest import ForestRow
 from sapstats.figures.model import Figure
 from sapstats.report.comparison.tables import ComparisonTables
-from sapstats.report.wording import listing, sentences, uncapitalised
+from sapstats.report.wording import listing, named, sentences, uncapitalised
 from sapstats.results.ledger import INTERACTION, MODEL, OVERALL, Record
 from sapstats.tables.model import Cell, Column, Row, Table
 from sapstats.trial.variables import capitalised
+
+FEW = 10
 
 
 class Subgroups:
@@ -22,6 +25,8 @@ class Subgroups:
         self.shows_p = self.style.interaction_p_values or self.adjusted
         adjusted = "Adjusted\n" if self.adjusted else ""
         self.p_heading = f"{adjusted}{self.style.p_heading} for\ninteraction"
+        # A family adjusts the tests over all arms. Otherwise each arm's own stands beside it.
+        self.pairwise = len(view.treated) > 1 and not self.adjusted
         analysed = self.record.at(subgroup=OVERALL, term=MODEL)["n"]
         self.left_out = len(view.run.cohort.people) - analysed
         self.everyone = "All analysed" if self.left_out > 0 else f"All {self.trial.plan.people}"
@@ -39,7 +44,7 @@ class Subgroups:
 
         rows = [row(self.everyone, self.record.at(subgroup=OVERALL), role="total")]
         for name, levels in self._variables():
-            after = ["", self._p(name)] if self.shows_p else []
+            after = ["", self._p(name, arm)] if self.shows_p else []
             rows.append(ForestRow(self.trial.naming(name).with_unit, after=after, role="group"))
             rows += [row(label, record, indent=1) for label, record in levels]
         after_headings = [f"{self.scale.heading}\n({self.style.ci(level)})"]
@@ -48,7 +53,7 @@ class Subgroups:
         plot = view.forest_plot(rows, "Subgroup", arm, after_headings, self.scale.heading)
         alt = (
             f"Forest plot of the {self.scale.measure.name} for {arm} against {control} in each "
-            f"subgroup. {self.findings()}"
+            f"subgroup. {self.findings([arm])}"
         )
         notes = [self._note(), *self._reasons(arm)]
         return Figure("", alt, plot.draw, notes, min_width=plot.min_width)
@@ -61,8 +66,11 @@ class Subgroups:
         columns += [
             Column(arm, spanner=heading) if len(arms) > 2 else Column(heading) for arm in arms[1:]
         ]
-        if self.shows_p:
-            columns.append(Column(self.p_heading))
+        tested = view.treated if self.pairwise else view.treated[:1]
+        for arm in tested if self.shows_p else ():
+            columns.append(
+                Column(arm, spanner=self.p_heading) if self.pairwise else Column(self.p_heading)
+            )
 
         def cells(record: Record) -> list[str | Cell]:
             counts = map(view.arm_cell, view.by_arm(record).values())
@@ -70,16 +78,48 @@ class Subgroups:
 
         rows = [Row([self.everyone, *cells(self.record.at(subgroup=OVERALL))], role="total")]
         for name, levels in self._variables():
-            p = [*[""] * (len(columns) - 2), self._p(name)] if self.shows_p else []
-            rows.append(Row([self.trial.naming(name).with_unit, *p], role="group"))
+            blanks, p = [""] * (len(columns) - 1 - len(tested)), (self._p(name, a) for a in tested)
+            label = self.trial.naming(name).with_unit
+            rows.append(Row([label, *blanks, *p] if self.shows_p else [label], role="group"))
             rows += [Row([label, *cells(record)], indent=1) for label, record in levels]
         return Table("", columns, rows, [view.reading(), self._note()])
 
-    def findings(self) -> str:
-        names, page = self.plan.variables, self.view.page
+    def findings(self, arms: Sequence[str] = ()) -> str:
+        view = self.view
         if not self.shows_p:
-            return f"Effects were estimated by {page.labels(names)}, with no formal tests."
-        tests = {name: self._interaction(name) for name in names}
+            by = view.page.labels(self.plan.variables)
+            found = [f"Effects were estimated by {by}. Tests of interaction are not reported."]
+        elif self.pairwise:
+            found = [
+                f"For {named(arm)} against {named(view.control)}, {said[0].lower()}{said[1:]}"
+                for arm in arms or view.treated
+                if (said := self._tests(arm))
+            ]
+        else:
+            found = [self._tests("")]
+        return sentences(*found, self._small())
+
+    def _small(self) -> str:
+        """A warning, where an estimate rests on a handful of people."""
+        sizes = [
+            [record.at(term=arm)["n"] for arm in self.trial.arms]
+            for _, levels in self._variables()
+            for _, record in levels
+            if any("estimate" in record.at(term=arm) for arm in self.view.treated)
+        ]
+        small = [own for own in sizes if 0 < min(own) < FEW]
+        if not small:
+            return ""
+        least = " against ".join(map(self.style.count, min(small, key=sum)))
+        count = f"{len(small)} subgroups have" if small[1:] else "One subgroup has"
+        return (
+            f"{count} fewer than {self.view.page.people(FEW)} in an arm "
+            f"({'the smallest has ' if small[1:] else ''}{least}), which is too few to rely on."
+        )
+
+    def _tests(self, arm: str) -> str:
+        names, page = self.plan.variables, self.view.page
+        tests = {name: self._interaction(name, arm) for name in names}
         untested = [name for name, test in tests.items() if "p" not in test]
         statistic, alpha = ("p_adjusted", self.settings.alpha) if self.adjusted else ("p", 0.05)
         small = [
@@ -91,7 +131,9 @@ class Subgroups:
         tested = len(names) - len(untested)
         found = ""
         if small:
-            found = f"Tests of interaction suggest that the effect varies with {listing(small)}."
+            over = " over all arms" if self.view.treated[1:] and not self.pairwise else ""
+            found = f"Tests of interaction{over} suggest that the effect varies with "
+            found += f"{listing(small)}."
             if tested > 1 and not self.adjusted:
                 found += f" With {tested} tests and no adjustment, this may be chance."
         elif tested:
@@ -110,11 +152,12 @@ class Subgroups:
             levels = self.view.run.drawn["subgroups"][name]
             yield name, [(level, self.record.at(subgroup=f"{name}={level}")) for level in levels]
 
-    def _interaction(self, name: str) -> Record:
-        return self.record.at(subgroup=name, term=INTERACTION)
+    def _interaction(self, name: str, arm: str = "") -> Record:
+        own = arm and self.pairwise
+        return self.record.at(subgroup=name, term=pair_term(arm) if own else INTERACTION)
 
-    def _p(self, name: str) -> str:
-        test = self._interaction(name)
+    def _p(self, name: str, arm: str) -> str:
+        test = self._interaction(name, arm)
         return self.style.p(test["p_adjusted" if self.adjusted else "p"])
 
     def _note(self) -> str:
@@ -134,6 +177,8 @@ class Subgroups:
         interactions = map(self._interaction, self.plan.variables)
         tests = dict.fromkeys(view.joint_test(test) for test in interactions if "p" in test)
         over = ", over all arms" if len(self.trial.arms) > 2 else ""
+        if self.pairwise:
+            over = f", of one arm and {view.control} at a time"
         if self.adjusted:
             over += f", adjusted by {view.adjusted_by(self._interaction(self.plan.variables[0]))}"
         tested = f"Interaction: {listing(tests, 'or')}{over}." if tests and self.shows_p else ""
@@ -154,7 +199,8 @@ class Subgroups:
             f"needed, {fallback}."
         )
         unadjusted = "Intervals are not adjusted for multiplicity."
-        return sentences(fitted, tested, unadjusted, unknown, remedied if sparse else "")
+        remedied = remedied if sparse else ""
+        return sentences(fitted, tested, unadjusted, unknown, remedied, self._small())
 
     def _reasons(self, arm: str) -> list[str]:
         return [

@@ -98,6 +98,10 @@ class ComparisonTerms(DecidingView[S]):
         """The name of a test, in the model's part `test`, that takes the place of its own."""
         return ""
 
+    def result_note(self) -> str:
+        """A warning that must stand beside the arms' own results in a table of outcomes."""
+        return ""
+
     def caveat(self) -> str:
         """A warning that belongs with the conclusion."""
         return ""

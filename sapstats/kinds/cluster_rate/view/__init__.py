@@ -43,6 +43,8 @@ class View(ClusterRateTables):
             arms = list(self.by_arm(source.at(subgroup=group)).values())
             cells = [c for own in arms for c in (style.count(own["clusters"]), self._mean(own))]
             df = style.count(arms[1]["df"]) if "df" in arms[1] else style.empty
+            if not group and self.settings.individual:
+                rows.append(self._individual_row())
             rows.append(Row([label, *cells, df, *self._test_cells(arms[1])], indent))
         note = sentences(
             f"Rates are {self.per}{self._horizon}; the means are of uncorrected rates.",
@@ -52,6 +54,13 @@ class View(ClusterRateTables):
             *source.notes,
         )
         return Table("", [Column("", "text"), *columns], rows, [note])
+
+    def _individual_row(self) -> Row:
+        """It explains why the combined row has one more in each arm."""
+        arms = self.by_arm(self.results.at(subgroup=BY_INDIVIDUAL)).values()
+        cells = [cell for own in arms for cell in ("1", self.rate(own["rate"]))]
+        note = f"All its {self.settings.clusters} count as one in each arm."
+        return Row([Cell(BY_INDIVIDUAL, [note]), *cells])
 
     @shows("table", "the cluster-level test under other assumptions", compares=True)
     def robustness(self) -> Table:

@@ -20,6 +20,7 @@ _TWO_CLUSTERS = (
 
 class ClusterRateWords(RateView):
     settings: Settings
+    counts_time = True
 
     @for_documents
     def cluster_level_findings(self) -> Text:
@@ -180,7 +181,7 @@ class ClusterRateWords(RateView):
             "Rate ratios come from Poisson regression with the logarithm of the time at risk as "
             "offset [@mccullagh1989]. Models with a random effect are fitted by maximum "
             "likelihood, and intervals and tests are Wald's.",
-            f"The reference arm has one rate, and the other arm's may change at {cuts}. The "
+            f"The rate is constant with {self.control}, and otherwise may change at {cuts}. The "
             f"periods' ratios are averaged with weights in proportion to their lengths"
             f"{self._horizon}, and the logarithm of that average has a delta-method error."
             if cuts

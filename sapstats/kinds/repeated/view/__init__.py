@@ -1,5 +1,6 @@
 """An outcome over visits in the report."""
 
+import functools
 import math
 from collections.abc import Callable, Sequence
 from typing import Any, Literal
@@ -103,11 +104,7 @@ class View(CoursePlot):
     @for_documents
     def within_arms(self, *outcomes: str) -> Display:
         """Each arm's change from baseline."""
-        if not self.settings.models_baseline:
-            raise self.trial.fault(
-                f"analyses.{self.name}: the baseline is not one of the model's visits, as it is "
-                "with `effect: change`, so no change is modelled."
-            )
+        self._needs_changes()
 
         def cells(name: str, visit: str) -> Cells:
             records = self.by_arm(self._part("within", name, visit)).values()
@@ -134,6 +131,20 @@ class View(CoursePlot):
         """Each arm over the visits, a panel for each outcome."""
         what = f"{self._plotted} over time"
         return self._of_outcomes("figure", "plot", what, outcomes, self._figure)
+
+    @for_documents
+    def change_plot(self, *outcomes: str) -> Display:
+        """Each arm's change from baseline, by the model."""
+        self._needs_changes()
+        build = functools.partial(self._figure, change=True)
+        return self._of_outcomes("figure", "change_plot", "change from baseline", outcomes, build)
+
+    def _needs_changes(self) -> None:
+        if not self.settings.models_baseline:
+            raise self.trial.fault(
+                f"analyses.{self.name}: the baseline is not one of the model's visits, as it is "
+                "with `effect: change`, so no change is modelled."
+            )
 
     @shows("table", "completion")
     def completion(self) -> Table:
@@ -286,6 +297,8 @@ class View(CoursePlot):
     def _note(self, names: Sequence[str], by_visit: bool = True, overall: bool = False) -> str:
         settings = self.settings
         said = ["Each arm's values are as observed, and n counts those that the model used."]
+        if overall and settings.contrast == "change":
+            said.append("Who was measured varies by visit, so these means do not give the change.")
         if settings.effect.ratio and (overall or settings.is_overall):
             said.append(f"Over all visits, n counts measurements and not {self.page.plan.people}.")
         if not self.treated:

@@ -4,7 +4,9 @@ from collections.abc import Sequence
 
 from sapstats.kinds.repeated.analysis import CORRECTED, FEW
 from sapstats.kinds.repeated.view.words import RepeatedWords
-from sapstats.report.wording import decimals_for, sentences, uncapitalised
+from sapstats.report.blocks import Text
+from sapstats.report.view import for_documents
+from sapstats.report.wording import counted, decimals_for, listing, named, sentences, uncapitalised
 from sapstats.results.decision import Decision
 from sapstats.results.ledger import MODEL, Record
 from sapstats.trial.variables import time_unit
@@ -91,7 +93,35 @@ class Findings(RepeatedWords):
     def remarks(self) -> str:
         if self._nothing_measured():
             return ""
-        return sentences(*map(self._relevance, self.run.decisions), self._measurements())
+        others = self._across_outcomes() if self.settings.outcomes[1:] else ""
+        return sentences(*map(self._relevance, self.run.decisions), self._measurements(), others)
+
+    @for_documents
+    def across_outcomes(self) -> Text:
+        """Which of its outcomes have an interval that excludes no difference."""
+        return self.passage("across_outcomes", self._across_outcomes, compares=True)
+
+    def _across_outcomes(self) -> str:
+        settings, found = self.settings, []
+        null, level = settings.effect.null, settings.level
+        for arm in self.treated:
+            limits = {
+                name: own.interval(settings.effect.statistic, level)[1:]
+                for name in settings.outcomes
+                if "estimate" in (own := self._between(name, self._main(name), arm))
+            }
+            clear = [
+                f"{self.page.labels([name])} ({'higher' if lower > null else 'lower'})"
+                for name, (lower, upper) in limits.items()
+                if lower > null or upper < null
+            ]
+            found.append(
+                f"With {named(arm)}, the {self.style.ci(level)} excluded {self.style.exact(null)} "
+                f"for {len(clear) or 'none'} of {counted(self.style, len(limits), 'outcomes')}"
+                + (f": {listing(clear)}." if clear else ".")
+            )
+            found += ["The intervals are not adjusted for their number."] if clear else []
+        return sentences(*dict.fromkeys(found))
 
     def side_by_side(self, arm: str) -> str:
         opening, values = self._results((arm, self.control))

@@ -1,6 +1,7 @@
 """The course of each arm over the visits, as a figure."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 from sapstats.errors import NotEstimable
 from sapstats.figures.model import Figure
@@ -17,13 +18,14 @@ class CoursePlot(Findings):
         settings = self.settings
         return "shares" if settings.is_yes_no else "rates" if settings.is_count else "means"
 
-    def _figure(self, names: Sequence[str]) -> Figure:
-        panels = [panel for name in names if (panel := self._panel(name, len(names) <= 2))]
+    def _figure(self, names: Sequence[str], change: bool = False) -> Figure:
+        panels = [panel for name in names if (panel := self._panel(name, len(names) <= 2, change))]
         if not panels:
             reason = self.results.at(outcome=names[0]).reason
             raise NotEstimable(reason or "there are too few measurements")
         plot = PanelPlot(panels, decimal_mark=self.style.decimal_mark)
         level, what = self.style.exact(100 * self.settings.level), capitalised(self._plotted)
+        what = "Mean changes from baseline" if change else what
         source = f"{what} with {level}% intervals, from the {self._fitted_as(self.main_model)}."
         if self.settings.is_yes_no:
             source = sentences(
@@ -31,7 +33,7 @@ class CoursePlot(Findings):
             )
         note = sentences(
             source,
-            self._held_at(),
+            "" if change else self._held_at(),
             "Visits are drawn evenly spaced.",
             "The numbers are of those analysed who had a value." if panels[0].counts else "",
             self._directions(names),
@@ -48,11 +50,13 @@ class CoursePlot(Findings):
             f"{'equally' if equally else 'in their observed proportions'}."
         )
 
-    def _panel(self, name: str, counts: bool) -> Panel | None:
+    def _panel(self, name: str, counts: bool, change: bool) -> Panel | None:
         settings, naming = self.settings, self.trial.naming(name)
         part, statistic, factor = "means", "estimate", 1
         y_label = f"Mean ({naming.unit})" if naming.unit else "Mean"
-        if settings.is_yes_no:
+        if change:
+            part, y_label = "within", y_label.replace("Mean", "Mean change", 1)
+        elif settings.is_yes_no:
             part, statistic, factor, y_label = "analysed", "risk", 100, "Share (%)"
         elif settings.is_count:
             statistic, y_label = "rate", f"Events {self._per}"
@@ -68,6 +72,7 @@ class CoursePlot(Findings):
                 if statistic in own
             ]
             if known:
+                known = [(0, 0.0, 0.0, 0.0), *known] if change else known
                 x, y, lower, upper = zip(*known, strict=True)
                 series.append(Series(x, y, "estimates", arm, position, lower, upper))
                 used = (self._part("analysed", name, visit).at(term=arm) for visit in visits)
@@ -76,7 +81,8 @@ class CoursePlot(Findings):
             return None
         x_label, labels = self._axis(visits)
         ticks = {float(x): label for x, label in enumerate(labels)}
-        return Panel(naming.label, series, x_label, y_label, ticks, counts=sizes if counts else {})
+        panel = Panel(naming.label, series, x_label, y_label, ticks, counts=sizes if counts else {})
+        return replace(panel, references=[0.0]) if change else panel
 
     def _axis(self, visits: Sequence[str]) -> tuple[str, Sequence[str]]:
         """Visits such as "3 months" are marked by their number, so that all have room for one."""

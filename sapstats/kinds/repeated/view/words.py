@@ -230,9 +230,10 @@ class RepeatedWords(ComparisonView[Settings]):
             )
         side = "being better" if settings.alternative == "better" else settings.alternative
         subgroups = settings.subgroups.variables if settings.subgroups else ()
+        visits = listing(map(self._named, settings.visits))
         return sentences(
             *models,
-            f"Visits: {listing(map(self._named, settings.visits))}." if settings.visits else "",
+            f"Visits, where measured: {visits}." if visits else "",
             f"Baseline: {self._named(settings.baseline_visit)}." if settings.baseline_visit else "",
             f"Main visit: {self._named(settings.main_visit)}." if settings.main_visit else "",
             f"One-sided tests, for {side}." if settings.alternative == "better" else "",

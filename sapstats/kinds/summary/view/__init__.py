@@ -63,6 +63,9 @@ class View(BaseView[Settings]):
         else:
             rows = [Row([naming.with_unit], indent, "body" if indent else "group")]
             rows += [Row([label, *cells], indent + 1) for label, cells in lines.items()]
+        if "n_above_zero" in records[0]:
+            cells = [self.style.n_percent(own["n_above_zero"], own["n"]) for own in records]
+            rows.append(Row([f"Above zero, {self.style.count_heading}", *cells], indent + 1))
         always = is_measurement(values) and "missing" in self.settings.statistics
         missing = [record["missing"] for record in records]
         if always or any(missing):

@@ -4,14 +4,22 @@ import math
 import re
 from collections.abc import Sequence
 
-from sapstats.kinds.survival.analysis import NOT_PROPORTIONAL
+from sapstats.kinds.survival.analysis import GLOBAL, NOT_PROPORTIONAL
 from sapstats.kinds.survival.settings import CoxModel, Settings
 from sapstats.report.blocks import Text
 from sapstats.report.comparison.view import ComparisonView
 from sapstats.report.view import for_documents
-from sapstats.report.wording import counted, listing, named, plain, sentences, uncapitalised
+from sapstats.report.wording import (
+    counted,
+    listing,
+    named,
+    plain,
+    sentences,
+    singular,
+    uncapitalised,
+)
 from sapstats.results.decision import Decision
-from sapstats.results.ledger import ARMS, OVERALL, Record
+from sapstats.results.ledger import ARMS, MODEL, OVERALL, Record
 from sapstats.trial.endpoints import endpoint_label, origin_label, rules_for
 from sapstats.trial.variables import capitalised
 
@@ -19,6 +27,8 @@ _FRAILTIES = {
     "gamma": "The variance of a gamma frailty maximises the profile likelihood.",
     "normal": "The variance of a Gaussian frailty is found by restricted maximum likelihood.",
 }
+# One arm's median follow-up as a share of another's, below which crude shares mislead.
+UNEQUAL = 0.85
 AFTER_RANDOMISATION = (
     "A model that adjusts for something measured after randomisation does not give the effect of "
     "being assigned to an arm: the treatment may itself have changed that covariate."
@@ -26,6 +36,8 @@ AFTER_RANDOMISATION = (
 
 
 class SurvivalWords(ComparisonView[Settings]):
+    counts_time = True
+
     @property
     def quantity(self) -> str:  # type: ignore[override]
         return "a {} cumulative incidence" if self.main_model.fine_gray else "a {} hazard"
@@ -46,8 +58,32 @@ class SurvivalWords(ComparisonView[Settings]):
 
     @for_documents
     def proportional_hazards_findings(self) -> Text:
-        """Whether the main model's test speaks against proportional hazards."""
-        return self.passage("proportional_hazards_findings", self._proportional, compares=True)
+        """Whether the tests speak against proportional hazards: the arms' first, then others."""
+
+        def words() -> str:
+            return sentences(self._proportional(), self._other_failures())
+
+        return self.passage("proportional_hazards_findings", words, compares=True)
+
+    def _other_failures(self) -> str:
+        """Every further test that fails, so that the text never reassures above its own table."""
+        found: dict[str, list[str]] = {}
+        for name, model in self.settings.models.items():
+            check = self.model(name).part("proportional_hazards")
+            terms = {} if name == self.settings.main else {ARMS: "the arm"}
+            covariates = self.settings.covariates(model)
+            terms |= {term: self.page.labels([term]) for term in covariates}
+            terms |= {GLOBAL: "all terms together"} if covariates else {}
+            failed = [label for term, label in terms.items() if check.at(term=term)["p"] < 0.05]
+            if failed:
+                found.setdefault(listing(failed), []).append(f"“{self.model_label(name)}”")
+        places = (
+            f"for {terms} in the model{'s' if models[1:] else ''} {listing(models)}"
+            if len(self.settings.models) > 1
+            else f"for {terms}"
+            for terms, models in found.items()
+        )
+        return f"The assumption fails, at the 5% level, {'; and '.join(places)}." if found else ""
 
     @property
     def _time_digits(self) -> int:
@@ -113,9 +149,13 @@ class SurvivalWords(ComparisonView[Settings]):
             "is an average over follow-up."
         )
 
-    def caveat(self) -> str:
+    @property
+    def _is_not_proportional(self) -> bool:
         check = self.model().part("proportional_hazards").at(term=ARMS)
-        found = [self._proportional()] if check.conclusion == NOT_PROPORTIONAL else []
+        return check.conclusion == NOT_PROPORTIONAL
+
+    def caveat(self) -> str:
+        found = [self._proportional()] if self._is_not_proportional else []
         if self.main_model.varying:
             found.insert(0, self._not_of_assignment(self.main_model))
         tests = {own.arm: own.test.record for own in self.run.decisions if own.test}
@@ -183,11 +223,12 @@ class SurvivalWords(ComparisonView[Settings]):
     def default_title(self) -> str:
         return endpoint_label(self.trial, self.settings.endpoint)
 
-    def _count(self) -> str:
+    def _count(self, among: bool = True) -> str:
         everyone, style = self._everyone, self.style
         events, people = everyone["events"], self.page.people(everyone["n"])
         verb = "was" if events == 1 else "were"
-        count = f"There {verb} {counted(style, events, self._events)} among {people}"
+        count = f"There {verb} {counted(style, events, self._events)}"
+        count += f" among {people}" if among else ""
         if horizon := self._horizon:
             early = style.count(everyone.at(time=horizon)["events"])
             count += f", {early} of them within {self.page.duration(horizon)}"
@@ -223,7 +264,7 @@ class SurvivalWords(ComparisonView[Settings]):
         is_event = self._events == "events" or not re.search(
             r"survival|^time ", self.outcome_phrase
         )
-        return f"the {what} of {self.outcome_phrase if is_event else self._events}"
+        return f"the {what} of {self.outcome_phrase if is_event else singular(self._events)}"
 
     def direction(self, side: str) -> str:
         return {"lower": "longer", "higher": "shorter"}[side] if self._is_length else side
@@ -256,7 +297,16 @@ class SurvivalWords(ComparisonView[Settings]):
         )
 
     def remarks(self) -> str:
-        return self._count()
+        return self._count(among=self.model().at(term=MODEL)["n"] != len(self.run.cohort.people))
+
+    def result_note(self) -> str:
+        lengths = [own.part("follow_up")["median"] for own in self.by_arm().values()]
+        if not min(lengths) < min(UNEQUAL * max(lengths), self._horizon or math.inf):
+            return ""
+        return (
+            f"Median follow-up differs between the arms ({listing(map(self._time, lengths))} "
+            f"{self.page.plan.time_unit}), so their shares with an event are not comparable."
+        )
 
     def _medians(self, arms: Sequence[str]) -> list[str]:
         """They show which arm is the quicker, where nothing says which way is better."""
@@ -329,22 +379,28 @@ class SurvivalWords(ComparisonView[Settings]):
     def methods(self) -> dict[str, list[str]]:
         settings, models = self.settings, self.settings.models.values()
         frailties = set(map(settings.cluster_effect, models))
-        gray = (
-            ""
-            if self.page.plan.randomisation.cluster
-            else " and compared by Gray's test [@gray1988]"
-        )
-        own = [
+        shown, two_sided = self.shown, settings.alternative == "two-sided"
+        # A curve's figure prints a test of no difference, where that is the question.
+        printed = two_sided and self.shows_p and not settings.non_inferiority
+        logrank = shown("tests") or bool(settings.if_not_proportional)
+        gray = shown("tests") or (printed and shown("cumulative_incidence"))
+        checked = shown("proportional_hazards", "proportional_hazards_findings")
+        said = {
             "Survival is estimated by the Kaplan–Meier method [@kaplan1958], with Greenwood's "
-            "variance and intervals on the log-log scale. "
-            "A quantile that falls on a flat step is its "
-            "midpoint. Those at risk at a time are those followed until that time or later. "
-            "Follow-up is described by reverse Kaplan–Meier [@schemper1996].",
-            "Arms are compared by log-rank tests and Cox models [@cox1972], with "
-            f"{settings.ties.capitalize()}'s method for ties and Wald intervals. Proportional "
-            "hazards are checked by Grambsch and Therneau's score test [@grambsch1994] and by "
-            "scaled Schoenfeld residuals.",
-        ]
+            "variance and intervals on the log-log scale.": True,
+            "A quantile that falls on a flat step is its midpoint.": shown("estimates"),
+            "Those at risk at a time are those followed until that time or later.": shown(
+                "kaplan_meier", "cumulative_incidence"
+            ),
+            "Follow-up is described by reverse Kaplan–Meier [@schemper1996].": shown("follow_up"),
+            f"Arms are compared by Cox models [@cox1972], with {settings.ties.capitalize()}'s "
+            "method for ties and Wald intervals.": self.treated,
+            "Whole curves are compared by the log-rank test.": self.treated and logrank,
+            "Proportional hazards are checked by Grambsch and Therneau's score test "
+            "[@grambsch1994].": self.treated and (checked or self._is_not_proportional),
+            "Scaled Schoenfeld residuals show how an effect moves with time.": shown("residuals"),
+        }
+        own = [sentence for sentence, holds in said.items() if holds]
         refitted = any(not (m.cluster or m.fine_gray or m.imputed or m.varying) for m in models)
         if refitted and settings.ties == "efron":
             lacking = "clusters or varying covariates" if settings.varying else "clusters"
@@ -357,16 +413,18 @@ class SurvivalWords(ComparisonView[Settings]):
                 "A covariate that varies over time takes each value from just after the time "
                 f"recorded for it, until the next that is recorded. {AFTER_RANDOMISATION}"
             )
-        if settings.restricted_mean:
+        if settings.restricted_mean and shown("restricted_mean"):
             own.append(
                 "The restricted mean is the area under the Kaplan–Meier curve up to its horizon."
             )
         if self._competitors:
             own.append(
                 "Where events compete, cumulative incidence is estimated by the Aalen–Johansen "
-                f"method [@aalen1978]{gray}; Kaplan–Meier curves and Cox models censor the "
-                "competing events."
+                "method [@aalen1978]; Kaplan–Meier curves and Cox models censor the competing "
+                "events."
             )
+        if self._competitors and self.treated and gray and not self.clustered:
+            own.append("Cumulative incidences are compared by Gray's test [@gray1988].")
         if any(model.fine_gray for model in models):
             own.append(
                 "Fine–Gray models [@fine1999] use Breslow's method for ties and sandwich errors."
@@ -377,7 +435,7 @@ class SurvivalWords(ComparisonView[Settings]):
                 "A difference in survival is standardised: the model predicts everyone's survival "
                 "under each arm, and the means are compared with a delta-method error."
             )
-        if self.main_model.cluster:
+        if self.main_model.cluster and logrank:
             own.append(
                 "A log-rank test that is robust to clusters is the Cox model's robust score test."
             )
