@@ -24,7 +24,7 @@ def scans(found: Findings) -> Table:
         lines: list[tuple[str | Cell, list[str]]] = [
             (
                 f"Cumulative incidence, % ({style.ci(0.95)})",
-                [style.estimate(*r.interval("cif"), scale=100) for r in own],
+                [style.estimate(*r.interval("cif"), digits=1, scale=100) for r in own],
             ),
             (
                 Cell("Of those with a status, n/N (%)", [biased]),

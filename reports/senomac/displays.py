@@ -15,7 +15,8 @@ def _difference(found: Findings, record: Any) -> str:
     if "difference" not in record:
         return found.style.NOT_ESTIMABLE
     margin = -found.settings["margins"][record.key.outcome]
-    return found.style.estimate(*record.interval("difference"), scale=100, against=[0, margin])
+    values = record.interval("difference")
+    return found.style.estimate(*values, digits=1, scale=100, against=[0, margin])
 
 
 def differences(found: Findings) -> Table:

@@ -74,6 +74,8 @@ def _general(page: Page, views: list[Any]) -> list[str]:
     sides = [view.settings.alternative for view in compared if not view.settings.non_inferiority]
     if compared and len(arms) > 1:
         tests = "are two-sided" if "two-sided" in sides else "of an effect are one-sided"
+        if "two-sided" in sides and len(set(sides)) > 1:
+            tests = "are one-sided where so marked, and otherwise two-sided. They are"
         controls = dict.fromkeys(view.control for view in compared)
         said.append(f"Effects are against {listing(controls, 'or')}.")
         tests = f"Tests {tests} at the 5% level and intervals are" if sides else "Intervals are"

@@ -18,7 +18,7 @@ class Measure:
         return 1.0 if self.ratio else 0.0
 
     def natural(self, value: float) -> float:
-        return math.exp(min(value, 700)) if self.ratio else value
+        return math.exp(min(value, 700)) if self.ratio and value != math.inf else value
 
     def modelled(self, value: float) -> float:
         return math.log(value) if self.ratio else value

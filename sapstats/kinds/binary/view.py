@@ -239,6 +239,9 @@ class View(ComparisonView[Settings]):
             "ratios Miettinen and Nurminen's score intervals."
         )
         own = ["Risks have Clopper–Pearson intervals [@clopper1934]." if dependent else crude]
+        observed = settings.reported != "odds_ratio" or settings.non_inferiority
+        if not (self.shown("estimates") or observed or settings.number_needed):
+            own = []
         regressions = [model for model in models if not model.is_stratified]
         modelled = not all(model.is_crude for model in regressions)
         if modelled or (regressions and settings.reported == "odds_ratio"):

@@ -7,7 +7,7 @@ from sapstats.analyses.subgroups import pair_term
 from sapstats.figures.forest import ForestRow
 from sapstats.figures.model import Figure
 from sapstats.report.comparison.tables import ComparisonTables
-from sapstats.report.wording import listing, named, sentences, uncapitalised
+from sapstats.report.wording import counted, listing, named, sentences, uncapitalised
 from sapstats.results.ledger import INTERACTION, MODEL, OVERALL, Record
 from sapstats.tables.model import Cell, Column, Row, Table
 from sapstats.trial.variables import capitalised
@@ -110,11 +110,10 @@ class Subgroups:
         small = [own for own in sizes if 0 < min(own) < FEW]
         if not small:
             return ""
-        least = " against ".join(map(self.style.count, min(small, key=sum)))
-        count = f"{len(small)} subgroups have" if small[1:] else "One subgroup has"
+        least = self.style.count(min(map(min, small)))
         return (
-            f"{count} fewer than {self.view.page.people(FEW)} in an arm "
-            f"({'the smallest has ' if small[1:] else ''}{least}), which is too few to rely on."
+            f"In {counted(self.style, len(small), 'subgroups')} an arm has fewer than "
+            f"{self.view.page.people(FEW)} (as few as {least}), which is too few to rely on."
         )
 
     def _tests(self, arm: str) -> str:

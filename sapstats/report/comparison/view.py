@@ -123,7 +123,9 @@ class ComparisonView(Answers[S]):
                 "An interval for few clusters uses Student's t. A Cox model or a random effect has "
                 "two degrees of freedom fewer than it has clusters."
             )
-        subgroups = [_SUBGROUPS[settings.subgroups.one_model]] if settings.subgroups else []
+        parts = ("findings", "table", "forest")
+        subgrouped = settings.subgroups and self.shown(*(f"subgroup_{part}" for part in parts))
+        subgroups = [_SUBGROUPS[settings.subgroups.one_model]] if subgrouped else []
         margins = self.margin_methods(settings.alternative)
         return {"Models": general, self.margin_topic: margins, "Subgroups": subgroups}
 

@@ -267,7 +267,8 @@ class View(ScenarioDisplays, PeriodDisplays):
         said = {
             "Measurements are compared by least squares, with t intervals.": fitted,
             "Residuals are checked by plots, the Shapiro–Wilk test and the Breusch–Pagan "
-            "test [@breusch1979].": any(map(self._has_residuals, models)),
+            "test [@breusch1979].": any(map(self._has_residuals, models))
+            and self.shown("residuals", "residual_findings"),
             "With the baseline value as a covariate, the difference in the outcome equals the "
             "difference in its change from baseline.": self._by_change,
             "A ratio of geometric means comes from the logarithms of the outcome and of any "

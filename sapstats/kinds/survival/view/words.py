@@ -300,12 +300,13 @@ class SurvivalWords(ComparisonView[Settings]):
         return self._count(among=self.model().at(term=MODEL)["n"] != len(self.run.cohort.people))
 
     def result_note(self) -> str:
-        lengths = [own.part("follow_up")["median"] for own in self.by_arm().values()]
-        if not min(lengths) < min(UNEQUAL * max(lengths), self._horizon or math.inf):
+        lengths = {arm: own.part("follow_up")["median"] for arm, own in self.by_arm().items()}
+        longest = max(lengths, key=lambda arm: lengths[arm])
+        if not min(lengths.values()) < min(UNEQUAL * lengths[longest], self._horizon or math.inf):
             return ""
         return (
-            f"Median follow-up differs between the arms ({listing(map(self._time, lengths))} "
-            f"{self.page.plan.time_unit}), so their shares with an event are not comparable."
+            f"Follow-up is longer with {named(longest)}, so the arms' shares with an event are "
+            "not comparable."
         )
 
     def _medians(self, arms: Sequence[str]) -> list[str]:
