@@ -36,3 +36,19 @@ def test_a_denominator_that_is_not_positive_leaves_the_difference(others):
     with pytest.raises(NotEstimable, match="zero or negative"):
         found.risk_ratio()
     assert found.risk_difference().value == pytest.approx(4 * (10 + others) / 1000)
+
+
+def test_fiellers_limits_are_the_ratios_that_the_test_just_rejects():
+    # The test of a - r (k - o), with a = 0.03 and o = 0.01 of 1,000, and k = 0.02 of 2,000.
+    def deviate(r):
+        treated = (0.03 + r**2 * 0.01 - (0.03 + r * 0.01) ** 2) / 1000
+        return (0.03 - r * 0.01) / math.sqrt(treated + r**2 * 0.02 * 0.98 / 2000)
+
+    limits = np.exp(EXAMPLE.risk_ratio().interval(0.95))
+    assert [deviate(r) for r in limits] == pytest.approx([1.959964, -1.959964])
+
+
+def test_a_denominator_that_could_be_zero_leaves_no_upper_limit():
+    # BEST3's counts, for which the delta method gave 0.65 to 15.73.
+    lower, upper = Compliance((46, 6396), (48, 1577), (32, 4955)).risk_ratio(1.76).interval()
+    assert (round(math.exp(lower), 2), upper) == (1.11, math.inf)

@@ -164,6 +164,9 @@ def test_firth_on_paper():
     frame = pd.DataFrame({"time": [1, 2], "event": [1, 0], "x": [1, 0]})
     estimate = cox(frame, ["x"], firth=True).coefficient("x")
     assert value_and_se(estimate) == approx([math.log(3), math.sqrt(16 / 3)])
+    # At each limit, twice the fall in the log of that function is 3.841.
+    for p in (1 / (1 + math.exp(-limit)) for limit in estimate.interval()):
+        assert math.log(27 / 256 / (p**3 * (1 - p))) == pytest.approx(3.841459)
 
 
 def test_firth_maximises_the_penalised_likelihood_written_out_event_by_event():

@@ -26,8 +26,6 @@ NOT_APPLICABLE = {
     "*.cmh.corrected": "The test has no correction for continuity.",
     "*.mantel_haenszel.or/chisq": "Whether strata differ is tested by a subgroup's interaction.",
     "*.mantel_haenszel.or/p": "Those are the p values of the same tests.",
-    "*.firth/profile_*": "Firth's correction has Wald intervals.",
-    "*.firth/p": "Firth's correction has Wald tests.",
     "*.proportional_odds/threshold": "No analysis gives the thresholds.",
     "*.proportional_odds/loglik": "No analysis gives the likelihood.",
     "*.proportional_odds_test.all": "Proportional odds are tested for the arms alone.",
@@ -81,7 +79,9 @@ def risk_ratio(case):
 
 def firth(case):
     rows, model = risk_model(case)
-    return coefficients(fit_logistic(rows, **model, firth=True))
+    values = coefficients(fit_logistic(rows, **model, firth=True))
+    limits = {key: value for key, value in values.items() if key[1] in ("lower", "upper")}
+    return values | {(term, f"profile_{side}"): value for (term, side), value in limits.items()}
 
 
 def standardised(case):
