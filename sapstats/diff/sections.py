@@ -4,7 +4,15 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
-from sapstats.diff.difference import CHECKS, Change, Difference, conclusions, deciding_p, threshold
+from sapstats.diff.difference import (
+    CHECKS,
+    Change,
+    Conclusion,
+    Difference,
+    conclusions,
+    deciding_p,
+    threshold,
+)
 from sapstats.diff.naming import ABSENT, STATISTICS, Naming, pair
 from sapstats.results.ledger import Key
 from sapstats.results.saved import Saved
@@ -15,12 +23,13 @@ _ROLES = {"primary": 0, "secondary": 1, "sensitivity": 2}
 
 @dataclass(frozen=True)
 class Line:
-    """`details` are the numbers behind a conclusion."""
+    """`details` are the numbers behind a conclusion, and `place` is where it is in the results."""
 
     subject: str
     old: str
     new: str
     details: tuple["Line", ...] = ()
+    place: Key | None = None
 
 
 @dataclass(frozen=True)
@@ -46,7 +55,7 @@ def account(difference: Difference) -> Account:
     old, new, naming = difference.old, difference.new, Naming(difference)
     changes = sorted(difference.changes, key=lambda change: _rank(naming, change.key))
     concluded = [
-        Line(naming.full(c.place), c.old or ABSENT, c.new or ABSENT, _evidence(difference, c.place))
+        _concluded(difference, naming, c)
         for c in sorted(difference.conclusions, key=lambda c: _rank(naming, c.place))
     ]
     crossings = sorted(difference.crossings, key=lambda change: _rank(naming, change.key))
@@ -79,9 +88,14 @@ def tally(lines: Iterable[Line]) -> str:
     return ", ".join(f"{n:,} {kind}" for kind, n in counts.items() if n)
 
 
+def _concluded(difference: Difference, naming: Naming, conclusion: Conclusion) -> Line:
+    place, old, new = conclusion.place, conclusion.old or ABSENT, conclusion.new or ABSENT
+    return Line(naming.full(place), old, new, _evidence(difference, place), place)
+
+
 def _crossing(naming: Naming, change: Change, alpha: float) -> Line:
     subject = f"{naming.full(change.key)} (threshold {alpha:g})"
-    return Line(subject, *pair(change.old, change.new, [alpha]))
+    return Line(subject, *pair(change.old, change.new, [alpha]), place=change.key)
 
 
 def _verdict(difference: Difference) -> str:
@@ -148,13 +162,14 @@ def _counts(naming: Naming, changes: list[Change]) -> list[Section]:
         c for c in leading if c.key.statistic == "n" and (c.key.term, c.old, c.new) not in shown
     ]
     events = [c for c in leading if c.key.statistic == "events"]
-    return [
-        Section(
-            title,
-            [Line(naming.full(c.key._replace(statistic="")), *pair(c.old, c.new)) for c in own],
-        )
-        for title, own in (("Participants", sizes), ("Events", events))
-    ]
+
+    def lines(counts: list[Change]) -> list[Line]:
+        return [
+            Line(naming.full(c.key._replace(statistic="")), *pair(c.old, c.new), place=c.key)
+            for c in counts
+        ]
+
+    return [Section("Participants", lines(sizes)), Section("Events", lines(events))]
 
 
 def _main_results(difference: Difference, naming: Naming) -> list[Line]:
@@ -163,7 +178,7 @@ def _main_results(difference: Difference, naming: Naming) -> list[Line]:
     said = {conclusion.place for conclusion in difference.conclusions}
     places = [place for place in conclusions(difference.new) if place in moved - said]
     return [
-        Line(naming.full(place), "", "", details)
+        Line(naming.full(place), "", "", details, place)
         for place in sorted(places, key=lambda place: _rank(naming, place))
         if not _rank(naming, place)[0] and (details := _evidence(difference, place))
     ]

@@ -1,0 +1,101 @@
+"""The short list of changes that a marked draft opens with."""
+
+import re
+from dataclasses import dataclass, replace
+from html import escape
+
+from sapstats.diff.difference import Difference
+from sapstats.diff.marks import Marks
+from sapstats.diff.markup import Node, name_of, title_of
+from sapstats.diff.naming import ABSENT
+from sapstats.diff.sections import Line, account
+from sapstats.document.session import Session
+from sapstats.results.ledger import Key
+
+# So many conclusions stand open, and a list of lesser changes stops at so many.
+_FIRST, _MOST = 5, 12
+_TINY = re.compile(r"^[\d.]+e-\d+$")
+_SWITCH = '<label><input type="checkbox" id="since-marks" checked> Show the marks</label>'
+_LEGEND = (
+    '<p class="legend">In the text, <u>what is new</u> is underlined and <s>what it was</s> is '
+    "struck out. In a table, the earlier value stands under the new one.</p>"
+)
+_UNMARKED = '<p class="legend">The earlier draft has no HTML page, so the text is not marked.</p>'
+
+
+@dataclass(frozen=True)
+class Opening:
+    """`marks` is None where there was no earlier page to compare."""
+
+    difference: Difference
+    marks: Marks | None
+    session: Session
+
+    def html(self) -> str:
+        told, old, marks = account(self.difference), self.difference.old.manifest, self.marks
+        cut = f", data cut {old['data_cut']}" if old.get("data_cut") else ""
+        earlier = self._text(f"Since {old.get('status')} {old.get('fingerprint')}{cut}.")
+        first, rest = told.conclusions.lines[:_FIRST], told.conclusions.lines[_FIRST:]
+        parts = [
+            f'<header><h2 id="since-title">What changed</h2>{_SWITCH if marks else ""}</header>',
+            f"<p>{earlier} <strong>{told.verdict}</strong></p>",
+            _list([*map(self._line, first)]),
+            _group("Further conclusions", [self._line(replace(own, details=())) for own in rest]),
+        ]
+        if marks:
+            removed = [self._text(title_of(display)) for display in marks.removed]
+            parts += [
+                _group("New tables and figures", [*map(self._display, marks.added)], " open"),
+                _group("Removed tables and figures", removed, " open"),
+            ]
+        for section in told.sections:
+            lines = [self._line(line) for line in section.lines if line.place]
+            parts.append(_group(section.title, lines, most=_MOST))
+        if marks:
+            changed = [*map(self._display, marks.changed)]
+            parts.append(_group("Changed tables and figures", changed, most=_MOST))
+        body = "".join([*parts, _LEGEND if marks else _UNMARKED])
+        return f'<section class="since opening" aria-labelledby="since-title">{body}</section>'
+
+    def _line(self, line: Line) -> str:
+        subject = self._text(line.subject)
+        if line.place:
+            subject = f'<a href="#{self._anchor(line.place)}">{subject}</a>'
+        details = "".join(f"<small>{self._line(detail)}</small>" for detail in line.details)
+        old, new = (self._text(_TINY.sub("<0.0001", own)) for own in (line.old, line.new))
+        if old == new:
+            return f"{subject}{f': {new}' if new else ''}{details}"
+        if new == ABSENT:
+            return f"{subject}: removed (was {old}){details}"
+        return f"{subject}: <b>{new}</b>; {'new' if old == ABSENT else f'was {old}'}{details}"
+
+    def _display(self, display: Node) -> str:
+        name = self._text(name_of(display))
+        return f'<a href="#{display.get("id")}">{name}</a>' if display.get("id") else name
+
+    def _anchor(self, place: Key) -> str:
+        """The table or figure that is likeliest to show a result, or else the top of the page."""
+        name, *parts = place.analysis.split(".")
+        wanted = ["subgroup_table", "subgroup_forest"] if place.subgroup else []
+        wanted += [*parts, "effects", "table"]
+        ranks = {}
+        for shown in self.session.displays:
+            origin = self.session.trial.origins.get(shown.display.label)
+            if shown.label == f"tbl-{name}" or (origin and name in origin.analyses):
+                part = origin.part if origin else ""
+                fit = wanted.index(part) if part in wanted else len(wanted)
+                ranks[shown.label] = (len(origin.analyses) if origin else 1, fit)
+        return re.sub(r"[^\w-]", "-", min(ranks, key=ranks.__getitem__, default=""), flags=re.A)
+
+    def _text(self, text: str) -> str:
+        return escape(self.session.redact(text))
+
+
+def _list(items: list[str]) -> str:
+    return f"<ul><li>{'</li><li>'.join(items)}</li></ul>" if items else ""
+
+
+def _group(title: str, items: list[str], state: str = "", most: int | None = None) -> str:
+    summary = f"<summary>{title} ({len(items):,})</summary>"
+    more = [f"and {len(items) - most:,} more"] if most and len(items) > most else []
+    return f"<details{state}>{summary}{_list([*items[:most], *more])}</details>" if items else ""
