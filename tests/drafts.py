@@ -36,7 +36,7 @@ def write_trial(root, cured=12, plan=PLAN, document=DOCUMENT):
     frame = people(
         arm=["Placebo"] * 40 + ["Zorvex"] * 40,
         cured=[i < 10 for i in range(40)] + [i < cured for i in range(40)],
-        age=[*range(30, 70)] * 2,
+        age=[30 + i * 7 % 40 for i in range(80)],
     )
     write_project(root, frame, plan, document)
     Image.new("L", (200, 80), 128).save(root / "reports" / NAME / "sketch.png")

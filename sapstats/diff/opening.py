@@ -35,7 +35,8 @@ class Opening:
         told, old, marks = account(self.difference), self.difference.old.manifest, self.marks
         cut = f", data cut {old['data_cut']}" if old.get("data_cut") else ""
         earlier = self._text(f"Since {old.get('status')} {old.get('fingerprint')}{cut}.")
-        first, rest = told.conclusions.lines[:_FIRST], told.conclusions.lines[_FIRST:]
+        concluded = self._deciding_first(told.conclusions.lines)
+        first, rest = concluded[:_FIRST], concluded[_FIRST:]
         parts = [
             f'<header><h2 id="since-title">What changed</h2>{_SWITCH if marks else ""}</header>',
             f"<p>{earlier} <strong>{told.verdict}</strong></p>",
@@ -57,6 +58,19 @@ class Opening:
         body = "".join([*parts, _LEGEND if marks else _UNMARKED])
         return f'<section class="since opening" aria-labelledby="since-title">{body}</section>'
 
+    def _deciding_first(self, lines: list[Line]) -> list[Line]:
+        """A further model of the primary analysis must not pass for the trial's answer."""
+        decided = {*self.difference.old.decisions, *self.difference.new.decisions}
+        analyses = {place.analysis.partition(".")[0] for place in decided}
+        main, supporting = [], []
+        for line in lines:
+            assert line.place is not None
+            if line.place in decided or line.place.analysis.partition(".")[0] not in analyses:
+                main.append(line)
+            else:
+                supporting.append(replace(line, subject=f"Supporting result · {line.subject}"))
+        return main + supporting
+
     def _line(self, line: Line) -> str:
         subject = self._text(line.subject)
         if line.place:
@@ -77,7 +91,7 @@ class Opening:
         """The table or figure that is likeliest to show a result, or else the top of the page."""
         name, *parts = place.analysis.split(".")
         wanted = ["subgroup_table", "subgroup_forest"] if place.subgroup else []
-        wanted += [*parts, "effects", "table"]
+        wanted += [*(re.sub(r"_\d+$", "", part) for part in parts), "effects", "table"]
         ranks = {}
         for shown in self.session.displays:
             origin = self.session.trial.origins.get(shown.display.label)

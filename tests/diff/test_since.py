@@ -53,6 +53,20 @@ def test_a_draft_is_marked_against_the_folder_that_it_replaces(root):
     assert "No difference" in again.find(".//section").text_content()
 
 
+def test_a_further_model_follows_the_deciding_one(root):
+    models = "models: {crude: {}, adjusted: {adjust: [age]}}, main_model: adjusted"
+    margin = "measure: risk_difference, benefit: higher, non_inferiority: {margin: -0.1}"
+    plan = PLAN.replace("outcome: cured", f"outcome: cured, {models}, {margin}")
+    write_trial(root, plan=plan)
+    draft(root, "old")
+    write_trial(root, cured=30, plan=plan)
+    links = page_of(draft(root, "new", "--to html --since old")).xpath("//section/ul/li/a/text()")
+    assert links == [
+        "Cure (primary): adjusted, non-inferiority, Zorvex",
+        "Supporting result · Cure (primary): crude, non-inferiority, Zorvex",
+    ]
+
+
 def test_a_version_1_folder_with_no_page_gives_the_list(tmp_path):
     root = shutil.copytree(ROOT / "tests" / "stored" / "version_1", tmp_path / "project")
     plan = root / "reports" / "stored" / "plan.yml"
