@@ -31,6 +31,7 @@ ARGUMENTS = {
     "old": "_output/t",
     "new": "_output/t",
     "folder": "_output/t",
+    "files": "_output/t/report.docx",
     "style": "--style nejm",
     "out": "--out _output/other",
 }

@@ -4,7 +4,18 @@ from typing import Annotated
 
 import typer
 
-from sapstats.cli import calibrate, check, diff, new, preview, render, simulate, tables, verify
+from sapstats.cli import (
+    calibrate,
+    check,
+    comments,
+    diff,
+    new,
+    preview,
+    render,
+    simulate,
+    tables,
+    verify,
+)
 
 app = typer.Typer(
     add_completion=False,
@@ -19,6 +30,7 @@ app.command()(preview.preview)
 app.command()(simulate.simulate)
 app.command()(tables.tables)
 app.command()(diff.diff)
+app.command()(comments.comments)
 app.command()(verify.verify)
 app.command()(calibrate.calibrate)
 

@@ -1,5 +1,6 @@
 """`sapstats render`."""
 
+from pathlib import Path
 from typing import Annotated, Literal
 
 import typer
@@ -29,6 +30,9 @@ def render(
     final: Annotated[
         bool, typer.Option("--final", help="The report to sign, if nothing stands in its way.")
     ] = False,
+    since: Annotated[
+        Path | None, typer.Option(metavar="OLD", help="Mark what changed since this output folder.")
+    ] = None,
 ) -> None:
     """Render the statistical report."""
     project, formats = find_project(), _formats(to)
@@ -37,6 +41,8 @@ def render(
         raise InputError("This project has no trial yet. Start one with `sapstats new`.")
     if len(names) > 1 and (data or out):
         raise InputError("`--data` and `--out` are for one trial. Name it: sapstats render TRIAL.")
+    if len(names) > 1 and since:
+        raise InputError("`--since` is for one trial. Name it: sapstats render TRIAL.")
     for name in names:
         project.document(name, document)
 
@@ -47,7 +53,7 @@ def render(
     for name in names:
         options = Options(project, name, document, data, style, blind or "", final)
         with common.progress(f"Rendering {name}") as step:
-            rendered = pipeline.render(options, formats, out, engine, step)
+            rendered = pipeline.render(options, formats, out, engine, step, since)
         common.print_files(rendered.files, rendered.warnings)
 
 

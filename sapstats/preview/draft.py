@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
+from sapstats.comments.panel import with_comments
 from sapstats.document import assets, closing
 from sapstats.document.outline import Code, Heading, number_headings
 from sapstats.document.report import presentation
@@ -63,7 +64,7 @@ class Draft:
                 raise
             done = typeset(self.executed, ["html"], self.work / "out", engine="quarto")
         warnings = [*done.warnings, *blinding.warnings(self.executed.session.trial.trial)]
-        return done.files[0].read_text(encoding="utf-8"), warnings
+        return with_comments(done.files[0].read_text(encoding="utf-8")), warnings
 
 
 def _engine_for(source: Source) -> str:

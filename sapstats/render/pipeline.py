@@ -8,7 +8,9 @@ from typing import Any
 
 import pandas as pd
 
+from sapstats.comments.panel import add_comments
 from sapstats.data.spreadsheet import write_csv
+from sapstats.diff.since import mark_draft, read_earlier
 from sapstats.document import closing
 from sapstats.document.coverage import Covered, coverage
 from sapstats.document.session import Session
@@ -81,8 +83,10 @@ def render(
     out: Path | None = None,
     engine: str = "auto",
     progress: Progress = lambda step: None,
+    since: Path | None = None,
 ) -> Rendered:
     load_style(options.style)
+    earlier = read_earlier(since, options, formats) if since else None
     engine, passed_over = choose_engine(engine)
     target = (out or default_folder(options)).resolve()
     with replacing(target, final=options.final) as staging, tempfile.TemporaryDirectory() as work:
@@ -104,13 +108,16 @@ def render(
             write_confidential(page, session.front, staging / "confidential")
         tools = {"engine": typeset_as.engine, "engine_versions": typeset_as.versions}
         write_manifest(staging, manifest(page, options) | tools)
+        unmarked = mark_draft(staging, earlier, session) if earlier else []
+        if "html" in formats and not options.final:
+            add_comments(staging / "report.html")
     missing = [c.clause for c in covered if c.status == "missing"]
     warnings = (
         [f"The document does not meet clause {', '.join(missing)} of the plan."] if missing else []
     )
     return Rendered(
         tuple(target / file.name for file in typeset_as.files),
-        (*passed_over, *typeset_as.warnings, *warnings, *blinding.warnings(page.trial)),
+        (*passed_over, *typeset_as.warnings, *warnings, *unmarked, *blinding.warnings(page.trial)),
     )
 
 
@@ -122,6 +129,7 @@ def manifest(page: Page, options: Options) -> dict[str, Any]:
         "status": "final" if options.final else "draft",
         "simulated": trial.export.simulated,
         "blinding": trial.blinding or None,
+        "key_serial": trial.key_serial or None,
         "style": page.style.name,
         "fingerprint": provenance.fingerprint(trial, options, page.presentation),
         "plan_version": plan.plan_version,
