@@ -1,7 +1,9 @@
 """Find the table in the rows of a text file or a sheet."""
 
+import gc
 from collections import defaultdict
 from collections.abc import Iterator
+from contextlib import contextmanager
 from itertools import chain, islice
 from typing import Any
 
@@ -30,6 +32,19 @@ def head_of(rows: Iterator[Row]) -> list[Row]:
     return head
 
 
+@contextmanager
+def _no_collection() -> Iterator[None]:
+    """Rows hold no cycles, and searching them for some takes a fifth of the time."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
+
+
+@_no_collection()
 def read_grid(rows: Iterator[Row], request: Request, shown: str, ragged: bool) -> RawTable:
     """The table below the header row. In a `ragged` source, a short row says nothing."""
     head = head_of(rows)

@@ -46,7 +46,7 @@ def is_empty(cell: Any) -> bool:
 
 def filled(row: Row) -> int:
     """How many cells hold something."""
-    return sum(not is_empty(cell) for cell in row)
+    return sum(not is_empty(cell) for cell in row if cell != "")
 
 
 def is_value(cell: Any) -> bool:

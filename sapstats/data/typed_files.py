@@ -1,5 +1,6 @@
 """Read files whose columns have types: SPSS, Stata, SAS and Parquet."""
 
+import re
 import warnings
 from dataclasses import replace
 from pathlib import Path
@@ -10,8 +11,10 @@ import pandas as pd
 
 from sapstats.data import limits
 from sapstats.data.identity import names_a_person
-from sapstats.data.raw import SPACES, Cells, RawTable, Request, as_text
+from sapstats.data.raw import SPACES, Cells, RawTable, Request, as_text, objects
 from sapstats.errors import InputError
+
+_PARQUET_ROWS = 500
 
 
 def read_statistical(path: Path, request: Request, shown: str, kind: str) -> RawTable:
@@ -117,14 +120,22 @@ def read_parquet(path: Path, request: Request, shown: str) -> RawTable:
         limits.check_shape(about.num_rows, len(names), len(wanted), shown)
         unpacked = sum(about.row_group(i).total_byte_size for i in range(about.num_row_groups))
         limits.check(unpacked, limits.UNPACKED_BYTES, "bytes unpacked", shown)
-        cells = {}
-        for position in wanted:
-            column = file.read([names[position]]).column(0)
-            if column.type.num_fields:  # lists and records have no one value
-                cells[position] = Cells.of(pd.Series(map(str, column.to_pylist()), dtype=object))
-            else:
-                cells[position] = replace(
-                    Cells.of(column.to_pandas(integer_object_nulls=True)),
-                    stored_as_text="string" in str(column.type),
-                )
+        cells = {position: _parquet_cells(file, names[position], shown) for position in wanted}
         return RawTable(shown, headers, cells, np.arange(1, about.num_rows + 1))
+
+
+def _parquet_cells(file: Any, name: str, shown: str) -> Cells:
+    kind = file.schema_arrow.types[file.schema_arrow.names.index(name)]
+    if not (kind.num_fields or re.search("string|binary", str(kind))):
+        return Cells.of(file.read([name]).column(0).to_pandas(integer_object_nulls=True))
+    # The stated size counts a repeated text once, so texts are unpacked a few rows at a time.
+    seen: dict[Any, int] = {}
+    codes, unpacked = [np.empty(0, int)], 0
+    for batch in file.iter_batches(_PARQUET_ROWS, columns=[name]):
+        column = batch.column(0)
+        unpacked += column.nbytes
+        limits.check(unpacked, limits.UNPACKED_BYTES, "bytes unpacked", shown)
+        # Lists and records have no one value.
+        values = map(str, column.to_pylist()) if kind.num_fields else column.to_pylist()
+        codes.append(np.array([seen.setdefault(value, len(seen)) for value in values], int))
+    return Cells(np.concatenate(codes), objects(seen), stored_as_text="string" in str(kind))

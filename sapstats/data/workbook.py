@@ -100,9 +100,13 @@ def _xlsx_rows(sheet: Any, archive: zipfile.ZipFile, shown: str, stale: bool) ->
     merged, uncalculated = _scan(archive, part, stale)
     sheet.reset_dimensions()  # some programs state a size that would cut the table short
     carried: dict[int, tuple[int, Any]] = {}
-    for number, cells in enumerate(sheet.iter_rows(), 1):
+    spanned = 0
+    for number, cells in enumerate(_filled_cells(sheet), 1):
         limits.check(number, _EXCEL_ROWS, "rows in a sheet", shown)
-        row = [_xlsx_value(cell) for cell in cells]
+        row: list[Any] = [""] * max((cell.column for cell in cells), default=0)
+        limits.check(spanned := spanned + len(row), limits.CELLS, "cells", shown)
+        for cell in cells:
+            row[cell.column - 1] = _xlsx_value(cell)
         for column in uncalculated.get(number, ()):
             row += [""] * (column + 1 - len(row))
             row[column] = UNCALCULATED
@@ -118,10 +122,19 @@ def _xlsx_rows(sheet: Any, archive: zipfile.ZipFile, shown: str, stale: bool) ->
         yield row
 
 
+def _filled_cells(sheet: Any) -> Iterator[list[Any]]:
+    """Row by row. openpyxl would make 16,384 cells of a row that is formatted to its end."""
+    from openpyxl.cell.read_only import ReadOnlyCell
+
+    def filled_only(cells: list[dict[str, Any]], *_: Any) -> list[Any]:
+        return [ReadOnlyCell(sheet, **cell) for cell in cells if cell["value"] not in (None, "")]
+
+    sheet._get_row = filled_only  # noqa: SLF001  (it has no public way to leave cells out)
+    yield from sheet.iter_rows()
+
+
 def _xlsx_value(cell: Any) -> Any:
     value = cell.value
-    if value is None:
-        return ""
     if isinstance(value, bool):
         return str(value).upper()
     if isinstance(value, int) and (form := cell.number_format)[:2] == "00" and not form.strip("0"):

@@ -10,10 +10,12 @@ import pandas as pd
 import pyreadstat
 import pytest
 
+from sapstats.data import limits
 from sapstats.data.reader import read_export
 from sapstats.data.source import Source
 from sapstats.data.typed_files import catalogue_of
 from tests.exports import infer_or_refuse, listed, refusal, repairs, spec_of
+from tests.live_r import run_r
 
 COLUMNS = {
     "id": "text",
@@ -90,6 +92,51 @@ def test_an_old_workbook(tmp_path):
     command = ["soffice", profile, "--headless", "--convert-to", "xls", "--outdir", tmp_path, path]
     subprocess.run(command, check=True, capture_output=True)
     assert columns_of(tmp_path / "old.xls") == EXPECTED
+
+
+def test_a_workbook_with_macros(tmp_path):
+    with zipfile.ZipFile(untidy_workbook(tmp_path / "t.xlsx")) as old:
+        parts = {name: old.read(name) for name in old.namelist()}
+    plain = b"application/vnd.openxmlformats-officedocument.spreadsheetml.sheet.main"
+    assert plain in parts["[Content_Types].xml"]
+    with zipfile.ZipFile(tmp_path / "t.xlsm", "w") as new:
+        for name, part in parts.items():
+            new.writestr(
+                name, part.replace(plain, b"application/vnd.ms-excel.sheet.macroEnabled.main")
+            )
+    assert columns_of(tmp_path / "t.xlsm") == EXPECTED
+
+
+def test_a_sas_table(tmp_path):
+    """Nothing in Python writes one. R's haven comes with one, and reads it for comparison."""
+    path = (tmp_path / "iris.sas7bdat").as_posix()
+    code = f'file.copy(system.file("examples/iris.sas7bdat", package = "haven"), "{path}");'
+    expected = run_r(f'{code} read_sas("{path}")', pd.DataFrame({"x": [1]}), ["haven"])
+    found = infer_or_refuse(tmp_path / "iris.sas7bdat").frame
+    assert len(found) == 150 and found.to_dict("list") == expected.to_dict("list")
+
+
+def test_empty_cells_in_the_last_column_are_not_made(tmp_path, monkeypatch):
+    def format_to_the_end(sheet):
+        for row in (1, 2, 3):
+            sheet[f"XFD{row}"].number_format = "0.0"
+
+    monkeypatch.setattr(limits, "CELLS", 20_000)
+    path = workbook(tmp_path / "t.xlsx", format_to_the_end, Data=[["x"], [1], [2]])
+    assert columns_of(path, {"x": "number"}) == [[1, 2]]
+    path = workbook(tmp_path / "t.xlsx", Data=[["x"], {"A": 1, "XFD": 1}, {"A": 2, "XFD": 1}])
+    assert "limit of 20,000 cells" in str(refusal(columns_of, path, {"x": "number"}))
+
+
+@pytest.mark.parametrize("text", ["x" * 1000, ["x" * 1000]])
+def test_a_text_that_parquet_stores_once_counts_each_time(tmp_path, monkeypatch, text):
+    pytest.importorskip("pyarrow")
+    pd.DataFrame({"x": [text] * 2000}).to_parquet(
+        path := tmp_path / "t.parquet", store_schema=False
+    )
+    assert columns_of(path, {"x": "text"}) == [[str(text)] * 2000]
+    monkeypatch.setattr(limits, "UNPACKED_BYTES", 1_000_000)
+    assert "1,000,000 bytes unpacked" in str(refusal(columns_of, path, {"x": "text"}))
 
 
 def test_spss_missing_codes_and_labels(tmp_path):
