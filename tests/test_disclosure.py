@@ -21,10 +21,10 @@ from tests.starting import run
 
 PERSONAL = re.compile(r"ZQID\d+|ZQNOTE|ZQNAME", re.IGNORECASE)
 TREATMENTS = re.compile(r"zentamab|dummicillin", re.IGNORECASE)
-DESIGN = "The trial compares Zentamab with Dummicillin."
+DESIGN = "The trial compares two treatments."
 NEW = (
     "new t --data e.csv --arm arm --control Dummicillin --continuous y --adjust age "
-    "--subgroups sex,earlier --baseline age,received,zentamab_mg"
+    "--subgroups sex,earlier --baseline age,received,zentamab_mg --continuous ZentamabLevel"
 )
 ARGUMENTS = {
     "trial": "t",
@@ -49,10 +49,11 @@ def export(n=60):
             "arm": arm,
             "received": arm,
             "zentamab_mg": rng.integers(1, 30, n),
-            "earlier": rng.choice(["Zentamab", "Surgery"], n),
+            "earlier": rng.choice(["Zentamab10mg", "dummicillins", "Surgery"], n),
             "sex": rng.choice(["Female", "Male"], n),
             "age": [560, *rng.integers(40, 80, n - 1)],
             "y": rng.normal(6, 1, n).round(2),
+            "ZentamabLevel": rng.normal(9, 1, n).round(2),
             "comment": ["ZQNOTE moved house"] * 3 + [""] * (n - 3),
         }
     )
@@ -103,7 +104,7 @@ def test_no_command_discloses_a_participant_or_a_blinded_treatment(tmp_path):
             assert not PERSONAL.search(text), file
             if mode and not file.startswith("_keys/"):
                 seen |= {file.rpartition(".")[2]} if DESIGN in text else set()
-                assert not TREATMENTS.search(text.replace(DESIGN, "")), file
+                assert not TREATMENTS.search(text), file
                 assert "received" not in text or not file.endswith("results.csv")
         before = after
     # The search can see into each format.

@@ -13,6 +13,7 @@ from sapstats.kinds.registry import KINDS
 from sapstats.kinds.starter import NOT_GUESSED, Draft, EventTable, Sample, Starter, unit_remark
 from sapstats.scaffold.survey import Measured, Survey
 from sapstats.spec.yaml_text import flow
+from sapstats.trial.redaction import redaction_of
 
 FEW_CLUSTERS = 50
 
@@ -110,7 +111,8 @@ def _over_visits(outcome: Starter, main: str) -> Starter:
 
 def _sample(survey: Survey, measured: Measured, factor: str, earlier: list[Sample]) -> Sample:
     request, outcome, title = survey.request, measured.outcome, measured.title
-    name = _slug(measured.name, outcome.kind)
+    # A blinded report's files hold the analysis's name as it is.
+    name = _slug(redaction_of(survey.arms(request.arm))(measured.name), outcome.kind)
     if request.factors:
         name, title = f"{name}_{_slug(factor, 'by')}", f"{title}, by {survey.label(factor)}"
     if title in [other.title for other in earlier]:

@@ -15,7 +15,7 @@ from sapstats.trial.arm_copies import with_copies_marked
 from sapstats.trial.blinded_plan import blinded_plan
 from sapstats.trial.blinding_key import blinding_key
 from sapstats.trial.definition import Definition
-from sapstats.trial.redaction import redaction
+from sapstats.trial.redaction import redaction, unnamed_design
 from sapstats.trial.trial import Trial, build_trial
 
 Mode = Literal["pooled", "coded"]
@@ -45,8 +45,9 @@ def blinded_trial(definition: Definition, data: Path | None, mode: Mode) -> Tria
     marked = with_copies_marked(trial, mode)
     plan, hidden = blinded_plan(marked, mode, from_arm, arms_known=not arrived_coded)
     redact = redaction(trial)
-    if redact(plan.title) != plan.title:
-        plan = plan.model_copy(update={"title": redact(plan.short_title) or definition.name})
+    titles = (plan.title, plan.short_title, definition.name, "Blinded report")
+    title = next((own for own in titles if own and redact(own) == own), "") if plan.title else ""
+    plan = plan.model_copy(update={"title": title, "design": unnamed_design(trial)})
     return Trial(
         replace(definition, plan=plan),
         trial.export,

@@ -115,7 +115,7 @@ def unpacked(folder):
 
 
 @pytest.mark.parametrize("mode", ["pooled", "coded"])
-def test_the_treatments_are_named_once_and_nothing_confidential_is_written(tmp_path, mode):
+def test_the_treatments_are_not_named_and_nothing_confidential_is_written(tmp_path, mode):
     render(Options(project(tmp_path), NAME, blind=mode), engine="builtin")
     folder, names = tmp_path / "_output" / f"{NAME}-{mode}", re.compile("zorvex|placebo", re.I)
     assert not (folder / "confidential").exists()
@@ -124,12 +124,11 @@ def test_the_treatments_are_named_once_and_nothing_confidential_is_written(tmp_p
         word_text(folder / "report.docx"),
         html_text(folder / "report.html"),
     ):
-        assert names.findall(text) == ["Zorvex", "Placebo"]
-        assert "Participants were given Zorvex or Placebo." in text
+        assert names.findall(text) == []
+        assert "Participants were given [treatment] or [treatment]." in text
         assert "[withheld]" in text
     for name, content in unpacked(folder).items():
-        allowed = 2 * (name in ("report.html", "word/document.xml"))
-        assert len(names.findall(content.decode("latin-1"))) == allowed, name
+        assert not names.search(content.decode("latin-1")), name
     results = pd.read_csv(folder / "results.csv")
     assert not {"tablets", "skipped"} & set(results.outcome)
     assert "margin" not in set(results.statistic)
