@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections import Counter
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -84,6 +85,7 @@ def take_units(
     """Drop a unit that is the column's. No unit is ever converted."""
     units = {i: parts.unit for i, parts in typed.items() if parts.unit}
     own = context.column.unit or _implied_unit(set(units.values()), bare, context)
+    likeliest = _likeliest_unit(units, parsed.values, bare)
     for i, unit in units.items():
         if own and unit_key(unit) == unit_key(own):
             parsed.repairs["Units typed in the cells dropped"].append(i)
@@ -91,6 +93,11 @@ def take_units(
         parsed.values[i] = np.nan
         if own:
             parsed.problems[i] = (f"Not a number in the column's unit, {own}.", context.correct)
+        elif is_common_unit(unit) and unit_key(unit) != likeliest:
+            parsed.problems[i] = (
+                "Not a number: it has a unit, which does not seem to be that of the other cells.",
+                "Convert it in the export, or record the converted value under `corrections`.",
+            )
         elif is_common_unit(unit):
             line = context.add(f"unit: {flow(unit)}")
             problem = "Not a number: it has a unit, and the column declares none."
@@ -100,6 +107,13 @@ def take_units(
             )
         else:
             parsed.problems[i] = ("Not a number.", context.correct)
+
+
+def _likeliest_unit(units: dict[int, str], values: np.ndarray, bare: list[float]) -> str:
+    """The commonest of the units whose numbers fit those that have none."""
+    low, high = (min(bare), max(bare)) if len(bare) >= 8 else (-math.inf, math.inf)
+    counts = Counter(unit_key(unit) for i, unit in units.items() if low <= values[i] <= high)
+    return max(sorted(counts), key=counts.__getitem__, default="")
 
 
 def _implied_unit(units: set[str], bare: list[float], context: Context) -> str:

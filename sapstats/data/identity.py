@@ -50,6 +50,8 @@ class Repeats:
     """A column that tells one person's rows apart, if any."""
     rows: list[int]
     """The rows that repeat an earlier row's person."""
+    earlier: list[int]
+    """For each of those, that person's first row."""
     copies: bool
     """Whether those rows equal the earlier ones in every cell."""
 
@@ -82,13 +84,13 @@ class Shape:
     @cached_property
     def groups(self) -> dict[str, np.ndarray]:
         """For each column, a number for each distinct value, and -1 for an empty cell."""
-        found = {}
-        for header in self.headers:
-            cells = self.table.cells[self.positions[header]]
-            texts = (fold(as_text(value)) for value in cells.values)
-            known = np.array([None if text in ("", "na", ".") else text for text in texts], object)
-            found[header] = pd.factorize(known)[0][cells.codes]
-        return found
+        return {header: self.groups_of(header) for header in self.headers}
+
+    def groups_of(self, header: str) -> np.ndarray:
+        cells = self.table.cells[self.positions[header]]
+        texts = (fold(as_text(value)) for value in cells.values)
+        known = np.array([None if text in ("", "na", ".") else text for text in texts], object)
+        return np.asarray(pd.factorize(known)[0][cells.codes])
 
     def identifier(self, taken: Collection[str] = (), repeated: bool = False) -> str | None:
         """The column whose header says that it identifies people, and whose values could.
@@ -174,10 +176,15 @@ class Shape:
         later = self._later(people)
         others = [self.groups[h] for h in self.headers]
         copies = bool(later.any()) and all(_constant(other + 1, people) for other in others)
+        # Where few rows repeat, almost any column tells them apart.
+        many = later.sum() >= _count(people) / 10
         occasions = self._occasions(people, header, by_chance=True) if later.any() else []
+        occasions = [h for h in occasions if h != arm and (many or _NAMES_A_TIME.search(_words(h)))]
         occasions += [h for h in self.headers if "visit" in _words(h)]
-        rows = self.table.rows[later].tolist()
-        return Repeats(header, _count(people), site, next(iter(occasions), ""), rows, copies)
+        _, first, person = np.unique(people, return_index=True, return_inverse=True)
+        rows, earlier = (self.table.rows[at].tolist() for at in (later, first[person[later]]))
+        occasion = next(iter(occasions), "")
+        return Repeats(header, _count(people), site, occasion, rows, earlier, copies)
 
     def _later(self, groups: np.ndarray) -> np.ndarray:
         return np.asarray(pd.Index(groups).duplicated() & (groups >= 0))

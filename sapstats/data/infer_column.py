@@ -26,7 +26,6 @@ from sapstats.errors import InputError
 from sapstats.spec.data_spec import TRUTH
 
 MOST_LEVELS = 20
-_NEGATIVE_CODES = {-99, -999, -9999, -99999}
 _CENSORED = re.compile(r"(\w*_)?(cnsr|cens|censor|censored|censoring)")
 _GROUPING = re.compile(r"site|cent(re|er)|hosp|clinic|inv|country|region|strat|code|gr[0-9]|id$")
 _PERSONAL = re.compile(
@@ -66,8 +65,6 @@ def infer_column(
         guess.remarks.append(f"{header} is stored as text, and is read as {read_as}.")
     if kind == "category" and not labels and not all(map(read_number, known)):
         unknown = coded  # among words, "Unknown" is an answer
-    elif kind != "text" and "missing" not in forced:
-        unknown += _negative_codes(known, declared)
     if unknown and kind != "text" and "missing" not in forced:
         guess.values = Counter({value: n for value, n in values.items() if value not in unknown})
         guess.settings["missing"] = sorted({as_text(value) for value in unknown})
@@ -130,14 +127,6 @@ def _add_unit(guess: Guess, header: str, cells: Cells) -> None:
     if unit := cells.unit or (usual if 2 * alike >= guess.values.total() else ""):
         guess.settings["unit"] = unit
         guess.remarks.append(f"{header} is read as a number, in {unit}.")
-
-
-def _negative_codes(values: Counter[Any], declared: set[str]) -> list[Any]:
-    """Codes such as -99, in a column that is otherwise never negative."""
-    negative = {v: n.value for v in values if (n := read_number(v)) and n.value < 0}
-    if not set(negative.values()) <= _NEGATIVE_CODES:
-        return []
-    return [value for value in negative if loose(as_text(value)) not in declared]
 
 
 def _stated_type(entry: Entry) -> str | None:

@@ -7,13 +7,16 @@ from typing import Any
 import numpy as np
 
 from sapstats.data.date_spelling import split_date
+from sapstats.data.free_text import is_free_text
 from sapstats.data.numbers import read_number
 from sapstats.data.parsing import Context, Parsed
-from sapstats.data.raw import as_text, fold
+from sapstats.data.raw import FORMULA_ERRORS, as_text, fold
 from sapstats.errors import suggest
 from sapstats.spec.data_spec import TRUTH, ColumnSpec
+from sapstats.spec.yaml_text import flow
 
 _CLASH = -1
+_NO_DATE = re.compile(r"1899|190[01]|1904|9999")
 _MISSING = re.compile(
     r"\W*((sys(tem)?|user).?)?missing( data| values?)?( ?[-:(,/].*)?|not recorded"
 )
@@ -67,6 +70,12 @@ def looks_like_a_date(text: str) -> bool:
     return any(parts.day and len(parts.year) == 4 for parts in readings.values())
 
 
+def stands_for_no_date(text: str) -> bool:
+    """A date such as 1900-01-01 or 31/12/9999, which databases put where there is no value."""
+    readings = split_date(text)[0].values() if _NO_DATE.search(text) else ()
+    return any((parts.month, parts.day) in ((1, 1), (12, 30), (12, 31)) for parts in readings)
+
+
 def became_dates(levels: Iterable[str]) -> list[str]:
     """The dates among levels that are otherwise no dates, as Excel makes of 1-3."""
     levels = list(levels)
@@ -114,6 +123,14 @@ def _unknown(text: str, context: Context, earlier: int) -> tuple[str, str]:
             f"To say what each code means, {context.add('levels: {1: false, 2: true}')}, with "
             "your codes. A code for a missing value belongs under `missing`.",
         )
+    if stands_for_no_date(text):
+        return (
+            "Not a declared level, but a date that often stands for a missing value.",
+            f"If it does, {context.add(f'missing: {flow([*column.missing, text])}')}. Otherwise "
+            "correct the export.",
+        )
+    if text in FORMULA_ERRORS:
+        return "Not a declared level, but the error of a formula.", context.correct
     if looks_like_a_date(text):
         return (
             "Not a declared level, but a date, which Excel makes of a level such as 1-3.",
@@ -122,6 +139,12 @@ def _unknown(text: str, context: Context, earlier: int) -> tuple[str, str]:
         )
     # Searching for the nearest name is slow, and pointless when the whole column is wrong.
     near = suggest(text[:80] if earlier < 20 else "", column.levels or ())
+    if is_free_text(text[:200], column.labels[:20], context.name):
+        return (
+            "Not a declared level, and it may be a note or a person's name.",
+            f"{near} Correct the export. If git may hold it and reports may print it, add it to "
+            f"`levels` of {context.name} in {context.request.spec_name}.",
+        )
     if context.table.guessed_encoding and not text.isascii():
         near += f" If the letters look wrong, {context.request.add('encoding: cp1250')}, say."
     return (

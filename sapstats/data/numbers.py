@@ -3,13 +3,17 @@
 import math
 import re
 from collections.abc import Iterable
+from contextlib import suppress
+from datetime import date, datetime
 from decimal import Decimal
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from sapstats.data.annotated import annotated, apply_limits, take_units
+from sapstats.data.date_spelling import split_date
 from sapstats.data.parsing import Context, Parsed
+from sapstats.data.raw import FORMULA_ERRORS
 
 _PLAIN = re.compile(r"[-+]?(?:[0-9]+(?:([.,])[0-9]*)?|([.,])[0-9]+)(?:[eE][-+]?[0-9]{1,3})?")
 _EITHER = re.compile(r"[-+]?[1-9][0-9]{0,2}([.,])[0-9]{3}")
@@ -60,11 +64,10 @@ def parse_numbers(items: list[Any], context: Context) -> Parsed:
     known = [reading for reading in readings.values() if reading]
     marks = {reading.either for reading in known if reading.either}
     roles = {mark: _role(mark, known, context) or _role_by_size(known) for mark in marks}
-    not_a_number = ("Not a number.", context.correct)
     for i, reading in readings.items():
         role = roles[reading.either] if reading and reading.either else None
         if reading is None:
-            parsed.problems[i] = not_a_number
+            parsed.problems[i] = _not_a_number(items[i], context, len(parsed.problems))
         elif reading.either and role is None:
             parsed.problems[i] = _ambiguous(reading.either, known, context)
         elif role == "grouping" or reading.grouping:
@@ -80,6 +83,42 @@ def parse_numbers(items: list[Any], context: Context) -> Parsed:
     )
     apply_limits(parsed, typed, context)
     return parsed
+
+
+def _not_a_number(item: Any, context: Context, earlier: int) -> tuple[str, str]:
+    if item in FORMULA_ERRORS:
+        return "Not a number, but the error of a formula.", context.correct
+    if not (day := _as_day(item) if earlier < 1000 else None):
+        return "Not a number.", context.correct
+    origin = datetime(1904, 1, 1) if context.table.dates_from_1904 else datetime(1899, 12, 30)
+    number = (day - origin).total_seconds() / 86_400
+    if (day.month, day.day) == (1, 1) and day.year == 1900:
+        return "Not a number, but a date that is 1 in Excel, or means missing.", context.correct
+    if 0 < number < 10_000:
+        # Excel counts a 29 February 1900, which there was not.
+        number -= 1 if number < 61 and origin.year < 1900 else 0
+        return (
+            f"Not a number, but the date that Excel shows for {number:.6g} in a cell for dates.",
+            "Format the cell as a number, and export the file again.",
+        )
+    typed = f"{day.day}.{day.month} or {day.month}/{day.day}"
+    return (
+        f"Not a number, but a date, as Excel makes of {typed}.",
+        "Format the cell as a number, and type its value again from the source.",
+    )
+
+
+def _as_day(item: Any) -> datetime | None:
+    if isinstance(item, date):
+        return datetime.fromisoformat(item.isoformat()).replace(tzinfo=None)
+    text = str(item)
+    # Excel shows such a date without its year: 04-May.
+    for spelt in (text, f"{text} 2000") if re.search(r"[^\W\d]{3}", text) else (text,):
+        for parts in split_date(spelt)[0].values():
+            with suppress(ValueError):
+                if parts.day and parts.month and len(parts.year) == 4:
+                    return datetime(int(parts.year), parts.month, parts.day)
+    return None
 
 
 def _plain_numbers(items: list[Any]) -> np.ndarray | None:

@@ -28,6 +28,7 @@ EMPTY_WORDS = frozenset({"na", "n/a", "#n/a", "<na>", "nan", "nat", "null", "#nu
 UNKNOWN_WORDS = frozenset(
     {"unk", "unknown", "uk", "nk", "nd", "not done", "missing", "ni", "nask", "asku", "-", "?"}
 )
+FORMULA_ERRORS = ("#REF!", "#VALUE!", "#DIV/0!", "#NAME?", "#NUM!", "#SPILL!", "#CALC!")
 UNCALCULATED = "#UNCALCULATED"  # stands in the cell of a formula that has no stored result
 _SAME_HEADER = {"record id": "participant id", "institute abbreviation": "site abbreviation"}
 

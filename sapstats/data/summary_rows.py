@@ -6,6 +6,7 @@ also stand where no participant would, or lack what every participant has.
 
 import re
 from collections import Counter
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import islice
@@ -17,13 +18,26 @@ from sapstats.data.raw import as_text, fold
 _CLEAR = (
     r"(?:sub-?)?totals?|sum|means?|average|avg|median|count|std?\.? ?dev(?:iation)?|variance"
     r"|standard (?:deviation|error)|totaal|gemiddelde?|summe|gesamt|mittelwert|ergebnis|moyenne"
-    r"|somme|promedio|totale|quartile|percentile"
+    r"|somme|promedio|totale|quartile|percentile|overall(?! [a-z])"
+    r"|all (?:patients|participants|subjects)"
 )
 _DOUBTFUL = r"sd|s\.d\.|sem?|n|min(?:imum)?|max(?:imum)?|range|iqr|q[13]|%|cv|var|p|p.value|media"
 _WORD = re.compile(rf"(?<![\w%])(?:({_CLEAR})|{_DOUBTFUL})(?![\w%])")
+_AS_ZERO = str.maketrans("123456789", "0" * 9)
 _SAMPLE_ROWS = 200
 _MOST = 2000  # of more such rows, the last are kept
 _MOST_ALIKE = 30  # a word that heads more rows is a level
+
+
+def _worded(column: Row) -> Iterable[object]:
+    """The cells that could be a label. Numbers and identifiers are many, and slow to search."""
+    try:
+        text = "\n".join(column)
+    except TypeError:
+        return set(column)
+    plain = " " not in text and text.count("\n") == len(column) - 1
+    ends = f"{text}\n".translate(_AS_ZERO).count("0\n")
+    return () if plain and ends + column.count("") == len(column) else set(column)
 
 
 @dataclass(frozen=True)
@@ -50,7 +64,7 @@ class SummaryRows:
 
     def add(self, rows: list[Row], numbers: list[int], columns: list[Row]) -> None:
         # A label stands in one of the first columns, or else the row begins with an empty cell.
-        found = [{cell for cell in set(column) if self._word(cell)} for column in columns[:3]]
+        found = [set(filter(self._word, _worded(column))) for column in columns[:3]]
         if any(found) or "" in columns[0]:
             for row, number, above in zip(rows, numbers, [self.last, *rows], strict=False):
                 marked = row[0] == "" or any(row[i] in own for i, own in enumerate(found))

@@ -1,6 +1,6 @@
 """Which of a column's codes are events, and which arm is control. Neither is ever guessed."""
 
-from sapstats.data.doubts.spelling import stray_arms
+from sapstats.data.doubts.arms import stray_arms
 from sapstats.data.faults import printable
 from sapstats.data.infer import Inferred
 from sapstats.data.infer_column import means_unknown

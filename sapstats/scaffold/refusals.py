@@ -86,18 +86,17 @@ def _advice(request: Request, found: Inferred, repeats: Repeats) -> str:
             f"both to identify a participant: --id {id}"
         )
     if repeats.rows and not request.within:
-        more = ", …" if len(repeats.rows) > 5 else ""
-        rows = f"row{'s' if len(repeats.rows) > 1 else ''} {_numbers(repeats.rows[:5])}{more}"
+        rows = _repeated_rows(found, repeats)
         if repeats.copies:
             lines.append(f"An earlier row stands again, cell for cell, in {rows}. Remove the copy.")
             return "\n".join(lines)
-        lines.append(
-            f"A participant occurs again in {rows}. `sapstats new` needs one row for each "
-            "participant, unless you say what the rows are:"
-        )
-        lines += _designs(repeats, id)
+        lines.append(f"A participant occurs again in {rows}.")
         if len(repeats.rows) < repeats.people / 10:
             lines.append("As so few repeat, they may be slips: correct those in the export.")
+        lines.append(
+            "`sapstats new` needs one row for each participant, unless you say what the rows are:"
+        )
+        lines += _designs(repeats, id)
     if not request.within:
         lines.append(
             f"If {header} is not their identifier, name that with --id, or give --id none where "
@@ -116,5 +115,12 @@ def _designs(repeats: Repeats, id: str) -> list[str]:
     ]
 
 
-def _numbers(rows: list[int]) -> str:
-    return ", ".join(map(str, rows))
+def _repeated_rows(found: Inferred, repeats: Repeats) -> str:
+    texts = dict(zip(found.table.rows, Shape(found.table).texts(repeats.header), strict=True))
+    pairs = []
+    for row, first in zip(repeats.rows[:5], repeats.earlier, strict=False):
+        own, other = printable(texts[row]), printable(texts[first])
+        pairs.append(
+            f"row {row} ({own}, {'as' if own == other else f'like {other}'} in row {first})"
+        )
+    return ", ".join(pairs) + (", …" if len(repeats.rows) > 5 else "")

@@ -16,7 +16,7 @@ from sapstats.results.ledger import ARMS, INTERACTION, MODEL, OVERALL
 from sapstats.scaffold import coding, design
 from sapstats.scaffold.refusals import refuse_unreadable, with_the_options
 from sapstats.scaffold.request import Request, unique
-from sapstats.scaffold.tracked import may_list_clusters, spare_columns
+from sapstats.scaffold.tracked import lone_levels, may_list_clusters, personal_levels, spare_columns
 from sapstats.trial.variables import MOST_LEVELS, capitalised
 
 MOST_CODES = 6  # whole numbers with no more values than this are taken for codes
@@ -135,6 +135,9 @@ def survey(request: Request) -> Survey:
     for name, own in ordered.items():
         forced[name] = request.types.get(name, {}) | {"type": "category", "levels": own}
     found = _read_events(request, forced, first)
+    if listed := _without_personal_levels(request, found):
+        found = _infer(request, forced | listed)
+    remarks += _lone_level_remarks(request, found)
     refuse_unreadable(request, found)
     _refuse_empty(request, found)
     columns = {name: _labelled(name, own) for name, own in found.settings["columns"].items()}
@@ -254,6 +257,29 @@ def _settled_types(request: Request, first: Inferred) -> tuple[dict[str, Any], l
     if unsettled and first.file.columns[cluster].type in ("text", "category"):
         forced[cluster] = "category" if may_list_clusters(first, cluster) else "text"
     return forced, remarks
+
+
+def _categories(request: Request, found: Inferred) -> list[str]:
+    return [name for name in request.covariates if found.file.columns[name].type == "category"]
+
+
+def _without_personal_levels(request: Request, found: Inferred) -> Settings:
+    listed = {}
+    for name in _categories(request, found):
+        if personal := personal_levels(found, name):
+            levels = found.file.columns[name].levels or {}
+            kept = {code: label for code, label in levels.items() if label not in personal}
+            listed[name] = request.types.get(name, {}) | {"type": "category", "levels": kept}
+    return listed
+
+
+def _lone_level_remarks(request: Request, found: Inferred) -> list[str]:
+    names = [name for name in _categories(request, found) if lone_levels(found, name)]
+    remark = (
+        f"Only one participant has some level of {', '.join(names)}. The data spec and the report "
+        "name every level, so merge any that could identify someone."
+    )
+    return [remark] if names else []
 
 
 def _read_events(request: Request, forced: dict[str, Any], first: Inferred) -> Inferred:

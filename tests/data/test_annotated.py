@@ -1,3 +1,5 @@
+import re
+
 import pytest
 
 from tests.exports import infer_or_refuse, read_column, refusal
@@ -61,3 +63,10 @@ def test_remarks_among_numbers_make_no_category(tmp_path):
 @pytest.mark.parametrize(("other", "first"), [("370", "thousands"), ("2", "decimals")])
 def test_the_likelier_reading_of_a_comma_comes_first(tmp_path, other, first):
     assert f"For {first}, add" in str(refusal(read_column, tmp_path, [other, "1,056"], "number"))
+
+
+@pytest.mark.parametrize(("others", "offered"), [(["71 kg", "74 kg"], ["kg"]), ([], [])])
+def test_only_the_likeliest_unit_is_offered(tmp_path, others, offered):
+    error = refusal(read_column, tmp_path, [*range(70, 80), *others, "172 lb"], "number")
+    assert re.findall(r"`unit: (\w+)`", str(error)) == offered
+    assert error.faults[-1].remedy.startswith("Convert it")

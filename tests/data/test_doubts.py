@@ -8,8 +8,9 @@ import openpyxl
 import pandas as pd
 import pytest
 
+from sapstats.data.doubts.arms import doubtful_arms
 from sapstats.data.doubts.spelling import other_spellings
-from sapstats.data.doubts.values import far_values, missing_codes
+from sapstats.data.doubts.values import far_values, in_another_unit, missing_codes
 from sapstats.data.reader import read_export
 from tests.command import html_text
 from tests.exports import listed, read, spec_of
@@ -41,6 +42,11 @@ def queried(folder, cells, column):
         (AGES, [999, 888, 999], "missing_code"),
         (AGES, [-9, -8], "missing_code"),
         (AGES, [-1], "missing_code"),
+        (AGES, [-99], "missing_code"),
+        ([n / 10 for n in range(-25, 26)], [-9], "missing_code"),
+        ([-3, -2, -1, -1, 0, 0, 0, 1, 1, 2, 3] * 3, [-9, -8], "missing_code"),
+        ([n / 10 for n in range(60, 86)], list(range(45, 70)), "unit"),
+        ([n + 20 for n in AGES], [n / 100 for n in range(70, 109)], "unit"),
         (list(range(11)) * 3, [99], "missing_code"),
         (list(range(20, 1500, 30)), [999] * 4, "missing_code"),
         ([1, 2, 3] * 9, [9, 9], "missing_code"),
@@ -73,7 +79,10 @@ def test_clean_columns_seldom_raise_a_query(n):
         lambda: (100 * rng.beta(5, 1, n)).round(),
     ]
     columns = [draw().astype(float) for draw in draws for _ in range(100)]
-    alarms = sum(bool(missing_codes(column) or far_values(column).any()) for column in columns)
+    alarms = sum(
+        bool(missing_codes(own) or far_values(own).any() or in_another_unit(own).any())
+        for own in columns
+    )
     assert alarms < 0.02 * len(columns)
 
 
@@ -113,6 +122,49 @@ def test_two_spellings(usual, slip):
 )
 def test_levels_that_differ_on_purpose(levels):
     assert other_spellings(dict.fromkeys(levels, 2) | {levels[0]: 30}) == {}
+
+
+@pytest.mark.parametrize(("other", "queries"), [("site", 20), ("arm", 0), ("sex", 0)])
+def test_two_groups_are_no_two_units_where_a_column_explains_them(tmp_path, other, queries):
+    rows = [f"{level},{factor * n}" for level, factor in (("a", 1), ("b", 20)) for n in AGES[:20]]
+    export = read(tmp_path, "\n".join([f"{other},x", *rows]), {other: "text", "x": "number"})
+    assert [query.name for query in export.doubts] == ["x_unit"] * queries
+
+
+@pytest.mark.parametrize("declared", [True, False])
+@pytest.mark.parametrize(
+    ("levels", "odd", "kind"),
+    [
+        *((["Colon", "Rectum"], odd, "missing_code") for odd in ("-99", "999", "9", "?", "-")),
+        (["Colon", "Rectum"], "01/01/1900", "missing_code"),
+        (["0", "1", "2", "3+"], "99", "missing_code"),
+        (["Colon", "Rectum"], "#REF!", "error"),
+        (["+", "++"], "-", ""),
+        (["1-4", "5-8"], "9", ""),
+    ],
+)
+def test_what_is_no_level(tmp_path, levels, odd, kind, declared):
+    column = {"type": "category", "levels": [*levels, odd]} if declared else "text"
+    assert queried(tmp_path, [odd, *levels * 5], column) == ([(kind, odd)] if kind else [])
+
+
+@pytest.mark.parametrize(
+    ("counts", "doubtful"),
+    [
+        (
+            {"PBO": 2, "Placebo": 18, "Zorvex": 17, "Zorvex 10mg": 3},
+            {"PBO": "Placebo", "Zorvex 10mg": "Zorvex"},
+        ),
+        ({"PBO": 40, "Placebo": 60, "Zorvex": 100}, {"PBO": "Placebo"}),
+        ({"Control": 9, "Placebo": 91, "Zorvex": 100}, {"Control": ""}),
+        ({"FOLFOX": 50, "FOLFOXIRI": 52, "Surgery": 49}, {}),
+        ({"Placebo": 20, "Zorvex": 20, "Zorvex + aspirin": 40}, {}),
+        ({"Placebo": 24, "Zorvex 10 mg": 6, "Zorvex 100 mg": 6, "Zorvex 20 mg": 8}, {}),
+        ({"Placebo": 10, "Zorvex": 50}, {}),
+    ],
+)
+def test_an_arm_under_another_name(counts, doubtful):
+    assert doubtful_arms(counts) == doubtful
 
 
 @pytest.mark.parametrize("day", ["2024-01-03", "03-Jan", "Oct-19"])
@@ -201,6 +253,15 @@ def test_new_refuses_a_stray_arm_by_its_row(tmp_path):
     assert status == 2 and "Did you mean `Placebo`?" in said
     assert all(f"row {row}, column arm" in said for row in (4, 6, 9))
     assert "Plcebo" not in (tmp_path / "data_spec" / "t.yml").read_text(encoding="utf-8")
+
+
+def test_new_reads_no_number_as_missing_and_offers_to_merge_an_arm(tmp_path):
+    frame = people()
+    frame.loc[3, "y"], frame.loc[[0, 2], "arm"] = -99, "PBO"
+    status, said = started(tmp_path, frame)
+    assert status == 0 and "row 5, column y (P03): -99" in said and "`missing: [-99]`" in said
+    assert study_of(tmp_path).trial.participants.y.min() == -99
+    assert "(P02): PBO (for Placebo?)" in said and "`levels: {PBO: Placebo, " in said
 
 
 def test_open_queries_reach_the_report_and_a_workbook_and_bar_nothing(tmp_path):

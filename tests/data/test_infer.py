@@ -31,12 +31,12 @@ def test_types_levels_and_codes(guess):
             "arm": {"type": "category", "levels": ["Drug 5", "Drug 10"]},
             "died": {"type": "boolean"},
             "seen": {"type": "date"},
-            "age": {"type": "integer", "missing": ["-99"]},
+            "age": {"type": "integer"},
             "email": {"type": "text", "identifier": True},
         },
     }
     assert listed(inferred.frame.ID) == ["001", "002", "1", "4"]
-    assert "age: -99 read as missing." in inferred.remarks
+    assert "Größe (m): UNK read as missing." in inferred.remarks
 
 
 def test_an_ambiguous_column_blocks_only_when_it_is_used(guess, tmp_path):

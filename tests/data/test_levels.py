@@ -46,3 +46,16 @@ def test_a_level_or_a_key_is_never_a_general_missing_code(tmp_path):
     export = read(tmp_path, "id,x,y\n999,UNK,999", columns, {"missing": ["UNK", 999]}, key="id")
     assert export["t"].isna().values.tolist() == [[False, False, True]]
     assert list(export["t"].x.cat.categories) == ["UNK", "Known"]
+
+
+@pytest.mark.parametrize(
+    ("cell", "cause"),
+    [
+        ("01/01/1900", "stands for a missing value"),
+        ("9999-12-31", "stands for a missing value"),
+        ("2024-01-03", "a level such as 1-3"),
+        ("#REF!", "error of a formula"),
+    ],
+)
+def test_an_undeclared_level_is_given_its_cause(tmp_path, cell, cause):
+    assert cause in str(refusal(read_column, tmp_path, ["0", cell], category(["0", "10+"])))

@@ -57,7 +57,7 @@ def test_a_declared_mark_does_not_spoil_an_export_saved_another_way(tmp_path):
     assert "Ambiguous" in str(refusal(read, tmp_path, "a,b\n1.234,2", columns, decimal=","))
 
 
-@pytest.mark.parametrize("cell", ["inf", "1e999", "5x", "1_0", "1,23,4", "1-2", "#DIV/0!"])
+@pytest.mark.parametrize("cell", ["inf", "1e999", "5x", "1_0", "1,23,4", "1-2"])
 def test_what_is_not_a_number(tmp_path, cell):
     (fault,) = refusal(read_column, tmp_path, ["1", cell], "number").faults
     assert (fault.row, fault.value, fault.problem) == (3, cell, "Not a number.")
@@ -65,3 +65,18 @@ def test_what_is_not_a_number(tmp_path, cell):
 
 def test_a_fraction_is_not_an_integer(tmp_path):
     assert "Not a whole number" in str(refusal(read_column, tmp_path, ["-1.5"], "integer"))
+
+
+@pytest.mark.parametrize(
+    ("cell", "cause"),
+    [
+        ("#DIV/0!", "the error of a formula"),
+        # Day 2011 from 30 December 1899: five years of 365, two days before them and 184 after.
+        ("1905-07-03", "Excel shows for 2011 in"),
+        ("1900-02-24", "Excel shows for 55 in"),
+        ("2021-05-04", "Excel makes of 4.5 or 5/4"),
+        ("04-May", "Excel makes of 4.5 or 5/4"),
+    ],
+)
+def test_what_excel_made_of_a_number_is_named(tmp_path, cell, cause):
+    assert cause in str(refusal(read_column, tmp_path, ["1", cell], "number"))

@@ -1,3 +1,5 @@
+import numpy as np
+import pandas as pd
 import pytest
 
 from tests.exports import read, repairs
@@ -22,6 +24,7 @@ def table(ids, inserted=None, foot=()):
         (table("", ["Drug Total,285,378"], ["Placebo Total,393,414", "Grand Total,678,792"]), 3),
         (table("", foot=["Mittelwert,56,66", "SD,10,3"]), 2),
         (table("{},", foot=[",Mean,56,66"]), 1),
+        (table("P{},", foot=["Overall (n=12),,56,66", "All patients,,56,66"]), 2),
     ],
 )
 def test_summaries_are_skipped_and_counted(tmp_path, text, skipped):
@@ -39,6 +42,7 @@ def test_summaries_are_skipped_and_counted(tmp_path, text, skipped):
         "id,surgery,x\n1,Partial,1\n2,Partial,2\n3,Partial,3\n4,Total,4\n",
         "id,surgery,x\nP1,Hip,1\nP2,Hip total,2\nP3,Knee,3\nP4,Total knee,4\n",
         "test,x\nBilirubin,1\nBilirubin total,2\nBilirubin,3\nBilirubin total,4\n",
+        "outcome,x\nRelapse,1\nOverall survival,2\nToxicity,3\nOverall response,4\n",
         "name,x\nAnn,1\nBo,2\nMin,3\nMax,4\n",
     ],
 )
@@ -56,3 +60,42 @@ def test_an_unknown_summary_is_a_query(tmp_path, foot):
     text = table("P{},", foot=foot)
     (query,) = read(tmp_path, text, {"age": "number", "kg": "number"}).doubts
     assert (query.name, query.row) == ("age_summary_row", 13 + len(foot))
+
+
+def people(n=40):
+    rng = np.random.default_rng(0)
+    frame = pd.DataFrame({"arm": np.repeat(["Drug", "Placebo"], n // 2)})
+    frame["sex"], frame["age"] = rng.choice(["F", "M"], n), rng.integers(40, 80, n)
+    return frame.assign(**{name: rng.normal(60, 9, n).round(1) for name in ("u", "v", "y")})
+
+
+def summaries(folder, *parts, id=None):
+    text = pd.concat(parts).to_csv(index=False, float_format="%g")
+    columns = {"y": "number"} | ({id: "text"} if id else {})
+    doubts = read(folder, text, columns, {"id": id}).doubts
+    return [query.row for query in doubts if query.name.endswith("summary_row")]
+
+
+def test_rows_of_means_with_no_label_are_queried(tmp_path):
+    frame = people()
+    groups = frame.drop(columns="sex").groupby("arm", as_index=False)
+    means, spreads = groups.mean().round(1), groups.std().round(1)
+    assert summaries(tmp_path, frame) == []
+    assert summaries(tmp_path, frame, means, spreads) == [42, 43, 44, 45]
+    assert summaries(tmp_path, frame[:20], means[:1], frame[20:], means[1:]) == [22, 43]
+    # Only their values give these away.
+    assert summaries(tmp_path, frame[["arm", "u", "v", "y"]], means.drop(columns="age")) == [42, 43]
+    # These are of an earlier export, so they are only near the means.
+    stale = pd.DataFrame({"arm": ["Drug", "Placebo"], "age": [59, 61], "u": 60, "v": 61, "y": 60})
+    assert summaries(tmp_path, frame, stale) == [42, 43]
+
+
+def test_a_summary_has_two_marks_and_a_participant_may_have_one(tmp_path):
+    frame = people().assign(id=[f"P{i}" for i in range(40)])
+    last = {"id": "P40", "arm": "Drug", "sex": "F", "age": 45, "u": 70, "v": 50, "y": 72}
+
+    def found(**changes):
+        return summaries(tmp_path, frame, pd.DataFrame([last | changes]), id="id")
+
+    assert found(arm="") == found(age=45.5) == found(id="BONN-1") == []
+    assert found(arm="", age=45.5) == found(id="Both arms (41)", sex="") == [42]

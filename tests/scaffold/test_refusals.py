@@ -67,7 +67,15 @@ def test_a_joined_identifier_leaves_its_site_a_covariate(tmp_path):
 
 def test_rows_pasted_twice_are_named(tmp_path):
     frame = trial(who="Study number")
-    assert "cell for cell, in rows 42, 43" in new(tmp_path, pd.concat([frame, frame[3:5]]))[1]
+    said = new(tmp_path, pd.concat([frame, frame[3:5]]))[1]
+    assert "cell for cell, in row 42 (4, as in row 5), row 43 (5, as in row 6)" in said
+
+
+def test_a_slip_in_an_identifier_names_both_rows_and_no_chance_column(tmp_path):
+    frame = trial().assign(subject=[f"P{i}" for i in range(101, 141)]).replace({"P110": "p107"})
+    said = new(tmp_path, frame)[1]
+    assert "row 11 (p107, like P107 in row 8)" in said
+    assert said.index("slips") < said.index("--visit COL") < said.index("--period COL")
 
 
 def test_groups_that_are_not_people_do_not_stop_new(tmp_path):

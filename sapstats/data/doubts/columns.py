@@ -10,13 +10,14 @@ from sapstats.data.doubts import values
 from sapstats.data.doubts.raiser import Raiser
 from sapstats.data.doubts.spelling import other_spellings
 from sapstats.data.identity import names_a_person, names_a_site
-from sapstats.data.levels import became_dates, says_missing
+from sapstats.data.levels import became_dates, says_missing, stands_for_no_date
 from sapstats.data.numbers import read_number
-from sapstats.data.raw import Cells, Percentage, as_text
+from sapstats.data.raw import FORMULA_ERRORS, Cells, Percentage, as_text, fold_header
 from sapstats.spec.yaml_text import flow
 
 _MOST_LEVELS = 20
 _YEAR = 366
+_MEASURER = re.compile(r"unit|lab|assay|method|device|region|site|cent(re|er)|hospital|country")
 
 
 class ColumnDoubts:
@@ -31,10 +32,23 @@ class ColumnDoubts:
             self._dates()
             self._limits()
         elif self.spec.type in ("text", "category"):
-            self._levels()
+            self._levels(cells)
         elif self.spec.type != "boolean" and not (names_a_site(header) or names_a_person(header)):
             self._numbers(cells)
             self._limits()
+            self._units()
+
+    def check_arms(self, doubtful: dict[str, str]) -> None:
+        """`doubtful` gives each such arm the one that it may stand for, or nothing."""
+        usual = self.column.astype(str).map(doubtful)
+        self.raiser.query(
+            "stray",
+            self.name,
+            usual.notna(),
+            "An arm has only one participant or very few, or seems to be another arm renamed.",
+            remedy=lambda row: usual[row] and self._merged(row, usual[row]),
+            note=lambda row: usual[row] and f"(for {usual[row]}?)",
+        )
 
     def _query(self, kind: str, rows: Any, problem: str, **words: Any) -> None:
         self.raiser.query(kind, self.name, rows, f"{{label}}: {problem}", **words)
@@ -56,7 +70,7 @@ class ColumnDoubts:
         rest = self.column[~self.column.isin(labelled)].dropna().to_numpy()
         codes = [*labelled, *values.missing_codes(rest)]
         self._codes(codes, "a number that seems to be a code for a missing value.")
-        if not cells or cells.values.dtype != object:
+        if not cells or Percentage not in map(type, cells.values):
             return
         shown = [float(value) for value in cells.values if isinstance(value, Percentage) and value]
         plain = self.column[~self.column.isin(shown)].abs().median() if shown else np.nan
@@ -113,14 +127,48 @@ class ColumnDoubts:
             note=f"(the others: {as_text(rest[~far].min())} to {as_text(rest[~far].max())})",
         )
 
-    def _levels(self) -> None:
+    def _units(self) -> None:
+        rest = self.raiser.unqueried(self.name)
+        other = pd.Series(values.in_another_unit(rest.to_numpy()), rest.index)
+        if not other.any() or self.spec.expected or self._is_explained(other[rest != 0]):
+            return
+        usual = rest[~other & (rest != 0)]
+        self._query(
+            "unit",
+            self.column.index.isin(rest.index[other]),
+            "two groups of values far apart, as if in two units.",
+            remedy="convert them to the others' unit in the export",
+            note=f"(the others: {as_text(usual.min())} to {as_text(usual.max())})",
+        )
+
+    def _is_explained(self, group: pd.Series) -> bool:
+        """Whether it follows the arm, the visit or the like. A site may have its own unit."""
+        export, table = self.raiser.export, self.raiser.table.loc[group.index]
+        people, id = next(iter(export.tables.values())), export.spec.id
+        if id in table and id in people:
+            theirs = people.drop_duplicates(id).set_index(id).reindex(table[id])
+            table = table.join(theirs.set_axis(table.index), rsuffix=" ")
+        for name, column in table.items():
+            few = column.nunique() <= min(_MOST_LEVELS, len(column) / 4)
+            if few and name != self.name and not _MEASURER.search(fold_header(str(name))):
+                counts = pd.crosstab(column.astype(str), group)
+                if counts.min(axis=1).sum() <= group.sum() / 5:
+                    return True
+        return False
+
+    def _levels(self, cells: Cells | None) -> None:
+        levels = self.spec.levels
+        if not levels and cells and len(cells.values) > max(len(self.column) / 2 + 1, 1000):
+            return  # free text, and slow to count
         counts = {str(level): n for level, n in self.column.value_counts().items() if n}
-        if levels := self.spec.levels:
-            self._missing_levels(levels, counts)
+        errors = self.column.isin(FORMULA_ERRORS)
+        self._query("error", errors, "a spreadsheet's error, left where a formula failed.")
+        if not levels and len(counts) > self.column.count() / 2:
+            return  # free text
+        self._missing_levels(levels or {}, counts)
+        if levels:
             # A label that someone gave to a code is no slip.
             counts = {label: n for label, n in counts.items() if label in levels}
-        elif len(counts) > self.column.count() / 2:
-            return  # free text
         if len(counts) <= _MOST_LEVELS:
             dates = self.column.isin(became_dates(counts))
             self._query("date", dates, "a date among the levels, as Excel makes of 1-3.")
@@ -142,19 +190,36 @@ class ColumnDoubts:
         return f"give {self.name} `levels: {flow(merged)}`"
 
     def _missing_levels(self, levels: dict[str, str], counts: dict[str, int]) -> None:
-        labels = [label for label in counts if says_missing(label, among_numbers=False)]
-        numbers = {label: number.value for label in counts if (number := read_number(label))}
-        # Sites and the like are numbered 006 or 701, and 999 may be one of them.
-        if len(numbers) == len(counts) and not any(re.match(r"0[0-9]", label) for label in counts):
-            # Among levels, one 9 is as telling as two are among counts.
-            codes = values.missing_codes(
-                np.repeat([*numbers.values()], [*counts.values()]).repeat(2)
-            )
-            labels += [label for label, number in numbers.items() if number in codes]
-        spelt = [code for code, label in levels.items() if label in labels]
+        labels = [
+            label
+            for label in counts
+            if says_missing(label, among_numbers=False) or stands_for_no_date(label)
+        ]
+        # Beside +, a dash is a result.
+        signs = any("+" in label for label in counts)
+        labels += [label for label in counts if not label.strip("?" if signs else "?-–—_*. ")]
+        labels += _numbered_codes({label: n for label, n in counts.items() if label not in labels})
+        spelt = [code for code, label in levels.items() if label in labels] if levels else labels
+        remedy = self._as_missing(spelt)
         self._query(
             "missing_code",
             self.column.isin(labels),
             "a level that seems to stand for a missing value.",
-            remedy=f"take the code out of `levels`, and {self._as_missing(spelt)}",
+            remedy=f"take the code out of `levels`, and {remedy}" if levels else remedy,
         )
+
+
+def _numbered_codes(counts: dict[str, int]) -> list[str]:
+    """The levels such as -99 and 999 that do not fit among the others."""
+    numbers = {label: number.value for label in counts if (number := read_number(label))}
+    # Sites and the like are numbered 006 or 701, and 999 may be one of them.
+    if any(re.match(r"0[0-9]", label) for label in numbers):
+        return []
+    codes = [label for label, number in numbers.items() if values.is_code(number)]
+    if len(codes) == len(numbers) < len(counts):
+        numbered = any(re.search("[0-9]", label) for label in counts if label not in numbers)
+        return [label for label in codes if not (numbered and 0 < numbers[label] < 99)]
+    # Among levels, one 9 is as telling as two are among counts.
+    repeated = np.repeat([*numbers.values()], [2 * counts[label] for label in numbers])
+    found = values.missing_codes(repeated)
+    return [label for label in codes if numbers[label] in found]

@@ -1,4 +1,4 @@
-"""Rows that may not be another participant or event: a copy, or the means of the others."""
+"""Rows that may not be another participant or event, but a copy."""
 
 import numpy as np
 import pandas as pd
@@ -35,17 +35,3 @@ def copied_rows(columns: list[np.ndarray], chance: float) -> dict[int, int]:
     if np.sum(~rare & whole) > max(rare.sum(), 2) or np.sum(~rare) > max(rare.sum(), n / 10):
         rare &= np.bincount(runs)[runs] >= (3 if later.mean() < 0.1 else 20)
     return dict(zip(positions[rare].tolist(), originals[rare].tolist(), strict=True))
-
-
-def sums_up(numbers: pd.DataFrame) -> bool:
-    """Whether the last row holds the mean or the sum of each measurement above it."""
-    chance = 1.0
-    for _, column in numbers.items():
-        last, above = column.iloc[-1], column.iloc[:-1].dropna()
-        if np.isnan(last) or above.nunique() < 6:
-            continue
-        step = next((10.0**-d for d in range(9) if abs(round(last, d) - last) < 1e-9), 1e-8)
-        if min(abs(last - above.mean()), abs(last - above.sum())) > step * 0.501:
-            return False
-        chance *= min(1, step / (2.5 * above.std()))
-    return chance < 1e-3

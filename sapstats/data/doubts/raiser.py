@@ -32,6 +32,8 @@ class Raiser:
         export, header = self.export, self.file.header(column)
         queried = self._queried.setdefault(header, set())
         numbers = [row for row in self.table.index[rows].tolist() if row not in queried]
+        if not numbers:
+            return
         queried.update(numbers)
         name = self._name(kind, column)
         problem = problem.format(
@@ -49,7 +51,8 @@ class Raiser:
     def unqueried(self, column: str) -> pd.Series:
         """A column's values, less those that are missing or have a query."""
         queried = self._queried.get(self.file.header(column), set())
-        return self.table[column].drop(list(queried), errors="ignore").dropna()
+        values = self.table[column]
+        return values[values.notna() & ~values.index.isin(queried)]
 
     def correction(self, row: int, column: str, new: str) -> str:
         old = self.export.cells(self.name, [row], column)[0]

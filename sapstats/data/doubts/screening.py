@@ -4,10 +4,11 @@ import re
 
 import numpy as np
 
+from sapstats.data.doubts.arms import doubtful_arms
 from sapstats.data.doubts.columns import ColumnDoubts
-from sapstats.data.doubts.copies import copied_rows, sums_up
+from sapstats.data.doubts.copies import copied_rows
 from sapstats.data.doubts.raiser import Raiser
-from sapstats.data.doubts.spelling import stray_arms
+from sapstats.data.doubts.summaries import summary_rows
 from sapstats.data.export import Export, Query
 from sapstats.data.identity import Shape
 from sapstats.data.raw import RawTable, as_text, fold
@@ -26,6 +27,8 @@ def screen(export: Export, tables: dict[str, RawTable]) -> None:
         if table.empty:
             continue
         raiser, raw, file = Raiser(export, name), tables[name], export.spec.files[name]
+        if not file.combine_rows:
+            _check_summaries(raiser, raw)
         links = {export.spec.id, *file.references}
         links |= {part for column in file.columns.values() for part in column.joins}
         for column in table:
@@ -34,8 +37,6 @@ def screen(export: Export, tables: dict[str, RawTable]) -> None:
                 own.identifier or column in links or (column in file.key and own.type == "text")
             ):
                 ColumnDoubts(raiser, column).check(raw.column(file.header(column)))
-        if not file.combine_rows:
-            _check_foot(raiser, raw)
         if not file.combine_rows and len(table) <= _MOST_ROWS:
             _check_copies(raiser, raw)
         if name == next(iter(export.spec.files)) and len(table) <= _MOST_ROWS:
@@ -51,8 +52,7 @@ def all_queries(export: Export, arm: str = "") -> list[Query]:
             raiser = Raiser(export, name)
             people = table.drop_duplicates([id, arm]) if id in table else table
             counts = {str(level): n for level, n in people[arm].value_counts().items() if n}
-            problem = "An arm has only one participant, or seems to be another arm mistyped."
-            raiser.query("stray", arm, table[arm].astype(str).isin(stray_arms(counts)), problem)
+            ColumnDoubts(raiser, arm).check_arms(doubtful_arms(counts))
             found += raiser.found
     return found
 
@@ -82,11 +82,12 @@ def _check_copies(raiser: Raiser, raw: RawTable) -> None:
     )
 
 
-def _check_foot(raiser: Raiser, raw: RawTable) -> None:
-    table = raiser.table
-    numbers = table.select_dtypes(float).drop(columns=raiser.file.key, errors="ignore")
-    odd = table.index.isin([*raw.set_off, *(table.index[-1:] if sums_up(numbers) else ())])
-    problem = "A row at the foot of the table looks like a summary or a note."
+def _check_summaries(raiser: Raiser, raw: RawTable) -> None:
+    id = raiser.export.spec.id
+    header = raiser.file.header(id) if id else None
+    rows = summary_rows(raw, header) if len(raw.rows) <= _MOST_ROWS else []
+    odd = raiser.table.index.isin([*raw.set_off, *rows])
+    problem = "A row looks like a summary or a note, and not like a participant's."
     raiser.query("summary_row", _first_column(raiser), odd, problem, _REMOVE)
 
 

@@ -68,16 +68,3 @@ def _one_slip(first: list[str], second: list[str]) -> bool:
     return (swapped and len(long) >= 4) or (
         changed and (at < len(long) - 1 or (len(long) >= 7 and a[at] not in "abcd"))
     )
-
-
-def stray_arms(counts: Mapping[str, int]) -> list[str]:
-    """Beside real arms, those that hold one participant, or that misspell another."""
-    real = [arm.casefold() for arm, count in counts.items() if count >= 4]
-    slips = other_spellings(counts)
-
-    def is_stray(arm: str) -> bool:
-        text = arm.casefold()
-        cut_or_added_to = any(text.startswith(own) or own.startswith(text) for own in real)
-        return counts[arm] == 1 or arm in slips or (counts[arm] == 2 and cut_or_added_to)
-
-    return list(filter(is_stray, counts)) if len(real) >= 2 else []

@@ -33,9 +33,24 @@ def missing_codes(values: np.ndarray) -> list[float]:
     spelt = np.isin(distinct, _CODES)
     rest = np.sort(values[~np.isin(values, distinct[spelt])])
     if len(rest) < FEWEST / 2:
-        return []
+        return distinct[spelt & (distinct <= -99)].tolist() if np.any(rest >= 0) else []
     pairs = zip(distinct[spelt].tolist(), counts[spelt].tolist(), strict=True)
-    return [code for code, count in pairs if _is_code(code, count, rest, distinct)]
+    found = [code for code, count in pairs if _is_code(code, count, rest, distinct)]
+    return sorted({*found, *_codes_among_changes(values[~np.isin(values, found)])})
+
+
+def is_code(number: float) -> bool:
+    """Whether a number is one of those that people use for a missing value."""
+    return number in _CODES
+
+
+def _codes_among_changes(values: np.ndarray) -> list[float]:
+    """Where real values are negative too, -9 must lie far beyond them."""
+    coded = np.isin(values, [-9, -8, -7])
+    if -9 not in values[coded] or len(rest := values[~coded]) < FEWEST or not rest.std():
+        return []
+    apart = rest.min() - values[coded].max() > 1.5 * rest.std()
+    return np.unique(values[coded]).tolist() if apart and rest.mean() + 9 > 4.5 * rest.std() else []
 
 
 def _is_code(code: float, count: int, rest: np.ndarray, distinct: np.ndarray) -> bool:
@@ -69,6 +84,26 @@ def far_values(values: np.ndarray) -> np.ndarray:
     return far
 
 
+def in_another_unit(values: np.ndarray) -> np.ndarray:
+    """The smaller of two groups of measurements that lie a large factor apart, if there are two."""
+    none, logs = np.zeros(len(values), bool), np.sort(np.log(values[values > 0]))
+    least = max(FEWEST // 2, len(logs) // 20)
+    if len(logs) < 3 * least or np.any(values < 0):
+        return none
+    at = least + int(np.argmax(np.diff(logs[least - 1 : 1 - least])))
+    sides = logs[:at], logs[at:]
+    # Doses and visits have few values, and are no measurements.
+    distinct = sorted(1 + np.count_nonzero(np.diff(side)) for side in sides)
+    usual = 1.5 * _caution(max(sides, key=len)) * max(map(_iqr, sides))
+    if distinct[0] < 3 or sum(distinct) < 10 or logs[at] - logs[at - 1] < max(np.log(1.6), usual):
+        return none
+    # A factor leaves the relative spread as it is. Early events and full follow-up differ in it.
+    if max(map(np.std, sides)) > 6 * min(map(np.std, sides)):
+        return none
+    low = values < np.exp(logs[at - 1 : at + 1].mean())
+    return np.asarray((values > 0) & (low if 2 * at < len(logs) else ~low))
+
+
 def far_days(days: np.ndarray, least: float) -> np.ndarray:
     """The same for dates, as numbers. A gap of `least` days or fewer is never wide."""
     return _beyond_gaps(days, lambda first, rest, count: _width(first, rest, count, least) > 1)
@@ -95,8 +130,9 @@ def _widest_gaps(outward: np.ndarray) -> list[int]:
     inner, outer = outward[start - 1 : -1], outward[start:]
     steps = outer - inner
     ratios = steps / np.maximum(np.minimum(abs(inner), abs(outer)), 1e-12)
-    widest = {*np.argsort(steps)[-3:].tolist(), *np.argsort(ratios)[-3:].tolist()}
-    return [start + i for i in sorted(widest) if steps[i] > 0]
+    gaps = np.flatnonzero(steps)
+    widest = {i for own in (steps, ratios) for i in gaps[np.argsort(own[gaps])[-3:]].tolist()}
+    return [start + i for i in sorted(widest)]
 
 
 def _caution(rest: np.ndarray) -> float:
@@ -107,14 +143,14 @@ def _caution(rest: np.ndarray) -> float:
 def _width(first: float, rest: np.ndarray, count: int, least: float) -> float:
     """The gap, in units of the widest that the rest would make ordinary."""
     edge = rest[-1] if first > rest[-1] else rest[0]
-    ordinary = [least, 2 * _caution(rest) * _iqr(rest), abs(edge - np.median(rest))]
+    ordinary = [least, 2 * _caution(rest) * _iqr(rest), abs(edge - _quantile(rest, 0.5))]
     if count > max(3, len(rest) / 20):  # so many may be a second mode
         ordinary.append(np.ptp(rest))
     return float(abs(first - edge) / max(ordinary))
 
 
 def _number_is_far(first: float, rest: np.ndarray, count: int) -> bool:
-    low, high, distinct = rest[0], rest[-1], np.unique(rest)
+    low, high, distinct = rest[0], rest[-1], rest[np.append(True, rest[1:] > rest[:-1])]
     if len(distinct) < 6:
         return bool(len(distinct) > 1 and count <= 3 and abs(first) >= 10 * abs(distinct).max())
     # A fraction among percentages is near them by difference, but not by ratio.
@@ -131,8 +167,15 @@ def _number_is_far(first: float, rest: np.ndarray, count: int) -> bool:
     return bool(np.log(first / high) > min(np.log(10), usual))
 
 
-def _iqr(values: np.ndarray) -> float:
-    return float(np.ptp(np.quantile(values, [0.25, 0.75])))
+def _iqr(ordered: np.ndarray) -> float:
+    return _quantile(ordered, 0.75) - _quantile(ordered, 0.25)
+
+
+def _quantile(ordered: np.ndarray, share: float) -> float:
+    """As NumPy's, which would sort the values again."""
+    whole, part = divmod(share * (len(ordered) - 1), 1)
+    pair = ordered[int(whole) : int(whole) + 2]
+    return float(pair[0] + part * (pair[-1] - pair[0]))
 
 
 def placeholder_days(days: np.ndarray) -> np.ndarray:
