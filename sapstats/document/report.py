@@ -13,7 +13,7 @@ from sapstats.document.current import current
 from sapstats.document.source import Source
 from sapstats.errors import InputError
 from sapstats.kinds.registry import KINDS
-from sapstats.report import appendices, blinding, endpoints, methods, overview, provenance
+from sapstats.report import appendices, endpoints, methods, overview, provenance
 from sapstats.report.blocks import Blocks, Display, Text
 from sapstats.report.options import Options
 from sapstats.report.page import Page
@@ -111,8 +111,6 @@ class Report:
 
     def design(self) -> Text:
         """The plan's description of the design."""
-        if self._page.trial.blinding and current().in_document:
-            return Text(blinding.DESIGN)
         return plain(*self._page.plan.design.split("\n\n"))
 
     def methods(self, *analyses: str) -> Blocks:

@@ -23,9 +23,8 @@ from sapstats.report.blocks import escape
 from sapstats.report.options import Options
 from sapstats.report.page import Page
 from sapstats.report.view import view_of
-from sapstats.report.wording import plain
 from sapstats.style.style import load_style
-from sapstats.trial.redaction import MARK, redacted
+from sapstats.trial.redaction import MARK, name_warnings, redacted, redacted_outcomes
 from sapstats.trial.trial import Trial
 
 Progress = Callable[[str], None]
@@ -70,9 +69,7 @@ def redact_prose(executed: Executed) -> None:
     """Tables and figures were redacted as they were made."""
     trial: Trial = executed.session.trial.trial
     if trial.blinding:
-        design = plain(*trial.plan.design.split("\n\n")).markdown
-        prose = trial.redact(executed.markdown).replace(MARK, escape(MARK))
-        executed.markdown = prose.replace(blinding.DESIGN, design, 1).replace(blinding.DESIGN, "")
+        executed.markdown = trial.redact(executed.markdown).replace(MARK, escape(MARK))
 
 
 def render(
@@ -103,11 +100,13 @@ def render(
         if not page.trial.blinding and session.front is not None:
             write_confidential(page, session.front, staging / "confidential")
         tools = {"engine": typeset_as.engine, "engine_versions": typeset_as.versions}
-        write_manifest(staging, manifest(page, options) | tools)
+        described = redacted_outcomes(manifest(page, options), page.trial.redact)
+        write_manifest(staging, described | tools)
     missing = [c.clause for c in covered if c.status == "missing"]
     warnings = (
         [f"The document does not meet clause {', '.join(missing)} of the plan."] if missing else []
     )
+    warnings += name_warnings(page.trial)
     return Rendered(
         tuple(target / file.name for file in typeset_as.files),
         (*passed_over, *typeset_as.warnings, *warnings, *blinding.warnings(page.trial)),

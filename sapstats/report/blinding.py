@@ -6,9 +6,6 @@ from sapstats.report.wording import run_in, sentences
 from sapstats.trial.cohort import ARM
 from sapstats.trial.trial import Trial
 
-# Stands for the description of the design until the rest of the text has been redacted.
-DESIGN = "sapstatsdesignplaceholder"
-
 
 def notice(trial: Trial) -> Text:
     if trial.blinding == "pooled":
