@@ -30,6 +30,10 @@ def data_folder(group=""):
     if "there is no package called" in done.stderr:
         pytest.skip(f"R lacks a package that validation/{group}/data.R needs")
     assert done.returncode == 0, done.stderr
+    # Debian's R has no mmrm, which holds one data set. A copy beside the checkout serves instead.
+    for copy in ROOT.parent.glob(f"shared/reference/{group}/data/fev_made_up.csv"):
+        if not (folder / "data" / copy.name).exists():
+            shutil.copy(copy, folder / "data")
     return folder
 
 

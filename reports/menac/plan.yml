@@ -15,7 +15,7 @@ data_cut: &cut 2022-06-30
 seed: 1
 time_unit: days
 people: patients
-arms: {column: arm, control: Control, other_names: [ibuprofen]}
+arms: {column: arm, control: Control, other_names: [ibuprofen, nutritional supplements]}
 calibration: {power: 0.9}
 
 settings:

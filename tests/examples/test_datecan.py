@@ -151,7 +151,7 @@ def test_first_events_add_up(report):
 
 
 def test_a_subdistribution_hazard_ratio_is_called_one(report):
-    assert "the subdistribution hazard ratio" in words(report.analysis("ttr").findings())
+    assert "subdistribution hazard ratio 0.63" in words(report.analysis("ttr").findings())
     assert "subdistribution" not in words(report.analysis("dfs").findings())
     labels = [row[0] for row in rows(report.analysis("ttr").effects())]
     assert ["subdistribution" in label for label in labels] == [True, False]

@@ -367,7 +367,7 @@ def test_impossible_data_stop_the_run_and_name_the_row(row, column, problem):
 def test_a_tiny_export_without_the_optional_columns_is_reported():
     trial = trial_of(*(row for row, _ in SETS), *(case[0] for case in OUTCOMES))
     report = report_of(trial)
-    assert "could not be judged" in words(report.summary())
+    assert "No conclusion can be drawn" in words(report.summary())
     assert "Age (years)\nMean (SD) | – | –" in words(report.analysis("baseline").table())
     assert "Missing | 0 | 0\nSentinel nodes removed, grouped" in words(
         report.analysis("baseline").table()

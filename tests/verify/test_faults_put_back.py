@@ -4,7 +4,7 @@ import pytest
 
 from sapstats.analyses.outcome import Outcome
 from sapstats.analyses.study import Run
-from sapstats.kinds.binary.settings import Settings as Binary
+from sapstats.kinds.binary.settings import RiskModel
 from sapstats.kinds.harms import analysis as harms
 from sapstats.kinds.repeated import visits
 from sapstats.kinds.survival import analysis as survival
@@ -63,7 +63,7 @@ FAULTS = {
         "other_test",
         never_deciding,
     ),
-    "margin on complete cases": (cases.margin_with_imputation, Binary, "is_crude", lambda *_: True),
+    "margin on complete cases": (cases.margin_with_imputation, RiskModel, "is_crude", True),
     "margin overriding alpha": (
         cases.margin_with_alpha,
         RuleSettings,
