@@ -9,10 +9,7 @@ import importlib
 import pkgutil
 from fnmatch import fnmatchcase
 
-CASES, TOLERANCES = {}, {}
-NOT_APPLICABLE = dict.fromkeys(
-    ("designs_made_up.*", "looks_made_up.*"), "There are no interim analyses."
-)
+CASES, TOLERANCES, NOT_APPLICABLE = {}, {}, {}
 for _found in pkgutil.iter_modules(__path__):
     _module = importlib.import_module(f"{__name__}.{_found.name}")
     CASES |= _module.CASES
