@@ -1,6 +1,7 @@
 """Run a trial's analyses, each once and only when it is asked for."""
 
 import hashlib
+import math
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, Generic, TypeVar
@@ -8,11 +9,14 @@ from typing import Any, Generic, TypeVar
 import numpy as np
 import pandas as pd
 
+from sapstats.analyses.interim import Monitoring
+from sapstats.analyses.look_record import entry, read_record
 from sapstats.errors import InputError, suggest
 from sapstats.methods import libraries
 from sapstats.results.decision import Adjustment, Decision, Finding
 from sapstats.results.ledger import Key, Ledger, Record
 from sapstats.spec.analysis import AnalysisSettings, Tests
+from sapstats.spec.interim import Held, LookRecord, interim_of
 from sapstats.spec.yaml_file import parse
 from sapstats.trial.blinded_plan import blinded_analysis
 from sapstats.trial.cohort import ID, Cohort
@@ -20,6 +24,8 @@ from sapstats.trial.faces import facing
 from sapstats.trial.trial import Trial
 
 S = TypeVar("S", bound=AnalysisSettings)
+NO_BOUNDARY = "the plan gives it no boundary at an interim look"
+BLIND_BOUNDARY = "its boundary cannot be applied while the report is blinded"
 
 
 @dataclass
@@ -99,7 +105,14 @@ class Study:
     adjustments: dict[Key, Adjustment] = field(default_factory=dict)
     # What each statistical library has computed so far.
     libraries: dict[str, set[str]] = field(default_factory=dict)
+    # The interim look that this is, and the earlier ones where they are not the trial's own file.
+    look: int | None = None
+    earlier: LookRecord | None = None
     _running: set[str] = field(default_factory=set)
+
+    @property
+    def record(self) -> LookRecord:
+        return self.earlier or read_record(self.trial)
 
     @property
     def analyses(self) -> dict[str, AnalysisSettings]:
@@ -124,6 +137,8 @@ class Study:
         settings = parse(given, plan.any_analysis, place)
         if settings.clause or settings.role == "primary":
             raise InputError(f"{place} is not in the plan, so it has no clause and is not primary.")
+        if interim_of(settings):
+            raise InputError(f"{place} is not in the plan, so it has no `interim` looks.")
         if faults := plan.faults_of(settings):
             raise InputError(f"{place}: {' '.join(faults)}")
         if (trial := self.trial).blinding:
@@ -148,6 +163,7 @@ class Study:
                     self.trial.plan.kinds[settings.kind].part("analysis").run(run)
             finally:
                 self._running.remove(name)
+            run.findings = [self._at_look(run, finding) for finding in run.findings]
             self.runs[name] = run
             self._decide(run)
         return self.runs[name]
@@ -157,6 +173,26 @@ class Study:
         analyses = self.trial.plan.analyses
         return next((key for key in analyses if name in analyses[key].members(tests)), "")
 
+    def _at_look(self, run: Run[Any], finding: Finding) -> Finding:
+        """The finding with its boundary, or with the reason why it has none."""
+        if not (plan := interim_of(run.settings)):
+            return replace(finding, untested=NO_BOUNDARY) if self.look else finding
+        if family := self.adjusting(run.name, "analyses"):
+            raise run.fault(
+                f"it has `interim` looks, and `{family}` adjusts p values that were tested only "
+                "once. Take it out of the family, and give it its share of the level as `alpha`."
+            )
+        if self.trial.blinding:
+            return replace(finding, untested=BLIND_BOUNDARY)
+        if math.isnan(finding.p):
+            return finding
+        if not finding.effect:
+            why = "it has no estimate, from which to tell its information and repeated interval"
+            return replace(finding, untested=why)
+        held, model = self.record.of(run.name, finding.arm), run.record.part(finding.model)
+        own = Monitoring(run.trial, run.name, plan, run.settings.benefit, finding, model, held)
+        return replace(finding, look=own.look(self.look))
+
     def _decide(self, run: Run[Any]) -> None:
         """A test in a family has no verdict until the rest of the family has run."""
         if not (family := self.adjusting(run.name, "analyses")):
@@ -165,6 +201,12 @@ class Study:
         for name in families:
             if name and name not in self._running:
                 self.run(name)
+
+    def made(self) -> list[Held]:
+        """What this interim look adds to the record."""
+        runs = self.runs.values() if self.look else ()
+        entries = (entry(run.name, run.settings, own) for run in runs for own in run.decisions)
+        return list(filter(None, entries))
 
     def results(self) -> pd.DataFrame:
         """The results so far, in the plan's order whatever order they were asked for in."""

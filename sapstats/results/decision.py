@@ -1,7 +1,8 @@
 """Where a comparison's design, outcome, model, effect and rule meet.
 
 An analysis hands over a `Finding` for each arm. It becomes a `Decision` once, after any adjustment
-for multiplicity. Sentences, tables, figures, `diff` and `calibrate` read that, and judge nothing.
+for multiplicity or for interim looks. Sentences, tables, figures, `diff` and `calibrate` read that,
+and judge nothing.
 """
 
 import math
@@ -11,6 +12,7 @@ from typing import Any
 
 from sapstats.methods.estimate import Estimate
 from sapstats.results.ledger import Key, Record
+from sapstats.results.look import FUTILE, NOT_CROSSED, Look
 from sapstats.results.rules import (
     NOT_ESTIMABLE,
     NOT_TESTED,
@@ -46,11 +48,12 @@ class OtherTest:
 class Adjustment:
     """What its family made of a test. `p` is to be held against the test's own level."""
 
-    analysis: str
-    family: str
+    # All four are empty for a test that is left untested outside any family.
+    analysis: str = ""
+    family: str = ""
     # As in "adjusted by Holm's method" and "Holm-adjusted p".
-    method: str
-    adjective: str
+    method: str = ""
+    adjective: str = ""
     p: float
     # Why the family never came to this test, if it did not.
     untested: str = ""
@@ -71,6 +74,12 @@ class Contrast:
     analysed: Mapping[str, float] = field(default_factory=dict)
     level: float = 0.95
     test: OtherTest | None = None
+    look: Look | None = None
+
+    @property
+    def alpha(self) -> float:
+        """What its p value is held against: the rule's level, or this look's share of it."""
+        return self.look.now.nominal if self.look else self.rule.alpha
 
     @property
     def arm(self) -> str:
@@ -119,7 +128,7 @@ class Decision(Contrast):
             "measure": self.measure.statistic,
             "level": self.rule.level if isinstance(self.rule, Margin) else self.level,
             "p": self.p_key._asdict(),
-            "alpha": self.rule.alpha,
+            "alpha": self.alpha,
             "verdict": self.verdict,
         }
 
@@ -132,6 +141,8 @@ class Finding(Contrast):
     otherwise: str = NOT_ESTIMABLE
     # The model's contrast of this arm with any other, from which the arms' correlations follow.
     against: Callable[[str], Estimate] | None = None
+    # Why this report may conclude nothing from it, if so.
+    untested: str = ""
 
     @property
     def tested(self) -> Test | None:
@@ -145,21 +156,33 @@ class Finding(Contrast):
             return self.rule.p(self.effect) if self.effect else math.nan
         return self.rule.p(self.tested) if self.tested else math.nan
 
+    @property
+    def _rule_now(self) -> Rule:
+        rule = replace(self.rule, alpha=self.alpha)
+        if self.look and isinstance(rule, OneMargin):
+            superiority = replace(rule.superiority, alpha=self.look.repeated_by.nominal)
+            return replace(rule, superiority=superiority)
+        return rule
+
     def decide(self, adjustment: Adjustment | None = None) -> Decision:
         """Apply the rule, and record the verdict."""
-        rule, verdict, p_superiority = self.rule, self.otherwise, math.nan
+        rule, verdict, p_superiority = self._rule_now, self.otherwise, math.nan
+        if self.untested and not adjustment and not math.isnan(self.p):
+            adjustment = Adjustment(p=self.p, untested=self.untested)
         adjusted_p = adjustment.p if adjustment else None
         # After a margin, superiority is a second hypothesis, which has no place in the family.
         further = None if adjustment else self.tested
         if adjustment and adjustment.untested and not math.isnan(self.p):
             verdict = NOT_TESTED
+        elif self.look and not self.look.ends:
+            verdict = FUTILE if self.look.now.futile else NOT_CROSSED
         elif isinstance(rule, NoDifference) and self.tested:
             verdict = rule.verdict(self.tested, adjusted_p)
         elif isinstance(rule, Margin) and self.effect:
-            verdict = rule.verdict(self.effect, further, adjusted_p)
+            verdict = rule.verdict(self.effect, further, self.p if self.look else adjusted_p)
         if isinstance(rule, OneMargin) and self.effect and further:
-            has_own_test = self.test or rule.superiority != NoDifference(rule.alpha, rule.benefit)
-            if has_own_test:
+            own_level = not self.look and rule.superiority != NoDifference(rule.alpha, rule.benefit)
+            if self.test or own_level:
                 p_superiority = rule.superiority.p(further)
                 self.record.put(p_superiority=p_superiority)
         self.record.conclude(verdict)

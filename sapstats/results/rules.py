@@ -122,7 +122,9 @@ class Margin(ABC):
         self, effect: Effect, tested: Test | None = None, adjusted_p: float | None = None
     ) -> str:
         """In a family the adjusted p value decides, whatever the interval clears."""
-        (lower, upper), (least, most) = effect.interval(self.level), self.acceptable
+        # A very early look has a level that rounds to 1.
+        level = min(self.level, 1 - 1e-10)
+        (lower, upper), (least, most) = effect.interval(level), self.acceptable
         if not lower < upper:
             return NOT_ESTIMABLE
         if self.clears(effect, self.level) if adjusted_p is None else adjusted_p < self.alpha:
