@@ -100,6 +100,7 @@ def _measures(
     shown = share([decision.verdict in success for decision in decisions])
     rows = [("Type I error, one-sided", *shown, alpha)]
     if scenario == "planned":
+        shown = share([own.verdict in success and not own.futile for own in decisions])
         rows = [("Power", *shown, definition.plan.calibration.power or math.nan)]
     elif two_sided:
         either = share([decision.verdict in ("lower", "higher") for decision in decisions])
@@ -108,6 +109,11 @@ def _measures(
         passed = share([bool(own.family and own.family[0]) for own in decisions])
         rows.append(("Any test of its family passed", *passed, family[1]))
     ceilings = len(rows) if family and scenario == "null" else 0
+    if decisions[0].stopped is not None:
+        stopped = share([bool(own.stopped) for own in decisions])
+        rows.append(("Boundary crossed at an interim look", *stopped, math.nan))
+    if any(futile := [own.futile for own in decisions]):
+        rows.append(("Futility boundary crossed", *share(futile), math.nan))
     undone = [math.isnan(own.interval[0]) and not own.failure for own in decisions]
     if fitted := [own for own in decisions if not math.isnan(own.interval[0])]:
         where = ", where estimated" if any(undone) else ""
@@ -127,6 +133,12 @@ def _estimation(fitted: list[Replicate], truth: float) -> list[tuple[str, float,
     errors = np.log(estimates / truth) if ratio else estimates - truth
     spread = errors.std(ddof=1) / math.sqrt(len(errors)) if len(errors) > 1 else math.nan
     covered, level = share(((lower <= truth) & (truth <= upper)).tolist()), fitted[0].level
+    if fitted[0].stopped is not None:
+        # Stopping early leaves no estimate with the right mean; this one has the right median.
+        return [
+            ("Median-unbiased estimate above the truth", *share((errors > 0).tolist()), 0.5),
+            (f"Coverage of the stagewise {100 * level:g}% interval", *covered, level),
+        ]
     bias = "Bias of the log ratio" if ratio else "Bias of the difference"
     return [
         (bias, errors.mean(), spread, 0.0),

@@ -4,11 +4,12 @@ import gc
 import tempfile
 import threading
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 from joblib import Parallel, delayed
 
 from sapstats.analyses.study import Study
@@ -16,7 +17,9 @@ from sapstats.data.simulated import export_from_frames
 from sapstats.errors import InputError
 from sapstats.kinds.registry import KINDS
 from sapstats.results.decision import Decision
+from sapstats.results.look import FUTILE, NOT_CROSSED
 from sapstats.results.rules import NOT_ESTIMABLE, Rule
+from sapstats.spec.interim import LookRecord, interim_of
 from sapstats.spec.measures import Measure
 from sapstats.spec.project import Project
 from sapstats.trial.definition import Definition, Scenario, read_definition
@@ -40,6 +43,9 @@ class Replicate:
     failure: str = ""
     # In a family of tests: whether any of them passed, and the highest of their levels.
     family: tuple[bool, float] | None = None
+    # With interim looks: whether one stopped it, and whether one allowed stopping for futility.
+    stopped: bool | None = None
+    futile: bool = False
 
 
 def primary(definition: Definition) -> str:
@@ -99,17 +105,43 @@ def replicate(definition: Definition, scenario: Scenario, number: int) -> dict[s
         definition.plan.seed, spawn_key=(SCENARIOS.index(scenario), number)
     )
     frames = definition.simulate(np.random.default_rng(stream), 1.0, scenario)
+    models = ("", *definition.plan.calibration.models)
     try:
-        trial = build_trial(
-            definition, export_from_frames(definition.spec, frames, definition.spec_name)
-        )
-        return {model: _decide(trial, model) for model in ("", *definition.plan.calibration.models)}
+        if interim_of(definition.plan.analyses[primary(definition)]):
+            return {model: _through_looks(definition, frames, model) for model in models}
+        trial = _trial(definition, frames)
+        return {model: _decide(Study(trial, decision_only=True), model) for model in models}
     except InputError as error:
         raise InputError(f"Replicate {number + 1} of the {scenario} scenario: {error}") from error
 
 
-def _decide(trial: Trial, model: str) -> Replicate:
-    name, study = primary(trial.definition), Study(trial, decision_only=True)
+def _trial(definition: Definition, frames: dict[str, pd.DataFrame]) -> Trial:
+    export = export_from_frames(definition.spec, frames, definition.spec_name)
+    return build_trial(definition, export)
+
+
+def _through_looks(
+    definition: Definition, frames: dict[str, pd.DataFrame], model: str
+) -> Replicate:
+    """It stops at the boundary. It goes on past futility, without which the level must hold too."""
+    plan = interim_of(definition.plan.analyses[primary(definition)])
+    assert plan is not None
+    record, futile = LookRecord(), False
+    for look, amount in enumerate(plan.planned[:-1], 1):
+        copies = {name: frame.copy() for name, frame in frames.items()}
+        then = definition.scripts.call("simulate", "at_look", copies, amount)
+        study = Study(_trial(definition, then), decision_only=True, look=look, earlier=record)
+        found = _decide(study, model)
+        if found.verdict not in (NOT_CROSSED, FUTILE):
+            return replace(found, stopped=not found.failure, futile=futile)
+        record = LookRecord(looks=(*record.looks, *study.made()))
+        futile |= found.verdict == FUTILE
+    study = Study(_trial(definition, frames), decision_only=True, earlier=record)
+    return replace(_decide(study, model), stopped=False, futile=futile)
+
+
+def _decide(study: Study, model: str) -> Replicate:
+    trial, name = study.trial, primary(study.trial.definition)
     if model:
         settings = study.settings(name)
         if model not in getattr(settings, "models", ()):
@@ -121,12 +153,15 @@ def _decide(trial: Trial, model: str) -> Replicate:
     own = decisions[0]
     # A plan's own rule may leave an analysis undone, which is no failure to fit.
     failure = (own.reason or "no estimate") if own.verdict == NOT_ESTIMABLE else ""
-    family = _family(study, own)
-    return Replicate(own.verdict, own.rule, own.measure, own.interval, own.level, failure, family)
+    family, interval, level = _family(study, own), own.interval, own.level
+    if own.look:
+        level = own.look.stagewise_level
+        interval = own.look.stagewise.interval(own.measure.statistic, level)
+    return Replicate(own.verdict, own.rule, own.measure, interval, level, failure, family)
 
 
 def _family(study: Study, decision: Decision) -> tuple[bool, float] | None:
-    if not (first := decision.adjustment):
+    if not (first := decision.adjustment) or not decision.family:
         return None
     tests = [
         own

@@ -31,6 +31,7 @@ LINEAR = Method("Least squares (lm)")
 RANDOM_INTERCEPT = Method("Random intercept (lmer)", 1e-6, 1e-4)
 GLM = Method("Logistic or Poisson (glm)")
 POISSON_MIXED = Method("Mixed Poisson (written out)", 1e-6)
+SEQUENTIAL = Method("Interim looks (rpact)", 1e-5)
 FORMULA = Method("Exact test or formula")
 
 # Variances without units, for which a value below this is as good as zero.
@@ -45,7 +46,11 @@ _TEST_STATISTICS = (
     "d",
     "d_lower",
     "d_upper",
+    "z",
+    "futility",
 )
+# Conditional power, which matters to a few decimals however small it is.
+_CHANCES = ("design", "trend", "null")
 _ON_THE_SCALE_OF_SE = ("estimate", "lower", "upper", "surv_difference", "risk_difference")
 
 
@@ -68,7 +73,7 @@ def relative_difference(statistic: str, ours: float, theirs: float, se: float = 
         ours, theirs, unit = 1 / ours, 1 / theirs, 0.01
     elif statistic in _VARIANCES:
         unit = _SMALL_VARIANCE
-    elif statistic in _TEST_STATISTICS:
+    elif statistic in _TEST_STATISTICS or statistic in _CHANCES:
         unit = 1.0
     elif statistic.startswith(_ON_THE_SCALE_OF_SE) and se > 0:
         unit = se

@@ -13,6 +13,7 @@ _OWED = {"estimate", "se", "df", "denominator_df", "p", "p_one_sided", "p_adjust
 _OWED |= {"hr", "or", "rr", "risk", "risk_ratio", "risk_difference", "surv_difference", "d"}
 _OWED |= {"surv", "cif", "q1", "median", "q3", "theta", "variance", "var_intercept", "icc", "shift"}
 _OWED |= {"conclusion", "p_superiority", "ratio", "nnt", "nnt_best", "nnt_worst"}
+_OWED |= {"amount", "boundary", "nominal_p", "spent_p", "design", "trend", "null"}
 _OWED_ENDINGS = ("lower", "upper", "chisq")
 
 

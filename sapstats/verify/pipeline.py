@@ -4,9 +4,11 @@ import shutil
 from collections.abc import Callable, Iterable
 from pathlib import Path
 
+from sapstats.analyses.look_record import as_at_look
 from sapstats.analyses.study import Study
 from sapstats.errors import InputError
 from sapstats.kinds.registry import KINDS
+from sapstats.refit import interim
 from sapstats.refit.script import SCRIPT, Script, planned_arms
 from sapstats.render.folder import updating
 from sapstats.report import provenance
@@ -34,7 +36,8 @@ def verify(
     _saved(folder, name)
     with updating(folder, WORK, RECORD):
         saved = _saved(folder, name)
-        study = Study(_unchanged_trial(project, name, data, saved, folder))
+        trial = _unchanged_trial(project, name, data, saved, folder)
+        study = Study(trial, look=saved.manifest.get("look"))
         # An earlier record must not outlive the results that it was made from.
         (folder / RECORD).unlink(missing_ok=True)
         shutil.rmtree(folder / WORK, ignore_errors=True)
@@ -61,11 +64,14 @@ def build_script(study: Study, analyses: Iterable[str]) -> Script:
     """The analyses are run again for their data sets and random draws. Their results go unused."""
     trial = study.trial
     script = Script(trial.plan.title, planned_arms(trial), KINDS)
-    # A family of tests is adjusted from R's own p values, so it comes last.
+    # A family of tests is adjusted from R's own p values, so it comes last. A look has none.
     for name in sorted(analyses, key=lambda name: study.settings(name).adjusts):
+        if study.look and study.settings(name).adjusts:
+            continue
         if (kind := trial.plan.kinds[study.settings(name).kind]).has("verify"):
             script.begin(run := study.run(name))
             kind.part("verify").write(script, run)
+            interim.write(script, run)
     return script
 
 
@@ -103,7 +109,7 @@ def _saved(folder: Path, name: str) -> Saved:
 def _unchanged_trial(
     project: Project, name: str, data: Path | None, saved: Saved, folder: Path
 ) -> Trial:
-    definition = read_definition(project, name, KINDS)
+    definition = as_at_look(read_definition(project, name, KINDS), saved.manifest.get("look"))
     export = definition.read(data)
     then, now = saved.entry("inputs"), provenance.inputs(Trial(definition, export, {}))
     # A document's wording changes no result.

@@ -101,7 +101,8 @@ def printed(verification: Verification) -> list[str]:
 
 def write_record(verification: Verification) -> None:
     manifest = verification.manifest
-    front = provenance.front(verification.trial, Options(final=manifest.get("status") == "final"))
+    options = Options(final=manifest.get("status") == "final", look=manifest.get("look"))
+    front = provenance.front(verification.trial, options)
     mark = str(manifest.get("fingerprint", ""))
     details = [(label, text) for label, text in front.details if label != "Fingerprint"]
     front = replace(

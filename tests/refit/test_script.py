@@ -34,7 +34,7 @@ def test_a_script_holds_only_the_functions_and_packages_that_it_needs(tmp_path):
 
 def test_the_functions_use_only_r_s_standard_packages():
     used = library.packages_in("\n".join(library.definitions(KINDS).values()))
-    assert used == ["cmprsk", "geepack", "lme4", "mvtnorm", "nlme", "survival"]
+    assert used == ["cmprsk", "geepack", "lme4", "mvtnorm", "nlme", "rpact", "survival"]
 
 
 def test_the_script_is_the_same_whatever_the_results(tmp_path):

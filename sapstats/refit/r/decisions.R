@@ -41,9 +41,9 @@ against_margins <- function(effect_of, measure, margins, levels, time, verdicts,
       if (length(p) == 2) put(c(p_lower_margin = p[1], p_upper_margin = p[2]), arm, time)
       put_limits(e, measure, levels, arm, time)
       towards_harm <- ifelse(names(margins) == "lower", 1, -1)
-      beyond <- outer(margins, limits_of(e, levels[1]), function(at, x) x - at) * towards_harm
-      verdict <- function(adjusted) {
-        superior <- is.null(adjusted) && is_superior(e, arm, alpha)
+      verdict <- function(adjusted, nominal = alpha, further = nominal) {
+        beyond <- outer(margins, limits_of(e, 1 - 2 * nominal), function(at, x) x - at) * towards_harm
+        superior <- is.null(adjusted) && is_superior(e, arm, further)
         inside <- if (is.null(adjusted)) all(beyond < 0) else adjusted < alpha
         if (inside) return(if (superior) "superior" else verdicts[1])
         if (any(rowSums(beyond > 0) == 2)) verdicts[2] else "inconclusive"
@@ -54,7 +54,8 @@ against_margins <- function(effect_of, measure, margins, levels, time, verdicts,
   invisible()
 }
 
-# A verdict waits until the end, since a family may adjust its p value or leave it untested.
+# A verdict waits until the end, since a family may adjust its p value or leave it untested, and
+# an interim look may give it another level.
 await <- function(arm, p, alpha, verdict, time = NA, ...) {
   PLACE$pending[[key_of("", arm)]] <- list(
     place = mget(c("part", "outcome", "subgroup"), PLACE), arm = arm, time = time, p = p,
@@ -84,8 +85,8 @@ decide <- function(alpha, alternative = "two-sided", other = NULL, otherwise = "
   lapply(arms, function(arm) {
     e <- if (is.null(other)) effect_at(arm) else other[[arm]]
     p <- p_of(e, alternative)
-    verdict <- function(adjusted) {
-      direction(e, if (is.null(adjusted)) p else adjusted, alpha, otherwise)
+    verdict <- function(adjusted, nominal = alpha, ...) {
+      direction(e, if (is.null(adjusted)) p else adjusted, nominal, otherwise)
     }
     await(arm, p, alpha, verdict, e = e, side = alternative, null = 0)
   })
