@@ -33,12 +33,17 @@ def render(
     since: Annotated[
         Path | None, typer.Option(metavar="OLD", help="Mark what changed since this output folder.")
     ] = None,
+    look: Annotated[
+        int | None, typer.Option(min=1, metavar="N", help="The report at this interim look.")
+    ] = None,
 ) -> None:
     """Render the statistical report."""
     project, formats = find_project(), _formats(to)
     names = list(dict.fromkeys(trials or project.trials()))
     if not names:
         raise InputError("This project has no trial yet. Start one with `sapstats new`.")
+    if len(names) > 1 and look:
+        raise InputError("`--look` is for one trial. Name it: sapstats render TRIAL.")
     if len(names) > 1 and (data or out):
         raise InputError("`--data` and `--out` are for one trial. Name it: sapstats render TRIAL.")
     if len(names) > 1 and since:
@@ -51,7 +56,7 @@ def render(
 
     style = common.style_argument(style)
     for name in names:
-        options = Options(project, name, document, data, style, blind or "", final)
+        options = Options(project, name, document, data, style, blind or "", final, look=look)
         with common.progress(f"Rendering {name}") as step:
             rendered = pipeline.render(options, formats, out, engine, step, since)
         common.print_files(rendered.files, rendered.warnings)

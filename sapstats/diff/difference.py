@@ -9,7 +9,7 @@ from sapstats.results.saved import Saved
 
 RELATIVE, ABSOLUTE = 1e-7, 1e-12
 # A change in these is a difference. The style, the engine and the versions are only remarked on.
-DECISIVE = ("trial", "document", "simulated", "blinding", "data_cut", "seed", "time_unit")
+DECISIVE = ("trial", "document", "simulated", "blinding", "look", "data_cut", "seed", "time_unit")
 REMARKED = ("status", "plan_version", "style", "engine")
 # Checks of a model's assumptions are at 5%, whatever the level of its comparison.
 CHECKS = {"proportional_hazards", "residuals", "overdispersion"}

@@ -1,7 +1,7 @@
 """What ends every report, whatever its document says: the deviations, and the signatures."""
 
 from sapstats.document.current import current
-from sapstats.report import appendices
+from sapstats.report import appendices, looks
 from sapstats.report.blocks import Blocks, Display, Text
 from sapstats.report.page import Page
 from sapstats.report.wording import plain
@@ -28,6 +28,7 @@ def closing() -> Blocks:
     shown: list[Text | Display | Blocks] = []
     due = appendices.deviations(page)
     listed = [own.block for own in session.shown]
+    shown += looks.unless_shown(page, [own.key for own in listed])
     if (page.plan.deviations or page.study.unplanned) and due.items[0] not in listed:
         shown += [Text("# Deviations and analyses that were not pre-specified {.appendix}"), due]
     if session.options.final and session.front:

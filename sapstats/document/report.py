@@ -7,13 +7,14 @@ from typing import Any
 
 import pandas as pd
 
+from sapstats.analyses.look_record import as_at_look
 from sapstats.analyses.study import Study
 from sapstats.document.coverage import coverage, coverage_table
 from sapstats.document.current import current
 from sapstats.document.source import Source
 from sapstats.errors import InputError
 from sapstats.kinds.registry import KINDS
-from sapstats.report import appendices, endpoints, methods, overview, provenance
+from sapstats.report import appendices, endpoints, looks, methods, overview, provenance
 from sapstats.report.blocks import Blocks, Display, Text
 from sapstats.report.options import Options
 from sapstats.report.page import Page
@@ -41,12 +42,13 @@ def load(name: str, *, data: str | Path | None = None) -> "Report":
     if options.data is None and data is not None:
         options = replace(options, data=Path(data))
     definition = read_definition(options.project or find_project(), name, KINDS)
+    definition = as_at_look(definition, options.look, bool(options.blind))
     if options.blind:
         trial = blinded_trial(definition, options.data, options.blind)
     else:
         trial = build_trial(definition, definition.read(options.data))
     files = presentation(definition, options, session.source)
-    page = Page(Study(trial), load_style(options.style), presentation=files)
+    page = Page(Study(trial, look=options.look), load_style(options.style), presentation=files)
     session.style, session.trial = page.style, page
     session.front = provenance.front(trial, options, files)
     return Report(page, options)
@@ -108,6 +110,10 @@ class Report:
     ) -> Display:
         """One forest plot of several comparisons, with their margins."""
         return overview.forest(self._page, analyses, title, key, all_models)
+
+    def look(self) -> Blocks:
+        """Where each analysis with `interim` stands: at this look, or in the final analysis."""
+        return looks.looks(self._page)
 
     def design(self) -> Text:
         """The plan's description of the design."""

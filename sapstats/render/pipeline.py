@@ -8,6 +8,7 @@ from typing import Any
 
 import pandas as pd
 
+from sapstats.analyses.look_record import add_to_record
 from sapstats.comments.panel import add_comments
 from sapstats.data.spreadsheet import write_csv
 from sapstats.diff.since import mark_draft, read_earlier
@@ -41,8 +42,9 @@ class Rendered:
 def default_folder(options: Options) -> Path:
     assert options.project is not None
     document = "" if options.document == "report" else options.document
+    look = f"look-{options.look}" if options.look else ""
     return options.project.output(
-        options.trial, document, "final" if options.final else options.blind
+        options.trial, document, look, "final" if options.final else options.blind
     )
 
 
@@ -109,13 +111,14 @@ def render(
         unmarked = mark_draft(staging, earlier, session) if earlier else []
         if "html" in formats and not options.final:
             add_comments(staging / "report.html")
+        recorded = add_to_record(page.trial, page.study.made())
     missing = [c.clause for c in covered if c.status == "missing"]
     warnings = (
         [f"The document does not meet clause {', '.join(missing)} of the plan."] if missing else []
     )
     warnings += name_warnings(page.trial)
     return Rendered(
-        tuple(target / file.name for file in typeset_as.files),
+        (*(target / file.name for file in typeset_as.files), *filter(None, [recorded])),
         (*passed_over, *typeset_as.warnings, *warnings, *unmarked, *blinding.warnings(page.trial)),
     )
 
@@ -133,6 +136,7 @@ def manifest(page: Page, options: Options) -> dict[str, Any]:
         "fingerprint": provenance.fingerprint(trial, options, page.presentation),
         "plan_version": plan.plan_version,
         "data_cut": plan.data_cut.isoformat() if plan.data_cut else None,
+        **({"look": options.look} if options.look else {}),
         "seed": plan.seed,
         "time_unit": plan.time_unit,
         "analyses": {name: _described(page, name) for name in sorted(page.study.runs)},

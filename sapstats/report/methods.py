@@ -5,6 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 from sapstats.analyses.populations import population_sizes
+from sapstats.report import looks
 from sapstats.report.blocks import Blocks, Display, Text
 from sapstats.report.comparison.view import ComparisonView
 from sapstats.report.page import Page
@@ -36,7 +37,7 @@ def methods(page: Page, names: Sequence[str]) -> Blocks:
 def _paragraphs(page: Page, views: list[Any]) -> str:
     topics: dict[str, dict[str, None]] = {"General": dict.fromkeys(_general(page, views))}
     for view in views:
-        for topic, own in view.methods().items():
+        for topic, own in (view.methods() | looks.methods(view)).items():
             topics.setdefault(topic, {}).update(dict.fromkeys(own))
     return "\n\n".join(
         page.text(cited(run_in(topic, text))).markdown

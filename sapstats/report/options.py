@@ -16,3 +16,4 @@ class Options:
     style: str = "house"
     blind: Literal["", "pooled", "coded"] = ""
     final: bool = False
+    look: int | None = None

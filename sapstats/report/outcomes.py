@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from sapstats.errors import InputError, suggest
+from sapstats.report.comparison.interim import boundary_note
 from sapstats.report.comparison.view import ComparisonView
 from sapstats.report.deciding import UNADJUSTED_WIDTHS, margin_text
 from sapstats.report.page import Page
@@ -183,5 +184,7 @@ def _p(view: View, arm: str, model: str) -> str | Cell:
             notes.append(f"One-sided, for {view.quantity.format(rule.alternative)}.")
     if decides and decision.adjustment:
         notes.append(f"Adjusted by {decision.adjustment.method}.")
-    text = view.style.p(p, against=[rule.alpha])
+    if decides and decision.look:
+        notes.append(boundary_note(view.style, decision))
+    text = view.style.p(p, against=[decision.alpha])
     return Cell(text, [sentences(*notes)]) if notes else text

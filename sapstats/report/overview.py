@@ -218,7 +218,7 @@ def _margin_notes(views: Sequence[View]) -> list[str]:
         own.adjustment.method: None
         for view in tested
         for own in view.run.decisions
-        if own.adjustment and not view.decided_apart
+        if own.adjustment and own.family and not view.decided_apart
     }
     if methods:
         notes.append(

@@ -48,6 +48,8 @@ def fingerprint(trial: Trial, options: Options, presentation: Mapping[str, str] 
     parts = [inputs(trial), version("sapstats"), options.document, style, options.blind]
     if trial.key_serial:
         parts.append(trial.key_serial)
+    if options.look:
+        parts.append(f"look {options.look}")
     if presentation:
         parts.append(presentation)
     return hashlib.sha256(json.dumps(parts).encode()).hexdigest()[:8]
@@ -67,6 +69,7 @@ def front(trial: Trial, options: Options, presentation: Mapping[str, str] | None
     plan, cut, mark = trial.plan, data_cut(trial), fingerprint(trial, options, presentation)
     details = [("Plan version", plan.plan_version)] if plan.plan_version else []
     details += [("Data cut", capitalised(cut))]
+    details += [("Analysis", f"Interim look {options.look}")] if options.look else []
     details += [("Status", "Final" if options.final else "Draft"), *plan.details.items()]
     if trial.export.simulated:
         details.append(("Data", "Simulated. No number here comes from real participants."))

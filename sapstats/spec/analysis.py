@@ -72,6 +72,10 @@ class AnalysisSettings(Model):
             return f"the trial's clusters are `{design.cluster}`. Remove its own `cluster`."
         return ""
 
+    def interim_fault(self, design: Randomisation) -> str:
+        """Why it cannot have the interim looks that it declares, if it cannot."""
+        return ""
+
     @model_validator(mode="after")
     def _every_key_is_used(self) -> Self:
         for key in self.unused:

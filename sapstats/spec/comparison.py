@@ -7,6 +7,7 @@ from pydantic import BeforeValidator, Field, model_validator
 from sapstats.errors import suggest
 from sapstats.spec.analysis import Randomisation, adjusted_for
 from sapstats.spec.fields import ID, Name, Names, Probability, Several
+from sapstats.spec.interim import Interim
 from sapstats.spec.measures import Measure
 from sapstats.spec.rule import NonInferiority, RuleSettings
 from sapstats.spec.yaml_file import Model
@@ -118,6 +119,8 @@ class ComparisonSettings(RuleSettings, Generic[M]):
     effect: ClassVar[Measure]
     # What a model with a `cluster` does about it, unless it says otherwise.
     usual_cluster_effect: ClassVar[str] = "robust"
+    # What can be counted to time interim looks, since its information grows in step with them.
+    look_counts: ClassVar[tuple[str, ...]] = ()
 
     models: dict[Name, M] = Field(default={"unadjusted": {}}, validate_default=True, min_length=1)  # type: ignore[assignment]
     main_model: str = ""
@@ -128,6 +131,7 @@ class ComparisonSettings(RuleSettings, Generic[M]):
     """A one-sided test looks for an effect below, or above, no difference."""
     subgroups: Annotated[Subgroups | None, BeforeValidator(_subgroups)] = None
     imputation: Imputation | None = None
+    interim: Interim | None = None
     intercurrent_events: dict[str, str] = {}
     """For the estimand: each intercurrent event, with the strategy for it."""
 
@@ -281,6 +285,10 @@ class ComparisonSettings(RuleSettings, Generic[M]):
                 "the `imputed` models share their data sets, so give them one `cluster`."
             )
         return self
+
+    def interim_fault(self, design: Randomisation) -> str:
+        counts, imputed = () if design.cluster else self.look_counts, self.models[self.main].imputed
+        return self.interim.fault(self, counts, imputed) if self.interim else ""
 
     def refuse(self, allowed: dict[str, tuple[Any, ...]]) -> None:
         """Refuse a model setting that this kind of outcome cannot honour."""

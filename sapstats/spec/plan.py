@@ -227,7 +227,7 @@ class Plan(Model):
             if name not in getattr(self, part)
         ]
         fault = self._design_fault(settings) or settings.design_fault(self.randomisation)
-        return [*unknown, *filter(None, [fault])]
+        return [*unknown, *filter(None, [fault, settings.interim_fault(self.randomisation)])]
 
     def _design_fault(self, settings: AnalysisSettings) -> str:
         """What no kind can do in a factorial or a crossover trial."""

@@ -97,7 +97,7 @@ def test_an_interval_can_clear_the_margin_where_the_adjusted_test_does_not(tmp_p
     assert said.startswith("For pain, Drug was not shown to be non-inferior to Placebo")
     assert "That interval would do, but not once multiplicity is allowed for" in said
     assert found(trial, "p_adjusted")[0] == pytest.approx(two_sided(2.17))
-    assert rows(trial.outcomes("a"))[0][-1] == f"{two_sided(2.17):.3f}"
+    assert rows(trial.outcomes("a"))[1][-1] == f"{two_sided(2.17):.3f}"
     assert f"{two_sided(2.17):.3f}" not in rows(trial.analysis("a").non_inferiority())[0]
 
 

@@ -109,4 +109,4 @@ analyses:
 def test_a_grade_in_words_reads_as_english(tmp_path):
     severity = pd.Categorical(["Mild"] * 6 + ["Severe"], ["Mild", "Moderate", "Severe"])
     view = harms(tmp_path, "grade: grade", EVENTS.assign(grade=severity))
-    assert "An event graded severe was recorded for 1 of 4" in words(view.findings())
+    assert "had an event graded severe, against 1 of 4" in words(view.findings())

@@ -101,6 +101,7 @@ SETTINGS = {
         "plan: {analyses: {z: {kind: multiplicity, families: {f: {analyses: [a, b]}}}}}",
         "plan: {analyses: {b: {kind: continuous, outcome: before}}}",
     ),
+    "interim": Setting("a: {interim: {information: [1, 1000], spending: pocock}}", decides=False),
     "levels": Setting("a: {levels: 0.9}", decides=False),
     "subgroups": Setting("a: {subgroups: [frail]}", decides=False),
     "main_model": Setting("a: {main_model: m}", "a: {models: {first: {adjust: [noise]}}}"),

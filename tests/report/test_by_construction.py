@@ -20,13 +20,13 @@ PLAN = """
 endpoints: {relapse: {label: Relapse, time: days, event: relapsed, unit: days}}
 time_unit: days
 analyses:
-  time: &all
+  time:
     kind: survival
     role: primary
     endpoint: relapse
     landmarks: [5]
     models: {main: {adjust: [age, frail]}}
-    subgroups: [frail]
+    subgroups: {variables: [frail], model: main}
   score: {kind: continuous, outcome: score, models: {main: {adjust: [age, frail]}}}
   failed: {kind: binary, outcome: failed, models: {main: {adjust: [age, frail]}}}
   grade: {kind: ordinal, outcome: grade, models: {main: {adjust: [age, frail]}}}
@@ -82,7 +82,8 @@ def test_every_n_beside_an_effect_is_the_models(trial, name):
     said = words(report.analysis(name).findings())
     assert f"{sum(used)} of {len(frame)} participants" in said
     beside = [n for row in rows(report.outcomes(name)) for cell in row[1:] for n in sizes(cell)]
-    assert beside == used
+    # A median category, and events with their mean, stand without an n.
+    assert beside == ([] if name in ("grade", "falls") else used)
     assert str(sum(used)) in rows(report.analysis(name).effects())[0]
     if name == "time":
         everyone = rows(report.analysis(name).subgroup_table())[0]
@@ -129,7 +130,7 @@ SHOWN_BY = {
     "log-rank test": "Log-rank test",
     "Gray's test": "Gray's test",
     "Schoenfeld": "Schoenfeld residuals",
-    "Therneau": "proportional",
+    "Therneau": "proportional hazards between|appear proportional|of proportional hazards",
     "reverse Kaplan–Meier": "by reverse Kaplan–Meier, in which",
     "restricted mean is": "restricted mean survival",
     "Newcombe": "Risk difference|Difference in risk",

@@ -42,7 +42,7 @@ def test_the_verdict_rests_on_two_one_sided_tests(tmp_path, difference, verdict,
 def test_every_display_has_the_interval_that_decides(tmp_path):
     trial = trial_with(tmp_path, 0.8)
     label, *_, effect, p = rows(trial.outcomes("a"))[1]
-    assert (label, effect) == ("For equivalence, with 90% CI", "0.80 (0.18 to 1.42)")
+    assert (label, effect) == ("Equivalence: margins −1 and 1.5, 90% CI", "0.80 (0.18 to 1.42)")
     assert p == f"{stats.t.sf(0.7 / SE, 30):.3f}"
     assert "Equivalence rests on the 90% CI" in words(trial.forest("a", title="Weight"))
     said = "\n".join(map(words, [trial.analysis("a").report(), trial.methods(), trial.summary()]))

@@ -72,6 +72,8 @@ class RiskModel(ModelSettings):
 class Settings(ComparisonSettings[RiskModel]):
     by_period = True
 
+    look_counts = ("participants", "events")
+
     kind: Literal["binary"]
     outcome: str
     reported: Literal["odds_ratio", "risk_ratio", "risk_difference"] = Field(

@@ -85,6 +85,8 @@ class Settings(ComparisonSettings[LinearModel]):
     by_period = True
     usual_cluster_effect = "normal"
 
+    look_counts = ("participants",)
+
     kind: Literal["continuous"]
     outcome: str
     baseline: str = ""

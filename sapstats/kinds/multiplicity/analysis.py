@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from sapstats.analyses.study import Run
+from sapstats.analyses.study import NO_BOUNDARY, Run
 from sapstats.kinds.multiplicity.arms import Arms
 from sapstats.kinds.multiplicity.members import (
     Member,
@@ -45,6 +45,8 @@ def _adjustments(run: Run[Settings], name: str, tests: list[Member]) -> list[Adj
     words, untested, level = WORDS[family.method], [""] * len(tests), None
     if not tests or needs_unblinding(run, family):
         adjusted, untested = (math.nan,) * len(tests), [BLINDED] * len(tests)
+    elif run.study.look:
+        adjusted, untested = (math.nan,) * len(tests), [NO_BOUNDARY] * len(tests)
     elif family.is_dunnett:
         arms = Arms(run, tests)
         adjusted = arms.adjusted(step_down=family.method == "dunnett_step_down")

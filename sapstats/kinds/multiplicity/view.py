@@ -131,6 +131,8 @@ class View(FindingsView[Settings]):
         family, members = self.settings.families[name], self.run.drawn[name]
         if needs_unblinding(self.run, family):
             return f"The family of {self._family(name)} is not tested while the report is blinded."
+        if self.page.study.look:
+            return f"The family of {self._family(name)} is not tested at an interim look."
         passed = [
             f"{self._label(member)} ({view_of(self.page, member.analysis).adjusted(own)})"
             for member in members

@@ -11,6 +11,8 @@ from sapstats.spec.comparison import ComparisonSettings, ModelSettings
 class Settings(ComparisonSettings[ModelSettings]):
     effect = measures.ODDS_RATIO
 
+    look_counts = ("participants",)
+
     kind: Literal["ordinal"]
     outcome: str
     """A number, or a category whose `levels` run from the lowest to the highest."""

@@ -46,7 +46,8 @@ def _every_visit(run: Run[Settings], visits: Visits) -> pd.DataFrame:
     columns = {name: trial.covariate(rows, name, run.place) for name in names}
     for name in (model.cluster for model in models if model.cluster):
         columns.setdefault(name, rows[name].astype("category"))
-    for name in settings.subgroups.variables if settings.subgroups else ():
+    factors = trial.plan.randomisation.other_factors(settings.factor)
+    for name in (*factors, *(settings.subgroups.variables if settings.subgroups else ())):
         columns[f".subgroup {name}"] = trial.factor(rows, name, run.place)
     frame = rows[[n for n in (ID, ARM, VISIT, BASELINE, EXPOSURE) if n in rows]].assign(**columns)
     return pd.concat(

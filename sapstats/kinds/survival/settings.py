@@ -44,6 +44,8 @@ class Settings(ComparisonSettings[CoxModel]):
     effect = measures.HAZARD_RATIO
     usual_cluster_effect = "gamma"
 
+    look_counts = ("events",)
+
     kind: Literal["survival"]
     endpoint: str
     benefit: Literal["lower", "higher"] | None = "lower"

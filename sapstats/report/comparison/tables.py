@@ -73,6 +73,8 @@ class ComparisonTables(ComparisonTerms[S]):
         basis = f"The verdict rests on {listing(rules)}; the row in bold decides."
         if any(own.family for own in self.run.decisions):
             basis = "The row in bold decides, within its family of tests. Intervals are unadjusted."
+        if any(own.look for own in self.run.decisions):
+            basis = "The row in bold decides, by its boundary. Intervals are unadjusted."
         note = sentences(
             basis,
             f"The null hypothesis is an effect at or beyond {'either' if both else 'the'} margin.",
@@ -243,7 +245,7 @@ class ComparisonTables(ComparisonTerms[S]):
                         f"\n{capitalised(shown)} at the {self.style.exact(100 * alpha)}% level"
                     )
                 # Beside a family's verdict, an unadjusted one would claim what the plan does not.
-                if decision.family and not decides:
+                if (decision.adjustment or decision.look) and not decides:
                     verdict = self.style.empty
                 rows.append(Row([*cells, verdict], indent, "total" if decides else "body"))
         return rows

@@ -3,7 +3,7 @@
 from typing import Any
 
 from sapstats.report.blocks import Blocks, Text
-from sapstats.report.comparison.answer import Answers
+from sapstats.report.comparison.interim import InterimAnswers
 from sapstats.report.comparison.subgroups import Subgroups
 from sapstats.report.comparison.terms import S
 from sapstats.report.view import for_documents, shows
@@ -28,7 +28,7 @@ _SUBGROUPS = {
 }
 
 
-class ComparisonView(Answers[S]):
+class ComparisonView(InterimAnswers[S]):
     @for_documents
     def effect(self, arm: str = "", model: str = "") -> Text:
         """An arm's effect against control, for a sentence: "0.69 (95% CI 0.55 to 0.87)"."""
@@ -69,6 +69,8 @@ class ComparisonView(Answers[S]):
         settings = self.settings
         if display.startswith("subgroup") and settings.subgroups and settings.subgroups.clause:
             return settings.subgroups.clause
+        if display.startswith("interim") and settings.interim and settings.interim.clause:
+            return settings.interim.clause
         about_missing = display.startswith(("missing", "imputation", "scenarios", "tipping"))
         if about_missing and settings.imputation and settings.imputation.clause:
             return settings.imputation.clause
@@ -124,8 +126,8 @@ class ComparisonView(Answers[S]):
                 "two degrees of freedom fewer than it has clusters."
             )
         parts = ("findings", "table", "forest")
-        subgrouped = settings.subgroups and self.shown(*(f"subgroup_{part}" for part in parts))
-        subgroups = [_SUBGROUPS[settings.subgroups.one_model]] if subgrouped else []
+        plan = settings.subgroups if self.shown(*(f"subgroup_{part}" for part in parts)) else None
+        subgroups = [_SUBGROUPS[plan.one_model]] if plan else []
         margins = self.margin_methods(settings.alternative)
         return {"Models": general, self.margin_topic: margins, "Subgroups": subgroups}
 

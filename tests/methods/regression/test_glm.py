@@ -44,7 +44,7 @@ RATIO_MODELS = [fit_logistic, fit_poisson, robust_logistic, gamma_poisson]
 @pytest.mark.parametrize("empty", ["A", "B"])
 def test_an_arm_with_no_events_has_no_ratio(method, empty):
     fit = method(arms(**{"A": (7, 20), "B": (7, 20), empty: (0, 20)}), outcome="y", terms=["arm"])
-    with pytest.raises(NotEstimable, match=f"no events in the group “{empty}”"):
+    with pytest.raises(NotEstimable, match=f"nobody analysed in the group “{empty}”"):
         fit.coefficient("arm", "B")
     with pytest.raises(NotEstimable):
         fit.wald("arm")
@@ -65,7 +65,7 @@ def test_a_covariate_level_with_no_events_leaves_the_arm_standing(trial, method,
     fit = method(trial, outcome="y", terms=["arm", "x", "stage"])
     rest = method(trial[trial.stage == "second"], outcome="y", terms=["arm", "x"])
     assert vars(fit.coefficient("arm", "B")) == approx(vars(rest.coefficient("arm", "B")))
-    assert fit.unidentified[3] == f"there were no events in the group “{level}”"
+    assert fit.unidentified[3] == f"nobody analysed in the group “{level}” had the event"
 
 
 def test_separation_by_a_number():
@@ -96,7 +96,7 @@ def test_an_outlier_that_is_fitted_well_is_not_separation(trial):
 
 @pytest.mark.parametrize(
     ("a", "b", "reason"),
-    [(0, 0, "no events"), (9, 9, "every participant"), (0, 9, "“A” and everyone had the event")],
+    [(0, 0, "no events"), (9, 9, "every participant"), (0, 9, "“A” had the event and everyone")],
 )
 def test_an_outcome_with_nothing_to_model(a, b, reason):
     with pytest.raises(NotEstimable, match=reason):

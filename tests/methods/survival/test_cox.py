@@ -36,7 +36,7 @@ def test_tie_rules(ties, ratio):
 def test_an_arm_without_events_has_no_ratio_and_the_rest_stands(empty):
     frame = without_events(TRIAL, TRIAL.arm == empty)
     fit = cox(frame)
-    with pytest.raises(NotEstimable, match=f"no events in the {empty} group"):
+    with pytest.raises(NotEstimable, match=f"nobody analysed in the group “{empty}”"):
         arm(fit)
     assert list(fit.unidentified) == [0]
     assert math.isnan(fit.beta[0])
@@ -67,7 +67,9 @@ def test_one_censored_patient_in_a_country_of_a_large_trial(name):
     without = cox(frame.drop(lone))
     frame.loc[lone, "country"] = name
     fit = cox(frame)
-    assert set(fit.unidentified.values()) == {f"there are no events in the {name} group"}
+    assert set(fit.unidentified.values()) == {
+        f"nobody analysed in the group “{name}” had the event"
+    }
     assert arm(fit) == approx(arm(without), rel=1e-8)
 
 

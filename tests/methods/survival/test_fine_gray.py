@@ -23,6 +23,6 @@ def test_an_arm_with_only_competing_events_has_no_ratio():
     frame = trial()
     frame["cause"] = frame.event * (1 + (frame.arm == "B"))
     fit = fit_fine_gray(frame, time="time", cause="cause", terms=TERMS)
-    with pytest.raises(NotEstimable, match="no events in the B group"):
+    with pytest.raises(NotEstimable, match="nobody analysed in the group “B”"):
         fit.coefficient("arm", "B")
     assert list(fit.unidentified) == [0]

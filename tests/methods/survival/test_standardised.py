@@ -88,7 +88,7 @@ def test_a_country_without_events_survives_under_both_arms():
         (TRIAL, {}, 99, "followed up"),
         (TRIAL, {}, 0.5, "no events by"),
         (TRIAL[TRIAL.arm == "A"], {}, 24, "no participants"),
-        (without_events(TRIAL, TRIAL.arm == "B"), {}, 24, "no events in the B"),
+        (without_events(TRIAL, TRIAL.arm == "B"), {}, 24, "nobody analysed in the group “B”"),
         (TRIAL.assign(early=TRIAL.time < 9), {"strata": ["early"]}, 24, "stratum"),
     ],
 )
