@@ -34,6 +34,7 @@ def data_folder(group=""):
     for copy in ROOT.parent.glob(f"shared/reference/{group}/data/fev_made_up.csv"):
         if not (folder / "data" / copy.name).exists():
             shutil.copy(copy, folder / "data")
+            shutil.copy(copy.parents[1] / "levels.csv", folder)
     return folder
 
 

@@ -97,14 +97,18 @@ def test_a_factorial_trial(tmp_path):
         "binary": "outcome: responded, measure: risk_difference",
         "ordinal": "outcome: grade",
         "count": "outcome: falls, exposure: days",
+        "repeated": "table: visits, outcomes: value, method: gee",
     }
+    visits = people.melt("id", ["before", "after"], "visit").dropna()
+    visits["visit"] = pd.Categorical.from_codes(visits.visit.eq("after") * 1, ["Baseline", "End"])
     plan = ENDPOINT + "randomisation: {factors: [{column: diet, control: Usual}]}\nanalyses:\n"
     for kind, keys in outcomes.items():
         plan += f"  {kind}: {{kind: {kind}, {keys}}}\n"
         plan += f"  {kind}_diet: {{kind: {kind}, factor: diet, {keys}}}\n"
     plan += "  f: {kind: multiplicity, families: {a: {analyses: [survival_diet, survival]},"
     plan += " b: {method: dunnett, analyses: continuous_diet}}}\n"
-    assert faults(against_r(study_of(tmp_path, people, plan), tmp_path / "r")) == []
+    study = study_of(tmp_path, {"people": people, "visits": visits}, plan)
+    assert faults(against_r(study, tmp_path / "r")) == []
 
 
 def test_a_crossover(tmp_path):

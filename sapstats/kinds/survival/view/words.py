@@ -385,7 +385,7 @@ class SurvivalWords(ComparisonView[Settings]):
         printed = two_sided and self.shows_p and not settings.non_inferiority
         logrank = shown("tests") or bool(settings.if_not_proportional)
         gray = shown("tests") or (printed and shown("cumulative_incidence"))
-        checked = shown("proportional_hazards", "proportional_hazards_findings")
+        checked = shown("proportional_hazards", "proportional_hazards_findings", "residuals")
         said = {
             "Survival is estimated by the Kaplan–Meier method [@kaplan1958], with Greenwood's "
             "variance and intervals on the log-log scale.": True,
