@@ -55,7 +55,8 @@ def new(
     strata: Annotated[Texts, _option("COLS", "Strata of the adjusted models.")] = None,
     cluster: Annotated[Text, _option("COL", "Clusters that every model allows for.")] = None,
     time_unit: Annotated[
-        Unit | None, typer.Option(help="The unit of the data's times; by default, days.")
+        Unit | None,
+        typer.Option(help="The unit of the data's times; by default, as named, or days."),
     ] = None,
     dictionary: Annotated[Path | None, _option("FILE", "A REDCap data dictionary.")] = None,
     set: Annotated[
@@ -111,7 +112,7 @@ def new(
         subgroups=options.parse_columns(subgroups or ()),
         strata=options.parse_columns(strata or ()),
         cluster=cluster or "",
-        time_unit=time_unit or "days",
+        time_unit=time_unit or options.unit_named_by(outcomes),
         dictionary=dictionary,
         layout=options.parse_settings(set or ()),
         where=options.parse_where(where or ()),

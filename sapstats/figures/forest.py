@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 from sapstats.figures.canvas import Canvas, Drawn, block_height
@@ -47,6 +47,17 @@ class ForestRow:
     role: Literal["body", "group", "total"] = "body"
     margins: Sequence[float] = ()
     inner: Sequence[tuple[float, float]] = ()
+
+    def times(self, factor: float) -> "ForestRow":
+        """On another scale, such as percentage points."""
+        return replace(
+            self,
+            estimate=factor * self.estimate,
+            lower=factor * self.lower,
+            upper=factor * self.upper,
+            margins=[factor * margin for margin in self.margins],
+            inner=[(factor * lower, factor * upper) for lower, upper in self.inner],
+        )
 
 
 @dataclass(frozen=True)

@@ -126,9 +126,10 @@ def flows(survey: Survey, choices: Choices) -> list[str]:
         keys = [f"    factor: {flow(factor)}"] if request.factors else []
         title = [f"    title: {flow(f'Flow of participants{by}')}"] if by else []
         lines += [f"  flow{suffix}:", "    kind: flow", *title, *keys, "    clause: 2.1"]
-        lines += ["    stages:", *(f"      - {flow(stage)}" for stage in stages), ""]
-        # Each comparison's table shows how the other factors are balanced.
+        # Each comparison's diagram and table show how the other factors are balanced.
         others = [name for name in (request.arm, *request.factors) if name != factor]
+        stages[1] |= {"counts": others} if others else {}
+        lines += ["    stages:", *(f"      - {flow(stage)}" for stage in stages), ""]
         if variables := [*baseline_columns(survey), *others]:
             lines += [f"  baseline{suffix}:", "    kind: summary", *keys]
             lines += [f"    title: {flow(f'Baseline characteristics{by}')}", "    clause: 2.2"]

@@ -52,7 +52,9 @@ def _design(survey: Survey) -> str:
     said = [f"The trial compares {compared}."]
     if request.factors:
         cells = " by ".join(str(len(own)) for own in arms)
-        said.append(f"It is a {cells} factorial trial: each comparison is adjusted for the others.")
+        said.append(
+            f"It is a {cells} factorial trial: each factor's model is adjusted for the others."
+        )
     if request.period:
         said.append("It is a crossover: participants were allocated to a sequence of treatments.")
     if survey.clusters_randomised:

@@ -54,6 +54,12 @@ def _refuse_rows_for_people(request: Request, found: Inferred) -> None:
     repeats = None
     if found.id and duplicates:
         repeats = shape.describe(file.header(found.id), arm)
+        for start in (name for name in request.within if not request.occasion):
+            if (found.frame[start] == 0).all():
+                raise InputError(
+                    f"Every {start} is 0, so these seem to be gaps between events. Each interval "
+                    "must run from the participant's entry: add up the gaps in the export."
+                )
         if request.within and not repeats.site:
             raise InputError(_repeated_visits(request, DataFaults(duplicates)))
     elif not request.id and not request.within and not file.combine_rows:
@@ -80,6 +86,8 @@ def _advice(request: Request, found: Inferred, repeats: Repeats) -> str:
         f"{table.shown} has {len(table.rows):,} rows, and {header} suggests "
         f"{repeats.people:,} participants."
     ]
+    if repeats.people == len(table.rows):
+        lines = [f"In {table.shown}, {header} repeats."]
     if repeats.site:
         lines.append(
             f"The numbers in {header} start again at each {printable(repeats.site)}, so it takes "

@@ -12,6 +12,7 @@ from sapstats.kinds.starter import Starter
 from sapstats.spec.data_spec import FileSpec
 from sapstats.spec.endpoints import TimeUnit
 from sapstats.spec.kind import Kind
+from sapstats.trial.variables import time_unit
 
 # What stands in quotes or brackets belongs to a name, as in `Died (0=no, 1=yes)` or `Age >=65`.
 _PIECE = re.compile(r'"[^"]*"|\([^()]*\)|\[[^\[\]]*\]|[<>]=|.', re.DOTALL)
@@ -244,3 +245,12 @@ def _unquoted(text: str) -> str:
 
 def _quoted(name: str) -> str:
     return f'"{name}"' if len(_split(name, ",") + _split(name, "=")) > 2 else name
+
+
+def unit_named_by(outcomes: Sequence[Starter]) -> TimeUnit:
+    """The unit in the names of the columns of times, such as `years_at_risk`; or else days."""
+    names = " ".join(outcome.other for outcome in outcomes if not outcome.baseline)
+    units = {unit for word in re.findall(r"[^\W\d_]{3,}", names) if (unit := time_unit(word))}
+    # "Second" and "min" are as likely to mean something else.
+    units -= {"seconds", "minutes"}
+    return units.pop() if len(units) == 1 else "days"

@@ -9,11 +9,12 @@ import pandas as pd
 
 from sapstats.data.faults import printable
 from sapstats.data.infer import TABLE, Inferred, infer, tables_of
-from sapstats.data.raw import fold_header
+from sapstats.data.raw import fold, fold_header
 from sapstats.errors import InputError
 from sapstats.kinds.starter import EventTable, Starter
 from sapstats.results.ledger import ARMS, INTERACTION, MODEL, OVERALL
 from sapstats.scaffold import coding, design
+from sapstats.scaffold.clusters import cluster_remarks
 from sapstats.scaffold.refusals import refuse_unreadable, with_the_options
 from sapstats.scaffold.request import Request, unique
 from sapstats.scaffold.tracked import lone_levels, may_list_clusters, personal_levels, spare_columns
@@ -140,7 +141,14 @@ def survey(request: Request) -> Survey:
     remarks += _lone_level_remarks(request, found)
     refuse_unreadable(request, found)
     _refuse_empty(request, found)
+    remarks += cluster_remarks(request, found)
     columns = {name: _labelled(name, own) for name, own in found.settings["columns"].items()}
+    for outcome in request.outcomes:
+        # A label such as "Outcome" does not say which of its values is the event.
+        event = outcome.coding.partition("/")[0]
+        if outcome.is_event and not outcome.other and re.search(r"(?i)^(?!true$).*[a-z]{4}", event):
+            own = columns[outcome.column]
+            own["label"] += "" if fold(event) in fold(own["label"]) else f" ({event})"
     if found.id:
         del columns[found.id]["label"]
     if request.occasion:

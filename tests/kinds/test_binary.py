@@ -98,3 +98,11 @@ def test_a_standardised_difference_from_few_events_has_a_warning(tmp_path):
 def test_what_does_not_go_together_is_refused(tmp_path, keys, reason):
     with pytest.raises(InputError, match=reason):
         analysis(tmp_path, trial_of((1, 2, 1, 2)), keys)
+
+
+def test_a_forest_of_risk_differences_is_drawn_in_percentage_points(tmp_path):
+    frame = people(arm=["A"] * 20 + ["B"] * 20, y=[True] * 10 + [False] * 25 + [True] * 5)
+    plan = "analyses: {a: {kind: binary, outcome: y, measure: risk_difference}}"
+    figure = loaded(tmp_path, frame, plan).forest("a", title="Risk").content
+    # 5 of 20 against 10 of 20.
+    assert figure.draw.__self__.rows[0].estimate == pytest.approx(-25)

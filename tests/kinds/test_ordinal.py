@@ -24,7 +24,7 @@ def test_the_odds_are_of_a_higher_category(tmp_path):
     view = analysis(tmp_path, [40, 20, 20], [20, 20, 40])
     assert view.results.part("unadjusted").at(term="New")["or"] == approx(3)
     assert [row[1][:4] for row in rows(view.cut_points())] == ["3.00"] * 3
-    assert [row[0] for row in rows(view.cut_points())][:2] == ["Same to Better", "Better"]
+    assert [row[0] for row in rows(view.cut_points())][:2] == ["Same or Better", "Better"]
     assert rows(view.estimates())[0] == ["Worse", "40 (50.0%)", "20 (25.0%)"]
     text = words(view.report())
     assert "median category was Worse to Same in the Old arm (80 participants)" in text

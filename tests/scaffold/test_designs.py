@@ -58,6 +58,43 @@ def test_a_row_for_each_visit(tmp_path, options, name, effect):
     assert "24 participants" in said and "eek " in said
 
 
+def test_a_visit_called_baseline_is_that_even_after_screening(tmp_path):
+    frame = visits(("Baseline", "Week 4", "Week 8"))
+    frame = pd.concat([frame, frame[frame.week == "Baseline"].assign(week="Screening", score=1)])
+    study, said = started(tmp_path, frame, "--visit week --continuous score")
+    assert "Baseline is taken as the baseline" in said and "not used: Screening" in said
+    assert decision(study, "score").interval[0] == approx(5)
+
+
+def test_groups_that_lie_within_arms_are_noticed(tmp_path):
+    frame = visits().query("week == 12").assign(practice=lambda rows: rows.id % 4)
+    (tmp_path / "own").mkdir()
+    _, said = started(tmp_path / "own", frame, "--continuous score")
+    assert "Each practice lies in one arm. If they were randomised, add --cluster practice" in said
+    frame.assign(id=frame.id // 4).to_csv(tmp_path / "d.csv", index=False)
+    status, said = run(tmp_path, NEW + "--continuous score --id practice,id")
+    assert status == 2 and "add --cluster practice" in said
+
+
+def test_a_time_takes_the_unit_in_its_columns_name(tmp_path):
+    frame = visits().query("week == 12").assign(falls=lambda rows: rows.id % 3, years_at_risk=0.5)
+    study, _ = started(tmp_path, frame, "--count falls,years_at_risk")
+    assert study.trial.plan.time_unit == "years"
+
+
+def test_gaps_between_events_are_not_called_duplicates(tmp_path):
+    visits().assign(begun=0, ended=lambda rows: rows.week + 1).to_csv(tmp_path / "d.csv")
+    status, said = run(tmp_path, NEW + "--recurrent begun,ended,well --id id")
+    assert status == 2 and "gaps between events" in said and "Remove" not in said
+
+
+def test_an_event_that_is_named_in_words_is_in_the_label(tmp_path):
+    frame = visits().query("week == 12")
+    frame = frame.assign(outcome=np.where(frame.well, "none or mild", "severe"))
+    study, _ = started(tmp_path, frame, "--binary outcome=severe")
+    assert study.trial.naming("outcome").label == "Outcome (severe)"
+
+
 def test_visits_are_put_in_the_order_of_time(tmp_path):
     frame = visits(("Baseline", "Week 10", "Month 6")).iloc[::-1]
     _, said = started(tmp_path, frame, "--visit week --continuous score")

@@ -190,7 +190,7 @@ class View(ComparisonView[Settings]):
             return ""
         arms = self.by_arm(self.model()).values()
         fewest = min(min(own["events"], own["n"] - own["events"]) for own in arms)
-        if not fewest < FEW_EVENTS:
+        if not 0 < fewest < FEW_EVENTS:
             return ""
         return (
             f"An arm has fewer than {FEW_EVENTS} {self.page.plan.people} with the outcome, or "

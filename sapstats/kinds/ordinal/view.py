@@ -52,7 +52,8 @@ class View(ComparisonView[Settings]):
         rows, model, top = [], self.model(), self._categories[-1]
         for name, record in model.part("cut_points").each("subgroup").items():
             # "Severe or higher" would read as worse, even where higher is better.
-            label = name if name == top else f"{name} to {top}"
+            above = [*self._categories][[*self._categories].index(name) :]
+            label = listing(above, "or") if len(above) < 4 else f"{name} to {top}, together"
             rows.append(Row([label, *self.treated_cells(record)]))
         common = "Common to all cut-points" + (
             ", with imputation" if self.main_model.imputed else ""

@@ -11,6 +11,7 @@ from sapstats.kinds.repeated.visits import CALLED_BASELINE
 from sapstats.kinds.starter import NOT_GUESSED, Draft, Sample, Starter, is_change
 from sapstats.trial.variables import capitalised, time_unit
 
+_BASELINE = re.compile(r"baseline( visit)?|randomi[sz]ation|bl|(day|week|month) 0", re.IGNORECASE)
 _MMRM = {"method": "mmrm", "df": "kenward_roger"}
 # The usual measure of each kind of outcome that can be followed over visits.
 _MEASURES = {"continuous": "", "binary": "odds_ratio", "count": "rate_ratio"}
@@ -129,6 +130,10 @@ class _FromRows(_OverVisits):
 
     def draft(self, sample: Sample) -> Draft:
         visits = list(sample.rows[sample.occasion].cat.categories)
+        # Screening, say, comes before the visit that is called the baseline.
+        called = [i for i, name in enumerate(visits[:-1]) if _BASELINE.fullmatch(name)]
+        start = called[0] if len(called) == 1 and not sample.after_baseline else 0
+        unused, visits = visits[:start], visits[start:]
         first = sample.rows[sample.rows[sample.occasion] == visits[0]].dropna(subset=self.column)
         baseline = sample.rows[self.baseline] if self.baseline else None
         changed = not self.measure and is_change(self.column, sample.rows[self.column], baseline)
@@ -158,6 +163,7 @@ class _FromRows(_OverVisits):
             "main_visit": self.main or (not self.measure and visits[-1]),
         }
         remarks = [f"{visits[0]} is taken as the baseline."] if before else []
+        remarks += [f"What comes before it is not used: {', '.join(unused)}."] if unused else []
         remarks += [f"{self.column} is taken to be a change already."] if changed else []
         remarks.append(f"The conclusion rests on {given['main_visit'] or 'all visits together'}.")
 

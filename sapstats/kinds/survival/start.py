@@ -87,7 +87,7 @@ class Start(Starter):
             keys,
             [curves, *sample.show("kaplan_meier", "estimates", "follow_up")],
             [*sample.show(*tests), *checks, *sample.show("proportional_hazards", "residuals")],
-            self._endpoint(sample.title),
+            self._endpoint(sample.title.rpartition(", by ")[0] if sample.factors else sample.title),
             [*remarks, direction],
         )
 

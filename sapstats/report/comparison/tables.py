@@ -165,6 +165,7 @@ class ComparisonTables(ComparisonTerms[S]):
         counts = [f"{side}\n({self.arm_cell_heading})" for side in (arm, self.control)]
         sides = favours(self.settings.benefit, arm, self.control)
         log, mark = self.settings.effect.ratio, self.style.decimal_mark
+        rows = [row.times(self.scale().factor) for row in rows]
         return ForestPlot(rows, first, counts, after, axis, log, favours=sides, decimal_mark=mark)
 
     def p_columns(self, one_sided: bool = False) -> list[Column]:

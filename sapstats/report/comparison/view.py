@@ -121,10 +121,9 @@ class ComparisonView(InterimAnswers[S]):
                 "Where a model has clusters, they have a random intercept in its imputation."
             )
         if any(model.small_sample for model in models):
-            general.append(
-                "An interval for few clusters uses Student's t. A Cox model or a random effect has "
-                "two degrees of freedom fewer than it has clusters."
-            )
+            general.append("An interval widened for few clusters uses Student's t.")
+        if any(model.small_sample and settings.has_random_effect(model) for model in models):
+            general.append("For a random effect, its degrees of freedom are the clusters less two.")
         parts = ("findings", "table", "forest")
         plan = settings.subgroups if self.shown(*(f"subgroup_{part}" for part in parts)) else None
         subgroups = [_SUBGROUPS[plan.one_model]] if plan else []

@@ -99,7 +99,7 @@ class SurvivalTables(SurvivalWords):
         notes = [f"Two-sided tests over all arms{named}."]
         if self.shows_p and "p_one_sided" in (first := self.results.part("logrank").at(term=ARMS)):
             notes.append(f"The first gives {self._logrank_p(first)}.")
-        notes.append(self._horizon_note())
+        notes += [self._horizon_note(), self._factors_note]
         if self.clustered and not cluster:
             notes.append("Only a test marked as robust allows for clusters.")
         return Table("", [*columns, *self._test_columns(self.shows_p)], rows, [sentences(*notes)])
@@ -176,7 +176,12 @@ class SurvivalTables(SurvivalWords):
         note = "The area under the Kaplan–Meier curve; it does not assume proportional hazards."
         censored = "Competing events are censored, so it overstates the time alive and event-free."
         notes = [sentences(note, censored if self._competitors else "", self.cluster_note())]
-        return Table("", columns, rows, notes)
+        return Table("", columns, rows, [*notes, self._factors_note])
+
+    @property
+    def _factors_note(self) -> str:
+        factorial = self.page.plan.randomisation.factors
+        return "The other randomised factors are not allowed for here." if factorial else ""
 
     def first_events(self, views: Sequence[Any]) -> Display:
         """One table of the events that make up several endpoints."""

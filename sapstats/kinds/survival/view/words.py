@@ -436,6 +436,8 @@ class SurvivalWords(ComparisonView[Settings]):
                 "A difference in survival is standardised: the model predicts everyone's survival "
                 "under each arm, and the means are compared with a delta-method error."
             )
+        if any(m.small_sample and not settings.has_random_effect(m) for m in models):
+            own.append("A robust Cox model's t has as degrees of freedom the clusters less two.")
         if self.main_model.cluster and logrank:
             own.append(
                 "A log-rank test that is robust to clusters is the Cox model's robust score test."
