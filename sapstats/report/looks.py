@@ -28,7 +28,7 @@ _GENERAL = (
     "takes the place of the look that stopped the trial.",
     "A repeated confidence interval holds at all looks together. Conditional power is the chance "
     "of crossing the boundary at any later look. The median-unbiased estimate, with its interval "
-    "and p value, follows the stagewise ordering.",
+    "and p value, follows the stagewise ordering [@tsiatis1984].",
     "Other intervals and tests do not allow for the looks, and at an interim look an analysis with "
     "no boundary concludes nothing.",
 )
@@ -73,7 +73,7 @@ def methods(view: Any) -> dict[str, list[str]]:
     else:
         said.append(
             f"The {level} is spent by Lan and DeMets's function of the "
-            f"{_SHAPES[plan.spending]} type."
+            f"{_SHAPES[plan.spending]} type [@lan1983]."
         )
     if plan.futility:
         said.append(

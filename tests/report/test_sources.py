@@ -27,6 +27,6 @@ def test_plain_text_has_no_citations():
     assert cited(plain(SENTENCE)).plain == "Cox models and curves, for arm [@home]."
 
 
-def test_every_citation_in_the_library_is_of_a_known_source():
+def test_every_citation_is_of_a_known_source_and_every_source_is_cited():
     code = " ".join(path.read_text("utf-8") for path in (ROOT / "sapstats").rglob("*.py"))
-    assert set() < set(re.findall(r"(?:\[|; )@([a-z]+\d{4})\b", code)) <= KEYS
+    assert set(re.findall(r"(?:\[|; )@([a-z]+\d{4})\b", code)) == KEYS

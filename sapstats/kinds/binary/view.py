@@ -236,7 +236,7 @@ class View(ComparisonView[Settings]):
             "hybrid score intervals [@newcombe1998], and their ratios intervals on the log scale."
             if settings.intervals == "newcombe"
             else "Risks have Clopper–Pearson intervals [@clopper1934], and their differences and "
-            "ratios Miettinen and Nurminen's score intervals."
+            "ratios Miettinen and Nurminen's score intervals [@miettinen1985]."
         )
         own = ["Risks have Clopper–Pearson intervals [@clopper1934]." if dependent else crude]
         observed = settings.reported != "odds_ratio" or settings.non_inferiority
@@ -256,8 +256,9 @@ class View(ComparisonView[Settings]):
             )
         if len(regressions) < len(models):
             own.append(
-                "Mantel–Haenszel estimates compare one arm with control, in the strata that hold "
-                "both. Nothing is added to empty cells, and the test has no continuity correction."
+                "Mantel–Haenszel estimates [@mantel1959] compare one arm with control, in the "
+                "strata that hold both. Nothing is added to empty cells, and the test has no "
+                "continuity correction."
             )
         if settings.subgroups and not settings.effect.ratio:
             own.append("A difference in risk is tested for interaction in a linear model.")

@@ -72,9 +72,9 @@ class View(FindingsView[Settings]):
         icc = self.settings.icc
         own = [
             "The effect among compliers is that of Cuzick, Edwards and Segnan [@cuzick1997], "
-            "with Fieller's interval for the ratio and a delta-method error for the difference. "
-            "It assumes that the arms hold the same share of people who would not comply, "
-            "and that allocation does not change their risk.",
+            "with Fieller's interval [@fieller1954] for the ratio and a delta-method error for the "
+            "difference. It assumes that the arms hold the same share of people who would not "
+            "comply, and that allocation does not change their risk.",
             "Its variance is multiplied by the number analysed over its equivalent under "
             f"individual randomisation, at an ICC of {self.style.exact(icc or 0)}."
             if icc is not None

@@ -211,8 +211,8 @@ class View(RateView):
             own.append("Each Poisson model is checked for overdispersion [@mccullagh1989].")
         if False in poisson:
             own.append(
-                "A negative binomial count has the variance μ + kμ², where μ is its mean. The "
-                "dispersion parameter k is estimated by maximum likelihood; where it is zero, the "
-                "model is Poisson's."
+                "A negative binomial count has the variance μ + kμ², where μ is its mean "
+                "[@lawless1987]. The dispersion parameter k is estimated by maximum likelihood; "
+                "where it is zero, the model is Poisson's."
             )
         return {"Counts": own} | super().methods()

@@ -219,5 +219,6 @@ class View(FindingsView[Settings]):
             f"holds{',' if family.method == 'fixed_sequence' else ''} {holds(family)}."
             for name, family in self.settings.families.items()
         ]
-        rules = [rule.replace("Holm's method", "Holm's method [@holm1979]") for rule in self._rules]
+        sources = {own.rule: own.source for own in WORDS.values() if own.source}
+        rules = [f"{own[:-1]} {sources[own]}." if own in sources else own for own in self._rules]
         return {"Multiplicity": [*families, *rules, self._grades, "No other test is adjusted."]}

@@ -10,6 +10,7 @@ class Words(NamedTuple):
     adjective: str
     rule: str
     untested: str = ""
+    source: str = ""
 
 
 _DUNNETT = "allows for the correlations between the arms' effects, as the model estimates them."
@@ -18,12 +19,14 @@ WORDS: dict[Method, Words] = {
         "Holm's method",
         "Holm-adjusted",
         "Holm's method controls the chance of any false finding within a family.",
+        source="[@holm1979]",
     ),
     "hochberg": Words(
         "Hochberg's method",
         "Hochberg-adjusted",
         "Hochberg's method controls the chance of any false finding within a family whose tests "
         "are independent or positively dependent.",
+        source="[@hochberg1988]",
     ),
     "fixed_sequence": Words(
         "a fixed sequence",
@@ -36,18 +39,21 @@ WORDS: dict[Method, Words] = {
         "a graph of weights",
         "graph-adjusted",
         "A graph of weights gives each test a share of its level, and a significant test passes "
-        "its share on (Bretz and others, 2009).",
+        "its share on.",
         "the graph of weights passed it no share of the significance level",
+        source="[@bretz2009]",
     ),
     "dunnett": Words(
         "Dunnett's single-step method",
         "Dunnett-adjusted",
         f"Dunnett's single-step method {_DUNNETT}",
+        source="[@dunnett1955]",
     ),
     "dunnett_step_down": Words(
         "Dunnett's step-down method",
         "Dunnett-adjusted",
         f"Dunnett's step-down method {_DUNNETT}",
+        source="[@dunnett1955]",
     ),
 }
 BLINDED = "its family of tests cannot be carried out while the report is blinded"

@@ -131,9 +131,9 @@ class View(RateView):
 
     def methods(self) -> dict[str, list[str]]:
         own = [
-            "Rate ratios come from the Andersen–Gill model, a Cox model in which a participant "
-            f"stays at risk after an event, with {self.settings.ties.capitalize()}'s method for "
-            "ties.",
+            "Rate ratios come from the Andersen–Gill model [@andersen1982], a Cox model in which "
+            f"a participant stays at risk after an event, with {self.settings.ties.capitalize()}'s "
+            "method for ties.",
             "Its Wald intervals use robust errors, which allow for one participant's events being "
             "related.",
             "The mean cumulative number of events is the Nelson–Aalen estimate, with Lawless and "

@@ -166,8 +166,8 @@ class View(ComparisonView[Settings]):
             "A pair is won by whoever is known to have outlasted the other's event on the first "
             "endpoint, and otherwise passes to the next; someone censored at the time of the "
             "other's event has outlasted it.",
-            "The win ratio is the pairs won over the pairs lost, with a U-statistic variance and "
-            "intervals on the log scale. It depends on the length of follow-up.",
+            "The win ratio is the pairs won over the pairs lost [@pocock2012], with a U-statistic "
+            "variance and intervals on the log scale. It depends on the length of follow-up.",
         ]
         if any(model.strata for model in self.settings.models.values()):
             own.append(

@@ -16,8 +16,9 @@ _FALLBACKS = {
     "footnote.",
     "pool": "In models with the pooling fallback, a level with no finite coefficient is pooled "
     "with its larger neighbour.",
-    "firth": "In models with Firth's correction as fallback, it is applied if a coefficient has no "
-    "finite estimate. An arm's limits and p value then come from the penalised profile likelihood.",
+    "firth": "In models with Firth's correction [@firth1993] as fallback, it is applied if a "
+    "coefficient has no finite estimate. An arm's limits and p value then come from the penalised "
+    "profile likelihood [@heinze2002].",
 }
 # By whether one model serves all the subgroups.
 _SUBGROUPS = {

@@ -264,13 +264,14 @@ class View(ScenarioDisplays, PeriodDisplays):
     def methods(self) -> dict[str, list[str]]:
         settings, models = self.settings, self.settings.models.values()
         fitted = [model for model in models if not model.by_ranks]
+        ranked = len(fitted) < len(models)
         said = {
-            "Measurements are compared by least squares, with t intervals.": fitted,
+            "Measurements are compared by least squares, with t intervals [@venables2002].": fitted,
             "Residuals are checked by plots, the Shapiro–Wilk test and the Breusch–Pagan "
             "test [@breusch1979].": any(map(self._has_residuals, models))
             and self.shown("residuals", "residual_findings"),
             "With the baseline value as a covariate, the difference in the outcome equals the "
-            "difference in its change from baseline.": self._by_change,
+            "difference in its change from baseline [@vickers2001].": self._by_change,
             "A ratio of geometric means comes from the logarithms of the outcome and of any "
             "baseline value.": settings.logged,
             "Mixed models are fitted by restricted maximum likelihood, with Satterthwaite's "
@@ -278,8 +279,8 @@ class View(ScenarioDisplays, PeriodDisplays):
                 map(settings.has_random_effect, models)
             ),
             "Hodges and Lehmann's estimate is the median of all differences between two arms' "
-            f"values. It and the Mann–Whitney test are exact for arms under {EXACT_BELOW} with no "
-            "ties, and otherwise normal approximations.": len(fitted) < len(models),
+            "values [@hodges1963]. It and the Mann–Whitney test are exact for arms under "
+            f"{EXACT_BELOW} with no ties, and otherwise normal approximations.": ranked,
         }
         own = [sentence for sentence, holds in said.items() if holds]
         return {"Measurements": own} | super().methods()

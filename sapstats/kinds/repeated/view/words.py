@@ -263,11 +263,11 @@ class RepeatedWords(ComparisonView[Settings]):
         else:
             own.append(
                 "Mixed models are fitted by restricted maximum likelihood, and assume that values "
-                "are missing at random."
+                "are missing at random [@mallinckrodt2008]."
             )
             own.append(
-                "Where stated, errors and degrees of freedom are Kenward and Roger's, in the form "
-                "that is linear in the covariances."
+                "Where stated, errors and degrees of freedom are Kenward and Roger's [@kenward1997], "
+                "in the form that is linear in the covariances."
                 if settings.df == "kenward_roger"
                 else "Their degrees of freedom are Satterthwaite's [@satterthwaite1946], unless "
                 "stated otherwise."
