@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, ClassVar, Literal, Protocol
 
+from sapstats.errors import InputError
 from sapstats.figures.model import TEXT_WIDTH, Figure
 from sapstats.tables.model import Table
 
@@ -164,11 +165,44 @@ class Blocks:
         for item in self.items:
             yield from item if isinstance(item, Blocks) else (item,)
 
+    @property
+    def tables(self) -> list[Display]:
+        return [own for own in self if isinstance(own, Display) and own.kind == "table"]
+
+    @property
+    def figures(self) -> list[Display]:
+        return [own for own in self if isinstance(own, Display) and own.kind == "figure"]
+
+    def as_gt(self) -> "GT":
+        """Its only table, in great-tables. Of several, take one from `tables`.
+
+        >>> trial.summary().as_gt()
+        """
+        return _only(self.tables, "table", "as_gt").as_gt()
+
+    def as_matplotlib(self, width: float = TEXT_WIDTH) -> "matplotlib.figure.Figure":
+        """Its only figure, in matplotlib. Of several, take one from `figures`.
+
+        >>> overall.subgroup_forest().figures[0].as_matplotlib()
+        """
+        return _only(self.figures, "figure", "as_matplotlib").as_matplotlib(width)
+
     def _ipython_display_(self) -> None:
         from IPython.display import display
 
         for item in self:
             display(item)
+
+
+def _only(displays: list[Display], kind: str, call: str) -> Display:
+    if len(displays) == 1:
+        return displays[0]
+    if not displays:
+        raise InputError(f"`{call}()` needs a {kind}, and there is none here.")
+    choices = (
+        f"`.{kind}s[{at}].{call}()` for {own.content.title}" for at, own in enumerate(displays)
+    )
+    raise InputError(f"There are {len(displays)} {kind}s here. Pick one: {'; '.join(choices)}.")
 
 
 @dataclass(frozen=True)

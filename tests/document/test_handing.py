@@ -10,7 +10,7 @@ from sapstats.document.session import Session
 from sapstats.errors import InputError
 from sapstats.figures.canvas import Canvas
 from sapstats.figures.model import Figure
-from sapstats.report.blocks import Display, Front, Withheld
+from sapstats.report.blocks import Blocks, Display, Front, Text, Withheld
 from tests.reference import ROOT
 from tests.tables.samples import OUTCOMES
 
@@ -55,6 +55,18 @@ def test_a_figure_bears_the_marks_outside_and_is_itself_again_inside(session):
     assert [text.get_text() for text in shown.texts] == ["Mine"]
     assert list(shown.get_size_inches()) == pytest.approx([5, 2])
     assert (again.label, again.clauses, again.content.alt) == ("fig-os", ("2",), "Steps")
+
+
+def test_blocks_hand_over_their_only_table_or_figure_or_say_how_to_pick(session):
+    blocks = Blocks([Text("Words"), Blocks([TABLE]), FIGURE])
+    assert back(session, blocks.as_gt()).label == "tbl-outcomes"
+    assert blocks.as_matplotlib(5).get_figwidth() == 5
+    with pytest.raises(
+        InputError, match=r"2 figures.*`.figures\[1\].as_matplotlib\(\)` for Curves"
+    ):
+        Blocks([FIGURE, blocks]).as_matplotlib()
+    with pytest.raises(InputError, match="needs a table"):
+        Blocks([FIGURE]).as_gt()
 
 
 def test_what_is_withheld_stays_withheld(session):
