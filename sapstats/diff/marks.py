@@ -95,14 +95,19 @@ class Marks:
             self._set(new, self._was(was or "blank"))
 
     def _text(self, old: Node, new: Node) -> None:
-        at = new.opened
+        at, tabset = new.opened, None
         for before, after in aligned(_prose(old), _prose(new), lambda own: own[0]):
             if after:
                 passage = after[1]
                 self._words(before[1].words if before else [], passage.words)
                 is_block = passage.node.matches("p", "pre", *HEADINGS)
                 at = passage.node.end if is_block else passage.words[-1].end
+                tabset = passage.node.closest(".tabset")
             elif before:
+                gone = before[1].node
+                if tabset and (gone.matches(*HEADINGS) or not gone.closest(".tab")):
+                    # It was no part of the tab before it.
+                    at = tabset.end
                 was = self._was(joined(before[1].words))
                 self.insertions.append((at, f'<span class="since gone" {was}></span>'))
 
@@ -135,10 +140,19 @@ def _prose(node: Node) -> list[tuple[tuple[Hashable, ...], Passage]]:
     found: list[tuple[tuple[Hashable, ...], Passage]] = []
     above: dict[str, str] = {}
     for passage in () if node.tag == "table" else passages(node):
-        if (tag := passage.node.tag) in HEADINGS[1:]:
-            above = {own: above[own] for own in above if own < tag} | {tag: passage.node.text}
+        tag, tab = passage.node.tag, passage.node.closest(".tab")
+        if tag in HEADINGS[1:] and not tab:
+            above = {own: above[own] for own in above if own < tag}
+        under = tuple(above.values())
+        if tag in HEADINGS[1:]:
+            # Its place and its level count for enough that it is known when renamed.
+            key: tuple[Hashable, ...] = (under, (tag, bool(tab)), passage.node.text)
+            above |= {} if tab else {tag: passage.node.text}
+        else:
+            title = [own.text for own in tab.find(*HEADINGS)[:1]] if tab else []
+            key = ((*under, *title), *wording(passage.words))
         if passage.words:
-            found.append(((tuple(above.values()), *wording(passage.words)), passage))
+            found.append((key, passage))
     return found
 
 

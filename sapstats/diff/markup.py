@@ -9,11 +9,16 @@ from dataclasses import dataclass, field
 from html import unescape
 from html.parser import HTMLParser
 
+from sapstats.diff.linear import from_mathml, script
+
 HEADINGS = ("h1", "h2", "h3", "h4", "h5", "h6")
 _VOID = {"area", "br", "col", "embed", "hr", "img", "input", "link", "meta", "source", "wbr"}
 _INLINE = {"", "a", "abbr", "b", "br", "cite", "code", "del", "em", "i", "img", "ins", "kbd"}
 _INLINE |= {"mark", "math", "q", "s", "small", "span", "strong", "sub", "sup", "u", "wbr"}
 _UNREAD = {"script", "style", "svg", "template", "textarea", "select", "annotation"}
+_UNREAD |= {".since", ".hidden", ".number", ".footnote-ref", ".footnote-back"}
+_WHOLE = ("math", "sup", "sub")
+NOTE_MARKS = re.compile(r"[a-z](,[a-z])*|[*†‡§¶‖,]+")
 _WORD = re.compile(r"(\s*)([−-]?\d+(?:[.,·\u2009\u202f]\d+)*%?(?!\w)|&#?\w+;|\w+|\S)")
 
 
@@ -39,6 +44,7 @@ class Node:
     end: int
     source: str = ""
     children: list["Node"] = field(default_factory=list)
+    parent: "Node | None" = field(default=None, repr=False)
 
     def get(self, attribute: str) -> str:
         return self.attributes.get(attribute, "")
@@ -54,6 +60,10 @@ class Node:
             for child in self.children
             for found in ([child] if child.matches(*names) else child.find(*names))
         ]
+
+    def closest(self, *names: str) -> "Node | None":
+        """Itself, or the innermost element around it, that matches."""
+        return self if self.matches(*names) else self.parent and self.parent.closest(*names)
 
     @property
     def text(self) -> str:
@@ -88,8 +98,9 @@ def spliced(html: str, insertions: list[tuple[int, str]]) -> str:
 def words(nodes: list[Node]) -> list[Word]:
     found, space = [], ""
     for node in _leaves(nodes):
-        if node.tag == "math":  # No mark can stand inside one.
-            found.append(Word(space, node.text, node.start, node.end, node.start))
+        if node.tag in _WHOLE:  # A mark goes around it.
+            text = " ".join(_linear(node).split())
+            found.append(Word(space, text, node.start, node.end, node.start))
         for match in _WORD.finditer(node.source):
             start, end = (node.start + at for at in match.span(2))
             found.append(
@@ -131,7 +142,7 @@ def passages(node: Node) -> Iterator[Passage]:
 
 def _leaves(nodes: list[Node]) -> Iterator[Node]:
     for node in filter(_is_read, nodes):
-        if node.tag in ("", "br", "math"):
+        if node.tag in ("", "br", *_WHOLE):
             yield node
         else:
             yield from _leaves(node.children)
@@ -139,10 +150,17 @@ def _leaves(nodes: list[Node]) -> Iterator[Node]:
                 yield Node("br", {}, node.end, node.end, node.end)
 
 
+def _linear(node: Node) -> str:
+    if node.matches("sup", "sub"):
+        return script("^" if node.tag == "sup" else "_", node.text)
+    parts = [_linear(own) for own in node.children if _is_read(own) and not own.source.isspace()]
+    return from_mathml(node.tag, parts) if node.tag else unescape(node.source)
+
+
 def _is_read(node: Node) -> bool:
     """Not what `--since` added, nor the numbers of headings and letters of notes, which shift."""
-    is_letter = node.tag == "sup" and re.fullmatch(r"[a-z](,[a-z])*|[*†‡§¶‖,]+", node.text)
-    return not (node.matches(*_UNREAD, ".since", ".hidden", ".number") or is_letter)
+    in_display = node.tag == "sup" and node.closest(".display", "table")
+    return not (node.matches(*_UNREAD) or (in_display and NOTE_MARKS.fullmatch(node.text)))
 
 
 class _Parser(HTMLParser):
@@ -158,7 +176,8 @@ class _Parser(HTMLParser):
     def handle_starttag(self, tag: str, attrs: list[tuple[str, str | None]]) -> None:
         opened = self.at() + len(self.get_starttag_text() or "")
         node = Node(tag, {name: value or "" for name, value in attrs}, self.at(), opened, opened)
-        self.open[-1].children.append(node)
+        node.parent = self.open[-1]
+        node.parent.children.append(node)
         if tag not in _VOID:
             self.open.append(node)
 

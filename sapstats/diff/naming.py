@@ -4,9 +4,11 @@ import math
 import re
 from collections import Counter
 from collections.abc import Sequence
+from typing import Any
 
 from sapstats.diff.difference import Difference
 from sapstats.results.ledger import Key
+from sapstats.spec.measures import MEASURES
 
 ABSENT, NO_ESTIMATE = "absent", "not estimable"
 STATISTICS = {
@@ -69,6 +71,34 @@ class Naming:
 
     def full(self, key: Key) -> str:
         return ": ".join(filter(None, (self.title(key), self.within(key))))
+
+    def concerning(self, place: Key) -> str:
+        """What a conclusion is about."""
+        return self.full(place)
+
+    def verdict(self, place: Key, words: str) -> str:
+        return words
+
+    def effect_at(self, place: Key) -> Key | None:
+        keys = (place._replace(statistic=measure.statistic) for measure in MEASURES)
+        return next((key for key in keys if key in self.old.values or key in self.new.values), None)
+
+    def numbers(
+        self, key: Key, old: float | None, new: float | None, against: Sequence[float] = ()
+    ) -> tuple[str, str]:
+        """A count or a p value, in each draft."""
+        return pair(old, new, against)
+
+    def effects(
+        self, key: Key, old: Sequence[Any], new: Sequence[Any], against: Sequence[float]
+    ) -> tuple[str, str, str]:
+        """The effect's name, then each draft's estimate and limits."""
+        lows, highs = (pair(old[end], new[end], against) for end in (1, 2))
+        was, now = (
+            f"{value} ({low} to {high})" if low[-1].isdigit() else value
+            for value, low, high in zip(pair(old[0], new[0]), lows, highs, strict=True)
+        )
+        return STATISTICS.get(key.statistic, _spaced(key.statistic)), was, now
 
     def _titles(self) -> dict[str, str]:
         """Analyses that share a title are told apart by population, or else by name."""

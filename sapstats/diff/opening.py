@@ -8,13 +8,13 @@ from sapstats.diff.difference import Difference
 from sapstats.diff.marks import Marks
 from sapstats.diff.markup import Node, name_of, title_of
 from sapstats.diff.naming import ABSENT
+from sapstats.diff.printing import AsReported
 from sapstats.diff.sections import Line, account
 from sapstats.document.session import Session
 from sapstats.results.ledger import Key
 
 # So many conclusions stand open, and a list of lesser changes stops at so many.
 _FIRST, _MOST = 5, 12
-_TINY = re.compile(r"^[\d.]+e-\d+$")
 _SWITCH = '<label><input type="checkbox" id="since-marks" checked> Show the marks</label>'
 _LEGEND = (
     '<p class="legend">In the text, <u>what is new</u> is underlined and <s>what it was</s> is '
@@ -32,16 +32,19 @@ class Opening:
     session: Session
 
     def html(self) -> str:
-        told, old, marks = account(self.difference), self.difference.old.manifest, self.marks
+        told = account(self.difference, AsReported(self.difference, self.session.trial))
+        old, marks = self.difference.old.manifest, self.marks
         cut = f", data cut {old['data_cut']}" if old.get("data_cut") else ""
         earlier = self._text(f"Since {old.get('status')} {old.get('fingerprint')}{cut}.")
         concluded = self._deciding_first(told.conclusions.lines)
         first, rest = concluded[:_FIRST], concluded[_FIRST:]
         parts = [
             f'<header><h2 id="since-title">What changed</h2>{_SWITCH if marks else ""}</header>',
-            f"<p>{earlier} <strong>{told.verdict}</strong></p>",
-            _list([*map(self._line, first)]),
-            _group("Further conclusions", [self._line(replace(own, details=())) for own in rest]),
+            f"<p>{earlier} <strong>{self._verdict(told.verdict)}</strong></p>",
+            _list([*map(self._conclusion, first)]),
+            _group(
+                "Further conclusions", [self._conclusion(replace(own, details=())) for own in rest]
+            ),
         ]
         if marks:
             removed = [self._text(title_of(display)) for display in marks.removed]
@@ -58,6 +61,16 @@ class Opening:
         body = "".join([*parts, _LEGEND if marks else _UNMARKED])
         return f'<section class="since opening" aria-labelledby="since-title">{body}</section>'
 
+    def _verdict(self, of_results: str) -> str:
+        """The results hold nothing of the document's own tables and sentences."""
+        difference, marks = self.difference, self.marks
+        if difference.changes or difference.conclusions or not marks:
+            return of_results
+        same = "The plan's analyses give the same results, but"
+        if marks.added or marks.changed or marks.removed:
+            return f"{same} tables or figures have changed."
+        return f"{same} the text has changed." if marks.insertions else of_results
+
     def _deciding_first(self, lines: list[Line]) -> list[Line]:
         """A further model of the primary analysis must not pass for the trial's answer."""
         decided = {*self.difference.old.decisions, *self.difference.new.decisions}
@@ -71,12 +84,21 @@ class Opening:
                 supporting.append(replace(line, subject=f"Supporting result · {line.subject}"))
         return main + supporting
 
-    def _line(self, line: Line) -> str:
+    def _conclusion(self, line: Line) -> str:
+        old, new = (self._text("no conclusion" if s == ABSENT else s) for s in (line.old, line.new))
+        said = f"<br>Now: <b>{new}</b>. Before: {old}."
+        return self._subject(line) + said + self._details(line)
+
+    def _subject(self, line: Line) -> str:
         subject = self._text(line.subject)
-        if line.place:
-            subject = f'<a href="#{self._anchor(line.place)}">{subject}</a>'
-        details = "".join(f"<small>{self._line(detail)}</small>" for detail in line.details)
-        old, new = (self._text(_TINY.sub("<0.0001", own)) for own in (line.old, line.new))
+        return f'<a href="#{self._anchor(line.place)}">{subject}</a>' if line.place else subject
+
+    def _details(self, line: Line) -> str:
+        return "".join(f"<small>{self._line(detail)}</small>" for detail in line.details)
+
+    def _line(self, line: Line) -> str:
+        subject, details = self._subject(line), self._details(line)
+        old, new = self._text(line.old), self._text(line.new)
         if old == new:
             return f"{subject}{f': {new}' if new else ''}{details}"
         if new == ABSENT:

@@ -51,8 +51,8 @@ class Account:
     analyses: list[Section]
 
 
-def account(difference: Difference) -> Account:
-    old, new, naming = difference.old, difference.new, Naming(difference)
+def account(difference: Difference, naming: Naming | None = None) -> Account:
+    old, new, naming = difference.old, difference.new, naming or Naming(difference)
     changes = sorted(difference.changes, key=lambda change: _rank(naming, change.key))
     concluded = [
         _concluded(difference, naming, c)
@@ -89,13 +89,16 @@ def tally(lines: Iterable[Line]) -> str:
 
 
 def _concluded(difference: Difference, naming: Naming, conclusion: Conclusion) -> Line:
-    place, old, new = conclusion.place, conclusion.old or ABSENT, conclusion.new or ABSENT
-    return Line(naming.full(place), old, new, _evidence(difference, place), place)
+    place = conclusion.place
+    old, new = (naming.verdict(place, own) or ABSENT for own in (conclusion.old, conclusion.new))
+    return Line(naming.concerning(place), old, new, _evidence(difference, naming, place), place)
 
 
 def _crossing(naming: Naming, change: Change, alpha: float) -> Line:
     subject = f"{naming.full(change.key)} (threshold {alpha:g})"
-    return Line(subject, *pair(change.old, change.new, [alpha]), place=change.key)
+    return Line(
+        subject, *naming.numbers(change.key, change.old, change.new, [alpha]), place=change.key
+    )
 
 
 def _verdict(difference: Difference) -> str:
@@ -165,7 +168,11 @@ def _counts(naming: Naming, changes: list[Change]) -> list[Section]:
 
     def lines(counts: list[Change]) -> list[Line]:
         return [
-            Line(naming.full(c.key._replace(statistic="")), *pair(c.old, c.new), place=c.key)
+            Line(
+                naming.full(c.key._replace(statistic="")),
+                *naming.numbers(c.key, c.old, c.new),
+                place=c.key,
+            )
             for c in counts
         ]
 
@@ -178,52 +185,42 @@ def _main_results(difference: Difference, naming: Naming) -> list[Line]:
     said = {conclusion.place for conclusion in difference.conclusions}
     places = [place for place in conclusions(difference.new) if place in moved - said]
     return [
-        Line(naming.full(place), "", "", details, place)
+        Line(naming.concerning(place), "", "", details, place)
         for place in sorted(places, key=lambda place: _rank(naming, place))
-        if not _rank(naming, place)[0] and (details := _evidence(difference, place))
+        if not _rank(naming, place)[0] and (details := _evidence(difference, naming, place))
     ]
 
 
-def _evidence(difference: Difference, place: Key) -> tuple[Line, ...]:
+def _evidence(difference: Difference, naming: Naming, place: Key) -> tuple[Line, ...]:
     """The effect with its interval, and the p value, in both drafts."""
     old, new = difference.old.values, difference.new.values
-    keys = (place._replace(statistic=measure.statistic) for measure in MEASURES)
-    effect = next((key for key in keys if key in old or key in new), None)
-    lines = [_effect(difference, effect)] if effect else []
+    lines = [_effect(difference, naming, effect)] if (effect := naming.effect_at(place)) else []
     # The test that decides may itself have changed.
     was, now = deciding_p(difference.old, place), deciding_p(difference.new, place)
     if was in old or now in new:
-        values = pair(old.get(was), new.get(now), [threshold(difference.new, now)])
+        values = naming.numbers(now, old.get(was), new.get(now), [threshold(difference.new, now)])
         statistic = (now if now in new else was).statistic
         lines.append(Line(STATISTICS.get(statistic, statistic), *values))
     return tuple(lines)
 
 
-def _effect(difference: Difference, key: Key) -> Line:
+def _effect(difference: Difference, naming: Naming, key: Key) -> Line:
     old, new = difference.old.values, difference.new.values
-    name = STATISTICS.get(key.statistic, key.statistic.replace("_", " "))
     prefix = "" if key.statistic == "estimate" else f"{key.statistic}_"
     lower = key._replace(statistic=f"{prefix}lower")
     # The level that decides is recorded first.
     levels = [k.level for k in (*new, *old) if k[:6] == lower[:6] and k[7] == lower[7] and k.level]
-    values = pair(old.get(key), new.get(key))
     if not levels:
-        return Line(name, *values)
+        before, after = ([own.get(key), None, None] for own in (old, new))
+        return Line(*naming.effects(key, before, after, ()))
     named = (key._replace(statistic=name) for name in ("margin", "lower_margin", "upper_margin"))
     margins = [new[own] for own in named if own in new]
     level = "0.95" if not margins and "0.95" in levels else levels[0]
     if decision := difference.new.decisions.get(key._replace(statistic="")):
         level = str(decision["level"])
-    against = [
-        next(m.null for m in MEASURES if m.statistic == key.statistic),
-        *margins,
-    ]
-    ends = [key._replace(statistic=prefix + end, level=level) for end in ("lower", "upper")]
-    lows, highs = (pair(old.get(end), new.get(end), against) for end in ends)  # type: ignore[arg-type]
-    was, now = (
-        f"{value} ({low} to {high})" if low[-1].isdigit() else value
-        for value, low, high in zip(values, lows, highs, strict=True)
-    )
+    against = [next(m.null for m in MEASURES if m.statistic == key.statistic), *margins]
+    keys = [key, *(key._replace(statistic=prefix + end, level=level) for end in ("lower", "upper"))]
+    name, was, now = naming.effects(key, [*map(old.get, keys)], [*map(new.get, keys)], against)
     return Line(f"{name} ({100 * float(level):g}% CI)", was, now)
 
 

@@ -42,6 +42,15 @@ def read_earlier(folder: Path, options: Options, formats: Sequence[str]) -> Earl
     if then != now and (then, now) != ("pooled", "unblinded"):
         why = f"is {then} and this draft is {now}, so its values could disclose the arms"
         raise _refusal(folder, why, f"that is {now} too")
+    # Only those who may see a look may see an earlier one, and nobody the data that came after it.
+    look = saved.manifest.get("look")
+    in_order = isinstance(look, int) and look <= (options.look or 0)
+    if then != "pooled" and look != options.look and not in_order:
+        old, new = (
+            f"of interim look {n}" if n else "of no interim look" for n in (look, options.look)
+        )
+        why = f"is {old} and this draft is {new}, so its results are not for this draft's readers"
+        raise _refusal(folder, why, "of this look or an earlier one" if options.look else new)
     try:
         page = read_main(file.read_text(encoding="utf-8")) if file.exists() else None
     except (OSError, ValueError) as error:

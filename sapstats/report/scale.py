@@ -51,7 +51,10 @@ class Scale:
         if self.measure.statistic not in record:
             return self.style.NOT_ESTIMABLE
         values = record.interval(self.measure.statistic, level)
-        against = [self.factor * threshold for threshold in (self.measure.null, *margins)]
+        return self.interval(*values, against=(self.measure.null, *margins))
+
+    def interval(self, value: float, lower: float, upper: float, against: Sequence[float]) -> str:
+        values, against = (value, lower, upper), [self.factor * limit for limit in against]
         if self.measure.ratio:
             return self.style.ratio_interval(*values, against=against)
         return self.style.estimate(*values, digits=self.digits, against=against, scale=self.factor)

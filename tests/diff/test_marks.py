@@ -53,12 +53,39 @@ def table(head, *rows, label="tbl-a", title="Counts"):
         ("One stays. Two goes. Three stays.", "One stays. Three stays.", [("Two goes.", "")]),
         ("One stays.", "Another came. One stays.", [(None, "Another came.")]),
         ("Some <em>5</em> &amp;\nmore", "Some 5 &#38; more", []),
-        ("Cure<sup>a</sup> at 10<sup>3</sup>", "Cure<sup>b</sup> at 10<sup>4</sup>", [("3", "4")]),
+        ("Cure at 10<sup>3</sup>", "Cure at 10<sup>4</sup>", [("³", "4")]),
+        ("Of 2<sup>n</sup> CO<sub>2</sub> units", "Of no units", [("2^n CO₂", "no")]),
+        ("At 10<sup>−1.5</sup> units", "At no units", [("10^(−1.5)", "no")]),
         ("Let <math><mi>x</mi></math> be.", "Let <math><mi>y</mi></math> be.", [("x", "y")]),
     ],
 )
 def test_a_sentence(old, new, expected):
     assert changes(f"<p>{old}</p>", f"<p>{new}</p>") == expected
+
+
+def test_an_earlier_cell_keeps_its_power_and_not_its_notes_letter():
+    old = table("|n", "A|2 × 10<sup>−5</sup>", "B|3<sup>a</sup>")
+    new = table("|n", "A|7", "B|3<sup>b</sup>")
+    assert changes(old, new) == [("2 × 10⁻⁵", "7")]
+
+
+def test_an_earlier_equation_can_be_read():
+    old = (
+        "<msub><mi>y</mi><mi>i</mi></msub><mo>=</mo><mfrac><msup><mi>e</mi><mn>2</mn></msup>"
+        "<mrow><mi>n</mi><mo>−</mo><mn>2</mn></mrow></mfrac><annotation>y_i</annotation>"
+    )
+    found = changes(f"<p><math>{old}</math></p>", "<p><math><mi>z</mi></math></p>")
+    assert found == [("y_i =(e²)/(n−2)", "z")]
+
+
+def test_a_tab_that_is_renamed_or_removed_leaves_no_mark_in_another():
+    def tabs(*names):
+        each = "".join(f'<div class="tab"><h3>{name}</h3><p>Text.</p></div>' for name in names)
+        return f'<h2>Results</h2><div class="tabset">{each}</div><p>So much for that.</p>'
+
+    assert changes(tabs("One", "Two"), tabs("One", "Second")) == [("Two", "Second")]
+    page = html.fromstring(compared(tabs("One", "Two"), tabs("One"))[1])
+    assert page.xpath("//@data-was") == page.xpath("//main/span/@data-was") == ["Two", "Text."]
 
 
 def test_a_sentence_is_compared_with_that_of_its_own_section():

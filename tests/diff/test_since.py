@@ -1,9 +1,13 @@
 import json
 import shutil
+from contextlib import nullcontext
 
 import pytest
 from lxml import html
 
+from sapstats.diff.since import read_earlier
+from sapstats.errors import InputError
+from sapstats.report.options import Options
 from tests.command import contents
 from tests.drafts import DOCUMENT, PLAN, draft, write_trial
 from tests.reference import ROOT
@@ -38,8 +42,10 @@ def test_a_draft_is_marked_against_the_folder_that_it_replaces(root):
     page = page_of(draft(root, "old", "--to html --since old"))
     (opening,) = page.xpath("//main/*[2][self::section]")
     first = opening.find("ul/li")
-    assert first.text_content().startswith("Cure (primary)")
-    assert "higher; was no difference shown" in first.text_content()
+    assert first.find("a").text == "Cure (primary), Zorvex against Placebo"
+    assert "with Zorvex. Before: no difference shown." in first.text_content()
+    # The odds ratio is (30/10)/(10/30), and its logarithm has the variance 2/30 + 2/10.
+    assert [own.text for own in first.findall("small/b")] == ["9.00 (3.27 to 24.76)", "<0.001"]
     assert page.get_element_by_id(first.find("a").get("href")[1:]).find(".//table") is not None
     listed = {own[0].text: own[1].text_content() for own in opening.findall("details")}
     assert listed["New tables and figures (1)"] == "Figure 1. A map"
@@ -53,6 +59,32 @@ def test_a_draft_is_marked_against_the_folder_that_it_replaces(root):
     assert "No difference" in again.find(".//section").text_content()
 
 
+def test_the_same_results_over_other_words_are_not_called_no_difference(root, monkeypatch):
+    inline = "`{python} __import__('os').environ['WHO']` was"
+    write_trial(root, document=DOCUMENT.replace("Nobody was", inline))
+    for who in ("Nobody", "One"):
+        monkeypatch.setenv("WHO", who)
+        page = page_of(draft(root, "old", "--to html --since old"))
+    assert page.findtext(".//section//strong").endswith("same results, but the text has changed.")
+
+
+@pytest.mark.parametrize(
+    ("old", "blinding", "new", "allowed"),
+    [
+        (1, None, 2, True),
+        (2, None, 2, True),
+        (1, "pooled", None, True),
+        (1, None, None, False),
+        (2, None, 1, False),
+        (None, None, 1, False),
+    ],
+)
+def test_a_look_is_compared_only_with_itself_or_a_later_one(root, old, blinding, new, allowed):
+    amend(root / "old", look=old, blinding=blinding)
+    with nullcontext() if allowed else pytest.raises(InputError, match="interim look"):
+        read_earlier(root / "old", Options(trial="example", look=new), ["html"])
+
+
 def test_a_further_model_follows_the_deciding_one(root):
     models = "models: {crude: {}, adjusted: {adjust: [age]}}, main_model: adjusted"
     margin = "measure: risk_difference, benefit: higher, non_inferiority: {margin: -0.1}"
@@ -62,8 +94,8 @@ def test_a_further_model_follows_the_deciding_one(root):
     write_trial(root, cured=30, plan=plan)
     links = page_of(draft(root, "new", "--to html --since old")).xpath("//section/ul/li/a/text()")
     assert links == [
-        "Cure (primary): adjusted, non-inferiority, Zorvex",
-        "Supporting result · Cure (primary): crude, non-inferiority, Zorvex",
+        "Cure (primary), Zorvex against Placebo, non-inferiority",
+        "Supporting result · Cure (primary), Zorvex against Placebo, crude model, non-inferiority",
     ]
 
 
@@ -75,7 +107,7 @@ def test_a_version_1_folder_with_no_page_gives_the_list(tmp_path):
     status, said = run(root, "render stored --to html --engine builtin --since output")
     assert status == 0 and "listed but not marked" in said
     page = page_of(root / "_output" / "stored")
-    assert "was no difference shown" in page.find(".//main/section/ul/li").text_content()
+    assert "Before: no difference shown" in page.find(".//main/section/ul/li").text_content()
     for link in page.xpath("//main/section//a/@href"):
         assert page.get_element_by_id(link[1:]).tag == "figure"
 
@@ -91,7 +123,7 @@ def test_a_version_1_folder_with_no_page_gives_the_list(tmp_path):
         ({"blinding": "coded", "key_serial": "lost"}, "--blind coded", "another key"),
         ({"simulated": True}, "", "simulated and real results"),
         ({"trial": "other"}, "", "of the trial `other`"),
-        ({"document": "interim"}, "", "of the document `interim`"),
+        ({"document": "closed"}, "", "of the document `closed`"),
         ({}, "--final", "A final report carries no marks"),
         ({}, "--to pdf", "Add `html`"),
     ],

@@ -266,8 +266,8 @@ class RepeatedWords(ComparisonView[Settings]):
                 "are missing at random [@mallinckrodt2008]."
             )
             own.append(
-                "Where stated, errors and degrees of freedom are Kenward and Roger's [@kenward1997], "
-                "in the form that is linear in the covariances."
+                "Where stated, errors and degrees of freedom are Kenward and Roger's "
+                "[@kenward1997], in the form that is linear in the covariances."
                 if settings.df == "kenward_roger"
                 else "Their degrees of freedom are Satterthwaite's [@satterthwaite1946], unless "
                 "stated otherwise."
