@@ -29,6 +29,47 @@ trial.analysis("cure").report()
 
 ![A sketch](sketch.png){#fig-sketch fig-alt="A grey box"}
 """
+# What a comment could be misplaced or misquoted in.
+AWKWARD = r"""
+# Blood
+
+Platelets were 10^9^/L in CO~2~.[^1]
+
+[^1]: Counted twice.
+
+```{python}
+#| label: tbl-two
+#| tbl-cap: 'By $\beta^2$'
+import pandas as pd
+frame = pd.DataFrame({"arm": list("AABB"), "sex": list("FMFM"), "n": [11, 12, 13, 14]})
+frame.set_index(["arm", "sex"])
+```
+
+::: {.panel-tabset}
+## First
+
+Inside.
+
+## Second
+
+Unseen.
+:::
+
+After the tabs.
+
+# Software {.appendix}
+
+The end.
+"""
+# Its place, row and quoted text, in the report's order.
+AWKWARD_ROWS = [
+    ["1 Blood", None, "Platelets were 10⁹/L in CO₂."],
+    ["1 Blood", "Footnote 1", "Counted twice."],
+    ["Table 1. By β²", "B, F", "13"],
+    ["Table 1. By β²", "B, M", "14"],
+    ["1 Blood", None, "After the tabs."],
+    ["A Software", None, "The end."],
+]
 
 
 def write_trial(root, cured=12, plan=PLAN, document=DOCUMENT):

@@ -5,39 +5,78 @@
   const make = (tag, properties) => Object.assign(document.createElement(tag), properties);
   const tidy = (text) => text.replace(/\s+/g, " ").trim();
   const cut = (text, most) => (text.length > most ? `${text.slice(0, most)}…` : text);
-  const wordsOf = (element) => {
-    const copy = element.cloneNode(true);
-    all("br", copy).forEach((br) => br.replaceWith(" "));
-    all("sup", copy).forEach((sup) => /\d/.test(sup.textContent) || sup.remove());
-    return tidy(copy.textContent);
-  };
+
+  // Text on one line, as diff/linear.py writes it: 10⁵ must not become 105.
+  const LEVEL = "0123456789+-−=()";
+  const SCRIPTS = { "^": "⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻⁻⁼⁽⁾", _: "₀₁₂₃₄₅₆₇₈₉₊₋₋₌₍₎" };
+  const grouped = (text) => (/^(.?|\d+)$/u.test(text) ? text : `(${text})`);
+  function script(sign, text) {
+    const signs = [...(text = text.trim())].map((own) => SCRIPTS[sign][LEVEL.indexOf(own)]);
+    return signs.every(Boolean) ? signs.join("") : /^[*†‡§¶‖′®™,]+$/.test(text) ? text : sign + grouped(text);
+  }
+  function linear(node, range) {
+    if (range && !range.intersectsNode(node)) return "";
+    if (node instanceof Text) {
+      return node.data.slice(node === range?.startContainer ? range.startOffset : 0, node === range?.endContainer ? range.endOffset : undefined);
+    }
+    if (!node.matches || node.matches("annotation, button, style, script, .since, .footnote-ref, .footnote-back")) return "";
+    const parts = [...node.childNodes].map((own) => linear(own, range));
+    const [text, [base = "", first = "", second = ""]] = [parts.join(""), parts];
+    switch (node.localName) {
+      case "sup": return node.closest(".display") && /^([a-z](,[a-z])*|[*†‡§¶‖,]+)$/.test(text) ? "" : script("^", text);
+      case "sub": return script("_", text);
+      case "msub": case "munder": case "msubsup": case "munderover": return `${base}${script("_", first)}${script("^", second)} `;
+      case "msup": return base + script("^", first);
+      case "mfrac": return `${grouped(base)}/${grouped(first)} `;
+      case "msqrt": return `√${grouped(text)}`;
+      case "mroot": return `${script("^", first)}√${grouped(base)}`;
+      case "mtable": return parts.join("; ");
+      case "math": return tidy(text);
+    }
+    return /^(br|p|li|d[dt]|t[dh]|h\d|div|mspace|mtd)$/.test(node.localName) ? `${text} ` : text;
+  }
+  const wordsOf = (element) => tidy(linear(element));
   const draft = all(".bar :is(.stamp, .version)").map(wordsOf).join(" · ");
 
   // A place is a section, a table or a figure. Its parts are its paragraphs and cells.
   const places = [];
+  const placeOf = (part) => places.find((place) => place.parts.includes(part));
+  const noteOf = (part) => part.closest(".footnotes li[id]");
   let section;
   for (const element of all("main :is(h1, h2, h3, h4, h5, h6, .display, p, li, dd, pre, th, td)")) {
     if (element.closest(".since")) continue;
     const display = element.closest(".display");
-    if (element === display || (!display && /^H\d/.test(element.tagName))) {
+    if (element === display || (!display && /^H\d/.test(element.tagName) && !element.closest(".tab"))) {
       const title = display ? display.querySelector(".caption, tr") : element;
       places.push({ element, name: title ? wordsOf(title) : "Figure", parts: [element] });
       if (!display) section = places.at(-1);
     } else if (wordsOf(element) && !element.matches(".toast, .caption") && !element.querySelector("p")) {
-      (display ? places.findLast((place) => place.element === display) : section).parts.push(element);
+      // A footnote belongs where its mark stands.
+      const mark = noteOf(element) && document.querySelector(`.footnote-ref[href="#${noteOf(element).id}"]`);
+      const home = places.findLast((place) => (mark ? place.parts.some((part) => part.contains(mark)) : place.element === display));
+      (home ?? section).parts.push(element);
     }
   }
   const parts = places.flatMap((place) => place.parts);
-  const placeOf = (part) => places.find((place) => place.parts.includes(part));
 
-  function rowOf(cell) {
-    const row = cell.parentElement;
-    const indent = (own) => parseFloat(own.cells[0].style.paddingLeft || 0) - own.matches(".group");
-    const labels = [row];
-    for (let above = row; (above = above.previousElementSibling); ) {
-      if (indent(above) < indent(labels[0])) labels.unshift(above);
+  // Rows of one name are told apart by their next cells, as in rows.py.
+  const labels = new Map();
+  for (const table of all("main table")) {
+    const rows = all("tbody tr, tfoot tr", table).filter((row) => row.cells.length);
+    let above = [];
+    let names = rows.map((row) => {
+      const [label, indent] = [wordsOf(row.cells[0]), parseFloat(row.cells[0].style.paddingLeft || 0) - row.matches(".group")];
+      if (!row.previousElementSibling) above = [];
+      if (label) above = [...above.filter((own) => own.indent < indent), { label, indent }];
+      return above.map((own) => own.label).join(", ");
+    });
+    for (const column of [1, 2]) {
+      names = names.map((name, at) => {
+        const further = names.indexOf(name) < names.lastIndexOf(name) && column < rows[at].cells.length - 1;
+        return [name, further && wordsOf(rows[at].cells[column])].filter(Boolean).join(", ");
+      });
     }
-    return row.closest("thead") ? "" : labels.map((own) => wordsOf(own.cells[0])).join(", ");
+    rows.forEach((row, at) => labels.set(row, names[at]));
   }
 
   function columnOf(cell) {
@@ -49,7 +88,7 @@
 
   function about(part, quote = "") {
     const place = placeOf(part);
-    const [row, column] = part.matches("th, td") ? [rowOf(part), columnOf(part)] : ["", ""];
+    const [row, column] = part.matches("th, td") ? [labels.get(part.parentElement) ?? "", columnOf(part)] : [noteOf(part)?.id.replace("fn", "Footnote ") ?? "", ""];
     quote ||= part === place.element ? "" : wordsOf(part);
     return { part: parts.indexOf(part), place: place.name, row, column, quote: cut(quote, 500) };
   }
@@ -187,7 +226,7 @@
     if (!tidy(`${selection}`) || editor.open || list.open) return;
     const range = selection.getRangeAt(0);
     const part = parts.findLast((own) => own.contains(range.startContainer)) ?? parts.find((own) => range.intersectsNode(own));
-    choose(part, tidy(`${selection}`));
+    choose(part, tidy(linear(document.querySelector("main"), range)));
   });
   document.querySelector("main").addEventListener("click", ({ target }) => {
     if (tidy(`${getSelection()}`)) return;

@@ -5,18 +5,24 @@ import zipfile
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import count
 from pathlib import Path
 from xml.etree.ElementTree import Element
 
 from defusedxml.ElementTree import fromstring
 
 from sapstats.comments.comment import Comment, Unusable, draft_of
+from sapstats.comments.rows import row_labels
+from sapstats.diff.linear import grouped, script
+from sapstats.diff.markup import NOTE_MARKS
 
 W = "{http://schemas.openxmlformats.org/wordprocessingml/2006/main}"
-_PARTS = re.compile(r"word/(document|comments|styles|header\d*|footer\d*)\.xml")
+M = "{http://schemas.openxmlformats.org/officeDocument/2006/math}"
+_PARTS = re.compile(r"word/(document|comments|footnotes|styles|header\d*|footer\d*)\.xml")
 _MOST_BYTES = 50_000_000
 _LONGEST_QUOTE = 500
 _SIGNS = {f"{W}tab": " ", f"{W}br": "\n", f"{W}noBreakHyphen": "-"}
+_SCRIPTS = {"superscript": "^", "subscript": "_", f"{M}sup": "^", f"{M}deg": "^", f"{M}sub": "_"}
 # The styles of the paragraphs that belong to the caption above them, as a picture does.
 _UNDER_CAPTION = re.compile(r"normal|provenance|withheld|(last )?figure note")
 
@@ -44,7 +50,9 @@ class WordDraft:
             }
 
     def comments(self) -> list[Comment]:
-        margins = (part for name, part in self.parts.items() if name.startswith(("head", "foot")))
+        margins = (
+            part for name, part in self.parts.items() if name.startswith(("header", "footer"))
+        )
         draft, found = draft_of(" ".join(map(_text, margins))), []
         starts, quotes = self._ranges()
         for comment in self._all("comments", "comment"):
@@ -60,17 +68,30 @@ class WordDraft:
         return bool(self._all("document", "ins") or self._all("document", "del"))
 
     def paragraphs(self) -> Iterator[Paragraph]:
+        """A footnote follows the paragraph that refers to it."""
+        notes = {own.get(f"{W}id"): own for own in self._all("footnotes", "footnote")}
+        numbers = count(1)
+        for paragraph in self._body():
+            yield paragraph
+            for mark in paragraph.element.iter(f"{W}footnoteReference"):
+                if (note := notes.pop(mark.get(f"{W}id"), None)) is not None:
+                    yield Paragraph(note, paragraph.place, f"Footnote {next(numbers)}")
+
+    def _body(self) -> Iterator[Paragraph]:
         # Word translates a style's id into the reader's language, but not its name.
         names = {
             own.get(f"{W}styleId"): _value(own, "name") for own in self._all("styles", "style")
         }
-        section = place = ""
+        section, place, in_front = "", "", True
         for block in _outermost(self.parts["document"], "p", "tbl"):
             if block.tag == f"{W}tbl":
                 yield from _cells(block, place)
                 continue
             style = names.get(_value(block, "pStyle"), "normal").lower()
-            if re.fullmatch(r"heading \d|aside heading|title", style):
+            is_section = bool(re.fullmatch(r"heading \d", style))
+            in_front = in_front and not is_section
+            # The abstract's heading has the style of a tab's, which opens no section.
+            if is_section or (in_front and style in ("aside heading", "title")):
                 section = place = _text(block)
             elif style == "caption":
                 place = _text(block)
@@ -104,20 +125,32 @@ class WordDraft:
 
 def _cells(table: Element, place: str) -> Iterator[Paragraph]:
     heads: dict[int, list[str]] = defaultdict(list)
-    above: list[tuple[int, str]] = []
-    for row in _outermost(table, "tr"):
-        cells, at = list(_outermost(row, "tc")), 0
-        is_head = row.find(f"{W}trPr/{W}tblHeader") is not None
-        if cells and not is_head:
-            indent = _number(_value(cells[0], "ind", "left") or _value(cells[0], "ind", "start"))
-            above = [*(own for own in above if own[0] < indent), (indent, _label(cells[0]))]
-        for cell in cells:
+    rows = list(_outermost(table, "tr"))
+    body = [row for row in rows if row.find(f"{W}trPr/{W}tblHeader") is None]
+    labels = dict(zip(body, row_labels(list(_named(body))), strict=True))
+    for row in rows:
+        at = 0
+        for cell in _outermost(row, "tc"):
             span = _number(_value(cell, "gridSpan")) or 1
-            for column in range(at, at + min(span, 63)) if is_head and _label(cell) else ():
+            for column in (
+                range(at, at + min(span, 63)) if row not in labels and _label(cell) else ()
+            ):
                 heads[column].append(_label(cell))
-            label, head = ", ".join(own for _, own in above), ", ".join(heads[at] if at else ())
+            label, head = labels.get(row, ""), ", ".join(heads[at] if at else ())
             yield from (Paragraph(own, place, label, head) for own in _outermost(cell, "p"))
             at += span
+
+
+def _named(rows: list[Element]) -> Iterator[list[str]]:
+    """Each row's label under those that it is indented from, then its other cells."""
+    above: list[tuple[int, str]] = []
+    for row in rows:
+        cells = list(_outermost(row, "tc"))
+        # A blank label repeats the one above.
+        if cells and (label := _label(cells[0])):
+            indent = _number(_value(cells[0], "ind", "left") or _value(cells[0], "ind", "start"))
+            above = [*(own for own in above if own[0] < indent), (indent, label)]
+        yield [", ".join(own for _, own in above), *map(_label, cells[1:])]
 
 
 def _outermost(element: Element, *tags: str) -> Iterator[Element]:
@@ -127,8 +160,9 @@ def _outermost(element: Element, *tags: str) -> Iterator[Element]:
 
 def _label(cell: Element) -> str:
     """Its text without the letters of footnotes."""
-    runs = [(_text(run), _value(run, "vertAlign")) for run in cell.iter(f"{W}r")]
-    return "".join(text for text, way in runs if way != "superscript" or re.search(r"\d", text))
+    marks = [run for run in cell.iter(f"{W}r") if _value(run, "vertAlign") == "superscript"]
+    letters = {run for run in marks if NOTE_MARKS.fullmatch(run.findtext(f"{W}t", ""))}
+    return "".join(_characters(own) for own in cell.iter() if own not in letters)
 
 
 def _text(element: Element) -> str:
@@ -136,7 +170,40 @@ def _text(element: Element) -> str:
 
 
 def _characters(element: Element) -> str:
-    return element.text or "" if element.tag == f"{W}t" else _SIGNS.get(element.tag, "")
+    """Those of a run or an equation, and none for any other element."""
+    if element.tag != f"{W}r":
+        return _mathematics(element) if element.tag == f"{M}oMath" else ""
+    text = "".join(
+        own.text or "" if own.tag == f"{W}t" else _SIGNS.get(own.tag, "") for own in element
+    )
+    sign = _SCRIPTS.get(_value(element, "vertAlign"))
+    return script(sign, text) if sign else text
+
+
+def _mathematics(element: Element) -> str:
+    def sign(name: str, usual: str) -> str:
+        found = element.find(f"*/{M}{name}")
+        return usual if found is None else found.get(f"{M}val", "")
+
+    text = "".join(parts := [*map(_mathematics, element)])
+    if element.tag in _SCRIPTS:
+        return script(_SCRIPTS[element.tag], text)
+    match element.tag.removeprefix(M):
+        case "t":
+            return element.text or ""
+        case "num":
+            return f"{grouped(text)}/"
+        case "den":
+            return f"{grouped(text)} "
+        case "rad":
+            return f"{''.join(parts[:-1])}√{grouped(''.join(parts[-1:]))}"
+        case "d":
+            return sign("begChr", "(") + text + sign("endChr", ")")
+        case "nary":
+            return sign("chr", "∫") + text
+        case "acc":
+            return text + sign("chr", "\N{COMBINING CIRCUMFLEX ACCENT}")
+    return text
 
 
 def _value(element: Element, tag: str, attribute: str = "val") -> str:

@@ -1,4 +1,5 @@
 import json
+import re
 import shutil
 import zipfile
 
@@ -8,7 +9,7 @@ import pytest
 from docx.oxml import parse_xml
 from docx.oxml.ns import nsdecls
 
-from tests.drafts import draft, sheet_rows, write_trial
+from tests.drafts import AWKWARD, AWKWARD_ROWS, draft, sheet_rows, write_trial
 from tests.starting import run
 
 BASELINE = "Table 1. Baseline characteristics"
@@ -80,6 +81,13 @@ def test_replies_and_added_columns_outlast_further_merges_and_renders(root):
         ("Why not?", None, None),
     ]
     assert all(own.endswith(" (another draft)") for own in column(root, "Draft"))
+
+
+def test_a_reworded_place_is_found_by_a_like_title_or_by_the_quotation(root):
+    moved = [("Table 9. Baseline characteristic", "", "2"), ("1 People", "from one clinic", "1")]
+    send(root, "Ann", ("2 Results", "", "3"), *moved)
+    run(root, "comments draft Ann.json")
+    assert column(root, "Comment") == list("123")
 
 
 def test_another_file_is_never_replaced(root):
@@ -159,3 +167,24 @@ def test_comments_in_a_word_draft(root):
         ["Di", "Figure 1. A sketch", None, None, None, "Grey?"],
     ]
     assert set(column(root, "Draft")) == {fingerprint(root)}
+
+
+def test_places_and_quotations_in_an_awkward_word_draft(tmp_path):
+    write_trial(tmp_path, document=AWKWARD)
+    with zipfile.ZipFile(draft(tmp_path, "draft", "--to html,docx") / "report.docx") as archive:
+        parts = {name: archive.read(name) for name in archive.namelist()}
+    comments = ""
+    for key, words in enumerate(["The end", "After the", "14<", "13<", "Counted", "Platelets"]):
+        part = "word/footnotes.xml" if words == "Counted" else "word/document.xml"
+        paragraph = rf"(<w:p>)((?:(?!</w:p>).)*>{words}.*?)(</w:p>)"
+        ends = [f'<w:commentRange{end} w:id="{key}"/>' for end in ("Start", "End")]
+        marked = re.sub(paragraph, rf"\1{ends[0]}\2{ends[1]}\3", parts[part].decode(), flags=re.S)
+        parts[part] = marked.encode()
+        comments += f'<w:comment w:id="{key}"/>'
+    parts["word/comments.xml"] = f"<w:comments {nsdecls('w')}>{comments}</w:comments>"
+    with zipfile.ZipFile(tmp_path / "Di.docx", "w") as archive:
+        for name, content in parts.items():
+            archive.writestr(name, content)
+    assert run(tmp_path, "comments draft Di.docx")[0] == 0
+    rows = sheet_rows(tmp_path / "draft" / "comments.xlsx")
+    assert [[row["Place"], row["Row"], row["Quoted text"]] for row in rows] == AWKWARD_ROWS

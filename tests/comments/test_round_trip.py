@@ -5,7 +5,7 @@ import shutil
 import pytest
 
 from sapstats.comments.panel import with_comments
-from tests.drafts import draft, sheet_rows, write_trial
+from tests.drafts import AWKWARD, AWKWARD_ROWS, draft, sheet_rows, write_trial
 from tests.reference import ROOT
 from tests.starting import run
 
@@ -170,6 +170,18 @@ def test_the_round_trip(visit, root, tmp_path, screen, reader):
     assert cell.evaluate(WAS) == "none"
     bo.press(page.locator(".opening a").first)
     assert "Cure" in page.inner_text("figure:target .caption")
+
+
+def test_places_and_quotations_in_an_awkward_document(visit, tmp_path):
+    write_trial(tmp_path, document=AWKWARD)
+    ann = Pointer(visit(draft(tmp_path, "draft")))
+    for words in ("The end.", "After the tabs.", "14", "13", "Counted twice.", "Platelets were"):
+        ann.page.locator("main :is(p, td)", has_text=words).last.select_text()
+        ann.button("Comment on the selection")
+        ann.write("Why?", "Ann" if words == "The end." else "")
+    assert run(tmp_path, f"comments draft '{ann.save(tmp_path)}'")[0] == 0
+    rows = sheet_rows(tmp_path / "draft" / "comments.xlsx")
+    assert [[row["Place"], row["Row"], row["Quoted text"]] for row in rows] == AWKWARD_ROWS
 
 
 def test_comments_outlast_the_page_and_can_be_edited_and_deleted(visit):
