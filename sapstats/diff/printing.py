@@ -39,7 +39,7 @@ class AsReported(Naming):
         if words not in ("lower", "higher") or not view or not effect:
             return words
         measure = self._scale(effect, None).measure
-        if measure == view.model_scale().measure:
+        if place in self.new.decisions and measure == view.model_scale().measure:
             return f"{view.quantity.format(words)} with {place.term}"
         return f"{measure.name} {'below' if words == 'lower' else 'above'} {measure.null:g}"
 
