@@ -27,6 +27,7 @@ def teach(shell: Any, session: Session) -> None:
     formatter = shell.display_formatter.ipython_display_formatter
     formatter.for_type_by_name("matplotlib.figure", "Figure", partial(_show_figure, session))
     formatter.for_type_by_name("great_tables.gt", "GT", show_great)
+    formatter.for_type_by_name("pandas.io.formats.style", "Styler", _refuse_styler)
     formatter.for_type(pd.DataFrame, show_frame)
     formatter.for_type(pd.Series, lambda series: show_frame(series.to_frame()))
     formatter.for_type(Markdown, lambda given: display(Text(given.data or "")))
@@ -71,6 +72,13 @@ def frame_table(frame: Any) -> Table:
         missing = values.isna()
         cells.append(["–" if gap else t.strip() for t, gap in zip(texts, missing, strict=True)])
     return Table("", columns, [Row(row) for row in zip(*cells, strict=True)])
+
+
+def _refuse_styler(styler: Any) -> None:
+    raise InputError(
+        "This cell shows a pandas Styler, which exists only as HTML. Format the table with "
+        'great-tables, as in `GT(frame).fmt_number("mean", decimals=2)`, or show the DataFrame.'
+    )
 
 
 def _show_figure(session: Session, figure: Any) -> None:

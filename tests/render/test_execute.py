@@ -24,6 +24,7 @@ SETUP = cell(
         ("`{python} None`", "not a NoneType"),
         (cell("class A:\n    def _repr_markdown_(self): 1 / 0\nA()"), "line 3: ZeroDivision"),
         (cell("from IPython.display import HTML\nHTML('<b>x</b>')"), "shows text/html"),
+        (cell("import pandas as pd\npd.DataFrame([1]).style"), "a pandas Styler"),
         (cell("#| fig-caption: A\n1"), "`fig-caption` is not supported. Did you mean `fig-cap`"),
         (cell("#| tbl-cap: A: b\n1"), "line 2: the options are not YAML"),
         (cell("#| echo: fenced\n1"), "`echo` must be true or false"),
