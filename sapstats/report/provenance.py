@@ -8,6 +8,8 @@ from collections.abc import Mapping
 from importlib.metadata import version
 from pathlib import Path
 
+from pandas.api.types import is_datetime64_any_dtype
+
 from sapstats.report.blocks import Front
 from sapstats.report.options import Options
 from sapstats.report.page import Page
@@ -63,10 +65,53 @@ def data_cut(trial: Trial) -> str:
     return written_date(cut) if cut else "none (all follow-up)"
 
 
+def _recruitment(trial: Trial) -> str:
+    given, events = trial.plan.dates.recruitment, trial.plan.events
+    if isinstance(given, tuple):
+        return " to ".join(map(written_date, given))
+    origin = events.origin if events and events.origin_label == "randomisation" else ""
+    return " to ".join(dict.fromkeys(_months(trial, "recruitment", given, origin)))
+
+
+def _follow_up(trial: Trial) -> str:
+    given, events = trial.plan.dates.follow_up, trial.plan.events
+    if isinstance(given, datetime.date):
+        return f"Until {written_date(given)}"
+    months = _months(trial, "follow_up", given, events.last_contact if events else "")
+    return f"Until {months[-1]}" if months else ""
+
+
+def _months(trial: Trial, key: str, named: str, usual: str) -> list[str]:
+    """The first and last month, over all arms, in the column that is named or else the usual one.
+
+    A day would be one participant's own.
+    """
+    name, cut = named or usual, trial.plan.data_cut
+    if not name or name in trial.hidden_columns:
+        return []
+    people = trial.participants
+    dates = trial.column(people, name, f"dates.{key}") if named else people.get(name)
+    if dates is None or not is_datetime64_any_dtype(dates):
+        if named:
+            raise trial.fault(f"dates.{key}: `{name}` holds no dates. Name a column of dates.")
+        return []
+    allocated = trial.column(people, trial.plan.arms.column, "arms.column").notna()
+    days = [day.date() for day in dates[allocated].dropna()]
+    ends = [min(end, cut or end) for end in (min(days), max(days))] if days else []
+    return [f"{MONTHS[end.month - 1]} {end.year}" for end in ends]
+
+
 def front(trial: Trial, options: Options, presentation: Mapping[str, str] | None = None) -> Front:
     plan, cut, mark = trial.plan, data_cut(trial), fingerprint(trial, options, presentation)
-    details = [("Plan version", plan.plan_version)] if plan.plan_version else []
-    details += [("Data cut", capitalised(cut))]
+    given = [
+        *(("Author", author) for author in plan.author),
+        ("Date of report", written_date(plan.dates.report) if plan.dates.report else ""),
+        ("Plan version", plan.plan_version),
+        ("Recruitment", _recruitment(trial)),
+        ("Follow-up", _follow_up(trial)),
+        ("Data cut", capitalised(cut)),
+    ]
+    details = [(name, value) for name, value in given if value]
     details += [("Status", "Final" if options.final else "Draft"), *plan.details.items()]
     if trial.export.simulated:
         details.append(("Data", "Simulated. No number here comes from real participants."))
