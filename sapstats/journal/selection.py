@@ -1,5 +1,6 @@
 """Choose and number the manuscript's tables and figures, and the supplement's."""
 
+import re
 from collections import Counter
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
@@ -13,7 +14,9 @@ from sapstats.report.typography import reworded
 from sapstats.report.view import view_of
 from sapstats.report.wording import sentences, uncapitalised
 from sapstats.spec.manuscript import Exhibit
-from sapstats.tables.model import Table
+from sapstats.tables.model import Row, Table
+
+_NOBODY = re.compile(r"0 \(0(?:[.·,]0+)?%")
 
 
 @dataclass(frozen=True)
@@ -152,11 +155,28 @@ def _numbered(page: Page, chosen: list[Shown], main: bool) -> list[Item]:
         counts[one.kind] += 1
         word, n = one.kind.capitalize(), counts[one.kind]
         further = f"e{word} {n}" if page.style.supplement_prefix == "e" else f"{word} S{n}"
+        views = [view_of(page, name) for name in _origin(page, one).analyses]
+        if main and isinstance(content, Table) and any(view.describes_arms for view in views):
+            content = _without_empty_levels(content)
         notes = [note for note in (*content.notes, _source(one.display)) if note]
         content = replace(content, title=reworded(one.title, page.style), notes=notes)
         number = f"{word} {n}" if main else further
         items.append(Item(number, (one.label, *one.aliases), content, _origin(page, one), main))
     return items
+
+
+def _without_empty_levels(table: Table) -> Table:
+    """A journal has no room for a level that nobody is in, so a note names it instead."""
+    rows, empty = list[Row](), []
+    for row in table.rows:
+        label, *cells = (getattr(cell, "text", str(cell)) for cell in row.cells or [""])
+        head = next((own for own in reversed(rows) if own.indent < row.indent), None)
+        if head and len(head.cells) == 1 and cells and all(map(_NOBODY.match, cells)):
+            empty.append(f"{getattr(head.cells[0], 'text', head.cells[0])}: {label}")
+        else:
+            rows.append(row)
+    note = f"Rows with nobody in them are left out ({'; '.join(empty)})."
+    return replace(table, rows=rows, notes=[*table.notes, note]) if empty else table
 
 
 def _source(display: Display) -> str:

@@ -29,6 +29,7 @@ class Style(Model):
 
     decimal_mark: Literal[".", "·", ","] = "."
     thousands_separator: str = Field(",", pattern=r"^\D?$")
+    separate_thousands_from: int = Field(1000, ge=1000)
     ratio_digits: int = Field(2, ge=1, le=6)
     percent_digits: int = Field(1, ge=0, le=4)
     whole_percent_below: int = Field(0, ge=0)
@@ -66,6 +67,11 @@ class Style(Model):
                 "Change one of them."
             )
         return self
+
+    def for_values(self, lowest: float, highest: float) -> Self:
+        """The style for a variable with this range. Calendar years have no separator."""
+        years = all(float(x).is_integer() and 1850 <= x <= 2100 for x in (lowest, highest))
+        return self.model_copy(update={"thousands_separator": ""}) if years else self
 
     def number(self, x: Number, digits: int, *, against: Sequence[float] = ()) -> str:
         """`x` to `digits` decimals, or more if they would hide its side of a threshold."""
@@ -162,7 +168,8 @@ class Style(Model):
     def _write(self, value: Decimal | None) -> str:
         if value is None:
             return NO_NUMBER
-        marks = {ord(","): self.thousands_separator, ord("."): self.decimal_mark}
+        separator = self.thousands_separator if abs(value) >= self.separate_thousands_from else ""
+        marks = {ord(","): separator, ord("."): self.decimal_mark}
         return (MINUS if value < 0 else "") + f"{value.copy_abs():,f}".translate(marks)
 
     def _share(self, x: Number, n: Number) -> str:

@@ -164,3 +164,12 @@ def test_colon_gives_both_hazard_ratios_with_p_values(tmp_path):
     # From R's coxph, in which the adjusted model has 888 complete cases.
     assert cells[3][2:] == ["0.69 (0.55 to 0.87)", "0.002", "0.67 (0.53 to 0.85)", "<0.001"]
     assert cells[7][3::2] == ["–", "–"]
+
+
+def test_the_baseline_table_names_an_empty_level_in_a_note_and_heads_quartiles_as_printed(tmp_path):
+    plan = "variables: {size_group: {label: Size, group: size, breaks: [2.5, 9]}}\n"
+    *_, selection = chosen(tmp_path, ['analysis("baseline").table()'], plan, "lancet")
+    table = selection.items[0].content
+    labels = [row.cells[0] for row in table.rows]
+    assert "2·5 to <9" in labels and "≥9" not in labels and "Median (Q1–Q3)" in labels
+    assert "Rows with nobody in them are left out (Size: ≥9)." in table.notes

@@ -11,6 +11,7 @@ from hypothesis import strategies as st
 
 from sapstats.errors import InputError
 from sapstats.style.style import FOLDER, NAMES, Style, load_style
+from tests.projects import loaded, people, rows
 from tests.reference import ROOT
 
 HOUSE, NEJM, JAMA, LANCET = map(load_style, ("house", "nejm", "jama", "lancet"))
@@ -184,3 +185,17 @@ def test_a_faulty_file_is_refused(tmp_path, text, message):
 def test_an_unknown_name_is_refused():
     with pytest.raises(InputError, match="Did you mean `lancet`"):
         load_style("lancett")
+
+
+def test_the_lancet_spaces_thousands_from_five_digits():
+    counts = [load_style("lancet").count(n) for n in (9999, 10000, -12969)]
+    assert counts == ["9999", "10\u202f000", "−12\u202f969"]
+
+
+def test_calendar_years_have_no_separator(tmp_path):
+    frame = people(
+        arm=["A", "A", "A", "B"], year=[2014, 2015, 2019, 2016], steps=[2014, 2015, 5019, 9]
+    )
+    plan = "analyses: {all: {kind: summary, variables: [year, steps], statistics: [range]}}"
+    table = loaded(tmp_path, frame, plan).analysis("all").table()
+    assert [row[1] for row in rows(table)] == ["2014 to 2019", "2,014 to 5,019"]

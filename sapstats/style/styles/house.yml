@@ -4,6 +4,7 @@ name: house
 
 decimal_mark: "."
 thousands_separator: ","
+separate_thousands_from: 1000
 ratio_digits: 2
 percent_digits: 1
 whole_percent_below: 0

@@ -2,6 +2,8 @@
 name: lancet
 
 decimal_mark: "·"
+thousands_separator: "\u202f"
+separate_thousands_from: 10000
 interval_separator: "–"
 empty: "··"
 
