@@ -70,8 +70,6 @@ def axis_reader(figure, direction, log=False, which=0):
     for text, box in texts(figure, f"{direction} tick"):
         mark = min(marks, key=lambda point: np.hypot(*(point - (centre(box), middle(box)))))
         ticks.append((mark[along], float(text.replace("−", "-").replace("·", "."))))
-    if direction == "y" and artists(figure, "break"):
-        ticks = [tick for tick in ticks if tick[1]]
     starts = np.flatnonzero(np.diff([value for _, value in ticks]) <= 0) + 1
     places, values = np.split(np.array(ticks), starts)[which].T
     line = np.poly1d(np.polyfit(places, np.log(values) if log else values, 1))

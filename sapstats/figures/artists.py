@@ -1,5 +1,6 @@
 """Turns what a canvas has collected into matplotlib artists."""
 
+import re
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -12,8 +13,9 @@ from matplotlib.path import Path
 from matplotlib.text import Text
 from matplotlib.transforms import Affine2D, Transform
 
-from sapstats.figures.lettering import font
+from sapstats.figures.lettering import font, is_bold, text_width
 from sapstats.figures.marks import Floats, Pen, Words
+from sapstats.style.fonts import own_letters
 
 _GAP = np.full((1, 2), np.nan)
 
@@ -27,9 +29,28 @@ class PlacedText(Text):
             y = renderer.get_canvas_width_height()[1] - y
         context = renderer.new_gc()
         context.set_foreground(self.get_color())
-        properties = self.get_fontproperties()
-        renderer.draw_text(context, x, y, self.get_text(), properties, self.get_rotation())
+        properties, angle = self.get_fontproperties(), self.get_rotation()
+        size, bold = properties.get_size_in_points(), is_bold(properties)
+        pixels: Any = renderer.points_to_pixels(1)
+        for before, run in _runs(self.get_text()):
+            shift = pixels * text_width(before, size, bold) if before else 0
+            up = -shift if renderer.flipy() else shift
+            start = (x, y + up) if angle else (x + shift, y)
+            renderer.draw_text(context, *start, run, properties, angle)
         context.restore()
+
+
+def _runs(line: str) -> list[tuple[str, str]]:
+    """Each stretch in one font, after all that precedes it.
+
+    For one character that our font lacks, Typst would set a whole line in a wider one.
+    """
+    lacking = "".join(set(line) - own_letters(fallback=False))
+    if not lacking:
+        return [("", line)]
+    rare = re.escape(lacking)
+    found = re.finditer(rf"[{rare}][{rare} ]*|[^{rare} ][^{rare}]*", line)
+    return [(line[: run.start()], run[0]) for run in found]
 
 
 def assemble(
@@ -102,7 +123,7 @@ def _text(words: Words, page: Transform) -> Text:
         words.y,
         words.text,
         color=words.colour,
-        fontproperties=font(words.size, words.bold),
+        fontproperties=font(words.size, words.bold, text=words.text),
         rotation=90 if words.upright else 0,
         rotation_mode="anchor",
         parse_math=False,

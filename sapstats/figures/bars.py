@@ -20,7 +20,9 @@ from sapstats.figures.theme import (
     MAX_HEIGHT,
     MUTED,
     SMALL,
+    SMALLEST,
     WHITE,
+    lesser,
 )
 
 _HEIGHT, _LEAST_HEIGHT = 185.0, 45.0
@@ -51,11 +53,10 @@ class BarPlot:
     categories: Sequence[str]
     x_label: str = ""
     y_label: str = "Patients (%)"
-    y_max: float = 1.0
 
     @property
     def min_width(self) -> float:
-        return max(3.5, math.ceil((_least_width(self, 6.5) + _SPARE) / 7.2) / 10)
+        return max(3.5, math.ceil((_least_width(self, SMALLEST) + _SPARE) / 7.2) / 10)
 
     def draw(self, width: float) -> Drawn:
         drawing = _Drawing(self, width, _HEIGHT)
@@ -68,7 +69,9 @@ class _Drawing:
     def __init__(self, plot: BarPlot, inches: float, plot_height: float) -> None:
         self.plot, self.canvas = plot, Canvas(inches)
         room = self.canvas.width - 2 * EDGE
-        self.size = size = next((s for s in (SMALL, 7.5, 7) if _least_width(plot, s) <= room), 6.5)
+        self.size = size = next(
+            (s for s in (SMALL, 7.5) if _least_width(plot, s) <= room), SMALLEST
+        )
         entries = [
             Entry(name, (Pen("none", 0, fill=colour, role=f"key {name}"),))
             for name, colour in zip(plot.categories, CATEGORY_COLOURS, strict=False)
@@ -85,9 +88,10 @@ class _Drawing:
 
     def _draw_plot(self, frame: Rect) -> float:
         canvas, size, bars = self.canvas, self.size, self.plot.bars
-        scale = Scale(0, self.plot.y_max, frame.bottom, frame.top)
-        top = round(100 * self.plot.y_max)
-        ticks = range(0, top + 1, 50 if frame.height <= 90 else 20 if top > 60 else 10)
+        top = _axis_top(bars)
+        scale = Scale(0, top / 100, frame.bottom, frame.top)
+        step = top // 2 if frame.height <= 90 else 20 if top > 60 else 10 if top > 30 else 5
+        ticks = range(0, top + 1, step)
         places = scale(np.array(ticks) / 100)
         for y in places:
             canvas.line([frame.left, frame.right], y, Pen(GRID, 0.5, layer=0, role="grid"))
@@ -120,16 +124,27 @@ class _Drawing:
                 self._draw_text(bar.texts[index], box, colour)
             if bar.lower and math.isfinite(share):
                 x = left + width + step * (index + 0.8)
-                limits = scale(np.clip([bar.lower[index], bar.upper[index]], 0, self.plot.y_max))
+                limits = scale(np.clip([bar.lower[index], bar.upper[index]], 0, scale.high))
+                if bar.upper[index] > scale.high:
+                    canvas.arrowhead(x, limits[1] - 2, (0, -1), colour)
                 canvas.line(x, limits, Pen(colour, 1, layer=4, role=f"interval {name}"))
                 dot = Pen("none", 0, fill=colour, marker="o", marker_size=min(step, 3.4), layer=5)
                 canvas.line(x, scale.at(share), dot)
 
     def _draw_text(self, text: str, box: Rect, fill: str) -> None:
-        size = max(self.size - 0.5, 6.5)
+        size = lesser(self.size)
         if text_width(text, size) <= box.width - 1 and block_height([text], size) <= box.height:
             colour = WHITE if _is_dark(fill) else INK
             self.canvas.text(box.centre, box.middle, text, size, align="centre", colour=colour)
+
+
+def _axis_top(bars: Sequence[Bar]) -> int:
+    """In percent. The wide intervals of a small group are cut, or they would flatten every bar."""
+    highest = max(float(np.nansum(bar.shares)) for bar in bars)
+    reach = max(1.5 * highest, highest + 0.05) if highest else 1
+    percent = 100 * max([highest, *(x for bar in bars for x in bar.upper if x <= reach)])
+    step = 20 if percent > 60 else 10
+    return min(step * max(math.ceil(percent / step - 1e-9), 1), 100)
 
 
 def _least_width(plot: BarPlot, size: float) -> float:

@@ -24,6 +24,8 @@ class Column:
         if "\n" not in heading:
             # Two lines are enough to keep a narrow column narrow.
             room = min(room, max(0.7 * text_width(heading, size, bold=True), 5 * size))
+        if longest_word([heading], size, bold=True) > max(room, before + after):
+            heading = re.sub(r"(?<=[^\W\d]{3}/)", "\n", heading)
         room = max(room, before + after, longest_word([heading], size, bold=True))
         self._room = max(room, longest_word(words, size))
         self._anchor = before - (before + after) / 2

@@ -15,8 +15,6 @@ from sapstats.figures.marks import Floats, Numbers, Pen, Rect
 from sapstats.figures.theme import EDGE, GRID, SIZE, SMALL, WHITE, arm_style
 
 _ZOOM_ABOVE = 0.7
-# The foot of a zoomed axis, which holds the zero and the break.
-_BREAK = 18.0
 # Steps smaller than this, in points, cannot be seen in print.
 _GRAIN = 0.15
 _MANY_MARKS = 60
@@ -42,8 +40,9 @@ class Curve:
 
 @dataclass(frozen=True)
 class CurvePlot:
-    """The y axis is in percent. It is whole, unless no curve moves over 30% from its start.
+    """The y axis is in percent, and starts at zero, so that a report's figures can be compared.
 
+    If no curve moves over 30%, incidence has a shorter axis, and survival an enlarged inset.
     Without `percent`, the curves are mean counts that rise from zero.
     """
 
@@ -72,8 +71,9 @@ class _Drawing:
         self.low, self.high = (
             _y_range(self.steps, plot.incidence) if plot.percent else _count_range(self.steps)
         )
-        self.height = min(max(0.46 * self.canvas.width, 145), 225)
-        self.y_ticks = axes.ticks_within(self.factor * self.low, self.factor * self.high, 8)
+        self.has_inset = self.low > 0
+        self.height = min(max(0.46 * self.canvas.width, 145), 225) + (35 if self.has_inset else 0)
+        self.y_ticks = axes.ticks_within(0, self.factor * self.high, 8)
         self.y_texts = axes.tick_labels(self.y_ticks, plot.decimal_mark)
         self.y_lines = wrap(plot.y_label, self.height, SIZE)
         self.x_texts = axes.tick_labels(plot.ticks, plot.decimal_mark, even=False)
@@ -98,52 +98,60 @@ class _Drawing:
         left = block_height(self.y_lines, SIZE) + axes.y_axis_width(self.y_texts)
         left = max(left, KEY_WIDTH + 4 + self.name_width + 7 + first)
         right = self.canvas.width - EDGE - max(last, 3)
-        self.frame = Rect(EDGE + left, top, right, top + self.height)
-        self.x = Scale(0, self.x_max, self.frame.left + 4, right)
-        self.floor = self.frame.bottom - (_BREAK if self.low > 0 else 0)
-        self.y = Scale(self.low, self.high, self.floor, top)
+        whole = self.whole = Rect(EDGE + left, top, right, top + self.height)
+        below = top + self.height * (1 - min(steps[1].min() for steps in self.steps)) + 14
+        inset = Rect(whole.left + 32, below, right - 6, whole.bottom - 22)
+        self._use(inset if self.has_inset else whole, self.low)
+
+    def _use(self, frame: Rect, low: float) -> None:
+        """What follows is drawn in this frame."""
+        self.frame, self.x = frame, Scale(0, self.x_max, frame.left + 4, frame.right)
+        self.y = Scale(low, self.high, frame.bottom, frame.top)
 
     def figure(self) -> Drawn:
         self._draw_notes()
-        self._draw_y_axis()
-        for curve, steps in zip(self.plot.curves, self.steps, strict=True):
-            self._draw_curve(curve, steps)
-        places = self.x(self.plot.ticks)
-        kept = axes.with_room(places, self.tick_widths, gap=4)
-        texts = [text if i in kept else "" for i, text in enumerate(self.x_texts)]
+        if self.has_inset:
+            ticks = axes.ticks_within(100 * self.low, 100, min(self.frame.height / 16, 8))
+            self._draw_plot(ticks, in_detail=True)
+            self._use(self.whole, 0)
+        y, kept = self._draw_plot(self.y_ticks, in_detail=not self.has_inset)
         frame = self.frame
-        y = axes.draw_x_axis(self.canvas, (frame.left, frame.right), frame.bottom, places, texts)
+        x = frame.left - axes.y_axis_width(self.y_texts) - block_height(self.y_lines, SIZE) / 2
+        self.canvas.upright_text(x, frame.middle, self.y_lines)
         lines = wrap(self.plot.x_label, frame.width, SIZE)
         y = self.canvas.paragraph(frame.centre, y + 2, lines, align="centre")
         y = self._draw_risk_table(y + 1, kept)
         return self.canvas.figure(y + EDGE)
 
-    def _draw_y_axis(self) -> None:
+    def _draw_plot(self, y_ticks: Sequence[float], in_detail: bool) -> tuple[float, list[int]]:
+        """Returns the bottom of the x axis, and which of its ticks have room for a label."""
         canvas, frame = self.canvas, self.frame
-        places = self.y(np.array(self.y_ticks) / self.factor)
-        for y in places:
+        places = self.y(np.array(y_ticks) / self.factor)
+        for y in places if in_detail else ():
             canvas.line([frame.left, frame.right], y, Pen(GRID, 0.5, layer=0, role="grid"))
-        end = frame.bottom
-        if self.low > 0:
-            end = self.floor + _BREAK / 2 - 1.5
-            axes.draw_y_axis(canvas, (end + 3, frame.bottom), frame.left, [frame.bottom], ["0"])
-            for y in (end, end + 3):
-                canvas.line([frame.left - 3, frame.left + 3], [y + 1.5, y - 1.5], Pen(role="break"))
-        axes.draw_y_axis(canvas, (frame.top, end), frame.left, places, self.y_texts)
+        texts = axes.tick_labels(y_ticks, self.plot.decimal_mark)
+        axes.draw_y_axis(canvas, (frame.top, frame.bottom), frame.left, places, texts)
         canvas.line([frame.left - AXIS.width / 2, frame.left], frame.bottom, AXIS)
-        x = frame.left - axes.y_axis_width(self.y_texts) - block_height(self.y_lines, SIZE) / 2
-        canvas.upright_text(x, frame.middle, self.y_lines)
+        for curve, steps in zip(self.plot.curves, self.steps, strict=True):
+            self._draw_curve(curve, steps, in_detail)
+        places = self.x(self.plot.ticks)
+        kept = axes.with_room(places, self.tick_widths, gap=4)
+        texts = [text if i in kept else "" for i, text in enumerate(self.x_texts)]
+        span = (frame.left, frame.right)
+        return axes.draw_x_axis(canvas, span, frame.bottom, places, texts), kept
 
-    def _draw_curve(self, curve: Curve, steps: Floats) -> None:
+    def _draw_curve(self, curve: Curve, steps: Floats, in_detail: bool) -> None:
         style, frame = arm_style(curve.position), self.frame
         page = _thinned(np.vstack([self.x(steps[0]), self.y(steps[1:])]))
         x = np.repeat(page[0], 2)[1:]
         value, lower, upper = np.repeat(page[1:], 2, axis=1)[:, :-1]
+        self.canvas.line(x, value, line_pen(style, f"curve {curve.label}"))
+        if not in_detail:
+            return
         alpha = 0.15 if len(self.steps) < 3 else 0.11 if len(self.steps) < 4 else 0.08
         band = Pen("none", 0, fill=style.colour, alpha=alpha, layer=1, role=f"band {curve.label}")
-        lower, upper = np.clip([lower, upper], frame.top, self.floor)
+        lower, upper = np.clip([lower, upper], frame.top, frame.bottom)
         self.canvas.band(x, lower, upper, band)
-        self.canvas.line(x, value, line_pen(style, f"curve {curve.label}"))
         self._draw_censoring(curve, steps)
 
     def _draw_censoring(self, curve: Curve, steps: Floats) -> None:
@@ -220,7 +228,7 @@ class _Drawing:
                 continue
             start, stop = np.searchsorted(x, [box.left, box.right])
             y = self.y(steps[1:, max(start - 1, 0) : stop])
-            y = np.clip(y[np.isfinite(y)], self.frame.top, self.floor)
+            y = np.clip(y[np.isfinite(y)], self.frame.top, self.frame.bottom)
             if y.size and y.min() < box.bottom and y.max() > box.top:
                 return True
         return False

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
-from sapstats.figures.lettering import font, text_width
+from sapstats.figures.lettering import font, is_bold, text_width
 from sapstats.figures.theme import MARGIN
 
 if TYPE_CHECKING:
@@ -76,7 +76,7 @@ def _italicise(figure: "Figure", line: Any, symbol: str) -> None:
     if len(parts) == 1:
         return
     size, x = line.get_fontsize(), line.get_position()[0]
-    bold = line.get_fontproperties() == font(size, bold=True)
+    bold = is_bold(line.get_fontproperties())
     for position, part in enumerate(parts):
         if words := part.strip(" "):
             piece = copy.copy(line)

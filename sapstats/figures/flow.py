@@ -82,7 +82,7 @@ class _Contents:
             room = width - 2 * self.pad - indent
             lines = wrap(text, room, size, bold)
             if len(lines) > 1:
-                self.is_cramped |= room < max(longest_word([text], size, bold), 8 * size)
+                self.is_cramped |= room < max(longest_word([text], size, bold), 7 * size)
             self.rows += [
                 (indent, ("" if i else bullet), line, bold) for i, line in enumerate(lines)
             ]

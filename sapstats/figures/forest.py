@@ -19,6 +19,7 @@ from sapstats.figures.theme import (
     MUTED,
     NEUTRAL,
     SHRINKING_SIZES,
+    SMALL,
     STRIPE,
     WHITE,
 )
@@ -107,7 +108,8 @@ class ForestTable:
         before = 0 if side else before
         natural, least = _label_widths(plot, size, before)
         self.least_width = fixed + least + _LEAST_PLOT
-        wanted_plot = max((0.2 if side else 0.27) * width, _LEAST_PLOT)
+        # A narrower plot is a smaller loss than type below the size of the notes.
+        wanted_plot = max((0.2 if side or size <= SMALL else 0.27) * width, _LEAST_PLOT)
         room = max(least, min(natural, width - fixed - wanted_plot, 0.42 * width))
         if width and width < self.least_width:
             room = max(min(least, 40), width - fixed - _LEAST_PLOT)
@@ -120,7 +122,7 @@ class ForestTable:
         headings = [self.heading, *(column.heading for column in [*self.before, *self.after])]
         self.head = top + max(block_height(lines, size) for lines in headings)
         spare = MAX_HEIGHT - self.head - _foot(plot, size) - sum(depths) * size * LEADING
-        ideal = size * (0.95 if len(rows) <= 12 else 0.5)
+        ideal = size * (0.95 if len(rows) <= 12 else 0.75)
         padding = min(ideal, max(spare / max(len(rows), 1), 0.3))
         self.heights = [depth * size * LEADING + padding for depth in depths]
         roomy = self.plot_width >= 0.9 * wanted_plot and room >= min(natural, 0.2 * width)
@@ -238,7 +240,7 @@ class ForestDrawing:
 def _columns(
     headings: Sequence[str], rows: Sequence[Sequence[str]], size: float, width: float
 ) -> list[Column]:
-    room = size * (7.5 if width > 400 else 5.5)
+    room = size * (6.5 if width > 400 else 5.5)
     return [
         Column(heading, [row[index] for row in rows if index < len(row)], size, room)
         for index, heading in enumerate(headings)

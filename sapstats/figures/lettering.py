@@ -3,9 +3,10 @@
 import re
 from collections.abc import Iterable
 from functools import cache, lru_cache
+from pathlib import Path
 from typing import TYPE_CHECKING
 
-from sapstats.style.fonts import font_folders
+from sapstats.style.fonts import font_folders, installed_fonts
 
 if TYPE_CHECKING:
     from matplotlib.font_manager import FontProperties
@@ -24,23 +25,33 @@ _TOLERANCE = 0.01
 
 
 @cache
-def _families(files: tuple[str, str]) -> list[str]:
-    """Private family names, so that another version installed on the machine is never chosen."""
+def _family(file: Path) -> str:
+    """A private name, so that another version installed on the machine is never chosen."""
     from matplotlib.font_manager import FontEntry, fontManager
 
-    names = [f"sapstats {file}" for file in files]
-    for folder, file, name in zip(font_folders(), files, names, strict=True):
-        entry = FontEntry(fname=str(folder / file), name=name, weight=400, size="scalable")
-        fontManager.ttflist.insert(0, entry)
-    return names
+    name = f"sapstats {file.name}"
+    entry = FontEntry(fname=str(file), name=name, weight=400, size="scalable")
+    fontManager.ttflist.insert(0, entry)
+    return name
+
+
+def font(size: float, bold: bool = False, italic: bool = False, text: str = "") -> "FontProperties":
+    """Our font, backed by any installed ones that `text` needs."""
+    spares = dict.fromkeys(filter(None, installed_fonts(text).values()))
+    return _font(size, bold, italic, tuple(spares))
+
+
+def is_bold(properties: "FontProperties") -> bool:
+    return "Semibold" in properties.get_family()[0]
 
 
 @cache
-def font(size: float, bold: bool = False, italic: bool = False) -> "FontProperties":
+def _font(size: float, bold: bool, italic: bool, spares: tuple[Path, ...]) -> "FontProperties":
     from matplotlib.font_manager import FontProperties
 
+    own = (folder / file for folder, file in zip(font_folders(), _FILES[bold, italic], strict=True))
     return FontProperties(
-        family=_families(_FILES[bold, italic]),
+        family=[_family(file) for file in (*own, *spares)],
         style="normal",
         variant="normal",
         weight=400,
@@ -54,7 +65,8 @@ def _fenced_width(text: str, bold: bool) -> float:
     # matplotlib measures ink; between two bars the side bearings and spaces count too.
     from matplotlib.textpath import text_to_path
 
-    return text_to_path.get_text_width_height_descent(f"|{text}|", font(1, bold), False)[0]
+    properties = font(1, bold, text=text)
+    return text_to_path.get_text_width_height_descent(f"|{text}|", properties, False)[0]
 
 
 def text_width(text: str, size: float, bold: bool = False) -> float:

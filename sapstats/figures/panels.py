@@ -13,7 +13,7 @@ from sapstats.figures.canvas import Canvas, Drawn, block_height
 from sapstats.figures.legend import Entry, Legend, line_pen, marker_pen
 from sapstats.figures.lettering import longest_word, widest, wrap
 from sapstats.figures.marks import Floats, Numbers, Pen, Rect
-from sapstats.figures.theme import EDGE, GRID, MAX_HEIGHT, MUTED, ArmStyle, arm_style
+from sapstats.figures.theme import EDGE, GRID, MAX_HEIGHT, MUTED, ArmStyle, arm_style, lesser
 
 _GUTTER = 8.0
 _MOST_POINTS = 1200
@@ -181,7 +181,7 @@ class _Cell:
             texts = axes.tick_labels(ticks, self.grid.plot.decimal_mark)
         counts = panel.counts.values()
         widths = [
-            max(widest([text], size), widest((row[i] for row in counts), size - 0.5))
+            max(widest([text], size), widest((row[i] for row in counts), lesser(size)))
             for i, text in enumerate(texts)
         ]
         inset = max(0.05 * frame.width, 5) if self._estimates() else 4
@@ -243,10 +243,10 @@ class _Cell:
                 canvas.text(frame.left - 3, middle, name, size, align="right", colour=style.colour)
             else:
                 canvas.line(frame.left - 13, middle, marker_pen(style, f"key {name}", size / 2))
-                canvas.text(frame.left - 9, middle, "n", size - 0.5, colour=MUTED)
+                canvas.text(frame.left - 9, middle, "n", lesser(size), colour=MUTED)
             for index in kept:
                 x, role = self.x.at(ticks[index]), f"count {name}"
-                canvas.text(x, middle, row[index], size - 0.5, align="centre", role=role)
+                canvas.text(x, middle, row[index], lesser(size), align="centre", role=role)
             y += block_height([""], size)
         return y
 

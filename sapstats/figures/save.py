@@ -7,6 +7,8 @@ import re
 from io import BytesIO
 from typing import TYPE_CHECKING, Any
 
+from sapstats.style.fonts import FALLBACK, FAMILY
+
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
     from matplotlib.transforms import Bbox
@@ -14,7 +16,6 @@ if TYPE_CHECKING:
 _SETTINGS: Any = {
     "savefig.bbox": "standard",
     "savefig.transparent": False,
-    "svg.fonttype": "path",
     "svg.hashsalt": "sapstats",
     "pdf.fonttype": 42,
     "pdf.use14corefonts": False,
@@ -23,18 +24,38 @@ _SETTINGS: Any = {
 }
 _COORDINATES = re.compile(rb' (?:d|x|y)="[^"]*"|translate\([^)]*\)')
 _SPARE_DIGITS = re.compile(rb"(?<=\.\d\d)\d+")
+_PRIVATE_FAMILIES = re.compile(rb"'sapstats (SourceSansPro[^']*)'(?:, 'sapstats [^']*')*")
+_FIRST_FAMILY = re.compile(rb"""style="[^"']*font(?:-family:|:[^;'"]*px) '?([^,;'"]*)""")
 
 
 def to_svg(figure: "Figure", *, box: "Bbox | None" = None) -> bytes:
     """SVG with the text as outlines, since neither an <img> nor Word can load our font."""
-    metadata = dict.fromkeys(["Date", "Creator", "Format", "Type"])
-    svg = _save(figure, format="svg", bbox_inches=box, metadata=metadata)
-    # The document type names a web address, which no reader needs and some refuse.
-    svg = re.sub(rb"<!DOCTYPE[^>]*>", b"", svg, count=1)
-    svg = _COORDINATES.sub(lambda found: _SPARE_DIGITS.sub(b"", found[0]), svg)
+    svg = _svg(figure, "path", box)
     for name, short in ((b"SourceSansPro-Regular-", b"r"), (b"SourceSansPro-Semibold-", b"b")):
         svg = svg.replace(b'"#' + name, b'"#' + short).replace(b'id="' + name, b'id="' + short)
     return b" ".join(svg.split()).replace(b"> <", b"><")
+
+
+def to_lettered_svg(figure: "Figure") -> bytes:
+    """SVG with real text, for Typst. A figure in a font that Typst is not given keeps outlines."""
+
+    def public(found: re.Match[bytes]) -> bytes:
+        weight = "; font-weight: 600" if b"Semibold" in found[1] else ""
+        slant = "; font-style: italic" if b"It." in found[1] else ""
+        return f"'{FAMILY}', '{FALLBACK}'{weight}{slant}".encode()
+
+    svg = _PRIVATE_FAMILIES.sub(public, _svg(figure, "none"))
+    if set(_FIRST_FAMILY.findall(svg)) <= {FAMILY.encode(), FALLBACK.encode()}:
+        return re.sub(rb">\s*\n\s*<", b"><", svg)
+    return to_svg(figure)
+
+
+def _svg(figure: "Figure", fonttype: str, box: "Bbox | None" = None) -> bytes:
+    metadata = dict.fromkeys(["Date", "Creator", "Format", "Type"])
+    svg = _save(figure, fonttype, format="svg", bbox_inches=box, metadata=metadata)
+    # The document type names a web address, which no reader needs and some refuse.
+    svg = re.sub(rb"<!DOCTYPE[^>]*>", b"", svg, count=1)
+    return _COORDINATES.sub(lambda found: _SPARE_DIGITS.sub(b"", found[0]), svg)
 
 
 def to_png(figure: "Figure", dpi: float) -> bytes:
@@ -59,10 +80,10 @@ def to_tiff(figure: "Figure", dpi: float = 600, *, box: "Bbox | None" = None) ->
     return tiff.getvalue()
 
 
-def _save(figure: "Figure", **options: Any) -> bytes:
+def _save(figure: "Figure", fonttype: str = "path", **options: Any) -> bytes:
     from matplotlib import rc_context
 
     file = BytesIO()
-    with rc_context(_SETTINGS):
+    with rc_context(_SETTINGS | {"svg.fonttype": fonttype}):
         figure.savefig(file, facecolor="white", **options)
     return file.getvalue()

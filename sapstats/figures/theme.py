@@ -15,7 +15,8 @@ WHITE = "#ffffff"
 SIZE = 8.5
 SMALL = 8.0
 # Tried in turn until the content fits.
-SHRINKING_SIZES = (8.5, 8.0, 7.5, 7.0, 6.5)
+SHRINKING_SIZES = (8.5, 8.0, 7.5, 7.0)
+SMALLEST = SHRINKING_SIZES[-1]
 LEADING = 1.2
 HAIRLINE = 0.6
 EDGE = 2.0
@@ -53,6 +54,11 @@ CATEGORY_COLOURS = (
     "#a9b0b7",
 )
 NEUTRAL = ArmStyle(ACCENT, (), "s")
+
+
+def lesser(size: float) -> float:
+    """The type size of a detail beside text of this size."""
+    return max(size - 0.5, SMALLEST)
 
 
 def arm_style(position: int | None) -> ArmStyle:

@@ -9,7 +9,7 @@ from sapstats.figures.canvas import Canvas, Drawn, block_height, largest_type, l
 from sapstats.figures.legend import Entry, Legend
 from sapstats.figures.lettering import longest_word, widest, wrap
 from sapstats.figures.marks import Pen, Rect
-from sapstats.figures.theme import EDGE, INK, MAX_HEIGHT, MUTED, arm_style
+from sapstats.figures.theme import EDGE, INK, MAX_HEIGHT, MUTED, arm_style, lesser
 
 _GAP = 1.2
 _STEP = Pen(INK, 1.3, layer=4, role="rule")
@@ -65,7 +65,7 @@ class _Drawing:
         totals = widest(["Total", chart.totals[-1]], size, True) + size
         self.pitch = (self.canvas.width - EDGE - self.left - totals) / len(chart.periods)
         names, dates = zip(*chart.periods, strict=True)
-        needed = max(longest_word(names, size, True), widest(dates, size - 0.5)) + 3
+        needed = max(longest_word(names, size, True), widest(dates, lesser(size))) + 3
         self.fits = needed <= self.pitch and (len(chart.rows) + 6) * 1.4 * size <= MAX_HEIGHT
         self.height = min(max(MAX_HEIGHT / (len(chart.rows) + 8), 1.4 * size), 1.9 * size)
 
@@ -97,8 +97,8 @@ class _Drawing:
         for index, (_, dates) in enumerate(self.chart.periods):
             x = self.left + (index + 0.5) * self.pitch
             canvas.paragraph(x, EDGE, names[index], size, align="centre", bold=True)
-            lines = wrap(dates, self.pitch - 3, size - 0.5)
-            end = canvas.paragraph(x, below, lines, size - 0.5, align="centre", colour=MUTED)
+            lines = wrap(dates, self.pitch - 3, lesser(size))
+            end = canvas.paragraph(x, below, lines, lesser(size), align="centre", colour=MUTED)
             bottom = max(bottom, end)
         canvas.paragraph(canvas.width - EDGE, EDGE, ["Total"], size, align="right", bold=True)
         return bottom

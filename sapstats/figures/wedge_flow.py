@@ -21,7 +21,7 @@ from sapstats.figures.wedge import condition_legend, condition_pen
 
 _TOTAL = Pen(RULE, 0.6, fill=WHITE, role="box")
 _PAD, _GUTTER, _ARROW = 1.8, 3.0, 7.5
-_LEADING = 1.1
+_LEADING = 1.05
 
 
 @dataclass(frozen=True)

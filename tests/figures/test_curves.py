@@ -69,15 +69,19 @@ def test_each_count_stands_under_its_tick(names, width):
             assert text == curve.at_risk[tick]
 
 
-def test_the_axis_is_whole_unless_survival_stays_high():
-    whole = draw(STEPS)
-    assert y_ticks(whole) == [0, 20, 40, 60, 80, 100]
-    assert not artists(whole, "break")
+def test_the_axis_is_whole_and_high_survival_is_enlarged_in_an_inset():
+    whole = [0, 20, 40, 60, 80, 100]
+    assert y_ticks(draw(STEPS)) == whole
     high = replace(STEPS, values=[1, 0.95, 0.88, 0.88], lower=[NAN] * 4, upper=[NAN] * 4)
-    zoomed = draw(high)
-    assert y_ticks(zoomed)[0] == 0 and 80 <= y_ticks(zoomed)[1] <= 88
-    assert len(pieces(zoomed, "break")) == 2
-    assert not artists(draw(high, replace(STEPS, label="B")), "break")
+    figure = draw(high)
+    ticks = [float(text) for text, _ in texts(figure, "y tick")]
+    assert ticks[-6:] == whole and 80 <= ticks[0] <= 88
+    for which, curve in enumerate(pieces(figure, "curve A")):
+        x, y = (axis_reader(figure, direction, which=which) for direction in "xy")
+        assert (x(curve[-1, 0]), y(curve[-1, 1])) == pytest.approx((4, 88), abs=0.01)
+    assert which == 1
+    assert_nothing_clipped_or_colliding(figure)
+    assert y_ticks(draw(high, replace(STEPS, label="B"))) == whole
 
 
 def test_an_arm_keeps_its_look_whatever_the_order():

@@ -18,7 +18,7 @@ def test_fits_the_report_page(name):
     figure = plot.draw(6.7)
     assert figure.get_figwidth() == pytest.approx(6.7)
     assert figure.get_figheight() <= 8.3
-    assert min(text.get_fontsize() for text in figure.findobj(Text)) >= 6.5
+    assert min(text.get_fontsize() for text in figure.findobj(Text)) >= 7
     assert_nothing_clipped_or_colliding(figure)
 
 
