@@ -43,7 +43,7 @@ def versions() -> dict[str, str]:
 def _compile(source: Path, file: Path, final: bool) -> list[str]:
     import typst
 
-    fonts = [str(folder) for folder in font_folders()]
+    fonts = [str(folder) for folder in (*font_folders(), source.with_name("fonts"))]
     compiler = typst.Compiler(str(source), font_paths=fonts, ignore_system_fonts=True)
     try:
         pdf, warnings = compiler.compile_with_warnings(pdf_standards=["a-2b"] if final else [])

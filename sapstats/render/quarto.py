@@ -93,6 +93,7 @@ def convert(executed: "Executed", name: str, final: bool) -> tuple[Path, list[st
     ours["filters"] += config.get("filters", [])
     config |= ours | {"project": {"type": "default"}, "sapstats-parts": "parts"}
     if name == "pdf":
+        copy_files(executed.folder / "fonts", project / "fonts")
         _install_fonts(project / "fonts")
         config |= {"pdf-standard": "a-2b"} if final else {}
     (project / "_quarto.yml").write_text(yaml.safe_dump(config), encoding="utf-8")

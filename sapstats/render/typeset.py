@@ -1,13 +1,11 @@
 """Typeset an executed document in each format, with Quarto or with its tools directly."""
 
 import os
-import re
 import shutil
 from collections.abc import Iterable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
 from dataclasses import dataclass
-from functools import cache
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -21,7 +19,7 @@ from sapstats.render.finishing import finish
 from sapstats.render.support import NeedsQuarto
 from sapstats.render.tools import DocumentFault, install_templates
 from sapstats.report.blocks import Blocks, Display, Front, Text
-from sapstats.style.fonts import FALLBACK, FAMILY, font_folders
+from sapstats.style.fonts import installed_fonts
 from sapstats.style.style import Style
 from sapstats.trial.redaction import redacted
 
@@ -55,6 +53,7 @@ def typeset(
     install_templates(templates, word="docx" in formats, quarto=engine == "quarto")
     if own := executed.session.settings.looks["docx"].word_template:
         shutil.copyfile(own, templates / "reference.docx")
+    warnings = [*executed.warnings, *(_supply_glyphs(executed, final) if "pdf" in formats else ())]
 
     def convert(name: str) -> tuple[Path, list[str]]:
         file, said = tools.convert(executed, name, final)
@@ -69,7 +68,6 @@ def typeset(
         }
         runs = [started[name] for name in formats]
         versions = pool.submit(tools.versions)
-        warnings = [*executed.warnings, *_check_glyphs(executed, formats, final)]
         try:
             made = [run.result() for run in runs]
         except DocumentFault as fault:
@@ -117,34 +115,27 @@ def typeset_blocks(
 
 def _spelt_out(text: str) -> str:
     """A listing quotes the data, which nobody may reword to suit the fonts."""
-    if text.isascii():
-        return text
-    return "".join(f"⟨U+{ord(c):04X}⟩" if c > "\xff" and c not in _glyphs() else c for c in text)
+    lacking = [char for char, file in installed_fonts(text).items() if file is None]
+    return text.translate({ord(char): f"⟨U+{ord(char):04X}⟩" for char in lacking})
 
 
-def _check_glyphs(executed: Executed, formats: Sequence[str], final: bool) -> list[str]:
-    """PDF/A forbids a character that no font has, so a draft says so in good time."""
-    if "pdf" not in formats:
-        return []
-    parts = executed.folder / "parts"
-    files = [parts / "report.json", *parts.glob("*.typ")]
+def _supply_glyphs(executed: Executed, final: bool) -> list[str]:
+    """Copy to `fonts/` any installed font that the PDF needs.
+
+    PDF/A forbids a character that no font has, so a draft says so in good time.
+    """
+    parts, folder = executed.folder / "parts", executed.folder / "fonts"
+    files = [parts / "report.json", *parts.glob("*.typ"), *parts.glob("*.lettered.svg")]
     text = executed.markdown + "".join(file.read_text(encoding="utf-8") for file in files)
-    lacking = {char for char in set(text) if char > "\xff"} - _glyphs()
-    drawn = re.findall(r"Glyph (\d+) .* missing from", "\n".join(executed.warnings))
-    lacking |= {chr(int(code)) for code in drawn}
+    found = installed_fonts("".join(set(text)))
+    folder.mkdir(exist_ok=True)
+    for file in filter(None, set(found.values())):
+        shutil.copyfile(file, folder / file.name)
+    lacking = [f"{char} (U+{ord(char):04X})" for char, file in found.items() if file is None]
     if not lacking:
         return []
-    listed = ", ".join(f"{char} (U+{ord(char):04X})" for char in sorted(lacking))
-    message = f"The PDF's fonts, {FAMILY} and {FALLBACK}, lack {listed}."
+    message = f"No font on this computer has {', '.join(lacking)}."
+    remedy = "Install one that does, or replace them"
     if final:
-        raise InputError(f"{message} A final report is PDF/A, which needs them. Replace them.")
-    return [f"{message} Replace them before the final report, which needs every glyph."]
-
-
-@cache
-def _glyphs() -> set[str]:
-    from matplotlib.ft2font import FT2Font
-
-    family, fallback = font_folders()
-    files = (family / "SourceSansPro-Regular.ttf", fallback / "DejaVuSans.ttf")
-    return {chr(code) for file in files for code in FT2Font(str(file)).get_charmap()}
+        raise InputError(f"{message} A final report is PDF/A, which needs them. {remedy}.")
+    return [f"{message} {remedy}, before the final report, which needs every glyph."]

@@ -8,6 +8,7 @@ import json
 import re
 from collections.abc import Iterator
 from html import escape, unescape
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
@@ -21,10 +22,16 @@ from docx.oxml.ns import qn
 from docx.shared import Twips
 from lxml.etree import Comment
 
+from sapstats.render.word_pages import number_contents
 from sapstats.render.word_styles import complete_styles, template
 
 _PROPERTY = re.compile(r'name="sapstats"[^>]*>\s*<vt:lpwstr>(.*?)</vt:lpwstr>', re.S)
 _HOLDS = {"table": qn("w:tbl"), "image": qn("w:drawing"), "": qn("w:p")}
+# Word refuses settings that are out of the schema's order.
+_LATER_SETTINGS = (
+    *("w:hdrShapeDefaults", "w:footnotePr", "w:endnotePr", "w:compat", "w:docVars", "w:rsids"),
+    *("m:mathPr", "w:themeFontLang", "w:clrSchemeMapping", "w:decimalSymbol", "w:listSeparator"),
+)
 
 
 def finish_word(path: Path) -> list[str]:
@@ -46,7 +53,10 @@ def finish_word(path: Path) -> list[str]:
         if note.getparent() is not None:
             note.getparent().remove(note)
     running = list(_mark_pages(document, report))
+    _take_in_captions(body)
     complete_styles(document.styles.element, body, *running)
+    if number_contents(document):
+        _update_on_opening(document.settings.element)
     document.core_properties.title = report["title"][:255]
     document.save(str(path))
     return lacking
@@ -126,6 +136,34 @@ def _ends_content(place: Any) -> bool:
             return not element.xpath("w:pPr/w:sectPr")
         element.getparent().remove(element)
     return False
+
+
+def _take_in_captions(body: Any) -> None:
+    """Make the caption a row of the head, where a table is long or follows a heading.
+
+    Word repeats nothing else over a page, and LibreOffice keeps few paragraphs with a table.
+    """
+    for table in body.tbl_lst:
+        above = list(islice(table.itersiblings(qn("w:p"), qn("w:tbl"), preceding=True), 3))
+        styles = [own.style or "" if own.tag == qn("w:p") else "" for own in above]
+        count = 2 if styles[:2] == ["Provenance", "Caption"] else int(styles[:1] == ["Caption"])
+        is_led = "".join(styles[count : count + 1]).startswith(("Heading", "LeadIn"))
+        breaks = table.xpath("w:tr[position() < last()][not(.//w:keepNext)]")
+        if not (count and (is_led or breaks) and table.xpath("w:tblPr/w:tblBorders/w:top")):
+            continue
+        row = parse_xml(template("caption"))
+        (cell,), (rule,) = row.tc_lst, table.xpath("w:tblPr/w:tblBorders/w:top")
+        cell.grid_span = len(table.tblGrid)
+        cell.width = sum(column.w for column in table.tblGrid)
+        cell.extend(reversed(above[:count]))
+        rule.getparent().remove(rule)
+        table.tr_lst[0].addprevious(row)
+
+
+def _update_on_opening(settings: Any) -> None:
+    if not settings.xpath("w:updateFields"):
+        update = OxmlElement("w:updateFields", {qn("w:val"): "true"})
+        settings.insert_element_before(update, *_LATER_SETTINGS)
 
 
 def _mark_pages(document: Any, report: dict[str, Any]) -> Iterator[Any]:

@@ -1,7 +1,7 @@
 """What every writer prints: clean text, footnote marks, spans and the lines under the table."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import accumulate, groupby
 from string import ascii_lowercase
@@ -116,6 +116,44 @@ class Content:
     def is_spanned(self, column: int) -> bool:
         """Whether a spanner stands over this column."""
         return any(s.text and s.column <= column < s.column + s.span for s in self.spanners)
+
+    def panel(self, columns: range) -> "Content":
+        """The rows' names with these columns alone. The notes go with the last of all."""
+        kept = [0, *columns]
+
+        def cut(entries: Sequence[Entry]) -> list[Entry]:
+            places = (
+                (entry, [i for i, own in enumerate(kept) if 0 <= own - entry.column < entry.span])
+                for entry in entries
+            )
+            return [replace(entry, column=at[0], span=len(at)) for entry, at in places if at]
+
+        spanners = cut(self.spanners)
+        return replace(
+            self,
+            numeric=[self.numeric[column] for column in kept],
+            spanners=spanners if any(spanner.text for spanner in spanners) else [],
+            headings=cut(self.headings),
+            lines=[replace(line, entries=cut(line.entries)) for line in self.lines],
+            footer=self.footer if columns.stop == len(self.headings) else [],
+            tiers=[cut(tier) for tier in self.tiers],
+        )
+
+
+def open_groups(lines: Sequence[Line]) -> Iterator[tuple[Line, ...]]:
+    """For each row, those that head it, from the outermost."""
+    heads: list[tuple[Line, bool]] = []
+    for number, line in enumerate(lines):
+        while heads:
+            head, indents = heads[-1]
+            # A group whose rows are not indented reaches to the next group or total.
+            beside = line.indent == head.indent and not indents and line.role == "body"
+            if line.indent > head.indent or beside:
+                break
+            heads.pop()
+        yield tuple(head for head, _ in heads)
+        if line.leads:
+            heads.append((line, lines[number + 1].indent > line.indent))
 
 
 def content_of(table: Table, style: Style) -> Content:

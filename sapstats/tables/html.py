@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from html import escape
+from itertools import chain
 from pathlib import Path
 from xml.etree import ElementTree
 from xml.etree.ElementTree import Element
@@ -15,6 +16,7 @@ from sapstats.tables.measure import SOURCE_SANS, Block
 from sapstats.tables.model import Table
 
 _LONG_WORD = re.compile(r"\S{30,}")
+_EFFECT = re.compile(r"\bCI\b|\b[pP] value")
 _LONG_TEXT = 24
 _DIGIT = 0.497  # ems
 _TAGS = {"italic": "i", "raised": "sup", "lowered": "sub", "underline": "u", "line-through": "s"}
@@ -35,6 +37,8 @@ def to_html(table: Table, style: Style) -> str:
         element.set("style", f"font-size:{layout.size / FULL_SIZE:.0%}")
     _dress_header(element, content)
     _dress_body(element, content)
+    if _stacks(layout):
+        _name_cells(element, content)
     markup = ElementTree.tostring(element, encoding="unicode", method="html")
     markup = markup.replace("{", "&#123;")  # {{< opens a Quarto shortcode
     notes = "".join(f"<p>{_runs(content.note_runs(note))}</p>" for note in content.footer)
@@ -47,8 +51,18 @@ def to_html(table: Table, style: Style) -> str:
 
 
 def _classes(layout: Layout) -> str:
-    wanted = {"ruled": layout.is_ruled(), "short": layout.is_short()}
+    wanted = {"ruled": layout.is_ruled, "short": layout.is_short(), "stacks": _stacks(layout)}
     return " ".join(["sap-table", *(f"sap-{name}" for name in wanted if wanted[name])])
+
+
+def _stacks(layout: Layout) -> bool:
+    """Whether, on a phone, each row becomes a list, so that an effect is not off the screen.
+
+    A table of counts is read down its columns, so it scrolls instead.
+    """
+    content = layout.content
+    heads = (entry.text for entry in (*content.headings, *content.spanners))
+    return len(content.headings) > 3 and any(map(_EFFECT.search, heads))
 
 
 def _built(content: Content, blocks: Sequence[Block]) -> Element:
@@ -140,6 +154,17 @@ def _dress_row(row: Element, line: Line, content: Content) -> None:
             cell.set("class", " ".join(names))
         _fill(cell, entry)
     _unhead_if_blank(row[0], label)
+
+
+def _name_cells(element: Element, content: Content) -> None:
+    """Give each cell the heads above it, which the stylesheet prints beside it on a phone."""
+    heads = [own for own in chain(*content.tiers, content.spanners, content.headings) if own.text]
+    for row, line in zip(element.findall("tbody/tr"), content.lines, strict=True):
+        for cell, entry in list(zip(row, line.entries, strict=True))[1:]:
+            above = (own for own in heads if 0 <= entry.column - own.column < own.span)
+            names = (f"{own.text} [{own.marks}]" if own.marks else own.text for own in above)
+            if entry.text:
+                cell.set("data-head", ": ".join(names).replace("\n", " "))
 
 
 def _fill(cell: Element, entry: Entry) -> None:

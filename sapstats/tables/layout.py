@@ -3,7 +3,8 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from itertools import chain
+from functools import cached_property
+from itertools import chain, pairwise
 
 from sapstats.style.style import Style
 from sapstats.tables.content import Content, Entry, Line, Styled, content_of
@@ -23,14 +24,14 @@ _LONGEST_PHRASE = 6.5  # "not estimable" stays on one line
 _LONGEST_HEAD = 5.2  # and so does "(N = 1,304)"
 
 # Heights in points: about half a page, and most of one.
-_SHORT_TABLE = 360
+_SHORT_TABLE = 320
 _TALL_ROW = 450
 
 # Tried in turn: a type size, and the width from which a column's brackets go on a second line.
 _SETTINGS = (
     *((size, math.inf) for size in (FULL_SIZE, 8.5, 8, 7.5)),
     *((size, 7.0) for size in (8.5, 8, 7.5, 7)),
-    *((size, 0.0) for size in (7.5, 7, 6.5, 6)),
+    *((size, 0.0) for size in (7.5, 7)),
 )
 
 
@@ -43,6 +44,7 @@ class Layout:
     size: float
     widths: Sequence[float]
     blocks: Sequence[Block]
+    fits: bool
 
     @property
     def note_size(self) -> float:
@@ -69,13 +71,20 @@ class Layout:
         """Only a row that might not fit on a page may run over two."""
         return self.depth(line) * 1.3 * self.size > _TALL_ROW
 
-    def is_short(self) -> bool:
-        """Whether the table, with its notes, is kept on one page."""
-        rows = sum(1.2 * self.depth(line) + 0.5 for line in self.content.lines) + 4
+    def height(self) -> float:
+        """About how many points the table takes, with its notes."""
+        content = self.content
+        head = max(map(self.lines_of, content.headings)) + 1.4 * bool(content.spanners)
+        rows = sum(1.19 * self.depth(line) + 0.35 for line in content.lines) + 1.19 * head + 1.5
         across = sum(self.widths) / self.note_size
-        notes = sum(self.face.width(note.text) // across + 1 for note in self.content.footer)
-        return rows * self.size + 1.3 * notes * self.note_size < _SHORT_TABLE
+        notes = sum(self.face.width(note.text) // across + 1 for note in content.footer)
+        return rows * self.size + 1.35 * notes * self.note_size
 
+    def is_short(self) -> bool:
+        """Whether the table is best kept on one page."""
+        return self.height() < _SHORT_TABLE
+
+    @cached_property
     def is_ruled(self) -> bool:
         """Rows of running text need faint rules between them; rows of numbers do not."""
         deepest = max(map(self.depth, self.content.lines), default=1)
@@ -92,7 +101,37 @@ def _blocks(content: Content, face: Face, decimal_mark: str) -> list[Block]:
 
 def layout_of(table: Table, style: Style, face: Face, inches: float = TEXT_WIDTH) -> Layout:
     """The largest type at which no number wraps, with the spare width given to the text."""
-    content, points = content_of(table, style), 72 * inches
+    return _fitted(content_of(table, style), style, face, 72 * inches)
+
+
+def panels_of(table: Table, style: Style, face: Face, inches: float = TEXT_WIDTH) -> list[Layout]:
+    """The table, or as few panels of its columns as let the smallest type fit."""
+    whole = layout_of(table, style, face, inches)
+    if whole.fits or len(table.columns) < 3:
+        return [whole]
+    content = content_of(table, style)
+    for count in range(2, len(table.columns)):
+        parts = [content.panel(range(*ends)) for ends in pairwise(_cuts(content, count))]
+        panels = [_fitted(part, style, face, 72 * inches) for part in parts]
+        if all(panel.fits for panel in panels):
+            break
+    size = min(panel.size for panel in panels)
+    return [_fitted(part, style, face, 72 * inches, size) for part in parts]
+
+
+def _cuts(content: Content, count: int) -> list[int]:
+    """Where each panel starts, and the last ends: evenly, and between spanners if they allow."""
+    total = len(content.headings)
+    places = [spanner.column for spanner in content.spanners[2:]]
+    if len(places) < count - 1 or any(own.span > total / count + 1 for own in content.spanners):
+        places = list(range(2, total))
+    even = (1 + (total - 1) * part / count for part in range(1, count))
+    return [1, *sorted({min(places, key=lambda at: abs(at - x - 0.1)) for x in even}), total]
+
+
+def _fitted(
+    content: Content, style: Style, face: Face, points: float, largest: float = FULL_SIZE
+) -> Layout:
     natural = _blocks(content, face, style.decimal_mark)
     tried = None
     for size, stack_from in _SETTINGS:
@@ -101,10 +140,10 @@ def layout_of(table: Table, style: Style, face: Face, inches: float = TEXT_WIDTH
             fitted = _stacked(content, [0 < b.width >= stack_from for b in natural])
             blocks = natural if fitted is content else _blocks(fitted, face, style.decimal_mark)
             least, most = _bounds(fitted, blocks, face)
-        if sum(least) * size <= points:
+        if fits := size <= largest and sum(least) * size <= points:
             break
     ems = _share(least, most, content.numeric, points / size)
-    return Layout(fitted, face, size, [size * width for width in ems], blocks)
+    return Layout(fitted, face, size, [size * width for width in ems], blocks, fits)
 
 
 def _cells(content: Content, column: int) -> list[Entry]:

@@ -1,6 +1,7 @@
 """The width of text in ems, and where the digits of a number column line up."""
 
 import re
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cache
@@ -16,6 +17,7 @@ _DIGITS = r"(?:\d|[.·,\u2009\u202f](?=\d))+"
 # A dash, two dots or NE stands where the number would.
 _LEADING = re.compile(rf"{_SIGNED}{_DIGITS}(?:/{_DIGITS})?%?|NE\b|(?:[–—-]|··)$")
 _LONGEST_NUMBER = 32
+_FEW = 6
 
 
 @dataclass(frozen=True)
@@ -85,6 +87,8 @@ def block_of(entries: Sequence[Entry], face: Face, decimal_mark: str) -> Block:
     if all(end == len(entry.text) for entry, end in ends.items()):
         digits = [entry for entry in ends if any(c.isdigit() for c in entry.text)]
         ends = {entry: _units_end(entry.text, decimal_mark) for entry in digits}
+    elif _are_unlike([entry.text[:end] for entry, end in ends.items()], decimal_mark):
+        return Block(0, max(map(face.entry_width, ends)), {})
     sides = {}
     for entry, end in ends.items():
         before = face.width(entry.text[:end], entry.bold)
@@ -94,6 +98,13 @@ def block_of(entries: Sequence[Entry], face: Face, decimal_mark: str) -> Block:
         max((after for _, after in sides.values()), default=0),
         sides,
     )
+
+
+def _are_unlike(numbers: Sequence[str], decimal_mark: str) -> bool:
+    """A few numbers with no common precision are of different things, and look best centred."""
+    digits = (number.removesuffix("%") for number in numbers if re.search(r"\d", number))
+    precisions = Counter(len(number.partition(decimal_mark)[2]) for number in digits)
+    return 0 < 2 * max(precisions.values(), default=0) <= precisions.total() <= _FEW
 
 
 def _units_end(text: str, decimal_mark: str) -> int:

@@ -7,18 +7,23 @@ from itertools import chain
 
 from sapstats.style.fonts import FALLBACK, FAMILY
 from sapstats.style.style import Style
-from sapstats.tables.content import Entry, Line, Run
-from sapstats.tables.layout import INDENT, INSET, TEXT_WIDTH, Layout, layout_of
+from sapstats.tables.content import Entry, Line, Run, open_groups
+from sapstats.tables.layout import INDENT, INSET, TEXT_WIDTH, Layout, panels_of
 from sapstats.tables.measure import MARK_SIZE, SOURCE_SANS
 from sapstats.tables.model import Table
 
+_AGAIN = " (continued)"
 _SETTINGS = f"""\
 set par(justify: false, leading: 0.22em, spacing: 0.45em, first-line-indent: 0pt)
 set align(left)
 set table.cell(breakable: false)
 set super(typographic: false, size: {MARK_SIZE}em, baseline: -0.36em)
 let b = text.with(weight: "semibold")
-let n(before, after, body) = text(kerning: false, h(before * 1em) + body + h(after * 1em))"""
+let n(before, after, body) = text(kerning: false, h(before * 1em) + body + h(after * 1em))
+let seen = state("sapstats-groups", ())
+let again(row) = context {{ if row in seen.get() {{ text(weight: "regular", "{_AGAIN}") }} }}
+let group(row) = again(row) + seen.update(rows => rows + (row,))
+seen.update(())"""
 _CALLS = {"italic": "emph", "raised": "super", "lowered": "sub"}
 _CALLS |= {"underline": "underline", "line-through": "strike"}
 _LONGEST_TAIL = 6  # lines
@@ -28,8 +33,13 @@ _SPECIAL = re.compile(r'[\\"{`\n]')
 
 
 def to_typst(table: Table, style: Style, inches: float = TEXT_WIDTH) -> str:
-    """The table and its notes, without the title."""
-    layout = layout_of(table, style, SOURCE_SANS, inches)
+    """The table and its notes, without the title. The first line is for typst.lua."""
+    panels = panels_of(table, style, SOURCE_SANS, inches)
+    height = sum(panel.height() for panel in panels)
+    return f"// About {height:.0f} pt\n" + "".join(map(_panel, panels))
+
+
+def _panel(layout: Layout) -> str:
     content = layout.content
     aligns = ["center + top" if numeric else "left + top" for numeric in content.numeric]
     arguments = [
@@ -43,7 +53,7 @@ def to_typst(table: Table, style: Style, inches: float = TEXT_WIDTH) -> str:
     ]
     return "\n".join(
         [
-            f"#block(width: 100%, breakable: {str(not layout.is_short()).lower()}, {{",
+            "#block(width: 100%, {",
             f'set text(font: ("{FAMILY}", "{FALLBACK}"), size: {layout.size}pt, hyphenate: false,',
             '  number-width: "tabular", top-edge: 0.75em, bottom-edge: -0.22em, overhang: false)',
             _SETTINGS,
@@ -83,51 +93,52 @@ def _fill(entry: Entry) -> dict[str, str]:
 
 
 def _body(layout: Layout) -> Iterator[str]:
-    lines, ruled = layout.content.lines, layout.is_ruled()
-    tail = _tail(layout)
-    leading: list[str] = []
-    for number, line in enumerate(lines):
-        if number and (ruled or line.role == "total"):
-            stroke = _LIGHT if line.role == "total" else _FAINT
-            leading.append(f"table.hline(stroke: {stroke})")
-        leading.append(_row(layout, line, first=number == 0, last=number == len(lines) - 1))
-        if number < tail and not line.leads:
-            *heads, row = leading
-            if number and lines[number - 1].leads:
-                # Typst leaves no subheader alone at the foot of a page.
-                yield f"table.header(level: 2, repeat: false, {', '.join(heads)})"
-            else:
-                yield from heads
-            yield row
-            leading = []
-    if leading:
-        # As a subheader the last rows go over the page with the notes, not before them.
-        yield f"table.header(level: 2, repeat: false, {', '.join(leading)})"
+    """A row that heads others is a subheader, which Typst repeats and never leaves alone."""
+    lines, tail = layout.content.lines, _tail(layout)
+    last = len(lines) if _holds_notes(layout) else len(lines) - 1
+    depth = 0
+    for number, heads in enumerate(open_groups(lines)):
+        level = f"level: {2 + len(heads)}"
+        if number == tail < last:
+            # The last rows go over the page together, and with the notes.
+            rows = ", ".join(_row(layout, own) for own in range(tail, last))
+            yield f"table.header({level}, repeat: false, {rows})"
+        elif tail < number < last:
+            continue
+        elif lines[number].leads:
+            repeats = str(layout.depth(lines[number]) <= _LONGEST_TAIL).lower()
+            yield f"table.header({level}, repeat: {repeats}, {_row(layout, number)})"
+        else:
+            if len(heads) < depth and number <= tail:
+                # Only another subheader ends one.
+                blank = _cell("[]", colspan=len(layout.widths), inset="0pt")
+                yield f"table.header({level}, repeat: false, {blank})"
+            yield _row(layout, number)
+        depth = len(heads) + lines[number].leads
 
 
 def _tail(layout: Layout) -> int:
-    """The first row that stays with the notes: the head of a small last group, or the last row."""
+    """The first row that stays with the end: a small last group's head, or the last but one."""
     lines = layout.content.lines
-    if not _holds_notes(layout):
-        return len(lines)
-    depth = 0
+    tail, depth = len(lines) - 1, 0
     for number in reversed(range(1, len(lines))):
         depth += layout.depth(lines[number])
         if depth > _LONGEST_TAIL:
             break
-        if not lines[number].indent:
+        if number < len(lines) - 1 and not lines[number].indent:
             return number
-    return len(lines) - 1
+        tail = max(number, len(lines) - 2)
+    return tail
 
 
 def _holds_notes(layout: Layout) -> bool:
     content = layout.content
-    if not content.footer or layout.is_short():
-        return False
-    return not layout.may_split(content.lines[-1])
+    return bool(content.footer and content.lines) and not layout.may_split(content.lines[-1])
 
 
-def _row(layout: Layout, line: Line, *, first: bool, last: bool) -> str:
+def _row(layout: Layout, number: int) -> str:
+    lines = layout.content.lines
+    line, first, last = lines[number], number == 0, number == len(lines) - 1
     insets = {}
     if first or line.role != "body":
         insets["top"] = 0.55 if line.role == "group" and not first else 0.4
@@ -135,6 +146,8 @@ def _row(layout: Layout, line: Line, *, first: bool, last: bool) -> str:
         insets["bottom"] = 0.4
     splits = {"breakable": "true"} if layout.may_split(line) else {}
     cells = []
+    if number and (layout.is_ruled or line.role == "total"):
+        cells.append(f"table.hline(stroke: {_LIGHT if line.role == 'total' else _FAINT})")
     for entry in line.entries:
         indent = {"left": INSET + INDENT * line.indent} if line.indent and not entry.column else {}
         inset = ", ".join(f"{side}: {ems:g}em" for side, ems in (insets | indent).items())
@@ -144,8 +157,17 @@ def _row(layout: Layout, line: Line, *, first: bool, last: bool) -> str:
         body = _text(layout, entry, line.indent)
         if padding := layout.blocks[entry.column].padding(entry):
             body = f"n({padding[0]:.3f}, {padding[1]:.3f}, {body})"
+        if line.leads and not entry.column and _has_room_to_continue(layout, line):
+            body += f" + group({number})"
         cells.append(_cell(body, **options, **splits, **_fill(entry)))
     return ", ".join(cells)
+
+
+def _has_room_to_continue(layout: Layout, line: Line) -> bool:
+    """A second line would change the row's height from one layout of the pages to the next."""
+    label = line.entries[0]
+    needed = SOURCE_SANS.entry_width(label) + SOURCE_SANS.width(_AGAIN)
+    return needed < layout.room(label, line.indent)
 
 
 def _footer(layout: Layout) -> Iterator[str]:

@@ -8,7 +8,7 @@ from html import escape
 
 from sapstats.style.style import Style
 from sapstats.tables.content import Entry, Line, Run
-from sapstats.tables.layout import INDENT, INSET, TEXT_WIDTH, Layout, layout_of
+from sapstats.tables.layout import INDENT, INSET, TEXT_WIDTH, Layout, panels_of
 from sapstats.tables.measure import CALIBRI
 from sapstats.tables.model import Table
 
@@ -23,7 +23,10 @@ _FAINT = 'w:val="single" w:sz="2" w:space="0" w:color="C8C8C8"'
 
 def to_openxml(table: Table, style: Style, inches: float = TEXT_WIDTH) -> str:
     """The table and its notes, without the title."""
-    layout = layout_of(table, style, CALIBRI, inches)
+    return "\n".join(map(_panel, panels_of(table, style, CALIBRI, inches)))
+
+
+def _panel(layout: Layout) -> str:
     grid = "".join(f'<w:gridCol w:w="{_twips(points)}"/>' for points in layout.widths)
     return "\n".join(
         [
@@ -44,10 +47,14 @@ def paragraph(
     keep: bool = False,
     space: tuple[float, float] = (0, 0),
     indent: float = 0,
+    overhang: float = 0,
     centred: bool = False,
     ruled: bool = False,
 ) -> str:
-    """A paragraph with `space` above and below in points, which may `keep` with the next."""
+    """A paragraph with `space` above and below in points, which may `keep` with the next.
+
+    Its text may run `overhang` points past the margin before it wraps.
+    """
     rule = _LIGHT.replace('w:space="0"', 'w:space="2"')
     return (
         "<w:p><w:pPr>"
@@ -55,7 +62,8 @@ def paragraph(
         + (f"<w:pBdr><w:bottom {rule}/></w:pBdr>" if ruled else "")
         + f'<w:spacing w:before="{_twips(space[0])}" w:after="{_twips(space[1])}"'
         + ' w:line="240" w:lineRule="auto"/>'
-        + f'<w:ind w:left="{_twips(indent)}" w:firstLine="0"/>'
+        + f'<w:ind w:left="{_twips(indent - overhang if centred else indent)}"'
+        + f' w:right="{-_twips(overhang)}" w:firstLine="0"/>'
         + f'<w:jc w:val="{"center" if centred else "left"}"/>'
         + _font(size, bold)
         + "</w:pPr>"
@@ -88,6 +96,7 @@ def _header(layout: Layout) -> Iterator[str]:
             space=(2.5, 0 if spans else 2.5),
             centred=spans or content.numeric[entry.column],
             ruled=spans,
+            overhang=INSET * layout.size if content.numeric[entry.column] and not spans else 0,
         )
         borders = "" if spans else f"<w:bottom {_LIGHT}/>"
         return _cell(layout, entry, text, borders, merge=merge, low=True)
@@ -112,7 +121,7 @@ def _header(layout: Layout) -> Iterator[str]:
 
 
 def _body(layout: Layout) -> Iterator[str]:
-    content, short, ruled = layout.content, layout.is_short(), layout.is_ruled()
+    content, short, ruled = layout.content, layout.is_short(), layout.is_ruled
     for number, line in enumerate(content.lines):
         last = number == len(content.lines) - 1
         keep = bool(content.footer) if last else short or line.leads
@@ -136,6 +145,8 @@ def _text(layout: Layout, line: Line, entry: Entry, keep: bool, space: tuple[flo
         indent = max(0, (layout.room(entry) - block.width) / 2) + padding[0]
     else:
         indent = 0 if entry.column else INDENT * line.indent
+    # In a wider font than Calibri, a number must not break.
+    overhang = block.width / 2 if padding else INSET if layout.content.numeric[entry.column] else 0
     return paragraph(
         layout.content.runs(entry),
         layout.size,
@@ -143,6 +154,7 @@ def _text(layout: Layout, line: Line, entry: Entry, keep: bool, space: tuple[flo
         keep=keep,
         space=space,
         indent=indent * layout.size,
+        overhang=overhang * layout.size,
         centred=layout.content.numeric[entry.column] and not padding,
     )
 

@@ -198,3 +198,23 @@ def test_tabs_open_by_mouse_keyboard_and_link_and_all_show_without_scripts(brows
         assert shown() == [False, True]
         page.emulate_media(media="print")
         assert shown() == [True, True]
+
+
+@pytest.mark.parametrize("trial", Project(ROOT).trials())
+def test_a_phone_shows_the_summarys_effects_and_the_contents_numbers(browser, rendered, trial):
+    with browser.new_context(viewport={"width": 390, "height": 844}) as context:
+        (page := context.new_page()).goto((rendered(trial) / "report.html").as_uri())
+        cells = page.locator(".sap-table").first.locator("td", has_text=" to ").all()
+        assert cells
+        for box in (cell.bounding_box() for cell in cells):
+            assert 0 <= box["x"] <= 390 - box["width"]
+        page.locator(".menu summary").click()
+        gaps = page.eval_on_selector_all(
+            ".menu a span",
+            """numbers => numbers.filter(number => number.textContent).map(number => {
+                const digits = new Range();
+                digits.selectNodeContents(number);
+                return number.getBoundingClientRect().right - digits.getBoundingClientRect().right;
+            })""",
+        )
+        assert min(gaps) >= 4

@@ -35,6 +35,7 @@ from tests.tables.samples import long_table
 
 ROUTES = ["builtin", *(pytest.param(name, marks=needs_quarto) for name in ("quarto", "plain"))]
 FINAL = replace(FRONT, status="FINAL", simulated=False)
+IN_NO_FONT = "\u0378"  # Unicode has not assigned it.
 each_format = pytest.mark.parametrize("name", FORMATS)
 
 
@@ -108,7 +109,11 @@ def test_every_pdf_page_is_marked_and_numbered(out):
             assert mark in page
     assert "Contents" in pages[1]
     assert "A re-analysis" in pages[2] and "Methods" not in pages[2]
-    assert sum("Affected" in page for page in pages) > 1  # The long table repeats its head.
+    first, *later = (page for page in pages if "Affected" in page)
+    caption = re.search(r"Table \d+\. Adverse events", first)[0]
+    assert later and all(f"{caption} (continued)" in page for page in later)
+    assert f"{caption} (continued)" not in first
+    assert any("0.000.250.50" in page.replace(" ", "") for page in pages)  # A figure's ticks are text.
 
 
 def test_word_has_its_marks_contents_and_page(out):
@@ -120,9 +125,10 @@ def test_word_has_its_marks_contents_and_page(out):
     width = section.page_width - section.left_margin - section.right_margin
     assert width == docx.shared.Inches(6.7)
     contents = [p.text for p in document.paragraphs if p.style.name.startswith("toc ")]
-    assert contents[1:3] == ["1\tMethods", "1.1\tWritten by a cell"]
+    # The title page, the contents and the summary have a page each.
+    assert contents[1:3] == ["1\tMethods\t4", "1.1\tWritten by a cell\t4"]
     assert document.core_properties.title == FRONT.title
-    assert not document.settings.element.xpath("//w:updateFields")
+    assert document.settings.element.xpath("//w:updateFields/@w:val") == ["true"]
     assert not document.element.xpath("//w:tbl//w:tbl")
     bookmarks = set(document.element.xpath("//w:bookmarkStart/@w:name"))
     assert set(document.element.xpath("//w:hyperlink/@w:anchor")) <= bookmarks
@@ -203,10 +209,10 @@ def test_a_final_report_is_pdf_a_and_unmarked(tmp_path, engine):
 
 
 def test_a_missing_glyph_warns_in_a_draft_and_stops_a_final_report(tmp_path):
-    (warning,) = render("Site 東.", tmp_path, ["pdf"], FRONT).warnings
-    assert "U+6771" in warning
-    with pytest.raises(InputError, match=r"U\+6771"):
-        render("Site 東.", tmp_path, ["pdf"], FINAL)
+    (warning,) = render(f"Site {IN_NO_FONT}.", tmp_path, ["pdf"], FRONT).warnings
+    assert "U+0378" in warning
+    with pytest.raises(InputError, match=r"U\+0378"):
+        render(f"Site {IN_NO_FONT}.", tmp_path, ["pdf"], FINAL)
 
 
 def test_blocks_make_a_pdf_without_a_document(tmp_path):
@@ -223,7 +229,8 @@ def test_a_long_table_never_starts_with_a_stub(tmp_path):
         filler = Text("{{< pagebreak >}}\n\n" + "A line.\n\n" * lines)
         blocks += [filler, Display(long_table(45), "long")]
     typeset_blocks(blocks, FRONT, Style(), tmp_path / "tables.pdf")
-    starts = [page for page in pdf_pages(tmp_path / "tables.pdf") if "Adverse events" in page]
+    pages = pdf_pages(tmp_path / "tables.pdf")
+    starts = [page for page in pages if re.search(r"Adverse events(?! \(continued)", page)]
     assert len(starts) == 10 and all("Term 5" in page for page in starts)
 
 
@@ -250,8 +257,8 @@ def test_this_project_has_the_files_that_a_new_one_gets():
 
 
 def test_a_listing_spells_out_a_character_that_the_fonts_lack(tmp_path):
-    typeset_blocks([Text("Confirmed by 李.")], FINAL, Style(), tmp_path / "listings.pdf")
-    assert "U+674E" in text_of(tmp_path / "listings.pdf")
+    typeset_blocks([Text(f"Confirmed by {IN_NO_FONT}.")], FINAL, Style(), tmp_path / "listings.pdf")
+    assert "U+0378" in text_of(tmp_path / "listings.pdf")
 
 
 def test_a_cmyk_picture_can_be_in_a_final_report(tmp_path):

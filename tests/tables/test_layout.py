@@ -1,8 +1,10 @@
+from dataclasses import replace
+
 import pytest
 
 from sapstats.style.style import Style
 from sapstats.tables.content import Entry
-from sapstats.tables.layout import layout_of
+from sapstats.tables.layout import layout_of, panels_of
 from sapstats.tables.measure import SOURCE_SANS, block_of
 from tests.tables.samples import OUTCOMES, PROSE, long_table, wide_table
 
@@ -47,3 +49,20 @@ def test_type_shrinks_before_brackets_move_to_a_second_line():
 def test_only_a_short_table_is_kept_whole():
     assert laid_out(OUTCOMES).is_short()
     assert not laid_out(long_table(60)).is_short()
+
+
+@pytest.mark.parametrize("columns", [17, 21, 41])
+def test_a_table_too_wide_for_seven_points_is_cut_between_its_spanners(columns):
+    table = replace(wide_table(columns), notes=["A note."])
+    panels = panels_of(table, Style(), SOURCE_SANS)
+    assert len(panels) > 1 and all(panel.fits and panel.size >= 7 for panel in panels)
+    spanners = [(s.text, s.span) for panel in panels for s in panel.content.spanners if s.text]
+    assert spanners == [(f"Arm {arm + 1}", 2) for arm in range(columns // 2)]
+    assert {panel.content.lines[0].entries[0].text for panel in panels} == {"Nausea"}
+    assert [bool(panel.content.footer) for panel in panels[-2:]] == [False, True]
+
+
+def test_a_few_numbers_of_different_things_are_centred():
+    effects = ["0.83 (0.21 to 1.46)", "1.4 (−1.1 to 3.9)", "317 (−185 to 818)"]
+    assert left_paddings(effects) == [None] * 3
+    assert left_paddings(["3,382 (3,381.55)", "83.8%"]) == [None] * 2

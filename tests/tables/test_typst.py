@@ -32,7 +32,8 @@ def test_a_long_table_repeats_its_header_and_loses_no_row():
     texts = pages(samples.long_table())
     assert len(texts) > 3
     assert all("Safety set" in text and "Affected" in text for text in texts)
-    assert re.findall(r"(?:Term|Class) (\d+)", "\n".join(texts)) == [str(i) for i in range(200)]
+    rows = re.findall(r"(?:Term|Class) (\d+)\b(?! \(continued)", "\n".join(texts))
+    assert rows == [str(i) for i in range(200)]
     assert "Term 199" in texts[-1] and "The last line." in texts[-1]
 
 
@@ -43,10 +44,26 @@ def test_neither_a_group_nor_the_notes_are_left_alone():
             assert re.findall("Term|Class", text)[-1:] == ["Term"], points
 
 
-def test_a_short_table_moves_whole_to_the_next_page():
-    first, second = pages(samples.OUTCOMES, before="Before #v(560pt)\n")
-    assert first.strip() == "Before"
-    assert "Survival" in second and "Abbreviations" in second
+def test_a_page_opens_with_the_groups_that_its_first_row_is_in_and_no_others():
+    rows, above = [], {}
+    for scale in range(3):
+        rows.append(Row([f"Scale {scale}"], role="group"))
+        for visit in range(3):
+            rows.append(Row([f"Visit {scale}{visit}"], 1))
+            for item in range(4):
+                rows.append(Row([name := f"Item {scale}{visit}{item}", "1"], 2))
+                above[name] = [f"Scale {scale}", f"Visit {scale}{visit}"]
+        for item in range(4):
+            rows.append(Row([name := f"Item {scale}9{item}", "1"]))
+            above[name] = []
+    table, depths = Table("T", [Column("Name"), Column("n")], rows), set()
+    for points in range(0, 300, 25):
+        for text in pages(table, before=f"#v({points}pt)\n")[1:]:
+            opening, first = re.search(r"(?s)(.*?)(Item \d+)", text).groups()
+            assert re.findall(r"(?:Scale|Visit) \d+", opening) == above[first], points
+            assert ("continued" in opening) == (bool(above[first]) and first[-2:] != "00")
+            depths.add(len(above[first]))
+    assert depths == {0, 2}
 
 
 def test_a_checksum_wraps_inside_its_column():

@@ -141,12 +141,13 @@ local function title_page()
   return blocks
 end
 
--- Only Word knows its own page numbers. The entries are links, and updating the field adds them.
+-- word_pages.py fills in the page numbers.
 local function contents_page(contents)
   local blocks = pandoc.Blocks({ raw_block(paragraph("TOCHeading", "Contents")) })
   for position, entry in ipairs(contents) do
     local words = pandoc.Inlines({ pandoc.Str(entry.number), TAB }) .. pandoc.Inlines(entry.title)
-    local line = pandoc.Inlines({ writer.link(words, entry.anchor) })
+    local page = open_field("PAGEREF " .. bookmark(entry.anchor) .. " \\h") .. "<w:r><w:t/></w:r>" .. field("end")
+    local line = pandoc.Inlines({ writer.link(words, entry.anchor), TAB, raw(page) })
     if position == 1 then line:insert(1, raw(open_field('TOC \\o "1-2" \\h \\z \\w'))) end
     if position == #contents then line:insert(raw(field("end"))) end
     blocks:insert(styled("toc " .. entry.level, line))

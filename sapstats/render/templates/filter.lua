@@ -67,7 +67,7 @@ function Pandoc(doc)
   local name = FORMAT:match("^html") or FORMAT:match("^typst") or FORMAT:match("^docx")
   if not name then refuse("", "`%s` is not supported. Use html, typst or docx.", FORMAT) end
   local report = load_report(doc.meta, name)
-  local writer = module(name, report, refuse)
+  local writer = module(name, report, refuse, warn)
   local syntax = module("syntax", module("markup", warn, unsupported), refuse, unsupported)
   local numbering = module("numbering", report, writer, syntax, refuse)
   local citations = module("citations", report, writer, syntax, refuse)

@@ -27,8 +27,12 @@
   width: 100%, fill: tint, inset: 10pt, text(size: 9.5pt, style: "italic", reason),
 )
 
-#let drawing(svg, width, tallest, alt) = layout(room => {
-  let picture = image.with(bytes(svg), format: "svg", alt: alt)
+// Typst lays the pages out several times, and knows no label the first time. Its own link would
+// then print nothing, and every later line would move.
+#let refer(anchor, body) = context if query(anchor) == () { body } else { link(anchor, body) }
+
+#let drawing(path, width, tallest, alt) = layout(room => {
+  let picture = image.with(path, alt: alt)
   let wide = picture(width: calc.min(width, room.width))
   // Leave room on the page for the caption and notes.
   align(center, if measure(wide).height > tallest { picture(height: tallest) } else { wide })
@@ -68,13 +72,38 @@
   body
 }
 
-#let display(anchor, number, provenance, notes, whole: false, long: false, caption, body) = {
-  let head = {
+// A figure stands where it is written if it fits there. If not, it heads the next page and the text
+// fills this one. The first layout floats every figure, and the second puts back those that stayed
+// on their page. Both forms take the same height, so that this moves no page break.
+#let floating(anchor, number, body) = {
+  let spot = label("spot-" + str(anchor))
+  context {
+    let before = query(spot).at(0, default: none)
+    let stays = if before == none { none } else if before.value != none { before.value } else {
+      before.location().page() >= locate(anchor).page()
+    }
+    let mark = [#metadata(stays)#spot]
+    let slot = block.with(width: 100%, breakable: false, spacing: 12pt)
+    if stays == true { slot(inset: (y: 9pt), mark + body) } else {
+      slot(height: 0pt, mark + place(horizon, if stays == false {
+        text(size: 8.5pt, style: "italic", fill: quiet, link(anchor)[#number is on page #locate(anchor).page().])
+      }))
+      place(top, float: true, clearance: 18pt, body)
+    }
+  }
+}
+
+// A table moves whole to the next page, unless that would leave a third of this one empty.
+#let largest-gap = 212pt
+
+// `height` is a table's, as estimated, and `lead` that of the headings which must stay with it.
+#let display(anchor, number, provenance, notes, floats: false, height: 0pt, lead: 0pt, caption, body) = {
+  let start = [#metadata(none)#anchor]
+  let head(more) = {
     set par(leading: 0.5em, spacing: 0.6em)
-    [#metadata(none)#anchor]
     par(text(size: 10pt, weight: "semibold", {
       if number != "" { text(fill: accent, number + ".") + " " }
-      caption
+      caption + more
     }))
     if provenance != "" { par(text(size: 8.5pt, fill: quiet, provenance)) }
   }
@@ -84,16 +113,19 @@
     block(above: 0.9em, notes.map(par).join())
   }
   let body = [#body#metadata(none)#label("end-" + str(anchor))]
+  let whole = block(breakable: false, width: 100%, block(below: 0.7em, start + head(none)) + body + foot)
+  if floats { return floating(anchor, number, whole) }
+  let room = calc.max(largest-gap - lead, 1.5in)
   v(1.7em, weak: true)
-  if whole {
-    block(breakable: false, width: 100%, block(below: 0.7em, head) + body + foot)
-  } else {
-    // A table that may break starts only where there is room for its head and several rows.
-    let room = if long { 2.2in } else { 0pt }
-    block(sticky: true, breakable: false, below: 0pt, inset: (bottom: room + 0.7em), head)
+  if height + 28pt <= room { whole } else {
+    // One that could not stay whole anywhere starts as soon as several rows fit.
+    if height > 5in { room = calc.min(room, 2.2in) }
+    block(sticky: true, breakable: false, below: 0pt, height: room, start)
     v(-room)
     v(0pt, weak: true)
-    body
+    let more = text(weight: "regular", fill: quiet, " (continued)")
+    let again = context if query(anchor).any(own => own.location().page() < here().page()) { more } else { hide(more) }
+    grid(columns: 100%, grid.header(pad(bottom: 0.7em, head(again))), body)
   }
   v(1.7em, weak: true)
 }
@@ -119,7 +151,7 @@
 #let contents-page() = {
   show outline.entry: entry => {
     let top = entry.level == 1
-    let number = box(width: if top { 1.7em } else { 2.5em }, entry.prefix())
+    let number = box(width: if top { 1.7em } else { 2.9em }, entry.prefix())
     block(above: if top { 1.05em } else { 0.62em }, inset: (left: if top { 0em } else { 1.7em }), {
       set text(weight: if top { "semibold" } else { "regular" })
       let leader = if not top { text(fill: faint.darken(25%), repeat(gap: 0.3em)[.]) }

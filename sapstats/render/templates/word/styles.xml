@@ -34,7 +34,7 @@
   </w:style>
   <w:style w:type="paragraph" w:customStyle="1" w:styleId="TitleMarks">
     <w:name w:val="Title Marks"/><w:basedOn w:val="Normal"/><w:qFormat/>
-    <w:pPr><w:spacing w:before="320" w:after="2600"/></w:pPr>
+    <w:pPr><w:spacing w:before="320" w:after="2000"/></w:pPr>
     <w:rPr><w:b/><w:color w:val="A8231B"/><w:sz w:val="26"/></w:rPr>
   </w:style>
   <w:style w:type="paragraph" w:customStyle="1" w:styleId="TitleDetail">
@@ -83,7 +83,7 @@
   </w:style>
   <w:style w:type="paragraph" w:styleId="TOC2">
     <w:name w:val="toc 2"/><w:basedOn w:val="Normal"/><w:qFormat/>
-    <w:pPr><w:tabs><w:tab w:val="left" w:pos="960"/><w:tab w:val="right" w:leader="dot" w:pos="9648"/></w:tabs><w:spacing w:before="20" w:after="0"/><w:ind w:left="960" w:hanging="560"/></w:pPr>
+    <w:pPr><w:tabs><w:tab w:val="left" w:pos="1040"/><w:tab w:val="right" w:leader="dot" w:pos="9648"/></w:tabs><w:spacing w:before="20" w:after="0"/><w:ind w:left="1040" w:hanging="640"/></w:pPr>
   </w:style>
   <w:style w:type="paragraph" w:customStyle="1" w:styleId="NewPage">
     <w:name w:val="New Page"/><w:basedOn w:val="Normal"/><w:qFormat/>
