@@ -64,11 +64,11 @@ def cells(*calls):
     return "\n".join(f"```{{python}}\ntrial.{call}\n```\n" for call in calls)
 
 
-def project(root, calls=EVERYTHING, plan=""):
-    """80 participants, 40 in each arm."""
-    rng, n = np.random.default_rng(1), 80
+def project(root, calls=EVERYTHING, plan="", arms=("Placebo", "Drug") * 40, seed=1):
+    """`arms` has each participant's. The first is control."""
+    rng, n = np.random.default_rng(seed), len(arms)
     frame = people(
-        arm=["Placebo", "Drug"] * (n // 2),
+        arm=[str(arm) for arm in arms],
         time=rng.exponential(1, n).round(3) + 0.01,
         size=rng.uniform(1, 4, n).round(1),
         weight=rng.normal(70, 9, n).round(1),
