@@ -141,7 +141,8 @@ class _Drawing:
 def _axis_top(bars: Sequence[Bar]) -> int:
     """In percent. The wide intervals of a small group are cut, or they would flatten every bar."""
     highest = max(float(np.nansum(bar.shares)) for bar in bars)
-    reach = max(1.5 * highest, highest + 0.05) if highest else 1
+    uppers = [np.nanmax([0, *bar.upper]) for bar in bars]
+    reach = 1.5 * max(highest, float(np.median(uppers)))
     percent = 100 * max([highest, *(x for bar in bars for x in bar.upper if x <= reach)])
     step = 20 if percent > 60 else 10
     return min(step * max(math.ceil(percent / step - 1e-9), 1), 100)

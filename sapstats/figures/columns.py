@@ -29,7 +29,9 @@ class Column:
         room = max(room, before + after, longest_word([heading], size, bold=True))
         self._room = max(room, longest_word(words, size))
         self._anchor = before - (before + after) / 2
-        self.heading = wrap(heading, self._room, size, bold=True)
+        # "Mean difference, kg" that wraps shares its second line with "(95% CI)".
+        forms = (heading, heading.replace("\n(", " ("))
+        self.heading = min((wrap(form, self._room, size, bold=True) for form in forms), key=_depth)
         self.width = max(
             before + after,
             widest(self.heading, size, bold=True),
@@ -51,6 +53,11 @@ class Column:
             canvas.text(start, y, cell, self._size, role="cell")
         else:
             canvas.text(centre, y, self.lines(cell), self._size, align="centre", role="cell")
+
+
+def _depth(heading: Sequence[str]) -> int:
+    """A heading of two lines costs no more than one of one."""
+    return max(len(heading), 2)
 
 
 def _whole_part(cell: str) -> str | None:

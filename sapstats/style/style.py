@@ -68,11 +68,6 @@ class Style(Model):
             )
         return self
 
-    def for_values(self, lowest: float, highest: float) -> Self:
-        """The style for a variable with this range. Calendar years have no separator."""
-        years = all(float(x).is_integer() and 1850 <= x <= 2100 for x in (lowest, highest))
-        return self.model_copy(update={"thousands_separator": ""}) if years else self
-
     def number(self, x: Number, digits: int, *, against: Sequence[float] = ()) -> str:
         """`x` to `digits` decimals, or more if they would hide its side of a threshold."""
         return self._write(_round(x, digits, against))
@@ -217,6 +212,12 @@ class Style(Model):
             return min(self.p_digits, places_for_figures(value, self.p_significant_figures))
         is_small = value < decimal_value(self.p_extra_digit_below)
         return self.p_digits + 1 if is_small else self.p_digits
+
+
+def for_range(style: Style, lowest: float, highest: float) -> Style:
+    """The style for a variable with this range. Calendar years have no separator."""
+    years = all(float(x).is_integer() and 1850 <= x <= 2100 for x in (lowest, highest))
+    return style.model_copy(update={"thousands_separator": ""}) if years else style
 
 
 def load_style(name_or_path: str | Path = "house") -> Style:

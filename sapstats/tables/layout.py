@@ -23,9 +23,9 @@ _NARROWEST_TEXT = 10
 _LONGEST_PHRASE = 6.5  # "not estimable" stays on one line
 _LONGEST_HEAD = 5.2  # and so does "(N = 1,304)"
 
-# Heights in points: about half a page, and most of one.
+# Heights in points: nearly half a page, and a fifth of one.
 _SHORT_TABLE = 320
-_TALL_ROW = 450
+_TALL_ROW = 150
 
 # Tried in turn: a type size, and the width from which a column's brackets go on a second line.
 _SETTINGS = (
@@ -68,7 +68,7 @@ class Layout:
         return max(self.lines_of(entry, line.indent) for entry in line.entries)
 
     def may_split(self, line: Line) -> bool:
-        """Only a row that might not fit on a page may run over two."""
+        """Only a row that would leave much of a page empty may run over two."""
         return self.depth(line) * 1.3 * self.size > _TALL_ROW
 
     def height(self) -> float:

@@ -14,8 +14,8 @@ MARK_SIZE = 0.7
 
 _SIGNED = r"[<>≤≥]? ?[−+-]?"
 _DIGITS = r"(?:\d|[.·,\u2009\u202f](?=\d))+"
-# A dash, two dots or NE stands where the number would.
-_LEADING = re.compile(rf"{_SIGNED}{_DIGITS}(?:/{_DIGITS})?%?|NE\b|(?:[–—-]|··)$")
+# A dash, two dots, NE or NR stands where the number would.
+_LEADING = re.compile(rf"{_SIGNED}{_DIGITS}(?:/{_DIGITS})?%?|N[ER]\b|(?:[–—-]|··)$")
 _LONGEST_NUMBER = 32
 _FEW = 6
 
@@ -87,7 +87,7 @@ def block_of(entries: Sequence[Entry], face: Face, decimal_mark: str) -> Block:
     if all(end == len(entry.text) for entry, end in ends.items()):
         digits = [entry for entry in ends if any(c.isdigit() for c in entry.text)]
         ends = {entry: _units_end(entry.text, decimal_mark) for entry in digits}
-    elif _are_unlike([entry.text[:end] for entry, end in ends.items()], decimal_mark):
+    elif _are_unlike([(own.text, ends[own]) for own in entries if own in ends], decimal_mark):
         return Block(0, max(map(face.entry_width, ends)), {})
     sides = {}
     for entry, end in ends.items():
@@ -100,11 +100,21 @@ def block_of(entries: Sequence[Entry], face: Face, decimal_mark: str) -> Block:
     )
 
 
-def _are_unlike(numbers: Sequence[str], decimal_mark: str) -> bool:
-    """A few numbers with no common precision are of different things, and look best centred."""
-    digits = (number.removesuffix("%") for number in numbers if re.search(r"\d", number))
-    precisions = Counter(len(number.partition(decimal_mark)[2]) for number in digits)
-    return 0 < 2 * max(precisions.values(), default=0) <= precisions.total() <= _FEW
+def _are_unlike(cells: Sequence[tuple[str, int]], decimal_mark: str) -> bool:
+    """A few numbers of different things look best centred. Each comes with where it ends.
+
+    They have no common form, or one that stands alone is unlike those that lead to more.
+    """
+    forms = [
+        ((len(text[:end].partition(decimal_mark)[2]), text[end - 1] == "%"), end == len(text))
+        for text, end in cells
+        if re.search(r"\d", text[:end])
+    ]
+    if not 0 < len(forms) <= _FEW:
+        return False
+    counts = Counter(form for form, _ in forms)
+    leading = {form for form, alone in forms if not alone}
+    return 2 * max(counts.values()) <= len(forms) or bool(counts.keys() - leading)
 
 
 def _units_end(text: str, decimal_mark: str) -> int:

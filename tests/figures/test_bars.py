@@ -33,6 +33,6 @@ def test_n_stands_under_its_bar_even_if_the_bar_is_empty():
 
 def test_the_intervals_of_a_small_group_do_not_set_the_axis():
     large = Bar("First", [0.1, 0.08], "n = 100", [0.05, 0.04], [0.18, 0.15], ["10", "8"])
-    figure = draw(large, Bar("Last", [0, 0], "n = 7", [0, 0], [0.41, 0.41], ["0", "0"]))
+    figure = draw(large, large, Bar("Last", [0, 0], "n = 7", [0, 0], [0.41, 0.41], ["0", "0"]))
     assert max(int(text) for text, _ in texts(figure, "y tick")) == 20
     assert len(rectangles(figure, "arrowhead")) == 2

@@ -107,5 +107,5 @@ height = 1"""
     shows = cell("height += 1\nDisplay(Figure('T', '', draw), 'a')") * 6
     run(SETUP + cell(source) + shows, tmp_path, formats=["pdf"])
     for index in range(6):
-        svg = (tmp_path / f"work/parts/{index}.svg").read_text(encoding="utf-8")
+        svg = (tmp_path / f"work/parts/{index}.lettered.svg").read_text(encoding="utf-8")
         assert f'height="{72 * (index + 2)}pt"' in svg

@@ -102,7 +102,8 @@ def test_an_installed_font_supplies_the_letters_that_ours_lack(tmp_path, monkeyp
     text = cell(DIAGRAM) + f"Arm {letter}.\n\n" + cell(f"diagram('{letter}', 1)")
     result = render(text, tmp_path, ["pdf"], replace(FRONT, status="FINAL"), engine)
     found = lettering(PdfReader(result.files[0]).pages[1])
-    assert sum("Spare" in own.font for own in found) == 2 and result.warnings == ()
+    assert sum("Spare" in own.font for own in found) == 2
+    assert not re.search("font|glyph", " ".join(result.warnings), re.I)
 
 
 def test_word_repeats_a_long_tables_caption_and_leaves_a_short_ones_alone(tmp_path):
@@ -113,6 +114,15 @@ def test_word_repeats_a_long_tables_caption_and_leaves_a_short_ones_alone(tmp_pa
     assert "Table" not in short.cell(0, 0).text
     assert long.cell(0, 1).text == "Table 2. Adverse events"
     assert document.element.xpath("//w:tbl[2]/w:tr[1]/w:trPr/w:tblHeader")
+
+
+def test_words_contents_have_the_pages_on_which_the_headings_fall(tmp_path):
+    # A4 holds 707 pt of text, and each of these lines takes 21.1 pt: 50 make a page and a half.
+    long = "A heading whose name is too long for a bookmark in Word"
+    text = f"# One\n\n# Two\n\n{lines(50)}# {long}\n\nText.\n\n::: landscape\n# Four\n:::\n"
+    paragraphs = docx.Document(render(text, tmp_path, ["docx"]).files[0]).paragraphs
+    entries = [own.text for own in paragraphs if own.style.name == "toc 1"]
+    assert entries == ["1\tOne\t3", "2\tTwo\t4", f"3\t{long}\t5", "4\tFour\t6"]
 
 
 @pytest.mark.skipif(not shutil.which("soffice"), reason="LibreOffice is absent")

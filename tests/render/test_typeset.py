@@ -113,7 +113,9 @@ def test_every_pdf_page_is_marked_and_numbered(out):
     caption = re.search(r"Table \d+\. Adverse events", first)[0]
     assert later and all(f"{caption} (continued)" in page for page in later)
     assert f"{caption} (continued)" not in first
-    assert any("0.000.250.50" in page.replace(" ", "") for page in pages)  # A figure's ticks are text.
+    assert any(
+        "0.000.250.50" in page.replace(" ", "") for page in pages
+    )  # A figure's ticks are text.
 
 
 def test_word_has_its_marks_contents_and_page(out):

@@ -63,7 +63,7 @@ def test_lancet_has_a_mid_dot_on_every_number(runs, printed):
 
 def test_lancet_gives_quartiles_with_a_median_and_counts_in_a_forest(runs, printed):
     labels = {name: [row[0] for row in rows(display(runs[name], "tbl-baseline"))] for name in NAMES}
-    assert labels["lancet"][:3] == ["Size", "Median (Q1 to Q3)", "Range"]
+    assert labels["lancet"][:3] == ["Size", "Median (Q1–Q3)", "Range"]
     assert labels["house"][0] == "Size, median (range)"
     for key in ("fig-os-subgroup-forest", "fig-forest"):
         assert sum(bool(re.fullmatch(r"\d+/40", text)) for text in printed["lancet"][key]) >= 2

@@ -65,4 +65,4 @@ def test_a_table_too_wide_for_seven_points_is_cut_between_its_spanners(columns):
 def test_a_few_numbers_of_different_things_are_centred():
     effects = ["0.83 (0.21 to 1.46)", "1.4 (−1.1 to 3.9)", "317 (−185 to 818)"]
     assert left_paddings(effects) == [None] * 3
-    assert left_paddings(["3,382 (3,381.55)", "83.8%"]) == [None] * 2
+    assert left_paddings(["86 (85.03)", "91.6%", "240"]) == [None] * 3

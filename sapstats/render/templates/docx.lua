@@ -24,7 +24,11 @@ local function paragraph(style, text)
 end
 
 -- Word's bookmarks allow no hyphen, and Quarto would number anything named `tbl-` again.
-local function bookmark(anchor) return "at_" .. anchor:gsub("_", "__"):gsub("-", "_") end
+-- Pandoc renames one of over 40 letters, in its own links but not in our fields.
+local function bookmark(anchor)
+  local name = "at_" .. anchor:gsub("_", "__"):gsub("-", "_")
+  return #name <= 40 and name or name:sub(1, 32) .. pandoc.utils.sha1(name):sub(1, 8)
+end
 
 local function field(kind) return ('<w:r><w:fldChar w:fldCharType="%s"/></w:r>'):format(kind) end
 

@@ -151,8 +151,8 @@
 #let contents-page() = {
   show outline.entry: entry => {
     let top = entry.level == 1
-    let number = box(width: if top { 1.7em } else { 2.9em }, entry.prefix())
-    block(above: if top { 1.05em } else { 0.62em }, inset: (left: if top { 0em } else { 1.7em }), {
+    let number = box(width: if top { 1.9em } else { 2.9em }, entry.prefix())
+    block(above: if top { 1.05em } else { 0.62em }, inset: (left: if top { 0em } else { 1.9em }), {
       set text(weight: if top { "semibold" } else { "regular" })
       let leader = if not top { text(fill: faint.darken(25%), repeat(gap: 0.3em)[.]) }
       link(entry.element.location(), {

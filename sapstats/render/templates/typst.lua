@@ -92,7 +92,7 @@ end
 -- In points. Only a table may run over a page, so nothing else needs one.
 local function height(float, blocks)
   if float.kind == "figure" or float.withheld then return 0 end
-  if not float.blocks then return tonumber(blocks[1].text:match("^// About (%d+) pt")) end
+  if not float.blocks then return tonumber(blocks[1].text:match("^// About (%d+) pt")) or 0 end
   local points = 0
   blocks:walk({ Table = function(written)
     for _, part in ipairs(written.bodies) do points = points + 16 * (#part.body + 1) end
