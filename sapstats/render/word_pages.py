@@ -99,7 +99,8 @@ class _Ruler:
                 for tc in row.tc_lst
             ]
             height = max(sum(p.above + p.height + p.below for p in cell) for cell in cells) + 0.1
-            yield _Piece(height, keeps=any(p.keeps for p in cells[0]), head=head)
+            keeps, splits = any(p.keeps for p in cells[0]), not row.xpath("w:trPr/w:cantSplit")
+            yield _Piece(height, keeps=keeps, splits=splits, head=head)
             head += height if row.xpath("w:trPr/w:tblHeader") else 0
 
     def _paragraph(self, paragraph: Any, width: float) -> _Piece:
