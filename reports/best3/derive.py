@@ -31,6 +31,7 @@ def derive(export: Export, settings: Settings) -> dict[str, pd.DataFrame]:
     people = log.assign(
         design=practice.design,
         stratum=practice.stratum,
+        letter_date=practice.letter_date,
         individual=practice.design == "Individually randomised",
         clustered=practice.design == "Cluster randomised",
         practice_withdrew=yes(practice.withdrew),
@@ -132,6 +133,7 @@ def primary_endpoint(
     return pd.DataFrame(
         {
             "diagnosed": diagnosed,
+            "followed_until": end,
             "months": months(earliest(by_route, end).where(end.notna())),
             "diagnosed_any": outcome(by_any),
             "months_any": months(earliest(by_any, end).where(end.notna())),

@@ -2,6 +2,8 @@ version: 1
 title: "BEST3: offering a Cytosponge-TFF3 test to detect Barrett's oesophagus in primary care"
 short_title: BEST3
 plan_version: "1.0"
+author: The sapstats project, as an example
+dates: {report: 2026-12-24, recruitment: letter_date, follow_up: followed_until}
 design: >-
   BEST3 compares usual care with the offer of a Cytosponge-TFF3 test, in patients aged 50 or over
   who take acid suppressants. A positive test leads to an endoscopy. At first whole general

@@ -2,6 +2,8 @@ version: 1
 title: Levamisole and fluorouracil after resection of colon cancer
 short_title: Colon trial re-analysis
 plan_version: "1.0"
+author: The sapstats project, as an example
+dates: {report: 2026-12-24}
 details:
   Analysis: Re-analysis of public data under the DATECAN endpoint definitions
   Source: The R package survival (LGPL); Laurie and colleagues, 1989; Moertel and colleagues, 1990

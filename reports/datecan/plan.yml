@@ -2,6 +2,8 @@ version: 1
 title: An adjuvant colon cancer trial under the DATECAN endpoint definitions
 short_title: DATECAN endpoints
 plan_version: "1.0"
+author: The sapstats project, as an example
+dates: {report: 2026-12-24}
 design: >-
   After resection of stage II or III colon cancer, patients were randomised 1:1, within stage, to a
   control or an experimental adjuvant treatment. The trial is invented, to show the five endpoints

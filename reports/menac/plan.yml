@@ -2,6 +2,8 @@ version: 1
 title: "MENAC: a multimodal intervention for cachexia in advanced cancer"
 short_title: MENAC
 plan_version: "1.0, 2 May 2022"
+author: The sapstats project, as an example
+dates: {report: 2026-12-24, recruitment: randomised, follow_up: 2022-06-30}
 details:
   Registration: NCT02330926; EudraCT 2013-002282-19
 design: >-

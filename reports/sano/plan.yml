@@ -2,6 +2,8 @@ version: 1
 title: "SANO: active surveillance or standard surgery after chemoradiotherapy for oesophageal cancer"
 short_title: SANO final analysis
 plan_version: 1.2 (1 February 2023)
+author: The sapstats project, as an example
+dates: {report: 2026-12-24, recruitment: consent_date}
 details:
   Registration: Netherlands Trial Register NTR 6803
   Protocol: Version 1.7 (25 November 2020)

@@ -2,6 +2,8 @@ version: 1
 title: "SENOMAC: omitting axillary dissection after sentinel node macrometastasis"
 short_title: SENOMAC
 plan_version: "1.0"
+author: The sapstats project, as an example
+dates: {report: 2027-01-15}
 details:
   Registration: NCT02240472
 design: >-

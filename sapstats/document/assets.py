@@ -2,6 +2,7 @@
 
 A folder holds `report.json`, which describes the document and its displays, and for display
 `n` one file for each format: `n.html`, `n.typ` and `n.xml`, or `n.svg` and `n.png`.
+The PDF takes a figure from `n.lettered.svg`.
 """
 
 import hashlib
@@ -45,12 +46,15 @@ def write_table(shown: Shown, session: Session, stem: Path, formats: Collection[
 
 def write_figure(figure: Figure, stem: Path, formats: Collection[str]) -> list[str]:
     """Draw the figure once for all formats. Returns the warnings, such as a missing glyph."""
-    from sapstats.figures.save import to_png, to_svg
+    from sapstats.figures.save import to_lettered_svg, to_png, to_svg
 
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", UserWarning)
         drawn = figure.draw(TEXT_WIDTH)
-        stem.with_suffix(".svg").write_bytes(to_svg(drawn))
+        if "pdf" in formats:
+            stem.with_suffix(".lettered.svg").write_bytes(to_lettered_svg(drawn))
+        if set(formats) != {"pdf"}:
+            stem.with_suffix(".svg").write_bytes(to_svg(drawn))
         if "docx" in formats:
             stem.with_suffix(".png").write_bytes(to_png(drawn, FALLBACK_DPI))
     return list(dict.fromkeys(str(warning.message) for warning in caught))

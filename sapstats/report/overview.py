@@ -272,7 +272,7 @@ def _forest_rows(view: View, all_models: bool, shared: Scale) -> list[ForestRow]
         )
         row = ForestRow(
             label if measure == shared.measure else f"{label} ({measure.name})",
-            [view.arm_cell(record.at(term=side)) for side in (arm, view.control)],
+            [view.arm_cell(record.at(term=side)) for side in (view.control, arm)],
             *own.interval(scale.measure.statistic, settings.level),
             after=after,
             indent=int(nested),

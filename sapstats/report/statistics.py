@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from sapstats.report.wording import decimals_for
 from sapstats.results.ledger import Record
-from sapstats.style.style import Style
+from sapstats.style.style import Style, for_range
 from sapstats.trial.variables import Naming
 
 LABELS = {
@@ -47,6 +47,7 @@ class Describer:
             return style.count(record["n"])
         if "mean" not in record:
             return style.empty
+        style = for_range(style, record["min"], record["max"])
         if statistic == "mean_sd":
             return f"{style.number(record['mean'], digits)} ({style.number(record['sd'], digits)})"
         first, *limits = (style.number(record[name], digits) for name in _QUANTILES[statistic])

@@ -24,6 +24,7 @@ def reworded(text: str, style: Style) -> str:
     # Where a point separates thousands, a decimal cannot be told from a printed count.
     if style.decimal_mark != "." and style.thousands_separator != ".":
         text = _DECIMAL.sub(lambda m: m["whole"] + style.decimal_mark if m["whole"] else m[0], text)
+    text = text.replace("Q1 to Q3", f"Q1{style.interval_separator}Q3")
     if style.p_symbol != "p":
         text = re.sub(r"(?<![\w-])p(?= values?\b)", lambda _: style.p_symbol, text)
     if (count := style.count_heading.removesuffix(" (%)")) not in ("n", style.count_heading):
@@ -55,7 +56,7 @@ def restyled(content: Table | Figure, style: Style) -> Table | Figure:
         return words(str(given))
 
     house = Style()
-    marks = ("decimal_mark", "p_symbol", "italic_p", "count_heading", "empty")
+    marks = ("decimal_mark", "p_symbol", "italic_p", "count_heading", "empty", "interval_separator")
     if all(getattr(style, name) == getattr(house, name) for name in marks):
         return content
     content = replace(content, title=words(content.title), notes=each(content.notes))

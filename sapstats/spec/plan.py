@@ -15,6 +15,7 @@ from sapstats.spec.fields import Name, Names, Positive, Probability
 from sapstats.spec.kind import Kind
 from sapstats.spec.manuscript import Manuscript
 from sapstats.spec.rule import RuleSettings
+from sapstats.spec.title_page import Dates
 from sapstats.spec.yaml_file import Model
 
 
@@ -151,6 +152,8 @@ class Plan(Model):
     title: str
     short_title: str = ""
     plan_version: str = ""
+    author: Names = ()
+    dates: Dates = Dates()
     details: dict[str, str] = {}
     """Further lines for the title page, such as the registration."""
     design: str = ""

@@ -32,7 +32,7 @@ class Subgroups:
         view, level, control = self.view, self.settings.level, self.view.control
 
         def row(label: str, record: Record, **look: Any) -> ForestRow:
-            counts = [view.arm_cell(record.at(term=name)) for name in (arm, control)]
+            counts = [view.arm_cell(record.at(term=name)) for name in (control, arm)]
             own = record.at(term=arm)
             limits = own.interval(self.scale.measure.statistic, level)
             return ForestRow(label, counts, *limits, after=[self.scale.cell(own, level)], **look)

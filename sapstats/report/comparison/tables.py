@@ -160,7 +160,7 @@ class ComparisonTables(ComparisonTerms[S]):
         self, rows: list[ForestRow], first: str, arm: str, after: list[str], axis: str
     ) -> ForestPlot:
         """`arm` against control. `first` heads the labels, and `after` what follows the plot."""
-        counts = [f"{side}\n({self.arm_cell_heading})" for side in (arm, self.control)]
+        counts = [f"{side}\n({self.arm_cell_heading})" for side in (self.control, arm)]
         sides = favours(self.settings.benefit, arm, self.control)
         log, mark = self.settings.effect.ratio, self.style.decimal_mark
         return ForestPlot(rows, first, counts, after, axis, log, favours=sides, decimal_mark=mark)

@@ -132,7 +132,7 @@ class View(ClusterRateTables):
 
     def _forest_row(self, label: str, source: Record, counts: Record, group: str) -> ForestRow:
         own, level = self._effect_in(source, group), self.settings.level
-        sides = (self.treated[0], self.control)
+        sides = (self.control, self.treated[0])
         return ForestRow(
             label,
             [self.arm_cell(counts.at(subgroup=group, term=side)) for side in sides],

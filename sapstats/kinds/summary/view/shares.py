@@ -1,7 +1,5 @@
 """One category's shares in each group of a summary, as stacked bars and as a table."""
 
-import math
-
 from sapstats.errors import InputError, NotEstimable, suggest
 from sapstats.figures.bars import Bar, BarPlot
 from sapstats.figures.model import Figure
@@ -44,9 +42,7 @@ class Shares:
         if not 0 < len(levels) <= (most := len(CATEGORY_COLOURS)):
             raise InputError(f"Bars show 1 to {most} levels of {self.label}. Show a table instead.")
         bars = [self._bar(group, record, levels) for group, record in self.records.items()]
-        highest = max(value for bar in bars for value in (sum(bar.shares), *bar.upper))
-        top = min(max(math.ceil(5 * highest), 1) / 5, 1)
-        plot = BarPlot(bars, levels, self.by, f"{self.people} (%)", top)
+        plot = BarPlot(bars, levels, self.by, f"{self.people} (%)")
         interval = f"exact {self.style.ci(0.95)}"
         beside = f"Beside a bar, each share is drawn from zero with its {interval}."
         note = sentences(

@@ -257,12 +257,12 @@ class SurvivalTables(SurvivalWords):
             return self.style.NOT_ESTIMABLE
         median, lower, upper = record.interval("median", self.settings.level)
         if math.isnan(lower):
-            return "not reached" if math.isnan(median) else self._time(median)
+            return self._time(median)
         return f"{self._time(median)} ({self.style.interval(self._time(lower), self._time(upper))})"
 
     def _quartiles(self, record: Record) -> str:
         if "q1" not in record:
-            return self.style.NOT_ESTIMABLE if record.reason else "not reached"
+            return self.style.NOT_ESTIMABLE if record.reason else "NR"
         return self.style.interval(self._time(record["q1"]), self._time(record["q3"]))
 
     def _left_out(self) -> str:
