@@ -24,7 +24,11 @@ local function paragraph(style, text)
 end
 
 -- Word's bookmarks allow no hyphen, and Quarto would number anything named `tbl-` again.
-local function bookmark(anchor) return "at_" .. anchor:gsub("_", "__"):gsub("-", "_") end
+-- Pandoc renames one of over 40 letters, in its own links but not in our fields.
+local function bookmark(anchor)
+  local name = "at_" .. anchor:gsub("_", "__"):gsub("-", "_")
+  return #name <= 40 and name or name:sub(1, 32) .. pandoc.utils.sha1(name):sub(1, 8)
+end
 
 local function field(kind) return ('<w:r><w:fldChar w:fldCharType="%s"/></w:r>'):format(kind) end
 
@@ -141,12 +145,13 @@ local function title_page()
   return blocks
 end
 
--- Only Word knows its own page numbers. The entries are links, and updating the field adds them.
+-- word_pages.py fills in the page numbers.
 local function contents_page(contents)
   local blocks = pandoc.Blocks({ raw_block(paragraph("TOCHeading", "Contents")) })
   for position, entry in ipairs(contents) do
     local words = pandoc.Inlines({ pandoc.Str(entry.number), TAB }) .. pandoc.Inlines(entry.title)
-    local line = pandoc.Inlines({ writer.link(words, entry.anchor) })
+    local page = open_field("PAGEREF " .. bookmark(entry.anchor) .. " \\h") .. "<w:r><w:t/></w:r>" .. field("end")
+    local line = pandoc.Inlines({ writer.link(words, entry.anchor), TAB, raw(page) })
     if position == 1 then line:insert(1, raw(open_field('TOC \\o "1-2" \\h \\z \\w'))) end
     if position == #contents then line:insert(raw(field("end"))) end
     blocks:insert(styled("toc " .. entry.level, line))
