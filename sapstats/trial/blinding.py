@@ -27,11 +27,11 @@ def blinded_trial(definition: Definition, data: Path | None, mode: Mode) -> Tria
     _refuse_design(definition)
     export, arrived_coded = _read(definition, data)
     # Where the data hide which arm is which, a check that depends on it cannot be made.
-    trial = _unchecked(definition, export) if arrived_coded else build_trial(definition, export)
+    trial = unchecked(definition, export) if arrived_coded else build_trial(definition, export)
     arms, serial = trial.allocations, ""
-    other = _unchecked(definition, _rotated(trial))
+    other = unchecked(definition, _rotated(trial))
     if arrived_coded:
-        _raise_faults_in_both(trial.export, other.export)
+        raise_faults_in_both(trial.export, other.export)
     if mode == "pooled":
         disguise = dict.fromkeys(arms, f"All {definition.plan.people}")
     elif arrived_coded:
@@ -41,7 +41,7 @@ def blinded_trial(definition: Definition, data: Path | None, mode: Mode) -> Tria
     else:
         key = blinding_key(definition.project, definition.name, arms)
         disguise, serial = key.letters, key.serial
-    from_arm = _arm_columns(trial) | _differing(trial, other)
+    from_arm = arm_columns(trial) | differing(trial, other)
     marked = with_copies_marked(trial, mode)
     plan, hidden = blinded_plan(marked, mode, from_arm, arms_known=not arrived_coded)
     redact = redaction(trial)
@@ -78,7 +78,7 @@ def _refuse_design(definition: Definition) -> None:
 def revealing_columns(trial: Trial) -> set[str]:
     """The columns of an open trial whose value would tell a participant's arm."""
     variables = with_copies_marked(trial, "coded").variables
-    return _arm_columns(trial) | {name for name, own in variables.items() if own.reveals_arm}
+    return arm_columns(trial) | {name for name, own in variables.items() if own.reveals_arm}
 
 
 def _read(definition: Definition, data: Path | None) -> tuple[Export, bool]:
@@ -121,7 +121,7 @@ def _reading_codes(definition: Definition, error: DataFaults) -> Definition | No
     )
 
 
-def _unchecked(definition: Definition, export: Export) -> Trial:
+def unchecked(definition: Definition, export: Export) -> Trial:
     """The derivation alone, its faults noted on a copy of the export and not raised."""
     copy = replace(export, faults=[], queries=list(export.queries), keep_going=True)
     trial = build_trial(definition, copy)
@@ -129,7 +129,7 @@ def _unchecked(definition: Definition, export: Export) -> Trial:
     return trial
 
 
-def _raise_faults_in_both(export: Export, other: Export) -> None:
+def raise_faults_in_both(export: Export, other: Export) -> None:
     """Keep the faults and queries that hold whichever arm is which."""
     faults, queries = set(other.faults), set(other.queries)
     export.faults = [fault for fault in export.faults if fault in faults]
@@ -137,14 +137,14 @@ def _raise_faults_in_both(export: Export, other: Export) -> None:
     export.raise_faults()
 
 
-def _holds_arms(column: pd.Series, arms: tuple[str, ...]) -> bool:
+def holds_arms(column: pd.Series, arms: tuple[str, ...]) -> bool:
     return isinstance(column.dtype, pd.CategoricalDtype) and set(column.cat.categories) == set(arms)
 
 
-def _arm_columns(trial: Trial) -> set[str]:
+def arm_columns(trial: Trial) -> set[str]:
     frames = [*trial.export.tables.values(), *trial.derived.values()]
     found = {
-        name for frame in frames for name in frame if _holds_arms(frame[name], trial.allocations)
+        name for frame in frames for name in frame if holds_arms(frame[name], trial.allocations)
     }
     return found | {trial.plan.arms.column}
 
@@ -158,7 +158,7 @@ def _rotated(trial: Trial) -> Export:
             **{
                 column: frame[column].astype(object).map(onward).astype(frame[column].dtype)
                 for column in frame
-                if _holds_arms(frame[column], arms)
+                if holds_arms(frame[column], arms)
             }
         )
         for name, frame in trial.export.tables.items()
@@ -166,7 +166,7 @@ def _rotated(trial: Trial) -> Export:
     return replace(trial.export, tables=tables)
 
 
-def _differing(trial: Trial, other: Trial) -> set[str]:
+def differing(trial: Trial, other: Trial) -> set[str]:
     """The derived columns that depend on which arm is which, and the tables whose rows do."""
     found = set()
     for name, frame in trial.derived.items():

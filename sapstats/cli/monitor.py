@@ -1,0 +1,38 @@
+"""`sapstats monitor`."""
+
+from typing import Annotated, Any, Literal
+
+import typer
+
+from sapstats.cli import common
+from sapstats.cli.render import formats_of
+from sapstats.spec.project import find_project
+
+
+def monitor(
+    trial: common.TrialName,
+    look: Annotated[
+        int | None, typer.Option(min=1, metavar="N", help="The interim look that is due.")
+    ] = None,
+    data: common.Data = None,
+    to: Annotated[
+        str, typer.Option(metavar="FORMATS", help="Separated by commas.")
+    ] = "html,pdf,docx",
+    engine: Annotated[
+        Literal["auto", "quarto", "builtin"], typer.Option(help="What typesets it.")
+    ] = "auto",
+    style: common.StyleName = "house",
+) -> None:
+    """Write the monitoring committee's open and closed reports."""
+    project, formats = find_project(), formats_of(to)
+    project.folder(trial)
+
+    from sapstats.monitoring import pipeline
+    from sapstats.report.options import Options
+
+    due: dict[str, Any] = {"look": look} if look else {}
+    options = Options(project, trial, data=data, style=common.style_argument(style), **due)
+    with common.progress(f"Rendering the reports of {trial}") as step:
+        reports = pipeline.monitor(options, formats, engine, step)
+    for rendered in reports:
+        common.print_files(rendered.files, rendered.warnings)

@@ -1,0 +1,1 @@
+"""A monitoring committee's open and closed reports: `sapstats monitor`."""

@@ -1,0 +1,60 @@
+"""Write the committee's two reports, each in a folder of its own."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from sapstats.errors import InputError
+from sapstats.kinds.registry import KINDS
+from sapstats.monitoring.documents import open_analyses, usual_document
+from sapstats.monitoring.sessions import ClosedSession, OpenSession
+from sapstats.render import pipeline
+from sapstats.report.options import Options
+from sapstats.trial.definition import Definition, read_definition
+
+
+def monitor(
+    options: Options,
+    formats: Sequence[str],
+    engine: str = "auto",
+    progress: pipeline.Progress = lambda step: None,
+) -> list[pipeline.Rendered]:
+    """The closed report comes first, since it is the one that can refuse the data or the look."""
+    assert options.project is not None
+    definition = read_definition(options.project, options.trial, KINDS)
+    open_analyses(definition)
+    look = getattr(options, "look", None)
+    no_look: dict[str, Any] = {"look": None} if look else {}
+    closed = ClosedSession(options=replace(options, document="closed"))
+    opened = OpenSession(options=replace(options, document="open", blind="pooled", **no_look))
+    rendered = []
+    for session in (closed, opened):
+        own = session.options
+        with _document(definition, own.document, look) as session.document:
+            out = options.project.output(options.trial, own.document)
+            rendered.append(pipeline.render(own, formats, out, engine, progress, session))
+    return rendered[::-1]
+
+
+@contextmanager
+def _document(definition: Definition, name: str, look: int | None) -> Iterator[Path]:
+    """The trial's own, or the usual one. That lies within the project, whose settings it takes."""
+    project = definition.project
+    # In a folder of their own, where neither `render` nor Quarto can make them with the arms.
+    if (own := project.folder(definition.name) / "monitoring" / f"{name}.qmd").is_file():
+        yield own
+        return
+    path = project.output(f".{definition.name}", f"{name}.qmd")
+    try:
+        path.parent.mkdir(exist_ok=True)
+        text = usual_document(definition, name == "closed", look)
+        path.write_text(text, encoding="utf-8", newline="\n")
+    except OSError as error:
+        raise InputError(f"{path.parent} cannot be written: {error.strerror}.") from None
+    try:
+        yield path
+    finally:
+        with suppress(OSError):
+            path.unlink()
