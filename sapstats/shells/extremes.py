@@ -3,12 +3,13 @@
 import math
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import replace
+from dataclasses import fields, is_dataclass, replace
 from typing import Any
 
 from sapstats.analyses.study import Study
-from sapstats.results.ledger import Key
+from sapstats.results.ledger import Key, Record
 from sapstats.results.rules import NOT_ESTIMABLE
+from sapstats.spec.measures import Measure
 
 Extreme = Callable[[float], float]
 _NO_VERDICT = "\N{REPLACEMENT CHARACTER}"
@@ -59,7 +60,7 @@ def at_extreme(study: Study, extreme: Extreme) -> Iterator[None]:
     for run in study.runs.values():
         run.decisions = [
             replace(
-                own,
+                _with_flags(own, extreme(1) == 1),
                 p=p,
                 verdict=NOT_ESTIMABLE,
                 adjustment=own.adjustment and replace(own.adjustment, p=p, untested=""),
@@ -73,3 +74,15 @@ def at_extreme(study: Study, extreme: Extreme) -> Iterator[None]:
         study.adjustments |= adjustments
         for name, own in decisions.items():
             study.runs[name].decisions = own
+
+
+def _with_flags(item: Any, up: bool) -> Any:
+    """What a decision holds outside the ledger, such as whether a boundary was crossed."""
+    if isinstance(item, bool):
+        return up
+    if type(item) is tuple:
+        return tuple(_with_flags(part, up) for part in item)
+    if isinstance(item, Record | Measure | type) or not is_dataclass(item):
+        return item
+    parts = {own.name: getattr(item, own.name) for own in fields(item) if own.name != "rule"}
+    return replace(item, **{name: _with_flags(part, up) for name, part in parts.items()})
