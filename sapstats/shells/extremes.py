@@ -7,8 +7,9 @@ from dataclasses import fields, is_dataclass, replace
 from typing import Any
 
 from sapstats.analyses.study import Study
+from sapstats.results import rules
+from sapstats.results.decision import Decision
 from sapstats.results.ledger import Key, Record
-from sapstats.results.rules import NOT_ESTIMABLE
 from sapstats.spec.measures import Measure
 
 Extreme = Callable[[float], float]
@@ -49,8 +50,11 @@ class _Values(dict[Key, float]):
 
 
 @contextmanager
-def at_extreme(study: Study, extreme: Extreme) -> Iterator[None]:
-    """For a while, every result is at the extreme, and there is no verdict, remark or failure."""
+def at_extreme(study: Study, extreme: Extreme, decided: bool = False) -> Iterator[None]:
+    """For a while, every result is at the extreme, and there is no remark or failure.
+
+    Nor is there a verdict, unless it is to be `decided`: then the two extremes have opposite ones.
+    """
     ledger, adjustments, p = study.ledger, dict(study.adjustments), extreme(math.nan)
     kept = ledger.values, ledger.reasons, ledger.notes
     decisions = {name: run.decisions for name, run in study.runs.items()}
@@ -62,7 +66,7 @@ def at_extreme(study: Study, extreme: Extreme) -> Iterator[None]:
             replace(
                 _with_flags(own, extreme(1) == 1),
                 p=p,
-                verdict=NOT_ESTIMABLE,
+                verdict=_verdict(own, p) if decided else rules.NOT_ESTIMABLE,
                 adjustment=own.adjustment and replace(own.adjustment, p=p, untested=""),
             )
             for own in run.decisions
@@ -74,6 +78,12 @@ def at_extreme(study: Study, extreme: Extreme) -> Iterator[None]:
         study.adjustments |= adjustments
         for name, own in decisions.items():
             study.runs[name].decisions = own
+
+
+def _verdict(decision: Decision, p: float) -> str:
+    if isinstance(decision.rule, rules.Margin):
+        return rules.NON_INFERIOR if p < 1 else rules.INCONCLUSIVE
+    return "lower" if p < 1 else rules.NO_DIFFERENCE
 
 
 def _with_flags(item: Any, up: bool) -> Any:

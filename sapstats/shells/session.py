@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -40,6 +41,7 @@ NOTICE = (
 )
 _LATER = "Its layout will depend on the data."
 _HEADING = re.compile(r"#+ [^\n]*")
+_UNPRINTABLE = (ArithmeticError, LookupError, TypeError, ValueError, InputError)
 Block = Text | Display
 
 
@@ -134,12 +136,11 @@ class _Shells:
         return Blocks(blocks) if isinstance(made, Blocks) else blocks[0]
 
     def _at_extreme(self, make: Callable[[], Any], extreme: Extreme) -> list[Block]:
-        with at_extreme(self._page.study, extreme):
-            try:
+        for decided in (False, True):
+            with at_extreme(self._page.study, extreme, decided), suppress(*_UNPRINTABLE):
                 return _flat(make())
-            except (ArithmeticError, LookupError, TypeError, ValueError, InputError):
-                # Code that cannot print such results vouches for none of its words.
-                return []
+        # Code that cannot print such results vouches for none of its words.
+        return []
 
     def _block(self, block: Block, others: list[list[Block]]) -> Block:
         if isinstance(block, Text):

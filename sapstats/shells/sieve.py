@@ -1,5 +1,6 @@
 """Keep the words of a table, figure or text that stay the same whatever its results are."""
 
+import itertools
 import re
 from collections import Counter
 from collections.abc import Iterator, Sequence, Set
@@ -62,11 +63,11 @@ class Sieve:
     """`others` are the same thing, made from other results. With none, no word is kept."""
 
     def __init__(self, others: Sequence[Any]) -> None:
-        # For each of the others, the numbers that go with each wording.
-        self._known: list[dict[str, set[str]]] = [{} for _ in others]
+        # For each of the others, the numbers in each place of each wording.
+        self._known: list[dict[str, set[tuple[int, str]]]] = [{} for _ in others]
         for known, other in zip(self._known, others, strict=True):
             for piece in (own for t in strings(other) for cut in _CUTS for own in cut.split(t)):
-                known.setdefault(_wording(piece), set()).update(_NUMBER.findall(piece))
+                known.setdefault(_wording(piece), set()).update(enumerate(_NUMBER.findall(piece)))
 
     def _piece(self, piece: str, is_name: bool = False) -> str | None:
         """With a placeholder for each number that varies; None if its wording does.
@@ -76,8 +77,13 @@ class Sieve:
         wording = _wording(piece)
         found = [known[wording] for known in self._known if wording in known]
         if found and (is_name or len(found) == len(self._known)):
-            steady = set.intersection(*found) - {NO_NUMBER}
-            return _NUMBER.sub(lambda n: n[0] if n[0] in steady else without_digits(n[0]), piece)
+            steady, places = set.intersection(*found), itertools.count()
+
+            def number(own: re.Match[str]) -> str:
+                is_steady = (next(places), own[0]) in steady and own[0] != NO_NUMBER
+                return own[0] if is_steady else without_digits(own[0])
+
+            return _NUMBER.sub(number, piece)
         # Numbers with no words conclude nothing, once they have lost any mark beside them.
         bare = piece.rstrip("*†‡§")
         return without_digits(bare) if _WORDLESS.fullmatch(_wording(bare)) else None

@@ -118,6 +118,8 @@ def check(session, outputs):
     assert any(isinstance(own, Table) for own in found)
     for content in found:
         said = [t for t in strings(replace(content, abbreviations={})) if not t.startswith("P0")]
+        # A derivation may group the years of entry.
+        said = [text for text in said if not re.fullmatch(r"20\d\d to 20\d\d", text)]
         assert numbers(" ".join(said)) <= planned, content.title
         assert not CONCLUDES.search(" ".join(said)), content.title
         assert BLANK not in content.title
@@ -149,7 +151,7 @@ def check_cells(table):
 def check_marks(figure):
     marks = [own for own in figure.draw(6.7).artists if not hasattr(own, "get_text")]
     roles = {own.get_label().partition(" ")[0] for own in marks}
-    assert roles & {"axis", "box"}, figure.title
+    assert roles & {"axis", "box", "rule"}, figure.title
     data = {"curve", "band", "censored", "series", "bars", "interval", "estimate", "diamond"}
     assert not roles & {*data, "risk", "reference", "randomised"}, figure.title
 
