@@ -35,19 +35,15 @@ class ProgressView:
     def _recruited(self, record: Record) -> str:
         style, own, dates = self.style, record.at(term=OVERALL), self.progress.dates
         by = "" if dates is None else f"By {written_date(self.progress.today)}, "
-        sites = f" at {counted(style, own['sites'], self._site_word)}" if "sites" in own else ""
+        design, sites = self.plan.randomisation, ""
+        if design.cluster and self.plan.monitoring.site in ("", design.cluster):
+            sites = f" in {counted(style, own['sites'], design.clusters)}"
         text = f"{by}{self.page.people(own['n'])} had been randomised{sites}"
         if "target" in own:
             share = style.percent(own["of_target"], digits=0)
             text += f": {share} of the target of {style.exact(self.plan.monitoring.total)}"
         planned = f"The target for that date was {style.count(own['planned'])}."
         return sentences(f"{text}.", planned if "planned" in own else "")
-
-    @property
-    def _site_word(self) -> str:
-        design = self.plan.randomisation
-        is_cluster = self.plan.monitoring.site in ("", design.cluster)
-        return design.clusters if is_cluster else "sites"
 
     def _curve(self, alt: str) -> Display:
         progress, total = self.progress, self.plan.monitoring.total

@@ -162,8 +162,8 @@ class _Shells:
     def _undated(self, content: Any, display: Display) -> Any:
         """Where the plan names no landmark or date, the stand-in's would pass for the plan's."""
         page, origin = self._page, self._page.origins.get(display.label, Origin())
-        keys = page.study.ledger.values
-        chosen = {key.time for key in keys if key.time and key.analysis in origin.analyses}
+        timed = (key for key in page.study.ledger.values if key.time)
+        chosen = {key.time for key in timed if key.analysis.partition(".")[0] in origin.analyses}
         times = {page.style.exact(time) for time in chosen - self._planned()}
         words = f"{data_cut(page.trial)} {page.plan.model_dump()}"
         return redacted(content, lambda text: without_times(text, times, words))

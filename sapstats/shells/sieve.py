@@ -10,6 +10,7 @@ from typing import Any
 from sapstats.figures.model import Figure
 from sapstats.report.blocks import Text
 from sapstats.report.provenance import MONTHS
+from sapstats.spec.endpoints import DAYS
 from sapstats.style.style import NO_NUMBER, Style
 from sapstats.tables.model import Cell, Column, Row, Table
 from sapstats.trial.redaction import redacted
@@ -19,7 +20,7 @@ _NUMBER = re.compile(
     rf"(?<![^\W_])(?:[−-]?\d(?:\d|[.,·](?=\d))*(?:e[+-]\d+)?|{NO_NUMBER}\b|x*[.,·]?x+(?![^\W_]))"
 )
 _DATE = re.compile(rf"(?:\d+ )?(?:{'|'.join(month[:3] for month in MONTHS)})[a-z]* \d{{4}}")
-_TIME = re.compile(r"(?<![\w.,·])\d(?:\d|[.,·](?=\d))*(?= [a-z])")
+_TIME = re.compile(rf"(?<![\w.,·])\d(?:\d|[.,·](?=\d))*(?= (?:{'?|'.join(DAYS)}?)\b)")
 _SENTENCES = re.compile(r"(\n|(?<=[.?]) (?=[^a-z\d]))")
 _CLAUSES = re.compile(r"(\n|; )")
 _WORDLESS = re.compile(r"([#\s()/%,;–]|to)*")

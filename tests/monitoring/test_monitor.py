@@ -202,7 +202,7 @@ def test_progress_on_paper(tmp_path):
     text, curve, sites = trial.recruitment()
     # 70 of the 100 days to the target have passed.
     assert text.plain == (
-        "By 11 March 2024, 4 participants had been randomised at 2 sites: 40% of the target of "
+        "By 11 March 2024, 4 participants had been randomised: 40% of the target of "
         "10. The target for that date was 7."
     )
     assert "against the target" in words(curve)

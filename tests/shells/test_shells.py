@@ -2,6 +2,7 @@
 
 import json
 import re
+import shutil
 from dataclasses import replace
 
 import numpy as np
@@ -23,6 +24,7 @@ from sapstats.tables.model import Table
 from tests.command import contents, pdf_pages
 from tests.projects import NAME, people, rows, words, write_project
 from tests.reference import ROOT
+from tests.scaffold import test_adam as adam
 from tests.starting import run
 
 NUMBER = re.compile(r"(?<![\w.])\d+(?:,\d{3})*(?:\.\d+)?")
@@ -164,6 +166,12 @@ def test_each_example(name, tmp_path):
 @pytest.mark.parametrize("options", NEW)
 def test_whatever_new_writes(options, tmp_path):
     check(*shells(started(tmp_path, options), "t", tmp_path / "work"))
+
+
+def test_what_new_writes_from_adam(tmp_path):
+    adam.started(tmp_path, "--param pain,MOOD --param OS,RSP", adrs=adam.adrs(), adae=adam.adae())
+    shutil.rmtree(tmp_path / "adam")
+    check(*shells(Project(tmp_path), "t", tmp_path / "work"))
 
 
 def test_every_kind_that_new_writes_is_tried():
