@@ -95,4 +95,5 @@ def _with_flags(item: Any, up: bool) -> Any:
     if isinstance(item, Record | Measure | type) or not is_dataclass(item):
         return item
     parts = {own.name: getattr(item, own.name) for own in fields(item) if own.name != "rule"}
-    return replace(item, **{name: _with_flags(part, up) for name, part in parts.items()})
+    whole: Any = item
+    return replace(whole, **{name: _with_flags(part, up) for name, part in parts.items()})
