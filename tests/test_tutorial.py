@@ -5,7 +5,7 @@ import shutil
 
 import pandas as pd
 
-from tests.command import html_text
+from tests.command import html_text, pdf_pages
 from tests.reference import ROOT
 from tests.starting import run
 
@@ -44,3 +44,12 @@ def test_the_tutorial_gives_its_report(tmp_path):
     for words in ("SIMULATED DATA", "non-inferiority", "Neutropenia", "corrects 1 value"):
         assert words in text
     assert (out / "report.pdf").is_file() and (out / "report.docx").is_file()
+    shells = " ".join(pdf_pages(tmp_path / "_output" / "mytrial-shells" / "report.pdf"))
+    opened, closed, final = (
+        html_text(tmp_path / "_output" / name / "report.html")
+        for name in ("mytrial-open", "mytrial-closed", "after-the-look")
+    )
+    assert "x.xx (x.xx to x.xx)" in shells and "an interim look at 56 events" in shells
+    assert "80 participants had been randomised" in opened and "Look 1" not in opened
+    assert "Look 1 56 (50)" in closed and "Stagewise" not in closed
+    assert "Look 1 56 (50)" in final and "Stagewise" in final

@@ -33,6 +33,8 @@ settings:
 
 variables:
   diagnosed: {label: Diagnosed with Barrett's oesophagus}
+  practice_withdrew: {label: Practice opted out}
+  no_search: {label: Practice has not run its coded search}
   flagged: {label: Flagged by the coded search}
   reviewed: {label: Case notes reviewed}
   outcome_missing: {label: "Outcome missing: flagged, but not reviewed"}
@@ -760,6 +762,26 @@ analyses:
         count: [any_deviation, ineligible, wrong_arm, moved_before, other_deviation]
       - {label: Dropouts, count: opted_out}
 
+monitoring:  # SAP 6.1: as the data stood before the committee's meeting of October 2018
+  data_cut: 2018-09-30
+  randomised: letter_date
+  site: practice
+  target: 15656  # SAP 2.5.2
+  status: [practice_withdrew, no_search]
+  open: [baseline, uptake]
+  after_cut:
+    participants.moved_date: {}
+    practices.search_date: {}
+    coded_search.code_date: row
+    reviews.diagnosis_date: {confirmed: false}
+    linkage.diagnosis_date: row
+    invitations.invited_date: row
+    invitations.reminder_date: {}
+    invitations.response_date: {interested: null, screened: null, eligible: null, repeat_invited: null, repeat_interested: null}
+    invitations.closed_date: censor
+    endoscopies.endoscopy_date: {barretts: null, circumferential: null, maximal: null, pathology: null, dysplasia: null,
+      cancer: null, cardia_im: null, benign: null, central_barretts: null, central_cancer: null}
+
 manuscript:
   main:
     - fig-flow
@@ -801,7 +823,7 @@ clauses:
   6.1:
     title: Interim analysis
     status: elsewhere
-    note: The milestone review and the monitoring committee had reports of their own.
+    note: It is in the monitoring committee's open and closed reports.
   7:
     title: Second programming of the primary analysis
     status: elsewhere

@@ -41,6 +41,8 @@ settings:
     neutrophil count decreased: Neutropenia
     platelet count decreased: Thrombocytopenia
 
+monitoring: {randomised: randomised, site: country, target: 240}
+
 variables:
   started: &one_arm {reveals_arm: true}
   crossed_over: *one_arm

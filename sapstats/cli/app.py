@@ -4,7 +4,18 @@ from typing import Annotated
 
 import typer
 
-from sapstats.cli import calibrate, check, diff, new, preview, render, simulate, tables, verify
+from sapstats.cli import (
+    calibrate,
+    check,
+    diff,
+    monitor,
+    new,
+    preview,
+    render,
+    simulate,
+    tables,
+    verify,
+)
 
 app = typer.Typer(
     add_completion=False,
@@ -15,6 +26,7 @@ app = typer.Typer(
 app.command()(new.new)
 app.command()(check.check)
 app.command()(render.render)
+app.command()(monitor.monitor)
 app.command()(preview.preview)
 app.command()(simulate.simulate)
 app.command()(tables.tables)

@@ -1,6 +1,6 @@
 """`sapstats monitor`."""
 
-from typing import Annotated, Any, Literal
+from typing import Annotated, Literal
 
 import typer
 
@@ -30,8 +30,7 @@ def monitor(
     from sapstats.monitoring import pipeline
     from sapstats.report.options import Options
 
-    due: dict[str, Any] = {"look": look} if look else {}
-    options = Options(project, trial, data=data, style=common.style_argument(style), **due)
+    options = Options(project, trial, data=data, style=common.style_argument(style), look=look)
     with common.progress(f"Rendering the reports of {trial}") as step:
         reports = pipeline.monitor(options, formats, engine, step)
     for rendered in reports:

@@ -29,9 +29,12 @@ def render(
     final: Annotated[
         bool, typer.Option("--final", help="The report to sign, if nothing stands in its way.")
     ] = False,
+    shells: Annotated[
+        bool, typer.Option("--shells", help="Leave the results blank, and read no data.")
+    ] = False,
 ) -> None:
     """Render the statistical report."""
-    project, formats = find_project(), _formats(to)
+    project, formats = find_project(), formats_of(to)
     names = list(dict.fromkeys(trials or project.trials()))
     if not names:
         raise InputError("This project has no trial yet. Start one with `sapstats new`.")
@@ -42,16 +45,18 @@ def render(
 
     from sapstats.render import pipeline
     from sapstats.report.options import Options
+    from sapstats.shells import pipeline as blank
 
+    write = blank.render if shells else pipeline.render
     style = common.style_argument(style)
     for name in names:
         options = Options(project, name, document, data, style, blind or "", final)
         with common.progress(f"Rendering {name}") as step:
-            rendered = pipeline.render(options, formats, out, engine, step)
+            rendered = write(options, formats, out, engine, step)
         common.print_files(rendered.files, rendered.warnings)
 
 
-def _formats(text: str) -> list[str]:
+def formats_of(text: str) -> list[str]:
     formats = list(dict.fromkeys(part.strip().lower() for part in text.split(",")))
     for name in formats:
         if name not in FORMATS:

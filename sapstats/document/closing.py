@@ -21,6 +21,10 @@ __import__("sapstats.document.closing").document.closing.closing()
 
 
 def closing() -> Blocks:
+    return current().ending(_closing)
+
+
+def _closing() -> Blocks:
     session = current()
     if session.trial is None:
         return Blocks([])

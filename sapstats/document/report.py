@@ -17,6 +17,7 @@ from sapstats.report import appendices, blinding, endpoints, methods, overview, 
 from sapstats.report.blocks import Blocks, Display, Text
 from sapstats.report.options import Options
 from sapstats.report.page import Page
+from sapstats.report.progress import ProgressView
 from sapstats.report.view import Analysis, view_of
 from sapstats.report.wording import plain
 from sapstats.spec.project import find_project
@@ -41,7 +42,9 @@ def load(name: str, *, data: str | Path | None = None) -> "Report":
     if options.data is None and data is not None:
         options = replace(options, data=Path(data))
     definition = read_definition(options.project or find_project(), name, KINDS)
-    if options.blind:
+    if own := session.own_trial(definition, options):
+        trial = own
+    elif options.blind:
         trial = blinded_trial(definition, options.data, options.blind)
     else:
         trial = build_trial(definition, definition.read(options.data))
@@ -49,7 +52,7 @@ def load(name: str, *, data: str | Path | None = None) -> "Report":
     page = Page(Study(trial), load_style(options.style), presentation=files)
     session.style, session.trial = page.style, page
     session.front = provenance.front(trial, options, files)
-    return Report(page, options)
+    return session.hand_over(Report(page, options))
 
 
 def presentation(definition: Definition, options: Options, source: Source | None) -> dict[str, str]:
@@ -141,6 +144,18 @@ class Report:
         if not views:
             raise InputError("`first_events` takes the names of the analyses to show.")
         return views[0].first_events(views)
+
+    def recruitment(self) -> Blocks:
+        """The number randomised: against the target, over time and by site."""
+        return ProgressView(self._page).recruitment()
+
+    def follow_up(self) -> Display | Text:
+        """How long everyone has been followed, and the plan's `monitoring.status`."""
+        return ProgressView(self._page).follow_up()
+
+    def completeness(self) -> Display | Text:
+        """How much has been recorded of each outcome that is due."""
+        return ProgressView(self._page).completeness()
 
     def readings(self) -> Display | Text:
         """Where the SAP has a misprint or leaves a choice open."""

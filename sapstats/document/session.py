@@ -61,6 +61,8 @@ class Session:
     front: Front | None = None
     trial: Any = None
     source: Source | None = None
+    # What to run, where the trial's folder does not hold the document.
+    document: Any = None
     shown: list[Shown] = field(default_factory=list)
     in_document: bool = False
     # Every table and figure, numbered or not. A marker in the Markdown holds its index.
@@ -84,6 +86,22 @@ class Session:
     def redact(self, text: str) -> str:
         """The text, without the treatments' names if the report is blinded."""
         return str(self.trial.trial.redact(text)) if self.trial else text
+
+    def own_trial(self, definition: Any, options: Any) -> Any:
+        """Shells and a committee's reports put a trial of their own in the export's place."""
+        return None
+
+    def hand_over(self, report: Any) -> Any:
+        """What `sapstats.load` returns."""
+        return report
+
+    def ending(self, make: Any) -> Any:
+        """What follows the document's last cell."""
+        return make()
+
+    def printed(self, text: str) -> str:
+        """What a cell printed, as the page is to show it."""
+        return text
 
     def begin(self, source: Source) -> None:
         self.source, self.in_document, self._ahead = source, True, list(source.items)

@@ -4,7 +4,6 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
 from sapstats.errors import InputError
 from sapstats.kinds.registry import KINDS
@@ -25,14 +24,12 @@ def monitor(
     assert options.project is not None
     definition = read_definition(options.project, options.trial, KINDS)
     open_analyses(definition)
-    look = getattr(options, "look", None)
-    no_look: dict[str, Any] = {"look": None} if look else {}
     closed = ClosedSession(options=replace(options, document="closed"))
-    opened = OpenSession(options=replace(options, document="open", blind="pooled", **no_look))
+    opened = OpenSession(options=replace(options, document="open", blind="pooled", look=None))
     rendered = []
     for session in (closed, opened):
         own = session.options
-        with _document(definition, own.document, look) as session.document:
+        with _document(definition, own.document, options.look) as session.document:
             out = options.project.output(options.trial, own.document)
             rendered.append(pipeline.render(own, formats, out, engine, progress, session))
     return rendered[::-1]

@@ -22,7 +22,7 @@ from sapstats.trial.unallocated import unallocated
 class _CommitteeReport(Report):
     def about(self) -> Text:
         """Who may read this report, and what it holds."""
-        trial, look = self._page.trial, getattr(self._options, "look", None)
+        trial, look = self._page.trial, self._options.look
         if trial.blinding:
             what = "This open report pools the arms. It was made without the allocation."
         else:
@@ -73,7 +73,7 @@ class OpenSession(Session):
 @dataclass
 class ClosedSession(Session):
     def own_trial(self, definition: Definition, options: Options) -> Trial:
-        if not getattr(options, "look", None):
+        if not options.look:
             analyses = {
                 name: own.model_copy(update={"interim": None}) if hasattr(own, "interim") else own
                 for name, own in definition.plan.analyses.items()
@@ -84,7 +84,7 @@ class ClosedSession(Session):
 
     def hand_over(self, report: Report) -> Report:
         _name(self, "Closed", "CLOSED REPORT: CONFIDENTIAL")
-        if not getattr(self.options, "look", None):
+        if not self.options.look:
             study = self.trial.study
             given = {own.name: getattr(study, own.name) for own in fields(study)}
             self.trial = replace(self.trial, study=_Unjudged(**given))

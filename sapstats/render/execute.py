@@ -199,7 +199,7 @@ def _cell(shell: Shell, code: Code, executed: Executed) -> str:
         if kind == "markdown":
             blocks.append(_with_images(text, source, executed.folder / "parts"))
         else:
-            blocks.append(_verbatim(text))
+            blocks.append(_verbatim(executed.session.printed(text)))
     return "\n" + "\n\n".join(blocks) + "\n"
 
 

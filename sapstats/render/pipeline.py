@@ -51,11 +51,12 @@ def run_document(
     formats: Sequence[str],
     progress: Progress,
     engine: str = "builtin",
+    session: Session | None = None,
 ) -> Executed:
     """Execute a trial's document. Its session holds the page and what was shown."""
     assert options.project is not None
-    document = options.project.document(options.trial, options.document)
-    session = Session(options=options)
+    session = session or Session(options=options)
+    document = session.document or options.project.document(options.trial, options.document)
     executed = execute(document, session, workdir, progress, formats, closing.CELL, engine)
     if executed.session.trial is None:
         raise InputError(
@@ -81,12 +82,13 @@ def render(
     out: Path | None = None,
     engine: str = "auto",
     progress: Progress = lambda step: None,
+    session: Session | None = None,
 ) -> Rendered:
     load_style(options.style)
     engine, passed_over = choose_engine(engine)
     target = (out or default_folder(options)).resolve()
     with replacing(target, final=options.final) as staging, tempfile.TemporaryDirectory() as work:
-        executed = run_document(options, Path(work), formats, progress, engine)
+        executed = run_document(options, Path(work), formats, progress, engine, session)
         session = executed.session
         page: Page = session.trial
         covered = coverage(page, session, options.document)

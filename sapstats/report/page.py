@@ -52,7 +52,7 @@ class Page:
         return counted(self.style, n, self.plan.people)
 
     def duration(self, time: float) -> str:
-        return counted(self.style, time, self.plan.time_unit)
+        return counted(self.style, time, self.plan.time_unit, planned=True)
 
     def labels(self, columns: tuple[str, ...] | list[str]) -> str:
         """Columns by their labels, as a list inside a sentence."""

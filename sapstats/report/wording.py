@@ -43,11 +43,11 @@ def was(subject: str) -> str:
     return "were" if plural else "was"
 
 
-def counted(style: Style, n: float, plural: str) -> str:
+def counted(style: Style, n: float, plural: str, planned: bool = False) -> str:
     """ "1 death", "2 deaths"."""
     irregular = {"people": "person", "women": "woman", "men": "man", "children": "child"}
-    if n != 1:
-        return f"{style.exact(n)} {plural}"
+    if (number := style.exact(n) if planned else style.tally(n)) != "1":
+        return f"{number} {plural}"
     words = (
         irregular.get(word) or (word[:-3] + "y" if word.endswith("ies") else word.removesuffix("s"))
         for word in plural.split(" ")

@@ -22,7 +22,7 @@ def render(
     engine: str = "auto",
     progress: pipeline.Progress = lambda step: None,
 ) -> pipeline.Rendered:
-    for flag in ("data", "blind", "final"):
+    for flag in ("data", "blind", "final", "look"):
         if getattr(options, flag):
             raise InputError(f"Shells are made from no data, so leave out `--{flag}`.")
     engine, passed_over = choose_engine(engine)

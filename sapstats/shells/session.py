@@ -28,6 +28,7 @@ from sapstats.shells.sieve import (
     without_times,
 )
 from sapstats.shells.stand_in import stand_in, under
+from sapstats.spec.interim import LookRecord
 from sapstats.tables.model import Row, Table
 from sapstats.trial.definition import Definition
 from sapstats.trial.redaction import redacted
@@ -69,6 +70,8 @@ class ShellSession(Session):
             data_cut=front.data_cut if page.plan.data_cut else "",
             blinding=MARK,
         )
+        # The looks that were made are data too.
+        page.study.earlier = LookRecord()
         self.trial = replace(page, style=Placeholders.of(page.style))
         return _TrialShells(self, page)
 

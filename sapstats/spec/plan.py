@@ -14,6 +14,7 @@ from sapstats.spec.endpoints import DAYS, Endpoint, Events, TimeUnit
 from sapstats.spec.fields import Name, Names, Positive, Probability
 from sapstats.spec.kind import Kind
 from sapstats.spec.manuscript import Manuscript
+from sapstats.spec.monitoring import Monitoring
 from sapstats.spec.rule import RuleSettings
 from sapstats.spec.yaml_file import Model
 
@@ -181,6 +182,8 @@ class Plan(Model):
     """The roles on the final report's signature page."""
     manuscript: Manuscript = Manuscript()
     """The tables and figures that `sapstats tables` writes."""
+    monitoring: Monitoring = Monitoring()
+    """Recruitment, follow-up and the data cut, for `sapstats monitor`."""
     readings: tuple[Reading, ...] = ()
     deviations: tuple[Deviation, ...] = ()
     abbreviations: dict[str, str] = {}

@@ -82,6 +82,10 @@ class Style(Model):
         # Twelve figures, so that 100 × (1 − 0.95) is 5.
         return self._write(Decimal(f"{float(x):.12g}"))
 
+    def tally(self, n: Number) -> str:
+        """So many of something in the data, within a sentence."""
+        return self.exact(n)
+
     def ratio(self, x: Number, *, against: Sequence[float] = ()) -> str:
         """A hazard, odds, risk or rate ratio. One above zero never prints as zero."""
         return self._write(_round(x, self.ratio_digits, (0, *against)))

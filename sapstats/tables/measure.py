@@ -12,7 +12,8 @@ from sapstats.tables.content import Entry
 MARK_SIZE = 0.7
 
 _SIGNED = r"[<>≤≥]? ?[−+-]?"
-_DIGITS = r"(?:\d|[.·,\u2009\u202f](?=\d))+"
+# In shells, x stands for a digit.
+_DIGITS = r"(?:[\dx]|[.·,\u2009\u202f](?=[\dx]))+"
 # A dash, two dots or NE stands where the number would.
 _LEADING = re.compile(rf"{_SIGNED}{_DIGITS}(?:/{_DIGITS})?%?|NE\b|(?:[–—-]|··)$")
 _LONGEST_NUMBER = 32
@@ -83,7 +84,7 @@ def block_of(entries: Sequence[Entry], face: Face, decimal_mark: str) -> Block:
         and "\n" not in entry.text
     }
     if all(end == len(entry.text) for entry, end in ends.items()):
-        digits = [entry for entry in ends if any(c.isdigit() for c in entry.text)]
+        digits = [entry for entry in ends if any(c.isdigit() or c == "x" for c in entry.text)]
         ends = {entry: _units_end(entry.text, decimal_mark) for entry in digits}
     sides = {}
     for entry, end in ends.items():

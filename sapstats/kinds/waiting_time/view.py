@@ -53,7 +53,7 @@ class View(FindingsView[Settings]):
             found += f" It leaves out {self.page.people(record['missing'])} with no time."
         heights = listing(
             f"{rate_cell(self.page, record.at(time=time), 'surv', 0.95)} at "
-            + counted(style, time, unit_of(self.run))
+            + counted(style, time, unit_of(self.run), planned=True)
             for time in self.settings.landmarks
         )
         what = f"The percentage {self.settings.waiting.lower()} ({style.ci(0.95)})"

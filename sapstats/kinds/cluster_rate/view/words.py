@@ -208,7 +208,7 @@ class ClusterRateWords(RateView):
             "stratum and arm, with limits from the F distribution; a negative value is set to "
             "zero. Assuming another ICC multiplies the t-test's variance by the ratio of the two "
             "design effects.",
-            f"The permutation test repeats the t-test on {style.count(plan.permutations)} random "
+            f"The permutation test repeats the t-test on {style.exact(plan.permutations)} random "
             f"reallocations of the {settings.clusters} within strata, recomputing their rates "
             "each time."
             if plan.permutations
