@@ -9,6 +9,7 @@ from sapstats.cli import (
     check,
     comments,
     diff,
+    monitor,
     new,
     preview,
     render,
@@ -26,6 +27,7 @@ app = typer.Typer(
 app.command()(new.new)
 app.command()(check.check)
 app.command()(render.render)
+app.command()(monitor.monitor)
 app.command()(preview.preview)
 app.command()(simulate.simulate)
 app.command()(tables.tables)

@@ -1,5 +1,6 @@
 """`sapstats render`."""
 
+from functools import partial
 from pathlib import Path
 from typing import Annotated, Literal
 
@@ -36,9 +37,12 @@ def render(
     look: Annotated[
         int | None, typer.Option(min=1, metavar="N", help="The report at this interim look.")
     ] = None,
+    shells: Annotated[
+        bool, typer.Option("--shells", help="Leave the results blank, and read no data.")
+    ] = False,
 ) -> None:
     """Render the statistical report."""
-    project, formats = find_project(), _formats(to)
+    project, formats = find_project(), formats_of(to)
     names = list(dict.fromkeys(trials or project.trials()))
     if not names:
         raise InputError("This project has no trial yet. Start one with `sapstats new`.")
@@ -48,21 +52,25 @@ def render(
         raise InputError("`--data` and `--out` are for one trial. Name it: sapstats render TRIAL.")
     if len(names) > 1 and since:
         raise InputError("`--since` is for one trial. Name it: sapstats render TRIAL.")
+    if shells and since:
+        raise InputError("Shells have no results to compare, so leave out `--since`.")
     for name in names:
         project.document(name, document)
 
     from sapstats.render import pipeline
     from sapstats.report.options import Options
+    from sapstats.shells import pipeline as blank
 
+    write = blank.render if shells else partial(pipeline.render, since=since)
     style = common.style_argument(style)
     for name in names:
         options = Options(project, name, document, data, style, blind or "", final, look=look)
         with common.progress(f"Rendering {name}") as step:
-            rendered = pipeline.render(options, formats, out, engine, step, since)
+            rendered = write(options, formats, out, engine, step)
         common.print_files(rendered.files, rendered.warnings)
 
 
-def _formats(text: str) -> list[str]:
+def formats_of(text: str) -> list[str]:
     formats = list(dict.fromkeys(part.strip().lower() for part in text.split(",")))
     for name in formats:
         if name not in FORMATS:

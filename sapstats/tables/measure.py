@@ -13,7 +13,8 @@ from sapstats.tables.content import Entry
 MARK_SIZE = 0.7
 
 _SIGNED = r"[<>≤≥]? ?[−+-]?"
-_DIGITS = r"(?:\d|[.·,\u2009\u202f](?=\d))+"
+# In shells, x stands for a digit.
+_DIGITS = r"(?:[\dx]|[.·,\u2009\u202f](?=[\dx]))+"
 # A dash, two dots, NE or NR stands where the number would.
 _LEADING = re.compile(rf"{_SIGNED}{_DIGITS}(?:/{_DIGITS})?%?|N[ER]\b|(?:[–—-]|··)$")
 _LONGEST_NUMBER = 32
@@ -85,7 +86,7 @@ def block_of(entries: Sequence[Entry], face: Face, decimal_mark: str) -> Block:
         and "\n" not in entry.text
     }
     if all(end == len(entry.text) for entry, end in ends.items()):
-        digits = [entry for entry in ends if any(c.isdigit() for c in entry.text)]
+        digits = [entry for entry in ends if any(c.isdigit() or c == "x" for c in entry.text)]
         ends = {entry: _units_end(entry.text, decimal_mark) for entry in digits}
     elif _are_unlike([(own.text, ends[own]) for own in entries if own in ends], decimal_mark):
         return Block(0, max(map(face.entry_width, ends)), {})

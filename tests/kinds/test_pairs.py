@@ -176,6 +176,7 @@ IDLE = {
     ("proportions", "arms"): "it pools the arms",
     ("custom", "arms"): "what its code does with them is its own affair",
     ("custom", "cluster"): "what its code does with them is its own affair",
+    ("custom", "factors"): "what its code does with them is its own affair",
     ("aggregated", "arms"): "it pools the arms",
 }
 # The same, for a setting beside another.
@@ -183,6 +184,13 @@ IDLE_BESIDE = {
     ("survival", "ties", "fine_gray"): "Fine and Gray's model has Breslow's ties anyway",
     ("survival", "if_not_proportional", "equivalence"): "its test is reported, and cannot decide",
     ("count", "cluster_effect", "distribution"): "robust errors are then its default",
+    ("continuous", "baseline", "method"): "a test of ranks has no baseline anyway",
+    ("binary", "strata", "method"): "that method is given these strata",
+    **{
+        ("binary", measure, margin): "a margin on the difference decides, whatever is reported"
+        for measure in ("measure", "measure.difference")
+        for margin in ("non_inferiority.scale", "equivalence.scale")
+    },
 }
 # What ordinary trials need together, so that a refusal will not do.
 RULES, COMPANY = (
