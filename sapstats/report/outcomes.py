@@ -14,6 +14,8 @@ from sapstats.tables.model import Cell, Column, Row, Table
 from sapstats.trial.variables import capitalised
 
 View = ComparisonView[Any]
+# With more, their footnotes would bury a brief table.
+MOST_MODELS = 4
 
 
 class OutcomeTable:
@@ -34,6 +36,8 @@ class OutcomeTable:
                 hint = suggest(name, dict.fromkeys(known))
                 raise InputError(f"None of these analyses has a model `{name}`. {hint}")
         self.models = list(models or [""]) if self.arms[1:] else []
+        words = {view.model_words(view.main_model) for view in views} if brief else ()
+        self.names_models = len(words) <= MOST_MODELS
         self.with_p = any(view.shows_p for view in views)
         # What the arms' results are heads their columns, if it is the same in every row.
         kinds = {view.arm_result(self.arms[0])[1] for view in views}
@@ -61,6 +65,8 @@ class OutcomeTable:
             if self.with_p:
                 columns.append(Column(self.style.p_heading, spanner=spanner))
         notes = [self.views[0].versus()] if self.views and self.models else []
+        if self.models and not self.names_models:
+            notes.append("Each is from its analysis's main model, which its own table names.")
         if not all(view.shows_p for view in self.views):
             notes.append("Secondary outcomes have no p values." if self.with_p else "")
             notes.append(UNADJUSTED_WIDTHS)
@@ -126,6 +132,7 @@ class OutcomeTable:
             cell = view.model_cell(name)
             routine = self.brief and view.settings.models[name].fallback
             own = cell.notes[:1] if routine else cell.notes
+            own = own if self.names_models else own[1:]
             notes += [f"{cell.text}: {note}" if named else note for note in own]
         return notes
 

@@ -113,7 +113,7 @@ class Subgroups:
         least = self.style.count(min(map(min, small)))
         return (
             f"In {counted(self.style, len(small), 'subgroups')} an arm has fewer than "
-            f"{counted(self.style, FEW, self.trial.plan.people, planned=True)} (as few as {least}), which is too few to rely on."
+            f"{FEW} {self.trial.plan.people} (as few as {least}), which is too few to rely on."
         )
 
     def _tests(self, arm: str) -> str:

@@ -116,10 +116,10 @@ class SurvivalTables(SurvivalWords):
             covariates = self.settings.covariates(model)
             terms = {ARMS: "Arm"} | {term: self.trial.naming(term).label for term in covariates}
             terms |= {GLOBAL: "All terms"} if covariates else {}
-            for position, (term, label) in enumerate(terms.items()):
-                heading = "" if position else self.model_label(name)
-                rows.append(Row([heading, label, *self._test_cells(record.at(term=term), True)]))
-        columns = [Column("Model", "text"), Column("Term", "text"), *self._test_columns(True)]
+            rows.append(Row([self.model_label(name)], role="group"))
+            for term, label in terms.items():
+                rows.append(Row([label, *self._test_cells(record.at(term=term), True)], 1))
+        columns = [Column("Model and term", "text"), *self._test_columns(True)]
         note = "Score tests for an effect that changes with Kaplan–Meier-scaled time."
         return Table("", columns, rows, [note])
 
