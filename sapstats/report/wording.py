@@ -52,9 +52,10 @@ def was(subject: str) -> str:
     return "were" if plural else "was"
 
 
-def counted(style: Style, n: float, plural: str) -> str:
+def counted(style: Style, n: float, plural: str, planned: bool = False) -> str:
     """ "1 death", "2 deaths"."""
-    return f"1 {singular(plural)}" if n == 1 else f"{style.exact(n)} {plural}"
+    number = style.exact(n) if planned else style.tally(n)
+    return f"{number} {singular(plural) if number == '1' else plural}"
 
 
 def singular(plural: str) -> str:

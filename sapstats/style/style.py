@@ -29,6 +29,7 @@ class Style(Model):
 
     decimal_mark: Literal[".", "·", ","] = "."
     thousands_separator: str = Field(",", pattern=r"^\D?$")
+    separate_thousands_from: int = Field(1000, ge=1000)
     ratio_digits: int = Field(2, ge=1, le=6)
     percent_digits: int = Field(1, ge=0, le=4)
     whole_percent_below: int = Field(0, ge=0)
@@ -81,6 +82,10 @@ class Style(Model):
             return NO_NUMBER
         # Twelve figures, so that 100 × (1 − 0.95) is 5.
         return self._write(Decimal(f"{float(x):.12g}"))
+
+    def tally(self, n: Number) -> str:
+        """So many of something in the data, within a sentence."""
+        return self.exact(n)
 
     def ratio(self, x: Number, *, against: Sequence[float] = ()) -> str:
         """A hazard, odds, risk or rate ratio. One above zero never prints as zero."""
@@ -162,7 +167,8 @@ class Style(Model):
     def _write(self, value: Decimal | None) -> str:
         if value is None:
             return NO_NUMBER
-        marks = {ord(","): self.thousands_separator, ord("."): self.decimal_mark}
+        separator = self.thousands_separator if abs(value) >= self.separate_thousands_from else ""
+        marks = {ord(","): separator, ord("."): self.decimal_mark}
         return (MINUS if value < 0 else "") + f"{value.copy_abs():,f}".translate(marks)
 
     def _share(self, x: Number, n: Number) -> str:
@@ -210,6 +216,12 @@ class Style(Model):
             return min(self.p_digits, places_for_figures(value, self.p_significant_figures))
         is_small = value < decimal_value(self.p_extra_digit_below)
         return self.p_digits + 1 if is_small else self.p_digits
+
+
+def for_range(style: Style, lowest: float, highest: float) -> Style:
+    """The style for a variable with this range. Calendar years have no separator."""
+    years = all(float(x).is_integer() and 1850 <= x <= 2100 for x in (lowest, highest))
+    return style.model_copy(update={"thousands_separator": ""}) if years else style
 
 
 def load_style(name_or_path: str | Path = "house") -> Style:

@@ -1,6 +1,7 @@
 """The width of text in ems, and where the digits of a number column line up."""
 
 import re
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cache
@@ -12,10 +13,12 @@ from sapstats.tables.content import Entry
 MARK_SIZE = 0.7
 
 _SIGNED = r"[<>≤≥]? ?[−+-]?"
-_DIGITS = r"(?:\d|[.·,\u2009\u202f](?=\d))+"
-# A dash, two dots or NE stands where the number would.
-_LEADING = re.compile(rf"{_SIGNED}{_DIGITS}(?:/{_DIGITS})?%?|NE\b|(?:[–—-]|··)$")
+# In shells, x stands for a digit.
+_DIGITS = r"(?:[\dx]|[.·,\u2009\u202f](?=[\dx]))+"
+# A dash, two dots, NE or NR stands where the number would.
+_LEADING = re.compile(rf"{_SIGNED}{_DIGITS}(?:/{_DIGITS})?%?|N[ER]\b|(?:[–—-]|··)$")
 _LONGEST_NUMBER = 32
+_FEW = 6
 
 
 @dataclass(frozen=True)
@@ -83,8 +86,10 @@ def block_of(entries: Sequence[Entry], face: Face, decimal_mark: str) -> Block:
         and "\n" not in entry.text
     }
     if all(end == len(entry.text) for entry, end in ends.items()):
-        digits = [entry for entry in ends if any(c.isdigit() for c in entry.text)]
+        digits = [entry for entry in ends if any(c.isdigit() or c == "x" for c in entry.text)]
         ends = {entry: _units_end(entry.text, decimal_mark) for entry in digits}
+    elif _are_unlike([(own.text, ends[own]) for own in entries if own in ends], decimal_mark):
+        return Block(0, max(map(face.entry_width, ends)), {})
     sides = {}
     for entry, end in ends.items():
         before = face.width(entry.text[:end], entry.bold)
@@ -94,6 +99,23 @@ def block_of(entries: Sequence[Entry], face: Face, decimal_mark: str) -> Block:
         max((after for _, after in sides.values()), default=0),
         sides,
     )
+
+
+def _are_unlike(cells: Sequence[tuple[str, int]], decimal_mark: str) -> bool:
+    """A few numbers of different things look best centred. Each comes with where it ends.
+
+    They have no common form, or one that stands alone is unlike those that lead to more.
+    """
+    forms = [
+        ((len(text[:end].partition(decimal_mark)[2]), text[end - 1] == "%"), end == len(text))
+        for text, end in cells
+        if re.search(r"\d", text[:end])
+    ]
+    if not 0 < len(forms) <= _FEW:
+        return False
+    counts = Counter(form for form, _ in forms)
+    leading = {form for form, alone in forms if not alone}
+    return 2 * max(counts.values()) <= len(forms) or bool(counts.keys() - leading)
 
 
 def _units_end(text: str, decimal_mark: str) -> int:

@@ -37,7 +37,7 @@ class Subgroups:
         view, level, control = self.view, self.settings.level, self.view.control
 
         def row(label: str, record: Record, **look: Any) -> ForestRow:
-            counts = [view.arm_cell(record.at(term=name)) for name in (arm, control)]
+            counts = [view.arm_cell(record.at(term=name)) for name in (control, arm)]
             own = record.at(term=arm)
             limits = own.interval(self.scale.measure.statistic, level)
             return ForestRow(label, counts, *limits, after=[self.scale.cell(own, level)], **look)
@@ -113,7 +113,7 @@ class Subgroups:
         least = self.style.count(min(map(min, small)))
         return (
             f"In {counted(self.style, len(small), 'subgroups')} an arm has fewer than "
-            f"{self.view.page.people(FEW)} (as few as {least}), which is too few to rely on."
+            f"{FEW} {self.trial.plan.people} (as few as {least}), which is too few to rely on."
         )
 
     def _tests(self, arm: str) -> str:
