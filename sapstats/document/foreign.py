@@ -2,6 +2,7 @@
 
 import sys
 from functools import partial
+from itertools import zip_longest
 from typing import Any
 
 import pandas as pd
@@ -56,14 +57,23 @@ def inline_text(value: Any) -> Text:
 
 def frame_table(frame: Any) -> Table:
     """A data frame as pandas would print it, in full. A plain row count is left out."""
+    variables, labels = frame.columns.names, 0
     if not isinstance(frame.index, pd.RangeIndex) or frame.index.name:
+        labels = frame.index.nlevels
         names = [name or "" for name in frame.index.names]
         frame = frame.reset_index(names=names, allow_duplicates=True)
     columns, cells = [], []
     for position, (name, values) in enumerate(frame.items()):
         *over, heading = name if isinstance(name, tuple) else (name,)
-        number = position > 0 and pd.api.types.is_numeric_dtype(values)
-        spanner = ", ".join(map(str, over))
+        number = position >= max(labels, 1) and pd.api.types.is_numeric_dtype(values)
+        if position >= labels:
+            # The columns' variables, as in a cross-tabulation, are named above their values.
+            *outer, inner = ("" if own is None else str(own) for own in variables)
+            over = [f"{own}: {value}" if own else value for own, value in zip_longest(outer, over)]
+            over.append(inner)
+        elif over:
+            heading, over = over[0], []
+        spanner = ", ".join(filter(None, map(str, over)))
         columns.append(Column(str(heading), "number" if number else "text", spanner))
         if pd.api.types.is_float_dtype(values) and len(values):
             texts = values.to_string(index=False).split("\n")

@@ -91,6 +91,36 @@ def test_a_table_that_quarto_hides_stops_the_render(tmp_path, name, format):
         render(text, tmp_path, [name], engine="quarto")
 
 
+@needs_quarto
+def test_the_format_pdf_is_our_pdf(tmp_path):
+    text = (
+        '::: {.content-visible when-format="pdf"}\nPaper.\n:::\n\n'
+        '::: {.content-hidden when-format="pdf"}\nScreen.\n:::\n\n'
+        'And [a link]{.content-visible unless-format="pdf"} too.\n'
+    )
+    page, pdf = map(text_of, render(text, tmp_path, ["html", "pdf"], engine="quarto").files)
+    assert "Screen. And a link too." in page and "Paper" not in page
+    assert "Paper. And too." in pdf
+
+
+@pytest.mark.parametrize("engine", ["builtin", pytest.param("quarto", marks=needs_quarto)])
+def test_a_written_tables_widths_are_honoured_and_its_other_options_named(tmp_path, engine):
+    table = "| a | b |\n|---|---|\n| 1 | 2 |\n\n"
+    text = (
+        f'See @tbl-a.\n\n{table}: Doses {{#tbl-a .striped tbl-colwidths="[75, 25]"}}\n\n'
+        f'::: {{#tbl-b tbl-colwidths="[20,80]"}}\n{table}Days\n:::\n'
+    )
+    (page,) = (done := render(text, tmp_path, engine=engine)).files
+    assert "See Table 1. Table 1. Doses a b" in text_of(page)
+    assert re.findall(r'<col style="width: (\d+)%', page.read_text("utf-8")) == [
+        "75",
+        "25",
+        "20",
+        "80",
+    ]
+    assert done.warnings == ("A table is set in the report's own look, without its `striped`.",)
+
+
 @pytest.mark.parametrize("name", FORMATS)
 def test_a_caption_without_its_table_stops_the_render(tmp_path, name, monkeypatch):
     for writer in ("to_html", "to_typst", "to_openxml"):

@@ -68,7 +68,7 @@ function Pandoc(doc)
   if not name then refuse("", "`%s` is not supported. Use html, typst or docx.", FORMAT) end
   local report = load_report(doc.meta, name)
   local writer = module(name, report, refuse, warn)
-  local syntax = module("syntax", module("markup", warn, unsupported), refuse, unsupported)
+  local syntax = module("syntax", module("markup", warn, unsupported), refuse, unsupported, warn)
   local numbering = module("numbering", report, writer, syntax, refuse)
   local citations = module("citations", report, writer, syntax, refuse)
   local blocks = citations.make_room(syntax.unwrap(syntax.abstract(report.abstract) .. doc.blocks, report.captions))

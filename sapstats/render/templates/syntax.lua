@@ -1,6 +1,6 @@
 -- Quarto's syntax: cells, callouts, tabsets, page breaks and hand-written floats.
 
-local markup, refuse, unsupported = ...
+local markup, refuse, unsupported, warn = ...
 local stringify = pandoc.utils.stringify
 local syntax = {}
 
@@ -151,7 +151,16 @@ local function keep_lead_ins(blocks, writer)
   return blocks
 end
 
+-- To Quarto `pdf` means LaTeX, but our PDF is made by Typst.
+local function pdf_as_typst(element)
+  for _, name in ipairs({ "when-format", "unless-format" }) do
+    if element.attributes[name] == "pdf" then element.attributes[name] = "typst" end
+  end
+  return element
+end
+
 function syntax.normalise(blocks, writer)
+  if quarto then blocks = blocks:walk({ Div = pdf_as_typst, Span = pdf_as_typst }) end
   blocks = markup.apply(blocks):walk({
     Para = function(paragraph) if syntax.is_page_break(paragraph) then return writer.page_break() end end,
     Div = function(div)
@@ -167,6 +176,13 @@ function syntax.normalise(blocks, writer)
       if class then unsupported("." .. class, "A block of class `" .. class .. "`") end
       if syntax.label_kind(div.identifier) == "quarto" then
         unsupported(div.identifier, "The block `#" .. div.identifier .. "`")
+      end
+      if kind_of(div.identifier) == "table" and div.attributes["tbl-colwidths"] then
+        local widths = { ["tbl-colwidths"] = div.attributes["tbl-colwidths"] }
+        div.content = div.content:walk({ Table = function(own) own.attributes = widths; return own end })
+        div.attributes["tbl-colwidths"] = nil
+        if #div.attributes == 0 and div.content:find_if(function(own) return own.t == "Table" end) then return div end
+        refuse("tbl-colwidths", "`tbl-colwidths` is for a table written in Markdown, with no other option. Remove it.")
       end
       for name in pairs(div.attributes) do
         unsupported(name, "The block option `" .. name .. "`")
@@ -188,13 +204,43 @@ function syntax.normalise(blocks, writer)
   return keep_lead_ins(turn_before_headings(blocks), writer)
 end
 
-local function table_float(element)
-  local caption, label = pandoc.utils.blocks_to_inlines(element.caption.long), element.identifier
-  local written = #caption > 0 and stringify(caption[#caption]):match("^{#(tbl%-[%w_-]+)}$")
-  if written then
-    label = written
-    caption:remove()
+-- Takes `{#tbl-name key="value"}` from the end of a caption, where Quarto's Pandoc leaves it as words.
+local function caption_attributes(element, caption)
+  for at = #caption, 1, -1 do
+    if caption[at].t == "Str" and caption[at].text:match("^{") then
+      local written = stringify(pandoc.Inlines({ table.unpack(caption, at) })):gsub("\u{201c}", '"'):gsub("\u{201d}", '"')
+      if not (written:match("#tbl%-") or written:match("tbl%-colwidths=")) then break end
+      local read = pandoc.read("[]" .. written).blocks[1].content
+      if #read > 1 or read[1].t ~= "Span" then break end
+      while #caption >= at or (#caption > 0 and caption[#caption].t == "Space") do caption:remove() end
+      return read[1].attr
+    end
   end
+  return element.attr
+end
+
+-- Shares of the text's width, from percentages.
+local function given_widths(written, columns)
+  if written == "auto" or written == "true" or written == "false" then return nil end
+  local widths, total = pandoc.List(), 0
+  for word in written:gmatch("[^%[%],%s]+") do
+    widths:insert(tonumber(word) or 0)
+    total = total + widths[#widths]
+  end
+  if #widths ~= columns or widths:find_if(function(width) return width <= 0 end) then
+    refuse(written, "`tbl-colwidths` needs a percentage for each of the table's %d columns, as in `[75,25]`.", columns)
+  end
+  return widths:map(function(width) return width / math.max(total, 100) end)
+end
+
+local function table_float(element)
+  local caption = pandoc.utils.blocks_to_inlines(element.caption.long)
+  local attr = caption_attributes(element, caption)
+  local label, widths = attr.identifier, nil
+  for name, value in pairs(attr.attributes) do
+    if name == "tbl-colwidths" then widths = given_widths(value, #element.colspecs) else attr.classes:insert(name) end
+  end
+  for _, name in ipairs(attr.classes) do warn("A table is set in the report's own look, without its `%s`.", name) end
   element.caption, element.attr = pandoc.Caption(), pandoc.Attr()
   -- Columns share the text width by the length of what they hold.
   local lengths, total, rows = {}, 0, element.head.rows:clone()
@@ -210,7 +256,7 @@ local function table_float(element)
   end
   for column, spec in ipairs(element.colspecs) do
     local align = spec[1] == "AlignDefault" and "AlignLeft" or spec[1]
-    element.colspecs[column] = { align, lengths[column] / total }
+    element.colspecs[column] = { align, widths and widths[column] or lengths[column] / total }
   end
   return { kind = "table", label = label, caption = caption, blocks = pandoc.Blocks({ element }) }
 end
