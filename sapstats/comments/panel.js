@@ -79,11 +79,20 @@
     rows.forEach((row, at) => labels.set(row, names[at]));
   }
 
+  // By counting, since on a phone a cell may not stand under its head.
   function columnOf(cell) {
-    const { left } = cell.getBoundingClientRect();
-    const over = (box) => box.left <= left + 1 && left + 1 < box.right;
-    const heads = all("thead th", cell.closest("table")).filter((head) => over(head.getBoundingClientRect()));
-    return cell.cellIndex ? heads.map(wordsOf).join(", ") : "";
+    const spans = (rows) => {
+      const taken = rows.map(() => []);
+      return rows.flatMap((row, line) => [...row.cells].map((own) => {
+        let first = 0;
+        while (taken[line][first]) first++;
+        for (const below of taken.slice(line, line + own.rowSpan)) for (let at = 0; at < own.colSpan; at++) below[first + at] = true;
+        return { own, first };
+      }));
+    };
+    const { first: at } = spans([...cell.parentElement.parentElement.rows]).find(({ own }) => own === cell);
+    const heads = spans(all("thead tr", cell.closest("table"))).filter(({ own, first }) => first <= at && at < first + own.colSpan);
+    return at ? heads.map(({ own }) => wordsOf(own)).filter(Boolean).join(", ") : "";
   }
 
   function about(part, quote = "") {

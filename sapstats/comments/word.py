@@ -83,11 +83,21 @@ class WordDraft:
             own.get(f"{W}styleId"): _value(own, "name") for own in self._all("styles", "style")
         }
         section, place, in_front = "", "", True
+
+        def style_of(element: Element) -> str:
+            return names.get(_value(element, "pStyle"), "normal").lower()
+
         for block in _outermost(self.parts["document"], "p", "tbl"):
             if block.tag == f"{W}tbl":
-                yield from _cells(block, place)
+                rows = list(_outermost(block, "tr"))
+                # A caption may be the table's first row, so that Word repeats it over a page.
+                if rows and style_of(rows[0]) == "caption":
+                    lines = list(_outermost(rows.pop(0), "p"))
+                    place = "".join(map(_text, lines[:1]))
+                    yield from (Paragraph(line, place) for line in lines)
+                yield from _cells(rows, place)
                 continue
-            style = names.get(_value(block, "pStyle"), "normal").lower()
+            style = style_of(block)
             is_section = bool(re.fullmatch(r"heading \d", style))
             in_front = in_front and not is_section
             # The abstract's heading has the style of a tab's, which opens no section.
@@ -123,9 +133,8 @@ class WordDraft:
         return list(self.parts[part].iter(W + tag)) if part in self.parts else []
 
 
-def _cells(table: Element, place: str) -> Iterator[Paragraph]:
+def _cells(rows: list[Element], place: str) -> Iterator[Paragraph]:
     heads: dict[int, list[str]] = defaultdict(list)
-    rows = list(_outermost(table, "tr"))
     body = [row for row in rows if row.find(f"{W}trPr/{W}tblHeader") is None]
     labels = dict(zip(body, row_labels(list(_named(body))), strict=True))
     for row in rows:

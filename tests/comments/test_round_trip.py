@@ -184,6 +184,15 @@ def test_places_and_quotations_in_an_awkward_document(visit, tmp_path):
     assert [[row["Place"], row["Row"], row["Quoted text"]] for row in rows] == AWKWARD_ROWS
 
 
+def test_a_cell_keeps_its_column_where_a_phone_stacks_the_row(visit):
+    ann = Pointer(visit("first", PHONE))
+    cell = ann.page.locator(".sap-stacks td[data-head]").last
+    ann.press(cell)
+    ann.button("Comment on this cell")
+    ann.write("Why?", "Ann")
+    assert ann.page.locator("dialog li b").text_content().endswith(" · p value")
+
+
 def test_comments_outlast_the_page_and_can_be_edited_and_deleted(visit):
     ann = Pointer(visit("first"))
     ann.open_cell()
