@@ -5,7 +5,7 @@ Marks are then spliced in, and the rest stays byte for byte. lxml would write it
 
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from html import unescape
 from html.parser import HTMLParser
 
@@ -96,11 +96,16 @@ def spliced(html: str, insertions: list[tuple[int, str]]) -> str:
 
 
 def words(nodes: list[Node]) -> list[Word]:
-    found, space = [], ""
+    found: list[Word] = []
+    space = ""
     for node in _leaves(nodes):
         if node.tag in _WHOLE:  # A mark goes around it.
             text = " ".join(_linear(node).split())
-            found.append(Word(space, text, node.start, node.end, node.start))
+            if node.tag != "math" and found and found[-1].end == node.start:
+                # Struck out alone, a power would seem to belong to the new number.
+                found[-1] = replace(found[-1], text=found[-1].text + text, end=node.end)
+            else:
+                found.append(Word(space, text, node.start, node.end, node.start))
         for match in _WORD.finditer(node.source):
             start, end = (node.start + at for at in match.span(2))
             found.append(

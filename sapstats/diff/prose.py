@@ -10,7 +10,7 @@ from sapstats.diff.markup import Word
 
 T = TypeVar("T")
 Words = list[Word]
-_NUMBER = re.compile(r"[−-]?\d[\d.,·\s]*%?|[=<>≤≥]|⁻?[⁰¹²³⁴-⁹]+")
+_NUMBER = re.compile(r"[−-]?\d[\d.,·\s]*[⁻⁰¹²³⁴-⁹]*%?|[=<>≤≥]")
 # The share of their words that two texts must have in common for one to be an edit of the other.
 _ALIKE = 0.5
 

@@ -53,7 +53,7 @@ def table(head, *rows, label="tbl-a", title="Counts"):
         ("One stays. Two goes. Three stays.", "One stays. Three stays.", [("Two goes.", "")]),
         ("One stays.", "Another came. One stays.", [(None, "Another came.")]),
         ("Some <em>5</em> &amp;\nmore", "Some 5 &#38; more", []),
-        ("Cure at 10<sup>3</sup>", "Cure at 10<sup>4</sup>", [("³", "4")]),
+        ("Cure at 10<sup>3</sup>", "Cure at 20<sup>+</sup>", [("10³", "20+")]),
         ("Of 2<sup>n</sup> CO<sub>2</sub> units", "Of no units", [("2^n CO₂", "no")]),
         ("At 10<sup>−1.5</sup> units", "At no units", [("10^(−1.5)", "no")]),
         ("Let <math><mi>x</mi></math> be.", "Let <math><mi>y</mi></math> be.", [("x", "y")]),
