@@ -277,5 +277,5 @@ decisions:
     The outcome is missing. The primary analysis leaves these participants out, and a sensitivity
     analysis imputes their reviews.
   diagnosis_after_follow_up: It does not count towards the primary endpoint.
-  no_coded_search: The practice is left out of every comparison of the arms; its tests still count.
+  no_coded_search: The practice is left out of the comparisons of diagnoses; its tests and attendances still count.
   late_response: The participant counts as a non-responder.

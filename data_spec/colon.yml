@@ -3,7 +3,8 @@ id: id
 folder: data/colon
 credit: >-
   Data: the data set colon of the R package survival 3.5-3, licensed under the LGPL (≥ 2). The trial
-  was reported by Laurie et al. (J Clin Oncol, 1989) and Moertel et al. (N Engl J Med, 1990).
+  was reported by Moertel et al. (N Engl J Med, 1990). The package also credits Laurie et al. (J
+  Clin Oncol, 1989).
 
 files:
   records:  # two rows a patient: one for recurrence, one for death

@@ -137,7 +137,7 @@ decisions:
   undated_drop_out: The patient is not counted as an early drop-out.
   dissection_disputed: The analysis set follows the yes/no answer, and the counts are used as exported.
   nodes_exceed_removed: The counts are used as exported.
-  her2_both: The status is missing, unless the plan's settings choose one.
+  her2_both: The status is taken as missing.
   her2_discordant: The status is negative, as the plan defines it.
   radiotherapy_unclassified: The category is missing.
   year_outside_plan: The category of year is missing.

@@ -578,7 +578,7 @@ analyses:
     clause: 7.1.2.1
     conditions: barretts_found
     by: [sex, age_band, duration, cell_band]
-    note: A case counts by whatever route it became known, with or without a pathology report.
+    note: A case counts however the site came to know of it, with or without a pathology report.
 
   findings:
     <<: *accuracy
@@ -984,6 +984,9 @@ deviations:
       Participants whom the coded search flagged, but whose notes were never reviewed, are left out
       of the primary analysis, though they belong to the intention-to-treat population.
     reason: Their outcome is unknown. Two sensitivity analyses impute it.
+  - clause: 7.1.1
+    change: "The periods' weights are 1:2, early to late: the reverse of the order printed."
+    reason: They then follow the periods' lengths. As printed, they would give the early months too much weight.
   - clause: 3.2.3
     change: The compliers' risk difference is added, and their ratio has Fieller's interval.
     reason: The ratio's denominator is a difference, which can be near zero or below it.

@@ -24,7 +24,9 @@ variables:
 populations:
   itt:
     label: Intention to treat
-    description: Every patient in the public data, in the arm allocated.
+    description: >-
+      Every patient in the public data, in the arm allocated. Those are the eligible patients with
+      stage III disease; the trial's ineligible ones are absent.
     clause: 1
 
 events:

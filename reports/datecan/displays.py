@@ -4,6 +4,8 @@ import math
 
 from sapstats import Column, Findings, NotEstimable, Row, Table
 
+MIXED = "These are hazard ratios or, where events compete, subdistribution hazard ratios."
+
 
 def definitions(found: Findings) -> Table:
     style, rows = found.style, []
@@ -26,13 +28,14 @@ def spread(found: Findings) -> str:
         if any(map(math.isnan, [*ratios, *risks])):
             raise NotEstimable("a definition has no estimate")
         return (
-            f"{len(names)} definitions gave hazard ratios from {style.ratio(min(ratios))} to "
+            f"{len(names)} definitions gave ratios from {style.ratio(min(ratios))} to "
             f"{style.ratio(max(ratios))}, and risks with {control} at "
             f"{style.exact(found.settings['time'])} years from {style.percent(min(risks))} to "
             f"{style.percent(max(risks))}"
         )
 
-    return f"For disease-free survival, {span('dfs')}. For time to recurrence, {span('ttr')}."
+    dfs, ttr = span("dfs"), span("ttr")
+    return f"For disease-free survival, {dfs}. For time to recurrence, {ttr}. {MIXED}"
 
 
 def treatment_deaths(found: Findings) -> str:

@@ -326,7 +326,8 @@ analyses:
       Stopping any part of the intervention, or crossing over: Treatment policy; weight is used
       T2 outside its window: Treatment policy; weight is used
       Death or drop-out before T2: >-
-        Left out of the primary analysis, and imputed in a sensitivity analysis
+        Left out of the primary analysis, and imputed in a sensitivity analysis if more than
+        20% are missing
 
   weight_course: &course
     kind: repeated
@@ -731,7 +732,7 @@ deviations:
     change: The analyses were run with sapstats, not Stata.
     reason: One program then makes every number, table and sentence of the report.
   - clause: 5.2.2
-    change: The arm is added to the imputation model, and a tipping-point analysis to the scenarios.
+    change: If imputation is triggered, the arm is added to its model, and a tipping point is sought.
     reason: Without the arm, imputation shrinks the effect. The plan names no scenarios.
   - clause: [5.4, 5.5]
     change: >-

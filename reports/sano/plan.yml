@@ -112,13 +112,17 @@ populations:
       - {if: major_deviation, reason: Major protocol deviation}
   itt:
     label: ITT
-    description: Everyone with a cCR, in the arm that their centre offered when they consented.
+    description: >-
+      Everyone with a cCR who did not withdraw the use of their data, in the arm that their centre
+      offered when they consented.
     clause: 5.1
     within: responders
     exclude: &withheld [{if: data_withheld, reason: Withdrew consent to the use of data}]
   baseline:
     label: Baseline population
-    description: Everyone who consented and met the criteria, in the arm that their centre offered.
+    description: >-
+      Everyone recruited who did not withdraw the use of their data, in the arm that their centre
+      offered.
     clause: 6.5
     within: recruited
     exclude: *withheld
@@ -317,14 +321,14 @@ analyses:
         cluster: site
         cluster_effect: normal
         fallback: pool
-      two_years: {<<: *frailty, label: Censored at two years, censor_at: 24}
+      two_years: {<<: *frailty, label: Censored at two years (added), censor_at: 24}
       period:
         <<: *frailty
-        label: Period as a factor
+        label: Period as a factor (added)
         adjust: [age, sex, histology, grade, ct, cn, who, period]
       imputed: {<<: *frailty, label: Covariates imputed, imputed: true, clause: 7.2}
-      gamma: {<<: *frailty, label: Gamma frailty, cluster_effect: gamma}
-      small_sample: {<<: *frailty, label: Few centres (added to the SAP), small_sample: true}
+      gamma: {<<: *frailty, label: Gamma frailty (added), cluster_effect: gamma}
+      small_sample: {<<: *frailty, label: Few centres (added), small_sample: true}
     imputation: &imputation {count: 20, by_arm: true, predictors: [site, age, sex, ct, cn, tumour_length]}
     subgroups: &os_subgroups
       model: adjusted
@@ -418,6 +422,7 @@ analyses:
       relevant_d: 0.5
       min_per_visit: 10  # robust errors are too small with fewer
       expected: form_due
+      note: The preSANO patients, all controls, were sent no questionnaires.
     title: Global health
     outcomes: c30_global_health
   c30:
@@ -752,6 +757,9 @@ deviations:
       Further sensitivity models censor at two years, take the period as a factor, or have a gamma
       frailty.
     reason: The plan leaves those forms open, and later follow-up can dilute early harm.
+  - clause: 7.2
+    change: The main Cox models use complete cases; those with imputed covariates stand beside them.
+    reason: The plan's imputation model is written for yes/no outcomes, and few covariates are missing.
   - clause: 7.1.3
     change: Regrowth and the time to surgery are described.
     reason: They show what active surveillance led to.

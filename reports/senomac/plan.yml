@@ -282,20 +282,17 @@ clauses:
 deviations:
   - clause: 6.4
     change: >-
-      The hazard ratio for overall survival has 90% and 95% intervals beside the protocol's 80%.
+      The plan itself departs from the protocol: the hazard ratio for overall survival has 90% and 95% intervals beside 80%.
     reason: >-
       They are stricter. US and European regulatory guidance asks for them, and journals are
       likely to want them too.
   - clause: 6.4
-    change: The plan records 2,767 patients recruited, where up to 3,000 had been foreseen.
+    change: The plan records 2,767 patients recruited, where the protocol foresaw up to 3,000.
     reason: Recruitment closed in 2021.
   - clause: [2.1, 2.2]
     change: The differences in five-year survival are added, with their intervals.
     reason: The objectives are stated in percentage points, and the plan analyses only ratios.
-  - clause: 6.3.1
-    change: Deaths from breast cancer are also shown as a cumulative incidence.
-    reason: Censoring the other deaths, as the plan does, overstates that risk.
-  - clause: 6.4
+  - clause: 6
     change: The analyses were run with sapstats, not R.
     reason: One program then makes every number, table and sentence of the report.
 

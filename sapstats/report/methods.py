@@ -30,7 +30,11 @@ def methods(page: Page, names: Sequence[str]) -> Blocks:
     paragraphs = [Text(_paragraphs(page, views), at_end=of_what_is_shown)]
     rows = _analysis_rows([view for view in views if not view.withheld()])
     columns = [Column("Analysis", "text"), Column("Specification", "text")]
-    table = [page.display(Table("Analyses in the plan", columns, rows), "analyses")] if rows else []
+    table = (
+        [page.display(Table("Specification of the analyses", columns, rows), "analyses")]
+        if rows
+        else []
+    )
     return Blocks([*paragraphs, *table])
 
 

@@ -75,10 +75,20 @@ def _headlines(views: list[Any]) -> list[tuple[str, str]]:
             marks = ["primary"] if view.settings.role == "primary" else []
             marks += filter(None, [view.whom(first, f"{view.title} {headline}")])
             title = view.title + (f" ({'; '.join(marks)})" if marks else "")
-            found.append((title, sentences(headline, _moved(view, first))))
+            found.append((title, sentences(headline, _unlike(view, first), _moved(view, first))))
     outcomes = listing((view.without_difference() for view in alike), "or")
     title = "Other outcomes" if alike[1:] else "".join(view.title for view in alike)
     return [own or (title, f"No difference was shown in {outcomes}.") for own in found]
+
+
+def _unlike(view: Any, first: Any) -> str:
+    """A second look at the primary outcome must not seem to agree where it does not."""
+    if not all(isinstance(own, ComparisonView) for own in (view, first)):
+        return ""
+    same = view.settings.outcome_names() == first.settings.outcome_names()
+    same &= view.settings.role == "sensitivity" and view.trial is first.trial
+    own, usual = ([d.verdict for d in v.run.decisions] for v in (view, first))
+    return "That is not the primary analysis's conclusion." if same and own != usual else ""
 
 
 def _moved(view: Any, first: Any) -> str:
@@ -116,7 +126,15 @@ def who(view: BaseView[Any]) -> str:
         # Each comparison has its own arms, which its results give.
         people, arms = f"{people} in a factorial trial", []
     total = f"The population ({uncapitalised(page.plan.populations[name].label)}) has {people}"
-    return f"{total}: {listing(arms)}." if len(arms) > 1 else f"{total}."
+    said = f"{total}: {listing(arms)}." if len(arms) > 1 else f"{total}."
+    if not (parent := page.plan.populations[name].within) or trial.blinding:
+        return said
+    before = len(trial.members(parent))
+    gap = before - len(trial.members(name))
+    if not gap:
+        return said
+    label = uncapitalised(page.plan.populations[parent].label)
+    return f"{said} It leaves out {page.style.count(gap)} of {page.style.count(before)} ({label})."
 
 
 def _comparisons(page: Page, names: Sequence[str]) -> list[View]:
@@ -182,7 +200,7 @@ def forest(page: Page, names: Sequence[str], title: str, key: str, all_models: b
     after, notes = [f"{shared.heading}\n({style.ci(first.settings.level)})"], [first.versus()]
     notes += [f"A row so marked gives a {name}, which is a different measure." for name in others]
     if inner := listing(map(style.ci, sorted({x for view in views for x in _narrower(view)}))):
-        notes.append(f"Thicker lines are {inner}, where the plan asks for them.")
+        notes.append(f"Thicker lines are {inner}, where the plan or a margin's test has them.")
     if with_margins := [view for view in views if view.margins]:
         after.append("Margin")
         if any(view.shows_p for view in with_margins):
@@ -262,7 +280,7 @@ def _models(view: View, all_models: bool) -> list[str]:
 def _narrower(view: View) -> list[float]:
     """The further confidence levels that lie inside the main one, from the widest."""
     levels = set(view.settings.levels)
-    if view.settings.equivalence and view.margins:
+    if view.margins:
         levels.add(_drawn_test(view).levels(())[0])
     return sorted((x for x in levels if x < view.settings.level), reverse=True)
 
@@ -283,9 +301,7 @@ def _forest_rows(view: View, all_models: bool, shared: Scale) -> list[ForestRow]
         if test and view.shows_p:
             after.append(_margin_p(view, name, arm, test))
         # A margin's own results have every level of the analysis, and that of its test.
-        inner = (
-            view.margin_record(name, test).at(term=arm) if test and settings.equivalence else own
-        )
+        inner = view.margin_record(name, test).at(term=arm) if test else own
         row = ForestRow(
             label if measure == shared.measure else f"{label} ({measure.name})",
             [view.arm_cell(record.at(term=side)) for side in (view.control, arm)],

@@ -168,7 +168,10 @@ def test_the_methods_describe_what_the_document_shows(tmp_path, seed):
 @pytest.mark.parametrize("name", TRIALS)
 def test_an_examples_methods_and_software_are_those_that_it_shows(rendered, name):
     text = html_text(rendered(name) / "report.html").replace("’", "'")
-    start, end = text.index("This section is written from"), text.index("Analyses in the plan")
+    start, end = (
+        text.index("This section is written from"),
+        text.index("Specification of the analyses"),
+    )
     rest = re.sub(r"References .*? (?=[A-Z] [A-Z])", "", text[:start] + text[end:], count=1)
     methods = text[start:end]
     for method, sign in SHOWN_BY.items():

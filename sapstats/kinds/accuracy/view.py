@@ -55,6 +55,7 @@ class View(FindingsView[Settings]):
             value, bracket, limits = cell.partition(" (")
             if bracket and name != "number_needed":
                 cell = f"{value}% ({counts}; {self.style.ci(0.95)} {limits}"
+            cell = cell.replace("none found; ", "not estimable, with no case found, but ")
             phrases.append(f"the {NAMES[name]} was {cell}")
         condition = uncapitalised(self.trial.naming(first).label)
         return f"For {condition}, {listing(phrases)}."

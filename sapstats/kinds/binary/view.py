@@ -145,7 +145,8 @@ class View(ComparisonView[Settings]):
     def side_by_side(self, arm: str) -> str:
         imputed = [self.results.part("imputation").at(term=side) for side in (arm, self.control)]
         if self.main_model.imputed and all("risk" in own for own in imputed):
-            return " against ".join(self.style.percent(own["risk"]) for own in imputed)
+            shares = " against ".join(self.style.percent(own["risk"]) for own in imputed)
+            return f"imputed shares of {shares}"
         own, control = self._analysed_in(arm), self._analysed_in(self.control)
         return f"{self._share(own, people=True)} against {self._share(control, people=False)}"
 

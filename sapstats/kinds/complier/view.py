@@ -44,7 +44,9 @@ class View(FindingsView[Settings]):
             "The ratio has Fieller's interval, which has no upper limit if the compliers' risk "
             f"under {control} could be zero."
         )
-        return Table("", [Column("", "text"), Column("Result")], rows, [sentences(*notes)])
+        return Table(
+            "", [Column("", "text"), Column("Result")], rows, [sentences(*notes, self._impossible)]
+        )
 
     def _effects(self) -> list[tuple[Scale, Record]]:
         return [
@@ -66,7 +68,19 @@ class View(FindingsView[Settings]):
         ratio = (
             self._unbounded(f"{{}} ({self.style.ci(0.95)} from {{}}, with no upper limit)") or ratio
         )
-        return f"Among compliers, the risk ratio was {ratio}, and the risk difference {difference}."
+        found = (
+            f"Among compliers, the risk ratio was {ratio}, and the risk difference {difference}."
+        )
+        return sentences(found, self._impossible)
+
+    @property
+    def _impossible(self) -> str:
+        if not self.results.part("untreated")["risk"] < 0:
+            return ""
+        return (
+            f"The difference cannot be right as it stands: it implies a risk below zero with "
+            f"{self.control}."
+        )
 
     def methods(self) -> dict[str, list[str]]:
         icc = self.settings.icc

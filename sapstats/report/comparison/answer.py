@@ -143,8 +143,8 @@ class Answers(DesignDisplays[S]):
             p = "; ".join(filter(None, [f"{first} for {rule.claim}", rest]))
         elif decision.test:
             p += f" by the {decision.test.name}"
-        usual = 0.025 if isinstance(rule, OneMargin) else 0.05
-        return p if rule.alpha == usual else f"{p}, tested at {style.exact(100 * rule.alpha)}%"
+        usual = rule.alpha == 0.05 and not isinstance(rule, OneMargin)
+        return p if usual else f"{p}, tested at {style.exact(100 * rule.alpha)}%"
 
     def _analysed(self) -> str:
         """The number that the main model used."""
@@ -168,11 +168,13 @@ class Answers(DesignDisplays[S]):
             which = "a" if rule.bounds[1:] else "the"
             found.append(f"The interval includes {which} margin, so the result is inconclusive.")
         if isinstance(rule, OneMargin):
-            _, lower, upper = record.interval(scale.measure.statistic, rule.level)
+            # A margin's own interval may be as narrow as 80%, too weak to suggest harm.
+            level = self.settings.level
+            _, lower, upper = record.interval(scale.measure.statistic, level)
             null = scale.measure.null
             worse = lower > null if rule.benefit == "lower" else upper < null
             if worse and decision.verdict != rules.INFERIOR:
-                found.append(f"It also excludes no difference, in favour of {control}.")
+                found.append(f"The whole {self.style.ci(level)} favours {control}.")
             if "p_superiority" in record and decision.verdict in (
                 rules.SUPERIOR,
                 rules.NON_INFERIOR,

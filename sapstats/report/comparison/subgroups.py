@@ -133,6 +133,7 @@ class Subgroups:
             over = " over all arms" if self.view.treated[1:] and not self.pairwise else ""
             found = f"Tests of interaction{over} suggest that the effect varies with "
             found += f"{listing(small)}."
+            tested *= len(self.view.treated) if self.pairwise else 1
             if tested > 1 and not self.adjusted:
                 found += f" With {tested} tests and no adjustment, this may be chance."
         elif tested:
@@ -186,7 +187,8 @@ class Subgroups:
             for name in self.plan.variables
             if (n := self.record.at(subgroup=name).count("missing"))
         ]
-        unknown = f"Left out where missing: {listing(missing)}." if missing else ""
+        whole = ", over all arms" if view.treated[1:] else ""
+        unknown = f"Left out where missing{whole}: {listing(missing)}." if missing else ""
         sparse = [
             label for name, levels in self._variables() for label, record in levels if record.notes
         ]

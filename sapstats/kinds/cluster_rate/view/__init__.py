@@ -58,7 +58,7 @@ class View(ClusterRateTables):
     def _individual_row(self) -> Row:
         """It explains why the combined row has one more in each arm."""
         arms = self.by_arm(self.results.at(subgroup=BY_INDIVIDUAL)).values()
-        cells = [cell for own in arms for cell in ("1", self.rate(own["rate"]))]
+        cells = [cell for own in arms for cell in (self.style.count(1), self.rate(own["rate"]))]
         note = f"All its {self.settings.clusters} count as one in each arm."
         return Row([Cell(BY_INDIVIDUAL, [note]), *cells])
 

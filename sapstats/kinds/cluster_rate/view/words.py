@@ -103,6 +103,16 @@ class ClusterRateWords(RateView):
     def analysed(self, arm: str) -> Record:
         return self.results.at(term=arm)
 
+    def side_by_side(self, arm: str) -> str:
+        said = super().side_by_side(arm)
+        if not self.settings.cuts:
+            return said
+        return said.replace(", or ", " in all follow-up, and ", 1) + self._horizon
+
+    def result_note(self) -> str:
+        weighted = f"Counts are of all follow-up; rates are weighted means{self._horizon}."
+        return weighted if self.settings.cuts else ""
+
     def _answer(self, decision: Decision, results: bool) -> str:
         if not self._not_combined:
             return super()._answer(decision, results)
@@ -119,6 +129,9 @@ class ClusterRateWords(RateView):
 
     def headline(self) -> str:
         headline = super().headline()
+        if headline and self.treated and self.settings.individual and not self._not_combined:
+            groups = [group for group in parts(self.settings) if group]
+            headline += f" The rate ratio was {self._ratios(self.model(), groups)}."
         if not (headline and self.treated and self.settings.cluster_level and self.shows_p):
             return headline
         group = self._reported(self._clustered_parts)[-1]
@@ -131,8 +144,7 @@ class ClusterRateWords(RateView):
         doubt &= self.run.decisions[0].verdict in ("lower", "higher")
         gave = "did not confirm this: it gave" if doubt else "gave"
         check = f"The cluster-level t-test, a check on the model, {gave} {self.p_phrase(own)}"
-        caution = self._two_clusters if doubt and not group else ""
-        return sentences(headline, f"{check}{self._in_part(group)}.", caution)
+        return sentences(headline, f"{check}{self._in_part(group)}.")
 
     def _cluster_level_findings(self) -> str:
         style, plan = self.style, self.needs("cluster_level")

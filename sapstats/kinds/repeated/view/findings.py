@@ -54,7 +54,11 @@ class Findings(RepeatedWords):
                 se = style.number(record["se"], self.scale().digits)
                 result = f"{style.number(record['estimate'], digits)} ({se})"
         analysed = self._part("analysed", self.outcome, "").at(term=arm)["participants"]
-        return f"{result}\nn = {style.count(analysed)}", what
+        seen = self._part("analysed", self.outcome, self._main(self.outcome)).at(term=arm)["n"]
+        fewer = (
+            f" ({style.count(seen)} seen)" if not settings.is_overall and seen < analysed else ""
+        )
+        return f"{result}\nn = {style.count(analysed)}{fewer}", what
 
     @property
     def outcome_phrase(self) -> str:
@@ -94,7 +98,7 @@ class Findings(RepeatedWords):
         if self._nothing_measured():
             return ""
         others = self._across_outcomes() if self.settings.outcomes[1:] else ""
-        return sentences(*map(self._relevance, self.run.decisions), self._measurements(), others)
+        return sentences(self._measurements(), others)
 
     @for_documents
     def across_outcomes(self) -> Text:
@@ -172,6 +176,9 @@ class Findings(RepeatedWords):
         return f"{said}."
 
     def caveat(self) -> str:
+        return sentences(*map(self._relevance, self.run.decisions), self._uncorrected())
+
+    def _uncorrected(self) -> str:
         corrected = self._part(CORRECTED, self.outcome, self._main(self.outcome))
         if not any("estimate" in own for own in self.by_arm(corrected).values()):
             return ""

@@ -91,7 +91,7 @@ class View(SurvivalTables):
         if self.clustered:
             legend.append("The bands do not allow for clusters.")
         if annotation:
-            model = f"Model: {uncapitalised(self.model_label())}."
+            model = f"Curves are unadjusted. Ratio's model: {uncapitalised(self.model_label())}."
             if self.main_model.varying:
                 model += f" {self._not_of_assignment(self.main_model)}"
             legend += [model if kind == "survival" else "", self._horizon_note()]

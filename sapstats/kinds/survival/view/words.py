@@ -286,10 +286,12 @@ class SurvivalWords(ComparisonView[Settings]):
                 )
                 for side in sides
             )
-            what = "had the event by" if self._competitors else f"were {self._without_event} at"
-            if "survival" in self.outcome_phrase and not self._competitors:
-                what = "at"
-            return f"{' against '.join(rates)} {what} {self.page.duration(time)}"
+            both, when = " against ".join(rates), self.page.duration(time)
+            if self._competitors:
+                return f"cumulative incidences of {both} at {when}"
+            lead = "unadjusted, " if self.settings.covariates(self.main_model) else ""
+            free = "" if "survival" in self.outcome_phrase else f" were {self._without_event}"
+            return f"{lead}{both}{free} at {when}"
         (events, n), control = (self._counts(side) for side in sides)
         return (
             f"{counted(style, events, self._events)} in {self.page.people(n)} against "
