@@ -14,12 +14,14 @@ from sapstats.results.decision import Finding
 from sapstats.results.ledger import Record
 from sapstats.results.look import PART, Look, Stage
 from sapstats.results.rules import Effect, NoDifference, OneMargin
-from sapstats.spec.interim import Held, Interim
+from sapstats.spec.interim import Held, Interim, definition_of
 from sapstats.trial.trial import Trial
 
 SIGNS = {"lower": -1, "higher": 1}
 # A boundary that was copied from another program's report may have only two decimals.
 _SAME_BOUNDARY, _SAME_Z = 0.006, 0.001
+# Cleaning may take a little from the data of a look, but leaves this share.
+_CLEANED = 0.9
 
 
 @dataclass(frozen=True)
@@ -34,6 +36,16 @@ class Monitoring:
     model: Record
     held: list[Held]
 
+    def as_planned(self) -> "Monitoring":
+        """As if every look had been made on time, and these data were the planned total."""
+        *interim, total = self.plan.planned
+        shared = {"analysis": self.name, "arm": self.finding.arm, "planned": self.reached}
+        held = [
+            Held(look=number, reached=self.reached * amount / total, z=0, **shared)
+            for number, amount in enumerate(interim, 1)
+        ]
+        return replace(self, held=held)
+
     def look(self, number: int | None) -> Look:
         """Interim look `number`, or else the final analysis."""
         self._check_plan()
@@ -43,17 +55,15 @@ class Monitoring:
             self._check_look(number)
         elif earlier and not earlier[-1].crossed and not self._grew_since(self.held[-1]):
             # With nothing new, a final analysis would be a second try at an easier boundary.
-            number = len(earlier)
+            self._check_look(number := len(earlier))
         earlier = earlier[: number - 1] if number else earlier
         # Once a look has stopped the trial, data that were still on their way take its place.
         stopped = not number and earlier and earlier[-1].crossed
         before = self.held[: len(earlier) - 1 if stopped else len(earlier)]
         if before and not self._grew_since(before[-1]):
-            raise self._record_fault(
-                f"had reached {before[-1].reached:g} at look {before[-1].look}, and these data "
-                f"have {self.reached:g} ({self.plan.unit}). Use a later export, or name their look "
-                "with `--look`."
-            )
+            raise self._too_early(before[-1])
+        if stopped and self.reached < _CLEANED * self.held[-1].reached:
+            raise self._too_early(self.held[-1])
         bounds, (now, *later) = self._ahead(before, number)
         level = self.rule.level if isinstance(self.rule, OneMargin) else self.finding.level
         look = Look(
@@ -156,9 +166,16 @@ class Monitoring:
                     "change after a look. Restore them."
                 )
             stage = _stage(bounds, position, own.look)
+            stage = replace(stage, planned=own.planned, changed=self._changed(own))
             stage = stage if own.futility is None else replace(stage, futility=own.futility)
             stages.append(stage if own.z is None else self._with_z(stage, own.z))
         return stages
+
+    def _changed(self, held: Held) -> tuple[str, ...]:
+        if (then := held.tested) is None:
+            return ()
+        now = definition_of(self.trial.plan.analyses[self.name])
+        return tuple(key for key in sorted(then | now) if then.get(key) != now.get(key))
 
     def _ahead(self, before: list[Held], number: int | None) -> tuple[Boundaries, list[Stage]]:
         """This look, and those that are still planned."""
@@ -266,13 +283,24 @@ class Monitoring:
                 f"elsewhere, add it with what it `reached`; if never, this is `--look {missing}`."
             )
         for own in self.held[number - 1 : number]:
+            if self.reached < _CLEANED * own.reached:
+                raise self._too_early(own)
             same_z = own.z is None or abs(own.z - self.z) < _SAME_Z
+            cut = f", and its data cut, {own.data_cut}, in the plan" if own.data_cut else ""
             if not (same_z and math.isclose(own.reached, self.reached, rel_tol=1e-4)):
                 raise self._record_fault(
                     f"already has a look {number}, which these data and this plan do not give. A "
-                    "look is never recomputed: name its export with `--data`. If nobody has acted "
-                    "on that look, delete its entry."
+                    f"look is never recomputed: name its export with `--data`{cut}. If nobody has "
+                    "acted on that look, or the trial ended there and its data have been "
+                    f"corrected, delete its entry and use `--look {number}`."
                 )
+
+    def _too_early(self, held: Held) -> InputError:
+        return self._record_fault(
+            f"had reached {held.reached:g} at look {held.look}, and these data have "
+            f"{self.reached:g} ({self.plan.unit}). Use a later export and data cut, or name their "
+            "look with `--look`."
+        )
 
     def _plan_fault(self, problem: str) -> InputError:
         return self.trial.fault(f"analyses.{self.name}.interim: {problem}")

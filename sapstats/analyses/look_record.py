@@ -1,5 +1,6 @@
 """The file beside the plan that holds the interim looks already made. It only gains entries."""
 
+import datetime
 import hashlib
 import math
 import re
@@ -14,7 +15,7 @@ import yaml
 from sapstats.errors import InputError, suggest
 from sapstats.results.decision import Decision
 from sapstats.spec.analysis import AnalysisSettings
-from sapstats.spec.interim import Held, LookRecord, interim_of
+from sapstats.spec.interim import Held, LookRecord, definition_of, interim_of
 from sapstats.spec.plan import Plan
 from sapstats.spec.yaml_file import read_yaml
 from sapstats.trial.definition import Definition
@@ -50,14 +51,20 @@ def _read(definition: Definition, path: Path) -> LookRecord:
     return read_yaml(path, LookRecord, definition.project.shown(path))
 
 
-def read_record(trial: Trial) -> LookRecord:
-    record = _read(trial.definition, _path(trial.definition, trial.export.simulated))
+def _of_the_plan(definition: Definition, simulated: bool) -> LookRecord:
+    record = _read(definition, path := _path(definition, simulated))
     for held in record.looks:
-        if held.analysis not in monitored(trial.plan):
+        if held.analysis not in monitored(definition.plan):
             raise InputError(
-                f"{record_name(trial)} has a look at `{held.analysis}`, but the plan has no such "
-                "analysis with `interim`. Restore it, or give the record its new name."
+                f"{definition.project.shown(path)} has a look at `{held.analysis}`, but the plan "
+                "has no such analysis with `interim`. Restore it, or give the record its new name."
             )
+    return record
+
+
+def read_record(trial: Trial) -> LookRecord:
+    record = _of_the_plan(trial.definition, trial.export.simulated)
+    for held in record.looks:
         if held.arm not in (arms := facing(trial, trial.plan.analyses[held.analysis]).arms[1:]):
             raise InputError(
                 f"{record_name(trial)}: `{held.arm}` is not an arm that `{held.analysis}` compares "
@@ -71,6 +78,9 @@ def as_at_look(definition: Definition, look: int | None, blind: bool = False) ->
     names = monitored(definition.plan)
     if look is not None:
         _check_number(definition, names, look)
+    if not (names or blind):
+        # Taking `interim` out of the plan does not give back the level that its looks spent.
+        _of_the_plan(definition, simulated=False)
     if not names or (look is None and not blind):
         return definition
     checksums = dict(definition.checksums)
@@ -99,7 +109,9 @@ def _check_number(definition: Definition, names: list[str], look: int) -> None:
         )
 
 
-def entry(name: str, settings: AnalysisSettings, decision: Decision) -> Held | None:
+def entry(
+    name: str, settings: AnalysisSettings, decision: Decision, cut: datetime.date | None
+) -> Held | None:
     """What later reports need of a decision at an interim look."""
     plan, look = interim_of(settings), decision.look
     if not (plan and look and look.now.number):
@@ -108,7 +120,8 @@ def entry(name: str, settings: AnalysisSettings, decision: Decision) -> Held | N
     numbers = {"reached": now.amount, "planned": look.later[-1].amount, "boundary": now.boundary}
     numbers |= {"futility": now.futility, "z": now.z}
     known = {key: float(f"{x:.10g}") for key, x in numbers.items() if math.isfinite(x)}
-    return Held(look=look.now.number, analysis=name, arm=decision.arm, unit=plan.unit, **known)
+    made = {"unit": plan.unit, "data_cut": cut, "tested": definition_of(settings)}
+    return Held(look=look.now.number, analysis=name, arm=decision.arm, **known, **made)
 
 
 def _written(looks: Sequence[Held]) -> str:

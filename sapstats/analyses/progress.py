@@ -114,6 +114,7 @@ class Progress:
             times = self._times(name).dropna(subset=TIME)
             for group, rows in self.groups.items():
                 own, theirs = record.at(term=group, outcome=name), times[rows[times.index]]
+                own.put(followed=len(theirs), events=(theirs[CAUSE] == 1).sum())
                 with own.attempt():
                     curve = reverse_kaplan_meier(theirs[TIME], theirs[CAUSE] > 0)
                     shares = {"median": 0.5, "q1": 0.25, "q3": 0.75}

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from sapstats.analyses.interim import Monitoring
-from sapstats.analyses.look_record import entry, read_record
+from sapstats.analyses.look_record import entry, read_record, record_name
 from sapstats.errors import InputError, suggest
 from sapstats.methods import libraries
 from sapstats.results.decision import Adjustment, Decision, Finding
@@ -108,6 +108,8 @@ class Study:
     # The interim look that this is, and the earlier ones where they are not the trial's own file.
     look: int | None = None
     earlier: LookRecord | None = None
+    # Shells have no record, and show the looks as they are planned.
+    looks_as_planned: bool = False
     _running: set[str] = field(default_factory=set)
 
     @property
@@ -191,6 +193,7 @@ class Study:
             return replace(finding, untested=why)
         held, model = self.record.of(run.name, finding.arm), run.record.part(finding.model)
         own = Monitoring(run.trial, run.name, plan, run.settings.benefit, finding, model, held)
+        own = own.as_planned() if self.looks_as_planned else own
         return replace(finding, look=own.look(self.look))
 
     def _decide(self, run: Run[Any]) -> None:
@@ -205,8 +208,27 @@ class Study:
     def made(self) -> list[Held]:
         """What this interim look adds to the record."""
         runs = self.runs.values() if self.look else ()
-        entries = (entry(run.name, run.settings, own) for run in runs for own in run.decisions)
+        cut = self.trial.plan.data_cut
+        entries = (entry(run.name, run.settings, own, cut) for run in runs for own in run.decisions)
         return list(filter(None, entries))
+
+    def look_warnings(self) -> list[str]:
+        """Of analyses that have no look on record, or whose test has changed since one."""
+        found = []
+        for name, run in self.runs.items():
+            for look in filter(None, (own.look for own in run.decisions)):
+                if look.is_final and not look.earlier:
+                    found.append(
+                        f"`{name}` has no interim look in {record_name(self.trial)}, so it is "
+                        "tested at its whole level. If a look was made, restore that file."
+                    )
+                found += [
+                    f"The test of `{name}` has changed since look {own.number}, in "
+                    f"`{'`, `'.join(own.changed)}`. The report says so."
+                    for own in look.earlier
+                    if own.changed
+                ]
+        return list(dict.fromkeys(found))
 
     def results(self) -> pd.DataFrame:
         """The results so far, in the plan's order whatever order they were asked for in."""

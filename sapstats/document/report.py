@@ -24,6 +24,7 @@ from sapstats.report.wording import plain
 from sapstats.spec.project import find_project
 from sapstats.style.style import load_style
 from sapstats.trial.blinding import blinded_trial
+from sapstats.trial.data_cut import committee_cut, trial_at_cut
 from sapstats.trial.definition import Definition, checksum, read_definition
 from sapstats.trial.trial import build_trial
 
@@ -47,7 +48,18 @@ def load(name: str, *, data: str | Path | None = None) -> "Report":
     if own := session.own_trial(definition, options):
         trial = own
     elif options.blind:
+        if (
+            options.look
+            and definition.plan.monitoring.randomised
+            and committee_cut(definition.plan)
+        ):
+            raise InputError(
+                "A blinded report cannot apply the data cut of a look. Use `sapstats monitor`, "
+                "whose open report pools the arms."
+            )
         trial = blinded_trial(definition, options.data, options.blind)
+    elif options.look:
+        trial = trial_at_cut(definition, options.data)
     else:
         trial = build_trial(definition, definition.read(options.data))
     files = presentation(definition, options, session.source)

@@ -54,7 +54,7 @@ def _font(size: float, bold: bool, italic: bool, spares: tuple[Path, ...]) -> "F
         family=[_family(file) for file in (*own, *spares)],
         style="normal",
         variant="normal",
-        weight=400,
+        weight="normal",  # matplotlib 3.9 cannot write a numeric weight to SVG.
         stretch="normal",
         size=size,
     )

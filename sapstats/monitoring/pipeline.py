@@ -52,6 +52,9 @@ def _document(definition: Definition, name: str, look: int | None) -> Iterator[P
         raise InputError(f"{path.parent} cannot be written: {error.strerror}.") from None
     try:
         yield path
+    except InputError as error:
+        # The user has no such document to look in.
+        raise InputError(str(error).partition(f"\n({path.name}")[0]) from error
     finally:
         with suppress(OSError):
             path.unlink()

@@ -118,7 +118,7 @@ def render(
     warnings = (
         [f"The document does not meet clause {', '.join(missing)} of the plan."] if missing else []
     )
-    warnings += name_warnings(page.trial)
+    warnings += name_warnings(page.trial) + page.study.look_warnings()
     return Rendered(
         (*(target / file.name for file in typeset_as.files), *filter(None, [recorded])),
         (*passed_over, *typeset_as.warnings, *warnings, *unmarked, *blinding.warnings(page.trial)),

@@ -252,11 +252,13 @@ class _Section:
         self, decision: Decision, look: Look, stage: Stage, futility: bool
     ) -> list[str | Cell]:
         style, view, name = self.style, self.view, _name(stage)
-        share = style.percent(stage.amount / view.interim.planned[-1], digits=0, sign=False)
+        total = stage.planned or view.interim.planned[-1]
+        share = style.percent(stage.amount / total, digits=0, sign=False)
         boundary = self._number(look.side * stage.boundary, stage.z)
         if decision.rule.sides == 2:
             boundary = self._number(stage.boundary, abs(stage.z))
             boundary = f"±{boundary}" if math.isfinite(stage.boundary) else boundary
+        is_shell = view.page.study.looks_as_planned and stage is not look.now
         replaced = "The final analysis takes its place, with all of the level that was left for it."
         return [
             Cell(name, [replaced]) if stage is look.stopped_at else name,
@@ -266,7 +268,7 @@ class _Section:
             boundary,
             *([self._number(stage.futility, stage.z)] if futility else []),
             self._z(stage),
-            "Planned" if stage in look.later else self._standing(stage),
+            "Planned" if stage in look.later or is_shell else self._standing(stage),
         ]
 
     def _estimates(self) -> Table:

@@ -94,6 +94,9 @@ class ProgressView:
             )
             return f"{median} ({style.interval(*ends)})"
 
+        def events(own: Record) -> str:
+            return style.fraction(own["events"], own["followed"])
+
         if self.progress.dates is not None:
             own = record.at(subgroup="since randomisation")
             rows.append(self._row(f"Time since randomisation, {unit}", own, quartiles))
@@ -103,6 +106,8 @@ class ProgressView:
         for name in endpoints:
             label = f"Follow-up for {uncapitalised(endpoint_label(trial, name))}, {unit}"
             rows.append(self._row(label, record.at(outcome=name), quartiles))
+            label = f"{capitalised(self.plan.endpoints[name].event_label)}, n/N (%)"
+            rows.append(self._row(label, record.at(outcome=name), events, 1))
         notes[:0] = ["Times are median (Q1 to Q3)."] if rows else []
 
         def share(own: Record) -> str:

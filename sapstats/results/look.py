@@ -26,6 +26,9 @@ class Stage:
     z: float = math.nan
     crossed: bool = False
     futile: bool = False
+    # Of a past look: the total then planned, and the keys of its test that have changed since.
+    planned: float | None = None
+    changed: tuple[str, ...] = ()
 
     @property
     def part(self) -> str:

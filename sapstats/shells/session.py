@@ -71,7 +71,7 @@ class ShellSession(Session):
             blinding=MARK,
         )
         # The looks that were made are data too.
-        page.study.earlier = LookRecord()
+        page.study.earlier, page.study.looks_as_planned = LookRecord(), True
         self.trial = replace(page, style=Placeholders.of(page.style))
         return _TrialShells(self, page)
 

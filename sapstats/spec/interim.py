@@ -1,7 +1,8 @@
 """How a plan declares interim looks, and the record of those that have been made."""
 
+import datetime
 from itertools import pairwise
-from typing import Annotated, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
 
@@ -13,6 +14,9 @@ from sapstats.spec.yaml_file import Model
 Spending = Literal["obrien_fleming", "pocock"]
 UNITS = ("events", "participants", "information")
 MOST_LOOKS = 10
+# Beside its main model, the keys that say whom and what an analysis tests.
+_DEFINING = {"population", "table", "where", "outcome", "outcomes", "endpoint", "endpoints"}
+_DEFINING |= {"censor_at", "horizon", "exposure", "baseline", "adjust", "main_visit", "method"}
 
 
 class Futility(Model):
@@ -102,6 +106,14 @@ def interim_of(settings: AnalysisSettings) -> Interim | None:
     return getattr(settings, "interim", None)
 
 
+def definition_of(settings: Any) -> dict[str, Any]:
+    """What a monitored comparison tests, in the plan's keys."""
+    model = settings.models[settings.main]
+    found = settings.model_dump(mode="json", include=_DEFINING, exclude_defaults=True)
+    found |= model.model_dump(mode="json", exclude={"label", "clause"}, exclude_defaults=True)
+    return dict(sorted(found.items()))
+
+
 class Held(Model):
     """One look at one arm, as it was made. Of a look made elsewhere, `reached` is enough."""
 
@@ -117,6 +129,9 @@ class Held(Model):
     futility: Limit | None = None
     z: Limit | None = None
     """With the sign of the effect. Without it, the look is taken to have crossed no boundary."""
+    data_cut: datetime.date | None = None
+    tested: dict[str, Any] | None = None
+    """The keys that defined the test, so that a later report can say if they have changed."""
 
 
 class LookRecord(Model):

@@ -9,16 +9,21 @@ import pandas as pd
 from sapstats.data.export import Export
 from sapstats.errors import suggest
 from sapstats.spec.monitoring import AfterCut
+from sapstats.spec.plan import Plan
 from sapstats.trial.blinding import raise_faults_in_both, unchecked
 from sapstats.trial.cohort import ID
 from sapstats.trial.definition import Definition
 from sapstats.trial.trial import Trial, build_trial
 
 
+def committee_cut(plan: Plan) -> datetime.date | None:
+    return plan.monitoring.data_cut or plan.data_cut
+
+
 def trial_at_cut(definition: Definition, data: Path | None) -> Trial:
-    """At the date of the committee's reports, if the plan gives one."""
+    """At the date of the committee's reports and of a look, if the plan gives one."""
     plan, export = definition.plan, definition.read(data)
-    if not (cut := plan.monitoring.data_cut or plan.data_cut):
+    if not (cut := committee_cut(plan)):
         return build_trial(definition, export)
     # derive.py may apply the cut too.
     settings = plan.settings | ({"data_cut": cut} if "data_cut" in plan.settings else {})
@@ -143,7 +148,12 @@ def with_durations_cut(trial: Trial) -> Trial:
         place = f"endpoints.{name}"
         unit = trial.unit_of(endpoint.time, place, endpoint.unit) or plan.time_unit
         time, most = trial.number(people, endpoint.time, place), plan.converted(days, "days", unit)
-        if (time > most).any() and endpoint.origin_label not in ("", None, "randomisation"):
+        if (time > most).any() and endpoint.origin_label is None:
+            raise trial.fault(
+                f"{place}: the data cut can be applied only to times that run from randomisation. "
+                "If these do, write `origin_label: randomisation`; if not, cut them in derive.py."
+            )
+        if (time > most).any() and endpoint.origin_label not in ("", "randomisation"):
             raise trial.fault(
                 f"{place}: its times run from {endpoint.origin_label}, so the data cut cannot be "
                 "applied to them. Cut them in derive.py."

@@ -15,6 +15,7 @@ from sapstats.report import provenance
 from sapstats.results.ledger import Key
 from sapstats.results.saved import Saved, read_saved
 from sapstats.spec.project import Project
+from sapstats.trial.data_cut import trial_at_cut
 from sapstats.trial.definition import read_definition
 from sapstats.trial.trial import Trial, build_trial
 from sapstats.verify import rscript
@@ -120,6 +121,8 @@ def _unchanged_trial(
             f"The data or the plan changed since {folder} was rendered: {', '.join(changed)}. "
             "Render it again, or name the export that it was rendered from with `--data`."
         )
+    if saved.manifest.get("look") or saved.manifest.get("document") == "closed":
+        return trial_at_cut(definition, data)
     return build_trial(definition, export)
 
 

@@ -237,6 +237,8 @@ def trial(tmp_path_factory):
         (1, "[{reached: 60}]", "never recomputed"),
         (2, "[{reached: 250}]", "Use a later export"),
         (None, "[{reached: 240}, {reached: 250}]", "Use a later export"),
+        (None, "[{reached: 250, z: 1}]", "Use a later export"),
+        (None, "[{reached: 250, z: 9}]", "Use a later export"),
         (2, "[{reached: 60, boundary: 4.88}]", "cannot change after a look"),
         (2, "[{reached: 60, unit: participants}]", "go on counting them"),
         (None, "[{reached: 60, look: 2}]", "numbered 1, 2"),
@@ -246,6 +248,31 @@ def trial(tmp_path_factory):
 def test_a_record_that_does_not_fit_is_refused(trial, look, earlier, reason):
     with pytest.raises(InputError, match=reason):
         at_look(trial, look, earlier).run("a")
+
+
+def test_a_final_report_does_not_recompute_the_last_look(trial):
+    events = trial.participants.died.sum()
+    with pytest.raises(InputError, match="never recomputed"):
+        at_look(trial, None, f"[{{reached: {events}, z: 0.1}}]").run("a")
+
+
+@pytest.mark.parametrize(
+    ("entry", "sentence"),
+    [
+        ("planned: 400", "Since look 1, the planned total has gone from 400 to 300."),
+        ("tested: {endpoint: os, censor_at: 9}", "Since look 1, the plan has changed this test's"),
+        ("planned: 300, tested: {endpoint: os}", ""),
+    ],
+)
+def test_what_changed_since_a_look_is_disclosed(trial, entry, sentence):
+    text = said(study := at_look(trial, None, f"[{{reached: 60, {entry}}}]"))
+    assert sentence in text and ("owed nothing to the interim results" in text) == bool(sentence)
+    assert ("in `censor_at`" in "".join(study.look_warnings())) == ("censor_at" in entry)
+
+
+def test_a_lost_record_is_warned_of(trial):
+    (study := at_look(trial)).run("a")
+    assert "has no interim look in" in study.look_warnings()[0]
 
 
 def test_a_new_planned_total_leaves_earlier_boundaries(trial):

@@ -149,9 +149,9 @@ def dated(**more):
     return {"people": frame, "visits": pd.DataFrame({"id": [1, 1, 2, 4], "date": dates})}
 
 
-def cut(folder, given, rules="{}"):
+def cut(folder, given, rules="{}", origin="randomisation"):
     plan = f"""
-    endpoints: {{os: {{label: Survival, time: days, event: died}}}}
+    endpoints: {{os: {{label: Survival, time: days, event: died, origin_label: {origin}}}}}
     monitoring: {{randomised: entered, data_cut: 2024-01-31, after_cut: {rules}}}
     """
     project = write_project(folder, given, plan)
@@ -165,6 +165,32 @@ def test_the_cut_drops_later_people_and_rows_and_censors_times(tmp_path):
     # The first died on the day of the cut, and the second on the day after.
     assert list(trial.participants.days) == [30, 20, 0]
     assert list(trial.participants.died) == [True, False, False]
+
+
+@pytest.mark.parametrize("origin", ["null", "surgery"])
+def test_times_from_another_or_an_unknown_origin_are_not_cut(tmp_path, origin):
+    with pytest.raises(InputError, match=r"ut them in derive\.py"):
+        cut(tmp_path, dated(), origin=origin)
+
+
+def test_a_look_has_the_same_cut_by_either_command(tmp_path):
+    plan = """
+    monitoring: {randomised: entered, data_cut: 2024-05-25}
+    analyses: {y: {kind: continuous, role: primary, outcome: y,
+      interim: {participants: [30, 60], spending: pocock}}}
+    """
+    write_project(tmp_path, tables(), plan)
+    (tmp_path / "reports" / NAME / "report.qmd").write_text(
+        f"```{{python}}\nimport sapstats\nsapstats.load('{NAME}').summary()\n```\n",
+        encoding="utf-8",
+    )
+    render = f"render {NAME} --look 1 --to html --engine builtin"
+    assert run(tmp_path, render)[0] == 0
+    # One enters every fifth day from 1 January, the thirtieth on 25 May.
+    record = (tmp_path / "reports" / NAME / "looks.yml").read_text(encoding="utf-8")
+    assert "reached: 30\n" in record and "data_cut: 2024-05-25" in record
+    monitored(tmp_path, NAME, " --look 1")
+    assert "cannot apply the data cut" in run(tmp_path, f"{render} --blind pooled")[1]
 
 
 def test_the_plan_must_say_what_goes_with_any_other_late_date(tmp_path):
@@ -212,6 +238,7 @@ def test_progress_on_paper(tmp_path):
     assert [row[-1] for row in rows(trial.follow_up())] == [
         "25.0 (15.0 to 50.0)",
         "10.0 (8.0 to 20.0)",
+        "1/4 (25.0%)",
     ]
     # The third's value came early, and the fourth's is not yet due.
     assert rows(trial.completeness())[-1] == ["Y", "2/2 (100.0%)", "0/1 (0.0%)", "2/3 (66.7%)"]
@@ -232,5 +259,5 @@ def test_progress_on_paper(tmp_path):
 def test_what_is_refused(tmp_path, monitoring, problem):
     write_project(tmp_path, dated(), f"monitoring: {monitoring}")
     status, said = run(tmp_path, MONITOR.format(NAME))
-    assert status == 2 and problem in said
+    assert status == 2 and problem in said and ".qmd" not in said
     assert not list(tmp_path.glob("_output/*/*")) and not list(tmp_path.glob("_output/*.qmd"))

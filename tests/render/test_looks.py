@@ -58,6 +58,12 @@ def test_from_a_look_to_the_final_report(tmp_path):
     assert html_text(page).count("boundaries and test statistic") == 1
     assert (folder / "looks.yml").read_bytes() == record
 
+    plan = yaml.safe_load((folder / "plan.yml").read_bytes())
+    del plan["analyses"]["os"]["interim"]
+    (folder / "plan.yml").write_text(yaml.safe_dump(plan), encoding="utf-8")
+    with pytest.raises(InputError, match="no such analysis with `interim`"):
+        render(Options(project, THREE, data=tmp_path / "whole"), ["html"], None, "builtin")
+
 
 @pytest.mark.parametrize("indent", ["", "  "])
 def test_the_record_only_gains_and_a_rehearsal_has_its_own(tmp_path, indent):

@@ -8,7 +8,7 @@ from sapstats.report.deciding import margin_text
 from sapstats.report.wording import counted, named, sentences
 from sapstats.results import rules
 from sapstats.results.decision import Decision
-from sapstats.results.look import FUTILE, NOT_CROSSED, Look
+from sapstats.results.look import FUTILE, NOT_CROSSED, Look, Stage
 from sapstats.results.rules import Margin
 from sapstats.spec.interim import Interim, interim_of
 from sapstats.style.style import Style
@@ -72,9 +72,9 @@ class InterimAnswers(Answers[S]):
         """What the looks are timed by."""
         return self.page.plan.people if self.interim.unit == "participants" else self.interim.unit
 
-    def progress(self, amount: float) -> str:
+    def progress(self, stage: Stage) -> str:
         """ "90 of the 300 planned events"."""
-        total = self.interim.planned[-1]
+        amount, total = stage.amount, stage.planned or self.interim.planned[-1]
         if self.interim.unit == "information":
             return f"{self.style.percent(amount / total, digits=0)} of the planned information"
         return f"{self.amount(amount)} of the {self.amount(total)} planned {self.counts}"
@@ -86,7 +86,7 @@ class InterimAnswers(Answers[S]):
         parts = [self._sequential_effect(decision, look), self._sequential_p(decision, look)]
         parts += [self._analysed()] if results and len(self.treated) == 1 else []
         detail = f"{f': {observed}' if observed else ''} ({'; '.join(filter(None, parts))})."
-        when = f"interim look {look.now.number}, with {self.progress(look.now.amount)}"
+        when = f"interim look {look.now.number}, with {self.progress(look.now)}"
         sides = f"{named(decision.arm)} against {named(self.control)}"
         if decision.verdict == NOT_CROSSED:
             opening = f"At {when}, the boundary for {self.outcome_phrase} was not crossed"
@@ -102,7 +102,9 @@ class InterimAnswers(Answers[S]):
         else:
             crossed = f"That crosses the boundary at {when}, so the plan allows stopping."
             found = [self._opening([decision]) + detail, crossed]
-        return sentences(*found, *self._beside_margin(decision, look), self._went_on(look))
+        return sentences(
+            *found, *self._beside_margin(decision, look), self._went_on(look), *self._amended(look)
+        )
 
     def _sequential_effect(self, decision: Decision, look: Look) -> str:
         """With the repeated interval where that decides, and otherwise the model's own."""
@@ -145,7 +147,7 @@ class InterimAnswers(Answers[S]):
             made -= 1
             found.append(
                 f"The boundary was crossed at interim look {stop.number}, with "
-                f"{self.progress(stop.amount)}; this analysis takes the place of that look."
+                f"{self.progress(stop)}; this analysis takes the place of that look."
             )
         if made:
             looks = counted(self.style, made, "earlier looks" if stop else "interim looks")
@@ -158,7 +160,7 @@ class InterimAnswers(Answers[S]):
             found.append(f"The record lacks {looks}, taken as not made." if made else which)
         if look.now.amount < _EARLY * planned[-1]:
             found.append(
-                f"This analysis has only {self.progress(look.now.amount)}: its level holds only if "
+                f"This analysis has only {self.progress(look.now)}: its level holds only if "
                 "the trial has ended, for a reason other than its results."
             )
         return found
@@ -186,6 +188,23 @@ class InterimAnswers(Answers[S]):
         if decision.test and decision.verdict in (rules.SUPERIOR, rules.NON_INFERIOR):
             p = self.style.p_text(decision.p_superiority, against=[look.repeated_by.nominal])
             found.append(f"For superiority, the {decision.test.name} gave a one-sided {p}.")
+        return found
+
+    def _amended(self, look: Look) -> list[str]:
+        """A change that may have followed from a look's results can undo its level."""
+        total, found = self.interim.planned[-1], []
+        if resized := [own for own in look.earlier if own.planned not in (None, total)]:
+            found.append(
+                f"Since look {resized[-1].number}, the planned total has gone from "
+                f"{self.amount(resized[-1].planned or total)} to {self.amount(total)}."
+            )
+        if redefined := [own for own in look.earlier if own.changed]:
+            found.append(
+                f"Since look {redefined[-1].number}, the plan has changed this test's model, "
+                "population or outcome."
+            )
+        if found:
+            found.append("The level holds only if that owed nothing to the interim results.")
         return found
 
     def _went_on(self, look: Look) -> str:
