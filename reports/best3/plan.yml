@@ -167,6 +167,11 @@ populations:
       - *opted_out
       - {unless: invited, reason: Not invited}
     reveals_arm: true
+  written_to:  # the same people, picked without their arm, for the committee's open report
+    label: Invited to the test
+    within: retained
+    exclude: [{unless: invited, reason: Not invited}]
+    reveals_arm: true
   responded:
     label: Responded
     within: invited
@@ -232,7 +237,7 @@ analyses:
     kind: proportions
     title: Acceptance of the first and repeat tests
     clause: [4.1, 7.1.2.8]
-    population: invited
+    population: written_to
     reveals_arm: true
     rows:
       - {label: Of those invited, count: [responded, interested, screened, attended]}

@@ -27,17 +27,15 @@ def project(tmp_path):
 
 @pytest.mark.parametrize("mode", ["pooled", "coded"])
 @pytest.mark.parametrize("trial", Project(ROOT).trials())
-def test_no_file_names_an_arm_outside_the_design(project, trial, mode):
+def test_no_file_names_an_arm(project, trial, mode):
     definition = read_definition(project, trial, KINDS)
     arms = build_trial(definition, definition.read()).allocations
     render(Options(project, trial, blind=mode), ["html"], engine="builtin")
     files = contents(project.output(trial, mode))
     assert set(files) == {"report.html", "results.csv", "coverage.csv", "manifest.json"}
-    design = " ".join(definition.plan.design.split("\n\n")[0].split())
     for name, content in files.items():
         text = " ".join(html.unescape(content.decode("utf-8")).split())
-        assert text.count(design) == (name == "report.html")
-        rest = re.sub(r"base64,[^\"')]*", "", text.replace(design, ""))
+        rest = re.sub(r"base64,[^\"')]*", "", text)
         assert not [arm for arm in arms if re.search(rf"(?<!\w){re.escape(arm)}(?!\w)", rest)], name
     results = pd.read_csv(project.output(trial, mode) / "results.csv", dtype=str)
     assert ("conclusion" in set(results.statistic)) == (mode == "coded")

@@ -144,8 +144,8 @@ def test_the_summary_estimand_and_forest_rest_on_the_main_visit(tmp_path):
     assert "280 measurements from 97 of 100 participants" in words(view.findings())
     (row,) = rows(trial.outcomes(title="Outcomes"))
     assert [cell.replace("\xa0", " ") for cell in row[1:4]] == [
-        "12.9 (1.5)\nn = 45",
-        "12.1 (1.5)\nn = 52",
+        "12.9 (1.5)\nn = 45 (25 seen)",
+        "12.1 (1.5)\nn = 52 (27 seen)",
         effect,
     ]
     assert "Bdi at Month 8." in words(trial.estimand())

@@ -66,7 +66,7 @@ def test_the_data_choose_the_wording(tmp_path, measure, benefit, verdict):
 def test_non_inferior_but_worse_says_so(tmp_path):
     text = words(analysis(tmp_path, "risk difference", "lower", 240, margin=0.2).conclusion())
     assert WORDING["non-inferior"] in text
-    assert "also excludes no difference, in favour of Old" in text
+    assert "The whole 95% CI favours Old." in text
 
 
 def test_further_levels_are_reported_and_do_not_decide(tmp_path):

@@ -55,8 +55,8 @@ def test_a_column_that_numbers_the_rows_is_no_identifier(tmp_path):
 def test_numbers_that_start_again_at_each_site(tmp_path, visits, site, options):
     frame = trial(visits=visits, sites=2).rename(columns={"site": site})
     status, said = new(tmp_path, frame, options)
-    assert status == 2 and f"--id {site},subject" in said and "40 participants" in said
-    assert ("--visit" in said) == (visits > 1)
+    assert status == 2 and f"--id {site},subject" in said
+    assert ("--visit" in said) == ("40 participants" in said) == (visits > 1)
 
 
 def test_a_joined_identifier_leaves_its_site_a_covariate(tmp_path):

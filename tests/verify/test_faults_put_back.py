@@ -4,7 +4,7 @@ import pytest
 
 from sapstats.analyses.outcome import Outcome
 from sapstats.analyses.study import Run
-from sapstats.kinds.binary.settings import RiskModel
+from sapstats.kinds.binary.analysis import Binary
 from sapstats.kinds.harms import analysis as harms
 from sapstats.kinds.repeated import visits
 from sapstats.kinds.survival import analysis as survival
@@ -22,6 +22,7 @@ from tests.verification import against_r, needs_r, study_of
 pytestmark = needs_r
 
 LOGRANK, OTHER_TEST = Curves.logrank, survival.Survival.other_test
+OBSERVED_EFFECT = Binary.observed_effect
 
 
 def inexactly(plan, time, unit, to=None):
@@ -34,6 +35,10 @@ def without_clusters(outcome, record, frame, strata, cluster):
 
 def never_deciding(outcome, arm):
     OTHER_TEST(outcome, arm)
+
+
+def as_if_not_imputed(outcome, model, arm, test):
+    return OBSERVED_EFFECT(outcome, model.model_copy(update={"imputed": False}), arm, test)
 
 
 # A case, and what to replace so that its fault returns.
@@ -63,7 +68,12 @@ FAULTS = {
         "other_test",
         never_deciding,
     ),
-    "margin on complete cases": (cases.margin_with_imputation, RiskModel, "is_crude", True),
+    "margin on complete cases": (
+        cases.margin_with_imputation,
+        Binary,
+        "observed_effect",
+        as_if_not_imputed,
+    ),
     "margin overriding alpha": (
         cases.margin_with_alpha,
         RuleSettings,

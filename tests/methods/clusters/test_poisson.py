@@ -95,7 +95,7 @@ def test_an_empty_reference_stratum_as_well_changes_nothing():
 
 @pytest.mark.parametrize("counts", [(0, 4, 2), (0, 4, 0), (3, 0, 0)])
 def test_an_arm_with_no_events_has_no_weighted_ratio(counts):
-    with pytest.raises(NotEstimable, match="no events"):
+    with pytest.raises(NotEstimable, match=r"nobody .* had the event|has no events"):
         weighted_rate_ratio(fit_poisson(phases(*counts), **MODEL), SHARES)
 
 

@@ -33,5 +33,5 @@ def test_alpha_maximises_the_likelihood_however_skewed_the_counts(counts):
 
 
 def test_an_arm_without_events_has_no_ratio():
-    with pytest.raises(NotEstimable, match="no events"):
+    with pytest.raises(NotEstimable, match=r"nobody .* had the event"):
         fitted([0, 1, 9, 20], [0, 0, 0]).coefficient("arm", "B")

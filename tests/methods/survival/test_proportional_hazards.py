@@ -53,7 +53,7 @@ def test_an_infinite_coefficient_takes_no_part():
     alone = proportional_hazards(fit_cox(frame[frame.arm == "A"], **MODEL))
     assert list(result.terms) == ["age"]
     assert result.residuals("age") == approx(alone.residuals("age"))
-    with pytest.raises(NotEstimable, match="no events"):
+    with pytest.raises(NotEstimable, match=r"nobody .* had the event"):
         result.smooth("arm", "B")
     # In the limit arm B carries no risk, but it still counts in the time scale.
     code = f"""d$limit <- -40 * (d$arm == "B")
