@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 
 from sapstats.methods.estimate import Estimate
+from sapstats.methods.models.estimable import FTest
 from sapstats.results.ledger import Record
 from sapstats.results.rules import Effect, Margin, NoDifference, Test, TwoMargins
 from sapstats.spec.measures import Measure
@@ -30,6 +31,10 @@ def put_effect(
         record.put(se=effect.se)
     put_test(record, effect, alternative)
     put_limits(record, effect, measure, levels)
+
+
+def put_f(record: Record, test: FTest) -> None:
+    record.put(f=test.f, df=test.df, denominator_df=test.denominator_df, p=test.p)
 
 
 def put_test(record: Record, test: Test, alternative: str = "two-sided") -> None:

@@ -110,7 +110,7 @@ class Progress:
             if self.elapsed is not None:
                 own = record.at(term=group, subgroup="since randomisation")
                 put_summary(own, self.elapsed[rows], quartiles)
-        for name in self.endpoints(("primary",)):
+        for name in self.endpoints():
             times = self._times(name).dropna(subset=TIME)
             for group, rows in self.groups.items():
                 own, theirs = record.at(term=group, outcome=name), times[rows[times.index]]
@@ -148,10 +148,11 @@ class Progress:
     def _analyses(self, roles: tuple[str, ...]) -> list[AnalysisSettings]:
         return [own for own in self.study.trial.plan.analyses.values() if own.role in roles]
 
-    def endpoints(self, roles: tuple[str, ...]) -> list[str]:
-        """Those of the analyses with these roles, less any that needs an allocation to derive."""
+    def endpoints(self) -> list[str]:
+        """Those of the primary analyses, less any that needs an allocation to derive."""
         trial = self.study.trial
-        names = (n for own in self._analyses(roles) for n in own.references().get("endpoints", ()))
+        primary = self._analyses(("primary",))
+        names = (n for own in primary for n in own.references().get("endpoints", ()))
 
         def columns(name: str) -> Iterator[str]:
             endpoint = trial.plan.endpoints[name]
@@ -191,7 +192,7 @@ class Progress:
                 for level in getattr(own, "visits", ()) or visits.cat.categories:
                     seen = rows[ID][(visits == level) & rows[name].notna()]
                     yield (name, level), people[ID].isin(seen)
-        for name in self.endpoints(("primary",)):
+        for name in self.endpoints():
             yield (name, ""), self._times(name)[TIME].reindex(people.index).notna()
         for name in self.shown(trial.plan.monitoring.expected):
             yield (name, ""), trial.column(people, name, "monitoring.expected").notna()

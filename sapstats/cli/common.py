@@ -20,6 +20,8 @@ Data = Annotated[
 ]
 Out = Annotated[Path | None, typer.Option(metavar="DIR", help="The output folder.")]
 Document = Annotated[str, typer.Option(metavar="NAME", help="Another of the trial's documents.")]
+Formats = Annotated[str, typer.Option(metavar="FORMATS", help="Separated by commas.")]
+Engine = Annotated[Literal["auto", "quarto", "builtin"], typer.Option(help="What typesets it.")]
 StyleName = Annotated[
     str, typer.Option(metavar="S", help="house, nejm, jama, lancet or a YAML file.")
 ]

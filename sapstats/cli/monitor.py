@@ -1,6 +1,6 @@
 """`sapstats monitor`."""
 
-from typing import Annotated, Literal
+from typing import Annotated
 
 import typer
 
@@ -15,12 +15,8 @@ def monitor(
         int | None, typer.Option(min=1, metavar="N", help="The interim look that is due.")
     ] = None,
     data: common.Data = None,
-    to: Annotated[
-        str, typer.Option(metavar="FORMATS", help="Separated by commas.")
-    ] = "html,pdf,docx",
-    engine: Annotated[
-        Literal["auto", "quarto", "builtin"], typer.Option(help="What typesets it.")
-    ] = "auto",
+    to: common.Formats = "html,pdf,docx",
+    engine: common.Engine = "auto",
     style: common.StyleName = "house",
 ) -> None:
     """Write the monitoring committee's open and closed reports."""

@@ -2,7 +2,7 @@
 
 from functools import partial
 from pathlib import Path
-from typing import Annotated, Literal
+from typing import Annotated
 
 import typer
 
@@ -17,15 +17,11 @@ def render(
     trials: Annotated[
         list[str] | None, typer.Argument(metavar="[TRIAL]...", help="By default, every trial.")
     ] = None,
-    to: Annotated[
-        str, typer.Option(metavar="FORMATS", help="Separated by commas.")
-    ] = "html,pdf,docx",
+    to: common.Formats = "html,pdf,docx",
     data: common.Data = None,
     out: common.Out = None,
     document: common.Document = "report",
-    engine: Annotated[
-        Literal["auto", "quarto", "builtin"], typer.Option(help="What typesets it.")
-    ] = "auto",
+    engine: common.Engine = "auto",
     style: common.StyleName = "house",
     blind: common.Blind = None,
     final: Annotated[
@@ -59,9 +55,12 @@ def render(
 
     from sapstats.render import pipeline
     from sapstats.report.options import Options
-    from sapstats.shells import pipeline as blank
 
-    write = blank.render if shells else partial(pipeline.render, since=since)
+    write = partial(pipeline.render, since=since)
+    if shells:
+        from sapstats.shells import pipeline as blank
+
+        write = partial(blank.render)
     style = common.style_argument(style)
     for name in names:
         options = Options(project, name, document, data, style, blind or "", final, look=look)

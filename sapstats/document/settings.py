@@ -19,6 +19,7 @@ from sapstats.errors import InputError, suggest
 from sapstats.report.blocks import Text
 from sapstats.report.provenance import written_date
 from sapstats.report.wording import listing
+from sapstats.spec.fields import listed
 
 FORMATS = ("html", "pdf", "docx")
 FORMAT_OF = {"html": "html", "typst": "pdf", "pdf": "pdf", "docx": "docx"}
@@ -232,14 +233,10 @@ def _look(settings: list[Setting], format: str, document: Path) -> Look:
         setting.file(name, ".bib", ".bibtex", ".json", ".yaml", ".yml", ".ris")
         for setting in applying
         if setting.key == "bibliography"
-        for name in _several(setting.value)
+        for name in listed(setting.value)
     ]
     paper = paper_of(_size(last.get("papersize")), own.get("word_template"))
     return Look(details=tuple(details), bibliography=tuple(bibliography), paper=paper, **own)
-
-
-def _several(value: Any) -> list[Any]:
-    return value if isinstance(value, list) else [value]
 
 
 def _size(setting: Setting | None) -> str:
@@ -266,7 +263,7 @@ def _authors(setting: Setting) -> list[tuple[str, str]]:
             return between.join(filter(None, (words(part, between) for part in value)))
         return "" if value is None else Text(str(value)).plain
 
-    return [("Author", words(author, ", ")) for author in _several(setting.value)]
+    return [("Author", words(author, ", ")) for author in listed(setting.value)]
 
 
 def _date(setting: Setting, document: Path) -> str:

@@ -3,6 +3,7 @@
 from typing import Any
 
 from sapstats.errors import InputError, suggest
+from sapstats.kinds.starter import cell
 from sapstats.report.blocks import escape
 from sapstats.report.view import BaseView, document_calls
 from sapstats.spec.analysis import AnalysisSettings
@@ -61,11 +62,11 @@ def usual_document(definition: Definition, closed: bool, look: int | None) -> st
         sections["Data queries {.appendix}"] = ["trial.queries()"]
     sections["Software and inputs {.appendix}"] = ["trial.software()"]
     start = "from IPython.display import Markdown\nimport sapstats\n"
-    parts = [_cell(f"{start}trial = sapstats.load({definition.name!r})"), "# About this report"]
-    parts += [_cell("trial.about()"), _cell("trial.design()")]
+    parts = [cell(f"{start}trial = sapstats.load({definition.name!r})"), "# About this report"]
+    parts += [cell("trial.about()"), cell("trial.design()")]
     for title, calls in sections.items():
         heading = title if title.endswith("}") else escape(title)
-        parts += [f"# {heading}", *map(_cell, calls)] if calls else []
+        parts += [f"# {heading}", *map(cell, calls)] if calls else []
     return "\n\n".join(parts) + "\n"
 
 
@@ -78,7 +79,3 @@ def _outcomes(plan: Plan) -> list[str]:
             if own.role == role and own.outcome_names() and has and view.consort_item != _HARMS:
                 calls.append(f"trial.analysis({name!r}).{has[0]}()")
     return calls
-
-
-def _cell(code: str) -> str:
-    return f"```{{python}}\n{code}\n```"

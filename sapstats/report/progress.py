@@ -101,7 +101,7 @@ class ProgressView:
             own = record.at(subgroup="since randomisation")
             rows.append(self._row(f"Time since randomisation, {unit}", own, quartiles))
             notes.append(f"Time since randomisation runs to {written_date(self.progress.today)}.")
-        if endpoints := self.progress.endpoints(("primary",)):
+        if endpoints := self.progress.endpoints():
             notes.append("Follow-up is by reverse Kaplan–Meier, in the analysis's population.")
         for name in endpoints:
             label = f"Follow-up for {uncapitalised(endpoint_label(trial, name))}, {unit}"

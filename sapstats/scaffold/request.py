@@ -160,23 +160,21 @@ def parse_where(texts: Iterable[str]) -> dict[str, list[str]]:
 
 
 def parse_labels(texts: Iterable[str]) -> dict[str, str]:
-    """`--label VALUE=NAME`: the arms' names."""
-    labels: dict[str, str] = {}
-    for text in texts:
-        value, name = _pair("--label", "VALUE=NAME", text)
-        if not name or labels.setdefault(value, name) != name:
-            raise InputError(f"`--label {text}`: give {value} one name, after `=`.")
-    return labels
+    """The arms' names."""
+    return _one_each("--label", "VALUE=NAME", texts, "name")
 
 
 def parse_factors(texts: Iterable[str]) -> dict[str, str]:
-    """`--factor COL=CONTROL`."""
-    factors: dict[str, str] = {}
+    return _one_each("--factor", "COL=CONTROL", texts, "control level")
+
+
+def _one_each(option: str, form: str, texts: Iterable[str], what: str) -> dict[str, str]:
+    found: dict[str, str] = {}
     for text in texts:
-        column, control = _pair("--factor", "COL=CONTROL", text)
-        if not control or factors.setdefault(column, control) != control:
-            raise InputError(f"`--factor {text}`: give {column} one control level, after `=`.")
-    return factors
+        key, value = _pair(option, form, text)
+        if not value or found.setdefault(key, value) != value:
+            raise InputError(f"`{option} {text}`: give {key} one {what}, after `=`.")
+    return found
 
 
 def parse_visit(text: str) -> tuple[str, str]:

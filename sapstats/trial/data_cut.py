@@ -22,7 +22,11 @@ def committee_cut(plan: Plan) -> datetime.date | None:
 
 def trial_at_cut(definition: Definition, data: Path | None) -> Trial:
     """At the date of the committee's reports and of a look, if the plan gives one."""
-    plan, export = definition.plan, definition.read(data)
+    return at_cut(definition, definition.read(data))
+
+
+def at_cut(definition: Definition, export: Export) -> Trial:
+    plan = definition.plan
     if not (cut := committee_cut(plan)):
         return build_trial(definition, export)
     # derive.py may apply the cut too.

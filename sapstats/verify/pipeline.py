@@ -15,7 +15,7 @@ from sapstats.report import provenance
 from sapstats.results.ledger import Key
 from sapstats.results.saved import Saved, read_saved
 from sapstats.spec.project import Project
-from sapstats.trial.data_cut import trial_at_cut
+from sapstats.trial.data_cut import at_cut
 from sapstats.trial.definition import read_definition
 from sapstats.trial.trial import Trial, build_trial
 from sapstats.verify import rscript
@@ -122,7 +122,7 @@ def _unchanged_trial(
             "Render it again, or name the export that it was rendered from with `--data`."
         )
     if saved.manifest.get("look") or saved.manifest.get("document") == "closed":
-        return trial_at_cut(definition, data)
+        return at_cut(definition, export)
     return build_trial(definition, export)
 
 

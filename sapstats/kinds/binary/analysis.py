@@ -153,7 +153,7 @@ class Binary(Outcome[Settings]):
         # Equal odds ratios are not equal differences, so this interaction needs a linear model.
         given = {"hc3": not fitted.model.cluster, **fitted.model.clustering}
         test = fit_linear(fitted.frame, outcome=EVENT, terms=fitted.terms, **given).f_test(term)
-        return record.put(f=test.f, df=test.df, denominator_df=test.denominator_df, p=test.p)
+        return effects.put_f(record, test)
 
     def other_test(self, arm: str) -> OtherTest | None:
         return self._own_test(self.settings.main, arm)

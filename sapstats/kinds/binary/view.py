@@ -131,11 +131,6 @@ class View(ComparisonView[Settings]):
     def direction(self, side: str) -> str:
         return "less common" if side == "lower" else "more common"
 
-    def _analysed_in(self, arm: str) -> Record:
-        """Those whom the main model used, or where it imputes those with the outcome."""
-        own = self.model().at(term=arm)
-        return own if "events" in own else self.results.at(term=arm)
-
     def _share(self, record: Record, people: bool) -> str:
         style, n = self.style, record["n"]
         total = self.page.people(n) if people else style.count(n)
@@ -147,11 +142,11 @@ class View(ComparisonView[Settings]):
         if self.main_model.imputed and all("risk" in own for own in imputed):
             shares = " against ".join(self.style.percent(own["risk"]) for own in imputed)
             return f"imputed shares of {shares}"
-        own, control = self._analysed_in(arm), self._analysed_in(self.control)
+        own, control = self.analysed(arm), self.analysed(self.control)
         return f"{self._share(own, people=True)} against {self._share(control, people=False)}"
 
     def arm_result(self, arm: str) -> tuple[str, str]:
-        own, observed = self._analysed_in(arm), " observed" if self.main_model.imputed else ""
+        own, observed = self.analysed(arm), " observed" if self.main_model.imputed else ""
         return self.style.fraction(own["events"], own["n"]), f"events/total{observed} (%)"
 
     def _observed(self) -> str:

@@ -118,8 +118,7 @@ class Continuous(Outcome[Settings]):
 
     def test_term(self, record: Record, fitted: Fitted, term: Term) -> None:
         if isinstance(fitted.fit, Model):
-            test = fitted.fit.f_test(term)
-            record.put(f=test.f, df=test.df, denominator_df=test.denominator_df, p=test.p)
+            effects.put_f(record, fitted.fit.f_test(term))
         elif term == ARM:
             arms = fitted.frame.groupby(ARM, observed=True)[VALUE]
             ranks = kruskal_wallis([values.to_numpy() for _, values in arms])

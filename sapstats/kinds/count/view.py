@@ -11,7 +11,7 @@ from sapstats.report.wording import decimals_for, listing, sentences
 from sapstats.results.decision import Decision
 from sapstats.results.ledger import MODEL, Record
 from sapstats.results.rules import INFERIOR, NON_INFERIOR, SUPERIOR
-from sapstats.tables.model import Cell, Column, Row, Table
+from sapstats.tables.model import Column, Row, Table
 from sapstats.trial.variables import capitalised
 
 _CLAIMS = {SUPERIOR: "Superiority", NON_INFERIOR: "Non-inferiority", INFERIOR: "Inferiority"}
@@ -183,11 +183,7 @@ class View(RateView):
         corrected = ", and an interval widened for few clusters" if model.small_sample else ""
         return f"Poisson regression with a {shape} random effect for {cluster}{corrected}"
 
-    def model_cell(self, name: str) -> Cell:
-        cell = super().model_cell(name)
-        return Cell(cell.text, [sentences(cell.notes[0], self._spread(name)), *cell.notes[1:]])
-
-    def _spread(self, name: str) -> str:
+    def model_remark(self, name: str) -> str:
         model, record = self.settings.models[name], self.model(name)
         if model.is_poisson:
             narrow = not model.cluster and record.part("overdispersion")["p"] < 0.05

@@ -119,9 +119,7 @@ class Recurrent(Outcome[Settings]):
         return on_cluster_df(fit, frame[model.cluster]) if model.small_sample else fit
 
     def effect(self, fitted: Fitted, arm: str, within: dict[str, str] | None = None) -> Estimate:
-        effect, rows = fitted.effect(arm, within), fitted.frame
-        for column, level in (within or {}).items():
-            rows = rows[rows[column] == level]
+        effect, rows = fitted.effect(arm, within), fitted.rows(within)
         if any(rows[ID][rows[ARM] == side].nunique() < 2 for side in (arm, self.control)):
             raise NotEstimable("robust errors need at least two participants in each arm")
         return effect

@@ -114,9 +114,6 @@ class View(RateView):
     def _mean_label(self) -> str:
         return f"mean number of {self.events} per {self.page.people(1).removeprefix('1 ')}"
 
-    def arm_result(self, arm: str) -> tuple[str, str]:
-        return self.events_and_rate(self.analysed(arm))
-
     def variable(self) -> str:
         since = f", from {origin}" if (origin := self.settings.origin_label) else ""
         return f"The times of all {self.events}, first and later ones{since}."

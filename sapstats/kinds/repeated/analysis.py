@@ -12,7 +12,7 @@ from sapstats.analyses.models import fit_model
 from sapstats.analyses.outcome import Fitted
 from sapstats.analyses.study import Run
 from sapstats.errors import NotEstimable
-from sapstats.kinds.repeated.course import VALUE, Course, put_f
+from sapstats.kinds.repeated.course import VALUE, Course
 from sapstats.kinds.repeated.settings import Settings
 from sapstats.kinds.repeated.visits import BASELINE, EXPOSURE, VISIT, Visits, at_visit
 from sapstats.methods.models.adjusted_means import mean_weights
@@ -184,7 +184,7 @@ class _EveryVisit:
                 self._within(fitted, arm, visit)
         if not isinstance(fitted, str) and course.treated and fitted.fit.design.levels[VISIT][1:]:
             with self.record.at(term=INTERACTION).attempt("p") as record:
-                put_f(record, self._arm_by_visit(record, fitted))
+                effects.put_f(record, self._arm_by_visit(record, fitted))
 
     def _corrected(self) -> None:
         """In a small trial, the main effect again with errors that keep the error rate."""

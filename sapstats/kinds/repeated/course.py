@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from sapstats.analyses.effects import put_f
 from sapstats.analyses.outcome import Fitted, Outcome, Terms
 from sapstats.analyses.study import Run
 from sapstats.errors import NotEstimable
@@ -17,7 +18,7 @@ from sapstats.methods.estimate import Estimate
 from sapstats.methods.mixed.mmrm import fit_mmrm
 from sapstats.methods.mixed.random_intercept import RandomIntercept, fit_random_intercept
 from sapstats.methods.models.design import Floats, Term
-from sapstats.methods.models.estimable import FTest, Model
+from sapstats.methods.models.estimable import Model
 from sapstats.methods.regression.families import BINOMIAL, POISSON
 from sapstats.methods.regression.gee import fit_gee
 from sapstats.methods.regression.linear import fit_linear
@@ -199,10 +200,6 @@ class Course(Outcome[Settings]):
         if not self.has_enough(frame, cell):
             fewest = self.settings.min_per_visit
             raise NotEstimable(f"an arm has fewer than {fewest} measurements at a visit")
-
-
-def put_f(record: Record, test: FTest) -> None:
-    record.put(f=test.f, df=test.df, denominator_df=test.denominator_df, p=test.p)
 
 
 def _described(settings: Settings, rows: pd.DataFrame, baseline: str) -> tuple[str, pd.DataFrame]:

@@ -54,12 +54,6 @@ function writer.heading(entry)
   return entry.new_page and { writer.page_break(), heading } or { heading }
 end
 
-function writer.tabs(tabs)
-  local blocks = pandoc.Blocks({})
-  for _, tab in ipairs(tabs) do blocks:extend(tab) end
-  return blocks
-end
-
 function writer.turn(to)
   way = to
   return note("turn " .. to)

@@ -83,7 +83,10 @@ local function tabset(div, writer)
     (tabs[#tabs] or before):insert(block)
   end
   if not level then refuse("panel-tabset", "A tabset needs a heading for each tab.") end
-  return before .. writer.tabs(tabs)
+  if writer.tabs then return before .. writer.tabs(tabs) end
+  -- On paper they follow one another.
+  for _, tab in ipairs(tabs) do before:extend(tab) end
+  return before
 end
 
 -- Quarto lays out block by block, and a table or figure becomes several.

@@ -46,12 +46,6 @@ function writer.heading(entry)
   return before and { before, heading } or { heading }
 end
 
-function writer.tabs(tabs)
-  local blocks = pandoc.Blocks({})
-  for _, tab in ipairs(tabs) do blocks:extend(tab) end
-  return blocks
-end
-
 function writer.turn(to)
   way = to
   return raw_block(("#set page(flipped: %s)"):format(to == "landscape"))

@@ -62,11 +62,6 @@ class RateView(ComparisonView[Any]):
     def _observed(self) -> str:
         return self.rates_observed()
 
-    def analysed(self, arm: str) -> Record:
-        """An arm's results among those whom the main model used, or else among all."""
-        own = self.model().at(term=arm)
-        return own if "events" in own else self.results.at(term=arm)
-
     def side_by_side(self, arm: str) -> str:
         own, control = self.analysed(arm), self.analysed(self.control)
         return (
@@ -80,4 +75,4 @@ class RateView(ComparisonView[Any]):
         return result, f"{self.events} (rate {self.per})"
 
     def arm_result(self, arm: str) -> tuple[str, str]:
-        return self.events_and_rate(self.results.at(term=arm))
+        return self.events_and_rate(self.analysed(arm))

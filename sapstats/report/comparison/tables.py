@@ -112,11 +112,16 @@ class ComparisonTables(ComparisonTerms[S]):
             return words.replace(self.page.labels(covariates), "the main model's covariates")
         return words
 
+    def model_remark(self, name: str) -> str:
+        """What a kind adds to a model's footnote."""
+        return ""
+
     def model_cell(self, name: str) -> Cell:
         record, model = self.model(name), self.settings.models[name]
         notes = [f"{capitalised(self._brief_words(name))}."]
         if (left_out := record.at(term=MODEL)["n_incomplete"]) > 0:
             notes[0] += f" It leaves out {self.page.people(left_out)} with missing data."
+        notes[0] = sentences(notes[0], self.model_remark(name))
         imputation = self.results.part("imputation").notes if model.imputed else ()
         # What was done about sparse data is a footnote of its own, which models can then share.
         if remedies := sentences(*record.notes, *imputation):

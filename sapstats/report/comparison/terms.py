@@ -35,6 +35,11 @@ class ComparisonTerms(DecidingView[S]):
             return f"{self.style.count(record['events'])}/{self.style.count(record['n'])}"
         return self.style.count(record["n"])
 
+    def analysed(self, arm: str) -> Record:
+        """An arm's results among those whom the main model used, or else among all."""
+        own = self.model().at(term=arm)
+        return own if "events" in own else self.results.at(term=arm)
+
     def arm_result(self, arm: str) -> tuple[str, str]:
         """One arm's result for the table of outcomes, and what that result is."""
         record = self.results.at(term=arm)

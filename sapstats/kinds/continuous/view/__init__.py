@@ -14,7 +14,7 @@ from sapstats.report.blocks import Blocks, Display, Text
 from sapstats.report.scale import Scale, difference_digits
 from sapstats.report.statistics import LABELS
 from sapstats.report.view import for_documents, shows
-from sapstats.report.wording import listing, sentences, uncapitalised, was
+from sapstats.report.wording import listing, uncapitalised, was
 from sapstats.results.ledger import Record
 from sapstats.spec.measures import Measure
 from sapstats.tables.model import Cell, Row, Table
@@ -261,12 +261,11 @@ class View(ScenarioDisplays, PeriodDisplays):
             words += " with HC3 errors"
         return words + self.robust_words(model)
 
-    def model_cell(self, name: str) -> Cell:
-        cell, checks = super().model_cell(name), self.model(name).part("residuals")
+    def model_remark(self, name: str) -> str:
+        checks = self.model(name).part("residuals")
         doubts = {"shapiro_wilk": "normality", "breusch_pagan": "constant variance"}
         failed = [what for test, what in doubts.items() if checks.at(term=test)["p"] < 0.05]
-        said = f"Its residuals speak against {listing(failed)}." if failed else ""
-        return Cell(cell.text, [sentences(cell.notes[0], said), *cell.notes[1:]])
+        return f"Its residuals speak against {listing(failed)}." if failed else ""
 
     def methods(self) -> dict[str, list[str]]:
         settings, models = self.settings, self.settings.models.values()

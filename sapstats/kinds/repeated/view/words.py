@@ -18,7 +18,6 @@ from sapstats.spec import measures
 from sapstats.spec.comparison import ModelSettings
 from sapstats.spec.measures import Measure
 from sapstats.spec.rule import NonInferiority
-from sapstats.tables.model import Cell
 from sapstats.trial.variables import capitalised, time_unit
 
 _METHODS = {
@@ -197,16 +196,13 @@ class RepeatedWords(ComparisonView[Settings]):
         stated = name or self.settings.main
         return super().model_label(name) if stated != "between" else "Main model"
 
-    def model_cell(self, name: str) -> Cell:
+    def model_remark(self, name: str) -> str:
         """Whoever has any of the visits is in the model, so those at the main one are counted."""
-        cell, whole = super().model_cell(name), self.model(name).at(term=MODEL)["n"]
-        seen = self._seen_at_main()
+        seen, whole = self._seen_at_main(), self.model(name).at(term=MODEL)["n"]
         if name != self.settings.main or not seen < whole:
-            return cell
+            return ""
         of = f"{self.style.count(seen)} of the {self.style.count(whole)} analysed"
-        return Cell(
-            cell.text, [f"{cell.notes[0]} {of} had a value {self._when()}.", *cell.notes[1:]]
-        )
+        return f"{of} had a value {self._when()}."
 
     def _seen_at_main(self) -> float:
         return self.total("n", self._part("analysed", self.outcome, self._main(self.outcome)))

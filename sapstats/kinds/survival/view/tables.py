@@ -7,7 +7,7 @@ from typing import Any
 
 from sapstats.kinds.survival.analysis import GLOBAL
 from sapstats.kinds.survival.settings import CoxModel
-from sapstats.kinds.survival.view.words import SurvivalWords
+from sapstats.kinds.survival.view.methods import SurvivalMethods
 from sapstats.report import curves
 from sapstats.report.blocks import Display, Withheld
 from sapstats.report.scale import Scale
@@ -27,7 +27,7 @@ _COUNTED_ONCE = (
 )
 
 
-class SurvivalTables(SurvivalWords):
+class SurvivalTables(SurvivalMethods):
     @shows("table", "events and Kaplan–Meier estimates")
     def estimates(self) -> Table:
         """Events by kind, quantiles of the time to them, and rates at the landmarks."""
@@ -279,15 +279,13 @@ class SurvivalTables(SurvivalWords):
             return ""
         return f"Censored at the data cut: {counted(self.style, n, 'later events')}."
 
-    def model_cell(self, name: str) -> Cell:
-        cell, whole = super().model_cell(name), self.model(name).at(term=MODEL)
+    def model_remark(self, name: str) -> str:
+        whole, said = self.model(name).at(term=MODEL), []
         if self.settings.models[name].varying:
-            warning = "Its hazard ratio is not the effect of being assigned to an arm."
-            cell = Cell(cell.text, [sentences(cell.notes[0], warning), *cell.notes[1:]])
-        if "theta" not in whole:
-            return cell
-        variance = (
-            f"Frailty variance {self.style.number(whole['theta'], 3)} over "
-            f"{self.style.count(whole['clusters'])} clusters."
-        )
-        return Cell(cell.text, [sentences(cell.notes[0], variance), *cell.notes[1:]])
+            said.append("Its hazard ratio is not the effect of being assigned to an arm.")
+        if "theta" in whole:
+            said.append(
+                f"Frailty variance {self.style.number(whole['theta'], 3)} over "
+                f"{self.style.count(whole['clusters'])} clusters."
+            )
+        return sentences(*said)
