@@ -163,6 +163,17 @@ def test_sentences_of_a_difference_on_paper(tmp_path):
     assert "crossed at look 1, and the trial went on" in text
 
 
+@pytest.mark.parametrize(("benefit", "margin"), [("lower", 3), ("higher", -3)])
+def test_a_look_that_is_non_inferior_but_worse_says_so(tmp_path, benefit, margin):
+    # As above, the repeated interval is about 0.38 to 1.62: above 0, and inside either margin.
+    frame = people(arm=["Placebo"] * 50 + ["Drug"] * 50, y=[0, 2] * 25 + [1, 3] * 25)
+    plan = f"""analyses: {{a: {{kind: continuous, outcome: y, role: primary, benefit: {benefit},
+        non_inferiority: {{margin: {margin}}},
+        interim: {{participants: [100, 200], spending: haybittle_peto}}}}}}"""
+    text = said(at_look(study_of(tmp_path, frame, plan).trial, 1))
+    assert ("The whole repeated interval favours Placebo." in text) == (benefit == "lower")
+
+
 def test_at_a_look_only_a_boundary_concludes(tmp_path):
     others = {
         "c": {"kind": "continuous", "outcome": "before"},

@@ -178,9 +178,7 @@ class InterimAnswers(Answers[S]):
         null = decision.measure.null
         worse = lower > null if rule.benefit == "lower" else upper < null
         if worse and decision.verdict != rules.INFERIOR:
-            found.append(
-                f"The repeated interval excludes no difference, in favour of {named(self.control)}."
-            )
+            found.append(f"The whole repeated interval favours {named(self.control)}.")
         if look.stopped_at and decision.verdict == rules.NON_INFERIOR:
             found.append(
                 f"Superiority was not shown at the boundary of look {look.stopped_at.number}."
