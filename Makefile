@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/.ready
 
-.PHONY: report test lint bench soak validation
+.PHONY: report test lint manual reference bench soak validation
 
 report: $(READY)
 	@$(BIN)/sapstats render colon
@@ -15,6 +15,13 @@ lint: $(READY)
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+manual: $(READY)
+	$(BIN)/python docs/_scripts/website.py
+
+reference: $(READY)
+	$(BIN)/python -m sapstats.scaffold.schemas
+	$(BIN)/python docs/_scripts/reference.py
 
 bench: $(READY)
 	$(BIN)/python benchmarks/reports.py

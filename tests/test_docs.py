@@ -4,7 +4,9 @@ An example whose first line is a comment such as `# reports/colon/plan.yml` is l
 and the analyses that it declares are run and shown.
 """
 
+import json
 import re
+import runpy
 import shutil
 
 import pytest
@@ -15,14 +17,16 @@ from sapstats.document.report import load
 from sapstats.document.session import Session
 from sapstats.report.options import Options
 from sapstats.spec.data_spec import DataSpec
-from sapstats.spec.guideline import Guideline
 from sapstats.spec.project import Project
 from sapstats.spec.yaml_file import read_yaml
 from sapstats.style.style import Style
 from tests.projects import words
 from tests.reference import ROOT
+from tests.starting import run
+from tests.verification import needs_r
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
+DOCS = ROOT / "docs"
+PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted(DOCS.rglob("*.md"))]
 PLACE = re.compile(r"# (reports/(\w+)/(\w+)\.(?:yml|py))\n")
 
 
@@ -110,16 +114,64 @@ def test_links_lead_somewhere(page):
     prose = re.sub(r"(?s)```.*?```|`[^`\n]*`", "", page.read_text(encoding="utf-8"))
     for file, anchor in re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", prose):
         target = page.parent / file if file else page
-        assert target.exists(), file
+        # The gallery's reports exist only on the website, whose build checks them.
+        assert target.exists() or file.startswith("gallery/"), file
         headings = re.findall(r"(?m)^#+ (.*)", target.read_text(encoding="utf-8")) if anchor else []
         slugs = [re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings]
         assert not anchor or anchor in slugs, f"{file}#{anchor}"
 
 
-@pytest.mark.parametrize(
-    ("page", "model"), [("data-spec", DataSpec), ("endpoints", Guideline), ("styles", Style)]
-)
+@pytest.mark.parametrize(("page", "model"), [("data-spec", DataSpec), ("styles", Style)])
 def test_an_example_of_a_whole_file_is_valid(page, model, tmp_path):
-    (block,) = (b for b in blocks(ROOT / "docs" / f"{page}.md", "yaml") if not PLACE.match(b))
+    (block,) = (b for b in blocks(DOCS / "reference" / f"{page}.md", "yaml") if not PLACE.match(b))
     (tmp_path / "example.yml").write_text(block, encoding="utf-8")
     assert read_yaml(tmp_path / "example.yml", model, page).model_fields_set
+
+
+def commands(page):
+    lines = (line for block in blocks(page, "sh") for line in block.splitlines())
+    return [line.removeprefix("sapstats ") for line in lines if line.startswith("sapstats ")]
+
+
+@pytest.mark.parametrize(
+    "page",
+    [
+        pytest.param(page, id=page.stem, marks=[needs_r] * ("verify" in str(commands(page))))
+        for page in (DOCS / "start.md", *sorted(DOCS.glob("how-to/*.md")))
+        if commands(page)
+    ],
+)
+def test_a_pages_commands_run(project, page):
+    shutil.copy(DOCS / "tutorial" / "patients.csv", project.root)
+    (project.root / "_quarto.yml").touch()
+    for command in commands(page):
+        # The built-in engine is the quicker, and other tests hold Quarto's against it.
+        engine = " --engine builtin" * command.startswith(("render", "monitor"))
+        status, said = run(project.root, command + engine)
+        assert status == 0, said
+
+
+def test_the_reference_is_current_and_has_every_key():
+    pages = runpy.run_path(DOCS / "_scripts" / "reference.py")["pages"]()
+    stale = [path.name for path, text in pages.items() if path.read_text(encoding="utf-8") != text]
+    assert not stale, "run `make reference`"
+    listed = set(re.findall(r"`(\w+)`", "".join(pages.values())))
+    for path in (ROOT / "schemas").glob("*.json"):
+        schema = json.loads(path.read_bytes())
+        keys = {
+            key for own in (schema, *schema["$defs"].values()) for key in own.get("properties", ())
+        }
+        assert not keys - listed
+
+
+def test_the_website_lists_every_page_and_finds_a_broken_link(tmp_path):
+    listed = re.findall(r"[\w/-]+\.md", (DOCS / "_quarto.yml").read_text(encoding="utf-8"))
+    assert {DOCS / name for name in listed} == set(DOCS.rglob("*.md"))
+    links = "".join(f'<a href="{link}"></a>' for link in ("#a", "#b", "lost.html", "page.html#a"))
+    (tmp_path / "page.html").write_text(f'<p id="a">{links}', encoding="utf-8")
+    broken = runpy.run_path(DOCS / "_scripts" / "website.py")["broken_links"](tmp_path)
+    assert broken == ["page.html: #b", "page.html: lost.html"]
+
+
+def test_the_manual_stays_short():
+    assert sum(len(page.read_text(encoding="utf-8").split()) for page in PAGES) <= 25_000

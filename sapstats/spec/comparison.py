@@ -29,14 +29,17 @@ class ModelSettings(Model):
     clause: Names = ()
     """Its own clauses, where they are not those of the analysis."""
     adjust: Names = ()
+    """Covariates. A number is linear, and anything else a factor."""
     cluster: str = ""
     """A column of clusters, such as centres, to allow for."""
     cluster_effect: Literal["gamma", "normal", "robust"] | None = None
-    """A random effect with this distribution, or cluster-robust standard errors."""
+    """A random effect, or robust errors. By default gamma for survival and counts, normal for
+    measurements, and otherwise robust."""
     small_sample: bool = False
     """For few clusters: Mancl and DeRouen's errors, or else t on two df fewer than clusters."""
     participant: Literal["fixed", "random", "robust"] | None = None
-    """In a crossover: a fixed or a random effect for each, or errors robust to them."""
+    """In a crossover: a fixed effect for each (the default), a random one (for measurements), or
+    robust errors (the default for a ratio or difference of risks)."""
     fallback: Literal["pool", "firth"] | None = None
     """When a coefficient has no finite estimate: pool levels, or apply Firth's correction."""
     imputed: bool = False
@@ -62,7 +65,7 @@ class Subgroups(Model):
     variables: Names
     clause: Names = ()
     model: str = ""
-    """The model to fit in each subgroup; by default, one with no covariates."""
+    """The model to fit in each; by default, the main one without its covariates."""
     one_model: bool = False
     """Take the subgroups' effects from the model with the interaction, not from separate fits."""
 
@@ -71,6 +74,7 @@ class Imputation(Model):
     """Multiple imputation by chained equations."""
 
     count: Annotated[int, Field(ge=2, le=1000)] = 20
+    """The number of imputed data sets."""
     predictors: Names = ()
     """Beyond the arm, the outcome and the models' covariates, which are always included."""
     by_arm: bool = False
@@ -123,6 +127,7 @@ class ComparisonSettings(RuleSettings, Generic[M]):
     look_counts: ClassVar[tuple[str, ...]] = ()
 
     models: dict[Name, M] = Field(default={"unadjusted": {}}, validate_default=True, min_length=1)  # type: ignore[assignment]
+    """By name; by default one, unadjusted."""
     main_model: str = ""
     """The model that the conclusion rests on; by default, the first."""
     levels: Annotated[Several[Probability], Field(min_length=1)] = (0.95,)
@@ -130,6 +135,7 @@ class ComparisonSettings(RuleSettings, Generic[M]):
     alternative: Literal["two-sided", "lower", "higher"] = "two-sided"
     """A one-sided test looks for an effect below, or above, no difference."""
     subgroups: Annotated[Subgroups | None, BeforeValidator(_subgroups)] = None
+    """A list of columns, or these keys."""
     imputation: Imputation | None = None
     interim: Interim | None = None
     intercurrent_events: dict[str, str] = {}

@@ -1,4 +1,4 @@
-"""The data spec: what an export holds and what it must satisfy. See docs/data-spec.md."""
+"""The data spec: what an export holds and what it must satisfy."""
 
 import codecs
 from collections.abc import Iterator
@@ -84,19 +84,23 @@ class ColumnSpec(Spelling):
     """One column. Its key in `columns` is the name that the plan and the code use."""
 
     type: ColumnType
+    """A `boolean` is 1/0, yes/no or true/false, unless it has `levels`. A `date` loses its time."""
     header: str | None = None
     """The column's name in the file, when that differs."""
     joins: Texts = []
     """The file's columns whose values, joined by `_`, make this one: a site and a number, say."""
     label: str | None = None
     unit: str | None = None
+    """A unit of time, from seconds to years, is converted to the plan's."""
     levels: Levels | None = None
-    """A category's codes, in order, with their labels; or a boolean's codes with true or false."""
+    """A category's codes, in order, with their labels, of which equal ones are merged; or a
+    boolean's codes with true or false."""
     range: tuple[float | date | None, float | date | None] | None = None
     """The lowest and highest possible values. Either may be null."""
     expected: tuple[float | date | None, float | date | None] | None = None
     """The lowest and highest likely values. One beyond them is a query."""
     required: bool = False
+    """A missing value is a fault."""
     optional: bool = False
     """The file may lack the column, which is then missing throughout."""
     identifier: bool = False
@@ -156,10 +160,13 @@ class FileSpec(Spelling):
     """The file's name within the export. `*` stands for a part that changes."""
     label: str | None = None
     sheet: str | None = None
+    """Needed when several sheets fit."""
     delimiter: str | None = None
+    """Found from the declared headers; this settles a tie."""
     encoding: str | None = None
     """The code page of a file that is not Unicode, such as cp1252."""
     header_row: int | None = Field(None, ge=1)
+    """Found from the declared headers; this settles a tie."""
     short_rows: Literal["refuse", "pad"] | None = None
     """Whether a row with too few cells is a fault, or ends in missing values."""
     system: Literal["redcap", "castor", "openclinica"] | None = None
@@ -168,7 +175,7 @@ class FileSpec(Spelling):
     test_sites: Texts = ["TES", "TEST"]
     """Castor site abbreviations whose records are left out."""
     where: dict[str, Texts] = {}
-    """Read only the rows that hold one of these values in each of these columns."""
+    """Read only the rows with one of these values in each column. `null` is an empty cell."""
     combine_rows: bool = False
     """Make one row from all the rows that share a key, such as a record's REDCap events."""
     key: Texts = []
@@ -176,6 +183,7 @@ class FileSpec(Spelling):
     references: dict[str, str] = {}
     """For a column, the file in whose key each of its values must be."""
     columns: dict[str, ColumnSpec] = Field(min_length=1)
+    """By the name that the plan and the code use. Others are not read."""
 
     @field_validator("path", "dictionary")
     @classmethod
@@ -238,19 +246,26 @@ class Rule(Model):
     name: str | None = None
     """What `decisions` and the list of queries call it."""
     file: str | None = None
+    """By default, the first."""
     column: str
     not_before: str | None = None
+    """Another column, or `file.column` of a referenced file. So too the other comparisons."""
     not_after: str | None = None
     at_most: str | None = None
     at_least: str | None = None
     same_as: str | None = None
     sum_of: Texts | None = None
+    """These columns. With some missing, the others must not exceed it."""
     required_if: Condition | None = None
+    """A condition: a column that is filled in or true, or `{column: [values]}`."""
     empty_if: Condition | None = None
+    """Such a condition."""
     constant_within: Texts | None = None
+    """It has one value among rows that share these columns."""
     when: Condition | None = None
-    """Apply the rule only to these rows."""
+    """Apply the rule only where such a condition holds."""
     severity: Literal["error", "query"] = "error"
+    """A `query` is counted and listed, and does not stop the run."""
     problem: str | None = None
     """The sentence that describes a breach."""
 
@@ -297,16 +312,19 @@ class DataSpec(Model):
 
     version: Literal[1]
     id: str | None = None
-    """The column that identifies a participant."""
+    """The column that identifies a participant. Without it, row numbers do."""
     folder: str | None = None
     """Where the export is, relative to the project: a folder, a ZIP or a file."""
     simulator: Simulator | None = None
+    """Instead of `folder`: the trial's simulate.py writes the export."""
     credit: str | None = None
     """The data's source and licence."""
     missing: Texts = []
-    """Codes that stand for a missing value in every file."""
+    """Codes for a missing value, in every file. They never apply to a key or a declared level."""
     files: dict[str, FileSpec] = Field(min_length=1)
+    """By name. Unless the plan or derive.py says otherwise, the first has the participants."""
     rules: list[Rule] = []
+    """Each tests one `column`. Comparisons skip missing values."""
     corrections: list[Correction] = []
     decisions: dict[str, str] = {}
     """For a query's name, what was decided and why."""

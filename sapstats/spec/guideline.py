@@ -16,6 +16,7 @@ class GuidelineEvent(Model):
     label: str
     fatal: bool = False
     always_censors: bool = False
+    """No plan can give it another role."""
     after: Names = ()
     """A death on or after one of these events is also this one."""
     any_death: bool = False

@@ -28,11 +28,13 @@ class Variable(Model):
     digits: Annotated[int, Field(ge=0, le=8)] | None = None
     """Decimals of its mean; by default, chosen from its spread."""
     better: Literal["lower", "higher"] | None = None
+    """For tests and notes that have a direction."""
     reveals_arm: bool = False
     """It follows from the treatment given, so a blinded report withholds it."""
     group: str = ""
     """The number to group."""
     breaks: tuple[float, ...] = ()
+    """The values at which to cut it."""
     closed: Literal["left", "right"] = "left"
     """With `left`, a value on a break belongs to the group above it."""
     levels: Names = ()
@@ -89,6 +91,7 @@ class Population(Model):
     within: str = ""
     """The population that it is drawn from; by default, every row of the participants' table."""
     exclude: tuple[Exclusion, ...] = ()
+    """The first that applies gives the reason. An empty yes/no answer stops the run."""
     arm: str = ""
     """A column of arms as treated; by default, that of the population it is within."""
     reveals_arm: bool = False
@@ -152,16 +155,18 @@ class Plan(Model):
     version: Literal[1]
     title: str
     short_title: str = ""
+    """For the running header."""
     plan_version: str = ""
     author: Names = ()
     dates: Dates = Dates()
     details: dict[str, str] = {}
     """Further lines for the title page, such as the registration."""
     design: str = ""
-    """The design in a few sentences. A blinded report names the treatments here alone."""
+    """The design in a few sentences. A blinded report leaves out the treatments' names."""
     data_cut: datetime.date | None = None
-    """Events after this date are censored."""
+    """Dated events and contacts after it are censored. Ready-made durations stay as they are."""
     seed: Annotated[int, Field(ge=0)] = 1
+    """For imputation, resampling and permutation. Each analysis has its own stream."""
     time_unit: TimeUnit = "days"
     """The unit of every time in the plan and in the results."""
     people: str = "participants"
@@ -175,6 +180,7 @@ class Plan(Model):
     """Choices that derive.py reads."""
     variables: dict[str, Variable] = {}
     populations: dict[Name, Population] = Field(min_length=1)
+    """By name. The first is the default for analyses."""
     events: Events | None = None
     endpoints: dict[Name, Endpoint] = {}
     analyses: dict[Name, AnalysisSettings] = {}
@@ -188,7 +194,9 @@ class Plan(Model):
     monitoring: Monitoring = Monitoring()
     """Recruitment, follow-up and the data cut, for `sapstats monitor`."""
     readings: tuple[Reading, ...] = ()
+    """Where the SAP has a misprint or leaves a choice."""
     deviations: tuple[Deviation, ...] = ()
+    """Every report lists them."""
     abbreviations: dict[str, str] = {}
     """Spelt out under each table and figure that uses them."""
 

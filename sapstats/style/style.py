@@ -30,33 +30,46 @@ class Style(Model):
     decimal_mark: Literal[".", "·", ","] = "."
     thousands_separator: str = Field(",", pattern=r"^\D?$")
     separate_thousands_from: int = Field(1000, ge=1000)
+    """Smaller numbers have no separator."""
     ratio_digits: int = Field(2, ge=1, le=6)
     percent_digits: int = Field(1, ge=0, le=4)
     whole_percent_below: int = Field(0, ge=0)
+    """Percentages of fewer than this many have no decimals."""
     interval_separator: str = Field(" to ", min_length=1)
+    """A dash gives way to "to" beside a negative limit."""
 
     p_symbol: str = "p"
     p_heading: str = "p value"
     p_spaces: bool = True
+    """"p = 0.03", or else "p=0.03"."""
     p_leading_zero: bool = True
     p_digits: int = Field(3, ge=1, le=8)
+    """Decimals of a p value, at most."""
     p_extra_digit_below: float = Field(0, ge=0, le=1)
+    """Smaller p values get one more."""
     p_significant_figures: int | None = Field(None, ge=1, le=4)
+    """Round p values to this many figures instead."""
     p_smallest: float = Field(0.001, ge=1e-8, le=0.01)
+    """Smaller values print as less than this, and so too with `p_largest`."""
     p_largest: float = Field(0.999, ge=0.9, le=1)
     italic_p: bool = False
 
     count_heading: str = "n (%)"
     empty: str = "–"
+    """A cell to which no value applies."""
     footnote_marks: Literal["letters", "symbols", "numbers"] = "letters"
 
     supplement_prefix: Literal["S", "e"] = "S"
+    """For "Table S1" or "eTable 1"."""
 
     secondary_p_values: bool = True
+    """If false, secondary outcomes have p values only in a family of tests."""
     interaction_p_values: bool = True
+    """The same for tests of interaction."""
     medians_with_quartiles: bool = False
 
     column_width: float = Field(3.3, ge=2, le=12)
+    """Inches, for a figure one column wide."""
     page_width: float = Field(6.7, ge=2, le=12)
 
     @model_validator(mode="after")

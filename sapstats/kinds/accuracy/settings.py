@@ -17,5 +17,6 @@ class Settings(AnalysisSettings):
     conditions: Names = Field(min_length=1)
     """Yes/no columns from the reference standard, missing where that was not done."""
     statistics: Annotated[Several[Statistic], Field(min_length=1)] = ("sensitivity", "specificity")
+    """`number_needed` is the whole population over the true positives."""
     by: Names = ()
     """Columns within whose levels the first condition is shown again."""

@@ -15,7 +15,7 @@ _PARTS = {"cluster_level", "icc", "permutation"}
 
 class OwnImputation(Imputation):
     function: str
-    """In the trial's analyses.py: given the rows and a generator, it returns them completed."""
+    """In the trial's analyses.py: given the rows and a generator, it returns one proper draw."""
     method: str
     """The method in words, for the report."""
 

@@ -55,12 +55,13 @@ class Scenario(Model):
 
     label: str = ""
     carry: str = ""
-    """A column whose value takes the place of a missing one, such as the baseline."""
+    """A column whose value takes the place of a missing one. This understates the uncertainty."""
     as_control: bool = False
     """Impute everyone as if in the control arm."""
     shift: Shift = 0
     """Added to the values filled in for the other arms."""
     shift_control: Shift = 0
+    """The same for control."""
 
     @model_validator(mode="after")
     def _one_source(self) -> Self:
@@ -92,7 +93,8 @@ class Settings(ComparisonSettings[LinearModel]):
     baseline: str = ""
     """The same measurement before randomisation."""
     is_change: bool | None = None
-    """Whether the outcome is already a change from it; by default, as its values show."""
+    """Whether the outcome is already a change from it. By default it is if it has negative values
+    where the baseline has none, and under half its mean."""
     reported: Literal["mean_difference", "geometric_mean_ratio"] = Field(
         default="mean_difference", alias="measure"
     )

@@ -15,7 +15,9 @@ class Stage(Model):
     text: str = ""
     """The box's words, in which `{arm}` stands for the arm. By default, the population's label."""
     phase: str = ""
+    """The band at the left; by default, that of the stage before."""
     by_arm: bool = False
+    """A box for each arm."""
     by_part: bool = False
     """A box for each of the `parts`, for which `{part}` stands. `by_arm` implies it."""
     counts: Names = ()

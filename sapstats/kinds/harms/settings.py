@@ -16,13 +16,14 @@ class Settings(AnalysisSettings):
     group: str = ""
     """A column that groups the terms, such as the system organ class."""
     grade: str = ""
-    """A number from 0 (absent) to 5, or a category from mildest to worst."""
+    """A number from 0 to 5, or a category from mildest to worst. Grade 0 is no event."""
     severe: Annotated[int, Field(ge=1)] = 3
     """The grade, or the level's position, from which events are also counted together."""
     period: str = ""
     """A column that says in which part of the trial the event began."""
     at_risk: dict[str, str] = {}
-    """For a period, the participants' yes/no column of those followed in it."""
+    """For a period, the participants' yes/no column of those followed in it; by default,
+    everyone."""
     tests: bool = False
     """Add Fisher's exact test to each risk difference."""
     listing: Literal[False] | Names = ()

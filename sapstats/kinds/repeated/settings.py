@@ -54,7 +54,8 @@ class Settings(ComparisonSettings[ModelSettings]):
     df: Literal["satterthwaite", "kenward_roger"] = "satterthwaite"
     """For `mmrm`. Kenward and Roger's method also enlarges the errors."""
     small_sample: bool = False
-    """For `gee`: Mancl and DeRouen's errors, with t. A model with clusters always has them."""
+    """For `gee`: Mancl and DeRouen's errors, with t. Without them, a trial of under 100 is warned.
+    A model with clusters always has them."""
     stated_effect: Effect | None = Field(None, alias="effect")
     """Between arms: the difference in `change` from baseline, the plain `difference` at each visit,
     or that difference `adjusted` for the baseline value."""

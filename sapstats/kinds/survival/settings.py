@@ -16,6 +16,7 @@ class TimeVarying(Model):
     """The table of covariates that change during follow-up."""
 
     table: str
+    """A row for each change or interval. An empty cell keeps the value before it."""
     start: str
     """Its column of durations since the endpoint's origin, after which a row's values hold."""
     stop: str = ""
@@ -28,6 +29,7 @@ class CoxModel(ModelSettings):
     essential = (*ModelSettings.essential, "censor_at", "fine_gray")
 
     strata: Names = ()
+    """Each set also gives a stratified log-rank test."""
     censor_at: Positive | None = None
     """Ends follow-up for this model alone."""
     fine_gray: bool = False
@@ -59,7 +61,8 @@ class Settings(ComparisonSettings[CoxModel]):
     """Ends follow-up for tests and models; the curves run on."""
     ties: Literal["efron", "breslow"] = "efron"
     if_not_proportional: Literal["logrank"] | None = None
-    """The test that becomes primary if the arm's hazards are not proportional at the 5% level."""
+    """The test that decides if the arm fails the test of proportional hazards at 5%. Beside a
+    margin, it decides only superiority."""
     time_varying: TimeVarying | None = None
 
     @property
