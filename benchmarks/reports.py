@@ -1,4 +1,4 @@
-"""Time whole commands: python benchmarks/reports.py [start] [render] [peer] [scale] [calibrate]
+"""Time whole commands, as ratios: python benchmarks/reports.py [colon] [examples] [designs]
 
 Times are on the clock, from the start of a new process, so run this on an idle machine. Memory is
 the peak sum over the process and its children. The peer needs R with rmarkdown, survminer,
@@ -12,20 +12,22 @@ import subprocess
 import sys
 import tempfile
 import time
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
+import designs
+import numpy as np
+import pandas as pd
 import psutil
+import yaml
 
 from sapstats.spec.project import Project
 
 ROOT = Path(__file__).resolve().parents[1]
 SAPSTATS = [sys.executable, "-m", "sapstats"]
-SECONDS = {"colon": 15, "sano": 30}  # the others have 20
-PEER = (
-    "arguments <- commandArgs(TRUE); rmarkdown::render('colon.Rmd', 'all', params = list(export = "
-    "arguments[1]), quiet = TRUE)"
-)
+PEER = ["Rscript", "-e", "rmarkdown::render('peer.Rmd', 'all', quiet = TRUE)"]
 
 
 class Cost(NamedTuple):
@@ -33,19 +35,18 @@ class Cost(NamedTuple):
     gigabytes: float
 
 
-def measure(command: list[str], folder: Path = ROOT) -> Cost:
+def measure(command: list[str], folder: Path = ROOT, status: int = 0) -> Cost:
     with tempfile.TemporaryFile() as log:
         start, peak = time.perf_counter(), 0
         process = psutil.Popen(command, cwd=folder, stdout=log, stderr=log)
         while process.poll() is None:
             with contextlib.suppress(psutil.Error):
-                peak = max(
-                    peak, sum(p.memory_info().rss for p in (process, *process.children(True)))
-                )
+                family = (process, *process.children(recursive=True))
+                peak = max(peak, sum(own.memory_info().rss for own in family))
             with contextlib.suppress(subprocess.TimeoutExpired, psutil.TimeoutExpired):
                 process.wait(0.1)
         seconds = time.perf_counter() - start
-        if process.returncode:
+        if process.returncode != status:
             log.seek(0)
             raise SystemExit(log.read().decode(errors="replace"))
     return Cost(seconds, peak / 1e9)
@@ -55,76 +56,96 @@ def median(costs: list[Cost]) -> Cost:
     return Cost(statistics.median(c.seconds for c in costs), max(c.gigabytes for c in costs))
 
 
-def render(trial: str, work: Path, *more: str) -> Cost:
-    return measure(
-        [*SAPSTATS, "render", trial, "--engine", "builtin", "--out", str(work / trial), *more]
+def in_turn(runs: int, *works: Callable[[], Cost]) -> list[Cost]:
+    """Taking turns, all of them meet the same changes in the machine's speed."""
+    rounds = [[work() for work in works] for _ in range(runs)]
+    return [median(list(costs)) for costs in zip(*rounds, strict=True)]
+
+
+def render(trial: str, work: Path, *more: str, folder: Path = ROOT, status: int = 0) -> Cost:
+    command = [*SAPSTATS, "render", trial, "--engine", "builtin", "--out", str(work / "out"), *more]
+    return measure(command, folder, status)
+
+
+def ratio(ours: float, theirs: float, unit: str, goal: float) -> str:
+    missed = " (missed)" if ours / theirs > goal else ""
+    return f"{ours:.3g} ÷ {theirs:.3g} {unit} = {ours / theirs:.2f}{missed}"
+
+
+def colon(work: Path) -> None:
+    shutil.copy(Path(__file__).with_name("peer.Rmd"), work)
+    measure([*SAPSTATS, "new", "misspelt", "--example", "colon"], work)
+    with (work / "reports" / "misspelt" / "plan.yml").open("a", encoding="utf-8") as plan:
+        plan.write("titel: A misspelt key\n")
+    ours, peer, sano, usage, error = in_turn(
+        5,
+        partial(render, "colon", work),
+        partial(measure, PEER, work),
+        partial(render, "sano", work),
+        partial(measure, [*SAPSTATS, "--help"]),
+        partial(render, "misspelt", work, folder=work, status=2),
     )
+    for name, cost, against, goal in (
+        ("colon ÷ R Markdown", ours, peer, 0.33),
+        ("SANO ÷ colon", sano, ours, 2),
+        ("`--help` ÷ colon", usage, ours, 0.1),
+        ("An error in the plan ÷ colon", error, ours, 0.2),
+    ):
+        print(f"| {name} | {ratio(cost.seconds, against.seconds, 's', goal)} | {goal} |")
 
 
-def line(work: str, found: str, goal: str, met: bool) -> None:
-    print(f"| {work} | {found} | {goal} | {'met' if met else 'MISSED'} |", flush=True)
+def tenfold(name: str, small: Callable[[], Cost], large: Callable[[], Cost]) -> None:
+    one, ten = in_turn(1, small, large)
+    seconds = ratio(ten.seconds, one.seconds, "s", 2.5)
+    print(f"| {name} | {seconds} | {ratio(ten.gigabytes, one.gigabytes, 'GB', 2)} |", flush=True)
 
 
-def start(work: Path) -> None:
-    times = []
-    for _ in range(9):
-        began = time.perf_counter()
-        subprocess.run([*SAPSTATS, "--help"], check=True, capture_output=True)
-        times.append(time.perf_counter() - began)
-    seconds = statistics.median(times)
-    line("`sapstats --help`", f"{seconds:.2f} s", "0.3 s", seconds < 0.3)
-
-
-def renders(work: Path) -> None:
-    for trial in Project(ROOT).trials():
-        cost, goal = median([render(trial, work) for _ in range(3)]), SECONDS.get(trial, 20)
-        found = f"{cost.seconds:.1f} s, {cost.gigabytes:.2f} GB"
-        line(
-            f"`{trial}`, three formats",
-            found,
-            f"{goal} s, 1 GB",
-            cost.seconds <= goal and cost.gigabytes <= 1,
+def colon_export(folder: Path, times: int) -> None:
+    """Its patients again under new numbers, a few days apart, so that no row is a copy."""
+    rows, rng = pd.read_csv(ROOT / "data" / "colon" / "colon_source.csv"), np.random.default_rng(1)
+    copies = [rows]
+    for copy in range(1, times):
+        days, years = rng.integers(0, [[60], [5]], (2, rows.id.max() + 1))[:, rows.id]
+        copies.append(
+            rows.assign(id=rows.id + 1000 * copy, time=rows.time + days, age=rows.age + years)
         )
+    folder.mkdir()
+    pd.concat(copies).to_csv(folder / "colon_source.csv", index=False)
 
 
-def peer(work: Path) -> None:
-    rscript = shutil.which("Rscript") or sys.exit("The peer needs R.")
-    shutil.copy(Path(__file__).with_name("colon.Rmd"), work)
-    command = [rscript, "-e", PEER, str(ROOT / "data" / "colon" / "colon_source.csv")]
-    pairs = [(render("colon", work), measure(command, work)) for _ in range(3)]
-    ours, theirs = (median(list(costs)).seconds for costs in zip(*pairs, strict=True))
-    found = f"{ours:.1f} s ÷ {theirs:.1f} s = {ours / theirs:.2f}"
-    line("`colon` ÷ R Markdown to HTML and Word", found, "0.5", ours / theirs <= 0.5)
-
-
-def scale(work: Path) -> None:
+def examples(work: Path) -> None:
     for trial in Project(ROOT).trials():
-        if not (ROOT / "reports" / trial / "simulate.py").is_file():
-            continue
-        costs = []
-        for size in ("1", "10"):
-            data = str(work / f"{trial}-{size}")
-            measure([*SAPSTATS, "simulate", trial, "--out", data, "--scale", size])
-            costs.append(render(trial, work, "--data", data))
-        ratio, memory = costs[1].seconds / costs[0].seconds, costs[1].gigabytes
-        found = (
-            f"{costs[1].seconds:.1f} s ÷ {costs[0].seconds:.1f} s = {ratio:.1f}, {memory:.2f} GB"
-        )
-        line(f"`{trial}` at ten times its size", found, "10, 2 GB", ratio <= 10 and memory < 2)
+        exports = {times: work / f"{trial}-{times}" for times in (1, 10)}
+        for times, data in exports.items():
+            if trial == "colon":
+                colon_export(data, times)
+            else:
+                measure([*SAPSTATS, "simulate", trial, "--out", str(data), "--scale", str(times)])
+        tenfold(trial, *(partial(render, trial, work, "--data", str(d)) for d in exports.values()))
 
 
-def calibrations(work: Path) -> None:
-    """Both scenarios of 200 replicates are a fifth of the work of one of 2,000."""
-    for trial in ("senomac", "menac", "sano", "best3"):
-        minutes = 5 * measure([*SAPSTATS, "calibrate", trial, "--replicates", "200"]).seconds / 60
-        found = f"{minutes:.1f} min, scaled from 400"
-        line(f"`{trial}`, 2,000 replicates", found, "10 min", minutes <= 10)
+def new_trials(work: Path) -> None:
+    for number, (design, options) in enumerate(designs.DESIGNS.items()):
+        names = {patients: f"trial{number}_{patients}" for patients in (400, 4000)}
+        for patients, name in names.items():
+            designs.export(design, patients).to_csv(work / f"{name}.csv", index=False)
+            given = f"new {name} --data {name}.csv {designs.COMMON} {options}"
+            measure([*SAPSTATS, *given.split()], work)
+            if design == "win ratio":
+                add_analysis(work / "reports" / name, designs.WIN_RATIO)
+        tenfold(design, *(partial(render, name, work, folder=work) for name in names.values()))
+
+
+def add_analysis(folder: Path, settings: dict) -> None:
+    plan = yaml.safe_load((folder / "plan.yml").read_bytes())
+    plan["analyses"]["added"] = settings
+    (folder / "plan.yml").write_text(yaml.safe_dump(plan, sort_keys=False), encoding="utf-8")
+    with (folder / "report.qmd").open("a", encoding="utf-8") as document:
+        document.write("\n```{python}\ntrial.analysis('added').report()\n```\n")
 
 
 if __name__ == "__main__":
-    parts = {"start": start, "render": renders, "peer": peer, "scale": scale}
-    parts |= {"calibrate": calibrations}
-    print("| Work | Measured | Goal, at most | |\n|---|---|---|---|")
+    parts = {"colon": colon, "examples": examples, "designs": new_trials}
     with tempfile.TemporaryDirectory() as folder:
         for name in sys.argv[1:] or parts:
             parts[name](Path(folder))
