@@ -47,7 +47,12 @@ def add_gallery(trial: str) -> None:
     with tempfile.TemporaryDirectory() as work:
         out = Path(work, trial)
         render = ["render", trial, "--engine", "builtin", "--out", str(out)]
-        subprocess.run([sys.executable, "-m", "sapstats", *render], cwd=DOCS.parent, check=True)
+        subprocess.run(
+            [sys.executable, "-m", "sapstats", *render],
+            cwd=DOCS.parent,
+            check=True,
+            stdout=subprocess.DEVNULL,
+        )
         (SITE / "gallery" / trial).mkdir(parents=True)
         for report in out.glob("report.*"):
             shutil.copy(report, SITE / "gallery" / trial)
@@ -57,7 +62,7 @@ if __name__ == "__main__":
     if not (quarto := shutil.which("quarto")):
         sys.exit("The manual is a Quarto website. Put Quarto 1.9 or later on your PATH.")
     shutil.rmtree(SITE, ignore_errors=True)
-    subprocess.run([quarto, "render", "--quiet", str(DOCS)], check=True)
+    subprocess.run([quarto, "render", "--log-level", "warning"], cwd=DOCS, check=True)
     for trial in Project(DOCS.parent).trials():
         add_gallery(trial)
     if broken := broken_links(SITE):
