@@ -46,6 +46,8 @@ format:
   html:
     theme: [default, _theme.scss]
     toc: true
+    toc-expand: true
+    from: markdown-smart  # or an option's two hyphens would become a dash
     code-overflow: wrap
     html-math-method: mathml
     filters: [_scripts/tables.lua]
