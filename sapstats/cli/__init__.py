@@ -1,5 +1,6 @@
 """Arguments, progress and messages. A command imports its work only when it runs."""
 
+import gc
 import os
 import sys
 
@@ -13,6 +14,9 @@ def main() -> None:
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")
 
+    # Most objects belong to libraries and live to the end, so sweeping them often is time lost.
+    gc.set_threshold(100_000, 20, 20)
+
     from sapstats.cli.app import app
     from sapstats.errors import InputError
 
@@ -21,3 +25,5 @@ def main() -> None:
     except InputError as error:
         print(f"Error: {error}", file=sys.stderr)
         sys.exit(2)
+    finally:
+        gc.freeze()

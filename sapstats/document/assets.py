@@ -1,63 +1,44 @@
 """The files from which the typesetting filter builds each table and figure.
 
-A folder holds `report.json`, which describes the document and its displays, and for display
-`n` one file for each format: `n.html`, `n.typ` and `n.xml`, or `n.svg` and `n.png`.
-The PDF takes a figure from `n.lettered.svg`.
+A folder holds `report.json`, which describes the document and its displays, and the files of each
+display.
 """
 
 import hashlib
 import json
-import warnings
 from collections.abc import Callable, Collection
 from dataclasses import asdict
+from functools import partial
 from pathlib import Path
 from typing import Any
 
+from sapstats.document.display_files import save_text, write_figure, write_table
 from sapstats.document.session import Session, Shown
 from sapstats.document.settings import Look, read_text
 from sapstats.errors import InputError
-from sapstats.figures.model import TEXT_WIDTH, Figure
+from sapstats.figures.model import Figure
 from sapstats.report.blocks import Front, Withheld
 from sapstats.report.sources import BIBLIOGRAPHY
-from sapstats.tables.html import stylesheet, to_html
+from sapstats.tables.content import check_shape
+from sapstats.tables.html import stylesheet
 from sapstats.tables.model import Table
-from sapstats.tables.typst import to_typst
-from sapstats.tables.word import to_openxml
 from sapstats.trial.redaction import redacted
 
-# Only an old Word, which cannot draw SVG, shows the PNG.
-FALLBACK_DPI = 150
 _LOGO_WIDTH, _LOGO_HEIGHT = 2.6, 0.8  # at most, in inches
 
 
-def write_table(shown: Shown, session: Session, stem: Path, formats: Collection[str]) -> None:
-    from sapstats.tables.delimited import to_csv
-
-    table, style = shown.display.content, session.style
-    assert isinstance(table, Table)
-    if "html" in formats:
-        save_text(stem.with_suffix(".html"), to_html(table, style))
-        save_text(stem.with_suffix(".csv"), to_csv(table))
-    for name, suffix, write in (("pdf", ".typ", to_typst), ("docx", ".xml", to_openxml)):
-        if name in formats:
-            inches, _ = session.settings.looks[name].paper.room(shown.landscape)
-            save_text(stem.with_suffix(suffix), write(table, style, inches))
-
-
-def write_figure(figure: Figure, stem: Path, formats: Collection[str]) -> list[str]:
-    """Draw the figure once for all formats. Returns the warnings, such as a missing glyph."""
-    from sapstats.figures.save import to_lettered_svg, to_png, to_svg
-
-    with warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always", UserWarning)
-        drawn = figure.draw(TEXT_WIDTH)
-        if "pdf" in formats:
-            stem.with_suffix(".lettered.svg").write_bytes(to_lettered_svg(drawn))
-        if set(formats) != {"pdf"}:
-            stem.with_suffix(".svg").write_bytes(to_svg(drawn))
-        if "docx" in formats:
-            stem.with_suffix(".png").write_bytes(to_png(drawn, FALLBACK_DPI))
-    return list(dict.fromkeys(str(warning.message) for warning in caught))
+def writer(
+    shown: Shown, session: Session, stem: Path, formats: Collection[str]
+) -> Callable[[], list[str]]:
+    """The call that writes a display's files and returns its warnings. It needs no session."""
+    content, looks = shown.display.content, session.settings.looks
+    if isinstance(content, Figure):
+        return partial(write_figure, content, stem, tuple(formats))
+    if not isinstance(content, Table):
+        return list
+    check_shape(content)
+    inches = {name: looks[name].paper.room(shown.landscape)[0] for name in formats}
+    return partial(write_table, content, session.style, stem, inches)
 
 
 def write_description(session: Session, folder: Path) -> None:
@@ -159,7 +140,3 @@ def _describe(shown: Shown, front: Front) -> dict[str, Any]:
     elif isinstance(content, Figure):
         entry |= {"alt": content.alt or shown.title, "notes": content.legend}
     return entry
-
-
-def save_text(path: Path, text: str, encoding: str = "utf-8") -> None:
-    path.write_text(text, encoding=encoding, newline="\n")

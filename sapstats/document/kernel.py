@@ -14,8 +14,6 @@ from sapstats.document.quarto_project import parts_folder
 from sapstats.document.session import Session
 from sapstats.document.settings import FORMAT_OF
 from sapstats.document.source import read_source
-from sapstats.figures.model import Figure
-from sapstats.tables.model import Table
 
 
 def follow_quarto(session: Session) -> None:
@@ -63,10 +61,7 @@ class _Follower:
 
     def _write(self, result: Any) -> None:
         for shown in self.session.displays[self.written :]:
-            content, stem = shown.display.content, self.folder / str(self.written)
+            stem = self.folder / str(self.written)
             self.written += 1
-            if isinstance(content, Table):
-                assets.write_table(shown, self.session, stem, [self.format])
-            elif isinstance(content, Figure):
-                assets.write_figure(content, stem, [self.format])
+            assets.writer(shown, self.session, stem, [self.format])()
         assets.write_description(self.session, self.folder)

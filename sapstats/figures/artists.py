@@ -13,6 +13,7 @@ from matplotlib.path import Path
 from matplotlib.text import Text
 from matplotlib.transforms import Affine2D, Transform
 
+from sapstats.figures.glyphs import draw_line
 from sapstats.figures.lettering import font, is_bold, text_width
 from sapstats.figures.marks import Floats, Pen, Words
 from sapstats.style.fonts import own_letters
@@ -36,7 +37,7 @@ class PlacedText(Text):
             shift = pixels * text_width(before, size, bold) if before else 0
             up = -shift if renderer.flipy() else shift
             start = (x, y + up) if angle else (x + shift, y)
-            renderer.draw_text(context, *start, run, properties, angle)
+            draw_line(renderer, context, start, run, properties, angle)
         context.restore()
 
 

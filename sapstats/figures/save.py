@@ -59,7 +59,9 @@ def _svg(figure: "Figure", fonttype: str, box: "Bbox | None" = None) -> bytes:
 
 
 def to_png(figure: "Figure", dpi: float) -> bytes:
-    return _save(figure, format="png", dpi=dpi, metadata={"Software": None})
+    # A chart packs no smaller for more effort.
+    quick = {"compress_level": 2}
+    return _save(figure, format="png", dpi=dpi, metadata={"Software": None}, pil_kwargs=quick)
 
 
 def to_pdf(figure: "Figure", *, box: "Bbox | None" = None) -> bytes:

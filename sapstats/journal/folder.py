@@ -5,7 +5,7 @@ import warnings
 from pathlib import Path
 
 from sapstats.data.spreadsheet import write_csv
-from sapstats.document.assets import save_text
+from sapstats.document.display_files import save_text
 from sapstats.errors import InputError
 from sapstats.figures.finishing import add_banner
 from sapstats.figures.model import Figure

@@ -112,5 +112,5 @@ def _renew_checksums(executed: Executed, source: Source, changed: set[Path]) -> 
             rows = redacted(table.rows, lambda text: renewed.get(text, text))
             if rows != table.rows:
                 shown.block = replace(shown.display, content=replace(table, rows=rows))
-                assets.write_table(shown, session, executed.folder / "parts" / str(index), ["html"])
+                assets.writer(shown, session, executed.folder / "parts" / str(index), ["html"])()
     return True

@@ -7,10 +7,11 @@ import sys
 import traceback
 import warnings
 from collections.abc import Callable, Collection, Iterator
-from contextlib import chdir, closing, contextmanager
+from contextlib import chdir, contextmanager, nullcontext
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from sapstats import workers
 from sapstats.document import assets
 from sapstats.document.current import fresh_session
 from sapstats.document.foreign import inline_text
@@ -21,9 +22,12 @@ from sapstats.document.source import IMAGE, Source, read_source
 from sapstats.errors import InputError
 from sapstats.figures.model import AlreadyDrawn, Figure
 from sapstats.render import support
-from sapstats.render.drawing import Drawing
 from sapstats.render.shell import Output, Shell, open_shell
-from sapstats.tables.model import Table
+
+_FOR_DRAWING = (
+    *("sapstats.document.display_files", "sapstats.figures.artists", "pandas", "great_tables"),
+    *("matplotlib.backends.backend_agg", "matplotlib.backends.backend_svg"),
+)
 
 
 @dataclass
@@ -62,9 +66,9 @@ def execute(
     prose = prose_of(source, parts.folder)
     cells = [code for code in codes if not code.inline]
     with (
+        workers.working(_FOR_DRAWING) if formats else nullcontext(),
         fresh_session(session),
         _inside(source.path.parent),
-        closing(parts.drawing),
         open_shell(executed.folder / "ipython") as shell,
     ):
         for code in codes:
@@ -95,42 +99,33 @@ def woven(prose: list[str], outputs: list[str]) -> str:
 
 
 class Parts:
-    """Writes the files of each table and figure once it has been shown."""
+    """Has the files of each table and figure written once it has been shown."""
 
     def __init__(self, executed: Executed) -> None:
-        self.executed, self.written = executed, 0
+        self.executed, self.jobs = executed, list[workers.Job[list[str]]]()
         self.folder = executed.folder / "parts"
         self.folder.mkdir(parents=True, exist_ok=True)
-        self.drawing = Drawing(executed.formats)
 
     def write_new(self) -> None:
         session, formats = self.executed.session, self.executed.formats
-        if not formats:
-            return
-        for shown in session.displays[self.written :]:
-            content, stem = shown.display.content, self.folder / str(self.written)
-            self.written += 1
-            if isinstance(content, Table):
-                assets.write_table(shown, session, stem, formats)
-            elif isinstance(content, Figure) and isinstance(content.draw, AlreadyDrawn):
-                # The cell's own matplotlib settings hold only here and now.
-                self.executed.warnings += assets.write_figure(content, stem, formats)
-            elif isinstance(content, Figure):
-                self.drawing.add(content, stem)
+        for shown in session.displays[len(self.jobs) :] if formats else ():
+            write = assets.writer(shown, session, self.folder / str(len(self.jobs)), formats)
+            content = shown.display.content
+            # A cell's own matplotlib settings hold only here and now.
+            is_own = isinstance(content, Figure) and isinstance(content.draw, AlreadyDrawn)
+            self.jobs.append(workers.Job(write, "now" if is_own else "later"))
 
     def finish(self) -> None:
         executed = self.executed
-        self.drawing.finish()
-        for job in self.drawing.jobs:
-            shown = executed.session.displays[int(job.stem.name)]
+        workers.help_with(self.jobs)
+        for job, shown in zip(self.jobs, executed.session.displays, strict=False):
             try:
-                self.drawing.draw(job)
+                executed.warnings += [f"{shown.number}: {text}" for text in job.result()]
             except OSError:
                 raise
             except Exception as error:
                 place = f"{executed.document.name}: {shown.number} ({shown.title})"
                 raise InputError(f"{place} could not be drawn. {_describe(error)}") from error
-            executed.warnings += [f"{shown.number}: {text}" for text in job.warnings or ()]
         assets.write_description(executed.session, self.folder)
 
 

@@ -4,7 +4,6 @@ import os
 import shutil
 from collections.abc import Iterable, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import closing
 from dataclasses import dataclass
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -107,9 +106,8 @@ def typeset_blocks(
         markdown = "\n\n".join(item._repr_markdown_() or "" for item in items)
         executed = Executed(Path(path.name), markdown, Path(folder), session, [name])
         parts = Parts(executed)
-        with closing(parts.drawing):
-            parts.write_new()
-            parts.finish()
+        parts.write_new()
+        parts.finish()
         return typeset(executed, [name], path.parent, engine="builtin", stem=path.stem)
 
 

@@ -158,7 +158,7 @@ def open_groups(lines: Sequence[Line]) -> Iterator[tuple[Line, ...]]:
 
 def content_of(table: Table, style: Style) -> Content:
     """The table with its footnotes marked in reading order and its rows filled out."""
-    _check(table)
+    check_shape(table)
     marks = _Marks(style.footnote_marks)
     texts = [column.heading for column in table.columns]
     # The first column names the rows, so its spanner joins its heading.
@@ -236,7 +236,7 @@ def mark_at(position: int, kind: str) -> str:
     return alphabet[index] * (laps + 1)
 
 
-def _check(table: Table) -> None:
+def check_shape(table: Table) -> None:
     if not table.columns:
         raise InputError(f"The table `{table.title}` has no columns. Give it at least one.")
     for number, row in enumerate(table.rows, 1):

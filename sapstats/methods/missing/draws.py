@@ -9,6 +9,7 @@ from functools import cache
 
 import numpy as np
 from scipy import sparse
+from scipy.linalg import lapack
 
 from sapstats.methods.models.data import Positions
 from sapstats.methods.models.design import Floats
@@ -123,8 +124,8 @@ def draw_category(
     size = (len(levels) - 1) * x.shape[1]
     # A mode within a tenth of a standard error, and then one more step, is ample for a draw.
     mode = maximise(posterior, np.zeros(size) if start is None else start, tolerance=0.01)
-    root = np.linalg.cholesky(posterior.information)
-    drawn = mode + np.linalg.solve(root.T, rng.standard_normal(size))
+    root = lapack.dpotrf(posterior.information, lower=True)[0]
+    drawn = mode + lapack.dtrtrs(root, rng.standard_normal(size), lower=True, trans=1)[0]
     log_odds = np.vstack([np.zeros(len(wanted)), drawn.reshape(-1, x.shape[1]) @ wanted.T])
     return levels[np.argmax(log_odds + rng.gumbel(size=log_odds.shape), axis=0)], mode
 

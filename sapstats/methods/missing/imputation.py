@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import Literal
 
 import numpy as np
@@ -12,10 +13,13 @@ from sapstats.errors import InputError, NotEstimable
 from sapstats.methods.missing import draws
 from sapstats.methods.models.data import Flags, Positions, numbers, refuse
 from sapstats.methods.models.design import Floats, is_number, variables_of
+from sapstats.workers import shared_map
 
 Method = Literal["pmm", "normal", "logistic"]
 
 _MOST_LEVELS = 50
+# Each variable's values, and the predictors that were left out.
+_Chain = tuple[dict[str, Floats], dict[str, None]]
 
 
 @dataclass(frozen=True)
@@ -54,15 +58,19 @@ def impute(
         _Group(label, rows, variables, wanted, clusters)
         for label, rows in _groups(frame, by).items()
     ]
-    frames = []
-    for stream in rng.spawn(m):
+    frames, omissions = [], [dict[str, None]() for _ in groups]
+    for chains in shared_map(partial(_chains, groups, cycles), rng.spawn(m)):
         values = {name: variables[name].values.copy() for name in predictors}
-        for group in groups:
-            for name, filled in group.run(stream, cycles).items():
-                values[name][group.rows] = filled
+        for group, own, (filled, left_out) in zip(groups, omissions, chains, strict=True):
+            own |= left_out
+            for name in filled:
+                values[name][group.rows] = filled[name]
         frames.append(_completed(frame, variables, values))
-    omissions = (name for group in groups for name in group.omissions)
-    return Imputations(tuple(frames), tuple(omissions))
+    return Imputations(tuple(frames), tuple(name for own in omissions for name in own))
+
+
+def _chains(groups: list["_Group"], cycles: int, rng: np.random.Generator) -> list[_Chain]:
+    return [group.run(rng, cycles) for group in groups]
 
 
 @dataclass(frozen=True)
@@ -152,7 +160,6 @@ class _Group:
     ) -> None:
         self.rows = rows
         self.clusters = None if clusters is None else clusters[rows]
-        self.omissions: dict[str, None] = {}
         self.codings = {name: _Coding(variable, rows) for name, variable in variables.items()}
         blocks = {name: coding.columns() for name, coding in self.codings.items()}
         self.matrix = np.column_stack([np.ones(rows.sum()), *blocks.values()])
@@ -170,25 +177,30 @@ class _Group:
                 place = "" if label is None else f" in the group “{label}”"
                 raise NotEstimable(f"{name} has too few observed values to impute from{place}")
 
-    def run(self, rng: np.random.Generator, cycles: int) -> dict[str, Floats]:
+    def run(self, rng: np.random.Generator, cycles: int) -> _Chain:
         """One chain, started from observed values drawn at random."""
-        matrix, modes = self.matrix.copy(), dict.fromkeys(self.models)
+        matrix, modes, omissions = self.matrix.copy(), dict.fromkeys(self.models), {}
         values = {name: self.codings[name].values.copy() for name in self.models}
         for cycle in range(cycles + 1):
             for name in self.models:
                 coding = self.codings[name]
                 if cycle:
-                    drawn = self._draw(name, matrix, rng, modes)
+                    drawn = self._draw(name, matrix, rng, modes, omissions)
                 else:
                     drawn = rng.choice(coding.known, coding.fill.sum())
                 values[name][coding.fill] = drawn
                 if self.own[name]:
                     coded, first = coding.encode(drawn), self.own[name][0]
                     matrix[coding.fill, first : first + coded.shape[1]] = coded
-        return values
+        return values, omissions
 
     def _draw(
-        self, name: str, matrix: Floats, rng: np.random.Generator, modes: dict[str, Floats | None]
+        self,
+        name: str,
+        matrix: Floats,
+        rng: np.random.Generator,
+        modes: dict[str, Floats | None],
+        omissions: dict[str, None],
     ) -> Floats:
         coding, used = self.codings[name], self.models[name]
         predictors = matrix[:, used]
@@ -199,7 +211,7 @@ class _Group:
             return drawn
         kept, left_out = draws.usable_columns(x)
         for column in used[left_out]:
-            self.omissions[self.owners[column]] = None
+            omissions[self.owners[column]] = None
         data = (x[:, kept], coding.known, wanted[:, kept])
         if self.clusters is None:
             means = draws.draw_means(*data, rng)

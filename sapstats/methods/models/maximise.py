@@ -1,8 +1,10 @@
 """Newton's method for small, smooth likelihoods. It converges or says that it did not."""
 
+import math
 from collections.abc import Callable
 
 import numpy as np
+from scipy.linalg import lapack
 
 from sapstats.errors import NotEstimable
 from sapstats.methods.models.design import Floats
@@ -17,6 +19,11 @@ _ITERATIONS = 100
 
 def maximise(objective: Objective, start: Floats, tolerance: float = 1e-13) -> Floats:
     """The parameters at the maximum that is reached by climbing from `start`."""
+    return summit(objective, start, tolerance)[0]
+
+
+def summit(objective: Objective, start: Floats, tolerance: float) -> tuple[Floats, float]:
+    """Those parameters, and the height there as the last step predicts it."""
     # A trial step may overflow. It is then shortened.
     with np.errstate(all="ignore"):
         point, current = start, objective(start)
@@ -28,7 +35,7 @@ def maximise(objective: Objective, start: Floats, tolerance: float = 1e-13) -> F
             # The squared length of the step in standard errors, whatever the units.
             distance = float(gradient @ step)
             if concave and distance < tolerance:
-                return point + step
+                return point + step, value + distance / 2
             # This close, rounding and quadrature error in the value can outweigh the gain.
             floor = value - 1e-3 if concave and distance < 1e-3 else value
             point, current = _shorten(objective, point, step, floor)
@@ -45,11 +52,10 @@ def is_positive_definite(matrix: Floats) -> bool:
 
 def _uphill(gradient: Floats, information: Floats) -> tuple[Floats, bool]:
     """Newton's step, turned uphill along any direction in which the surface is not concave."""
-    if is_positive_definite(information):
-        try:
-            return np.asarray(np.linalg.solve(information, gradient), dtype=float), True
-        except np.linalg.LinAlgError:
-            pass
+    # On matrices this small, NumPy's wrappers cost more than the arithmetic.
+    _, step, failed = lapack.dposv(information, gradient, lower=True)
+    if not failed:
+        return step, True
     values, vectors = np.linalg.eigh(information)
     curvature = np.maximum(np.abs(values), 1e-10 * np.abs(values).max())
     return vectors @ (vectors.T @ gradient / curvature), False
@@ -68,4 +74,4 @@ def _shorten(
 
 def _finite(evaluation: Evaluation) -> bool:
     value, gradient, information = evaluation
-    return bool(np.isfinite(value + gradient.sum() + information.sum()))
+    return math.isfinite(value + gradient.sum() + information.sum())

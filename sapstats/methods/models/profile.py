@@ -16,7 +16,7 @@ from scipy import linalg, special
 from sapstats.errors import NotEstimable
 from sapstats.methods.estimate import Estimate
 from sapstats.methods.models.design import Floats
-from sapstats.methods.models.maximise import NO_CONVERGENCE, Evaluation, Objective, maximise
+from sapstats.methods.models.maximise import NO_CONVERGENCE, Evaluation, Objective, summit
 
 
 @dataclass(frozen=True)
@@ -76,8 +76,8 @@ def profiled(wald: Estimate, objective: Objective, best: Floats, weights: Floats
             return value, gradient @ free, free.T @ information @ free
 
         others = moved[min(moved, key=lambda tried: abs(tried - null))]
-        moved[null] = others = maximise(held, others, 1e-8) if others.size else others
-        return math.copysign(math.sqrt(max(2 * (top - held(others)[0]), 0)), wald.value - null)
+        moved[null], height = summit(held, others, 1e-8) if free.size else (others, held(others)[0])
+        return math.copysign(math.sqrt(max(2 * (top - height), 0)), wald.value - null)
 
     return Profiled(wald.value, wald.se, deviate=deviate)
 

@@ -17,6 +17,7 @@ from sapstats.methods.models.estimable import ALIASED, Model, Obstacle, Span, mo
 from sapstats.methods.models.maximise import NO_CONVERGENCE
 from sapstats.methods.regression.separation import (
     SEPARATED,
+    in_uniform_levels,
     near_separation,
     reasons_by_variable,
     separated_binary,
@@ -97,33 +98,31 @@ def require_events(data: ModelData, family: Family) -> None:
 def fit_independent(data: ModelData, family: Family) -> Maximum:
     require_events(data, family)
     whole = span_of(data.design.matrix)
-    obstacles, separated = whole.obstacles(ALIASED), np.zeros(len(data.y), dtype=bool)
     if family is POISSON:
-        separated = separated_counts(whole.columns, data.y)
-    elif fit := _plainly_finite(whole, data):
-        return Maximum(data, family, separated, whole, fit.params, obstacles, fit)
-    else:
-        separated = separated_binary(whole.columns, data.y)
-    if separated.all():
-        details = reasons_by_variable(data.design, data.y, separated)
-        raise NotEstimable(next(iter(details.values()), SEPARATED))
-    span = whole
+        return _without(separated_counts(whole.columns, data.y), whole, data, family)
+    # If the other rows then have a plainly finite fit, none of them is separated.
+    with suppress(NotEstimable):
+        found = _without(in_uniform_levels(data.design, data.y), whole, data, family, iterations=15)
+        if np.abs(found.span.columns @ found.estimates).max() < _SUSPICIOUS_LOG_ODDS:
+            return found
+    return _without(separated_binary(whole.columns, data.y), whole, data, family)
+
+
+def _without(
+    separated: Flags, whole: Span, data: ModelData, family: Family, iterations: int = 100
+) -> Maximum:
+    span, obstacles = whole, whole.obstacles(ALIASED)
     if separated.any():
+        details = reasons_by_variable(data.design, data.y, separated)
+        if separated.all():
+            raise NotEstimable(next(iter(details.values()), SEPARATED))
         span = span_of(data.design.matrix[~separated], whole.scale)
-        obstacles += span.obstacles(SEPARATED, reasons_by_variable(data.design, data.y, separated))
-    fit = _fit(family, span, data.y[~separated], data.offset[~separated])
+        obstacles += span.obstacles(SEPARATED, details)
+    fit = _fit(family, span, data.y[~separated], data.offset[~separated], iterations)
     return Maximum(data, family, separated, span, fit.params, obstacles, fit)
 
 
-def _plainly_finite(span: Span, data: ModelData) -> Any:
-    with suppress(NotEstimable):
-        fit = _fit(BINOMIAL, span, data.y, data.offset, iterations=15)
-        if np.abs(span.columns @ fit.params).max() < _SUSPICIOUS_LOG_ODDS:
-            return fit
-    return None
-
-
-def _fit(family: Family, span: Span, y: Floats, offset: Floats, iterations: int = 100) -> Any:
+def _fit(family: Family, span: Span, y: Floats, offset: Floats, iterations: int) -> Any:
     from statsmodels.genmod import families
     from statsmodels.genmod.generalized_linear_model import GLM
 

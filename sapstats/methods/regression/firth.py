@@ -5,12 +5,13 @@ from dataclasses import dataclass
 
 import numpy as np
 from scipy import special
+from scipy.linalg import lapack
 
 from sapstats.methods.estimate import Estimate
 from sapstats.methods.models.data import ModelData
 from sapstats.methods.models.design import Floats
 from sapstats.methods.models.estimable import ALIASED, Span, model_fields, span_of
-from sapstats.methods.models.maximise import Evaluation, is_positive_definite, maximise
+from sapstats.methods.models.maximise import Evaluation, maximise
 from sapstats.methods.models.profile import profiled
 from sapstats.methods.regression.families import BINOMIAL, RatioModel, require_events
 
@@ -21,18 +22,19 @@ class _Penalised:
     y: Floats
 
     def __call__(self, estimates: Floats) -> Evaluation:
-        columns, information = self.span.columns, self.fisher_information(estimates)
+        columns = self.span.columns
         eta = columns @ estimates
+        weight, chance = BINOMIAL.variance(eta), special.expit(eta)
+        information = columns.T * weight @ columns
         value = float(special.log_expit((2 * self.y - 1) * eta).sum())
-        gradient = columns.T @ (self.y - special.expit(eta))
-        if not is_positive_definite(information):
+        gradient = columns.T @ (self.y - chance)
+        root, failed = lapack.dpotrf(information, lower=True)
+        if failed:
             return -math.inf, gradient, information
-        root = np.linalg.cholesky(information)
-        weight, tilt = BINOMIAL.variance(eta), 1 - 2 * special.expit(eta)
-        q = np.linalg.solve(root, columns.T * np.sqrt(weight)).T
-        leverage = np.sum(q**2, axis=1)
-        changes = np.array([(q.T * (tilt * column) @ q).ravel() for column in columns.T])
-        curvature = columns.T * (leverage * (1 - 6 * weight)) @ columns - changes @ changes.T
+        q = lapack.dtrtri(root, lower=True)[0] @ (columns.T * np.sqrt(weight))
+        leverage, tilt = np.sum(q**2, axis=0), 1 - 2 * chance
+        curvature = columns.T * (leverage * (1 - 6 * weight)) @ columns
+        curvature -= _through_squared_hat(q, columns * tilt[:, None])
         return (
             value + float(np.log(root.diagonal()).sum()),
             gradient + columns.T @ (leverage * tilt) / 2,
@@ -42,6 +44,17 @@ class _Penalised:
     def fisher_information(self, estimates: Floats) -> Floats:
         columns = self.span.columns
         return columns.T * BINOMIAL.variance(columns @ estimates) @ columns
+
+
+def _through_squared_hat(q: Floats, x: Floats) -> Floats:
+    """x' (H * H) x for the hat matrix H = q'q, which is formed only while it is small."""
+    if len(x) <= len(q) ** 2:
+        return x.T @ np.square(q.T @ q) @ x
+    total = np.zeros((x.shape[1], x.shape[1]))
+    for first, row in enumerate(q):
+        products = (q[first:] * row) @ x
+        total += 2 * products.T @ products - np.outer(products[0], products[0])
+    return total
 
 
 @dataclass(frozen=True, kw_only=True)

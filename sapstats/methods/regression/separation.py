@@ -5,6 +5,7 @@ information, and whatever the other rows identify has its usual estimate and sta
 """
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -57,21 +58,33 @@ def separated_counts(columns: Floats, y: Floats) -> Flags:
     return separated
 
 
+def in_uniform_levels(design: Design, y: Floats) -> Flags:
+    """The rows of any level with only one outcome: the usual separation, and quickly found."""
+    separated = np.zeros(len(y), dtype=bool)
+    for _, _, rows in _levels(design):
+        if np.ptp(y[rows]) == 0:
+            separated |= rows
+    return separated
+
+
 def reasons_by_variable(design: Design, y: Floats, separated: Flags) -> dict[str, str]:
     """For each factor that has one, a level that explains the separation."""
-    reasons = {}
+    found: dict[str, list[str]] = {}
+    for name, level, rows in _levels(design):
+        if separated[rows].all() and np.ptp(y[rows]) == 0:
+            who = "everyone" if y[rows][0] else "nobody"
+            reason = f"{who} analysed in the group “{level}” had the event"
+            found.setdefault(name, []).append(reason)
+    return {name: " and ".join(own) if len(own) < 3 else SEPARATED for name, own in found.items()}
+
+
+def _levels(design: Design) -> Iterator[tuple[str, str, Flags]]:
+    """Each factor that has a main effect, with each of its levels and that level's rows."""
     for name, levels in design.levels.items():
         indicators = design.matrix[:, design.positions(name)] > 0
-        if indicators.shape[1] != len(levels) - 1:
-            continue
-        found = []
-        for level, rows in zip(levels, [~indicators.any(axis=1), *indicators.T], strict=True):
-            if separated[rows].all() and np.ptp(y[rows]) == 0:
-                what = "everyone" if y[rows][0] else "nobody"
-                found.append(f"{what} analysed in the group “{level}” had the event")
-        if found:
-            reasons[name] = " and ".join(found) if len(found) < 3 else SEPARATED
-    return reasons
+        if indicators.shape[1] == len(levels) - 1:
+            for level, rows in zip(levels, [~indicators.any(axis=1), *indicators.T], strict=True):
+                yield name, level, rows
 
 
 def _can_be_positive(rows: Floats) -> Flags:

@@ -29,9 +29,16 @@ def second_opinion(fit: CoxFit, variable: str) -> float:
         raise NotEstimable("lifelines could not fit the model")
     data = pd.DataFrame({f"x{i}": matrix[:, i] for i in kept})
     data["time"], data["event"] = sets.time[rows], sets.status[rows]
-    theirs = _refit(data.assign(stratum=stratum) if stratum.any() else data)[:, : len(compared)]
+    # The likelihood has one maximum, so from our estimate lifelines moves only if that is wrong.
+    # It takes a start on the scale of standardised columns.
+    start = np.nan_to_num(fit.beta[kept]) * matrix[:, kept].std(axis=0, ddof=1)
+    data = data.assign(stratum=stratum) if stratum.any() else data
+    try:
+        theirs = _refit(data, start)
+    except NotEstimable:
+        theirs = _refit(data, None)
     ours = np.array([fit.beta, np.sqrt(np.diag(fit.covariance))])[:, compared]
-    return float(np.abs(theirs - ours).max())
+    return float(np.abs(theirs[:, : len(compared)] - ours).max())
 
 
 def _in_groups_with_events(fit: CoxFit) -> np.ndarray:
@@ -57,7 +64,7 @@ def _independent_columns(matrix: Floats, stratum: np.ndarray, first: list[int]) 
     return kept
 
 
-def _refit(data: pd.DataFrame) -> Floats:
+def _refit(data: pd.DataFrame, start: Floats | None) -> Floats:
     """A row of coefficients and a row of standard errors."""
     from lifelines import CoxPHFitter
 
@@ -66,7 +73,9 @@ def _refit(data: pd.DataFrame) -> Floats:
     with warnings.catch_warnings(record=True) as caught, np.errstate(all="ignore"):
         warnings.simplefilter("always")
         try:
-            model = CoxPHFitter().fit(data, "time", "event", strata=strata, fit_options=TIGHT)
+            model = CoxPHFitter().fit(
+                data, "time", "event", strata=strata, initial_point=start, fit_options=TIGHT
+            )
         except (ValueError, ArithmeticError) as error:
             raise NotEstimable("lifelines could not fit the model") from error
     estimates = np.array([model.params_, model.standard_errors_])
