@@ -45,8 +45,8 @@ def fit_with_fallback(
     outcome: Outcome[Any], record: Record, frame: pd.DataFrame, model: Any
 ) -> Fitted:
     naming = outcome.run.trial.naming
-    empty = sparse_levels.describe_empty(frame, model.adjust, naming)
-    if empty and len(frame) and model.fallback:
+    adjusted = model.adjust if len(frame) and model.fallback else ()
+    if empty := sparse_levels.describe_empty(frame, adjusted, naming):
         record.note(empty)
     fitted = fit_model(outcome, frame, model)
     if not _compares_any(outcome, fitted):

@@ -55,8 +55,9 @@ def pool_sparsest_level(
 def describe_empty(frame: pd.DataFrame, names: Sequence[str], naming: Namer) -> str:
     found = []
     for name in names:
-        if isinstance(frame[name].dtype, pd.CategoricalDtype):
-            counts = frame[name].value_counts(sort=False)
-            if levels := ", ".join(f"“{level}”" for level in counts.index[counts == 0]):
+        if isinstance(factor := frame[name].array, pd.Categorical):
+            seen = set(factor.codes.tolist())
+            empty = (level for code, level in enumerate(factor.categories) if code not in seen)
+            if levels := ", ".join(f"“{level}”" for level in empty):
                 found.append(f"{naming(name).label} {levels}")
     return f"Empty levels: {'; '.join(found)}." if found else ""

@@ -50,8 +50,13 @@ def render(
         raise InputError("`--since` is for one trial. Name it: sapstats render TRIAL.")
     if shells and since:
         raise InputError("Shells have no results to compare, so leave out `--since`.")
+
+    from sapstats.kinds.registry import KINDS
+    from sapstats.spec.trial_files import read_plan_and_spec
+
     for name in names:
         project.document(name, document)
+        read_plan_and_spec(project, name, KINDS)
 
     from sapstats.render import pipeline
     from sapstats.report.options import Options

@@ -12,11 +12,16 @@ from itertools import pairwise
 from typing import Any
 
 from docx.oxml.ns import qn
+from lxml.etree import tostring
 
 from sapstats.tables.measure import SOURCE_SANS
 
 _LINE = 1.2207  # Calibri's, in type sizes
 _NARROWER = 0.99  # Calibri's text, with what a ragged margin wastes
+_TR, _TC, _P, _PPR, _EXTENT = map(qn, ("w:tr", "w:tc", "w:p", "w:pPr", "wp:extent"))
+_CANT_SPLIT, _REPEATED = (f"{qn('w:trPr')}/{qn(own)}" for own in ("w:cantSplit", "w:tblHeader"))
+_CELL_WIDTH = f"{qn('w:tcPr')}/{qn('w:tcW')}"
+_LETTERS = {qn("w:t"): "", qn("w:br"): "\n", qn("w:tab"): "\t"}
 
 
 @dataclass
@@ -78,6 +83,7 @@ class _Ruler:
     def __init__(self, document: Any) -> None:
         self.styles = {own.get(qn("w:styleId")): own for own in document.styles.element}
         self.inherited = cache(self._inherited)
+        self.looks: dict[bytes, dict[str, str]] = {}
 
     def pieces(self, elements: list[Any], width: float) -> Iterator[_Piece]:
         names: list[str] = []
@@ -92,26 +98,31 @@ class _Ruler:
 
     def _rows(self, table: Any, width: float) -> Iterator[_Piece]:
         head = 0.0
-        for row in table.tr_lst:
-            even = width / len(row.tc_lst)
+        for row in table.iterchildren(_TR):
+            own = list(row.iterchildren(_TC))
             cells = [
-                [self._paragraph(p, (tc.width.pt if tc.width else even) - 7) for p in tc.p_lst]
-                for tc in row.tc_lst
+                [self._paragraph(p, _points(tc, width / len(own)) - 7) for p in tc.iterchildren(_P)]
+                for tc in own
             ]
             height = max(sum(p.above + p.height + p.below for p in cell) for cell in cells) + 0.1
-            keeps, splits = any(p.keeps for p in cells[0]), not row.xpath("w:trPr/w:cantSplit")
+            keeps, splits = any(p.keeps for p in cells[0]), row.find(_CANT_SPLIT) is None
             yield _Piece(height, keeps=keeps, splits=splits, head=head)
-            head += height if row.xpath("w:trPr/w:tblHeader") else 0
+            head += 0 if row.find(_REPEATED) is None else height
 
     def _paragraph(self, paragraph: Any, width: float) -> _Piece:
-        look = self.inherited(paragraph.style or "Normal") | _properties(paragraph)
+        # python-docx's accessors are too slow for the thousands of cells in a report.
+        own = next(paragraph.iterchildren(_PPR), None)
+        key = b"" if own is None else tostring(own)
+        if key not in self.looks:
+            self.looks[key] = self.inherited(paragraph.style or "Normal") | _properties(paragraph)
+        look = self.looks[key]
         size = float(look.get("sz val", 21)) / 2
         line = float(look.get("spacing line", 240))
         line = line / 20 if look.get("spacing lineRule") == "exact" else line / 240 * _LINE * size
         room = max(width - float(look.get("ind left", 0)) / 20, size) / size
-        ems = [_NARROWER * SOURCE_SANS.width(part) for part in paragraph.text.split("\n")]
+        ems = [_NARROWER * SOURCE_SANS.width(part) for part in _text(paragraph).split("\n")]
         lines = sum(max(1, math.ceil(own / room)) for own in ems)
-        pictures = sum(int(own.get("cy")) for own in paragraph.iter(qn("wp:extent"))) / 12700
+        pictures = sum(int(own.get("cy")) for own in paragraph.iter(_EXTENT)) / 12700
         before, after = (float(look.get(f"spacing {own}", 0)) / 20 for own in ("before", "after"))
         return _Piece(
             max(lines * line, pictures),
@@ -127,6 +138,15 @@ class _Ruler:
             return {}
         parent = style.basedOn_val
         return (self.inherited(parent) if parent else {}) | _properties(style)
+
+
+def _points(cell: Any, otherwise: float) -> float:
+    given = cell.find(_CELL_WIDTH)
+    return given.width.pt if given is not None and given.width else otherwise
+
+
+def _text(paragraph: Any) -> str:
+    return "".join(_LETTERS[own.tag] or own.text or "" for own in paragraph.iter(*_LETTERS))
 
 
 def _properties(element: Any) -> dict[str, str]:

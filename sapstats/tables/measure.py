@@ -4,7 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from functools import cache
+from functools import cache, lru_cache
 from unicodedata import east_asian_width
 
 from sapstats.style.fonts import font_folders
@@ -21,7 +21,7 @@ _LONGEST_NUMBER = 32
 _FEW = 6
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Face:
     """Source Sans Pro's widths, or another face's where they are given, stretched for safety."""
 
@@ -30,11 +30,7 @@ class Face:
 
     def width(self, text: str, bold: bool = False) -> float:
         """The width of the longest line."""
-        known = _advances(bold)
-        return max(
-            sum(self.widths.get(c) or self.stretch * (known.get(c) or _guess(c)) for c in line)
-            for line in text.split("\n")
-        )
+        return _width(self, text, bold)
 
     def entry_width(self, entry: Entry) -> float:
         """The width of a cell that does not wrap, with its marks."""
@@ -120,6 +116,15 @@ def _are_unlike(cells: Sequence[tuple[str, int]], decimal_mark: str) -> bool:
 
 def _units_end(text: str, decimal_mark: str) -> int:
     return len(text.removesuffix("%").partition(decimal_mark)[0])
+
+
+@lru_cache(maxsize=16384)
+def _width(face: Face, text: str, bold: bool) -> float:
+    known = _advances(bold)
+    return max(
+        sum(face.widths.get(c) or face.stretch * (known.get(c) or _guess(c)) for c in line)
+        for line in text.split("\n")
+    )
 
 
 def _guess(character: str) -> float:

@@ -14,12 +14,18 @@ from sapstats.methods.models.design import Design, Floats, Term, build_design, v
 
 Flags = NDArray[np.bool_]
 Positions = NDArray[np.intp]
+# Below this, a call for each column costs more than the sums.
+_FEW_ROWS = 500
 
 
 def sum_by(index: Positions, values: Floats, size: int) -> Floats:
     """Add up the rows of a vector or matrix that share an index."""
     if values.ndim == 1:
         return np.bincount(index, values, size).astype(float, copy=False)
+    if len(values) < _FEW_ROWS:
+        cells = index + size * np.arange(values.shape[1])[:, None]
+        sums = sum_by(cells.ravel(), values.T.ravel(), size * values.shape[1])
+        return sums.reshape(values.shape[1], size).T
     sums = np.empty((size, values.shape[1]), order="F")
     for position, column in enumerate(values.T):
         sums[:, position] = np.bincount(index, column, size)

@@ -167,8 +167,7 @@ class _Profile:
         return self.at(math.exp(optimize.brentq(slope, *ends, xtol=1e-7)), EXACT)
 
     def _change(self, position: Floats) -> Floats:
-        shift, effects = np.split(position, [self.fixed])
-        return self.plain.columns @ shift + effects[self.cluster]
+        return self.plain.columns @ position[: self.fixed] + position[self.fixed :][self.cluster]
 
     def _penalty(self, effects: Floats) -> float:
         """Times the variance."""
@@ -201,7 +200,7 @@ class _Profile:
     def _peak(
         self, theta: float, position: Floats, likelihood: PartialLikelihood, information: Floats
     ) -> _Peak:
-        shift, effects = np.split(position, [self.fixed])
+        shift, effects = position[: self.fixed], position[self.fixed :]
         covariance, penalty = inverse(information), self._penalty(effects)
         if self.gamma:
             term, slope = self._gamma_term(theta)

@@ -144,7 +144,7 @@ class PartialLikelihood:
         weighted = _scale_rows(x, self.expected)
         cross = sum_by(cluster, weighted, clusters)
         within = np.diag(sum_by(cluster, self.expected, clusters))
-        squares = np.block([[x.T @ weighted, cross.T], [cross, within]])
+        squares = np.vstack([np.hstack([x.T @ weighted, cross.T]), np.hstack([cross, within])])
         return squares - self._squared_means(
             np.hstack([at_risk, at_risk_in]), np.hstack([failing, failing_in[sets.shared_slots]])
         )
