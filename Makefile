@@ -1,6 +1,8 @@
 PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/.ready
+# pip compiles what it installs, but not a checkout, which every command would then compile afresh.
+unexport PYTHONDONTWRITEBYTECODE
 
 .PHONY: report test lint manual reference bench soak validation
 

@@ -1,14 +1,25 @@
+import gc
 import os
 
 # As the command line does, and before numpy is imported.
 for variable in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"):
     os.environ.setdefault(variable, "1")
+gc.set_threshold(100_000, 20, 20)
+# The tests themselves fill the cores, so a render starts no workers unless a test asks for them.
+os.environ["LOKY_MAX_CPU_COUNT"] = "1"
 
 import pytest  # noqa: E402
 from filelock import FileLock  # noqa: E402
 
 from tests.command import sapstats  # noqa: E402
 from tests.reference import ROOT  # noqa: E402
+
+
+@pytest.fixture(scope="module", autouse=True)
+def small_heap():
+    """statsmodels collects garbage in each Holm adjustment, so what has lasted is set aside."""
+    gc.collect()
+    gc.freeze()
 
 
 @pytest.fixture(scope="session")

@@ -278,13 +278,13 @@ def outcome(tmp_path_factory):
     for name, code in OWN.items():
         (project.folder(NAME) / name).write_text(code, encoding="utf-8")
     definition = read_definition(project, NAME, KINDS)
-    export, base = definition.read(), yaml.safe_load(PLAN)
+    export, base, parsed = definition.read(), yaml.safe_load(PLAN), cache(yaml.safe_load)
 
     @cache
     def carried_out(kind, parts, decides):
         added = {}
         for part in sorted(parts):
-            added = added if added is None else merged(added, yaml.safe_load(part))
+            added = added if added is None else merged(added, parsed(part))
         if added is None:
             return None
         analysis = {"kind": kind} | EXAMPLES[kind] | added.get("a", {})

@@ -55,8 +55,9 @@ def fit_proportional_odds(
     span = span_of(matrix - matrix.mean(axis=0), whole.scale)
     if not span.rank:
         raise NotEstimable(SEPARATED if separated.any() else "there are no groups to compare")
-    thresholds, estimates, loglik = _fit(span.columns, grades)
-    likelihood, best = _Cumulative(span.columns, grades), np.r_[thresholds, estimates]
+    likelihood = _Cumulative(span.columns, grades)
+    thresholds, estimates, loglik = _fit(span.columns, grades, likelihood)
+    best = np.r_[thresholds, estimates]
     covariance = np.linalg.inv(likelihood(best)[2]).astype(float)
     if data.clusters:
         clusters = Clusters.of(data.clusters.codes[~separated])
@@ -69,14 +70,21 @@ def fit_proportional_odds(
     return ProportionalOdds(**fields, df=df, loglik=loglik, grades=data.y, separated=separated)
 
 
-def _fit(columns: Floats, grades: Floats) -> tuple[Floats, Floats, float]:
+def _fit(
+    columns: Floats, grades: Floats, likelihood: "_Cumulative"
+) -> tuple[Floats, Floats, float]:
     """The thresholds, the slopes and the log-likelihood."""
     from statsmodels.miscmodels.ordinal_model import OrderedModel
 
     used("statsmodels", "proportional-odds regression")
     with warnings.catch_warnings(action="ignore"), suppress(np.linalg.LinAlgError, ValueError):
         model = OrderedModel(grades, columns, distr="logit")
-        fit = model.fit(method="newton", disp=False, skip_hessian=True)
+        start = None
+        # Its derivatives are numerical and slow, so it is started at the maximum.
+        with suppress(NotEstimable):
+            cuts, slopes = np.split(maximise(likelihood, likelihood.start), [-columns.shape[1]])
+            start = np.r_[slopes, cuts[0], np.log(np.diff(cuts))]
+        fit = model.fit(start, method="newton", disp=False, skip_hessian=True)
         if fit.mle_retvals["converged"] and math.isfinite(fit.llf):
             thresholds = model.transform_threshold_params(fit.params)[1:-1]
             return thresholds, fit.params[: columns.shape[1]], fit.llf
