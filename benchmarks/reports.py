@@ -5,6 +5,7 @@ the peak sum over the process and its children. The peer needs R with rmarkdown,
 flextable and cmprsk, and Pandoc.
 """
 
+import compileall
 import contextlib
 import shutil
 import statistics
@@ -146,6 +147,8 @@ def add_analysis(folder: Path, settings: dict) -> None:
 
 if __name__ == "__main__":
     parts = {"colon": colon, "examples": examples, "designs": new_trials}
+    # As pip does when it installs a package.
+    compileall.compile_dir(ROOT / "sapstats", quiet=1)
     with tempfile.TemporaryDirectory() as folder:
         for name in sys.argv[1:] or parts:
             parts[name](Path(folder))

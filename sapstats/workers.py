@@ -26,6 +26,10 @@ import cloudpickle
 T = TypeVar("T")
 
 _MOST_WORKERS = 3
+_FOR_DRAWING = (
+    *("sapstats.document.display_files", "great_tables", "sapstats.figures.artists"),
+    "matplotlib.backends.backend_svg",
+)
 # Threads slow the small matrices of a trial, and would make sums depend on the machine.
 _THREADS = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 _PRIORITY = {"stop": 0, "soon": 1, "later": 2}
@@ -85,10 +89,13 @@ def shared_map(function: Callable[[Any], T], items: Iterable[Any]) -> list[T]:
 
 
 @contextmanager
-def working(modules: Sequence[str]) -> Iterator[None]:
+def working(modules: Sequence[str] = _FOR_DRAWING) -> Iterator[None]:
     """Within this, jobs go to a worker on each spare core. It loads the modules as it starts."""
     from joblib import cpu_count
 
+    if _queue.get():
+        yield
+        return
     queue = PriorityQueue[tuple[int, int, Any]]()
     command = [sys.executable, "-P", "-m", __name__, *modules]
     environment = os.environ | _THREADS | {"PYTHONPATH": os.pathsep.join(sys.path)}

@@ -58,20 +58,24 @@ def render(
         project.document(name, document)
         read_plan_and_spec(project, name, KINDS)
 
-    from sapstats.render import pipeline
-    from sapstats.report.options import Options
+    from sapstats import workers
 
-    write = partial(pipeline.render, since=since)
-    if shells:
-        from sapstats.shells import pipeline as blank
+    # They load their libraries while this process loads its own.
+    with workers.working():
+        from sapstats.render import pipeline
+        from sapstats.report.options import Options
 
-        write = partial(blank.render)
-    style = common.style_argument(style)
-    for name in names:
-        options = Options(project, name, document, data, style, blind or "", final, look=look)
-        with common.progress(f"Rendering {name}") as step:
-            rendered = write(options, formats, out, engine, step)
-        common.print_files(rendered.files, rendered.warnings)
+        write = partial(pipeline.render, since=since)
+        if shells:
+            from sapstats.shells import pipeline as blank
+
+            write = partial(blank.render)
+        style = common.style_argument(style)
+        for name in names:
+            options = Options(project, name, document, data, style, blind or "", final, look=look)
+            with common.progress(f"Rendering {name}") as step:
+                rendered = write(options, formats, out, engine, step)
+            common.print_files(rendered.files, rendered.warnings)
 
 
 def formats_of(text: str) -> list[str]:

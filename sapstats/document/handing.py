@@ -99,7 +99,7 @@ class Handed:
             return lent.display if lent else None
         drawn = copy.deepcopy(drawn)
         remove_marks(drawn)
-        content = replace(original, draw=AlreadyDrawn(drawn), min_width=drawn.get_figwidth())
+        content = replace(original, draw=AlreadyDrawn(drawn), min_width=drawn.get_figwidth)
         return replace(lent.display, content=content)
 
     def _lend(self, display: Display, front: Front | None) -> tuple[str, _Lent]:

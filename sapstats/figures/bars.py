@@ -54,7 +54,6 @@ class BarPlot:
     x_label: str = ""
     y_label: str = "Patients (%)"
 
-    @property
     def min_width(self) -> float:
         return max(3.5, math.ceil((_least_width(self, SMALLEST) + _SPARE) / 7.2) / 10)
 

@@ -55,7 +55,8 @@ class CurvePlot:
     decimal_mark: str = "."
     percent: bool = True
 
-    min_width = 3.3
+    def min_width(self) -> float:
+        return 3.3
 
     def draw(self, width: float) -> Drawn:
         return _Drawing(self, width).figure()

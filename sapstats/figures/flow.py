@@ -62,7 +62,6 @@ class FlowDiagram:
         if not self.stages or not all(stage.boxes for stage in self.stages):
             raise InputError("A flow diagram needs stages, and each needs at least one box.")
 
-    @property
     def min_width(self) -> float:
         return least_width(partial(_Drawing, self))
 

@@ -74,7 +74,6 @@ class ForestPlot:
     favours: tuple[str, str] | None = None
     decimal_mark: str = "."
 
-    @property
     def min_width(self) -> float:
         return least_inches(self)
 

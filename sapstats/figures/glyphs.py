@@ -39,8 +39,8 @@ def draw_line(
         renderer.draw_path(pen, _path(text, _files(font)), place, pen.get_rgb())
     elif hasattr(renderer, "writer") and rcParams["svg.fonttype"] == "path":
         turn = f" rotate({-angle:g})" if angle else ""
-        place = f"translate({x:.2f} {y:.2f}){turn} scale({scale:g} {-scale:g})"
-        _write(renderer.writer, text, _files(font), place, to_hex(pen.get_rgb()))
+        where = f"translate({x:.2f} {y:.2f}){turn} scale({scale:g} {-scale:g})"
+        _write(renderer.writer, text, _files(font), where, to_hex(pen.get_rgb()))
     else:
         renderer.draw_text(pen, x, y, text, font, angle)
 

@@ -48,7 +48,6 @@ class HarmsPlot:
     favours: tuple[str, str] | None = None
     decimal_mark: str = "."
 
-    @property
     def min_width(self) -> float:
         return least_inches(self._forest(), _LEAST_RISK_PLOT)
 
@@ -59,7 +58,7 @@ class HarmsPlot:
         ]
         legend = Legend(entries, 72 * width - 2 * EDGE - 3, SMALL)
         forest = self._forest()
-        side = _LEAST_RISK_PLOT + max(0.25 * 72 * (width - self.min_width), 0)
+        side = _LEAST_RISK_PLOT + max(0.25 * 72 * (width - self.min_width()), 0)
         table = fitted_table(forest, width, side, legend.height + 4)
         drawing = ForestDrawing(forest, table, width)
         legend.draw(drawing.canvas, EDGE + 3, EDGE)

@@ -15,7 +15,7 @@ TEXT_WIDTH = 6.7
 class Figure:
     """`draw` takes the width in inches and chooses the height. All strings are plain text.
 
-    `min_width` is the narrowest width at which the type stays legible.
+    `min_width` finds the narrowest width at which the type stays legible.
     """
 
     title: str
@@ -23,7 +23,7 @@ class Figure:
     draw: Callable[[float], "matplotlib.figure.Figure"]
     notes: Sequence[str] = ()
     abbreviations: Mapping[str, str] = field(default_factory=dict)
-    min_width: float = 3.5
+    min_width: Callable[[], float] = lambda: 3.5
 
     @property
     def legend(self) -> list[str]:

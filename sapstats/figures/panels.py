@@ -64,7 +64,6 @@ class PanelPlot:
     panels: Sequence[Panel]
     decimal_mark: str = "."
 
-    @property
     def min_width(self) -> float:
         columns = math.ceil(len(self.panels) / 4)
         return max(3.3 if len(self.panels) <= 2 else 3.5, 1.6 * columns)

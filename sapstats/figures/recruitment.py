@@ -28,7 +28,8 @@ class RecruitmentPlot:
     y_label: str
     thousands_separator: str = ","
 
-    min_width = 3.3
+    def min_width(self) -> float:
+        return 3.3
 
     def draw(self, width: float) -> Drawn:
         canvas, pen = Canvas(width), line_pen(NEUTRAL, "randomised", 1.5)

@@ -35,7 +35,6 @@ class WedgeChart:
     conditions: tuple[str, str]
     totals: Sequence[str]
 
-    @property
     def min_width(self) -> float:
         return least_width(partial(_Drawing, self))
 

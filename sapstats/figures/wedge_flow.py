@@ -61,7 +61,6 @@ class WedgeFlow:
     total: Sequence[str]
     key: str
 
-    @property
     def min_width(self) -> float:
         widths = (3.5, 4.5, 5.5, 6.7)
         return next((w for w in widths if _Drawing(self, w, SHRINKING_SIZES[-1]).is_roomy), 7.2)

@@ -96,9 +96,8 @@ def _write_figures(
 
 def width_of(figure: Figure, style: Style) -> float:
     """One column if the type stays legible there, or else the page."""
-    if figure.min_width <= style.column_width:
-        return style.column_width
-    return max(style.page_width, figure.min_width)
+    least = figure.min_width()
+    return style.column_width if least <= style.column_width else max(style.page_width, least)
 
 
 def _write_figure(number: str, figure: Figure, style: Style, stem: Path, banner: str) -> list[str]:

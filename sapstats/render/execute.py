@@ -24,11 +24,6 @@ from sapstats.figures.model import AlreadyDrawn, Figure
 from sapstats.render import support
 from sapstats.render.shell import Output, Shell, open_shell
 
-_FOR_DRAWING = (
-    *("sapstats.document.display_files", "sapstats.figures.artists", "pandas", "great_tables"),
-    *("matplotlib.backends.backend_agg", "matplotlib.backends.backend_svg"),
-)
-
 
 @dataclass
 class Executed:
@@ -66,7 +61,7 @@ def execute(
     prose = prose_of(source, parts.folder)
     cells = [code for code in codes if not code.inline]
     with (
-        workers.working(_FOR_DRAWING) if formats else nullcontext(),
+        workers.working() if formats else nullcontext(),
         fresh_session(session),
         _inside(source.path.parent),
         open_shell(executed.folder / "ipython") as shell,

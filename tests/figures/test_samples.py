@@ -14,7 +14,7 @@ from tests.layout import assert_nothing_clipped_or_colliding
 @pytest.mark.parametrize("name", SAMPLES)
 def test_fits_the_report_page(name):
     plot = pickle.loads(pickle.dumps(SAMPLES[name]()))
-    assert plot.min_width <= 6.7
+    assert plot.min_width() <= 6.7
     figure = plot.draw(6.7)
     assert figure.get_figwidth() == pytest.approx(6.7)
     assert figure.get_figheight() <= 8.3
@@ -25,7 +25,7 @@ def test_fits_the_report_page(name):
 @pytest.mark.parametrize("name", SAMPLES)
 def test_stays_whole_at_its_least_width(name):
     plot = SAMPLES[name]()
-    figure = plot.draw(plot.min_width)
+    figure = plot.draw(plot.min_width())
     assert figure.get_figheight() <= 8.3
     assert_nothing_clipped_or_colliding(figure)
 

@@ -78,7 +78,7 @@ def test_screening_days_run_to_the_last_inclusion(tmp_path):
 
 def test_the_diagram_gives_each_stage_with_its_clusters(tmp_path):
     (shown,) = steps(tmp_path).diagram().items
-    for width in (shown.content.min_width, 6.7):
+    for width in (shown.content.min_width(), 6.7):
         assert_nothing_clipped_or_colliding(figure := shown.content.draw(width))
     printed = " ".join(text for text, _ in texts(figure, "box text"))
     assert "Excluded: 1 site Too small: 1" in printed

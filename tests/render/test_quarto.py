@@ -124,7 +124,7 @@ def test_a_written_tables_widths_are_honoured_and_its_other_options_named(tmp_pa
 @pytest.mark.parametrize("name", FORMATS)
 def test_a_caption_without_its_table_stops_the_render(tmp_path, name, monkeypatch):
     for writer in ("to_html", "to_typst", "to_openxml"):
-        monkeypatch.setattr(f"sapstats.document.assets.{writer}", lambda *arguments: "")
+        monkeypatch.setattr(f"sapstats.document.display_files.{writer}", lambda *arguments: "")
     with pytest.raises(InputError, match=r"lacks Table 1 \(Sites\)"):
         render(TABLE, tmp_path, [name])
 

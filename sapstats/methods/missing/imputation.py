@@ -179,7 +179,8 @@ class _Group:
 
     def run(self, rng: np.random.Generator, cycles: int) -> _Chain:
         """One chain, started from observed values drawn at random."""
-        matrix, modes, omissions = self.matrix.copy(), dict.fromkeys(self.models), {}
+        matrix, modes = self.matrix.copy(), dict.fromkeys(self.models)
+        omissions: dict[str, None] = {}
         values = {name: self.codings[name].values.copy() for name in self.models}
         for cycle in range(cycles + 1):
             for name in self.models:

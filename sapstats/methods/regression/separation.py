@@ -84,7 +84,7 @@ def _levels(design: Design) -> Iterator[tuple[str, str, Flags]]:
         indicators = design.matrix[:, design.positions(name)] > 0
         if indicators.shape[1] == len(levels) - 1:
             for level, rows in zip(levels, [~indicators.any(axis=1), *indicators.T], strict=True):
-                yield name, level, rows
+                yield name, level, np.asarray(rows)
 
 
 def _can_be_positive(rows: Floats) -> Flags:
