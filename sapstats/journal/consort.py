@@ -122,7 +122,8 @@ class _Judge:
         return Finding([], "losses to follow-up, or any exclusion after randomisation")
 
     def _dates(self) -> Finding:
-        items = [item for item in self.selection.items if item.origin.part == "follow_up"]
+        tables = {view_of(self.page, name).follow_up_table for name in self.analyses} - {""}
+        items = [item for item in self.selection.items if item.origin.part in tables]
         remark = "The length of follow-up is given." if items else ""
         return Finding(items, "the dates" if items else "", remark)
 

@@ -12,8 +12,8 @@ from sapstats.report.view import BaseView, view_of
 from sapstats.report.wording import listing, sentences, uncapitalised
 
 _MAIN_DISPLAYS = (
-    *("outcomes", "effects", "non_inferiority", "equivalence", "estimates", "by_visit"),
-    *("plot", "change_plot", "kaplan_meier", "cumulative_incidence", "forest"),
+    *("outcomes", "effects", "non_inferiority", "equivalence"),
+    *("estimates", "plot", "forest"),
 )
 _ROLES = ("primary", "secondary", "sensitivity", "exploratory", "descriptive")
 
@@ -38,7 +38,7 @@ def passages(page: Page, shown: list[Shown], selection: Selection) -> list[Passa
             texts.pop("conclusion", None)
             texts = {"findings": texts["findings"]} | texts
         paragraphs = [
-            _cited(text, _shown_in(selection, name, part)) for part, text in texts.items()
+            _cited(text, _shown_in(selection, view, part)) for part, text in texts.items()
         ]
         found.append((_heading(view), paragraphs))
     return [
@@ -64,22 +64,22 @@ def _participants(page: Page, selection: Selection) -> str:
     for view in primary[:1]:
         parts.append(_cited(overview.who(view), flows[:1]))
         parts += [f"{item.number} describes them at baseline." for item in baseline[:1]]
-        if hasattr(view, "median_follow_up"):
-            follow_up = f"Median follow-up was {view.median_follow_up().plain}."
-            parts.append(_cited(follow_up, selection.of(view.name, "follow_up")))
+        if follow_up := view.follow_up_sentence():
+            parts.append(_cited(follow_up, selection.of(view.name, view.follow_up_table)))
     return reworded(sentences(*parts), page.style)
 
 
-def _shown_in(selection: Selection, analysis: str, part: str) -> list[Item]:
+def _shown_in(selection: Selection, view: BaseView[Any], part: str) -> list[Item]:
     """The manuscript's displays of what a paragraph says, or else the supplement's."""
     if part in ("findings", "conclusion"):
+        main = (*_MAIN_DISPLAYS, *view.main_figures, *view.main_displays)
         items = [
             item
-            for item in selection.of(analysis)
-            if not item.origin.part or item.origin.part.startswith(_MAIN_DISPLAYS)
+            for item in selection.of(view.name)
+            if not item.origin.part or item.origin.part.startswith(main)
         ]
     else:
-        items = selection.of(analysis, part.removesuffix("_findings"))
+        items = selection.of(view.name, part.removesuffix("_findings"))
     return [item for item in items if item.main] or items
 
 

@@ -116,12 +116,13 @@ def _usual(page: Page, displays: list[Shown]) -> list[Shown]:
         )
 
     outcomes = of(primary, "outcomes")
+    figures = [own for n in analyses if n in primary for own in view_of(page, n).main_figures]
     # For each place in the manuscript, the candidates in order of preference.
     places: list[list[Callable[[Shown], bool]]] = [
         [of(set(flows_by_arm(page)), ""), of(set(meeting(page, "22")), "")],
         [of({baseline_analysis(page)}, "")],
         [lambda o: outcomes(o) and o.display.key != "summary", outcomes, of(primary, "effects")],
-        [of(primary, name) for name in ("cumulative_incidence", "kaplan_meier", "plot")],
+        [of(primary, name) for name in (*figures, "plot")],
         [of(primary, "subgroup_forest"), of(primary, "forest")],
         [of(set(meeting(page, "27")), "")],
     ]

@@ -84,6 +84,19 @@ class EventTable:
 
 
 @dataclass(frozen=True)
+class Entrants:
+    """The populations of one randomised comparison, for the kind that has `start.flow_draft`."""
+
+    exported: str
+    exported_as: str
+    allocated: str
+    # Each population after allocation, with its phase.
+    later: list[tuple[str, str]]
+    # In a factorial trial, the columns whose balance is to be shown.
+    other_factors: list[str]
+
+
+@dataclass(frozen=True)
 class Starter:
     """An outcome's option. `other` is its time, baseline or exposure; `coding` followed `=`.
 
@@ -104,6 +117,8 @@ class Starter:
     is_event: ClassVar[bool] = False
     # What it analyses where a standard, and no option, says what was recorded.
     usual_for: ClassVar[Recorded | None] = None
+    # If it gives a participant several rows: its option's form, and when to choose that.
+    for_repeated_rows: ClassVar[str] = ""
     # What `--measure` can choose for it, and whether a crossover can have it.
     measures: ClassVar[tuple[str, ...]] = ()
     by_period: ClassVar[bool] = False
@@ -199,6 +214,10 @@ NOT_GUESSED = "Which direction is better is not guessed: say it with --benefit, 
 
 def cell(code: str) -> str:
     return f"```{{python}}\n{code}\n```"
+
+
+def analysis_cell(name: str, method: str) -> str:
+    return cell(f'trial.analysis("{name}").{method}()')
 
 
 def unit_remark(unit: TimeUnit) -> str:

@@ -47,6 +47,11 @@ class BaseView(Generic[S]):
     usual_title: ClassVar[str] = ""
     # Whether it reports times or rates in the plan's unit.
     counts_time: ClassVar[bool] = False
+    # For a manuscript: the figures to take before its `plot`, the best first; its further displays
+    # of the main results; and its table of the length of follow-up.
+    main_figures: ClassVar[tuple[str, ...]] = ()
+    main_displays: ClassVar[tuple[str, ...]] = ()
+    follow_up_table: ClassVar[str] = ""
 
     def __init__(self, page: Page, name: str) -> None:
         self.page = page = replace(page, study=page.study.facing(name))
@@ -79,6 +84,10 @@ class BaseView(Generic[S]):
 
     def headline(self) -> str:
         """Its sentences in the summary of findings."""
+        return ""
+
+    def follow_up_sentence(self) -> str:
+        """How long its participants were followed, for a manuscript."""
         return ""
 
     def listings(self) -> list[Table]:

@@ -9,15 +9,17 @@ from typing import Any
 
 import pandas as pd
 
-from sapstats.kinds.registry import KINDS
 from sapstats.kinds.starter import NOT_GUESSED, Draft, EventTable, Sample, Starter, unit_remark
+from sapstats.scaffold.starts import drafter, starters
 from sapstats.scaffold.survey import Measured, Survey
 from sapstats.spec.yaml_text import flow
 from sapstats.trial.redaction import redaction_of
 
 FEW_CLUSTERS = 50
+# What a first plan calls its flow diagram and its baseline table.
+FLOW, BASELINE = "flow", "baseline"
 
-_TAKEN = ("trial", "sapstats", "flow", "baseline", "populations", "summary", *keyword.kwlist)
+_TAKEN = ("trial", "sapstats", FLOW, BASELINE, "populations", "summary", *keyword.kwlist)
 
 
 @dataclass(frozen=True)
@@ -98,14 +100,12 @@ def _in_own_table(draft: Draft, outcome: Starter, sample: Sample) -> Draft:
 
 
 def _harms(tables: list[EventTable]) -> list[Harms]:
-    starts = {kind.name: kind.part("start") for kind in KINDS if kind.has("start")}
-    kind = next(name for name, start in starts.items() if hasattr(start, "events_draft"))
-    draft = starts[kind].events_draft
+    kind, draft = drafter("events_draft")
     return [Harms(own, kind, f"4.{n}", draft(own)) for n, own in enumerate(tables, 1)]
 
 
 def _over_visits(outcome: Starter, main: str) -> Starter:
-    starts = ((kind.name, kind.part("start").Start) for kind in KINDS if kind.option)
+    starts = starters().items()
     return next(filter(None, (start.over_visits(name, outcome, main) for name, start in starts)))
 
 

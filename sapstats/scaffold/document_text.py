@@ -4,7 +4,7 @@ from sapstats.kinds.starter import cell
 from sapstats.report.blocks import escape
 from sapstats.report.wording import listing
 from sapstats.scaffold.choices import Choices, Planned
-from sapstats.scaffold.flow_text import analysed_populations, baseline_columns, factor_suffixes
+from sapstats.scaffold.flow_text import Described, analysed_populations, baselines, flows
 from sapstats.scaffold.survey import Survey
 
 _GUIDE = """\
@@ -41,15 +41,13 @@ def document_text(survey: Survey, choices: Choices) -> str:
         *_section("## Statistical methods", "trial.methods()"),
         "# Participants",
         "## Flow and population",
-        *_for_each_factor(survey, "fig", "flow", "diagram", "{} for every record in the export."),
+        *_introduced(flows(survey, choices), "fig", "{} for every record in the export."),
         cell(f"trial.populations({populations})"),
     ]
-    if baseline_columns(survey) or survey.request.factors:
+    if tables := baselines(survey):
         groups = "sequences" if survey.request.period else "arms"
         parts.append("## Baseline characteristics")
-        parts += _for_each_factor(
-            survey, "tbl", "baseline", "table", f"{{}} the {groups} at entry."
-        )
+        parts += _introduced(tables, "tbl", f"{{}} the {groups} at entry.")
     for planned in choices.analyses:
         parts += _outcome(planned, bool(choices.subgroups))
     for harms in choices.harms:
@@ -59,12 +57,10 @@ def document_text(survey: Survey, choices: Choices) -> str:
     return "\n\n".join(parts) + "\n"
 
 
-def _for_each_factor(survey: Survey, kind: str, name: str, method: str, sentence: str) -> list[str]:
-    names = [name + suffix for suffix in factor_suffixes(survey)]
-    verb = {"fig": "account", "tbl": "describe"}[kind] + ("" if names[1:] else "s")
-    subject = listing(f"@{kind}-{own.replace('_', '-')}" for own in names)
-    cells = [cell(f'trial.analysis("{own}").{method}()') for own in names]
-    return [sentence.format(f"{subject} {verb}"), *cells]
+def _introduced(shown: list[Described], prefix: str, sentence: str) -> list[str]:
+    verb = {"fig": "account", "tbl": "describe"}[prefix] + ("" if shown[1:] else "s")
+    subject = listing(f"@{prefix}-{own.name.replace('_', '-')}" for own in shown)
+    return [sentence.format(f"{subject} {verb}"), *(code for own in shown for code in own.cells)]
 
 
 def _section(heading: str, code: str) -> list[str]:

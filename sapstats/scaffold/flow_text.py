@@ -1,10 +1,13 @@
 """A first plan's populations, with the flow diagram and baseline table that its design asks for."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
+from sapstats.kinds.starter import Entrants
 from sapstats.report.wording import listing
-from sapstats.scaffold.choices import Choices, Planned
+from sapstats.scaffold.choices import BASELINE, FLOW, Choices, Planned
+from sapstats.scaffold.starts import drafter
 from sapstats.scaffold.survey import Standard, Survey
 from sapstats.spec.yaml_text import flow
 
@@ -30,6 +33,25 @@ class Step:
     label: str
     phase: str
     exclusions: list[dict[str, Any]]
+
+
+@dataclass(frozen=True)
+class Described:
+    """A flow diagram or a baseline table: its lines of the plan, and its cells of the document."""
+
+    name: str
+    keys: list[str]
+    cells: list[str]
+
+
+@dataclass(frozen=True)
+class _Comparison:
+    """What sets a randomised factor's diagram and table apart: in names, titles and keys."""
+
+    suffix: str
+    by: str
+    keys: list[str]
+    other_factors: list[str]
 
 
 def populations(survey: Survey, choices: Choices) -> list[str]:
@@ -105,43 +127,45 @@ def _steps(survey: Survey, primary: Planned) -> list[Step]:
     return steps
 
 
-def flows(survey: Survey, choices: Choices) -> list[str]:
-    """A factorial trial has them for each of its comparisons, and a crossover by sequence."""
-    request, lines = survey.request, []
-    entered = "Selected from the export" if request.where else "In the export"
+def flows(survey: Survey, choices: Choices) -> list[Described]:
+    """A factorial trial has one for each of its comparisons, and a crossover one by sequence."""
+    kind, draft = drafter("flow_draft")
+    entered = "Selected from the export" if survey.request.where else "In the export"
     first = _first(survey)
     everyone = survey.standard.allocated if survey.standard else first
-    allocation = {"phase": "Allocation", "by_arm": True, "text": "Allocated to {arm}"}
-    stages: list[dict[str, Any]] = [
-        {"population": "exported", "phase": "Enrolment", "text": entered},
-        {"population": everyone, **allocation},
-    ]
-    if first != everyone:
-        stages.append({"population": first, "phase": "Analysis", "by_arm": True})
-    steps = _steps(survey, choices.analyses[0])
-    stages += [{"population": step.name, "phase": step.phase, "by_arm": True} for step in steps]
-    for suffix, factor in factor_suffixes(survey).items():
+    later = [(first, "Analysis")] if first != everyone else []
+    later += [(step.name, step.phase) for step in _steps(survey, choices.analyses[0])]
+    found = []
+    for own in _comparisons(survey):
+        name = FLOW + own.suffix
+        title = [f"title: {flow(f'Flow of participants{own.by}')}"] if own.by else []
+        drafted = draft(name, Entrants("exported", entered, everyone, later, own.other_factors))
+        keys = [f"kind: {kind}", *title, *own.keys, "clause: 2.1", *drafted.keys]
+        found.append(Described(name, keys, drafted.before))
+    return found
+
+
+def baselines(survey: Survey) -> list[Described]:
+    """One for each comparison too, unless there is nothing to describe."""
+    kind, draft = drafter("baseline_draft")
+    columns = [name for name in survey.request.baseline if name in survey.constant]
+    found = []
+    for own in _comparisons(survey) if columns or survey.request.factors else ():
+        name, title = BASELINE + own.suffix, flow(f"Baseline characteristics{own.by}")
+        drafted = draft(name, [*columns, *own.other_factors])
+        keys = [f"kind: {kind}", *own.keys, f"title: {title}", "clause: 2.2", *drafted.keys]
+        found.append(Described(name, keys, drafted.before))
+    return found
+
+
+def _comparisons(survey: Survey) -> Iterator[_Comparison]:
+    request = survey.request
+    factors = (request.arm, *request.factors)
+    for n, factor in enumerate(factors, 1):
         by = f", by {survey.label(factor)}" if request.factors else ""
-        by = ", by sequence" if request.period else by
-        keys = [f"    factor: {flow(factor)}"] if request.factors else []
-        title = [f"    title: {flow(f'Flow of participants{by}')}"] if by else []
-        lines += [f"  flow{suffix}:", "    kind: flow", *title, *keys, "    clause: 2.1"]
-        # Each comparison's diagram and table show how the other factors are balanced.
-        others = [name for name in (request.arm, *request.factors) if name != factor]
-        stages[1] |= {"counts": others} if others else {}
-        lines += ["    stages:", *(f"      - {flow(stage)}" for stage in stages), ""]
-        if variables := [*baseline_columns(survey), *others]:
-            lines += [f"  baseline{suffix}:", "    kind: summary", *keys]
-            lines += [f"    title: {flow(f'Baseline characteristics{by}')}", "    clause: 2.2"]
-            lines += [f"    variables: {flow(variables)}", ""]
-    return lines[:-1]
-
-
-def factor_suffixes(survey: Survey) -> dict[str, str]:
-    """What the names of each randomised factor's diagram and table end in."""
-    factors = (survey.request.arm, *survey.request.factors)
-    return {f"_{n}" if n > 1 else "": factor for n, factor in enumerate(factors, 1)}
-
-
-def baseline_columns(survey: Survey) -> list[str]:
-    return [name for name in survey.request.baseline if name in survey.constant]
+        yield _Comparison(
+            suffix=f"_{n}" if n > 1 else "",
+            by=", by sequence" if request.period else by,
+            keys=[f"factor: {flow(factor)}"] if request.factors else [],
+            other_factors=[name for name in factors if name != factor],
+        )

@@ -1,8 +1,10 @@
 """A first plan, with comments."""
 
+from itertools import zip_longest
+
 from sapstats.report.wording import listing, uncapitalised
 from sapstats.scaffold.choices import Choices, Harms, Planned
-from sapstats.scaffold.flow_text import flows, populations
+from sapstats.scaffold.flow_text import baselines, flows, populations
 from sapstats.scaffold.schemas import modeline
 from sapstats.scaffold.survey import Survey
 from sapstats.spec.yaml_text import entry, flow
@@ -37,7 +39,7 @@ def plan_text(survey: Survey, choices: Choices) -> str:
         _groupings(choices),
         _lines(populations(survey, choices)),
         _endpoints(choices),
-        _lines([_ANALYSES, *flows(survey, choices)]),
+        f"{_ANALYSES}\n{_described(survey, choices)}",
         *(_analysis(survey, planned, choices) for planned in choices.analyses),
         *map(_harms, choices.harms),
     ]
@@ -97,9 +99,19 @@ def _endpoints(choices: Choices) -> str:
     return _lines(["endpoints:", *lines]) if lines else ""
 
 
+def _entry(name: str, keys: list[str]) -> str:
+    return _lines([f"  {flow(name)}:", *(f"    {line}" for line in keys)])
+
+
+def _described(survey: Survey, choices: Choices) -> str:
+    """Each comparison's flow diagram, and then its baseline table."""
+    pairs = zip_longest(flows(survey, choices), baselines(survey))
+    return "\n".join(_entry(own.name, own.keys) for pair in pairs for own in pair if own)
+
+
 def _harms(harms: Harms) -> str:
     lines = [f"kind: {harms.kind}", "role: secondary", f"clause: {harms.clause}", *harms.draft.keys]
-    return _lines([f"  {harms.events.name}:", *(f"    {line}" for line in lines)])
+    return _entry(harms.events.name, lines)
 
 
 def _analysis(survey: Survey, planned: Planned, choices: Choices) -> str:
@@ -121,4 +133,4 @@ def _analysis(survey: Survey, planned: Planned, choices: Choices) -> str:
             "# intercurrent_events:  # for the estimand",
             "#   Stopping treatment: Treatment policy; follow-up continues",
         ]
-    return _lines([f"  {flow(planned.sample.name)}:", *(f"    {line}" for line in lines)])
+    return _entry(planned.sample.name, lines)

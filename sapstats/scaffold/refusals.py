@@ -9,14 +9,10 @@ from sapstats.data.identity import Repeats, Shape
 from sapstats.data.infer import Inferred
 from sapstats.errors import InputError
 from sapstats.scaffold.request import Request
+from sapstats.scaffold.starts import starters
 from sapstats.spec.data_spec import FileSpec
 
 _NOT_OPTIONS = ("key", "columns", "where", "combine_rows", "references", "dictionary")
-_DESIGNS = """\
-  --visit {visit}, if each is measured at several visits
-  --period {period}, if each has the treatments in turn, as in a crossover
-  --recurrent START,STOP,EVENT, if each row is an interval at risk
-  --where {visit}=VALUE, to read one row of each"""
 
 
 def with_the_options(error: InputError) -> InputError:
@@ -115,10 +111,16 @@ def _advice(request: Request, found: Inferred, repeats: Repeats) -> str:
 
 def _designs(repeats: Repeats, id: str) -> list[str]:
     occasion = shlex.quote(repeats.occasion or "COL")
-    designs = _DESIGNS.format(visit=occasion, period=occasion).splitlines()
+    uses = {kind: start.for_repeated_rows for kind, start in starters().items()}
+    designs = [
+        f"--visit {occasion}, if each is measured at several visits",
+        f"--period {occasion}, if each has the treatments in turn, as in a crossover",
+        *(f"--{kind} {use}" for kind, use in uses.items() if use),
+        f"--where {occasion}=VALUE, to read one row of each",
+    ]
     cluster = f"  --cluster {shlex.quote(repeats.header)}, if the rows are members of a group"
     return [
-        *(f"  --id {id} {line.strip()}" for line in designs),
+        *(f"  --id {id} {line}" for line in designs),
         *([] if repeats.site else [cluster]),
     ]
 

@@ -108,10 +108,8 @@ def with_cluster(given: dict[str, Any], cluster: str, default: str) -> dict[str,
     return given
 
 
-# Parts of a comparison's results that are not models.
-PARTS = {"subgroups", "non_inferiority", "imputation", "follow_up", "incidence", "competing"}
-PARTS |= {"logrank", "gray", "rmst", "rmst_difference", "baseline", "change", "risks"}
-PARTS |= {"missing", "screening", "scenarios", "tipping_point"}
+# Parts of any comparison's results that are not models.
+_PARTS = ("subgroups", "non_inferiority", "imputation", "missing", "screening")
 
 M = TypeVar("M", bound=ModelSettings)
 
@@ -125,6 +123,10 @@ class ComparisonSettings(RuleSettings, Generic[M]):
     usual_cluster_effect: ClassVar[str] = "robust"
     # What can be counted to time interim looks, since its information grows in step with them.
     look_counts: ClassVar[tuple[str, ...]] = ()
+    # Its keys that say what is tested, which the record of an interim look keeps.
+    defining: ClassVar[tuple[str, ...]] = ("outcome",)
+    # The kind's own parts of the results, whose names no model may take.
+    own_parts: ClassVar[tuple[str, ...]] = ()
 
     models: dict[Name, M] = Field(default={"unadjusted": {}}, validate_default=True, min_length=1)  # type: ignore[assignment]
     """By name; by default one, unadjusted."""
@@ -267,7 +269,7 @@ class ComparisonSettings(RuleSettings, Generic[M]):
             raise ValueError(
                 "with `above`, imputation may not happen: the main model cannot need it."
             )
-        if taken := (PARTS | {self.margin_key}) & set(self.models):
+        if taken := {*_PARTS, *self.own_parts, self.margin_key} & set(self.models):
             raise ValueError(f"`{taken.pop()}` cannot name a model. Choose another name.")
         for name, model in self.models.items():
             if model.imputed and self.imputation is None:

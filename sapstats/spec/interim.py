@@ -14,9 +14,6 @@ from sapstats.spec.yaml_file import Model
 Spending = Literal["obrien_fleming", "pocock"]
 UNITS = ("events", "participants", "information")
 MOST_LOOKS = 10
-# Beside its main model, the keys that say whom and what an analysis tests.
-_DEFINING = {"population", "table", "where", "outcome", "outcomes", "endpoint", "endpoints"}
-_DEFINING |= {"censor_at", "horizon", "exposure", "baseline", "adjust", "main_visit", "method"}
 
 
 class Futility(Model):
@@ -90,8 +87,6 @@ class Interim(Model):
                 "equivalence is two tests, which have no one boundary or stagewise order. Monitor "
                 "each margin by `non_inferiority`, in an analysis of its own."
             )
-        if getattr(settings, "if_not_proportional", None):
-            return "every look must make the same test. Remove `if_not_proportional`."
         if settings.non_inferiority and settings.non_inferiority[0].further_alphas:
             return "the boundary spends one level. Remove `further_alphas`."
         if settings.non_inferiority and settings.tests_superiority(alternative):
@@ -109,7 +104,8 @@ def interim_of(settings: AnalysisSettings) -> Interim | None:
 def definition_of(settings: Any) -> dict[str, Any]:
     """What a monitored comparison tests, in the plan's keys."""
     model = settings.models[settings.main]
-    found = settings.model_dump(mode="json", include=_DEFINING, exclude_defaults=True)
+    keys = {"population", "table", "where", *settings.defining}
+    found = settings.model_dump(mode="json", include=keys, exclude_defaults=True)
     found |= model.model_dump(mode="json", exclude={"label", "clause"}, exclude_defaults=True)
     return dict(sorted(found.items()))
 

@@ -15,7 +15,8 @@ class Kind:
 
     Every kind has `settings.Settings`, `analysis.run` and `view.View`. One that R can refit has
     `verify.write`. One that `sapstats new` can write has `start.Start`, and its package's `OPTION`
-    is that option's form and help.
+    is that option's form and help. One that `new` writes without an option has a draft function in
+    `start` instead.
     """
 
     package: str

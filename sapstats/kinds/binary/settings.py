@@ -71,8 +71,8 @@ class RiskModel(ModelSettings):
 
 class Settings(ComparisonSettings[RiskModel]):
     by_period = True
-
     look_counts = ("participants", "events")
+    own_parts = ("risks",)
 
     kind: Literal["binary"]
     outcome: str

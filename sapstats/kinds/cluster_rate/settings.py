@@ -10,8 +10,6 @@ from sapstats.spec.fields import Names, Positive, Probability, Several
 from sapstats.spec.rates import RateSettings
 from sapstats.spec.yaml_file import Model
 
-_PARTS = {"cluster_level", "icc", "permutation"}
-
 
 class OwnImputation(Imputation):
     function: str
@@ -36,6 +34,8 @@ class ClusterLevel(Model):
 class Settings(ComparisonSettings[ModelSettings], RateSettings):
     effect = measures.RATE_RATIO
     usual_cluster_effect = "gamma"
+    defining = ("outcome", "exposure", "horizon")
+    own_parts = ("cluster_level", "icc", "permutation")
 
     kind: Literal["cluster_rate"]
     exposure: str
@@ -88,8 +88,6 @@ class Settings(ComparisonSettings[ModelSettings], RateSettings):
         self.refuse({"cluster_effect": ("gamma", "normal")})
         if self.subgroups or self.non_inferiority:
             raise ValueError("a cluster_rate analysis has no `subgroups` or `non_inferiority`.")
-        if taken := _PARTS & set(self.models):
-            raise ValueError(f"`{taken.pop()}` cannot name a model. Choose another name.")
         if bool(self.cuts) != bool(self.horizon) or min(self.weights) <= 0:
             raise ValueError("`cuts` and `horizon` go together, and the cuts must rise towards it.")
         if self.combine != "always" and not (self.individual and self.benefit):

@@ -85,8 +85,9 @@ class MeasurementImputation(Imputation):
 class Settings(ComparisonSettings[LinearModel]):
     by_period = True
     usual_cluster_effect = "normal"
-
     look_counts = ("participants",)
+    defining = ("outcome", "baseline")
+    own_parts = ("baseline", "change", "scenarios", "tipping_point")
 
     kind: Literal["continuous"]
     outcome: str

@@ -22,6 +22,7 @@ class CountModel(ModelSettings):
 
 class Settings(ComparisonSettings[CountModel], RateSettings):
     usual_cluster_effect = "gamma"
+    defining = ("outcome", "exposure")
 
     kind: Literal["count"]
     outcome: str

@@ -20,6 +20,8 @@ class RecurrenceModel(ModelSettings):
 
 class Settings(ComparisonSettings[RecurrenceModel], RateSettings):
     effect = measures.RECURRENCE_RATIO
+    defining = ()
+    own_parts = ("mean_cumulative",)
 
     kind: Literal["recurrent"]
     table: str = Field(min_length=1)
@@ -46,6 +48,4 @@ class Settings(ComparisonSettings[RecurrenceModel], RateSettings):
         self.refuse({"cluster_effect": ("robust",), "fallback": ("pool",)})
         if any(test.scale == "difference" or test.time for test in self.non_inferiority):
             raise ValueError("the margin of recurrent events is a rate ratio, with no `time`.")
-        if "mean_cumulative" in self.models:
-            raise ValueError("`mean_cumulative` cannot name a model. Choose another name.")
         return self

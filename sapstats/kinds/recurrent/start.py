@@ -21,6 +21,7 @@ class Start(Starter):
 
     sizes = (3,)
     takes_coding = is_event = True
+    for_repeated_rows = "START,STOP,EVENT, if each row is an interval at risk"
 
     @classmethod
     def of(cls, kind: str, names: Sequence[str], coding: str) -> Self:

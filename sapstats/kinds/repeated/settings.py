@@ -18,11 +18,14 @@ _MEASURES = {
     "risk_ratio": measures.RISK_RATIO,
     "rate_ratio": measures.RATE_RATIO,
 }
-# The model of a plan that names none, and the parts of the results that are not models.
-_BETWEEN, _PARTS = "between", {"means", "within", "completion", "analysed", "corrected"}
+# The model of a plan that names none.
+_BETWEEN = "between"
 
 
 class Settings(ComparisonSettings[ModelSettings]):
+    defining = ("outcomes", "exposure", "baseline", "adjust", "main_visit", "method")
+    own_parts = ("means", "within", "completion", "analysed", "corrected")
+
     kind: Literal["repeated"]
     outcomes: Annotated[Names, Field(min_length=1)]
     """Each gets its own model. Sentences are about the first."""
@@ -216,6 +219,4 @@ class Settings(ComparisonSettings[ModelSettings]):
             raise ValueError("`df: kenward_roger` needs `method: mmrm`.")
         if "df" in self.model_fields_set and self.method == "gee":
             raise ValueError("`method: gee` has no `df`. It has `small_sample`.")
-        if taken := _PARTS & set(self.models):
-            raise ValueError(f"`{taken.pop()}` cannot name a model. Choose another name.")
         return self

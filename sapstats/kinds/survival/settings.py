@@ -45,8 +45,12 @@ class CoxModel(ModelSettings):
 class Settings(ComparisonSettings[CoxModel]):
     effect = measures.HAZARD_RATIO
     usual_cluster_effect = "gamma"
-
     look_counts = ("events",)
+    defining = ("endpoint", "censor_at")
+    own_parts = (
+        *("follow_up", "incidence", "competing"),
+        *("logrank", "gray", "rmst", "rmst_difference"),
+    )
 
     kind: Literal["survival"]
     endpoint: str
@@ -112,6 +116,11 @@ class Settings(ComparisonSettings[CoxModel]):
                 "the errors of a `restricted_mean` do not allow for randomised clusters. Remove it."
             )
         return super().design_fault(design)
+
+    def interim_fault(self, design: Randomisation) -> str:
+        if self.interim and self.if_not_proportional:
+            return "every look must make the same test. Remove `if_not_proportional`."
+        return super().interim_fault(design)
 
     def scale_of(self, test: NonInferiority) -> str:
         return test.scale or ("difference" if test.time else "ratio")

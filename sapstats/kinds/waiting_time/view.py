@@ -12,6 +12,8 @@ from sapstats.report.wording import counted, listing
 
 
 class View(FindingsView[Settings]):
+    main_figures = ("kaplan_meier",)
+
     def report(self) -> Blocks:
         return Blocks([self.findings(), self.kaplan_meier()])
 

@@ -21,6 +21,7 @@ class PairsModel(ModelSettings):
 class Settings(ComparisonSettings[PairsModel]):
     unused = ("table",)
     effect = measures.WIN_RATIO
+    defining = ("endpoints", "censor_at")
 
     kind: Literal["win_ratio"]
     endpoints: Annotated[Names, Field(min_length=1)]

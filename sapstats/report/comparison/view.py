@@ -1,6 +1,6 @@
 """What a document sees of any comparison of arms, and its methods in words."""
 
-from typing import Any
+from typing import Any, ClassVar
 
 from sapstats.report.blocks import Blocks, Text
 from sapstats.report.comparison.interim import InterimAnswers
@@ -30,6 +30,9 @@ _SUBGROUPS = {
 
 
 class ComparisonView(InterimAnswers[S]):
+    # How the names begin of the displays that meet the plan's clause on imputation.
+    about_missing: ClassVar[tuple[str, ...]] = ("missing", "imputation")
+
     @for_documents
     def effect(self, arm: str = "", model: str = "") -> Text:
         """An arm's effect against control, for a sentence: "0.69 (95% CI 0.55 to 0.87)"."""
@@ -72,7 +75,7 @@ class ComparisonView(InterimAnswers[S]):
             return settings.subgroups.clause
         if display.startswith("interim") and settings.interim and settings.interim.clause:
             return settings.interim.clause
-        about_missing = display.startswith(("missing", "imputation", "scenarios", "tipping"))
+        about_missing = display.startswith(self.about_missing)
         if about_missing and settings.imputation and settings.imputation.clause:
             return settings.imputation.clause
         models = settings.models.values() if display in ("effects", settings.margin_key) else ()
@@ -151,7 +154,7 @@ class ComparisonView(InterimAnswers[S]):
     def outcome_needs(self) -> dict[str, tuple[str, ...]]:
         # Only `estimates` counts those without data.
         return {
-            "the results by arm": ("estimates", "outcomes", "incidence"),
+            "the results by arm": ("estimates", "outcomes"),
             "the numbers with and without data": ("estimates",),
             "the effect": ("outcomes", "effects", self.settings.margin_key),
         }

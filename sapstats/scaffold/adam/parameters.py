@@ -14,6 +14,7 @@ from sapstats.kinds.starter import NEVER_NEGATIVE, Recorded
 from sapstats.report.wording import listing
 from sapstats.scaffold.adam.records import Records
 from sapstats.scaffold.adam.sets import ID, Library, values
+from sapstats.scaffold.starts import starters
 from sapstats.scaffold.survey import Settings
 from sapstats.spec.endpoints import DAYS, TimeUnit
 from sapstats.trial.variables import time_unit
@@ -119,9 +120,11 @@ def _refuse_categories(records: Records) -> None:
     rows = records.rows
     worded = rows.get("AVALC", pd.Series("", rows.index)).str.fullmatch(r"\D+")
     if worded.mean() > 0.5 or not values(rows, "AVAL"):
+        coded = [kind for kind, own in starters().items() if own.takes_coding and 1 in own.sizes]
+        options = listing((f"--{kind}" for kind in coded), "or")
         raise records.fault(
             "holds neither numbers in AVAL nor only Y and N in AVALC. For categories, give that "
-            "file to --data, with --where, and --binary or --ordinal."
+            f"file to --data, with --where, and {options}."
         )
 
 

@@ -8,7 +8,6 @@ from sapstats.data.infer import TABLE
 from sapstats.data.reader import read_export
 from sapstats.data.source import Source
 from sapstats.errors import InputError, suggest
-from sapstats.kinds.registry import KINDS
 from sapstats.kinds.starter import Starter
 from sapstats.report.wording import listing
 from sapstats.scaffold.adam.events import EVENTS, adverse_events
@@ -17,6 +16,7 @@ from sapstats.scaffold.adam.records import Records
 from sapstats.scaffold.adam.sets import SUBJECTS, DataSet, Library
 from sapstats.scaffold.adam.subjects import ALLOCATED, SAFETY, Subjects
 from sapstats.scaffold.request import Adam, Request, with_benefits, with_measure
+from sapstats.scaffold.starts import starters
 from sapstats.scaffold.survey import Measured, Settings, Standard, Survey, survey
 from sapstats.spec.data_spec import DataSpec
 from sapstats.spec.endpoints import DAYS, TimeUnit
@@ -153,6 +153,6 @@ def _measured(
 
 
 def _outcome(parameter: Parameter) -> Starter:
-    starts = ((kind.name, kind.part("start").Start) for kind in KINDS if kind.option)
+    starts = starters().items()
     kind, start = next(pair for pair in starts if pair[1].usual_for == parameter.recorded)
     return start.of(kind, list(parameter.columns), "")

@@ -15,6 +15,8 @@ from sapstats.trial.variables import capitalised
 
 
 class ScenarioDisplays(ComparisonView[Settings]):
+    about_missing = (*ComparisonView.about_missing, "scenarios", "tipping")
+
     @shows("table", "other assumptions about missing data", compares=True)
     def scenarios(self) -> Table:
         """The imputed model under each of the plan's scenarios."""

@@ -24,6 +24,8 @@ Cells = list[str | Cell]
 class View(CoursePlot):
     """A display that takes outcomes shows those named, or else all."""
 
+    main_displays = ("by_visit", "change_plot")
+
     def report(self) -> Blocks:
         settings = self.settings
         shown: list[Any] = [self.findings(), self.plot()]

@@ -15,6 +15,9 @@ from sapstats.trial.endpoints import origin_label
 
 
 class View(SurvivalTables):
+    main_figures = ("cumulative_incidence", "kaplan_meier")
+    follow_up_table = "follow_up"
+
     def report(self) -> Blocks:
         described, checks = [self.kaplan_meier(), self.estimates()], list[Display | Text]()
         if self._competitors:
@@ -26,6 +29,10 @@ class View(SurvivalTables):
         if self.settings.restricted_mean:
             checks.append(self.restricted_mean())
         return self._report(described, checks)
+
+    def outcome_needs(self) -> dict[str, tuple[str, ...]]:
+        needs = super().outcome_needs()
+        return needs | {"the results by arm": (*needs["the results by arm"], "incidence")}
 
     @shows("figure", "Kaplan–Meier curves")
     def kaplan_meier(self) -> Figure:

@@ -48,6 +48,9 @@ class SurvivalWords(ComparisonView[Settings]):
             text += f" (IQR {self.style.interval(*quartiles)})"
         return plain(text)
 
+    def follow_up_sentence(self) -> str:
+        return f"Median follow-up was {self.median_follow_up().plain}."
+
     @for_documents
     def proportional_hazards_findings(self) -> Text:
         """Whether the tests speak against proportional hazards: the arms' first, then others."""
