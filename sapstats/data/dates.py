@@ -19,7 +19,7 @@ from sapstats.data.parsing import Context, Parsed
 TIME_DROPPED = "Times of day dropped from dates"
 _ISO_LINES = re.compile(r"(?:[0-9]{4}-[0-9]{2}-[0-9]{2}\n)*+")
 _DAY_NUMBER = re.compile(r"-?[0-9]{1,5}(?:[.,][0-9]+)?")
-_ORIGINS = {
+ORIGINS = {
     "excel": date(1899, 12, 30),
     "excel1904": date(1904, 1, 1),
     "sas": date(1960, 1, 1),
@@ -203,7 +203,7 @@ class _Column:
         # Codes such as 9999 and 99999 would otherwise pass for days in 1927 and 2173.
         if number in (9999, 99999) or number > 73_050 or (origin == "excel" and number < 61):
             raise _Refused("Not a date.", self.context.correct)
-        return _ORIGINS[origin] + timedelta(days=number // 1)
+        return ORIGINS[origin] + timedelta(days=number // 1)
 
     @cached_property
     def origin(self) -> str | None:

@@ -4,7 +4,7 @@ import math
 import re
 from collections.abc import Iterable
 from contextlib import suppress
-from datetime import date, datetime
+from datetime import date, datetime, time
 from decimal import Decimal
 from typing import Any, NamedTuple
 
@@ -12,6 +12,7 @@ import numpy as np
 
 from sapstats.data.annotated import annotated, apply_limits, take_units
 from sapstats.data.date_spelling import split_date
+from sapstats.data.dates import ORIGINS
 from sapstats.data.parsing import Context, Parsed
 from sapstats.data.raw import FORMULA_ERRORS
 
@@ -90,8 +91,8 @@ def _not_a_number(item: Any, context: Context, earlier: int) -> tuple[str, str]:
         return "Not a number, but the error of a formula.", context.correct
     if not (day := _as_day(item) if earlier < 1000 else None):
         return "Not a number.", context.correct
-    origin = datetime(1904, 1, 1) if context.table.dates_from_1904 else datetime(1899, 12, 30)
-    number = (day - origin).total_seconds() / 86_400
+    origin = ORIGINS["excel1904" if context.table.dates_from_1904 else "excel"]
+    number = (day - datetime.combine(origin, time())).total_seconds() / 86_400
     if (day.month, day.day) == (1, 1) and day.year == 1900:
         return "Not a number, but a date that is 1 in Excel, or means missing.", context.correct
     if 0 < number < 10_000:

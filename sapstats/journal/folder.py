@@ -15,6 +15,7 @@ from sapstats.journal.paragraphs import passages
 from sapstats.journal.selection import Item, select
 from sapstats.render.folder import replacing, write_manifest
 from sapstats.render.pipeline import Progress, Rendered, manifest, run_document
+from sapstats.report.blocks import SIMULATED
 from sapstats.report.options import Options
 from sapstats.report.page import Page
 from sapstats.style.style import Style, load_style
@@ -26,7 +27,6 @@ from sapstats.tables.model import Table
 from sapstats.tables.word_file import write_word_file, write_word_text
 from sapstats.tables.workbook import write_workbook
 
-SIMULATED = "SIMULATED DATA"
 _PREAMBLE = rf"""\documentclass[a4paper]{{article}}
 \usepackage[textwidth={TEXT_WIDTH}in,vmargin=1in]{{geometry}}
 {PACKAGES}

@@ -1,6 +1,6 @@
 """The report's sentences about its results, pointing to the journal's tables and figures."""
 
-from typing import Any
+from typing import Any, get_args
 
 from sapstats.document.session import Shown
 from sapstats.journal.selection import Item, Selection, baseline_analysis, flows_by_arm
@@ -10,12 +10,13 @@ from sapstats.report.page import Page
 from sapstats.report.typography import reworded
 from sapstats.report.view import BaseView, view_of
 from sapstats.report.wording import listing, sentences, uncapitalised
+from sapstats.spec.analysis import Role
 
 _MAIN_DISPLAYS = (
     *("outcomes", "effects", "non_inferiority", "equivalence"),
     *("estimates", "plot", "forest"),
 )
-_ROLES = ("primary", "secondary", "sensitivity", "exploratory", "descriptive")
+_ROLES = get_args(Role)
 
 Passage = tuple[str, list[str]]  # A heading, and its paragraphs.
 

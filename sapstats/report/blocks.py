@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     import matplotlib.figure
     from great_tables import GT
 
+SIMULATED = "SIMULATED DATA"
 # Every ASCII mark that Pandoc or Quarto can read as markup, less a lone stop or hyphen in a word.
 _MARKUP = re.compile(r"""[!"#$%&'()*+:<=>@\[\\\]^_`{|}~]|(?<![^\W_])[.-]|[.-](?![^\W_])""")
 _PRIVATE = 0xF0000
@@ -224,5 +225,5 @@ class Front:
     def marks(self) -> list[str]:
         """What every page must say."""
         draft = "DRAFT" if self.status == "DRAFT" else ""
-        simulated = "SIMULATED DATA" if self.simulated else ""
+        simulated = SIMULATED if self.simulated else ""
         return [mark for mark in (simulated, self.blinding, draft) if mark]

@@ -9,9 +9,9 @@ from sapstats.figures.model import Figure
 from sapstats.figures.recruitment import RecruitmentPlot
 from sapstats.report.blocks import Blocks, Display, Text
 from sapstats.report.page import Origin, Page
-from sapstats.report.provenance import MONTHS, written_date
 from sapstats.report.wording import counted, plain, sentences, uncapitalised
 from sapstats.results.ledger import OVERALL, Record
+from sapstats.style.dates import written_date, written_month
 from sapstats.tables.model import Column, Row, Table
 from sapstats.trial.endpoints import endpoint_label
 from sapstats.trial.variables import capitalised, is_yes_no
@@ -172,10 +172,7 @@ class ProgressView:
 def _months(dates: pd.Series, sites: pd.Series) -> dict[str, dict[str, str]]:
     """Of each site's first and latest randomisation. A day could point to one participant."""
     ends = dates.groupby(sites, observed=True).agg(["min", "max"])
-    first, latest = (
-        {site: f"{MONTHS[day.month - 1]} {day.year}" for site, day in ends[end].items()}
-        for end in ends
-    )
+    first, latest = ({site: written_month(day) for site, day in ends[end].items()} for end in ends)
     if first == latest:
         return {"Randomised in": first}
     return {"First randomised": first, "Latest randomised": latest}

@@ -13,6 +13,9 @@ from pandas.api.types import is_datetime64_any_dtype
 from sapstats.report.blocks import Front
 from sapstats.report.options import Options
 from sapstats.report.page import Page
+from sapstats.style.dates import MONTHS as MONTHS
+from sapstats.style.dates import written_date as written_date
+from sapstats.style.dates import written_month
 from sapstats.trial.redaction import redacted
 from sapstats.trial.trial import Trial
 from sapstats.trial.variables import capitalised
@@ -23,10 +26,6 @@ _ALWAYS = {
     "scipy": "Distributions and optimisation",
     "pandas": "Data handling",
 }
-MONTHS = (
-    *("January", "February", "March", "April", "May", "June"),
-    *("July", "August", "September", "October", "November", "December"),
-)
 
 
 def software(page: Page) -> dict[str, tuple[str, str]]:
@@ -55,11 +54,6 @@ def fingerprint(trial: Trial, options: Options, presentation: Mapping[str, str] 
     if presentation:
         parts.append(presentation)
     return hashlib.sha256(json.dumps(parts).encode()).hexdigest()[:8]
-
-
-def written_date(date: datetime.date) -> str:
-    # Spelt out here, since strftime follows the locale.
-    return f"{date.day} {MONTHS[date.month - 1]} {date.year}"
 
 
 def data_cut(trial: Trial) -> str:
@@ -100,7 +94,7 @@ def _months(trial: Trial, key: str, named: str, usual: str) -> list[str]:
     allocated = trial.column(people, trial.plan.arms.column, "arms.column").notna()
     days = [day.date() for day in dates[allocated].dropna()]
     ends = [min(end, cut or end) for end in (min(days), max(days))] if days else []
-    return [f"{MONTHS[end.month - 1]} {end.year}" for end in ends]
+    return [written_month(end) for end in ends]
 
 
 def front(trial: Trial, options: Options, presentation: Mapping[str, str] | None = None) -> Front:

@@ -7,8 +7,8 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import Field, model_validator
 
 from sapstats.spec.analysis import AnalysisSettings
-from sapstats.spec.fields import Names, Positive
-from sapstats.spec.rule import Limit, RuleSettings
+from sapstats.spec.fields import Finite, Names, Positive
+from sapstats.spec.rule import RuleSettings
 from sapstats.spec.yaml_file import Model
 
 Spending = Literal["obrien_fleming", "pocock"]
@@ -37,7 +37,7 @@ class Interim(Model):
     spending: Literal["obrien_fleming", "pocock", "haybittle_peto"]
     """A Lan-DeMets spending function, or Haybittle and Peto's z of 3."""
     futility: Futility | None = None
-    effect: Limit | None = None
+    effect: Finite | None = None
     """The effect that the trial was designed for, for conditional power."""
     clause: Names = ()
 
@@ -122,8 +122,8 @@ class Held(Model):
     planned: Positive | None = None
     """The total that was then planned for the final analysis; by default, today's."""
     boundary: Positive | None = None
-    futility: Limit | None = None
-    z: Limit | None = None
+    futility: Finite | None = None
+    z: Finite | None = None
     """With the sign of the effect. Without it, the look is taken to have crossed no boundary."""
     data_cut: datetime.date | None = None
     tested: dict[str, Any] | None = None

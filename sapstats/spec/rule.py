@@ -5,12 +5,11 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import Field, model_validator
 
 from sapstats.spec.analysis import AnalysisSettings, Role
-from sapstats.spec.fields import Positive, Several
+from sapstats.spec.fields import Finite, Positive, Several
 from sapstats.spec.yaml_file import Model
 
 Side = Literal["lower", "higher"]
 Alpha = Annotated[float, Field(gt=0, lt=0.5)]
-Limit = Annotated[float, Field(allow_inf_nan=False)]
 
 
 class _MarginTest(Model):
@@ -30,7 +29,7 @@ class _MarginTest(Model):
 
 
 class NonInferiority(_MarginTest):
-    margin: Limit
+    margin: Finite
     """The worst acceptable effect against control, such as 1.44 or -0.15."""
 
     @property
@@ -40,7 +39,7 @@ class NonInferiority(_MarginTest):
 
 
 class Equivalence(_MarginTest):
-    margins: tuple[Limit, Limit]
+    margins: tuple[Finite, Finite]
     """The lowest and the highest acceptable effect against control, such as [0.8, 1.25]."""
     alpha: Alpha = 0.05
     """The level of each of the two one-sided tests."""

@@ -8,6 +8,8 @@ from collections.abc import Callable
 
 import numpy as np
 
+from sapstats.data.dates import ORIGINS
+
 FEWEST = 8  # values, below which nothing can be said of the rest
 _LONG_CODES = [
     float(code)
@@ -23,7 +25,7 @@ _PLACEHOLDERS = np.array(
     ["1904-01-01", "1909-09-09", "1911-11-11", "1960-01-01", "1970-01-01"], "M8[D]"
 )
 _FIRST_REAL_DAY = np.datetime64("1901-01-02")
-EXCEL_ORIGIN = np.datetime64("1899-12-30")
+EXCEL_ORIGIN = np.datetime64(ORIGINS["excel"])
 _EXCEL_YEARS = EXCEL_ORIGIN + np.array([1900, 2100])
 
 

@@ -7,12 +7,9 @@ from pydantic import Field, model_validator
 
 from sapstats.spec import measures
 from sapstats.spec.comparison import ComparisonSettings, Imputation, ModelSettings
-from sapstats.spec.fields import Name
+from sapstats.spec.fields import Finite, Name
 from sapstats.spec.rule import NonInferiority
 from sapstats.spec.yaml_file import Model
-
-Shift = Annotated[float, Field(allow_inf_nan=False)]
-
 
 # By whether the outcome is analysed as its logarithm.
 SHIFTS = {
@@ -58,9 +55,9 @@ class Scenario(Model):
     """A column whose value takes the place of a missing one. This understates the uncertainty."""
     as_control: bool = False
     """Impute everyone as if in the control arm."""
-    shift: Shift = 0
+    shift: Finite = 0
     """Added to the values filled in for the other arms."""
-    shift_control: Shift = 0
+    shift_control: Finite = 0
     """The same for control."""
 
     @model_validator(mode="after")
@@ -74,7 +71,7 @@ class MeasurementImputation(Imputation):
     method: Literal["pmm", "normal"] = "pmm"
     """For the outcome and its baseline: predictive mean matching, or a linear regression."""
     scenarios: dict[Name, Scenario] = {}
-    tipping_point: tuple[Shift, ...] = ()
+    tipping_point: tuple[Finite, ...] = ()
     """Shifts of a treated arm's imputed values, among which to seek a change of conclusion."""
 
     @property

@@ -17,6 +17,7 @@ from sapstats.report.blocks import Blocks, Display, Text
 from sapstats.report.view import BaseView, for_documents
 from sapstats.report.wording import counted, listing, sentences, uncapitalised
 from sapstats.results.ledger import OVERALL, Record
+from sapstats.style.dates import SHORT_MONTHS, written_date
 from sapstats.tables.model import Column, Row, Table
 from sapstats.trial.variables import capitalised
 
@@ -33,7 +34,6 @@ STAGES = {
     "analysed": "Analysed",
 }
 SIZE = "Mean size (variance)"
-MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
 # What one page holds at a legible size: sequences across, and lines of text down.
 MOST_SEQUENCES, MOST_LINES = 6, 64
 
@@ -286,7 +286,7 @@ class View(BaseView[Settings]):
 
 
 def _day(date: pd.Timestamp) -> str:
-    return f"{date.day} {MONTHS[date.month - 1]} {date.year}"
+    return written_date(date, SHORT_MONTHS)
 
 
 def _split(items: list[T], parts: int) -> list[list[T]]:

@@ -89,12 +89,10 @@ class RepeatedWords(ComparisonView[Settings]):
         """A visit within a sentence. A bare number gets its noun."""
         return f"{self._visit_noun} {visit}" if NUMBER.fullmatch(visit) else visit
 
-    def _when(self, name: str = "") -> str:
+    def _when(self) -> str:
         if self.settings.is_overall:
             return "over all visits"
-        visit = self.settings.main_visit or (
-            "" if self.withheld() else self._main(name or self.outcome)
-        )
+        visit = self.settings.main_visit or ("" if self.withheld() else self._main(self.outcome))
         return f"at {self._named(visit) if visit else 'the last visit'}"
 
     @property

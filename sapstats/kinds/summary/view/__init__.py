@@ -29,7 +29,7 @@ class View(BaseView[Settings]):
             for name in names:
                 records = [self.results.at(outcome=name, term=group) for group in groups]
                 rows += self._rows(name, records, indent=int(bool(heading)))
-        return Table("", columns, rows, [self._note(groups)])
+        return Table("", columns, rows, [self._note()])
 
     @for_documents
     def bars(self, variable: str, omit: str = "") -> Display:
@@ -89,7 +89,7 @@ class View(BaseView[Settings]):
         value, limits = self.page.percents(interval, of=record["n"])
         return f"{style.count(share['n'])} ({value}%; {limits})"
 
-    def _note(self, groups: list[str]) -> str:
+    def _note(self) -> str:
         frame, settings = self.run.cohort.frame, self.settings
         names = [name for names in settings.variables.values() for name in names]
         numbers = [name for name in names if is_measurement(frame[name])]
