@@ -92,7 +92,7 @@ class DecidingView(FindingsView[S]):
     def margin_methods(self, alternative: str) -> list[str]:
         if not self.settings.non_inferiority:
             return []
-        when = "it also excludes no difference"
+        when = "that whole interval also favours the treatment"
         if self.settings.tests_superiority(alternative):
             when = "the plan's test of no difference also favours the treatment"
         own = EQUIVALENCE_METHOD if self.settings.equivalence else MARGIN_METHOD.format(when)

@@ -51,3 +51,9 @@ def test_only_an_estimate_that_exists_is_said_to_stand(tmp_path):
     assert "not estimable" in absent
     assert "stands" not in absent
     assert "The estimate for the arm stands." in present
+
+
+def test_the_rule_for_superiority_beside_a_margin_is_said_plainly(tmp_path):
+    plan = PLAN + "  ni: {kind: survival, endpoint: os, non_inferiority: {margin: 1.3}}"
+    said = words(loaded(tmp_path, FRAME, plan).methods("ni"))
+    assert "and superiority when that whole interval also favours the treatment." in said

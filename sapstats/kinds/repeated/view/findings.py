@@ -102,7 +102,7 @@ class Findings(RepeatedWords):
 
     @for_documents
     def across_outcomes(self) -> Text:
-        """Which of its outcomes have an interval that excludes no difference."""
+        """Which of its outcomes have an interval that lies wholly on the side of one arm."""
         return self.passage("across_outcomes", self._across_outcomes, compares=True)
 
     def _across_outcomes(self) -> str:
