@@ -3,6 +3,7 @@ import math
 import numpy as np
 import pytest
 from pytest import approx
+from scipy import stats
 
 from sapstats.errors import InputError
 from tests import verification
@@ -32,7 +33,34 @@ def test_without_an_exposure_the_report_speaks_of_mean_counts(tmp_path):
     )
     assert ["Median (range)", "2 (0 to 18)", "1 (0 to 10)"] in rows(view.estimates())
     text = words(view.report()).lower()
-    assert "person-" not in text and "rate" not in text and "too narrow" not in text
+    assert "person-" not in text and "rate" not in text
+
+
+def test_a_negative_binomial_model_of_few_participants_has_a_warning(tmp_path):
+    said = words(analysis(tmp_path / "few").conclusion())
+    # Mancl and DeRouen's variance of a log mean is its sum of squares over ((n - 1) mean)².
+    variance = sum(40 * np.var(counts) / (39 * np.mean(counts)) ** 2 for counts in (OLD, NEW))
+    lower, upper = 0.5 * np.exp(stats.t.ppf([0.025, 0.975], 78) * math.sqrt(variance))
+    assert (
+        "With fewer than 100 participants, a negative binomial model's interval tends to be too "
+        "narrow. Poisson regression with corrected robust errors gives 0.50 "
+        f"(95% CI {lower:.2f} to {upper:.2f}) for New."
+    ) in said
+
+
+@pytest.mark.parametrize(
+    ("keys", "old", "new", "warned"),
+    [
+        (NB, OLD[:5] * 10, NEW[:5] * 10, False),
+        (NB, OLD[:5] * 10, [math.nan, *(NEW[:5] * 10)[1:]], True),
+        (NB, [3, 4, 5] * 5, [1, 2, 3] * 5, True),
+        (NB, OLD, [0] * 40, False),
+        ("", [3, 4, 5] * 5, [1, 2, 3] * 5, False),
+    ],
+    ids=["100", "99 analysed", "no spread seen", "no estimate", "Poisson"],
+)
+def test_which_models_of_counts_are_warned_of(tmp_path, keys, old, new, warned):
+    assert ("too narrow" in words(analysis(tmp_path, keys, old, new).conclusion())) == warned
 
 
 def test_counts_with_no_extra_spread_get_poisson_s_fit(tmp_path):

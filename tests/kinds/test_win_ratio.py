@@ -69,6 +69,25 @@ def test_matched_pairs_are_not_given_a_variance_of_zero(tmp_path):
     assert "alone in their arm or stratum" in str(view.findings())
 
 
+@pytest.mark.parametrize(
+    ("model", "sites", "warning"),
+    [
+        ("cluster: site", 99, "With fewer than 100 clusters"),
+        ("cluster: site", 100, ""),
+        ("cluster: site, small_sample: true", 49, "too narrow, even with Student's t."),
+        ("cluster: site, small_sample: true", 50, ""),
+        ("", 20, ""),
+    ],
+)
+def test_a_win_ratio_from_few_clusters_has_a_warning(tmp_path, model, sites, warning):
+    n = np.arange(200)
+    site, times = n % sites, {"days": 5 + n % 13, "day": 1 + n % 5}
+    columns = {"arm": np.where(site % 2, "New", "Old"), "died": n % 3 == 0, "admitted": n % 7 < 3}
+    view = trial(tmp_path, f"models: {{m: {{{model}}}}}", site=site, **times, **columns)
+    said = words(view.analysis("a").conclusion())
+    assert "win ratio" in said and warning in said and ("too narrow" in said) == bool(warning)
+
+
 def test_a_pooled_report_names_no_arm(tmp_path):
     blinded = trial(tmp_path, options={"blind": "pooled"})
     text = words(blinded.analysis("a").report()) + words(blinded.summary())

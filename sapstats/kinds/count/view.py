@@ -16,6 +16,9 @@ from sapstats.trial.variables import capitalised
 
 _CLAIMS = {SUPERIOR: "Superiority", NON_INFERIOR: "Non-inferiority", INFERIOR: "Inferiority"}
 _CLAIMS |= dict.fromkeys(("lower", "higher"), "The difference")
+# With fewer participants, a negative binomial model's test rejects too often, since its errors
+# take the dispersion as known.
+FEW = 100
 
 
 class View(RateView):
@@ -147,22 +150,31 @@ class View(RateView):
         return self.model().part("overdispersion")["p"] < 0.05
 
     def caveat(self) -> str:
-        """A negative binomial model needs one only where robust errors undo its claim."""
+        """A negative binomial model needs one if few took part, or robust errors undo its claim."""
         model = self.main_model
-        if not self._overdispersed or self.settings.cluster_effect(model) == "robust":
+        few = not model.is_poisson and self.has_estimate and self.model().at(term=MODEL)["n"] < FEW
+        if not (few or self._overdispersed) or self.settings.cluster_effect(model) == "robust":
             return ""
         ratios = self.effect_phrases(self.model().part("robust"), self.scale(), tested=False)
         claimed = self.run.decisions if self.shows_p or self.margins else []
         lost = sentences(*map(self._lost, claimed))
-        if not model.is_poisson:
+        if model.is_poisson:
+            doubt = (
+                "The counts are overdispersed, so the model's interval may be too narrow; with "
+                f"robust errors the ratio is {ratios}."
+            )
+        elif few:
+            doubt = (
+                f"With fewer than {self.page.people(FEW)}, a negative binomial model's interval "
+                "tends to be too narrow. Poisson regression with corrected robust errors gives "
+                f"{ratios}."
+            )
+        else:
             other = "Poisson regression with robust errors assumes less about the counts' spread"
             return f"{other}, and gives {ratios}. {lost}" if lost else ""
         in_family = any(own.family and own.verdict in _CLAIMS for own in claimed)
-        return sentences(
-            "The counts are overdispersed, so the model's interval may be too narrow; with robust "
-            f"errors the ratio is {ratios}.",
-            lost or ("That is not adjusted for multiplicity." if in_family else ""),
-        )
+        unadjusted = "That is not adjusted for multiplicity." if in_family else ""
+        return sentences(doubt, lost or unadjusted)
 
     def _lost(self, decision: Decision) -> str:
         """Where the ratio with robust errors does not bear out what the decision claims."""

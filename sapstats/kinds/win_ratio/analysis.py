@@ -62,6 +62,8 @@ class Composite(Outcome[Settings]):
     def examine(self, record: Record, name: str, fitted: Fitted) -> None:
         fit = fitted.fit
         assert isinstance(fit, WinRatios)
+        if cluster := self.settings.models[name].cluster:
+            self.run.drawn.setdefault("clusters", {})[name] = fitted.frame[cluster].nunique()
         has_control = "n" in (control := record.at(term=self.control)) and control["n"] > 0
         for (arm, _), pairs in fit.pairs.items() if has_control else ():
             own, ties = record.part("pairs").at(term=arm), float(pairs.n)

@@ -15,6 +15,9 @@ from sapstats.tables.model import Column, Row, Table
 from sapstats.trial.endpoints import endpoint_label
 from sapstats.trial.variables import capitalised
 
+# With fewer clusters the test rejects too often; `small_sample` mends only part of that.
+FEW_CLUSTERS, FEW_DESPITE_T = 100, 50
+
 
 class View(ComparisonView[Settings]):
     quantity = "a {} chance of the better outcome"
@@ -145,6 +148,19 @@ class View(ComparisonView[Settings]):
         own = own if "with_event" in own else self.results.at(term=arm)
         what = f"any event/total (%){self._within}"
         return self.style.fraction(own["with_event"], own["n"]), what
+
+    def caveat(self) -> str:
+        model = self.main_model
+        if not (model.cluster and self.has_estimate):
+            return ""
+        few = FEW_DESPITE_T if model.small_sample else FEW_CLUSTERS
+        if self.run.drawn["clusters"][self.settings.main] >= few:
+            return ""
+        return (
+            f"With fewer than {few} {self.page.plan.randomisation.clusters}, a win ratio's robust "
+            "errors tend to be too small, so its interval may be too narrow"
+            + (", even with Student's t." if model.small_sample else ".")
+        )
 
     def variable(self) -> str:
         return f"{capitalised(self._ranking)}{self._within}, compared between pairs in that order."

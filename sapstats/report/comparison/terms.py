@@ -120,6 +120,11 @@ class ComparisonTerms(DecidingView[S]):
         """The settings of the model that the conclusion rests on."""
         return self.settings.models[self.settings.main]
 
+    @property
+    def has_estimate(self) -> bool:
+        """Whether the main model gave an effect for any arm."""
+        return any("estimate" in self.model().at(term=arm) for arm in self.treated)
+
     def model_scale(self, name: str = "") -> Scale:
         model = self.settings.models[name] if name else self.main_model
         return self.scale_for(self.settings.measure(model))
