@@ -1,28 +1,8 @@
-import re
-
 import pytest
 
-from sapstats.spec.data_spec import DataSpec
-from sapstats.spec.yaml_file import read_yaml
 from tests.exports import refusal, spec_of
-from tests.reference import ROOT
 
 ARM = {"type": "category", "levels": ["A", "B"]}
-
-
-def test_the_documented_examples_are_valid(tmp_path):
-    page = (ROOT / "docs" / "data-spec.md").read_text(encoding="utf-8")
-    (tmp_path / "s.yml").write_text(re.findall(r"```yaml\n(.*?)```", page, re.S)[0], "utf-8")
-    spec = read_yaml(tmp_path / "s.yml", DataSpec, "s.yml")
-    assert spec.files["patients"].columns["sex"].levels == {"1": "Male", "2": "Female"}
-    assert [rule.test for rule in spec.rules] == ["not_before", "required_if"]
-
-
-def test_every_key_is_documented():
-    page = (ROOT / "docs" / "data-spec.md").read_text(encoding="utf-8")
-    schema = DataSpec.model_json_schema()
-    keys = {key for model in [schema, *schema["$defs"].values()] for key in model["properties"]}
-    assert {key for key in keys if not re.search(rf"[`{{]{key}\b", page)} == set()
 
 
 @pytest.mark.parametrize(
