@@ -179,8 +179,8 @@ class Progress:
         trial, people = self.study.trial, self.people
         for own in self._analyses(("primary", "secondary")):
             rows = trial.table(own.table) if own.table else people
-            names = (*own.outcome_names(), *getattr(own, "visit_columns", {}).values())
-            visit = getattr(own, "visit", "") or trial.definition.plan.randomisation.period
+            names, visit, used = own.recorded_at()
+            visit = visit or trial.definition.plan.randomisation.period
             # A table of events has no row where nothing happened, so it cannot be incomplete.
             if own.table in trial.hidden_columns or (own.table and visit not in rows):
                 continue
@@ -189,7 +189,7 @@ class Progress:
                     yield (name, ""), rows[name].notna()
                     continue
                 visits = as_factor(rows[visit])
-                for level in getattr(own, "visits", ()) or visits.cat.categories:
+                for level in used or visits.cat.categories:
                     seen = rows[ID][(visits == level) & rows[name].notna()]
                     yield (name, level), people[ID].isin(seen)
         for name in self.endpoints():

@@ -17,9 +17,9 @@ from sapstats.document.paper import SIZES, Paper, paper_of
 from sapstats.document.quarto_project import STANDARD
 from sapstats.errors import InputError, suggest
 from sapstats.report.blocks import Text
-from sapstats.report.provenance import written_date
 from sapstats.report.wording import listing
 from sapstats.spec.fields import listed
+from sapstats.style.dates import written_date
 
 FORMATS = ("html", "pdf", "docx")
 FORMAT_OF = {"html": "html", "typst": "pdf", "pdf": "pdf", "docx": "docx"}

@@ -12,8 +12,8 @@ from sapstats.figures.canvas import Canvas, Drawn, block_height
 from sapstats.figures.legend import Entry, Legend, line_pen
 from sapstats.figures.marks import Pen, Rect
 from sapstats.figures.theme import EDGE, GRID, MUTED, NEUTRAL, SIZE
+from sapstats.style.dates import SHORT_MONTHS
 
-_MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
 _TARGET = Pen(MUTED, 1.0, (4, 2.5), layer=3, role="target")
 
 Totals = Sequence[tuple[datetime.date, float]]
@@ -56,7 +56,7 @@ class RecruitmentPlot:
             days, totals = np.array([(date.toordinal(), n) for date, n in self.target]).T
             canvas.line(x(days), y(totals), _TARGET)
         places = x([month.toordinal() for month in months])
-        names = [f"{_MONTHS[month.month - 1]}\n{month.year}" for month in months]
+        names = [f"{SHORT_MONTHS[month.month - 1]}\n{month.year}" for month in months]
         bottom = axes.draw_x_axis(canvas, (frame.left, frame.right), frame.bottom, places, names)
         return canvas.figure(bottom + EDGE)
 

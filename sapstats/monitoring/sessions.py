@@ -10,9 +10,9 @@ from sapstats.errors import InputError
 from sapstats.monitoring.documents import open_analyses
 from sapstats.report.blocks import Text
 from sapstats.report.options import Options
-from sapstats.report.provenance import written_date
 from sapstats.report.wording import plain, sentences
 from sapstats.results.rules import NOT_TESTED
+from sapstats.style.dates import written_date
 from sapstats.trial.data_cut import trial_at_cut
 from sapstats.trial.definition import Definition
 from sapstats.trial.trial import Trial

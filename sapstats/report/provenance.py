@@ -13,9 +13,7 @@ from pandas.api.types import is_datetime64_any_dtype
 from sapstats.report.blocks import Front
 from sapstats.report.options import Options
 from sapstats.report.page import Page
-from sapstats.style.dates import MONTHS as MONTHS
-from sapstats.style.dates import written_date as written_date
-from sapstats.style.dates import written_month
+from sapstats.style.dates import written_date, written_month
 from sapstats.trial.redaction import redacted
 from sapstats.trial.trial import Trial
 from sapstats.trial.variables import capitalised

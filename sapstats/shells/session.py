@@ -185,7 +185,7 @@ class _TrialShells(_Shells):
         super().__init__(session, blank, lambda: Report(blank, session.options))
 
     def analysis(self, name: str) -> Any:
-        if getattr(self._page.study.settings(name), "uses_data", True):
+        if self._page.study.settings(name).reads_data:
             return self.blanked(lambda: self._source().analysis(name))
         return _AsPlanned(self._session, self._page, lambda: self._real.analysis(name))
 

@@ -9,8 +9,8 @@ from typing import Any
 
 from sapstats.figures.model import Figure
 from sapstats.report.blocks import Text
-from sapstats.report.provenance import MONTHS
 from sapstats.spec.endpoints import DAYS
+from sapstats.style.dates import SHORT_MONTHS
 from sapstats.style.style import NO_NUMBER, Style
 from sapstats.tables.model import Cell, Column, Row, Table
 from sapstats.trial.redaction import redacted
@@ -19,7 +19,7 @@ BLANK = "[…]"
 _NUMBER = re.compile(
     rf"(?<![^\W_])(?:[−-]?\d(?:\d|[.,·](?=\d))*(?:e[+-]\d+)?|{NO_NUMBER}\b|x*[.,·]?x+(?![^\W_]))"
 )
-_DATE = re.compile(rf"(?:\d+ )?(?:{'|'.join(month[:3] for month in MONTHS)})[a-z]* \d{{4}}")
+_DATE = re.compile(rf"(?:\d+ )?(?:{'|'.join(SHORT_MONTHS)})[a-z]* \d{{4}}")
 _TIME = re.compile(rf"(?<![\w.,·])\d(?:\d|[.,·](?=\d))*(?= (?:{'?|'.join(DAYS)}?)\b)")
 _SENTENCES = re.compile(r"(\n|(?<=[.?]) (?=[^a-z\d]))")
 _CLAUSES = re.compile(r"(\n|; )")

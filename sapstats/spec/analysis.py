@@ -95,6 +95,15 @@ class AnalysisSettings(Model):
         """The columns or endpoints whose effect it estimates."""
         return tuple(filter(None, [getattr(self, "outcome", "")]))
 
+    def recorded_at(self) -> tuple[tuple[str, ...], str, tuple[str, ...]]:
+        """The names under which its outcomes stand, its column of visits, and the visits used."""
+        return self.outcome_names(), "", ()
+
+    @property
+    def reads_data(self) -> bool:
+        """Whether its results depend on more than the plan."""
+        return True
+
     def members(self, tests: Tests) -> tuple[str, ...]:
         """The other analyses whose tests it adjusts for multiplicity."""
         return ()

@@ -13,14 +13,12 @@ NAME = "|".join(kind.name for kind in KINDS)
 IMPORTED = re.compile(rf"\bkinds\.({NAME})\b")
 WRITTEN = re.compile(rf"(?:\bkind: |(?<![\w-])--)({NAME})(?![\w-])")
 PACKAGE = ROOT / "sapstats"
-# Keys of one kind that another package still reads.
-STILL_READ = {"uses_data", "visit", "visit_columns", "visits"}
 
 
 def private_keys():
     """Those that one kind alone has."""
     owners = Counter(key for kind in KINDS for key in kind.part("settings").Settings.model_fields)
-    return {key for key, n in owners.items() if n == 1} - STILL_READ
+    return {key for key, n in owners.items() if n == 1}
 
 
 def texts_in(node):

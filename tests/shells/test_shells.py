@@ -109,7 +109,7 @@ def of_results(session):
     for shown in session.displays:
         origin = page.origins.get(shown.display.label)
         names = origin.analyses if origin else ()
-        reads = (getattr(page.study.settings(name), "uses_data", True) for name in names)
+        reads = (page.study.settings(name).reads_data for name in names)
         if (origin and all(reads)) or shown.label == "tbl-populations":
             yield shown.display.content
 

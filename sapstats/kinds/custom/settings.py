@@ -19,6 +19,10 @@ class Settings(AnalysisSettings):
     listing: Names = ()
     """Columns of its rows to print, with each identifier, in the confidential listings."""
 
+    @property
+    def reads_data(self) -> bool:
+        return self.uses_data
+
     def safe_blind(self) -> bool:
         # What a trial's own code does with the data cannot be known.
         return not self.uses_data

@@ -122,6 +122,9 @@ class Settings(ComparisonSettings[ModelSettings]):
         own = {".adjust": self.adjust, ".visit_columns": tuple(self.visit_columns.values())}
         return super().columns() | own
 
+    def recorded_at(self) -> tuple[tuple[str, ...], str, tuple[str, ...]]:
+        return (*self.outcome_names(), *self.visit_columns.values()), self.visit, self.visits
+
     def scale_of(self, test: NonInferiority) -> str:
         return "ratio" if self.effect.ratio else "difference"
 

@@ -1,6 +1,6 @@
 """The keys of `kind: sample_size`."""
 
-from typing import Annotated, ClassVar, Literal, Self
+from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
@@ -53,7 +53,10 @@ class Calculation(Model):
 class Settings(AnalysisSettings):
     unused = ("population", "table", "where")
     always_safe_blind = True
-    uses_data: ClassVar[bool] = False
 
     kind: Literal["sample_size"]
     calculations: dict[Name, Calculation] = Field(min_length=1)
+
+    @property
+    def reads_data(self) -> bool:
+        return False
