@@ -12,6 +12,8 @@ import pandas as pd
 
 # Text that already starts with apostrophes gets one more, so that reading undoes writing exactly.
 _FORMULA = re.compile(r"'*[=+\-@\t\r]")
+# Semicolons and tabs too: they start a new cell in some locales' spreadsheets.
+_NEEDS_QUOTES = re.compile(r'[",;\t\r\n]')
 _FIXED_TIME = (2000, 1, 1, 0, 0, 0)
 _NUMBER = re.compile(r"[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?|-inf")
 
@@ -23,7 +25,7 @@ def as_text(text: str) -> str:
 
 def write_csv(frame: pd.DataFrame, path: Path) -> None:
     """UTF-8 with line feeds, numbers at full precision, no formula, and no index."""
-    columns = [[_cell(value) for value in column.tolist()] for _, column in frame.items()]
+    columns = [_cells(column) for _, column in frame.items()]
     rows = [[_cell(str(name)) for name in frame.columns], *zip(*columns, strict=True)]
     with Path(path).open("w", encoding="utf-8", newline="") as file:
         file.writelines((",".join(row) or '""') + "\n" for row in rows)
@@ -39,6 +41,15 @@ def read_csv(path: Path, numbers: tuple[str, ...] | list[str] = ()) -> pd.DataFr
     return frame
 
 
+def _cells(column: pd.Series) -> list[str]:
+    # Among objects, 1 and True would count as one value; among floats, so would 0 and -0.
+    if column.dtype == object or pd.api.types.is_float_dtype(column):
+        return [_cell(value) for value in column.tolist()]
+    codes, values = pd.factorize(column)
+    written = [*map(_cell, values.tolist()), ""]
+    return [written[code] for code in codes.tolist()]
+
+
 def _cell(value: Any) -> str:
     if isinstance(value, float):
         return "" if value != value else repr(float(value)).removesuffix(".0")
@@ -46,8 +57,7 @@ def _cell(value: Any) -> str:
         return ""
     text = str(value).removesuffix(" 00:00:00") if isinstance(value, pd.Timestamp) else str(value)
     text = as_text(text)
-    # Semicolons and tabs are quoted too: they start a new cell in some locales' spreadsheets.
-    return '"' + text.replace('"', '""') + '"' if re.search(r'[",;\t\r\n]', text) else text
+    return '"' + text.replace('"', '""') + '"' if _NEEDS_QUOTES.search(text) else text
 
 
 def _restored(cell: str) -> str:

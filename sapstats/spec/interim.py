@@ -105,7 +105,7 @@ def definition_of(settings: Any) -> dict[str, Any]:
     """What a monitored comparison tests, in the plan's keys."""
     model = settings.models[settings.main]
     keys = {"population", "table", "where", *settings.defining}
-    found = settings.model_dump(mode="json", include=keys, exclude_defaults=True)
+    found = settings.model_dump(mode="json", include=keys, exclude_defaults=True, by_alias=True)
     found |= model.model_dump(mode="json", exclude={"label", "clause"}, exclude_defaults=True)
     return dict(sorted(found.items()))
 

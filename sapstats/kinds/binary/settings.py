@@ -72,6 +72,7 @@ class RiskModel(ModelSettings):
 class Settings(ComparisonSettings[RiskModel]):
     by_period = True
     look_counts = ("participants", "events")
+    defining = ("outcome", "reported")
     own_parts = ("risks",)
 
     kind: Literal["binary"]

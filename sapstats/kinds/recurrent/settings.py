@@ -20,7 +20,7 @@ class RecurrenceModel(ModelSettings):
 
 class Settings(ComparisonSettings[RecurrenceModel], RateSettings):
     effect = measures.RECURRENCE_RATIO
-    defining = ()
+    defining = ("start", "stop", "event")
     own_parts = ("mean_cumulative",)
 
     kind: Literal["recurrent"]

@@ -23,7 +23,10 @@ _BETWEEN = "between"
 
 
 class Settings(ComparisonSettings[ModelSettings]):
-    defining = ("outcomes", "exposure", "baseline", "adjust", "main_visit", "method")
+    defining = (
+        *("outcomes", "stated_measure", "exposure", "adjust", "main_visit", "method"),
+        *("baseline", "baseline_visit", "baseline_by_visit", "is_change"),
+    )
     own_parts = ("means", "within", "completion", "analysed", "corrected")
 
     kind: Literal["repeated"]
