@@ -2,6 +2,7 @@
 
 import csv
 import io
+import math
 import re
 import zipfile
 from collections.abc import Sequence
@@ -42,10 +43,14 @@ def read_csv(path: Path, numbers: tuple[str, ...] | list[str] = ()) -> pd.DataFr
 
 
 def _cells(column: pd.Series) -> list[str]:
-    # Among objects, 1 and True would count as one value; among floats, so would 0 and -0.
-    if column.dtype == object or pd.api.types.is_float_dtype(column):
+    """Each distinct value is written out once."""
+    if column.dtype == object:  # in which 1 and True would count as one
         return [_cell(value) for value in column.tolist()]
-    codes, values = pd.factorize(column)
+    if pd.api.types.is_float_dtype(column):  # and by value, so would 0 and -0
+        codes, bits = pd.factorize(column.to_numpy(float, na_value=math.nan).view("i8"))
+        values = bits.view(float)
+    else:
+        codes, values = pd.factorize(column)
     written = [*map(_cell, values.tolist()), ""]
     return [written[code] for code in codes.tolist()]
 
