@@ -20,6 +20,7 @@ website:
           - how-to/new.md
           - how-to/data.md
           - how-to/plan.md
+          - how-to/analyses.md
           - how-to/comparisons.md
           - how-to/documents.md
           - how-to/drafts.md
@@ -50,4 +51,4 @@ format:
     from: markdown-smart  # or an option's two hyphens would become a dash
     code-overflow: wrap
     html-math-method: mathml
-    filters: [_scripts/tables.lua]
+    filters: [_scripts/pages.lua]

@@ -20,9 +20,10 @@ from sapstats.kinds.registry import KINDS
 from sapstats.report.comparison.view import ComparisonView
 from sapstats.report.view import BaseView, document_calls
 from sapstats.spec.analysis import AnalysisSettings
-from sapstats.spec.comparison import ComparisonSettings, ModelSettings
+from sapstats.spec.comparison import ComparisonSettings, Imputation, ModelSettings
 from sapstats.spec.data_spec import DataSpec
 from sapstats.spec.guideline import Guideline
+from sapstats.spec.instrument import Instrument
 from sapstats.spec.plan import Plan
 from sapstats.style.style import Style
 
@@ -32,11 +33,15 @@ MODELS: dict[str, type[BaseModel]] = {
     "data_spec": DataSpec,
     "plan": Plan,
     "guideline": Guideline,
+    "instrument": Instrument,
     "style": Style,
     "analysis": AnalysisSettings,
     "comparison": ComparisonSettings,
     "model": ModelSettings,
 }
+# Every kind has their keys, so no kind repeats them.
+SHARED = {*ComparisonSettings.__mro__, ModelSettings, Imputation}
+_STARS = {inspect.Parameter.VAR_POSITIONAL: "*", inspect.Parameter.VAR_KEYWORD: "**"}
 VIEWS: dict[str, type] = {"analysis": BaseView, "comparison": ComparisonView}
 
 
@@ -55,7 +60,8 @@ class Reference:
         else:
             (kind,) = (own for own in KINDS if own.name == name)
             model, view = kind.part("settings").Settings, kind.part("view").View
-        return [*self.keys(model), *(self.calls(view, document_calls(view)) if view else ())]
+        keys, calls = self.keys(model), self.calls(view, document_calls(view)) if view else []
+        return [*keys, "", "Calls:", "", *calls] if calls else keys
 
     def is_new(self, item: Any) -> bool:
         new = item not in self.listed
@@ -63,8 +69,8 @@ class Reference:
         return new
 
     def keys(self, model: type[BaseModel]) -> list[str]:
-        """Keys that need no words share a line."""
-        lines, bare = [], []
+        """Keys that are described further up share the last line."""
+        lines, above, first_met = [], [], self.is_new(model)
         for name, field in model.model_fields.items():
             owner = next(own for own in model.__mro__ if name in inspect.get_annotations(own))
             if name == "kind" and issubclass(model, AnalysisSettings):
@@ -74,11 +80,11 @@ class Reference:
                 inner = [f"  {line}" for line in inner]
             head, words = f"`{field.alias or name}`", _line(field.description)
             head += _values(field) if is_new else ""
-            if inner or (is_new and words):
+            if inner or is_new:
                 lines += [f"- {head}{f': {words}' if is_new and words else ''}", *inner]
-            elif is_new:
-                bare.append(head)
-        return [f"- {', '.join(bare)}", *lines] if bare else lines
+            elif first_met and owner not in SHARED:
+                above.append(head)
+        return [*lines, f"- As above: {', '.join(above)}"] if above else lines
 
     def calls(self, view: type, names: list[str]) -> list[str]:
         lines = []
@@ -86,9 +92,7 @@ class Reference:
             method = getattr(view, name)
             if method.__doc__ and self.is_new(method):
                 arguments = list(inspect.signature(method).parameters.values())[1:]
-                shown = ", ".join(
-                    "*" * (own.kind == own.VAR_POSITIONAL) + own.name for own in arguments
-                )
+                shown = ", ".join(_STARS.get(own.kind, "") + own.name for own in arguments)
                 lines.append(f"- `{name}({shown})`: {_line(method.__doc__.partition('>>>')[0])}")
         return lines
 
@@ -100,7 +104,7 @@ class Reference:
             summary = _line(command.help.partition("\n\n")[0])
             if others := [f"`{own.opts[0]}`" for own in options if own not in new]:
                 summary += f" It takes {', '.join(others)}, as above."
-            yield from [f"## {name}", "", f"`sapstats {name} {' '.join(arguments)}`. {summary}", ""]
+            yield from [f"## {name}", "", f"`sapstats {name} {' '.join(arguments)}`: {summary}", ""]
             yield from [*map(_option, new), *[""] * bool(new)]
 
 
@@ -119,14 +123,15 @@ def _choices(annotation: Any) -> list[Any]:
 
 
 def _values(field: FieldInfo) -> str:
-    """The choices, if there are any, with the default in bold."""
+    """Whether it is required, and any choices, with the default in bold."""
     default = field.default if isinstance(field.default, tuple) else (field.default,)
     usual = [own for own in default if isinstance(own, str | int | float) and own]
     texts = [
         f"**`{_yaml(own)}`**" if own in usual else f"`{_yaml(own)}`"
         for own in dict.fromkeys([*usual, *_choices(field.annotation)])
     ]
-    return f" ({', '.join(texts)})" if texts else ""
+    notes = ["required" if field.is_required() else "", ", ".join(texts)]
+    return f" ({': '.join(filter(None, notes))})" if any(notes) else ""
 
 
 def _yaml(value: Any) -> str:

@@ -1,5 +1,6 @@
 """Build the manual in docs/_site, with its gallery, and check its links: `make manual`."""
 
+import re
 import shutil
 import subprocess
 import sys
@@ -7,6 +8,9 @@ import tempfile
 from html.parser import HTMLParser
 from pathlib import Path
 from urllib.parse import unquote, urlsplit
+
+import typst
+from pypdf import PdfReader
 
 from sapstats.spec.project import Project
 
@@ -42,6 +46,18 @@ def broken_links(site: Path) -> list[str]:
     return broken
 
 
+def draw_pages(report: Path) -> None:
+    """Beside a PDF, a picture of its summary and of its first two pages with a figure."""
+    texts = [page.extract_text() for page in PdfReader(report).pages]
+    summary = next(n for n, text in enumerate(texts, 1) if re.search(r"(?m)^Table\s1\.", text))
+    figures = [n for n, text in enumerate(texts, 1) if re.search(r"(?m)^Figure\s\d+\.", text)]
+    pages = ", ".join(f'image("{report.name}", page: {n})' for n in [summary, *figures[:2]])
+    source = f"""#set page(width: 63cm, height: auto, margin: 3pt)
+        #grid(columns: 3, gutter: 1em, stroke: 2pt + silver, {pages})"""
+    picture = typst.compile(source.encode(), root=str(report.parent), format="png", ppi=64)
+    report.with_name("pages.png").write_bytes(picture)
+
+
 def add_gallery(trial: str) -> None:
     """The reports alone: the rest of an output folder names participants."""
     with tempfile.TemporaryDirectory() as work:
@@ -56,6 +72,7 @@ def add_gallery(trial: str) -> None:
         (SITE / "gallery" / trial).mkdir(parents=True)
         for report in out.glob("report.*"):
             shutil.copy(report, SITE / "gallery" / trial)
+    draw_pages(SITE / "gallery" / trial / "report.pdf")
 
 
 if __name__ == "__main__":
