@@ -1,7 +1,8 @@
 """The manual's examples run, and its links lead somewhere.
 
 An example whose first line is a comment such as `# reports/colon/plan.yml` is laid over that file,
-and the analyses that it declares are run and shown.
+and the analyses that it declares are run and shown. The commands take minutes, so they have
+`docs/_scripts/test_commands.py`.
 """
 
 import json
@@ -9,9 +10,11 @@ import re
 import runpy
 import shutil
 
+import pandas as pd
 import pytest
 import yaml
 
+from benchmarks import validation
 from sapstats.document.current import fresh_session
 from sapstats.document.report import load
 from sapstats.document.session import Session
@@ -22,11 +25,10 @@ from sapstats.spec.yaml_file import read_yaml
 from sapstats.style.style import Style
 from tests.projects import words
 from tests.reference import ROOT
-from tests.starting import run
-from tests.verification import needs_r
 
 DOCS = ROOT / "docs"
-PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted(DOCS.rglob("*.md"))]
+PAGES = [ROOT / name for name in ("README.md", "CONTRIBUTING.md", "validation/README.md")]
+PAGES += sorted(DOCS.rglob("*.md"))
 PLACE = re.compile(r"# (reports/(\w+)/(\w+)\.(?:yml|py))\n")
 
 
@@ -39,7 +41,6 @@ def cases(language, wanted):
     return [
         pytest.param(page, block, id=f"{page.stem}-{number}")
         for page in PAGES
-        if page.stem != "tutorial"  # it has a test of its own
         for number, block in enumerate(blocks(page, language))
         if wanted(block)
     ]
@@ -128,29 +129,6 @@ def test_an_example_of_a_whole_file_is_valid(page, model, tmp_path):
     assert read_yaml(tmp_path / "example.yml", model, page).model_fields_set
 
 
-def commands(page):
-    lines = (line for block in blocks(page, "sh") for line in block.splitlines())
-    return [line.removeprefix("sapstats ") for line in lines if line.startswith("sapstats ")]
-
-
-@pytest.mark.parametrize(
-    "page",
-    [
-        pytest.param(page, id=page.stem, marks=[needs_r] * ("verify" in str(commands(page))))
-        for page in (DOCS / "start.md", *sorted(DOCS.glob("how-to/*.md")))
-        if commands(page)
-    ],
-)
-def test_a_pages_commands_run(project, page):
-    shutil.copy(DOCS / "tutorial" / "patients.csv", project.root)
-    (project.root / "_quarto.yml").touch()
-    for command in commands(page):
-        # The built-in engine is the quicker, and other tests hold Quarto's against it.
-        engine = " --engine builtin" * command.startswith(("render", "monitor"))
-        status, said = run(project.root, command + engine)
-        assert status == 0, said
-
-
 def test_the_reference_is_current_and_has_every_key():
     pages = runpy.run_path(DOCS / "_scripts" / "reference.py")["pages"]()
     stale = [path.name for path, text in pages.items() if path.read_text(encoding="utf-8") != text]
@@ -171,6 +149,39 @@ def test_the_website_lists_every_page_and_finds_a_broken_link(tmp_path):
     (tmp_path / "page.html").write_text(f'<p id="a">{links}', encoding="utf-8")
     broken = runpy.run_path(DOCS / "_scripts" / "website.py")["broken_links"](tmp_path)
     assert broken == ["page.html: #b", "page.html: lost.html"]
+
+
+# For each row of the validation's first table, how the names of its cases start.
+FAMILIES = (
+    "table1",
+    "km reverse_km logrank rmst aalen_johansen cuminc gray",
+    "cox andersen_gill",
+    "fine_gray frailty",
+    "win_ratio mean_cumulative",
+    "ancova mann_whitney hodges geometric tost",
+    "lmm mmrm gee",
+    "logistic clopper newcombe fisher risk standardised cmh mantel miettinen firth proportional",
+    "poisson negative_binomial",
+    "factorial crossover",
+    "holm hochberg fixed_sequence graph dunnett rubin",
+    "boundary repeated_interval conditional_power stagewise",
+)
+
+
+def test_the_validation_quotes_its_files():
+    page, readme = (path.read_text(encoding="utf-8") for path in (DOCS / "validation.md", PAGES[0]))
+    cases = pd.read_csv(ROOT / "validation" / "agreement.csv", index_col="cases")
+    compared = cases[cases.why_not_compared.isna()]
+    total = compared["values"].sum()
+    assert f"{cases['values'].sum():,} reference values" in page
+    assert f"All {total:,} " in page and f"{total:,}" in readme
+    families = [compared[compared.index.str.startswith(tuple(own.split()))] for own in FAMILIES]
+    assert sum(own["values"].sum() for own in families) == total
+    assert re.findall(r"\| (\d+) \| (\de-\d+) \|", page) == [
+        (str(own["values"].sum()), f"{own.largest_relative_difference.max():.0e}")
+        for own in families
+    ]
+    assert validation.summary(validation.saved_calibration()) in page
 
 
 def test_the_manual_stays_short():

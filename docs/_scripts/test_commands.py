@@ -1,15 +1,46 @@
-"""The tutorial's commands and edits, taken from the page itself."""
+"""The manual's commands, and the tutorial's edits, taken from the pages: pytest docs/_scripts
+
+They render many reports, so CI runs them apart from `make test`. `verify` needs R.
+"""
+# ruff: noqa: ANN001, ANN201
 
 import re
 import shutil
 
 import pandas as pd
+import pytest
 
 from tests.command import html_text, pdf_pages
 from tests.reference import ROOT
 from tests.starting import run
 
+DOCS = ROOT / "docs"
 BLOCK = re.compile(r"^(`{3,})(\w+)\n(.*?)^\1$", re.DOTALL | re.MULTILINE)
+
+
+def commands(page):
+    blocks = BLOCK.findall(page.read_text(encoding="utf-8"))
+    shell = "".join(block for _, language, block in blocks if language == "sh")
+    return re.findall(r"(?m)^sapstats (.*)", shell)
+
+
+@pytest.mark.parametrize(
+    "page",
+    [page for page in sorted(DOCS.rglob("*.md")) if commands(page) and page.stem != "tutorial"],
+    ids=lambda page: page.stem,
+)
+def test_a_pages_commands_run(page, tmp_path):
+    if page.stem == "start":
+        shutil.copy(DOCS / "tutorial" / "patients.csv", tmp_path)
+    else:
+        (tmp_path / "_quarto.yml").touch()
+        for folder in ("reports", "data_spec", "data"):
+            shutil.copytree(ROOT / folder, tmp_path / folder)
+    for command in commands(page):
+        # The built-in engine is the quicker, and other tests hold Quarto's against it.
+        engine = " --engine builtin" if command.startswith(("render", "monitor")) else ""
+        status, said = run(tmp_path, command + engine)
+        assert status == 0, said
 
 
 def edit(folder, diff):
@@ -22,9 +53,9 @@ def edit(folder, diff):
 
 
 def test_the_tutorial_gives_its_report(tmp_path):
-    shutil.copytree(ROOT / "docs" / "tutorial", tmp_path, dirs_exist_ok=True)
+    shutil.copytree(DOCS / "tutorial", tmp_path, dirs_exist_ok=True)
     said = ""
-    page = (ROOT / "docs" / "tutorial.md").read_text(encoding="utf-8")
+    page = (DOCS / "tutorial.md").read_text(encoding="utf-8")
     for _, language, block in BLOCK.findall(page):
         if language == "sh":
             status, said = run(tmp_path, block.removeprefix("sapstats "))
