@@ -36,7 +36,8 @@ class ModelSettings(Model):
     """A random effect, or robust errors. By default gamma for survival and counts, normal for
     measurements, and otherwise robust."""
     small_sample: bool = False
-    """For few clusters: Mancl and DeRouen's errors, or else t on two df fewer than clusters."""
+    """For few clusters: Mancl and DeRouen's errors with t. Cox models, win ratios and random
+    effects get only t, on the clusters less two."""
     participant: Literal["fixed", "random", "robust"] | None = None
     """In a crossover: a fixed effect for each (the default), a random one (for measurements), or
     robust errors (the default for a ratio or difference of risks)."""
@@ -87,6 +88,7 @@ class Imputation(Model):
     candidates: Names = ()
     """Further predictors, each used only if it alone predicts the outcome or its absence."""
     candidate_p: Probability = 0.05
+    """The p value below which a candidate predicts."""
     candidate_missing: Probability = 0.05
     """A candidate must have less than this share missing."""
 

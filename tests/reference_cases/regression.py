@@ -30,7 +30,7 @@ NOT_APPLICABLE = {
     "colon.fisher.*": "Fisher's test is given only for two groups.",
     "cgd.fisher.region": "Fisher's test is given only for a yes/no outcome.",
     "*.mmrm.*/covariance": "No analysis gives the covariance between visits.",
-    "*.gee.*.exchangeable": "GEE is given only with an independence correlation.",
+    "*.gee.*.exchangeable": "GEE for measurements is given only with an independence correlation.",
     "*.gee.*/se_naive": "GEE is given only with robust errors.",
     "*.gee.*/scale": "Robust errors need no scale.",
     "*/deviance": "No analysis gives the deviance.",

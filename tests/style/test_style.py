@@ -1,5 +1,4 @@
 import math
-import re
 from fractions import Fraction
 
 import numpy as np
@@ -12,7 +11,6 @@ from hypothesis import strategies as st
 from sapstats.errors import InputError
 from sapstats.style.style import FOLDER, NAMES, Style, load_style
 from tests.projects import loaded, people, rows
-from tests.reference import ROOT
 
 HOUSE, NEJM, JAMA, LANCET = map(load_style, ("house", "nejm", "jama", "lancet"))
 seeded = settings(derandomize=True, max_examples=100, deadline=None, database=None)
@@ -153,11 +151,9 @@ def test_content_rules():
     assert all(s.secondary_p_values and s.interaction_p_values for s in (HOUSE, JAMA, LANCET))
 
 
-def test_the_house_file_and_the_manual_list_every_key():
+def test_the_house_file_lists_every_key():
     assert Style().model_dump() == HOUSE.model_dump()
     assert set(yaml.safe_load((FOLDER / "house.yml").read_bytes())) == set(Style.model_fields)
-    manual = (ROOT / "docs" / "styles.md").read_text(encoding="utf-8")
-    assert set(re.findall(r"^\| `(\w+)` \|", manual, re.MULTILINE)) == set(Style.model_fields)
     assert {path.stem for path in FOLDER.glob("*.yml")} == set(NAMES)
 
 

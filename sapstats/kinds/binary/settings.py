@@ -77,6 +77,7 @@ class Settings(ComparisonSettings[RiskModel]):
 
     kind: Literal["binary"]
     outcome: str
+    """A yes/no column."""
     reported: Literal["odds_ratio", "risk_ratio", "risk_difference"] = Field(
         default="odds_ratio", alias="measure"
     )

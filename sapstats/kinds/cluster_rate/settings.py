@@ -29,6 +29,7 @@ class ClusterLevel(Model):
     icc_level: Probability = 0.95
     """The level of the correlation's interval, whose limits are assumed too."""
     permutations: Annotated[int, Field(ge=0, le=100_000)] = 0
+    """The number of draws for a permutation test; by default, none."""
 
 
 class Settings(ComparisonSettings[ModelSettings], RateSettings):

@@ -11,11 +11,13 @@ class Settings(AnalysisSettings):
     kind: Literal["complier"]
     reveals_arm: bool = True
     outcome: str
+    """A yes/no column."""
     complied: str
     """A yes/no column: took up the treatment. No control may have."""
     cluster: str = ""
     """With `icc`: the variance is inflated for randomising these clusters."""
     icc: Annotated[float, Field(ge=0, lt=1)] | None = None
+    """The correlation within clusters to assume."""
     stratum: str = ""
     """The inflation is worked out within each of these strata."""
     individual: str = ""

@@ -26,6 +26,7 @@ class LinearModel(ModelSettings):
     baseline: bool = True
     """Adjust for the outcome's baseline value, where the analysis names one."""
     errors: Literal["model", "hc3"] = "model"
+    """`hc3` allows for unequal variances."""
     bootstrap: Annotated[int, Field(ge=200, le=100_000)] | None = None
     """Add a percentile interval from this many resamples within arm."""
 
@@ -88,6 +89,7 @@ class Settings(ComparisonSettings[LinearModel]):
 
     kind: Literal["continuous"]
     outcome: str
+    """The column of measurements."""
     baseline: str = ""
     """The same measurement before randomisation."""
     is_change: bool | None = None

@@ -26,6 +26,7 @@ class Settings(ComparisonSettings[CountModel], RateSettings):
 
     kind: Literal["count"]
     outcome: str
+    """The column of counts."""
     exposure: str = ""
     """The column of time at risk: in the plan's unit, unless the column declares another.
 

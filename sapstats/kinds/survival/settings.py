@@ -54,6 +54,7 @@ class Settings(ComparisonSettings[CoxModel]):
 
     kind: Literal["survival"]
     endpoint: str
+    """Its name under the plan's `endpoints`."""
     benefit: Literal["lower", "higher"] | None = "lower"
     landmarks: Several[Positive] = ()
     """The times at which rates are given."""
