@@ -6,7 +6,7 @@
   const tidy = (text) => text.replace(/\s+/g, " ").trim();
   const cut = (text, most) => (text.length > most ? `${text.slice(0, most)}…` : text);
 
-  // Text on one line, as diff/linear.py writes it: 10⁵ must not become 105.
+  // Text on one line, as style/linear.py writes it: 10⁵ must not become 105.
   const LEVEL = "0123456789+-−=()";
   const SCRIPTS = { "^": "⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻⁻⁼⁽⁾", _: "₀₁₂₃₄₅₆₇₈₉₊₋₋₌₍₎" };
   const grouped = (text) => (/^(.?|\d+)$/u.test(text) ? text : `(${text})`);

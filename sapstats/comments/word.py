@@ -13,8 +13,8 @@ from defusedxml.ElementTree import fromstring
 
 from sapstats.comments.comment import Comment, Unusable, draft_of
 from sapstats.comments.rows import row_labels
-from sapstats.diff.linear import grouped, script
 from sapstats.diff.markup import NOTE_MARKS
+from sapstats.style.linear import grouped, script
 
 W = "{http://schemas.openxmlformats.org/wordprocessingml/2006/main}"
 M = "{http://schemas.openxmlformats.org/officeDocument/2006/math}"

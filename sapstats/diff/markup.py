@@ -9,7 +9,7 @@ from dataclasses import dataclass, field, replace
 from html import unescape
 from html.parser import HTMLParser
 
-from sapstats.diff.linear import from_mathml, script
+from sapstats.style.linear import from_mathml, script
 
 HEADINGS = ("h1", "h2", "h3", "h4", "h5", "h6")
 _VOID = {"area", "br", "col", "embed", "hr", "img", "input", "link", "meta", "source", "wbr"}
