@@ -21,6 +21,7 @@ from sapstats.spec.yaml_file import read_yaml
 from sapstats.trial.definition import Definition
 from sapstats.trial.faces import facing
 from sapstats.trial.trial import Trial
+from sapstats.writing import whole_file
 
 _HEAD = """\
 # The interim looks that have been made. `sapstats render --look N` adds to it, and later reports
@@ -148,6 +149,6 @@ def add_to_record(trial: Trial, looks: Sequence[Held]) -> Path | None:
         longer = f"{old}\n{textwrap.indent(_written(new), indent)}"
         if LookRecord.model_validate(yaml.safe_load(longer)).looks == (*known, *new):
             text = longer
-    draft = path.with_suffix(".part")
-    draft.write_text(text, encoding="utf-8", newline="\n")
-    return draft.replace(path)
+    with whole_file(path) as part:
+        part.write_text(text, encoding="utf-8", newline="\n")
+    return path

@@ -1,8 +1,8 @@
 """The workbook of comments. It only gains rows, so replies and any other work in it stay."""
 
-import tempfile
 from bisect import bisect_right
 from collections.abc import Iterable
+from io import BytesIO
 from pathlib import Path
 from typing import Any
 
@@ -14,6 +14,7 @@ from sapstats.comments.comment import Comment
 from sapstats.comments.order import Order
 from sapstats.comments.returned import DAMAGE
 from sapstats.errors import InputError
+from sapstats.writing import whole_file
 
 SHEET = "Comments"
 ANOTHER = " (another draft)"
@@ -77,16 +78,10 @@ class Workbook:
 
     def save(self) -> None:
         self.sheet.auto_filter.ref = self.sheet.dimensions
-        try:
-            self.path.parent.mkdir(parents=True, exist_ok=True)
-            with tempfile.TemporaryDirectory(dir=self.path.parent, prefix=".") as folder:
-                self.book.save(staged := Path(folder) / "comments.xlsx")
-                staged.replace(self.path)
-        except OSError as error:
-            raise InputError(
-                f"{self.path} could not be written ({error.strerror or error}), and is as it was. "
-                "Close it if it is open, and try again."
-            ) from error
+        with whole_file(self.path) as part:
+            # On a full disk openpyxl would leave its archive open, to fail again on the way out.
+            self.book.save(content := BytesIO())
+            part.write_bytes(content.getvalue())
 
     def _column(self, heading: str) -> list[str]:
         rows = range(2, self.sheet.max_row + 1)

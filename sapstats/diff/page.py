@@ -1,11 +1,11 @@
 """A difference as one HTML file that holds every change and makes no request."""
 
-import tempfile
 from html import escape
 from pathlib import Path
 
 from sapstats.diff.sections import Account, Line, Section, tally
 from sapstats.errors import InputError
+from sapstats.writing import explaining, whole_file
 
 # A file that opens in this way is one of ours, and may be replaced.
 _OPENING = (
@@ -38,21 +38,14 @@ def to_html(account: Account) -> str:
 
 def write_page(account: Account, path: Path) -> None:
     """The page takes the place of an earlier comparison, and of nothing else."""
-    try:
+    with explaining(path):
         if (path.exists() or path.is_symlink()) and not _is_ours(path):
             raise InputError(
                 f"{path} was not written by `sapstats diff`, so it is left as it is. "
                 "Give `--html` a new name."
             )
-        path.parent.mkdir(parents=True, exist_ok=True)
-        with tempfile.TemporaryDirectory(dir=path.parent, prefix=".") as folder:
-            staged = Path(folder) / "page.html"
-            staged.write_text(to_html(account), encoding="utf-8", newline="\n")
-            staged.replace(path)
-    except OSError as error:
-        raise InputError(
-            f"{path} could not be written ({error.strerror or error}). Check the path."
-        ) from error
+    with whole_file(path) as part:
+        part.write_text(to_html(account), encoding="utf-8", newline="\n")
 
 
 def _is_ours(path: Path) -> bool:

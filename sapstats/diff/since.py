@@ -13,6 +13,7 @@ from sapstats.errors import InputError
 from sapstats.report.options import Options
 from sapstats.results.ledger import Key
 from sapstats.results.saved import Saved, read_saved
+from sapstats.writing import set_aside
 
 _STYLESHEET = Path(__file__).with_name("since.css")
 
@@ -32,6 +33,8 @@ def read_earlier(folder: Path, options: Options, formats: Sequence[str]) -> Earl
         raise InputError("A final report carries no marks. Leave out `--since` or `--final`.")
     if "html" not in formats:
         raise InputError("`--since` marks the HTML draft. Add `html` to `--to`.")
+    if not folder.exists() and set_aside(folder).is_dir():
+        folder = set_aside(folder)
     saved, file = read_saved(folder), folder / "report.html"
     for name, wanted in (("trial", options.trial), ("document", options.document)):
         if (found := saved.manifest.get(name)) != wanted:

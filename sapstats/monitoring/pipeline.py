@@ -5,11 +5,13 @@ from contextlib import contextmanager, suppress
 from dataclasses import replace
 from pathlib import Path
 
+from sapstats.analyses.look_record import as_at_look
 from sapstats.errors import InputError
 from sapstats.kinds.registry import KINDS
 from sapstats.monitoring.documents import open_analyses, usual_document
 from sapstats.monitoring.sessions import ClosedSession, OpenSession
 from sapstats.render import pipeline
+from sapstats.render.folder import together
 from sapstats.report.options import Options
 from sapstats.trial.definition import Definition, read_definition
 
@@ -20,19 +22,26 @@ def monitor(
     engine: str = "auto",
     progress: pipeline.Progress = lambda step: None,
 ) -> list[pipeline.Rendered]:
-    """The closed report comes first, since it is the one that can refuse the data or the look."""
+    """The closed report comes last, so that its look is recorded only when both are whole."""
     assert options.project is not None
     definition = read_definition(options.project, options.trial, KINDS)
     open_analyses(definition)
-    closed = ClosedSession(options=replace(options, document="closed"))
+    as_at_look(definition, options.look)
     opened = OpenSession(options=replace(options, document="open", blind="pooled", look=None))
-    rendered = []
-    for session in (closed, opened):
+    closed = ClosedSession(options=replace(options, document="closed"))
+    folders = [options.project.output(options.trial, name) for name in ("open", "closed")]
+
+    def render(session: OpenSession | ClosedSession, out: Path) -> pipeline.Rendered:
         own = session.options
+
+        def step(text: str) -> None:
+            progress(f"{text} ({own.document} report)")
+
         with _document(definition, own.document, options.look) as session.document:
-            out = options.project.output(options.trial, own.document)
-            rendered.append(pipeline.render(own, formats, out, engine, progress, session=session))
-    return rendered[::-1]
+            return pipeline.render(own, formats, out, engine, step, session=session)
+
+    with together(*folders, otherwise="move it away"):
+        return [render(opened, folders[0]), render(closed, folders[1])]
 
 
 @contextmanager
@@ -44,13 +53,9 @@ def _document(definition: Definition, name: str, look: int | None) -> Iterator[P
         yield own
         return
     path = project.output(f".{definition.name}", f"{name}.qmd")
+    text = usual_document(definition, name == "closed", look)
     try:
-        path.parent.mkdir(exist_ok=True)
-        text = usual_document(definition, name == "closed", look)
         path.write_text(text, encoding="utf-8", newline="\n")
-    except OSError as error:
-        raise InputError(f"{path.parent} cannot be written: {error.strerror}.") from None
-    try:
         yield path
     except InputError as error:
         # The user has no such document to look in.

@@ -111,7 +111,10 @@ def write_record(verification: Verification) -> None:
         details=[*details, ("Fingerprint of the report", mark)],
         fingerprint=mark,
     )
-    typeset_blocks(_blocks(verification), front, load_style(), verification.record)
+    # Beside the script until it is whole.
+    draft = verification.script.with_name(verification.record.name)
+    typeset_blocks(_blocks(verification), front, load_style(), draft)
+    draft.replace(verification.record)
 
 
 def _blocks(verification: Verification) -> list[Text | Display]:

@@ -9,6 +9,8 @@ import pytest
 from docx.oxml import parse_xml
 from docx.oxml.ns import nsdecls
 
+from tests.command import contents
+from tests.disks import full_at
 from tests.drafts import AWKWARD, AWKWARD_ROWS, draft, sheet_rows, write_trial
 from tests.starting import run
 
@@ -60,6 +62,17 @@ def test_comments_stand_in_the_reports_order_and_those_on_another_draft_say_so(r
     assert column(root, "Comment") == list("123456")
     other = "0123abcd, SIMULATED DATA (another draft)"
     assert column(root, "Draft") == [fingerprint(root)] * 4 + [other] * 2
+
+
+def test_a_full_disk_leaves_the_workbook_and_a_killed_merge_no_litter(root):
+    send(root, "Ann", ("2 Results", "", "Why?"))
+    send(root, "Bo", ("1 Patients", "", "Who?"))
+    run(root, "comments draft Ann.json")
+    before = contents(root)
+    (root / "draft" / ".comments.xlsx.1.part").touch()
+    with full_at("comments.xlsx"):
+        status, said = run(root, "comments draft Bo.json")
+    assert status == 2 and "disk is full" in said and contents(root) == before
 
 
 def test_replies_and_added_columns_outlast_further_merges_and_renders(root):

@@ -27,6 +27,11 @@ def root(first, tmp_path):
     return shutil.copytree(first, tmp_path / "project")
 
 
+def test_the_draft_that_a_killed_render_set_aside_is_found(root):
+    (root / "old").rename(root / ".old.old")
+    assert read_earlier(root / "old", Options(None, "example"), ["html"]).page
+
+
 def page_of(folder):
     return html.fromstring((folder / "report.html").read_text(encoding="utf-8"))
 
@@ -145,7 +150,9 @@ def test_a_blinded_draft_is_marked_unless_it_withholds_more_than_the_earlier_one
     assert "Zorvex" not in html.tostring(page, encoding="unicode")
 
     write_trial(root, plan=PLAN.replace("variables: {", "variables: {age: {reveals_arm: true}, "))
-    status, said = run(root, "render example --to html --blind pooled --since pooled")
+    status, said = run(
+        root, "render example --to html --engine builtin --blind pooled --since pooled"
+    )
     assert status == 2 and "results of `baseline` that this blinded draft withholds" in said
     draft(root, "open", "--to html --since pooled")
 

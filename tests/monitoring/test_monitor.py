@@ -14,6 +14,7 @@ from sapstats.spec.project import Project
 from sapstats.trial.data_cut import trial_at_cut
 from sapstats.trial.definition import read_definition
 from tests.command import contents, html_text
+from tests.disks import full_at
 from tests.projects import NAME, loaded, people, rows, words, write_project
 from tests.reference import ROOT
 from tests.starting import run
@@ -190,6 +191,16 @@ def test_a_look_has_the_same_cut_by_either_command(tmp_path):
     record = (tmp_path / "reports" / NAME / "looks.yml").read_text(encoding="utf-8")
     assert "reached: 30\n" in record and "data_cut: 2024-05-25" in record
     monitored(tmp_path, NAME, " --look 1")
+    # The record is the last thing written. If it cannot be, neither report changes.
+    frame = tables()["people"]
+    frame.assign(age=frame.age + 1).to_csv(tmp_path / "data" / "people.csv", index=False)
+    kept = "version: 1\nlooks: []\n"
+    (tmp_path / "reports" / NAME / "looks.yml").write_text(kept, encoding="utf-8")
+    before = contents(tmp_path)
+    with full_at("looks.yml"):
+        status, said = run(tmp_path, MONITOR.format(NAME) + " --look 1")
+    assert status == 2 and "looks.yml could not be written" in said and "disk is full" in said
+    assert contents(tmp_path) == before
     assert "cannot apply the data cut" in run(tmp_path, f"{render} --blind pooled")[1]
 
 
