@@ -1,6 +1,7 @@
 """Options and messages that several commands share."""
 
 import sys
+import time
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -29,17 +30,18 @@ Blind = Annotated[
     Literal["pooled", "coded"] | None, typer.Option(help="Pool the arms, or label them A, B, ...")
 ]
 
+_QUIET = 5  # seconds
+
 
 @contextmanager
 def progress(title: str) -> Iterator[Callable[[str], None]]:
-    """A spinner that names the current step on a terminal, and one line elsewhere."""
+    """A spinner that names the current step on a terminal. A log gets a line now and then."""
     from rich.console import Console
     from rich.progress import Progress, SpinnerColumn, TextColumn, TimeElapsedColumn
 
     console = Console(file=sys.stderr)
     if not console.is_terminal:
-        typer.echo(title, err=True)
-        yield lambda step: None
+        yield _logging(title)
         return
     columns = (SpinnerColumn(), TextColumn("{task.description}", markup=False), TimeElapsedColumn())
     with Progress(
@@ -47,6 +49,19 @@ def progress(title: str) -> Iterator[Callable[[str], None]]:
     ) as bar:
         task = bar.add_task(title)
         yield lambda step: bar.update(task, description=f"{title}: {step}")
+
+
+def _logging(title: str) -> Callable[[str], None]:
+    typer.echo(title, err=True)
+    last = time.monotonic()
+
+    def log(step: str) -> None:
+        nonlocal last
+        if time.monotonic() - last >= _QUIET:
+            typer.echo(f"{title}: {step}", err=True)
+            last = time.monotonic()
+
+    return log
 
 
 def print_files(files: Iterable[Path], warnings: Iterable[str] = ()) -> None:

@@ -32,8 +32,10 @@ def preview(
     from sapstats.preview.server import serving
     from sapstats.preview.watch import keep_up
     from sapstats.report.options import Options
+    from sapstats.style.style import load_style
 
     options = Options(project, trial, document, data, common.style_argument(style), blind or "")
+    load_style(options.style)
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     with suppress(KeyboardInterrupt), serving(port) as server:
         typer.echo(server.address)

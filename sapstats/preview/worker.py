@@ -2,6 +2,7 @@
 
 import multiprocessing
 import os
+import shutil
 import signal
 import tempfile
 import traceback
@@ -16,6 +17,7 @@ from typing import Any
 from sapstats.errors import InputError
 from sapstats.preview.inputs import Reads, Stamps
 from sapstats.report.options import Options
+from sapstats.writing import explaining
 
 
 @dataclass(frozen=True)
@@ -33,7 +35,8 @@ class Worker:
 
     def __init__(self, options: Options) -> None:
         context = multiprocessing.get_context("spawn")
-        self._work = tempfile.TemporaryDirectory(ignore_cleanup_errors=True)
+        with explaining("A temporary folder"):
+            self._work = tempfile.TemporaryDirectory(ignore_cleanup_errors=True)
         self._pipe, other = context.Pipe()
         arguments = (other, options, Path(self._work.name).resolve())
         self._process = context.Process(target=_serve, args=arguments)
@@ -65,7 +68,7 @@ class Worker:
 def _serve(pipe: Any, options: Options, work: Path) -> None:
     # Ctrl+C reaches every process of the terminal, and the command ends this one itself.
     signal.signal(signal.SIGINT, signal.SIG_IGN)
-    Thread(target=_end_with_parent, daemon=True).start()
+    Thread(target=_end_with_parent, args=[work], daemon=True).start()
     tempfile.tempdir = str(work)
     from sapstats.preview.draft import Draft
 
@@ -74,19 +77,23 @@ def _serve(pipe: Any, options: Options, work: Path) -> None:
         while True:
             changed, html, warnings, error = pipe.recv(), "", list[str](), ""
             try:
-                if changed is None:
-                    html, warnings = draft.run()
-                elif draft.take_prose(changed):
-                    html, warnings = draft.page()
+                with explaining(work):
+                    if changed is None:
+                        html, warnings = draft.run()
+                    elif draft.take_prose(changed):
+                        html, warnings = draft.page()
             except InputError as fault:
                 error = str(fault)
             except Exception:
                 error = traceback.format_exc()
             pipe.send(Outcome(html, warnings, error, dict(reads.stamps)))
+    _end_with_parent(work)
 
 
-def _end_with_parent() -> None:
+def _end_with_parent(work: Path) -> None:
+    """A command that was killed has left this process, and the results in its folder."""
     parent = multiprocessing.parent_process()
     assert parent is not None
     wait([parent.sentinel])
+    shutil.rmtree(work, ignore_errors=True)
     os._exit(1)
