@@ -7,12 +7,14 @@ from functools import cache
 from pathlib import Path
 
 import pandas as pd
-import pytest
+
+from tests.programs import needs, r_obstacle, skip_for
 
 ROOT = Path(__file__).resolve().parents[1]
 FOLDER = ROOT / "validation"
+_HOLDERS = ("survival", "HSAUR3", "MASS", "geepack", "vcd", "coin", "multcomp")
 
-needs_reference = pytest.mark.skipif(not shutil.which("Rscript"), reason="R is absent")
+needs_reference = needs(r_obstacle)
 
 
 @cache
@@ -21,14 +23,19 @@ def _scratch():
 
 
 @cache
+def _write_data(folder, group):
+    folder.mkdir(exist_ok=True)
+    command = ["Rscript", FOLDER / group / "data.R"]
+    return subprocess.run(command, cwd=folder, capture_output=True, text=True, errors="replace")
+
+
+@cache
 def data_folder(group=""):
     """Where R has written a group's data sets: "" for the first, or "designs"."""
+    skip_for(r_obstacle())
     folder = (data_folder() if group else Path(_scratch().name)) / group
-    folder.mkdir(exist_ok=True)
-    script = FOLDER / group / "data.R"
-    done = subprocess.run(["Rscript", script], cwd=folder, capture_output=True, encoding="utf-8")
-    if "there is no package called" in done.stderr:
-        pytest.skip(f"R lacks a package that validation/{group}/data.R needs")
+    if (done := _write_data(folder, group)).returncode:
+        skip_for(r_obstacle(*_HOLDERS))
     assert done.returncode == 0, done.stderr
     # Debian's R has no mmrm, which holds one data set. A copy beside the checkout serves instead.
     for copy in ROOT.parent.glob(f"shared/reference/{group}/data/fev_made_up.csv"):

@@ -6,7 +6,6 @@ is covered without a word here, unless it needs an argument that `ARGUMENTS` lac
 
 import io
 import re
-import shutil
 import typing
 import zipfile
 
@@ -17,6 +16,7 @@ import typer
 from sapstats.cli.app import app
 from sapstats.trial.blinding import Mode
 from tests.command import contents, pdf_pages
+from tests.programs import verify_obstacle
 from tests.starting import run
 
 PERSONAL = re.compile(r"ZQID\d+|ZQNOTE|ZQNAME", re.IGNORECASE)
@@ -91,7 +91,7 @@ def test_no_command_discloses_a_participant_or_a_blinded_treatment(tmp_path):
     for name, mode, line, is_whole in [("new", "", NEW, True), *invocations()]:
         assert is_whole, f"add what `{name}` needs to ARGUMENTS"
         status, said = run(tmp_path, line)
-        may_refuse = name in NEED_MORE or (name == "verify" and not shutil.which("Rscript"))
+        may_refuse = name in NEED_MORE or (name == "verify" and verify_obstacle())
         assert status == 0 or (may_refuse and status == 2), said
         assert name in NAME_ROWS or not PERSONAL.search(said), line
         assert not (mode and TREATMENTS.search(said)), line

@@ -6,6 +6,7 @@ import shutil
 import pandas as pd
 
 from tests.command import html_text, pdf_pages
+from tests.programs import needs_an_engine
 from tests.reference import ROOT
 from tests.starting import run
 
@@ -21,6 +22,7 @@ def edit(folder, diff):
     path.write_text(text.replace(old + "\n", new + "\n"), encoding="utf-8")
 
 
+@needs_an_engine
 def test_the_tutorial_gives_its_report(tmp_path):
     shutil.copytree(ROOT / "docs" / "tutorial", tmp_path, dirs_exist_ok=True)
     said = ""

@@ -1,19 +1,15 @@
 """A small trial with every kind of outcome, and its comparison with R."""
 
-import shutil
-
 import numpy as np
 import pandas as pd
-import pytest
 
 from sapstats.analyses.study import Study
 from sapstats.kinds.registry import KINDS
 from sapstats.trial.definition import read_definition
 from sapstats.trial.trial import build_trial
 from sapstats.verify import pipeline, rscript
+from tests.programs import needs_r as needs_r
 from tests.projects import NAME, write_project
-
-needs_r = pytest.mark.skipif(shutil.which("Rscript") is None, reason="R is absent")
 
 ENDPOINT = "endpoints: {os: {label: Survival, time: days, event: died}}\n"
 

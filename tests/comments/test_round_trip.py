@@ -1,23 +1,17 @@
 """Two readers comment, their files are merged, and the next draft shows the changes."""
 
-import shutil
-
 import pytest
 
 from sapstats.comments.panel import with_comments
 from tests.drafts import AWKWARD, AWKWARD_ROWS, draft, sheet_rows, write_trial
-from tests.reference import ROOT
+from tests.programs import AXE, chromium, needs_axe
 from tests.starting import run
 
-AXE = ROOT / "node_modules/axe-core/axe.min.js"
 DESKTOP = {"viewport": {"width": 1280, "height": 800}}
 PHONE = {"viewport": {"width": 375, "height": 667}, "has_touch": True, "is_mobile": True}
 BASELINE, MARKUP = "Table 1. Baseline characteristics", "<img src=x onerror=alert(1)> & more"
 WAS = "element => getComputedStyle(element, '::after').content"
-pytestmark = [
-    pytest.mark.skipif(not shutil.which("chromium"), reason="Chromium is absent"),
-    pytest.mark.skipif(not AXE.is_file(), reason="axe-core is absent: run npm install"),
-]
+pytestmark = needs_axe
 
 
 @pytest.fixture(scope="module")
@@ -32,10 +26,8 @@ def root(tmp_path_factory):
 
 @pytest.fixture(scope="module")
 def browser():
-    from playwright.sync_api import sync_playwright
-
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=shutil.which("chromium"))
+    with chromium() as browser:
+        yield browser
 
 
 @pytest.fixture

@@ -1,6 +1,4 @@
 import re
-import shutil
-import subprocess
 import zipfile
 from datetime import date, datetime
 
@@ -16,6 +14,7 @@ from sapstats.data.source import Source
 from sapstats.data.typed_files import catalogue_of
 from tests.exports import infer_or_refuse, listed, refusal, repairs, spec_of
 from tests.live_r import run_r
+from tests.programs import converted_by_office
 
 COLUMNS = {
     "id": "text",
@@ -85,13 +84,9 @@ def test_every_format_reads_the_same_whatever_its_name(tmp_path, write):
     assert "cut.dat" in str(refusal(columns_of, tmp_path / "cut.dat"))
 
 
-@pytest.mark.skipif(not shutil.which("soffice"), reason="LibreOffice is absent")
 def test_an_old_workbook(tmp_path):
     path = untidy_workbook(tmp_path / "old.xlsx")
-    profile = f"-env:UserInstallation={(tmp_path / 'profile').as_uri()}"
-    command = ["soffice", profile, "--headless", "--convert-to", "xls", "--outdir", tmp_path, path]
-    subprocess.run(command, check=True, capture_output=True)
-    assert columns_of(tmp_path / "old.xls") == EXPECTED
+    assert columns_of(converted_by_office(path, ".xls")) == EXPECTED
 
 
 def test_a_workbook_with_macros(tmp_path):

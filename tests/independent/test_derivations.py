@@ -4,7 +4,6 @@ The R programs share nothing with the trials' derivations but the export and the
 Settle a difference from the SAP; never make one program follow the other.
 """
 
-import shutil
 import subprocess
 from dataclasses import dataclass
 from pathlib import Path
@@ -17,6 +16,7 @@ from sapstats.kinds.registry import KINDS
 from sapstats.spec.project import Project
 from sapstats.trial.definition import read_definition
 from sapstats.trial.trial import build_trial
+from tests.programs import r_obstacle, skip_for
 from tests.reference import ROOT
 
 SEEDS = (1, 2, 3)
@@ -112,10 +112,8 @@ def run_program(rscript, definition, export, out):
 
 @pytest.fixture(scope="module")
 def rscript():
-    path = shutil.which("Rscript") or pytest.skip("R is absent")
-    if subprocess.run([path, "-e", "library(survival)"], capture_output=True).returncode:
-        pytest.skip("R lacks survival")
-    return path
+    skip_for(r_obstacle("survival"))
+    return "Rscript"
 
 
 @pytest.fixture(

@@ -2,7 +2,6 @@
 
 import json
 import re
-import shutil
 import subprocess
 import sys
 from http.client import HTTPConnection
@@ -15,6 +14,7 @@ from sapstats.errors import InputError
 from sapstats.preview.server import serving
 from sapstats.render.pipeline import render
 from sapstats.report.options import Options
+from tests.programs import chromium
 from tests.projects import NAME, people, write_project
 
 PLAN = "analyses: {ages: {kind: summary, variables: age}}"
@@ -116,13 +116,12 @@ def test_a_change_to_the_data_runs_the_document_again(preview):
     assert "46.0 (5.7)" in preview.draft()
 
 
-@pytest.mark.skipif(not shutil.which("chromium"), reason="Chromium is absent")
 def test_the_reader_keeps_their_place_through_an_edit_and_an_error(preview):
-    from playwright.sync_api import expect, sync_playwright
+    with chromium() as browser:
+        from playwright.sync_api import expect
 
-    expect.set_options(timeout=60_000)
-    with sync_playwright() as playwright:
-        page = playwright.chromium.launch(executable_path=shutil.which("chromium")).new_page()
+        expect.set_options(timeout=60_000)
+        page = browser.new_page()
         page.goto(preview.address)
         place = page.get_by_text("Paragraph da.")
         place.evaluate("own => own.scrollIntoView()")

@@ -1,15 +1,13 @@
 """Documents for the rendering tests, and ways to read what was made of them."""
 
-import shutil
 from pathlib import Path
-
-import pytest
 
 from sapstats.document.session import Session
 from sapstats.figures.model import Figure
 from sapstats.render.execute import execute
 from sapstats.render.typeset import typeset
 from sapstats.report.blocks import Front
+from tests.programs import needs_quarto as needs_quarto
 
 SAMPLE = Path(__file__).with_name("sample.qmd")
 FORMATS = ("html", "pdf", "docx")
@@ -33,8 +31,6 @@ AWKWARD = [
     "{{< pagebreak >}} `{python} 1` <b>bold</b> <!-- hidden -->",
     "C:\\new\\table | pipe ::: e.g. this",
 ]
-
-needs_quarto = pytest.mark.skipif(not shutil.which("quarto"), reason="Quarto is absent")
 
 
 def figure():

@@ -1,7 +1,6 @@
 """The HTML report in a browser."""
 
 import csv
-import shutil
 
 import pytest
 from PIL import Image
@@ -10,13 +9,12 @@ from sapstats.document.session import Session
 from sapstats.render.execute import execute
 from sapstats.render.typeset import typeset
 from sapstats.spec.project import Project
+from tests.programs import AXE, chromium, needs_axe
 from tests.reference import ROOT
 from tests.render.documents import SAMPLE, needs_quarto, pdf_pages, render
 
-AXE = ROOT / "node_modules/axe-core/axe.min.js"
 DESKTOP, PHONE = {"width": 1280, "height": 800}, {"width": 375, "height": 667}
 each_screen = pytest.mark.parametrize("screen", [DESKTOP, PHONE], ids=["desktop", "phone"])
-pytestmark = pytest.mark.skipif(not shutil.which("chromium"), reason="Chromium is absent")
 
 
 @pytest.fixture(scope="module", params=["builtin", pytest.param("quarto", marks=needs_quarto)])
@@ -28,10 +26,8 @@ def report(request, tmp_path_factory):
 
 @pytest.fixture(scope="module")
 def browser():
-    from playwright.sync_api import sync_playwright
-
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=shutil.which("chromium"))
+    with chromium() as browser:
+        yield browser
 
 
 @pytest.fixture
@@ -93,7 +89,7 @@ def test_a_wide_table_scrolls_and_the_page_does_not(visit):
     assert page.locator("#tbl-wide .sap-table-scroll").evaluate(moved) == 50
 
 
-@pytest.mark.skipif(not AXE.is_file(), reason="axe-core is absent: run npm install")
+@needs_axe
 @each_screen
 def test_axe_finds_nothing(visit, screen):
     page = visit(screen)
@@ -153,7 +149,7 @@ def test_every_printed_page_is_marked(visit, tmp_path):
     assert all("SIMULATED DATA" in page and "Save as" not in page for page in pages)
 
 
-@pytest.mark.skipif(not AXE.is_file(), reason="axe-core is absent: run npm install")
+@needs_axe
 @pytest.mark.parametrize("trial", Project(ROOT).trials())
 def test_each_trial_on_a_phone_asks_for_nothing_and_has_no_serious_finding(
     browser, rendered, trial

@@ -1,8 +1,6 @@
 """Where things fall on the PDF's pages and on Word's, and how they are lettered."""
 
 import re
-import shutil
-import subprocess
 from dataclasses import replace
 
 import docx
@@ -19,6 +17,7 @@ from sapstats.style import fonts
 from sapstats.style.style import Style
 from sapstats.tables.model import Column, Row, Table
 from tests.pages import a_third_empty, lettering
+from tests.programs import converted_by_office
 from tests.render.documents import FRONT, cell, needs_quarto, pdf_pages, render
 from tests.tables.samples import OUTCOMES, long_table, wide_table
 
@@ -125,7 +124,6 @@ def test_words_contents_have_the_pages_on_which_the_headings_fall(tmp_path):
     assert entries == ["1\tOne\t3", "2\tTwo\t4", f"3\t{long}\t5", "4\tFour\t6"]
 
 
-@pytest.mark.skipif(not shutil.which("soffice"), reason="LibreOffice is absent")
 def test_word_strands_no_heading_and_breaks_no_number_in_a_wider_font(tmp_path):
     rows = [Row(["A long label, which takes the spare width. " * 3, "<0.001"])] * 5
     table, blocks = Table("Tests", [Column("Test"), Column("p")], rows), []
@@ -137,8 +135,5 @@ def test_word_strands_no_heading_and_breaks_no_number_in_a_wider_font(tmp_path):
     for font in document.element.xpath("//w:tbl//w:rFonts"):
         font.ascii = font.hAnsi = "DejaVu Sans"
     document.save(file)
-    profile = f"-env:UserInstallation={(tmp_path / 'office').as_uri()}"
-    command = ["soffice", profile, "--headless", "--convert-to", "pdf", "--outdir", tmp_path, file]
-    subprocess.run(command, check=True, capture_output=True)
-    pages = [page for page in pdf_pages(tmp_path / "tables.pdf") if "Results" in page]
+    pages = [page for page in pdf_pages(converted_by_office(file, ".pdf")) if "Results" in page]
     assert [page.count("<0.001") for page in pages] == [5] * 8

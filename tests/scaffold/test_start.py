@@ -1,6 +1,5 @@
 import re
 import shlex
-import shutil
 import subprocess
 
 import pandas as pd
@@ -13,6 +12,7 @@ from sapstats.report.options import Options
 from sapstats.scaffold import start
 from sapstats.spec.project import Project
 from tests.command import contents, html_text, pdf_pages, word_text
+from tests.programs import needs_git
 from tests.projects import rows as table_rows
 from tests.reference import data_folder, expected, needs_reference
 from tests.starting import run, study_of
@@ -119,7 +119,7 @@ def test_nothing_is_overwritten_or_left_half_written(tmp_path, monkeypatch):
     assert before[".gitignore"].startswith(b"mine\n")
 
 
-@pytest.mark.skipif(not shutil.which("git"), reason="git is absent")
+@needs_git
 def test_git_sees_no_data(tmp_path):
     project = tmp_path / "project"
     for name in ("_output/t/report.pdf", "_keys/t.yml", "my [1] export.csv", "../outside.csv"):

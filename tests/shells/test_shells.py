@@ -180,7 +180,7 @@ def test_every_kind_that_new_writes_is_tried():
 
 def test_the_command_writes_marked_pages_and_no_results(tmp_path):
     started(tmp_path, "--binary event")
-    status, said = run(tmp_path, "render t --shells --to pdf --style lancet")
+    status, said = run(tmp_path, "render t --shells --to pdf --engine builtin --style lancet")
     assert status == 0, said
     folder = tmp_path / "_output" / "t-shells"
     assert set(contents(folder)) == {"report.pdf", "manifest.json"}

@@ -20,6 +20,7 @@ from sapstats.spec.project import Project
 from sapstats.trial.trial import Trial
 from sapstats.verify.pipeline import RECORD, WORK, verify
 from tests.command import contents, pdf_pages, sapstats
+from tests.programs import verify_obstacle
 from tests.projects import NAME, write_project
 from tests.verification import ENDPOINT, needs_r, participants
 
@@ -135,7 +136,7 @@ def test_without_r_it_writes_the_script_and_exits_2(project, tmp_path):
     script = project.output(NAME) / WORK / "verify.R"
     assert f'Rscript "{script}"' in done.stderr
     assert f"{WORK}/verify.R" in read_saved(project.output(NAME)).manifest["files"]
-    if shutil.which("Rscript"):
+    if not verify_obstacle():
         locale = os.environ | {"LC_ALL": "C"}
         subprocess.run(["Rscript", script], cwd=tmp_path, env=locale, check=True)
         assert ",hr," in (script.parent / "r_results.csv").read_text(encoding="ascii")
