@@ -12,12 +12,9 @@ from sapstats.spec.measures import MEASURES
 
 ABSENT, NO_ESTIMATE = "absent", "not estimable"
 STATISTICS = {
-    "hr": "hazard ratio",
-    "or": "odds ratio",
-    "rr": "rate ratio",
-    "wr": "win ratio",
+    # Any model has an `estimate`, which need not be a difference in means.
+    **{own.statistic: own.name for own in MEASURES if own.statistic != "estimate"},
     "surv": "survival",
-    "surv_difference": "difference in survival",
     "cif": "cumulative incidence",
     "n_risk": "at risk",
     "n_incomplete": "left out",

@@ -6,13 +6,14 @@ from dataclasses import dataclass, field
 
 from sapstats.refit.tolerances import Method, relative_difference
 from sapstats.results.ledger import Key, is_p
+from sapstats.spec.measures import MEASURES
 
 AGREES, DIFFERS, NOT_CHECKED = "agrees", "differs", "not checked"
 # Where R is asked for a part, it must give each of these that the part holds.
-_OWED = {"estimate", "se", "df", "denominator_df", "p", "p_one_sided", "p_adjusted", "f", "t", "w"}
-_OWED |= {"hr", "or", "rr", "risk", "risk_ratio", "risk_difference", "surv_difference", "d"}
+_OWED = {measure.statistic for measure in MEASURES} | {"risk", "d"}
+_OWED |= {"se", "df", "denominator_df", "p", "p_one_sided", "p_adjusted", "f", "t", "w"}
 _OWED |= {"surv", "cif", "q1", "median", "q3", "theta", "variance", "var_intercept", "icc", "shift"}
-_OWED |= {"conclusion", "p_superiority", "ratio", "nnt", "nnt_best", "nnt_worst"}
+_OWED |= {"conclusion", "p_superiority", "nnt", "nnt_best", "nnt_worst"}
 _OWED |= {"amount", "boundary", "nominal_p", "spent_p", "design", "trend", "null"}
 _OWED_ENDINGS = ("lower", "upper", "chisq")
 
