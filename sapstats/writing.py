@@ -47,12 +47,17 @@ def explaining(*paths: Path | str, outcome: str = "Nothing there has changed.") 
     """Turn a failure to write these into an error that names them and the remedy."""
     try:
         yield
-    except OSError as error:
+    except Exception as failure:
+        # lxml, with which workbooks are written, has an error of its own for a full disk.
+        is_full = str(failure) == "IO_ENOSPC"
+        error = OSError(errno.ENOSPC, os.strerror(errno.ENOSPC)) if is_full else failure
+        if not isinstance(error, OSError):
+            raise
         names = " and ".join(map(str, paths))
         raise InputError(
             f"{names} could not be written ({error.strerror or error}). {outcome} "
             f"{_remedy(error)}, and try again."
-        ) from error
+        ) from failure
 
 
 def _remedy(error: OSError) -> str:

@@ -27,7 +27,7 @@ def monitor(
     from sapstats.report.options import Options
 
     options = Options(project, trial, data=data, style=common.style_argument(style), look=look)
-    with common.progress(f"Rendering the reports of {trial}") as step:
+    with common.progress(f"Rendering {trial}") as step:
         reports = pipeline.monitor(options, formats, engine, step)
     for rendered in reports:
         common.print_files(rendered.files, rendered.warnings)

@@ -40,7 +40,12 @@ class Worker:
         self._pipe, other = context.Pipe()
         arguments = (other, options, Path(self._work.name).resolve())
         self._process = context.Process(target=_serve, args=arguments)
-        self._process.start()
+        # The process inherits this, so a Ctrl+C while its Python starts prints no traceback.
+        handler = signal.signal(signal.SIGINT, signal.SIG_IGN)
+        try:
+            self._process.start()
+        finally:
+            signal.signal(signal.SIGINT, handler)
         other.close()
 
     def ask(self, changed: set[Path] | None) -> None:
@@ -77,7 +82,7 @@ def _serve(pipe: Any, options: Options, work: Path) -> None:
         while True:
             changed, html, warnings, error = pipe.recv(), "", list[str](), ""
             try:
-                with explaining(work):
+                with explaining("The draft", outcome="Your files are as they were."):
                     if changed is None:
                         html, warnings = draft.run()
                     elif draft.take_prose(changed):

@@ -11,6 +11,7 @@ from sapstats.render.folder import replacing, write_manifest
 from sapstats.render.typeset import choose_engine, typeset
 from sapstats.report.options import Options
 from sapstats.shells.session import ShellSession
+from sapstats.style.style import load_style
 
 _RECORDED = ("trial", "document", "style", "fingerprint", "plan_version", "inputs", "presentation")
 
@@ -25,6 +26,7 @@ def render(
     for flag in ("data", "blind", "final", "look"):
         if getattr(options, flag):
             raise InputError(f"Shells are made from no data, so leave out `--{flag}`.")
+    load_style(options.style)
     engine, passed_over = choose_engine(engine)
     usual = pipeline.default_folder(options)
     target = (out or usual.with_name(f"{usual.name}-shells")).resolve()
