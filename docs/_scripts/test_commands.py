@@ -11,6 +11,7 @@ import pandas as pd
 import pytest
 
 from tests.command import html_text, pdf_pages
+from tests.programs import needs_an_engine
 from tests.reference import ROOT
 from tests.starting import run
 
@@ -52,6 +53,7 @@ def edit(folder, diff):
     path.write_text(text.replace(old + "\n", new + "\n"), encoding="utf-8")
 
 
+@needs_an_engine
 def test_the_tutorial_gives_its_report(tmp_path):
     shutil.copytree(DOCS / "tutorial", tmp_path, dirs_exist_ok=True)
     said = ""
