@@ -22,7 +22,7 @@ def main() -> None:
 
     try:
         app(prog_name="sapstats")
-    except InputError as error:
+    except (InputError, OSError) as error:
         print(f"Error: {error}", file=sys.stderr)
         sys.exit(2)
     finally:

@@ -1,5 +1,6 @@
 """Add files to a project: all of them or none, and never over another."""
 
+import filecmp
 import os
 import re
 import shutil
@@ -11,11 +12,13 @@ from sapstats.errors import InputError
 from sapstats.render.quarto import ENVIRONMENT, local_files, project_files
 from sapstats.scaffold.schemas import MODELS
 from sapstats.spec.project import NAME, Project, find_project
+from sapstats.writing import explaining, whole_file
 
 IGNORED = ("/data/", "_output/", "_keys/", ".quarto/", "__pycache__/", ".venv/", ENVIRONMENT)
 
 Files = dict[str, str | Path]  # by place in the project: text to write, or a file to copy
 
+_OWN = ("data_spec/", "reports/")
 _DEVICES = re.compile(r"con|prn|aux|nul|(com|lpt)[0-9]", re.IGNORECASE)
 
 
@@ -50,13 +53,12 @@ def adding(root: Path, files: Files, private: Iterable[str] = ()) -> Iterator[li
     common: Mapping[str, str | Path] = {**project_files(), **local_files(), **schemas}
     files = {name: own for name, own in common.items() if not (root / name).exists()} | files
     with ExitStack() as undo:
-        try:
+        with explaining(root):
             # Git must ignore the data before they arrive.
             changed = _ignore(root / ".gitignore", private, undo)
-            for name, content in files.items():
-                _create(root, name, content, undo)
-        except OSError as error:
-            raise InputError(f"{error.filename} cannot be written: {error.strerror}.") from None
+            # A trial exists once its plan does, so a run that is killed leaves none half made.
+            for name in sorted(files, key=lambda n: (n.endswith("/plan.yml"), n.startswith(_OWN))):
+                _create(root, name, files[name], undo)
         yield [*files, *([".gitignore"] if changed else [])]
         undo.pop_all()
 
@@ -74,12 +76,13 @@ def _create(root: Path, name: str, content: str | Path, undo: ExitStack) -> None
         if not folder.is_dir():
             folder.mkdir()
             undo.callback(_remove_if_empty, folder)
-    try:
-        file = path.open("xb")
-    except FileExistsError:
-        raise _exists(name) from None
+    if os.path.lexists(path):
+        # A run that was killed may have copied it.
+        if isinstance(content, Path) and path.exists() and filecmp.cmp(content, path, False):
+            return
+        raise _exists(name)
     undo.callback(path.unlink, missing_ok=True)
-    with file:
+    with whole_file(path) as part, part.open("wb") as file:
         if isinstance(content, str):
             file.write(content.encode("utf-8"))
         else:

@@ -8,6 +8,7 @@ from string import ascii_lowercase
 from typing import Literal
 
 from sapstats.errors import InputError
+from sapstats.style.linear import script
 from sapstats.style.style import Style
 from sapstats.tables.model import Cell, Row, Table, Tiered
 
@@ -18,10 +19,7 @@ _UNPRINTABLE = re.compile(
 )
 _P_SYMBOL = re.compile(r"(?<![\w-])([Pp])(?= values?\b| for\b| ?[<=>] ?[.·,]?\d)")
 SYMBOLS = "*†‡§¶‖"
-_SHIFTED = {
-    "raised": ("^", str.maketrans("0123456789+-−", "⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻⁻")),
-    "lowered": ("_", str.maketrans("0123456789+-−", "₀₁₂₃₄₅₆₇₈₉₊₋₋")),
-}
+_SIGNS = {"raised": "^", "lowered": "_"}
 
 
 @dataclass(frozen=True)
@@ -37,11 +35,7 @@ class Run:
     @property
     def plain(self) -> str:
         """Without its form, 10 to the 9 must not read as 109."""
-        if self.form not in _SHIFTED:
-            return self.text
-        sign, digits = _SHIFTED[self.form]
-        shifted = self.text.translate(digits)
-        return shifted if re.fullmatch(r"[\d+−-]+", self.text) else sign + self.text
+        return script(_SIGNS[self.form], self.text) if self.form in _SIGNS else self.text
 
 
 class Styled(str):
