@@ -13,43 +13,50 @@ import subprocess
 import sys
 import warnings
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from concurrent.futures import Future
+from concurrent.futures import Future, wait
 from contextlib import contextmanager, suppress
 from contextvars import ContextVar
+from enum import IntEnum, auto
 from functools import partial
 from queue import PriorityQueue
 from threading import Thread
-from typing import Any, Generic, Literal, TypeVar
+from typing import Any, Generic, TypeVar
 
 import cloudpickle
+
+from sapstats.errors import InputError
 
 T = TypeVar("T")
 
 _MOST_WORKERS = 3
-_FOR_DRAWING = (
-    *("sapstats.document.display_files", "great_tables", "sapstats.figures.artists"),
-    "matplotlib.backends.backend_svg",
-)
+_FOR_DRAWING = ("sapstats.figures.artists", "sapstats.document.display_files")
 # Threads slow the small matrices of a trial, and would make sums depend on the machine.
 _THREADS = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
-_PRIORITY = {"stop": 0, "soon": 1, "later": 2}
-_order = itertools.count()
-_queue: ContextVar[PriorityQueue[tuple[int, int, Any]] | None] = ContextVar("queue", default=None)
+
+
+class Turn(IntEnum):
+    """The order in which workers take jobs. This process helps from the other end."""
+
+    STOP = auto()
+    AWAITED = auto()
+    LOADING = auto()
+    FIGURE = auto()
+    TABLE = auto()
 
 
 class Job(Generic[T]):
     """A call as it stands now, since later code may change what it works from.
 
-    It is made here and now if that is asked for, or if there is no worker that it can be sent to.
+    It is made here and now if it has no turn, or if there is no worker that it can be sent to.
     """
 
-    def __init__(self, call: Callable[[], T], when: Literal["now", "soon", "later"]) -> None:
-        self.pickled, self.answer = b"", Future[bytes]()
+    def __init__(self, call: Callable[[], T], turn: Turn | None) -> None:
+        self.pickled, self.turn, self.answer = b"", turn, Future[bytes]()
         self._outcome = Future[T]()
-        if when != "now" and (queue := _queue.get()):
+        if turn and (pool := _pool.get()):
             with suppress(Exception):
                 self.pickled = cloudpickle.dumps(call)
-                queue.put((_PRIORITY[when], next(_order), self))
+                pool.put(turn, self)
         if not self.pickled:
             self._make(call)
 
@@ -76,82 +83,117 @@ class Job(Generic[T]):
 
 
 def help_with(jobs: Sequence[Job[Any]]) -> None:
-    """Workers take jobs from the front, so this takes them from the back."""
-    for job in reversed(jobs):
+    for job in sorted(jobs, key=lambda own: own.turn or 0)[::-1]:
         job.take_over()
 
 
 def shared_map(function: Callable[[Any], T], items: Iterable[Any]) -> list[T]:
     """`map` for a function that changes nothing but what it returns."""
-    jobs = [Job(partial(function, item), "soon") for item in items]
+    jobs = [Job(partial(function, item), Turn.AWAITED) for item in items]
     help_with(jobs)
     return [job.result() for job in jobs]
 
 
-@contextmanager
-def working(modules: Sequence[str] = _FOR_DRAWING) -> Iterator[None]:
-    """Within this, jobs go to a worker on each spare core. It loads the modules as it starts."""
-    from joblib import cpu_count
+def where_loaded(library: str, call: Callable[[], T]) -> T:
+    """Leave a call to the workers, if they have a slow library that this process has not."""
+    pool = _pool.get()
+    if not pool or library in sys.modules or library not in pool.libraries:
+        return call()
+    job = Job(call, Turn.AWAITED)
+    while job.pickled and not job.answer.done() and any(own.is_alive() for own in pool.feeders):
+        wait([job.answer], timeout=0.1)
+    return job.result()
 
-    if _queue.get():
+
+@contextmanager
+def working(libraries: Iterable[str] = ()) -> Iterator[None]:
+    """Within this, jobs go to a worker on each spare core. It loads these libraries first."""
+    if _pool.get() or not (count := _count()):
         yield
         return
-    queue = PriorityQueue[tuple[int, int, Any]]()
-    command = [sys.executable, "-P", "-m", __name__, *modules]
-    environment = os.environ | _THREADS | {"PYTHONPATH": os.pathsep.join(sys.path)}
-    pipes: Any = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "stderr": subprocess.DEVNULL}
-    processes = []
-    with suppress(OSError):
-        for _ in range(min(cpu_count() - 1, _MOST_WORKERS)):
-            processes.append(subprocess.Popen(command, env=environment, **pipes))
-    feeders = [Thread(target=_feed, args=(own, queue), daemon=True) for own in processes]
-    token = _queue.set(queue if processes else None)
+    token = _pool.set(pool := _Pool(tuple(dict.fromkeys(libraries))))
     try:
-        for feeder in feeders:
-            feeder.start()
+        pool.start(count)
         yield
     finally:
-        _queue.reset(token)
-        for process in processes:
-            queue.put((_PRIORITY["stop"], next(_order), None))
+        _pool.reset(token)
+        pool.stop()
+
+
+def _count() -> int:
+    if given := os.environ.get("SAPSTATS_WORKERS", "").strip():
+        if not given.isdecimal() or int(given) > 64:
+            raise InputError(f"SAPSTATS_WORKERS is `{given}`. Give a whole number from 0 to 64.")
+        return int(given)
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    return min((cores or 1) - 1, _MOST_WORKERS)
+
+
+class _Pool:
+    def __init__(self, libraries: tuple[str, ...]) -> None:
+        self.libraries, self.feeders = libraries, list[Thread]()
+        self._processes: list[subprocess.Popen[bytes]] = []
+        self._queue, self._order = PriorityQueue[tuple[Turn, int, Any]](), itertools.count()
+
+    def put(self, turn: Turn, job: Job[Any] | None) -> None:
+        self._queue.put((turn, next(self._order), job))
+
+    def start(self, count: int) -> None:
+        # multiprocessing would import the caller's __main__ again in each worker.
+        command = [sys.executable, "-P", "-m", __name__]
+        environment = os.environ | _THREADS | {"PYTHONPATH": os.pathsep.join(sys.path)}
+        pipes: Any = dict.fromkeys(("stdin", "stdout"), subprocess.PIPE)
+        for name in (*self.libraries, *_FOR_DRAWING):
+            for _ in range(count):
+                Job(partial(_load, name), Turn.LOADING)
+        with suppress(OSError):
+            for _ in range(count):
+                own = subprocess.Popen(command, env=environment, stderr=subprocess.DEVNULL, **pipes)
+                self._processes.append(own)
+                (feeder := Thread(target=self._feed, args=[own], daemon=True)).start()
+                self.feeders.append(feeder)
+
+    def stop(self) -> None:
+        for process in self._processes:
+            self.put(Turn.STOP, None)
             process.kill()
-        for feeder in feeders:
+        for feeder in self.feeders:
             feeder.join()
 
-
-def _feed(process: Any, queue: PriorityQueue[tuple[int, int, Any]]) -> None:
-    """Hand a worker one job at a time, once it is ready, until it dies or is stopped."""
-    with suppress(Exception), process:
-        pickle.load(process.stdout)
-        while job := queue.get()[-1]:
-            if job.answer.set_running_or_notify_cancel():
-                answer = b""
-                try:
-                    pickle.dump(job.pickled, process.stdin)
-                    process.stdin.flush()
-                    answer = pickle.load(process.stdout)
-                finally:
-                    job.answer.set_result(answer)
+    def _feed(self, process: Any) -> None:
+        """Hand a worker one job at a time, until it dies or is stopped."""
+        with suppress(Exception), process:
+            while job := self._queue.get()[-1]:
+                if job.answer.set_running_or_notify_cancel():
+                    answer = b""
+                    try:
+                        pickle.dump(job.pickled, process.stdin)
+                        process.stdin.flush()
+                        answer = pickle.load(process.stdout)
+                    finally:
+                        job.answer.set_result(answer)
 
 
-def _serve(modules: Sequence[str]) -> None:
+_pool: ContextVar[_Pool | None] = ContextVar("pool", default=None)
+
+
+def _load(name: str) -> None:
+    importlib.import_module(name)
+
+
+def _serve() -> None:
     """A worker's life. Its input ends with its parent, however that ends."""
     answers = os.fdopen(os.dup(sys.stdout.fileno()), "wb")
     os.dup2(sys.stderr.fileno(), sys.stdout.fileno())
-    gc.disable()
-    for name in modules:
-        importlib.import_module(name)
-    gc.freeze()
-    gc.enable()
-    answer = b""
+    gc.set_threshold(100_000, 20, 20)
     while True:
-        pickle.dump(answer, answers)
-        answers.flush()
         pickled, answer = pickle.load(sys.stdin.buffer), b""
         with suppress(Exception), warnings.catch_warnings(record=True) as caught:
             result = pickle.loads(pickled)()
             answer = b"" if caught else pickle.dumps(result)
+        pickle.dump(answer, answers)
+        answers.flush()
 
 
 if __name__ == "__main__":
-    _serve(sys.argv[1:])
+    _serve()

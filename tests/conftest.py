@@ -6,7 +6,7 @@ for variable in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"):
     os.environ.setdefault(variable, "1")
 gc.set_threshold(100_000, 20, 20)
 # The tests themselves fill the cores, so a render starts no workers unless a test asks for them.
-os.environ["LOKY_MAX_CPU_COUNT"] = "1"
+os.environ["SAPSTATS_WORKERS"] = "0"
 
 import pytest  # noqa: E402
 from filelock import FileLock  # noqa: E402

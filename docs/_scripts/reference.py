@@ -19,6 +19,7 @@ from sapstats.document.report import Report
 from sapstats.kinds.registry import KINDS
 from sapstats.report.comparison.view import ComparisonView
 from sapstats.report.view import BaseView, document_calls
+from sapstats.scaffold.schemas import descriptions
 from sapstats.spec.analysis import AnalysisSettings
 from sapstats.spec.comparison import ComparisonSettings, Imputation, ModelSettings
 from sapstats.spec.data_spec import DataSpec
@@ -78,7 +79,10 @@ class Reference:
             is_new = self.is_new((owner, name))
             if inner := [line for own in _models(field.annotation) for line in self.keys(own)]:
                 inner = [f"  {line}" for line in inner]
-            head, words = f"`{field.alias or name}`", _line(field.description)
+            head, words = (
+                f"`{field.alias or name}`",
+                _line(descriptions(model).get(field.alias or name)),
+            )
             head += _values(field) if is_new else ""
             if inner or is_new:
                 lines += [f"- {head}{f': {words}' if is_new and words else ''}", *inner]

@@ -54,14 +54,16 @@ def render(
     from sapstats.kinds.registry import KINDS
     from sapstats.spec.trial_files import read_plan_and_spec
 
+    libraries: list[str] = []
     for name in names:
         project.document(name, document)
-        read_plan_and_spec(project, name, KINDS)
+        plan, _ = read_plan_and_spec(project, name, KINDS)
+        libraries += [own for analysis in plan.analyses.values() for own in analysis.preloaded]
 
     from sapstats import workers
 
     # They load their libraries while this process loads its own.
-    with workers.working():
+    with workers.working(libraries):
         from sapstats.render import pipeline
         from sapstats.report.options import Options
 

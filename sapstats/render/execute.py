@@ -105,10 +105,7 @@ class Parts:
         session, formats = self.executed.session, self.executed.formats
         for shown in session.displays[len(self.jobs) :] if formats else ():
             write = assets.writer(shown, session, self.folder / str(len(self.jobs)), formats)
-            content = shown.display.content
-            # A cell's own matplotlib settings hold only here and now.
-            is_own = isinstance(content, Figure) and isinstance(content.draw, AlreadyDrawn)
-            self.jobs.append(workers.Job(write, "now" if is_own else "later"))
+            self.jobs.append(workers.Job(write, _turn(shown.display.content)))
 
     def finish(self) -> None:
         executed = self.executed
@@ -122,6 +119,13 @@ class Parts:
                 place = f"{executed.document.name}: {shown.number} ({shown.title})"
                 raise InputError(f"{place} could not be drawn. {_describe(error)}") from error
         assets.write_description(executed.session, self.folder)
+
+
+def _turn(content: object) -> workers.Turn | None:
+    if not isinstance(content, Figure):
+        return workers.Turn.TABLE
+    # A cell's own matplotlib settings hold only here and now.
+    return None if isinstance(content.draw, AlreadyDrawn) else workers.Turn.FIGURE
 
 
 @contextmanager

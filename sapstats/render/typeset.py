@@ -20,6 +20,7 @@ from sapstats.render.tools import DocumentFault, install_templates
 from sapstats.report.blocks import Blocks, Display, Front, Text
 from sapstats.style.fonts import installed_fonts
 from sapstats.style.style import Style
+from sapstats.tables.measure import advances
 from sapstats.trial.redaction import redacted
 
 _EMAIL_BYTES = 5_000_000
@@ -111,9 +112,16 @@ def typeset_blocks(
         return typeset(executed, [name], path.parent, engine="builtin", stem=path.stem)
 
 
+def _beyond_the_family(text: str) -> str:
+    """Most reports have no such character, and then need not load matplotlib to look for it."""
+    return "".join(set(text).difference(advances(bold=False)))
+
+
 def _spelt_out(text: str) -> str:
     """A listing quotes the data, which nobody may reword to suit the fonts."""
-    lacking = [char for char, file in installed_fonts(text).items() if file is None]
+    lacking = [
+        char for char, file in installed_fonts(_beyond_the_family(text)).items() if file is None
+    ]
     return text.translate({ord(char): f"⟨U+{ord(char):04X}⟩" for char in lacking})
 
 
@@ -125,7 +133,7 @@ def _supply_glyphs(executed: Executed, final: bool) -> list[str]:
     parts, folder = executed.folder / "parts", executed.folder / "fonts"
     files = [parts / "report.json", *parts.glob("*.typ"), *parts.glob("*.lettered.svg")]
     text = executed.markdown + "".join(file.read_text(encoding="utf-8") for file in files)
-    found = installed_fonts("".join(set(text)))
+    found = installed_fonts(_beyond_the_family(text))
     folder.mkdir(exist_ok=True)
     for file in filter(None, set(found.values())):
         shutil.copyfile(file, folder / file.name)

@@ -1,8 +1,11 @@
 """JSON Schemas of the two YAML files. `python -m sapstats.scaffold.schemas` writes schemas/."""
 
+import ast
 import inspect
 import json
+import sys
 from collections.abc import Callable
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
@@ -12,6 +15,7 @@ from pydantic.json_schema import GenerateJsonSchema
 from sapstats.kinds.registry import KINDS
 from sapstats.spec.data_spec import DataSpec
 from sapstats.spec.plan import plan_model
+from sapstats.spec.yaml_file import Model
 
 MODELS: dict[str, type[BaseModel]] = {"data-spec": DataSpec, "plan": plan_model(KINDS)}
 
@@ -65,6 +69,8 @@ class _AsWritten(GenerateJsonSchema):
     def model_schema(self, schema: Any) -> Schema:
         """Likewise for a whole model, such as a clause that is only its title."""
         full = super().model_schema(schema)
+        for key, text in descriptions(schema["cls"]).items():
+            full["properties"][key]["description"] = text
         validators = schema["cls"].__pydantic_decorators__.model_validators.values()
         short = [
             form for v in validators if v.info.mode == "before" for form in _text_forms(v.func)
@@ -73,6 +79,22 @@ class _AsWritten(GenerateJsonSchema):
 
     def field_title_should_be_set(self, schema: Any) -> bool:
         return False
+
+
+def descriptions(model: type[BaseModel]) -> dict[str, str]:
+    """The docstring of each key. pydantic can gather them, but would at every command's start."""
+    found = {}
+    for own in reversed(model.__mro__):
+        # A class that pydantic has made has no source.
+        is_written = getattr(sys.modules[own.__module__], own.__name__, None) is own
+        if issubclass(own, Model) and is_written and own.__name__.isidentifier():
+            declared: Any = ast.parse(inspect.getsource(own)).body[0]
+            for line, below in pairwise([*declared.body, None]):
+                if isinstance(line, ast.AnnAssign):
+                    text = ast.literal_eval(below.value) if isinstance(below, ast.Expr) else ""
+                    found[ast.unparse(line.target)] = inspect.cleandoc(text)
+    fields = model.model_fields.items()
+    return {field.alias or name: found[name] for name, field in fields if found.get(name)}
 
 
 def _text_forms(convert: Callable[[Any], Any]) -> list[Schema]:

@@ -39,6 +39,8 @@ class AnalysisSettings(Model):
     always_safe_blind: ClassVar[bool] = False
     # Whether it can be given a crossover's rows, of which each participant has several.
     by_period: ClassVar[bool] = False
+    # Slow libraries that it leaves to the workers, which load them while the data are read.
+    preloaded: ClassVar[tuple[str, ...]] = ()
 
     kind: str
     title: str = ""

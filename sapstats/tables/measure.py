@@ -120,7 +120,7 @@ def _units_end(text: str, decimal_mark: str) -> int:
 
 @lru_cache(maxsize=16384)
 def _width(face: Face, text: str, bold: bool) -> float:
-    known = _advances(bold)
+    known = advances(bold=bold)
     return max(
         sum(face.widths.get(c) or face.stretch * (known.get(c) or _guess(c)) for c in line)
         for line in text.split("\n")
@@ -132,7 +132,8 @@ def _guess(character: str) -> float:
 
 
 @cache
-def _advances(bold: bool) -> dict[str, float]:
+def advances(*, bold: bool) -> dict[str, float]:
+    """The width of each character that the family has."""
     from fontTools.ttLib import TTFont
 
     name = "SourceSansPro-Semibold.ttf" if bold else "SourceSansPro-Regular.ttf"

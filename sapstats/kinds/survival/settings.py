@@ -45,6 +45,7 @@ class CoxModel(ModelSettings):
 class Settings(ComparisonSettings[CoxModel]):
     effect = measures.HAZARD_RATIO
     usual_cluster_effect = "gamma"
+    preloaded = ("lifelines",)
     look_counts = ("events",)
     defining = ("endpoint", "censor_at")
     own_parts = (

@@ -1,6 +1,7 @@
 """A refit of a plain Cox model by lifelines, which shares no fitting code with ours."""
 
 import warnings
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -10,6 +11,7 @@ from sapstats.methods.libraries import used
 from sapstats.methods.models.data import stratum_codes
 from sapstats.methods.models.design import Floats, is_number
 from sapstats.methods.survival.cox import CoxFit
+from sapstats.workers import where_loaded
 
 TIGHT = {"precision": 1e-10, "r_precision": 1e-14, "max_steps": 200}
 
@@ -33,8 +35,9 @@ def second_opinion(fit: CoxFit, variable: str) -> float:
     # It takes a start on the scale of standardised columns.
     start = np.nan_to_num(fit.beta[kept]) * matrix[:, kept].std(axis=0, ddof=1)
     data = data.assign(stratum=stratum) if stratum.any() else data
+    used("lifelines", "second opinion on Cox models")
     try:
-        theirs = _refit(data, start)
+        theirs = where_loaded("lifelines", partial(_refit, data, start))
     except NotEstimable:
         theirs = _refit(data, None)
     ours = np.array([fit.beta, np.sqrt(np.diag(fit.covariance))])[:, compared]
@@ -68,7 +71,6 @@ def _refit(data: pd.DataFrame, start: Floats | None) -> Floats:
     """A row of coefficients and a row of standard errors."""
     from lifelines import CoxPHFitter
 
-    used("lifelines", "second opinion on Cox models")
     strata = ["stratum"] if "stratum" in data else None
     with warnings.catch_warnings(record=True) as caught, np.errstate(all="ignore"):
         warnings.simplefilter("always")

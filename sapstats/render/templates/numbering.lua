@@ -125,6 +125,7 @@ end
 
 -- `$$ … $$ {#eq-name}`
 local function number_equations(paragraph)
+  if not stringify(paragraph):find("{#eq-", 1, true) then return nil end
   local inlines, at, before = paragraph.content, 1, equations
   while at < #inlines do
     if inlines[at].t == "Math" and inlines[at].mathtype == "DisplayMath" then

@@ -202,7 +202,9 @@ function syntax.normalise(blocks, writer)
     end,
   })
   blocks = blocks:walk({
-    Para = function(paragraph) return pandoc.Para(join_relations(paragraph.content, writer)) end,
+    Para = function(paragraph)
+      if stringify(paragraph):find("[=<>]") then return pandoc.Para(join_relations(paragraph.content, writer)) end
+    end,
   })
   return keep_lead_ins(turn_before_headings(blocks), writer)
 end
