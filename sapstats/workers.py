@@ -94,15 +94,22 @@ def shared_map(function: Callable[[Any], T], items: Iterable[Any]) -> list[T]:
     return [job.result() for job in jobs]
 
 
-def where_loaded(library: str, call: Callable[[], T]) -> T:
-    """Leave a call to the workers, if they have a slow library that this process has not."""
+def where_loaded(library: str, call: Callable[[], T]) -> Callable[[], T]:
+    """Leave a call to the workers, if they have a slow library that this process has not.
+
+    Returns the way to ask for its result.
+    """
     pool = _pool.get()
     if not pool or library in sys.modules or library not in pool.libraries:
-        return call()
+        return Job(call, None).result
     job = Job(call, Turn.AWAITED)
-    while job.pickled and not job.answer.done() and any(own.is_alive() for own in pool.feeders):
-        wait([job.answer], timeout=0.1)
-    return job.result()
+
+    def result() -> T:
+        while job.pickled and not job.answer.done() and any(map(Thread.is_alive, pool.feeders)):
+            wait([job.answer], timeout=0.1)
+        return job.result()
+
+    return result
 
 
 @contextmanager

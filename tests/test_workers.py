@@ -77,10 +77,10 @@ def test_a_call_goes_where_its_library_is_loaded_and_comes_back_if_the_workers_d
     set_workers(1)
     here = os.getpid()
     with workers.working(["tabnanny"]):
-        assert workers.where_loaded("tabnanny", os.getpid) != here
-        assert workers.where_loaded("this", os.getpid) == here
+        assert workers.where_loaded("tabnanny", os.getpid)() != here
+        assert workers.where_loaded("this", os.getpid)() == here
         for _ in range(2):
-            assert workers.where_loaded("tabnanny", lambda: os.getpid() == here or os._exit(1))
+            assert workers.where_loaded("tabnanny", lambda: os.getpid() == here or os._exit(1))()
 
 
 def test_a_number_of_workers_that_is_no_number_is_refused(set_workers):

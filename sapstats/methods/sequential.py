@@ -13,7 +13,7 @@ from itertools import pairwise
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy import optimize, special
+from scipy import special
 
 HAYBITTLE_PETO = 3.0
 # A look needs this many times the information of the one before, or the grid would be too fine.
@@ -76,7 +76,9 @@ class _Paths:
 
 
 def _root(function: Callable[[float], float], low: float, high: float) -> float:
-    return float(optimize.brentq(function, low, high, xtol=1e-11))
+    from scipy.optimize import brentq
+
+    return float(brentq(function, low, high, xtol=1e-11))
 
 
 def _solve(tail: Callable[[float, float], float], information: float, chance: float) -> float:

@@ -2,6 +2,7 @@
 
 import tempfile
 from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Any
@@ -98,15 +99,11 @@ def render(
         if options.final:
             refuse_unless_ready(page, covered)
         progress("Typesetting")
-        typeset_as = typeset(executed, formats, staging, engine=engine)
-        progress("Writing the results")
-        results = page.study.results()
-        for column in ("outcome", "subgroup", "level"):
-            results[column] = results[column].map(page.trial.redact)
-        write_csv(results, staging / "results.csv")
-        write_csv(_coverage_frame(covered).map(page.trial.redact), staging / "coverage.csv")
-        if not page.trial.blinding and session.front is not None:
-            write_confidential(page, session.front, staging / "confidential")
+        with ThreadPoolExecutor(1) as pool:
+            typesetting = pool.submit(typeset, executed, formats, staging, engine=engine)
+            _write_results(session, covered, staging)
+            typeset_as = typesetting.result()
+        progress("Writing the manifest")
         tools = {"engine": typeset_as.engine, "engine_versions": typeset_as.versions}
         described = redacted_outcomes(manifest(page, options), page.trial.redact)
         write_manifest(staging, described | tools)
@@ -123,6 +120,17 @@ def render(
         (*(target / file.name for file in typeset_as.files), *filter(None, [recorded])),
         (*passed_over, *typeset_as.warnings, *warnings, *unmarked, *blinding.warnings(page.trial)),
     )
+
+
+def _write_results(session: Session, covered: list[Covered], folder: Path) -> None:
+    page: Page = session.trial
+    results = page.study.results()
+    for column in ("outcome", "subgroup", "level"):
+        results[column] = results[column].map(page.trial.redact)
+    write_csv(results, folder / "results.csv")
+    write_csv(_coverage_frame(covered).map(page.trial.redact), folder / "coverage.csv")
+    if not page.trial.blinding and session.front is not None:
+        write_confidential(page, session.front, folder / "confidential")
 
 
 def manifest(page: Page, options: Options) -> dict[str, Any]:

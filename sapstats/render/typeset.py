@@ -1,6 +1,5 @@
 """Typeset an executed document in each format, with Quarto or with its tools directly."""
 
-import os
 import shutil
 from collections.abc import Iterable, Sequence
 from concurrent.futures import ThreadPoolExecutor
@@ -60,13 +59,8 @@ def typeset(
         finish(file)
         return file, said
 
-    # Each Pandoc holds 200 MB, so no more run than there are cores. The PDF takes longest.
-    with ThreadPoolExecutor(min(len(FORMATS), os.cpu_count() or 1)) as pool:
-        started = {
-            name: pool.submit(convert, name)
-            for name in sorted(formats, key=lambda name: name != "pdf")
-        }
-        runs = [started[name] for name in formats]
+    with ThreadPoolExecutor(len(FORMATS)) as pool:
+        runs = [pool.submit(convert, name) for name in formats]
         versions = pool.submit(tools.versions)
         try:
             made = [run.result() for run in runs]

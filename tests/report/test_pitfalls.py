@@ -106,7 +106,7 @@ def test_a_covariate_without_a_finite_coefficient_leaves_the_arm_standing(tmp_pa
 
 
 def test_a_disagreeing_second_opinion_stops_the_report(tmp_path, monkeypatch):
-    monkeypatch.setattr(survival, "second_opinion", lambda *arguments, **options: 2e-4)
+    monkeypatch.setattr(survival, "second_opinion", lambda *arguments, **options: lambda: 2e-4)
     with pytest.raises(InputError, match="lifelines differ"):
         survival_of(tmp_path, arm=list("ABABAB"), t=[1, 2, 3, 4, 5, 6], e=[1] * 6).effects()
 

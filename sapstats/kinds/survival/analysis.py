@@ -1,6 +1,6 @@
 """A time-to-event endpoint: Cox and Fine-Gray models, and the check of proportional hazards."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from statistics import fmean
 from typing import Any, cast
@@ -35,10 +35,12 @@ from sapstats.trial.intervals import START
 GLOBAL = "global"
 NOT_PROPORTIONAL = "not proportional"
 SECOND_OPINION_TOLERANCE = 1e-4
+_NO_SECOND_OPINION = "lifelines could not refit this model, so it has no second opinion."
 
 
 def run(run: Run[Settings]) -> None:
-    compare(Survival(run))
+    compare(outcome := Survival(run))
+    outcome.hear_second_opinions()
 
 
 def _hazard(terms: Terms, model: CoxModel) -> dict[str, Any]:
@@ -64,6 +66,7 @@ class Survival(Curves):
             values = values.join(first.loc[people].set_axis(people.index))
         super().__init__(run, values, run.settings.endpoint)
         self.followed = self.frame.dropna(subset=TIME)
+        self.second_opinions: list[tuple[Record, str, Callable[[], float]]] = []
         competes, settings = self.derived.has_competing, run.settings
         if not competes and any(model.fine_gray for model in settings.models.values()):
             raise run.fault("Fine-Gray needs an event that `competes`.")
@@ -198,12 +201,21 @@ class Survival(Curves):
             return
         try:
             gap = second_opinion(cast(CoxFit, fitted.fit), ARM)
+            self.second_opinions.append((record, name, gap))
         except NotEstimable:
-            record.note("lifelines could not refit this model, so it has no second opinion.")
-            return
-        if not gap <= SECOND_OPINION_TOLERANCE:
-            raise InputError(
-                f"{self.run.place}, model `{name}`: sapstats and lifelines differ by {gap:.2g} in "
-                "the log hazard ratio or its standard error, so neither is reported. Simplify the "
-                "model if its data are sparse, and report the disagreement as a bug."
-            )
+            record.note(_NO_SECOND_OPINION)
+
+    def hear_second_opinions(self) -> None:
+        for record, name, answer in self.second_opinions:
+            try:
+                gap = answer()
+            except NotEstimable:
+                record.note(_NO_SECOND_OPINION)
+                continue
+            if not gap <= SECOND_OPINION_TOLERANCE:
+                raise InputError(
+                    f"{self.run.place}, model `{name}`: sapstats and lifelines differ by {gap:.2g} "
+                    "in the log hazard ratio or its standard error, so neither is reported. "
+                    "Simplify the model if its data are sparse, and report the disagreement as a "
+                    "bug."
+                )

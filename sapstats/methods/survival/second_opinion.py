@@ -1,6 +1,7 @@
 """A refit of a plain Cox model by lifelines, which shares no fitting code with ours."""
 
 import warnings
+from collections.abc import Callable
 from functools import partial
 
 import numpy as np
@@ -16,8 +17,11 @@ from sapstats.workers import where_loaded
 TIGHT = {"precision": 1e-10, "r_precision": 1e-14, "max_steps": 200}
 
 
-def second_opinion(fit: CoxFit, variable: str) -> float:
-    """The largest absolute difference in the identified coefficients and errors of `variable`."""
+def second_opinion(fit: CoxFit, variable: str) -> Callable[[], float]:
+    """The largest absolute difference in the identified coefficients and errors of `variable`.
+
+    Another process may find it, so this returns the way to ask for it.
+    """
     sets = fit.solution.likelihood.sets
     if fit.ties != "efron" or fit.firth or fit.clusters or sets.entry is not None:
         raise NotEstimable("lifelines refits only plain Cox models with Efron ties")
@@ -35,13 +39,17 @@ def second_opinion(fit: CoxFit, variable: str) -> float:
     # It takes a start on the scale of standardised columns.
     start = np.nan_to_num(fit.beta[kept]) * matrix[:, kept].std(axis=0, ddof=1)
     data = data.assign(stratum=stratum) if stratum.any() else data
+    ours = np.array([fit.beta, np.sqrt(np.diag(fit.covariance))])[:, compared]
     used("lifelines", "second opinion on Cox models")
+    return where_loaded("lifelines", partial(_gap, data, start, ours))
+
+
+def _gap(data: pd.DataFrame, start: Floats, ours: Floats) -> float:
     try:
-        theirs = where_loaded("lifelines", partial(_refit, data, start))
+        theirs = _refit(data, start)
     except NotEstimable:
         theirs = _refit(data, None)
-    ours = np.array([fit.beta, np.sqrt(np.diag(fit.covariance))])[:, compared]
-    return float(np.abs(theirs[:, : len(compared)] - ours).max())
+    return float(np.abs(theirs[:, : ours.shape[1]] - ours).max())
 
 
 def _in_groups_with_events(fit: CoxFit) -> np.ndarray:

@@ -26,16 +26,16 @@ MODEL = {**FOLLOW_UP, "terms": ["arm", "age", "country"]}
 )
 def test_lifelines_agrees(frame, changes):
     model = MODEL | changes
-    assert second_opinion(fit_cox(frame, **model), "arm") < 1e-5
+    assert second_opinion(fit_cox(frame, **model), "arm")() < 1e-5
 
 
 def test_a_wrong_coefficient_or_error_is_seen():
     fit = fit_cox(TRIAL, **MODEL)
     shifted = replace(fit, beta=fit.beta + 0.01)
     doubled = replace(fit, covariance=4 * fit.covariance)
-    assert second_opinion(shifted, "arm") == approx(0.01, abs=1e-5)
+    assert second_opinion(shifted, "arm")() == approx(0.01, abs=1e-5)
     se = fit.coefficient("arm", "B").se
-    assert second_opinion(doubled, "arm") == approx(se, abs=1e-5)
+    assert second_opinion(doubled, "arm")() == approx(se, abs=1e-5)
 
 
 @pytest.mark.parametrize(
@@ -44,4 +44,4 @@ def test_a_wrong_coefficient_or_error_is_seen():
 )
 def test_no_opinion(frame, options):
     with pytest.raises(NotEstimable):
-        second_opinion(fit_cox(frame, **MODEL, **options), "arm")
+        second_opinion(fit_cox(frame, **MODEL, **options), "arm")()
