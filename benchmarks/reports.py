@@ -16,7 +16,7 @@ import time
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import designs
 import numpy as np
@@ -36,13 +36,14 @@ class Cost(NamedTuple):
     gigabytes: float
 
 
-def measure(command: list[str], folder: Path = ROOT, status: int = 0) -> Cost:
+def measure(command: list[str], folder: Path = ROOT, status: int = 0, memory: bool = False) -> Cost:
     with tempfile.TemporaryFile() as log:
         start, peak = time.perf_counter(), 0
         process = psutil.Popen(command, cwd=folder, stdout=log, stderr=log)
         while process.poll() is None:
+            # Looking takes time from a command that uses every core, but none from R.
             with contextlib.suppress(psutil.Error):
-                family = (process, *process.children(recursive=True))
+                family = (process, *process.children(recursive=True)) if memory else ()
                 peak = max(peak, sum(own.memory_info().rss for own in family))
             with contextlib.suppress(subprocess.TimeoutExpired, psutil.TimeoutExpired):
                 process.wait(0.1)
@@ -63,9 +64,9 @@ def in_turn(runs: int, *works: Callable[[], Cost]) -> list[Cost]:
     return [median(list(costs)) for costs in zip(*rounds, strict=True)]
 
 
-def render(trial: str, work: Path, *more: str, folder: Path = ROOT, status: int = 0) -> Cost:
+def render(trial: str, work: Path, *more: str, **how: Any) -> Cost:
     command = [*SAPSTATS, "render", trial, "--engine", "builtin", "--out", str(work / "out"), *more]
-    return measure(command, folder, status)
+    return measure(command, **how)
 
 
 def ratio(ours: float, theirs: float, unit: str, goal: float) -> str:
@@ -95,8 +96,8 @@ def colon(work: Path) -> None:
         print(f"| {name} | {ratio(cost.seconds, against.seconds, 's', goal)} | {goal} |")
 
 
-def tenfold(name: str, small: Callable[[], Cost], large: Callable[[], Cost]) -> None:
-    one, ten = in_turn(1, small, large)
+def tenfold(name: str, small: Callable[..., Cost], large: Callable[..., Cost]) -> None:
+    one, ten = in_turn(1, partial(small, memory=True), partial(large, memory=True))
     seconds = ratio(ten.seconds, one.seconds, "s", 2.5)
     print(f"| {name} | {seconds} | {ratio(ten.gigabytes, one.gigabytes, 'GB', 2)} |", flush=True)
 

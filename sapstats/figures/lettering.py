@@ -21,6 +21,7 @@ _FILES = {
 # "(n = 12)" and "(95% CI)" are one word each.
 _WORD = re.compile(r"(?:\b[nNpP] [=<>] |% CI\b|[^ \t])+")
 _AFTER_HYPHEN = re.compile(r"(?<=[^\W\d]{3}[-–])")
+_LATIN = re.compile("[ -~\xa0-\xac\xae-\xff–—−‘’“”≤≥]*")
 _TOLERANCE = 0.01
 
 
@@ -69,8 +70,22 @@ def _fenced_width(text: str, bold: bool) -> float:
     return text_to_path.get_text_width_height_descent(f"|{text}|", properties, False)[0]
 
 
+def is_latin(text: str) -> bool:
+    """Whether our font has each letter, and its place depends only on its neighbour."""
+    return _LATIN.fullmatch(text) is not None
+
+
+@lru_cache(maxsize=16384)
+def advances(text: str, bold: bool) -> tuple[float, ...]:
+    """From each letter of Latin text to the next, in ems. Lines are many, but pairs are few."""
+    pairs = (text[at : at + 2] for at in range(len(text)))
+    return tuple(_fenced_width(pair, bold) - _fenced_width(pair[1:], bold) for pair in pairs)
+
+
 def text_width(text: str, size: float, bold: bool = False) -> float:
     """The advance of one line."""
+    if is_latin(text):
+        return size * sum(advances(text, bold))
     return size * (_fenced_width(text, bold) - _fenced_width("", bold))
 
 

@@ -5,10 +5,12 @@ from io import BytesIO
 from xml.etree import ElementTree
 
 import matplotlib
+import numpy as np
 import pytest
 from PIL import Image
 from pypdf import PdfReader
 
+from sapstats.figures.canvas import Canvas
 from sapstats.figures.flow import Box, FlowDiagram, Stage
 from sapstats.figures.save import to_pdf, to_png, to_svg, to_tiff
 from tests.figures import samples
@@ -72,3 +74,20 @@ def test_bitmaps_have_the_resolution_asked_for():
     tiff = Image.open(BytesIO(to_tiff(box())))
     assert (tiff.mode, tiff.width, tiff.info["compression"]) == ("RGB", 2400, "tiff_lzw")
     assert tiff.info["dpi"] == (600, 600)
+
+
+@pytest.mark.parametrize("bold", [False, True])
+@pytest.mark.parametrize("upright", [False, True])
+def test_outlines_cover_what_matplotlibs_own_text_would(monkeypatch, bold, upright):
+    def ink():
+        canvas, text = Canvas(3), "AVATAR, Type ≥65: −0.97 (é)"
+        if upright:
+            canvas.upright_text(100, 100, [text], 12, bold=bold)
+        else:
+            canvas.text(100, 100, text, 12, bold=bold, align="centre")
+        return np.asarray(Image.open(BytesIO(to_png(canvas.figure(200), 600))).convert("L")) < 128
+
+    ours = ink()
+    monkeypatch.setattr("sapstats.figures.glyphs.is_latin", lambda text: False)
+    theirs = ink()
+    assert (ours & theirs).sum() > 0.75 * (ours | theirs).sum() > 0
