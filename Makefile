@@ -10,7 +10,7 @@ report: $(READY)
 	@$(BIN)/sapstats render colon
 
 test: $(READY)
-	$(BIN)/pytest -n auto --maxprocesses 4 --dist worksteal
+	$(BIN)/pytest -n auto --maxprocesses 4 --dist worksteal $(if $(SWEEP),,-m "not sweep")
 
 lint: $(READY)
 	$(BIN)/ruff check .

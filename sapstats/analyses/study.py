@@ -240,5 +240,5 @@ class Study:
     def _forget(self, name: str) -> None:
         self.runs.pop(name, None)
         for store in (self.ledger.values, self.ledger.reasons, self.ledger.notes):
-            for key in [key for key in store if key.analysis.partition(".")[0] == name]:
+            for key in [key for key in store if key.owner == name]:
                 del store[key]

@@ -5,10 +5,12 @@ import json
 import re
 from dataclasses import astuple, dataclass, fields
 
+from sapstats.report.blocks import SIMULATED
+
 # The most that a spreadsheet's cell holds.
 LONGEST = 32_767
 _FINGERPRINT = re.compile(r"Fingerprint: ([0-9a-f]{8})\b")
-_MARKS = ("SIMULATED DATA", "ARMS POOLED", "ARMS CODED")
+_MARKS = (SIMULATED, "ARMS POOLED", "ARMS CODED")
 # What XML forbids, and what would steer a terminal or reverse the text after it.
 _UNSAFE = re.compile(
     "[\0-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]"

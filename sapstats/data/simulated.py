@@ -2,6 +2,7 @@
 
 import csv
 import io
+from contextlib import ExitStack
 from datetime import date, datetime
 from pathlib import Path
 from typing import Any
@@ -17,6 +18,7 @@ from sapstats.data.spreadsheet import as_text as not_a_formula
 from sapstats.data.spreadsheet import workbook_bytes
 from sapstats.errors import InputError, suggest
 from sapstats.spec.data_spec import TRUTH, ColumnSpec, DataSpec, FileSpec
+from sapstats.writing import whole_file
 
 _DATE_FORMS = {"dmy": "{d:02}/{m:02}/{y}", "mdy": "{m:02}/{d:02}/{y}", "ymd": "{y}-{m:02}-{d:02}"}
 
@@ -47,12 +49,10 @@ def write_simulated(spec: DataSpec, frames: Frames, folder: Path) -> list[Path]:
     for path, names in targets.items():
         _check_replaceable(path, spec, names)
     contents = {path: _content(path, spec, names, frames) for path, names in targets.items()}
-    try:
+    # No file takes its place until all are whole, so a full disk leaves no mixture of two exports.
+    with ExitStack() as files:
         for path, content in contents.items():
-            path.parent.mkdir(parents=True, exist_ok=True)
-            path.write_bytes(content)
-    except OSError as error:
-        raise InputError(f"{error.filename} cannot be written: {error.strerror}.") from None
+            files.enter_context(whole_file(path)).write_bytes(content)
     return list(contents)
 
 

@@ -48,7 +48,7 @@ class Naming:
         return str((self.new.analysis(key) or self.old.analysis(key)).get("role", ""))
 
     def title(self, key: Key) -> str:
-        return self.titles[key.analysis.partition(".")[0]]
+        return self.titles[key.owner]
 
     def within(self, key: Key) -> str:
         """What tells a result from the others of its analysis."""
@@ -64,7 +64,7 @@ class Naming:
             unit = self.unit.removesuffix("s") if key.time == 1 else self.unit
             words.append(f"at {key.time:g} {unit}".strip())
         words.append("" if _confidence(key) else key.level)
-        return ", ".join(filter(None, [*words, _statistic(key)]))
+        return ", ".join(filter(None, [*words, self._statistic(key)]))
 
     def full(self, key: Key) -> str:
         return ": ".join(filter(None, (self.title(key), self.within(key))))
@@ -95,13 +95,13 @@ class Naming:
             f"{value} ({low} to {high})" if low[-1].isdigit() else value
             for value, low, high in zip(pair(old[0], new[0]), lows, highs, strict=True)
         )
-        return STATISTICS.get(key.statistic, _spaced(key.statistic)), was, now
+        return self._name(key, key.statistic), was, now
 
     def _titles(self) -> dict[str, str]:
         """Analyses that share a title are told apart by population, or else by name."""
         firsts: dict[str, Key] = {}
         for key in (*self.new.values, *self.old.values):
-            firsts.setdefault(key.analysis.partition(".")[0], key)
+            firsts.setdefault(key.owner, key)
         choices = {}
         for name, key in firsts.items():
             known = self.new.analysis(key) or self.old.analysis(key)
@@ -117,6 +117,19 @@ class Naming:
             else own[1 if uses[own[1]] == 1 else 2]
             for name, own in choices.items()
         }
+
+    def _statistic(self, key: Key) -> str:
+        if limit := _LIMIT.fullmatch(key.statistic):
+            of = f" of {self._name(key, limit[1])}" if limit[1] else ""
+            return f"{limit[2]} {_confidence(key)}limit{of}"
+        return _confidence(key) + self._name(key, key.statistic)
+
+    def _name(self, key: Key, statistic: str) -> str:
+        """Several measures are recorded as `hr`, or as `rr`, so the manifest says which."""
+        measures = (self.new.analysis(key) or self.old.analysis(key)).get("measures", {})
+        part = next((own for own in key.analysis.split(".")[1:] if own in measures), "")
+        names = STATISTICS | (measures.get(part, {}) if statistic in STATISTICS else {})
+        return str(names.get(statistic, _spaced(statistic)))
 
     def _label(self, name: str) -> str:
         return str(self.labels.get(name, name))
@@ -153,13 +166,6 @@ def _confidence(key: Key) -> str:
     return (
         f"{100 * float(key.level):g}% " if is_level and re.fullmatch(r"0\.\d+", key.level) else ""
     )
-
-
-def _statistic(key: Key) -> str:
-    if limit := _LIMIT.fullmatch(key.statistic):
-        of = f" of {STATISTICS.get(limit[1], _spaced(limit[1]))}" if limit[1] else ""
-        return f"{limit[2]} {_confidence(key)}limit{of}"
-    return _confidence(key) + STATISTICS.get(key.statistic, _spaced(key.statistic))
 
 
 def _spaced(name: str) -> str:

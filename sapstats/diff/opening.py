@@ -74,11 +74,11 @@ class Opening:
     def _deciding_first(self, lines: list[Line]) -> list[Line]:
         """A further model of the primary analysis must not pass for the trial's answer."""
         decided = {*self.difference.old.decisions, *self.difference.new.decisions}
-        analyses = {place.analysis.partition(".")[0] for place in decided}
+        analyses = {place.owner for place in decided}
         main, supporting = [], []
         for line in lines:
             assert line.place is not None
-            if line.place in decided or line.place.analysis.partition(".")[0] not in analyses:
+            if line.place in decided or line.place.owner not in analyses:
                 main.append(line)
             else:
                 supporting.append(replace(line, subject=f"Supporting result · {line.subject}"))

@@ -69,7 +69,7 @@ class AsReported(Naming):
         return scale.heading, printed(old), printed(new)
 
     def _view(self, key: Key) -> Any:
-        name = key.analysis.partition(".")[0]
+        name = key.owner
         view = view_of(self.page, name) if name in self.page.study.runs else None
         return view if isinstance(view, ComparisonView) else None
 

@@ -14,6 +14,7 @@ from sapstats.diff.difference import (
     threshold,
 )
 from sapstats.diff.naming import ABSENT, STATISTICS, Naming, pair
+from sapstats.report.blocks import SIMULATED
 from sapstats.results.ledger import Key
 from sapstats.results.saved import Saved
 from sapstats.spec.measures import MEASURES
@@ -123,7 +124,7 @@ def _draft(saved: Saved) -> str:
 
 
 def _marks(*drafts: Saved) -> list[str]:
-    marks = ["SIMULATED DATA" for saved in drafts if saved.manifest.get("simulated")]
+    marks = [SIMULATED for saved in drafts if saved.manifest.get("simulated")]
     marks += [f"ARMS {b}".upper() for saved in drafts if (b := saved.manifest.get("blinding"))]
     return list(dict.fromkeys(marks))
 
@@ -227,8 +228,6 @@ def _effect(difference: Difference, naming: Naming, key: Key) -> Line:
 def _by_analysis(naming: Naming, changes: list[Change]) -> list[Section]:
     sections: dict[str, Section] = {}
     for change in changes:
-        section = sections.setdefault(
-            change.key.analysis.partition(".")[0], Section(naming.title(change.key), [])
-        )
+        section = sections.setdefault(change.key.owner, Section(naming.title(change.key), []))
         section.lines.append(Line(naming.within(change.key), *pair(change.old, change.new)))
     return list(sections.values())

@@ -100,7 +100,7 @@ def _refuse_disclosure(earlier: Earlier, new: Saved) -> None:
 
 def _subject(key: Key) -> tuple[str, str, str, str, bool]:
     """What a result is about, as finely as blinding withholds results."""
-    analysis, variable = key.analysis.partition(".")[0], key.subgroup.partition("=")[0]
+    analysis, variable = key.owner, key.subgroup.partition("=")[0]
     return analysis, key.population, key.outcome, variable, key.term in ("", "Overall")
 
 

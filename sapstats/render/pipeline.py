@@ -27,6 +27,7 @@ from sapstats.report.blocks import escape
 from sapstats.report.options import Options
 from sapstats.report.page import Page
 from sapstats.report.view import view_of
+from sapstats.spec.comparison import ComparisonSettings
 from sapstats.style.style import load_style
 from sapstats.trial.redaction import MARK, name_warnings, redacted, redacted_outcomes
 from sapstats.trial.trial import Trial
@@ -170,7 +171,16 @@ def _described(page: Page, name: str) -> dict[str, Any]:
         "role": settings.role,
         "outcome": page.study.runs[name].record.key.outcome,
         "alpha": getattr(settings, "alpha", 0.05),
+        **({"measures": _measures(settings)} if isinstance(settings, ComparisonSettings) else {}),
     }
+
+
+def _measures(settings: ComparisonSettings[Any]) -> dict[str, dict[str, str]]:
+    """What a statistic such as `hr` is called in each model. "" stands for any other part."""
+    models = {"": settings.models[settings.main], **settings.models}
+    models |= {"subgroups": settings.subgroup_model} if settings.subgroups else {}
+    measures = {part: settings.measure(model) for part, model in models.items()}
+    return {part: {own.statistic: own.name} for part, own in measures.items()}
 
 
 def _labels(page: Page) -> dict[str, str]:

@@ -39,7 +39,7 @@ def rate_cell(page: Page, record: Record, statistic: str, level: float) -> str |
     if statistic not in record:
         return style.NOT_ESTIMABLE
     # The arm's size is kept with the analysis itself, not with its parts.
-    whole = replace(record, key=record.key._replace(analysis=record.key.analysis.partition(".")[0]))
+    whole = replace(record, key=record.key._replace(analysis=record.key.owner))
     n = whole.at(time=None)["n"]
     value, limits = page.percents(record.interval(statistic, level), of=n)
     return value if record[statistic] in (0, 1) else f"{value} ({limits})"

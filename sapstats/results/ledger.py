@@ -28,6 +28,11 @@ class Key(NamedTuple):
     level: str = ""
     statistic: str = ""
 
+    @property
+    def owner(self) -> str:
+        """The analysis's own name, without that of its part."""
+        return self.analysis.partition(".")[0]
+
 
 @dataclass
 class Ledger:

@@ -37,7 +37,7 @@ class Saved:
 
     def analysis(self, key: Key) -> dict[str, Any]:
         """What the manifest says of a result's analysis: `title`, `role`, `main` and `alpha`."""
-        found = self.entry("analyses").get(key.analysis.partition(".")[0])
+        found = self.entry("analyses").get(key.owner)
         return found if isinstance(found, dict) else {}
 
 

@@ -166,7 +166,7 @@ class _Shells:
         """Where the plan names no landmark or date, the stand-in's would pass for the plan's."""
         page, origin = self._page, self._page.origins.get(display.label, Origin())
         timed = (key for key in page.study.ledger.values if key.time)
-        chosen = {key.time for key in timed if key.analysis.partition(".")[0] in origin.analyses}
+        chosen = {key.time for key in timed if key.owner in origin.analyses}
         times = {page.style.exact(time) for time in chosen - self._planned()}
         words = f"{data_cut(page.trial)} {page.plan.model_dump()}"
         return redacted(content, lambda text: without_times(text, times, words))

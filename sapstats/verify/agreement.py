@@ -60,10 +60,6 @@ class Agreement:
         return max(self.pairs, key=lambda pair: pair.difference / pair.tolerance, default=None)
 
 
-def analysis_of(key: Key) -> str:
-    return key.analysis.partition(".")[0]
-
-
 def compare(
     ours: Mapping[Key, float],
     theirs: Mapping[Key, float],
@@ -73,7 +69,7 @@ def compare(
     found: dict[str, Agreement] = {}
     compared = set()
     for key in {**ours, **theirs}:
-        agreement = found.setdefault(analysis_of(key), Agreement(analysis_of(key)))
+        agreement = found.setdefault(key.owner, Agreement(key.owner))
         part = (key.analysis, key.outcome)
         if part not in claims or not (key in theirs or _is_owed(key)):
             continue
@@ -84,8 +80,8 @@ def compare(
             difference = relative_difference(key.statistic, a, b, se)
             agreement.pairs.append(Pair(key, a, b, difference, claims[part]))
     for place, keys in model_based(ours).items():
-        found[analysis_of(place)].estimates += 1
-        found[analysis_of(place)].checked += compared.issuperset(keys)
+        found[place.owner].estimates += 1
+        found[place.owner].checked += compared.issuperset(keys)
     return found
 
 

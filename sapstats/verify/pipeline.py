@@ -19,7 +19,7 @@ from sapstats.trial.data_cut import at_cut
 from sapstats.trial.definition import read_definition
 from sapstats.trial.trial import Trial, build_trial
 from sapstats.verify import rscript
-from sapstats.verify.agreement import Agreement, analysis_of, compare
+from sapstats.verify.agreement import Agreement, compare
 from sapstats.verify.record import Verification, write_record
 
 WORK, RECORD = "confidential/verify", "verification.pdf"
@@ -81,7 +81,7 @@ def agreements(
 ) -> list[Agreement]:
     """A folder that is not `current` lacks the results that sapstats has gained since."""
     theirs = {
-        key._replace(population=study.runs[analysis_of(key)].record.key.population): value
+        key._replace(population=study.runs[key.owner].record.key.population): value
         for key, value in rscript.read_results(work).items()
     }
     if not current:
@@ -128,6 +128,6 @@ def _unchanged_trial(
 
 def _reported(saved: Saved, study: Study) -> list[str]:
     """The plan's analyses that the document ran, even if results.csv has since lost their rows."""
-    ran, files = {analysis_of(key) for key in saved.values}, saved.manifest.get("files", ())
+    ran, files = {key.owner for key in saved.values}, saved.manifest.get("files", ())
     planned = study.trial.plan.analyses
     return [name for name in planned if name in ran or f"confidential/data/{name}.csv" in files]

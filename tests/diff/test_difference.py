@@ -7,6 +7,7 @@ import pytest
 
 from sapstats.data.spreadsheet import write_csv
 from sapstats.diff.difference import alike, compare, threshold
+from sapstats.diff.naming import Naming
 from sapstats.diff.page import to_html, write_page
 from sapstats.diff.sections import account
 from sapstats.diff.terminal import to_text
@@ -203,6 +204,18 @@ def test_the_command_on_a_real_report(rendered, tmp_path):
     refused = sapstats("diff", old, ROOT / "docs", cwd=tmp_path)
     assert refused.returncode == 2
     assert "has no results.csv" in refused.stderr and "Traceback" not in refused.stderr
+
+
+def test_a_fine_gray_ratio_is_not_called_a_plain_hazard_ratio(rendered):
+    report = read_saved(rendered("colon"))
+    naming = Naming(compare(report, report))
+    names = {
+        key.analysis: naming.within(key).rpartition(", ")[2]
+        for key in report.values
+        if key.statistic == "hr"
+    }
+    assert names["ttr.fine_gray"] == "subdistribution hazard ratio"
+    assert names["ttr.unadjusted"] == names["os.subgroups"] == "hazard ratio"
 
 
 def test_equivalence_is_shown_with_the_interval_and_margins_that_decide(tmp_path):

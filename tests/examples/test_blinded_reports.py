@@ -15,6 +15,7 @@ from sapstats.trial.definition import read_definition
 from sapstats.trial.trial import build_trial
 from tests.command import contents
 from tests.reference import ROOT
+from tests.sweep import examples
 
 
 @pytest.fixture
@@ -26,7 +27,7 @@ def project(tmp_path):
 
 
 @pytest.mark.parametrize("mode", ["pooled", "coded"])
-@pytest.mark.parametrize("trial", Project(ROOT).trials())
+@pytest.mark.parametrize("trial", examples("menac"))
 def test_no_file_names_an_arm(project, trial, mode):
     definition = read_definition(project, trial, KINDS)
     arms = build_trial(definition, definition.read()).allocations

@@ -5,14 +5,13 @@ import re
 import pytest
 from pypdf import PdfReader
 
-from sapstats.spec.project import Project
 from tests.pages import a_third_empty, lettering
-from tests.reference import ROOT
+from tests.sweep import examples
 
 CHAPTER_SIZE = 17
 
 
-@pytest.mark.parametrize("trial", Project(ROOT).trials())
+@pytest.mark.parametrize("trial", examples("colon"))
 def test_only_a_chapters_last_page_is_a_third_empty_and_no_word_is_tiny(rendered, trial):
     file = rendered(trial) / "report.pdf"
     pages = [lettering(page) for page in PdfReader(file).pages]

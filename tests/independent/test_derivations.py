@@ -6,6 +6,7 @@ Settle a difference from the SAP; never make one program follow the other.
 
 import subprocess
 from dataclasses import dataclass
+from itertools import product
 from pathlib import Path
 
 import pandas as pd
@@ -18,6 +19,7 @@ from sapstats.trial.definition import read_definition
 from sapstats.trial.trial import build_trial
 from tests.programs import r_obstacle, skip_for
 from tests.reference import ROOT
+from tests.sweep import sampled
 
 SEEDS = (1, 2, 3)
 
@@ -118,7 +120,7 @@ def rscript():
 
 @pytest.fixture(
     scope="module",
-    params=[(trial, seed) for trial in TRIALS for seed in SEEDS],
+    params=sampled(list(product(TRIALS, SEEDS)), *product(TRIALS, SEEDS[:1])),
     ids=lambda case: f"{case[0]}-{case[1]}",
 )
 def both(request, rscript, tmp_path_factory):

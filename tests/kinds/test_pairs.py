@@ -28,6 +28,7 @@ from sapstats.style.style import load_style
 from sapstats.trial.definition import read_definition
 from sapstats.trial.trial import build_trial
 from tests.projects import NAME, words, write_project
+from tests.sweep import sampled
 
 # The least that each kind needs. Drug lowers every outcome, by far.
 EXAMPLES = yaml.safe_load("""
@@ -332,7 +333,7 @@ def ignored(outcome, kind, name, beside=None):
     return found == outcome(kind, without, decides)
 
 
-@pytest.mark.parametrize("kind", [kind.name for kind in KINDS])
+@pytest.mark.parametrize("kind", sampled([kind.name for kind in KINDS], "continuous", "harms"))
 def test_each_setting_of_a_pair_takes_effect_or_is_refused(outcome, kind):
     assert not isinstance(outcome(kind, frozenset(), False), InputError)
     idle = {name for name in SETTINGS if ignored(outcome, kind, name)}

@@ -8,10 +8,9 @@ from PIL import Image
 from sapstats.document.session import Session
 from sapstats.render.execute import execute
 from sapstats.render.typeset import typeset
-from sapstats.spec.project import Project
 from tests.programs import AXE, chromium, needs_axe
-from tests.reference import ROOT
 from tests.render.documents import SAMPLE, needs_quarto, pdf_pages, render
+from tests.sweep import examples
 
 DESKTOP, PHONE = {"width": 1280, "height": 800}, {"width": 375, "height": 667}
 each_screen = pytest.mark.parametrize("screen", [DESKTOP, PHONE], ids=["desktop", "phone"])
@@ -150,7 +149,7 @@ def test_every_printed_page_is_marked(visit, tmp_path):
 
 
 @needs_axe
-@pytest.mark.parametrize("trial", Project(ROOT).trials())
+@pytest.mark.parametrize("trial", examples("colon"))
 def test_each_trial_on_a_phone_asks_for_nothing_and_has_no_serious_finding(
     browser, rendered, trial
 ):
@@ -196,7 +195,7 @@ def test_tabs_open_by_mouse_keyboard_and_link_and_all_show_without_scripts(brows
         assert shown() == [True, True]
 
 
-@pytest.mark.parametrize("trial", Project(ROOT).trials())
+@pytest.mark.parametrize("trial", examples("colon"))
 def test_a_phone_shows_the_summarys_effects_and_the_contents_numbers(browser, rendered, trial):
     with browser.new_context(viewport={"width": 390, "height": 844}) as context:
         (page := context.new_page()).goto((rendered(trial) / "report.html").as_uri())

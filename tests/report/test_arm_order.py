@@ -12,6 +12,7 @@ from sapstats.spec.project import Project
 from sapstats.tables.model import Table
 from tests import journals
 from tests.reference import ROOT
+from tests.sweep import examples
 
 NAMES = ["Zinc", "Aspirin", "Usual care", "Placebo", "Exercise"]
 
@@ -60,7 +61,7 @@ def check(session):
     assert seen == {"table", "figure"}
 
 
-@pytest.mark.parametrize("trial", Project(ROOT).trials())
+@pytest.mark.parametrize("trial", examples("colon"))
 def test_in_the_examples(tmp_path, trial):
     check(journals.run(Project(ROOT), tmp_path, "house", trial).session)
 

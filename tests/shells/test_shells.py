@@ -26,6 +26,7 @@ from tests.projects import NAME, people, rows, words, write_project
 from tests.reference import ROOT
 from tests.scaffold import test_adam as adam
 from tests.starting import run
+from tests.sweep import examples
 
 NUMBER = re.compile(r"(?<![\w.])\d+(?:,\d{3})*(?:\.\d+)?")
 VERDICT = re.compile(
@@ -158,7 +159,7 @@ def check_marks(figure):
     assert not roles & {*data, "risk", "reference", "randomised"}, figure.title
 
 
-@pytest.mark.parametrize("name", Project(ROOT).trials())
+@pytest.mark.parametrize("name", examples("menac"))
 def test_each_example(name, tmp_path):
     check(*shells(Project(ROOT), name, tmp_path))
 

@@ -13,12 +13,13 @@ from sapstats.trial.definition import read_definition
 from sapstats.trial.trial import build_trial
 from sapstats.verify.pipeline import verify
 from tests.reference import ROOT
+from tests.sweep import examples
 from tests.verification import against_r, faults, needs_r, participants
 
 pytestmark = needs_r
 
 
-@pytest.mark.parametrize("trial", ["colon", "senomac", "datecan", "menac", "sano", "best3"])
+@pytest.mark.parametrize("trial", examples("colon"))
 def test_r_agrees_with_the_rendered_report(trial, rendered, tmp_path):
     folder = shutil.copytree(rendered(trial), tmp_path / trial)
     found = verify(Project(ROOT), trial, out=folder)

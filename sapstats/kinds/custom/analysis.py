@@ -82,7 +82,7 @@ def _decisions(run: Run[Settings]) -> dict[str, Decision]:
     """For each arm, the first conclusion that the trial's own code recorded."""
     found: dict[str, Decision] = {}
     for key in run.study.ledger.values:
-        own = key.statistic == "conclusion" and key.analysis.partition(".")[0] == run.name
+        own = key.statistic == "conclusion" and key.owner == run.name
         if own and key.term in run.trial.arms and key.term not in found:
             record = Record(run.study.ledger, key._replace(level="", statistic=""))
             measure = next((m for m in MEASURES if m.statistic in record), MEASURES[-1])
