@@ -28,6 +28,7 @@ reference: $(READY)
 bench: $(READY)
 	$(BIN)/python benchmarks/reports.py
 	$(BIN)/python benchmarks/models.py
+	$(BIN)/python benchmarks/visits.py
 	$(BIN)/python benchmarks/preview.py
 
 soak: $(READY)

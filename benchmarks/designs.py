@@ -18,7 +18,9 @@ DESIGNS = {
     "crossover": "--continuous score --period visit",
 }
 ROWS_EACH = {"recurrent": 3, "MMRM": 6, "GEE": 6, "crossover": 2}
-COMMON = "--id id --arm arm --control Placebo --adjust age --subgroups sex --baseline age,sex"
+# A crossover has no use for a covariate.
+ADJUST = dict.fromkeys(DESIGNS, "--adjust age") | {"crossover": ""}
+COMMON = "--id id --arm arm --control Placebo --subgroups sex --baseline age,sex"
 # `new` has no option for it.
 WIN_RATIO = {"kind": "win_ratio", "endpoints": ["died", "admitted"]}
 

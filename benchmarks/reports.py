@@ -131,7 +131,8 @@ def new_trials(work: Path) -> None:
         names = {patients: f"trial{number}_{patients}" for patients in (400, 4000)}
         for patients, name in names.items():
             designs.export(design, patients).to_csv(work / f"{name}.csv", index=False)
-            given = f"new {name} --data {name}.csv {designs.COMMON} {options}"
+            given = f"new {name} --data {name}.csv {designs.COMMON} {options} "
+            given += designs.ADJUST[design]
             measure([*SAPSTATS, *given.split()], work)
             if design == "win ratio":
                 add_analysis(work / "reports" / name, designs.WIN_RATIO)
