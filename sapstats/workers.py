@@ -148,7 +148,7 @@ class _Pool:
     def start(self, count: int) -> None:
         # multiprocessing would import the caller's __main__ again in each worker.
         command = [sys.executable, "-P", "-m", __name__]
-        environment = os.environ | _THREADS | {"PYTHONPATH": os.pathsep.join(sys.path)}
+        environment = os.environ | _THREADS | {"PYTHONPATH": os.pathsep.join(map(str, sys.path))}
         pipes: Any = dict.fromkeys(("stdin", "stdout"), subprocess.PIPE)
         for name in (*self.libraries, *_FOR_DRAWING):
             for _ in range(count):

@@ -1,11 +1,10 @@
 """Spell out, under a table or figure, the abbreviations that it uses."""
 
 import re
-from collections.abc import Iterator, Mapping
-from dataclasses import fields, is_dataclass, replace
-from typing import Any
+from dataclasses import replace
 
 from sapstats.figures.model import Figure
+from sapstats.report.strings import strings
 from sapstats.report.wording import uncapitalised
 from sapstats.tables.model import Table
 from sapstats.trial.endpoints import endpoint_label
@@ -37,8 +36,8 @@ def with_abbreviations(content: Table | Figure, trial: Trial) -> Table | Figure:
         for name, endpoint in reversed(trial.plan.endpoints.items())
         if endpoint.short or endpoint.guideline
     }
-    plot = getattr(content.draw, "__self__", None) if isinstance(content, Figure) else content
-    text = "\n".join([content.title, *content.notes, *_strings(plot)])
+    plot = content.draw if isinstance(content, Figure) else content
+    text = "\n".join([content.title, *content.notes, *strings(plot)])
     used = {
         short: long
         for short, long in (STATISTICAL | endpoints | trial.plan.abbreviations).items()
@@ -46,16 +45,3 @@ def with_abbreviations(content: Table | Figure, trial: Trial) -> Table | Figure:
     }
     used |= content.abbreviations
     return replace(content, abbreviations={s: used[s] for s in sorted(used, key=str.casefold)})
-
-
-def _strings(item: Any) -> Iterator[str]:
-    if isinstance(item, str):
-        yield item
-    elif is_dataclass(item):
-        for field in fields(item):
-            yield from _strings(getattr(item, field.name))
-    elif isinstance(item, Mapping):
-        yield from _strings([*item.keys(), *item.values()])
-    elif isinstance(item, list | tuple):
-        for part in item:
-            yield from _strings(part)

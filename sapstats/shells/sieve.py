@@ -4,11 +4,12 @@ import itertools
 import re
 from collections import Counter
 from collections.abc import Iterator, Sequence, Set
-from dataclasses import fields, is_dataclass, replace
+from dataclasses import replace
 from typing import Any
 
 from sapstats.figures.model import Figure
 from sapstats.report.blocks import Text
+from sapstats.report.strings import strings
 from sapstats.spec.endpoints import DAYS
 from sapstats.style.dates import SHORT_MONTHS
 from sapstats.style.style import NO_NUMBER, Style
@@ -35,21 +36,6 @@ def without_times(text: str, times: Set[str], planned: str) -> str:
     """Less these times, and any date that is not in the `planned` text."""
     text = _DATE.sub(lambda found: found[0] if found[0] in planned else "[date]", text)
     return _TIME.sub(lambda found: "xx" if found[0] in times else found[0], text)
-
-
-def strings(item: Any) -> Iterator[str]:
-    """Every string of a table, a text, or a figure and the plot that it draws."""
-    if isinstance(item, str):
-        yield item
-    elif isinstance(item, dict):
-        yield from strings(list(item.items()))
-    elif isinstance(item, list | tuple):
-        for part in item:
-            yield from strings(part)
-    elif is_dataclass(item):
-        yield from strings([getattr(item, own.name) for own in fields(item)])
-    elif is_dataclass(plot := getattr(item, "__self__", None)):
-        yield from strings(plot)
 
 
 def _wording(text: str) -> str:

@@ -15,9 +15,10 @@ from sapstats.kinds.registry import KINDS
 from sapstats.render.pipeline import run_document
 from sapstats.report.blocks import Text
 from sapstats.report.options import Options
+from sapstats.report.strings import strings
 from sapstats.shells.placeholders import Placeholders
 from sapstats.shells.session import ShellSession
-from sapstats.shells.sieve import BLANK, strings
+from sapstats.shells.sieve import BLANK
 from sapstats.spec.project import Project
 from sapstats.style.style import load_style
 from sapstats.tables.model import Table
