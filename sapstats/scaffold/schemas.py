@@ -5,6 +5,7 @@ import inspect
 import json
 import sys
 from collections.abc import Callable
+from functools import cache
 from itertools import pairwise
 from pathlib import Path
 from typing import Any
@@ -81,6 +82,7 @@ class _AsWritten(GenerateJsonSchema):
         return False
 
 
+@cache
 def descriptions(model: type[BaseModel]) -> dict[str, str]:
     """The docstring of each key. pydantic can gather them, but would at every command's start."""
     found = {}

@@ -6,6 +6,7 @@ from sapstats.comments.panel import with_comments
 from tests.drafts import AWKWARD, AWKWARD_ROWS, draft, sheet_rows, write_trial
 from tests.programs import AXE, chromium, needs_axe
 from tests.starting import run
+from tests.sweep import sweep
 
 DESKTOP = {"viewport": {"width": 1280, "height": 800}}
 PHONE = {"viewport": {"width": 375, "height": 667}, "has_touch": True, "is_mobile": True}
@@ -127,7 +128,11 @@ def check(page):
 
 @pytest.mark.parametrize(
     ("screen", "reader"),
-    [(DESKTOP, Pointer), (PHONE, Pointer), (DESKTOP, Keyboard)],
+    [
+        (DESKTOP, Pointer),
+        pytest.param(PHONE, Pointer, marks=sweep),
+        pytest.param(DESKTOP, Keyboard, marks=sweep),
+    ],
     ids=["desktop", "phone", "keyboard"],
 )
 def test_the_round_trip(visit, root, tmp_path, screen, reader):

@@ -7,15 +7,14 @@ import re
 import pandas as pd
 import pytest
 
-from sapstats.spec.project import Project
 from tests.command import contents, html_text, pdf_pages, word_text
 from tests.reference import ROOT
+from tests.sweep import examples
 
-TRIALS = Project(ROOT).trials()
 COLUMNS = "analysis clause population outcome subgroup term time level statistic value"
 
 
-@pytest.fixture(params=TRIALS)
+@pytest.fixture(params=examples("colon", "menac", "senomac"))
 def folder(request, rendered):
     return rendered(request.param)
 

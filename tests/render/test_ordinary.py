@@ -15,8 +15,12 @@ from pypdf import PdfReader
 from tests.reference import ROOT
 from tests.render.documents import FORMATS, needs_quarto, pdf_pages, text_of
 from tests.starting import run
+from tests.sweep import sweep
 
-ROUTES = ["builtin", *(pytest.param(name, marks=needs_quarto) for name in ("quarto", "plain"))]
+ROUTES = [
+    "builtin",
+    *(pytest.param(name, marks=[needs_quarto, sweep]) for name in ("quarto", "plain")),
+]
 SOURCES = """
 @article{first, author = {Alpha, A.}, title = {The first source}, journal = {J}, year = 1972}
 @book{second, author = {Beta, B.}, title = {The second source}, publisher = {P}, year = 2000}

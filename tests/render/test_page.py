@@ -10,13 +10,15 @@ from sapstats.render.execute import execute
 from sapstats.render.typeset import typeset
 from tests.programs import AXE, chromium, needs_axe
 from tests.render.documents import SAMPLE, needs_quarto, pdf_pages, render
-from tests.sweep import examples
+from tests.sweep import examples, sweep
 
 DESKTOP, PHONE = {"width": 1280, "height": 800}, {"width": 375, "height": 667}
 each_screen = pytest.mark.parametrize("screen", [DESKTOP, PHONE], ids=["desktop", "phone"])
 
 
-@pytest.fixture(scope="module", params=["builtin", pytest.param("quarto", marks=needs_quarto)])
+@pytest.fixture(
+    scope="module", params=["builtin", pytest.param("quarto", marks=[needs_quarto, sweep])]
+)
 def report(request, tmp_path_factory):
     folder = tmp_path_factory.mktemp("page")
     executed = execute(SAMPLE, Session(), folder / "work", formats=["html"])

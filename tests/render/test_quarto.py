@@ -17,6 +17,7 @@ from sapstats.render.typeset import choose_engine
 from tests.reference import ROOT
 from tests.render.documents import FORMATS, FRONT, cell, needs_quarto, render, text_of
 from tests.starting import run
+from tests.sweep import sweep
 
 TABLE = cell('#| tbl-cap: Sites\nimport pandas as pd\npd.DataFrame({"site": ["Leeds"]})')
 RARER = f"""---
@@ -146,6 +147,7 @@ def test_a_quarto_that_is_passed_over_is_named(tmp_path, monkeypatch, script, re
 
 
 @needs_quarto
+@sweep
 def test_an_editors_preview(tmp_path):
     root = tmp_path / "José's trial $1"
     root.mkdir()

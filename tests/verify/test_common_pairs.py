@@ -4,6 +4,7 @@ import pandas as pd
 import pytest
 import yaml
 
+from tests.sweep import sampled
 from tests.verification import ENDPOINT, against_r, faults, needs_r, participants, study_of
 
 pytestmark = needs_r
@@ -26,7 +27,7 @@ three arms: {}
 """)
 
 
-@pytest.mark.parametrize("company", COMPANY)
+@pytest.mark.parametrize("company", sampled(COMPANY, next(iter(COMPANY))))
 def test_r_gives_the_same_estimates_and_verdicts(tmp_path, company):
     arms = ("Placebo", "Low", "High") if company == "three arms" else ("Placebo", "Drug")
     frame, plan = participants(arms=arms), yaml.safe_load(ENDPOINT)

@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 
 from tests.designs import CROSSOVER, crossover
+from tests.sweep import sweep
 from tests.verification import ENDPOINT, against_r, factor, faults, needs_r, participants, study_of
 
 pytestmark = needs_r
@@ -52,6 +53,7 @@ analyses:
         ("risk_difference", "newcombe", "robust"),
     ],
 )
+@sweep
 def test_each_measure_of_risk(tmp_path, measure, intervals, main):
     plan = RISKS % (measure, intervals, main, measure, intervals)
     study = study_of(tmp_path, participants(arms=THREE), plan)

@@ -17,6 +17,7 @@ from sapstats.spec.plan import Plan
 from sapstats.spec.rule import RuleSettings
 from sapstats.trial.endpoints import Derived
 from tests import hard_cases as cases
+from tests.sweep import sampled
 from tests.verification import against_r, needs_r, study_of
 
 pytestmark = needs_r
@@ -111,7 +112,7 @@ def verdict(folder, case):
     return agreement.verdict
 
 
-@pytest.mark.parametrize("name", FAULTS)
+@pytest.mark.parametrize("name", sampled(FAULTS, "wrong verdict", "horizon forgotten"))
 def test_r_notices(tmp_path, monkeypatch, name):
     case, *fault = FAULTS[name]
     assert verdict(tmp_path / "sound", case) == "agrees"

@@ -3,6 +3,7 @@
 import pandas as pd
 import pytest
 
+from tests.sweep import sweep
 from tests.verification import ENDPOINT, against_r, faults, needs_r, participants, study_of, visits
 
 pytestmark = needs_r
@@ -96,6 +97,7 @@ def plan_of(*names):
     return ENDPOINT + "analyses:" + "".join(f"\n  {name}: {PLANS[name]}" for name in names)
 
 
+@sweep
 def test_r_agrees_with_every_model(tmp_path):
     people = participants(arms=("Placebo", "Low", "High"))
     study = study_of(tmp_path, {"people": people, "visits": visits(people)}, plan_of(*PLANS))

@@ -13,6 +13,7 @@ from sapstats.style.style import load_style
 from sapstats.verify import pipeline, rscript
 from tests.kinds import test_pairs
 from tests.projects import words
+from tests.sweep import sweep
 from tests.verification import ENDPOINT, against_r, faults, needs_r, participants, study_of
 
 pytestmark = needs_r
@@ -66,6 +67,7 @@ def test_each_rule(tmp_path, look, earlier):
     assert all(own.look for name in list(study.analyses)[:6] for own in study.run(name).decisions)
 
 
+@sweep
 def test_each_kind_with_three_arms_or_clusters(tmp_path):
     kinds = ["survival", "continuous", "binary", "ordinal", "count", "recurrent", "win_ratio"]
     plan = yaml.safe_load(test_pairs.PLAN) | {"randomisation": {"cluster": "site"}}
