@@ -16,9 +16,9 @@ from sapstats.errors import InputError
 from sapstats.spec.data_spec import DataSpec
 from sapstats.spec.guideline import Guideline, read_guideline
 from sapstats.spec.kind import Kind
-from sapstats.spec.plan import Plan, plan_model
+from sapstats.spec.plan import Plan
 from sapstats.spec.project import Project
-from sapstats.spec.yaml_file import read_yaml
+from sapstats.spec.trial_files import read_plan_and_spec
 from sapstats.trial.scripts import Scripts
 
 Scenario = Literal["planned", "null"]
@@ -79,17 +79,15 @@ class Definition:
 
 
 def read_definition(project: Project, name: str, kinds: tuple[Kind, ...]) -> Definition:
-    folder = project.folder(name)
-    plan_path, spec_path = folder / "plan.yml", project.data_spec(name)
-    plan = read_yaml(plan_path, plan_model(kinds), project.shown(plan_path))
-    spec = read_yaml(spec_path, DataSpec, project.shown(spec_path))
+    folder, spec_path = project.folder(name), project.data_spec(name)
+    plan, spec = read_plan_and_spec(project, name, kinds)
     # By name, since Windows sorts paths whatever their case.
     own = sorted(folder.iterdir(), key=lambda path: path.name)
     files = [spec_path, *(path for path in own if path.suffix in (".yml", ".py", ".qmd"))]
     checksums = {project.shown(path): checksum(path) for path in files}
     guideline = None
     if plan.events and plan.events.guideline:
-        place = f"{project.shown(plan_path)}, events.guideline"
+        place = f"{project.shown(folder / 'plan.yml')}, events.guideline"
         guideline, path = read_guideline(plan.events.guideline, folder, place)
         checksums[project.shown(path) if path.parent == folder else path.name] = checksum(path)
     return Definition(name, project, plan, spec, guideline, Scripts(folder), checksums)
