@@ -139,7 +139,8 @@ class View(ComparisonView[Settings]):
 
     def side_by_side(self, arm: str) -> str:
         imputed = [self.results.part("imputation").at(term=side) for side in (arm, self.control)]
-        if self.main_model.imputed and all("risk" in own for own in imputed):
+        filled = any(own["missing"] > 0 for own in imputed)
+        if self.main_model.imputed and filled and all("risk" in own for own in imputed):
             shares = " against ".join(self.style.percent(own["risk"]) for own in imputed)
             return f"imputed shares of {shares}"
         own, control = self.analysed(arm), self.analysed(self.control)

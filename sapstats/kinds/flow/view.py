@@ -9,6 +9,7 @@ from sapstats.report.blocks import Blocks
 from sapstats.report.view import BaseView, shows
 from sapstats.report.wording import counted
 from sapstats.results.ledger import OVERALL, Record
+from sapstats.spec.comparison import ComparisonSettings
 from sapstats.trial.variables import is_yes_no
 
 
@@ -30,7 +31,22 @@ class View(BaseView[flow.Settings]):
             notes.append("Each exclusion is counted under the first reason that applies.")
         if any(stage.counts for stage in self.settings.stages):
             notes.append("Counts inside a box are listed, not subtracted.")
+        if self._omits_imputed():
+            notes.append(
+                "The primary analysis imputes missing values, so it can include "
+                f"{self.page.plan.people} whom the last step leaves out for lacking them."
+            )
         return Figure("", alt, plot.draw, [" ".join(notes)], min_width=plot.min_width)
+
+    def _omits_imputed(self) -> bool:
+        plan, last = self.page.plan, self.settings.stages[-1].population
+        return any(own.if_missing for own in plan.populations[last].exclude) and any(
+            isinstance(own, ComparisonSettings)
+            and own.role == "primary"
+            and own.models[own.main].imputed
+            and self.trial.population_name(own.population) == plan.populations[last].within
+            for own in plan.analyses.values()
+        )
 
     def default_title(self) -> str:
         return f"Flow of {self.page.plan.people} through the trial"

@@ -30,7 +30,7 @@ class Subgroups:
         analysed = self.record.at(subgroup=OVERALL, term=MODEL)["n"]
         self.left_out = len(view.run.cohort.people) - analysed
         self.everyone = "All analysed" if self.left_out > 0 else f"All {self.trial.plan.people}"
-        if view.main_model.imputed:
+        if view.main_model.imputed and self.left_out > 0:
             self.everyone = "Complete cases"
 
     def forest(self, arm: str) -> Figure:

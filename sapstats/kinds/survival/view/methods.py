@@ -66,7 +66,8 @@ class SurvivalMethods(SurvivalWords):
         own = [sentence for sentence, holds in said.items() if holds]
         refitted = any(not (m.cluster or m.fine_gray or m.imputed or m.varying) for m in models)
         if refitted and settings.ties == "efron":
-            lacking = "clusters or varying covariates" if settings.varying else "clusters"
+            others = {"varying covariates": settings.varying, "imputation": settings.imputed_models}
+            lacking = " or ".join(["clusters", *(name for name in others if others[name])])
             own.append(
                 f"Each Cox model without {lacking} is refitted with lifelines, and a difference "
                 "beyond 0.0001 in the arm's term stops the report."

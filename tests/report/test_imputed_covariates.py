@@ -1,0 +1,47 @@
+"""What a report says when its main model imputes only a covariate."""
+
+import numpy as np
+import pytest
+
+from tests.projects import loaded, people, words
+
+PLAN = """
+populations:
+  itt: {{label: All}}
+  observed: {{label: Analysed, within: itt, exclude: [{{if_missing: bmi, reason: No BMI}}]}}
+analyses:
+  flow: {{kind: flow, stages: [{{population: itt}}, {{population: observed, by_arm: true}}]}}
+  a:
+    kind: binary
+    role: primary
+    outcome: responded
+    subgroups: [female]
+    imputation: {{count: 2}}
+    models: {{plain: {{adjust: [bmi]}}, filled: {{adjust: [bmi], imputed: true}}}}
+    main_model: {main}
+"""
+
+
+def trial_with(folder, main):
+    who = np.arange(40)
+    frame = people(
+        arm=["Usual", "New"] * 20,
+        responded=who % 5 < 2,
+        female=who < 20,
+        bmi=np.where(who < 4, np.nan, 20 + who % 7),
+    )
+    return loaded(folder, {"people": frame}, PLAN.format(main=main))
+
+
+@pytest.mark.parametrize("main", ["plain", "filled"])
+def test_the_flow_diagram_says_if_those_it_excludes_were_analysed(tmp_path, main):
+    notes = " ".join(trial_with(tmp_path, main).analysis("flow").diagram().content.notes)
+    assert ("imputes missing values" in notes) == (main == "filled")
+
+
+def test_outcomes_that_were_all_seen_are_not_called_imputed_or_complete_cases(tmp_path):
+    analysis = trial_with(tmp_path, "filled").analysis("a")
+    # In each arm, two of every five responded.
+    assert "8 of 20" in words(analysis.findings())
+    labels = [row.label for row in analysis.subgroup_forest().content.draw.__self__.rows]
+    assert labels[0] == "All participants"
