@@ -43,5 +43,5 @@ def test_outcomes_that_were_all_seen_are_not_called_imputed_or_complete_cases(tm
     analysis = trial_with(tmp_path, "filled").analysis("a")
     # In each arm, two of every five responded.
     assert "8 of 20" in words(analysis.findings())
-    labels = [row.label for row in analysis.subgroup_forest().content.draw.__self__.rows]
-    assert labels[0] == "All participants"
+    (forest,) = analysis.subgroup_forest()
+    assert forest.content.draw.__self__.rows[0].label == "All participants"
