@@ -4,7 +4,6 @@ Whatever a worker has not begun, or cannot do without an error or a warning, is 
 that wants the result. So results and messages are the same with any number of workers, or none.
 """
 
-import gc
 import importlib
 import itertools
 import os
@@ -25,13 +24,12 @@ from typing import Any, Generic, TypeVar
 import cloudpickle
 
 from sapstats.errors import InputError
+from sapstats.process import ONE_THREAD, collect_garbage_rarely
 
 T = TypeVar("T")
 
 _MOST_WORKERS = 3
 _FOR_DRAWING = ("sapstats.figures.artists", "sapstats.document.display_files")
-# Threads slow the small matrices of a trial, and would make sums depend on the machine.
-_THREADS = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 
 
 class Turn(IntEnum):
@@ -148,7 +146,7 @@ class _Pool:
     def start(self, count: int) -> None:
         # multiprocessing would import the caller's __main__ again in each worker.
         command = [sys.executable, "-P", "-m", __name__]
-        environment = os.environ | _THREADS | {"PYTHONPATH": os.pathsep.join(map(str, sys.path))}
+        environment = os.environ | ONE_THREAD | {"PYTHONPATH": os.pathsep.join(map(str, sys.path))}
         pipes: Any = dict.fromkeys(("stdin", "stdout"), subprocess.PIPE)
         for name in (*self.libraries, *_FOR_DRAWING):
             for _ in range(count):
@@ -192,7 +190,7 @@ def _serve() -> None:
     """A worker's life. Its input ends with its parent, however that ends."""
     answers = os.fdopen(os.dup(sys.stdout.fileno()), "wb")
     os.dup2(sys.stderr.fileno(), sys.stdout.fileno())
-    gc.set_threshold(100_000, 20, 20)
+    collect_garbage_rarely()
     while True:
         pickled, answer = pickle.load(sys.stdin.buffer), b""
         with suppress(Exception), warnings.catch_warnings(record=True) as caught:

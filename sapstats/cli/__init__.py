@@ -4,18 +4,18 @@ import gc
 import os
 import sys
 
+from sapstats.process import ONE_THREAD, collect_garbage_rarely
+
 
 def main() -> None:
-    # Threads slow the small matrices of a trial, and would make sums depend on the machine.
-    for variable in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
-        os.environ.setdefault(variable, "1")
+    for variable, count in ONE_THREAD.items():
+        os.environ.setdefault(variable, count)
     # A Windows console, or the C locale, cannot print every character of a message.
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")
 
-    # Most objects belong to libraries and live to the end, so sweeping them often is time lost.
-    gc.set_threshold(100_000, 20, 20)
+    collect_garbage_rarely()
 
     from sapstats.cli.app import app
     from sapstats.errors import InputError

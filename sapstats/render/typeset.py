@@ -106,16 +106,14 @@ def typeset_blocks(
         return typeset(executed, [name], path.parent, engine="builtin", stem=path.stem)
 
 
-def _beyond_the_family(text: str) -> str:
-    """Most reports have no such character, and then need not load matplotlib to look for it."""
-    return "".join(set(text).difference(advances(bold=False)))
+def _spare_fonts(text: str) -> dict[str, Path | None]:
+    """As `installed_fonts`, which loads matplotlib even for characters that our family has."""
+    return installed_fonts("".join(set(text).difference(advances(bold=False))))
 
 
 def _spelt_out(text: str) -> str:
     """A listing quotes the data, which nobody may reword to suit the fonts."""
-    lacking = [
-        char for char, file in installed_fonts(_beyond_the_family(text)).items() if file is None
-    ]
+    lacking = [char for char, file in _spare_fonts(text).items() if file is None]
     return text.translate({ord(char): f"⟨U+{ord(char):04X}⟩" for char in lacking})
 
 
@@ -127,7 +125,7 @@ def _supply_glyphs(executed: Executed, final: bool) -> list[str]:
     parts, folder = executed.folder / "parts", executed.folder / "fonts"
     files = [parts / "report.json", *parts.glob("*.typ"), *parts.glob("*.lettered.svg")]
     text = executed.markdown + "".join(file.read_text(encoding="utf-8") for file in files)
-    found = installed_fonts(_beyond_the_family(text))
+    found = _spare_fonts(text)
     folder.mkdir(exist_ok=True)
     for file in filter(None, set(found.values())):
         shutil.copyfile(file, folder / file.name)
