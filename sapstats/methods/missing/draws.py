@@ -1,11 +1,10 @@
-"""One variable's missing values, drawn from its predictive distribution given the others.
+"""A number's missing values, drawn from its predictive distribution given the others.
 
 Each draw is proper: it first draws the parameters, so that their uncertainty is carried forward.
 """
 
 import math
 from dataclasses import dataclass
-from functools import cache
 
 import numpy as np
 from scipy import sparse
@@ -13,12 +12,9 @@ from scipy.linalg import lapack
 
 from sapstats.methods.models.data import Positions
 from sapstats.methods.models.design import Floats
-from sapstats.methods.models.maximise import Evaluation, maximise
 
 _LEAST_RESIDUAL_DF = 5
 _DONORS = 5
-# Prior SDs of log odds: per SD of a number or between levels, and for the intercept.
-_SLOPE_PRIOR, _INTERCEPT_PRIOR = 2.5, 10.0
 # Cluster variance over residual variance. The prior is flat in the root of the correlation, which
 # with few clusters is as cautious as the usual flat prior on their SD.
 _CORRELATIONS = ((np.arange(100) + 0.5) / 100) ** 2
@@ -33,10 +29,10 @@ def usable_columns(x: Floats) -> tuple[Positions, Positions]:
     products = x.T @ x
     size = np.sqrt(np.maximum(products.diagonal(), 1e-300))
     # With a trace of ridge, a tiny pivot marks each column that adds nothing to those before it.
-    ridged = products / np.outer(size, size) + 1e-12 * np.eye(len(size))
+    ridged = products / (size[:, None] * size) + 1e-12 * np.eye(len(size))
     informative = np.linalg.cholesky(ridged).diagonal() > 1e-4
-    candidates, room = np.flatnonzero(informative), max(len(x) - _LEAST_RESIDUAL_DF, 1)
-    return candidates[:room], np.append(np.flatnonzero(~informative), candidates[room:])
+    (candidates,), room = informative.nonzero(), max(len(x) - _LEAST_RESIDUAL_DF, 1)
+    return candidates[:room], np.concatenate([*(~informative).nonzero(), candidates[room:]])
 
 
 @dataclass(frozen=True)
@@ -50,12 +46,12 @@ class Means:
 
 def draw_means(x: Floats, y: Floats, wanted: Floats, rng: np.random.Generator) -> Means:
     """Least squares, with the coefficients and the SD drawn under the usual flat prior."""
-    root = np.linalg.inv(np.linalg.cholesky(x.T @ x)).T
+    root = lapack.dtrtri(np.linalg.cholesky(x.T @ x), lower=True)[0].T
     estimates = root @ (root.T @ (x.T @ y))
-    residuals = y - x @ estimates
+    residuals = y - (fitted := x @ estimates)
     sd = math.sqrt(residuals @ residuals / rng.chisquare(len(y) - len(estimates)))
     drawn = estimates + sd * root @ rng.standard_normal(len(estimates))
-    return Means(x @ estimates, wanted @ drawn, sd)
+    return Means(fitted, wanted @ drawn, sd)
 
 
 def draw_clustered_means(
@@ -98,63 +94,14 @@ def draw_matched(means: Means, y: Floats, rng: np.random.Generator) -> Floats:
     """The observed value of one of the donors whose fitted means are nearest the drawn mean."""
     unit = y.std() or 1.0
     fitted, target = (means.fitted / unit).round(9), means.drawn / unit
-    order = np.argsort(fitted, kind="stable")
+    order = fitted.argsort(kind="stable")
     fitted, donors = fitted[order], min(_DONORS, len(y))
     # The window of nearest donors moves on once the target passes the midpoint of its two ends.
-    first = np.searchsorted((fitted[:-donors] + fitted[donors:]) / 2, target)
+    first = ((fitted[:-donors] + fitted[donors:]) / 2).searchsorted(target)
     chosen = fitted[first + rng.integers(donors, size=len(target))]
     # Donors that tie share the chance, by Bayesian bootstrap weights so that the draw stays proper.
-    low, high = np.searchsorted(fitted, chosen), np.searchsorted(fitted, chosen, side="right")
-    edges = np.append(0, rng.standard_exponential(len(y)).cumsum())
-    picked = np.searchsorted(edges, rng.uniform(edges[low], edges[high]), side="right") - 1
+    low, high = fitted.searchsorted(chosen), fitted.searchsorted(chosen, side="right")
+    edges = np.concatenate([[0], rng.standard_exponential(len(y)).cumsum()])
+    within = edges[low] + (edges[high] - edges[low]) * rng.random(len(target))
+    picked = edges.searchsorted(within, side="right") - 1
     return y[order[np.minimum(picked, high - 1)]]
-
-
-def draw_category(
-    x: Floats, y: Floats, wanted: Floats, rng: np.random.Generator, start: Floats | None
-) -> tuple[Floats, Floats | None]:
-    """Levels from a multinomial logistic model, and its mode, from which the next fit can start.
-
-    A weak normal prior keeps the model finite under separation and collinearity.
-    """
-    levels = np.unique(y)
-    if len(levels) == 1:
-        return np.full(len(wanted), levels[0]), None
-    posterior = _Multinomial(x, y == levels[1:, None])
-    size = (len(levels) - 1) * x.shape[1]
-    # A mode within a tenth of a standard error, and then one more step, is ample for a draw.
-    mode = maximise(posterior, np.zeros(size) if start is None else start, tolerance=0.01)
-    root = lapack.dpotrf(posterior.information, lower=True)[0]
-    drawn = mode + lapack.dtrtrs(root, rng.standard_normal(size), lower=True, trans=1)[0]
-    log_odds = np.vstack([np.zeros(len(wanted)), drawn.reshape(-1, x.shape[1]) @ wanted.T])
-    return levels[np.argmax(log_odds + rng.gumbel(size=log_odds.shape), axis=0)], mode
-
-
-class _Multinomial:
-    """The log posterior. `information` is kept from the latest evaluation."""
-
-    def __init__(self, x: Floats, outcomes: Floats) -> None:
-        self.x, self.outcomes = x, outcomes
-        self.information = self.prior = _prior_precision(len(outcomes), x.shape[1])
-
-    def __call__(self, coefficients: Floats) -> Evaluation:
-        x, p = self.x, self.x.shape[1]
-        eta = coefficients.reshape(-1, p) @ x.T
-        odds = np.exp(eta)
-        total = 1 + odds.sum(axis=0)
-        chances, pull = odds / total, self.prior @ coefficients
-        weighted = (chances[:, None, :] * x.T).reshape(-1, len(x))
-        self.information = self.prior - weighted @ weighted.T
-        for first in range(0, len(coefficients), p):
-            self.information[first : first + p, first : first + p] += (
-                weighted[first : first + p] @ x
-            )
-        value = np.vdot(eta, self.outcomes) - np.log(total).sum() - coefficients @ pull / 2
-        return float(value), ((self.outcomes - chances) @ x).ravel() - pull, self.information
-
-
-@cache
-def _prior_precision(contrasts: int, columns: int) -> Floats:
-    """The same prior for the contrast of any two levels, so the reference level does not matter."""
-    by_column = np.diag([_INTERCEPT_PRIOR**-2] + [_SLOPE_PRIOR**-2] * (columns - 1))
-    return np.kron(2 * (np.eye(contrasts) - 1 / (contrasts + 1)), by_column).astype(float)

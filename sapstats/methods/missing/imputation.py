@@ -1,5 +1,6 @@
 """Multiple imputation by chained equations. statsmodels' takes no factors or clusters."""
 
+import itertools
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -11,6 +12,7 @@ import pandas as pd
 
 from sapstats.errors import InputError, NotEstimable
 from sapstats.methods.missing import draws
+from sapstats.methods.missing.categories import draw_categories
 from sapstats.methods.models.data import Flags, Positions, numbers, refuse
 from sapstats.methods.models.design import Floats, is_number, variables_of
 from sapstats.workers import shared_map
@@ -18,7 +20,10 @@ from sapstats.workers import shared_map
 Method = Literal["pmm", "normal", "logistic"]
 
 _MOST_LEVELS = 50
-# Each variable's values, and the predictors that were left out.
+# Chains run together while their arrays fit a processor's cache. This never depends on workers.
+_MOST_TOGETHER, _MOST_CELLS = 10, 200_000
+Generators = Sequence[np.random.Generator]
+# Each variable's drawn values, and the predictors that were left out.
 _Chain = tuple[dict[str, Floats], dict[str, None]]
 
 
@@ -59,18 +64,21 @@ def impute(
         for label, rows in _groups(frame, by).items()
     ]
     frames, omissions = [], [dict[str, None]() for _ in groups]
-    for chains in shared_map(partial(_chains, groups, cycles), rng.spawn(m)):
+    together = max(1, min(_MOST_TOGETHER, m // 2, *(_MOST_CELLS // own.cells for own in groups)))
+    batches = [rng.spawn(min(together, m - first)) for first in range(0, m, together)]
+    for chains in itertools.chain(*shared_map(partial(_chains, groups, cycles), batches)):
         values = {name: variables[name].values.copy() for name in predictors}
         for group, own, (filled, left_out) in zip(groups, omissions, chains, strict=True):
             own |= left_out
             for name in filled:
-                values[name][group.rows] = filled[name]
+                values[name][group.rows & variables[name].fill] = filled[name]
         frames.append(_completed(frame, variables, values))
     return Imputations(tuple(frames), tuple(name for own in omissions for name in own))
 
 
-def _chains(groups: list["_Group"], cycles: int, rng: np.random.Generator) -> list[_Chain]:
-    return [group.run(rng, cycles) for group in groups]
+def _chains(groups: list["_Group"], cycles: int, rngs: Generators) -> list[tuple[_Chain, ...]]:
+    """For each generator, its chain in each group."""
+    return list(zip(*(group.run(rngs, cycles) for group in groups), strict=True))
 
 
 @dataclass(frozen=True)
@@ -140,7 +148,7 @@ class _Coding:
                 self.unit = float(self.known.std())
 
     def encode(self, values: Floats) -> Floats:
-        raw = values[:, None] if self.levels is None else values[:, None] == self.levels
+        raw = values[..., None] if self.levels is None else values[..., None] == self.levels
         return np.asarray((raw - self.centre) / self.unit)
 
     def columns(self) -> Floats:
@@ -177,41 +185,47 @@ class _Group:
                 place = "" if label is None else f" in the group “{label}”"
                 raise NotEstimable(f"{name} has too few observed values to impute from{place}")
 
-    def run(self, rng: np.random.Generator, cycles: int) -> _Chain:
-        """One chain, started from observed values drawn at random."""
-        matrix, modes = self.matrix.copy(), dict.fromkeys(self.models)
-        omissions: dict[str, None] = {}
-        values = {name: self.codings[name].values.copy() for name in self.models}
-        for cycle in range(cycles + 1):
-            for name in self.models:
-                coding = self.codings[name]
-                if cycle:
-                    drawn = self._draw(name, matrix, rng, modes, omissions)
-                else:
-                    drawn = rng.choice(coding.known, coding.fill.sum())
-                values[name][coding.fill] = drawn
-                if self.own[name]:
-                    coded, first = coding.encode(drawn), self.own[name][0]
-                    matrix[coding.fill, first : first + coded.shape[1]] = coded
-        return values, omissions
+    @property
+    def cells(self) -> int:
+        """About how many numbers one chain works on at a time."""
+        widest = max((len(self.own[name]) for name in self.models), default=0)
+        return self.matrix.size + (widest * self.matrix.shape[1]) ** 2
 
-    def _draw(
+    def run(self, rngs: Generators, cycles: int) -> list[_Chain]:
+        """A chain for each generator, started from observed values drawn at random."""
+        # Chains, predictors, rows: each predictor's values lie side by side.
+        matrices = np.array([self.matrix.T] * len(rngs), order="C")
+        modes, drawn = dict.fromkeys(self.models), dict[str, Floats]()
+        omissions = [dict[str, None]() for _ in rngs]
+        for cycle, name in itertools.product(range(cycles + 1), self.models):
+            coding, predictors = self.codings[name], matrices.take(self.models[name], axis=1)
+            x, wanted = (predictors.compress(rows, 2).mT for rows in (coding.seen, coding.fill))
+            nominal = coding.levels is not None and len(coding.levels) > 1
+            if not cycle:
+                values = [rng.choice(coding.known, coding.fill.sum()) for rng in rngs]
+                drawn[name] = np.array(values)
+            elif coding.method == "logistic" and (self.clusters is None or nominal):
+                drawn[name], modes[name] = draw_categories(
+                    x, coding.known, wanted, rngs, modes[name]
+                )
+            else:
+                each = zip(x, wanted, rngs, omissions, strict=True)
+                drawn[name] = np.array([self._draw_number(name, *own) for own in each])
+            if own := self.own[name]:
+                matrices[:, own[0] : own[-1] + 1, coding.fill] = coding.encode(drawn[name]).mT
+        return [({name: drawn[name][i] for name in drawn}, own) for i, own in enumerate(omissions)]
+
+    def _draw_number(
         self,
         name: str,
-        matrix: Floats,
+        x: Floats,
+        wanted: Floats,
         rng: np.random.Generator,
-        modes: dict[str, Floats | None],
         omissions: dict[str, None],
     ) -> Floats:
-        coding, used = self.codings[name], self.models[name]
-        predictors = matrix[:, used]
-        x, wanted = predictors[coding.seen], predictors[coding.fill]
-        nominal = coding.levels is not None and len(coding.levels) > 1
-        if coding.method == "logistic" and (self.clusters is None or nominal):
-            drawn, modes[name] = draws.draw_category(x, coding.known, wanted, rng, modes[name])
-            return drawn
+        coding = self.codings[name]
         kept, left_out = draws.usable_columns(x)
-        for column in used[left_out]:
+        for column in self.models[name][left_out]:
             omissions[self.owners[column]] = None
         data = (x[:, kept], coding.known, wanted[:, kept])
         if self.clusters is None:
