@@ -15,6 +15,7 @@ from sapstats.errors import NotEstimable
 from sapstats.methods.estimate import Estimate
 from sapstats.methods.missing.imputation import Method
 from sapstats.methods.models.comparable import Comparable
+from sapstats.methods.models.data import is_complete
 from sapstats.methods.models.design import EMPTY_CELL, Term
 from sapstats.methods.models.estimable import FTest
 from sapstats.methods.models.regression import Regression
@@ -128,7 +129,7 @@ class Outcome(ABC, Generic[S]):
     @property
     def observed(self) -> pd.Series:
         """Who has the outcome."""
-        return self.frame[list(self.columns)].notna().all(axis=1)
+        return pd.Series(is_complete(self.frame, self.columns), self.frame.index)
 
     def imputation_rows(self) -> tuple[pd.DataFrame, tuple[str, ...]]:
         """The rows to impute, and their columns that stand for the outcome."""
@@ -144,8 +145,8 @@ class Outcome(ABC, Generic[S]):
         return (ARM, *self.settings.covariates(model))
 
     def complete(self, frame: pd.DataFrame, model: Any) -> pd.DataFrame:
-        needed = list(dict.fromkeys([*self.columns, *self.terms(model), *model.grouping]))
-        rows = frame.dropna(subset=needed)
+        complete = is_complete(frame, [*self.columns, *self.terms(model), *model.grouping])
+        rows = frame.take(complete.nonzero()[0])
         # Against a fixed effect of their own, someone with one period tells nothing.
         if model.participant == "fixed":
             rows = rows[rows[ID].duplicated(keep=False)]

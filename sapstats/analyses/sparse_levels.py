@@ -4,6 +4,7 @@ from collections.abc import Callable, Sequence
 
 import pandas as pd
 
+from sapstats.methods.models.data import Clusters, numbers
 from sapstats.methods.models.regression import Regression
 from sapstats.trial.cohort import ARM
 from sapstats.trial.variables import Naming
@@ -34,8 +35,9 @@ def pool_sparsest_level(
         return None
     candidates = []
     for position, name in enumerate(troubled):
-        levels = frame.groupby(name, observed=True)[event].agg(["sum", "size"])
-        for i, (events, size) in enumerate(levels.itertuples(index=False)):
+        levels = Clusters.of(frame[name])
+        each = zip(levels.sums(numbers(frame[event])), levels.sizes, strict=True)
+        for i, (events, size) in enumerate(each):
             # A level with no events, or with nothing else, is what separates.
             candidates.append((min(events, abs(size - events)), size, position, i))
     *_, position, sparsest = min(candidates)

@@ -44,7 +44,8 @@ def read_csv(path: Path, numbers: tuple[str, ...] | list[str] = ()) -> pd.DataFr
 
 def _cells(column: pd.Series) -> list[str]:
     """Each distinct value is written out once."""
-    if column.dtype == object:  # in which 1 and True would count as one
+    # Among objects, 1 and True would count as one.
+    if column.dtype == object and pd.api.types.infer_dtype(column) != "string":
         return [_cell(value) for value in column.tolist()]
     if pd.api.types.is_float_dtype(column):  # and by value, so would 0 and -0
         codes, bits = pd.factorize(column.to_numpy(float, na_value=math.nan).view("i8"))

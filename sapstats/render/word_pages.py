@@ -12,7 +12,6 @@ from itertools import pairwise
 from typing import Any
 
 from docx.oxml.ns import qn
-from lxml.etree import tostring
 
 from sapstats.tables.measure import SOURCE_SANS
 
@@ -20,7 +19,7 @@ _LINE = 1.2207  # Calibri's, in type sizes
 _NARROWER = 0.99  # Calibri's text, with what a ragged margin wastes
 _TR, _TC, _P, _PPR, _EXTENT = map(qn, ("w:tr", "w:tc", "w:p", "w:pPr", "wp:extent"))
 _CANT_SPLIT, _REPEATED = (f"{qn('w:trPr')}/{qn(own)}" for own in ("w:cantSplit", "w:tblHeader"))
-_CELL_WIDTH = f"{qn('w:tcPr')}/{qn('w:tcW')}"
+_CELL_WIDTH, _W, _TYPE = map(qn, ("w:tcW", "w:w", "w:type"))
 _LETTERS = {qn("w:t"): "", qn("w:br"): "\n", qn("w:tab"): "\t"}
 
 
@@ -83,7 +82,7 @@ class _Ruler:
     def __init__(self, document: Any) -> None:
         self.styles = {own.get(qn("w:styleId")): own for own in document.styles.element}
         self.inherited = cache(self._inherited)
-        self.looks: dict[bytes, dict[str, str]] = {}
+        self.looks: dict[tuple[Any, ...], dict[str, str]] = {}
 
     def pieces(self, elements: list[Any], width: float) -> Iterator[_Piece]:
         names: list[str] = []
@@ -112,7 +111,7 @@ class _Ruler:
     def _paragraph(self, paragraph: Any, width: float) -> _Piece:
         # python-docx's accessors are too slow for the thousands of cells in a report.
         own = next(paragraph.iterchildren(_PPR), None)
-        key = b"" if own is None else tostring(own)
+        key = () if own is None else tuple((part.tag, *part.items()) for part in own.iter())
         if key not in self.looks:
             self.looks[key] = self.inherited(paragraph.style or "Normal") | _properties(paragraph)
         look = self.looks[key]
@@ -141,8 +140,9 @@ class _Ruler:
 
 
 def _points(cell: Any, otherwise: float) -> float:
-    given = cell.find(_CELL_WIDTH)
-    return given.width.pt if given is not None and given.width else otherwise
+    given = next(cell.iter(_CELL_WIDTH), None)
+    twips = given.get(_W) if given is not None and given.get(_TYPE) == "dxa" else ""
+    return (float(twips) / 20 if twips.isdecimal() else 0) or otherwise
 
 
 def _text(paragraph: Any) -> str:

@@ -16,6 +16,7 @@ from sapstats.kinds.repeated.course import VALUE, Course
 from sapstats.kinds.repeated.settings import Settings
 from sapstats.kinds.repeated.visits import BASELINE, EXPOSURE, VISIT, Visits, at_visit
 from sapstats.methods.models.adjusted_means import mean_weights
+from sapstats.methods.models.data import Flags
 from sapstats.methods.models.design import Floats
 from sapstats.methods.models.estimable import FTest, Model
 from sapstats.methods.regression.gee import Gee
@@ -106,21 +107,23 @@ class _EveryVisit:
         for arm in self.arms:
             analysed.at(term=arm).put(participants=used[ID][used[ARM] == arm].nunique())
             if self.settings.effect.ratio:
-                self._put_values(analysed.at(term=arm), used[used[ARM] == arm])
+                self._put_values(analysed.at(term=arm), used, used[ARM].array == arm)
             for visit in course.visits:
                 modelled = start if visit == course.first else used
                 for record, rows in ((self.record, seen), (analysed, modelled)):
-                    own = rows[(rows[ARM] == arm) & (rows[VISIT] == visit)]
-                    self._put_values(at_visit(record, visit).at(term=arm), own)
+                    own = (rows[ARM].array == arm) & (rows[VISIT].array == visit)
+                    self._put_values(at_visit(record, visit).at(term=arm), rows, own)
                 if self.settings.is_yes_no:
                     self._put_risk(at_visit(analysed, visit).at(term=arm))
 
-    def _put_values(self, record: Record, rows: pd.DataFrame) -> None:
-        n, total = len(rows), math.fsum(rows[VALUE])
-        record.put(n=n, mean=total / n if n else math.nan, sd=rows[VALUE].std())
+    def _put_values(self, record: Record, rows: pd.DataFrame, chosen: Flags) -> None:
+        values = rows[VALUE].to_numpy(float)[chosen]
+        n, total = len(values), math.fsum(values.tolist())
+        sd = values.std(ddof=1) if n > 1 else math.nan
+        record.put(n=n, mean=total / n if n else math.nan, sd=sd)
         if self.settings.effect.ratio:
             record.put(events=total)
-        if self.settings.exposure and n and (time := rows[EXPOSURE].sum()) > 0:
+        if self.settings.exposure and n and (time := rows[EXPOSURE][chosen].sum()) > 0:
             record.put(person_time=time, rate=total / time)
 
     def _put_risk(self, record: Record) -> None:

@@ -66,10 +66,8 @@ class Course(Outcome[Settings]):
         settings = directed(whole.settings, whole.trial, whole.place, name)
         if name != settings.outcomes[0]:
             settings = settings.model_copy(update={"non_inferiority": (), "subgroups": None})
-        rows = visits.rows[visits.rows[VISIT].isin(visits.used)]
-        rows = rows.assign(
-            **{VISIT: rows[VISIT].cat.set_categories(visits.used), VALUE: rows[name]}
-        )
+        rows = visits.used_rows.copy(deep=False)
+        rows[VALUE] = rows[name]
         self.first, self.seen = _described(settings, rows, visits.baseline)
         known, seen = list(self.seen[VISIT].cat.categories), set(self.seen[VISIT])
         wanted = (self.first, settings.main_visit)

@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass
+from functools import cached_property
 
 import pandas as pd
 
@@ -47,6 +48,11 @@ class Visits:
         elif not settings.baseline_visit and settings.contrast != "difference":
             _refuse_change(run, visits)
         return visits
+
+    @cached_property
+    def used_rows(self) -> pd.DataFrame:
+        rows = self.rows[self.rows[VISIT].isin(self.used)]
+        return rows.assign(**{VISIT: rows[VISIT].cat.set_categories(self.used)})
 
 
 def _long(run: Run[Settings]) -> pd.DataFrame:

@@ -27,7 +27,7 @@ def mean_weights(design: Design, at: Mapping[str, str], weights: Weighting = "eq
         raise NotEstimable(EMPTY_CELL)
     result = np.ones(len(design.coefficients))
     for position, coefficient in enumerate(design.coefficients):
-        together = np.ones(len(design.matrix))
+        together = []
         for name, level in zip(coefficient.variables, coefficient.levels, strict=True):
             if name in at:
                 result[position] *= float(at[name] == level)
@@ -36,6 +36,7 @@ def mean_weights(design: Design, at: Mapping[str, str], weights: Weighting = "eq
             elif weights == "equal":
                 result[position] /= len(design.levels[name])
             else:
-                together *= design.matrix[:, design.position(name, level)]
-        result[position] *= together.mean()
+                together.append(design.position(name, level))
+        if together:
+            result[position] *= design.matrix[:, together].prod(axis=1).mean()
     return result

@@ -90,10 +90,18 @@ def model_data(
     return ModelData(rows, design, numbers(rows[outcome]), offset, clusters)
 
 
+def is_complete(frame: pd.DataFrame, names: Iterable[str]) -> Flags:
+    """Which rows have all these columns. On a few hundred rows, `dropna` is far slower."""
+    complete = np.ones(len(frame), dtype=bool)
+    for name in names:
+        complete &= ~frame[name].array.isna()
+    return complete
+
+
 def complete_rows(frame: pd.DataFrame, columns: Iterable[str | None]) -> pd.DataFrame:
     """The named columns, for the rows that have all of them."""
     names = list(dict.fromkeys(name for name in columns if name is not None))
-    rows = frame[names].dropna()
+    rows = frame.loc[is_complete(frame, names), names]
     if rows.empty:
         raise NotEstimable("there are no participants with complete data")
     for name in names:

@@ -4,6 +4,7 @@ import itertools
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 import pandas as pd
@@ -79,7 +80,8 @@ def is_number(column: pd.Series) -> bool:
 def levels_present(column: pd.Series) -> tuple[str, ...]:
     """The levels that occur, in the order of the categories, or sorted where there are none."""
     factor = _factor(column)
-    return tuple(str(factor.categories[code]) for code in np.unique(factor.codes) if code >= 0)
+    categories = factor.categories.tolist()
+    return tuple(str(categories[code]) for code in np.unique(factor.codes).tolist() if code >= 0)
 
 
 def _factor(column: pd.Series) -> pd.Categorical:
@@ -106,16 +108,17 @@ def build_design(frame: pd.DataFrame, terms: Sequence[Term], *, intercept: bool)
 
 def _matrix(frame: pd.DataFrame, coefficients: Sequence[Coefficient]) -> Floats:
     matrix = np.ones((len(frame), len(coefficients)), order="F")
+    values = cache(lambda name, level: _values(frame[name], level))
     for position, coefficient in enumerate(coefficients):
         for name, level in zip(coefficient.variables, coefficient.levels, strict=True):
-            matrix[:, position] *= _values(frame[name], level)
+            matrix[:, position] *= values(name, level)
     return matrix
 
 
 def _values(column: pd.Series, level: str | None) -> Floats:
     if level is None:
         return column.to_numpy(dtype=float, na_value=math.nan)
-    categorical = _factor(column)
+    factor = _factor(column)
     # The extra False is picked by the code -1 of a missing value.
-    matches = np.array([str(category) == level for category in categorical.categories] + [False])
-    return matches[categorical.codes].astype(float)
+    matches = [str(category) == level for category in factor.categories.tolist()] + [False]
+    return np.array(matches, dtype=float)[factor.codes]

@@ -8,7 +8,7 @@ Firth's penalty is used where events are few, and there the likelihood is far fr
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
-from functools import cache
+from functools import cached_property
 
 import numpy as np
 from scipy import linalg, special
@@ -54,32 +54,45 @@ class Profiled(Estimate):
 
 def profiled(wald: Estimate, objective: Objective, best: Floats, weights: Floats) -> Profiled:
     """The contrast `weights` of the parameters, which have their maximum at `best`."""
+    return Profiled(wald.value, wald.se, deviate=_Profile(wald.value, objective, best, weights))
 
-    @cache
-    def start() -> tuple[float, Floats, Floats]:
-        top, _, information = objective(best)
-        ridge = np.linalg.solve(information, weights)
-        return top, ridge / (weights @ ridge), linalg.null_space(weights[None])
 
-    # How far the other parameters moved from the ridge, at each value tried.
-    moved = {wald.value: np.zeros(len(best) - 1)}
+class _Profile:
+    def __init__(self, value: float, objective: Objective, best: Floats, weights: Floats) -> None:
+        self.value, self.objective, self.best, self.weights = value, objective, best, weights
+        # At each value tried: its deviate, and how far the other parameters moved from the ridge.
+        self.tried = {value: (0.0, np.zeros(len(best) - 1))}
 
-    @cache
-    def deviate(null: float) -> float:
-        if null == wald.value:
-            return 0.0
-        top, ridge, free = start()
-        origin = best + (null - wald.value) * ridge
+    @cached_property
+    def _start(self) -> tuple[float, Floats, Floats]:
+        top, _, information = self.objective(self.best)
+        ridge = np.linalg.solve(information, self.weights)
+        return top, ridge / (self.weights @ ridge), linalg.null_space(self.weights[None])
+
+    def __call__(self, null: float) -> float:
+        if null not in self.tried:
+            self.tried[null] = self._held_at(null)
+        return self.tried[null][0]
+
+    def _held_at(self, null: float) -> tuple[float, Floats]:
+        top, ridge, free = self._start
+        origin = self.best + (null - self.value) * ridge
 
         def held(others: Floats) -> Evaluation:
-            value, gradient, information = objective(origin + free @ others)
+            value, gradient, information = self.objective(origin + free @ others)
             return value, gradient @ free, free.T @ information @ free
 
-        others = moved[min(moved, key=lambda tried: abs(tried - null))]
-        moved[null], height = summit(held, others, 1e-8) if free.size else (others, held(others)[0])
-        return math.copysign(math.sqrt(max(2 * (top - height), 0)), wald.value - null)
+        others = self._guess(null)
+        others, height = summit(held, others, 1e-8) if free.size else (others, held(others)[0])
+        return math.copysign(math.sqrt(max(2 * (top - height), 0)), self.value - null), others
 
-    return Profiled(wald.value, wald.se, deviate=deviate)
+    def _guess(self, null: float) -> Floats:
+        """As at the nearest value tried, or on the line through it and one about as near."""
+        nearest, *further = sorted(self.tried, key=lambda tried: abs(tried - null))
+        others = self.tried[nearest][1]
+        if further and abs(share := (null - nearest) / (further[0] - nearest)) <= 1:
+            return others + share * (self.tried[further[0]][1] - others)
+        return others
 
 
 def combined(pooled: Estimate, each: Sequence[Estimate]) -> Estimate:

@@ -2,6 +2,8 @@
 
 import math
 from dataclasses import dataclass
+from functools import cache
+from typing import Any
 
 import numpy as np
 from scipy import special
@@ -14,6 +16,9 @@ from sapstats.methods.models.estimable import ALIASED, Span, model_fields, span_
 from sapstats.methods.models.maximise import Evaluation, maximise
 from sapstats.methods.models.profile import profiled
 from sapstats.methods.regression.families import BINOMIAL, RatioModel, require_events
+
+_MOST_CELLS = 50_000
+_pairs = cache(np.triu_indices)
 
 
 @dataclass(frozen=True)
@@ -47,14 +52,12 @@ class _Penalised:
 
 
 def _through_squared_hat(q: Floats, x: Floats) -> Floats:
-    """x' (H * H) x for the hat matrix H = q'q, which is formed only while it is small."""
-    if len(x) <= len(q) ** 2:
-        return x.T @ np.square(q.T @ q) @ x
-    total = np.zeros((x.shape[1], x.shape[1]))
-    for first, row in enumerate(q):
-        products = (q[first:] * row) @ x
-        total += 2 * products.T @ products - np.outer(products[0], products[0])
-    return total
+    """x' (H * H) x for the hat matrix H = q'q, from the products of each pair of q's rows."""
+    first, second = _pairs(len(q))
+    rows = max(1, _MOST_CELLS // len(first))
+    blocks = ((q[:, at : at + rows], x[at : at + rows]) for at in range(0, len(x), rows))
+    products: Any = sum((own[first] * own[second]) @ part for own, part in blocks)
+    return np.asarray(products.T * (2.0 - (first == second)) @ products)
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -8,6 +8,7 @@ assigned by cluster has no standard error. The formulas are those of Therneau, G
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import lru_cache, partial
 from itertools import pairwise
 from typing import Literal
 
@@ -111,13 +112,22 @@ def fit_frailty(
     )
 
 
+def _unpenalised(
+    columns: Floats, cluster: Integers, events: Floats, likelihood: PartialLikelihood
+) -> tuple[Floats, Floats]:
+    """The score and information of the columns, followed by the cluster effects."""
+    excess = events - sum_by(cluster, likelihood.expected, len(events))
+    information = likelihood.information_with_clusters(columns, cluster, len(events))
+    return np.concatenate([likelihood.score(columns), excess]), information
+
+
 class _Profile:
     """The integrated likelihood as a function of the variance."""
 
     def __init__(self, plain: Solution, cluster: Integers, distribution: Distribution) -> None:
         self.plain, self.cluster, self.gamma = plain, cluster, distribution == "gamma"
         self.fixed, self.clusters = plain.columns.shape[1], int(cluster.max()) + 1
-        self.events = np.bincount(cluster, plain.likelihood.sets.status)
+        self.events = sum_by(cluster, plain.likelihood.sets.status.astype(float), self.clusters)
         self.event_order = np.concatenate([np.arange(count) for count in self.events])
         self.zero = _Peak(
             theta=0.0,
@@ -129,6 +139,8 @@ class _Profile:
             slope=math.nan,
         )
         self._found = [self.zero]
+        # A search starts where an earlier one ended, and only its penalty differs.
+        self._unpenalised = lru_cache(4)(partial(_unpenalised, plain.columns, cluster, self.events))
 
     def maximum(self) -> _Peak:
         scan = [self.at(theta, ROUGH) for theta in SCAN]
@@ -176,13 +188,11 @@ class _Profile:
     def _derivatives(
         self, position: Floats, likelihood: PartialLikelihood, theta: float
     ) -> tuple[Floats, Floats]:
-        effects, columns = position[self.fixed :], self.plain.columns
-        pull = np.expm1(effects) if self.gamma else effects
-        stiffness = np.exp(effects) if self.gamma else np.ones_like(effects)
-        excess = self.events - sum_by(self.cluster, likelihood.expected, self.clusters)
-        information = likelihood.information_with_clusters(columns, self.cluster, self.clusters)
-        information[self.fixed :, self.fixed :] += np.diag(stiffness / theta)
-        return np.append(likelihood.score(columns), excess - pull / theta), information
+        score, information = (own.copy() for own in self._unpenalised(likelihood))
+        at = np.arange(self.fixed, len(position))
+        score[at] -= (np.expm1(position[at]) if self.gamma else position[at]) / theta
+        information[at, at] += (np.exp(position[at]) if self.gamma else 1) / theta
+        return score, information
 
     def _ascend(
         self, position: Floats, current: PartialLikelihood, step: Floats, theta: float

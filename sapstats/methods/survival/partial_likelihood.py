@@ -49,6 +49,10 @@ class RiskSets:
         place = np.arange(len(events)) - first[self.slot]
         self.fraction = place / self.tied[self.slot] * (ties == "efron")
         self.shared_slots = np.unique(self.slot[self.fraction > 0])
+        # The events at those slots, and the place of each one's slot among them.
+        tied = np.isin(self.slot, self.shared_slots)
+        self.tied_rows = self.event_rows[tied]
+        self.tied_slot = np.searchsorted(self.shared_slots, self.slot[tied])
 
         changes = np.flatnonzero(np.diff(stratum[self.event_rows[first]])) + 1
         self._strata = [slice(a, b) for a, b in pairwise([0, *changes, self.size])]
@@ -141,12 +145,13 @@ class PartialLikelihood:
         cell = sets.slot * clusters + cluster[events]
         failing_in = sum_by(cell, self.risk[events], sets.size * clusters).reshape(-1, clusters)
         at_risk_in = sets.over_rows_by_cluster(self.risk, cluster, clusters)
-        weighted = _scale_rows(x, self.expected)
-        cross = sum_by(cluster, weighted, clusters)
-        within = np.diag(sum_by(cluster, self.expected, clusters))
-        squares = np.vstack([np.hstack([x.T @ weighted, cross.T]), np.hstack([cross, within])])
+        weighted, p = _scale_rows(x, self.expected), x.shape[1]
+        squares = np.diag(sum_by(p + cluster, self.expected, p + clusters))
+        squares[:p, :p], squares[p:, :p] = x.T @ weighted, sum_by(cluster, weighted, clusters)
+        squares[:p, p:] = squares[p:, :p].T
         return squares - self._squared_means(
-            np.hstack([at_risk, at_risk_in]), np.hstack([failing, failing_in[sets.shared_slots]])
+            np.concatenate([at_risk, at_risk_in], axis=1),
+            np.concatenate([failing, failing_in[sets.shared_slots]], axis=1),
         )
 
     def schoenfeld_residuals(self, x: Floats) -> Floats:
@@ -175,7 +180,8 @@ class PartialLikelihood:
     def _slot_sums(self, x: Floats) -> tuple[Floats, Floats]:
         """Risk times `x`, summed over those at risk, and over those who fail at a shared slot."""
         sets, weighted = self.sets, _scale_rows(x, self.risk)
-        return sets.over_rows(weighted), sets.by_slot(weighted[sets.event_rows])[sets.shared_slots]
+        failing = sum_by(sets.tied_slot, weighted[sets.tied_rows], len(sets.shared_slots))
+        return sets.over_rows(weighted), failing
 
     def _squared_means(
         self, at_risk: Floats, failing: Floats, weights: Floats | None = None
