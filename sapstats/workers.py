@@ -20,6 +20,7 @@ from functools import partial
 from queue import PriorityQueue
 from threading import Thread
 from typing import Any, Generic, TypeVar
+from weakref import WeakSet
 
 import cloudpickle
 
@@ -38,6 +39,7 @@ class Turn(IntEnum):
     STOP = auto()
     AWAITED = auto()
     LOADING = auto()
+    AHEAD = auto()
     FIGURE = auto()
     TABLE = auto()
 
@@ -55,6 +57,8 @@ class Job(Generic[T]):
             with suppress(Exception):
                 self.pickled = cloudpickle.dumps(call)
                 pool.put(turn, self)
+                if turn is Turn.TABLE:
+                    pool.tables.append(self)
         if not self.pickled:
             self._make(call)
 
@@ -80,9 +84,48 @@ class Job(Generic[T]):
             self._outcome.set_exception(error)
 
 
+class Offer:
+    """Work that this process may want later, and will then do itself if no worker has.
+
+    `basis` is not copied, so that many offers can share a large one.
+    """
+
+    def __init__(self, function: Callable[[bytes], bytes], basis: bytes) -> None:
+        self._call, self.answer = partial(function, basis), Future[bytes]()
+        if pool := _pool.get():
+            pool.put(Turn.AHEAD, self)
+            pool.offers.add(self)
+
+    @property
+    def pickled(self) -> bytes:
+        return pickle.dumps(self._call)
+
+    def claim(self) -> bytes:
+        """What a worker made of it; empty if none has begun it, or one could not do it."""
+        if self.answer.cancel():
+            return b""
+        _use_the_wait(self.answer)
+        return pickle.loads(answer) if (answer := self.answer.result()) else b""
+
+
+def withdraw_offers() -> None:
+    for offer in pool.offers if (pool := _pool.get()) else ():
+        offer.answer.cancel()
+
+
+def has_workers() -> bool:
+    return _pool.get() is not None
+
+
 def help_with(jobs: Sequence[Job[Any]]) -> None:
     for job in sorted(jobs, key=lambda own: own.turn or 0)[::-1]:
         job.take_over()
+
+
+def _use_the_wait(answer: Future[bytes]) -> None:
+    """Write tables until it comes. Unlike figures, they heed no setting that a cell can change."""
+    while (pool := _pool.get()) and pool.tables and not answer.done():
+        pool.tables.pop().take_over()
 
 
 def shared_map(function: Callable[[Any], T], items: Iterable[Any]) -> list[T]:
@@ -103,6 +146,8 @@ def where_loaded(library: str, call: Callable[[], T]) -> Callable[[], T]:
     job = Job(call, Turn.AWAITED)
 
     def result() -> T:
+        if job.pickled:
+            _use_the_wait(job.answer)
         while job.pickled and not job.answer.done() and any(map(Thread.is_alive, pool.feeders)):
             wait([job.answer], timeout=0.1)
         return job.result()
@@ -137,10 +182,11 @@ def _count() -> int:
 class _Pool:
     def __init__(self, libraries: tuple[str, ...]) -> None:
         self.libraries, self.feeders = libraries, list[Thread]()
+        self.tables, self.offers = list[Job[Any]](), WeakSet[Offer]()
         self._processes: list[subprocess.Popen[bytes]] = []
         self._queue, self._order = PriorityQueue[tuple[Turn, int, Any]](), itertools.count()
 
-    def put(self, turn: Turn, job: Job[Any] | None) -> None:
+    def put(self, turn: Turn, job: Job[Any] | Offer | None) -> None:
         self._queue.put((turn, next(self._order), job))
 
     def start(self, count: int) -> None:

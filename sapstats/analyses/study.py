@@ -2,6 +2,7 @@
 
 import hashlib
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, Generic, TypeVar
@@ -110,6 +111,8 @@ class Study:
     earlier: LookRecord | None = None
     # Shells have no record, and show the looks as they are planned.
     looks_as_planned: bool = False
+    # Gives an analysis's run if another process has carried it out.
+    ahead: Callable[["Study", str], Run[Any] | None] | None = None
     _running: set[str] = field(default_factory=set)
 
     @property
@@ -151,24 +154,35 @@ class Study:
 
     def run(self, name: str) -> Run[Any]:
         if name not in self.runs:
-            settings = self.settings(name)
-            population = self.trial.population_name(settings.population)
-            key = Key(analysis=name, population=population)
-            run = Run(self, name, settings, Record(self.ledger, key, " ".join(settings.clause)))
-            if self.trial.blinding and settings.reveals_arm:
+            if self.withholds(name):
+                run = self._begun(name)
                 run.record.give_up("it is withheld from this blinded report")
                 return run
-            run.check_direction()
-            self._running.add(name)
-            try:
-                with libraries.noting(self.libraries):
-                    self.trial.plan.kinds[settings.kind].part("analysis").run(run)
-            finally:
-                self._running.remove(name)
+            run = (self.ahead(self, name) if self.ahead else None) or self.carry_out(name)
             run.findings = [self._at_look(run, finding) for finding in run.findings]
             self.runs[name] = run
             self._decide(run)
         return self.runs[name]
+
+    def withholds(self, name: str) -> bool:
+        return bool(self.trial.blinding and self.settings(name).reveals_arm)
+
+    def carry_out(self, name: str) -> Run[Any]:
+        """An analysis as far as its findings, which are not yet judged."""
+        run = self._begun(name)
+        run.check_direction()
+        self._running.add(name)
+        try:
+            with libraries.noting(self.libraries):
+                self.trial.plan.kinds[run.settings.kind].part("analysis").run(run)
+        finally:
+            self._running.remove(name)
+        return run
+
+    def _begun(self, name: str) -> Run[Any]:
+        settings = self.settings(name)
+        key = Key(analysis=name, population=self.trial.population_name(settings.population))
+        return Run(self, name, settings, Record(self.ledger, key, " ".join(settings.clause)))
 
     def adjusting(self, name: str, tests: Tests) -> str:
         """The analysis with a family that holds these tests of an analysis, if any."""

@@ -7,6 +7,7 @@ from typing import Any
 
 import pandas as pd
 
+from sapstats.analyses.ahead import Ahead
 from sapstats.analyses.look_record import as_at_look
 from sapstats.analyses.study import Study
 from sapstats.document.coverage import coverage, coverage_table
@@ -63,7 +64,10 @@ def load(name: str, *, data: str | Path | None = None) -> "Report":
     else:
         trial = build_trial(definition, definition.read(options.data))
     files = presentation(definition, options, session.source)
-    page = Page(Study(trial, look=options.look), load_style(options.style), presentation=files)
+    # Only the report is sure to ask for most of the plan's analyses.
+    ahead = Ahead() if options.document == "report" else None
+    study = Study(trial, look=options.look, ahead=ahead)
+    page = Page(study, load_style(options.style), presentation=files)
     session.style, session.trial = page.style, page
     session.front = provenance.front(trial, options, files)
     return session.hand_over(Report(page, options))

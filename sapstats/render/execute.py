@@ -74,6 +74,7 @@ def execute(
                 output = _inline(shell, code) if code.inline else _cell(shell, code, executed)
                 executed.outputs.append(output)
                 parts.write_new()
+        workers.withdraw_offers()
         session.enter(None)
         executed.outputs = session.rewritten(executed.outputs)
         progress("Drawing figures")

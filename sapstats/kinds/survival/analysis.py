@@ -206,7 +206,9 @@ class Survival(Curves):
             record.note(_NO_SECOND_OPINION)
 
     def hear_second_opinions(self) -> None:
-        for record, name, answer in self.second_opinions:
+        # None is kept, since a finished run must be fit to send to another process.
+        while self.second_opinions:
+            record, name, answer = self.second_opinions.pop(0)
             try:
                 gap = answer()
             except NotEstimable:
