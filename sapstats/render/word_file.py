@@ -54,6 +54,9 @@ def finish_word(path: Path) -> list[str]:
             note.getparent().remove(note)
     running = list(_mark_pages(document, report))
     _take_in_captions(body)
+    # Where these are not given, LibreOffice pads a picture, and so pushes it over the margin.
+    for picture in body.iter(qn("wp:inline")):
+        picture.attrib.update(dict.fromkeys(("distT", "distB", "distL", "distR"), "0"))
     complete_styles(document.styles.element, body, *running)
     if number_contents(document):
         _update_on_opening(document.settings.element)

@@ -115,6 +115,12 @@ def test_word_repeats_a_long_tables_caption_and_leaves_a_short_ones_alone(tmp_pa
     assert document.element.xpath("//w:tbl[2]/w:tr[1]/w:trPr/w:tblHeader")
 
 
+def test_a_figure_in_word_is_not_pushed_over_the_margin(tmp_path):
+    typeset_blocks([diagram("One", "Two")], FRONT, Style(), file := tmp_path / "figure.docx")
+    (picture,) = docx.Document(file).element.xpath("//wp:inline")
+    assert (picture.get("distL"), picture.get("distR")) == ("0", "0")
+
+
 def test_words_contents_have_the_pages_on_which_the_headings_fall(tmp_path):
     # A4 holds 707 pt of text, and each of these lines takes 21.1 pt: 50 make a page and a half.
     long = "A heading whose name is too long for a bookmark in Word"
