@@ -192,7 +192,7 @@ class _Pool:
     def start(self, count: int) -> None:
         # multiprocessing would import the caller's __main__ again in each worker.
         command = [sys.executable, "-P", "-m", __name__]
-        environment = os.environ | ONE_THREAD | {"PYTHONPATH": os.pathsep.join(map(str, sys.path))}
+        environment = ONE_THREAD | os.environ | {"PYTHONPATH": os.pathsep.join(map(str, sys.path))}
         pipes: Any = dict.fromkeys(("stdin", "stdout"), subprocess.PIPE)
         for name in (*self.libraries, *_FOR_DRAWING):
             for _ in range(count):
