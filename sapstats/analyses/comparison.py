@@ -73,7 +73,8 @@ class _Model:
         sets = imputation.frames if model.imputed else [outcome.frame]
         frames = [outcome.complete(frame, model) for frame in sets]
         # Imputed outcomes differ between the data sets, so they have no one count of events.
-        outcome.put_sizes(self.record, frames[0], events=not model.imputed)
+        known = not model.imputed or bool(outcome.observed.loc[frames[0].index].all())
+        outcome.put_sizes(self.record, frames[0], events=known)
         if model.imputed:
             whole.put(imputations=len(frames))
         whole.put(n_incomplete=outcome.frame[ID].nunique() - frames[0][ID].nunique())

@@ -22,21 +22,43 @@ analyses:
 """
 
 
-def trial_with(folder, main):
+def trial_with(folder, main, unweighed=4, plan=PLAN):
     who = np.arange(40)
     frame = people(
         arm=["Usual", "New"] * 20,
         responded=who % 5 < 2,
         female=who < 20,
-        bmi=np.where(who < 4, np.nan, 20 + who % 7),
+        bmi=np.where(who < unweighed, np.nan, 20 + who % 7),
     )
-    return loaded(folder, {"people": frame}, PLAN.format(main=main))
+    return loaded(folder, {"people": frame}, plan.format(main=main))
 
 
 @pytest.mark.parametrize("main", ["plain", "filled"])
 def test_the_flow_diagram_says_if_those_it_excludes_were_analysed(tmp_path, main):
     notes = " ".join(trial_with(tmp_path, main).analysis("flow").diagram().content.notes)
     assert ("imputes missing values" in notes) == (main == "filled")
+
+
+def test_the_flow_diagram_has_no_such_note_if_it_excludes_nobody(tmp_path):
+    flow = trial_with(tmp_path, "filled", unweighed=0).analysis("flow")
+    assert "imputes" not in " ".join(flow.diagram().content.notes)
+
+
+def test_the_note_holds_through_a_population_in_between(tmp_path):
+    plan = PLAN.replace("within: itt", "within: treated")
+    plan = plan.replace("analyses:", "  treated: {{label: Treated, within: itt}}\nanalyses:")
+    flow = trial_with(tmp_path, "filled", plan=plan).analysis("flow")
+    assert "imputes missing values" in " ".join(flow.diagram().content.notes)
+
+
+def test_events_are_counted_only_if_none_was_imputed(tmp_path):
+    results = trial_with(tmp_path, "filled").analysis("a").results
+    assert results.part("filled").at(term="model")["events"] == 16
+    frame = people(arm=["Usual", "New"] * 20, responded=[None, *(np.arange(39) % 5 < 2)])
+    frame = frame.assign(responded=frame.responded.astype("boolean"), female=True, bmi=range(40))
+    results = loaded(tmp_path, frame, PLAN.format(main="filled")).analysis("a").results
+    whole = results.part("filled").at(term="model")
+    assert whole["n"] == 40 and "events" not in whole
 
 
 def test_outcomes_that_were_all_seen_are_not_called_imputed_or_complete_cases(tmp_path):

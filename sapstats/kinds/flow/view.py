@@ -34,17 +34,21 @@ class View(BaseView[flow.Settings]):
         if self._omits_imputed():
             notes.append(
                 "The primary analysis imputes missing values, so it can include "
-                f"{self.page.plan.people} whom the last step leaves out for lacking them."
+                f"{self.page.plan.people} whom this diagram leaves out for lacking them."
             )
         return Figure("", alt, plot.draw, [" ".join(notes)], min_width=plot.min_width)
 
     def _omits_imputed(self) -> bool:
-        plan, last = self.page.plan, self.settings.stages[-1].population
-        return any(own.if_missing for own in plan.populations[last].exclude) and any(
+        """Whether anyone whom it excludes for a missing value is in an imputed primary analysis."""
+        plan, trial, stages = self.page.plan, self.trial, self.settings.stages
+        rules = (rule for own in plan.populations.values() for rule in own.exclude)
+        reasons = exclusions_between(trial, stages[0].population, stages[-1].population, "")
+        lacking = reasons.index[reasons.isin([rule.reason for rule in rules if rule.if_missing])]
+        return any(
             isinstance(own, ComparisonSettings)
             and own.role == "primary"
             and own.models[own.main].imputed
-            and self.trial.population_name(own.population) == plan.populations[last].within
+            and lacking.isin(trial.members(trial.population_name(own.population)).index).any()
             for own in plan.analyses.values()
         )
 
