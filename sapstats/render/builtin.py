@@ -50,6 +50,12 @@ def _compile(source: Path, file: Path, final: bool) -> list[str]:
     except typst.TypstError as error:
         raise_refusal(error.message)
         raise DocumentFault(f"Typst could not make the PDF: {error.message}") from error
+    except BaseException as error:
+        # A fault in Typst itself comes as a class that cannot be imported.
+        if type(error).__name__ != "PanicException":
+            raise
+        remedy = "Please report it as a bug; `--to html,docx` gives the other formats."
+        raise DocumentFault(f"Typst crashed on this document ({error}). {remedy}") from error
     assert isinstance(pdf, bytes)
     file.write_bytes(pdf)
     return [f"Typst: {warning.message}" for warning in warnings]

@@ -96,16 +96,18 @@ def _body(layout: Layout) -> Iterator[str]:
     """A row that heads others is a subheader, which Typst repeats and never leaves alone."""
     lines, tail = layout.content.lines, _tail(layout)
     last = len(lines) if _holds_notes(layout) else len(lines) - 1
-    depth = 0
-    for number, heads in enumerate(open_groups(lines)):
+    depth, groups = 0, list(open_groups(lines))
+    for number, heads in enumerate(groups):
         level = f"level: {2 + len(heads)}"
+        # Typst can crash on a subheader that the next row ends.
+        leads = lines[number].leads and len(groups[number + 1]) > len(heads)
         if number == tail < last:
             # The last rows go over the page together, and with the notes.
             rows = ", ".join(_row(layout, own) for own in range(tail, last))
             yield f"table.header({level}, repeat: false, {rows})"
         elif tail < number < last:
             continue
-        elif lines[number].leads:
+        elif leads:
             repeats = str(layout.depth(lines[number]) <= _LONGEST_TAIL).lower()
             yield f"table.header({level}, repeat: {repeats}, {_row(layout, number)})"
         else:
@@ -114,7 +116,7 @@ def _body(layout: Layout) -> Iterator[str]:
                 blank = _cell("[]", colspan=len(layout.widths), inset="0pt")
                 yield f"table.header({level}, repeat: false, {blank})"
             yield _row(layout, number)
-        depth = len(heads) + lines[number].leads
+        depth = len(heads) + leads
 
 
 def _tail(layout: Layout) -> int:

@@ -319,3 +319,16 @@ def test_a_labelled_block_around_a_cell(tmp_path, name):
     text = f"See @tbl-a.\n\n::: {{#tbl-a}}\n{frame}Sites\n:::\n"
     words = text_of(render(text, tmp_path, [name]).files[0])
     assert re.search(r"See Table 1\. Table 1\. Sites site Leeds", words)
+
+
+def test_a_crash_in_typst_is_told_with_a_way_round(tmp_path, monkeypatch):
+    class Crashing:
+        def __init__(self, *args, **options):
+            pass
+
+        def compile_with_warnings(self, **options):
+            raise type("PanicException", (BaseException,), {})("out of range")
+
+    monkeypatch.setattr("typst.Compiler", Crashing)
+    with pytest.raises(InputError, match=r"Typst crashed.*out of range.*--to html,docx"):
+        typeset_blocks([Text("Words.")], FRONT, Style(), tmp_path / "report.pdf")

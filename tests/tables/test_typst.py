@@ -1,5 +1,6 @@
 import io
 import re
+from itertools import product
 
 import pytest
 import typst
@@ -86,3 +87,14 @@ def test_a_row_taller_than_a_page_goes_on_over_the_next():
 
 def test_tables_with_next_to_nothing():
     assert [text.split() for text in pages(*samples.BARE)] == [["Only", "x", "n", "A", "Group"]]
+
+
+def test_any_order_of_groups_and_totals_is_typeset():
+    # Typst crashes on some subheaders that head no row.
+    kinds = [("group", 0), ("group", 1), ("total", 0), ("total", 1), ("body", 0), ("body", 1)]
+    tables = []
+    for middle in product(kinds, repeat=3):
+        shape = [("group", 0), ("body", 0), *middle, *[("body", 0)] * 3]
+        rows = [Row(["Row"], indent, role) for role, indent in shape]
+        tables.append(Table("", [Column("Head", "text")], rows))
+    assert re.sub(r"Row \(continued\)", "", "".join(pages(*tables))).count("Row") == 8 * 6**3
