@@ -167,3 +167,18 @@ def test_the_numbers_beside_the_effect_are_the_model_s(tmp_path):
     assert f"{len(used)} of {len(frame)} participants analysed" in text
     drug = used.died[used.arm == "Drug"]
     assert f"| {drug.sum()}/{len(drug)} (" in text
+
+
+@pytest.mark.parametrize(
+    ("keys", "said"),
+    [
+        ("benefit: lower, landmarks: 5", "was 50.0% in the Usual arm and 75.0% in the New arm."),
+        ("benefit: null", "was 5.0 days in the Usual arm and 8.0 days in the New arm."),
+    ],
+)
+def test_a_curve_s_description_gives_each_arm_its_own_figure(tmp_path, keys, said):
+    # Two of four have died by day 5 with Usual, and one with New. Both medians are midpoints.
+    frame = people(arm=["Usual"] * 4 + ["New"] * 4, days=[2, 4, 6, 8, 3, 7, 9, 11], died=True)
+    plan = "endpoints: {os: {label: Relapse, time: days, event: died}}\ntime_unit: days\n"
+    plan += f"analyses: {{a: {{kind: survival, endpoint: os, {keys}}}}}"
+    assert loaded(tmp_path, frame, plan).analysis("a").kaplan_meier().content.alt.endswith(said)

@@ -230,15 +230,18 @@ class SurvivalWords(ComparisonView[Settings]):
         return f"{count}."
 
     def _observed(self) -> str:
-        if medians := self._medians([self.control]):
-            return f"{self._count()} The median time to the event was {medians[0]}."
-        if (time := self._last_landmark()) is None:
+        arms = self.trial.arms
+        if found := self._medians(arms):
+            subject = "The median time to the event"
+        elif (time := self._last_landmark()) is not None:
+            record, statistic, what = self._rates()
+            rates = (record.at(term=arm, time=time)[statistic] for arm in arms)
+            found = [self.style.percent(own, of=self._everyone["n"]) for own in rates]
+            subject = f"At {self.page.duration(time)}, {what}"
+        else:
             return self._count()
-        record, statistic, what = self._rates()
-        rate = self.style.percent(
-            record.at(term=self.control, time=time)[statistic], of=self._everyone["n"]
-        )
-        return f"{self._count()} At {self.page.duration(time)}, {what} was {rate}."
+        each = listing(own + self.in_arm(arm) for own, arm in zip(found, arms, strict=True))
+        return f"{self._count()} {subject} was {each}."
 
     @property
     def _is_length(self) -> bool:
@@ -335,7 +338,7 @@ class SurvivalWords(ComparisonView[Settings]):
         return None
 
     def _counts(self, arm: str) -> tuple[float, float]:
-        """Events and people: the main model's, unless it imputes."""
+        """Events and people: the main model's, if it has them."""
         if "events" in (analysed := self.model().at(term=arm)):
             return analysed["events"], analysed["n"]
         own = self.results.at(term=arm)
