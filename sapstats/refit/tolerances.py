@@ -13,7 +13,7 @@ class Method:
     name: str
     tolerance: float = 1e-8
     on_df: float | None = None
-    # For an adjusted p value that R integrates numerically.
+    # For an adjusted p value that R integrates numerically, or takes from another test.
     on_adjusted: float = 0.0
 
     def tolerance_of(self, key: Key) -> float:

@@ -91,3 +91,15 @@ def test_joint_tests_with_few_clusters_are_f_tests(tmp_path):
         for test in (results.part("m").at(term="arms"), interaction):
             # The tail of F on 2 and d degrees of freedom is (1 + 2F/d)^(-d/2).
             assert test["p"] == pytest.approx((1 + 2 * test["f"] / df) ** (-df / 2))
+
+
+def test_an_adjusted_p_value_is_held_to_the_tolerance_of_the_test_that_it_may_come_from(tmp_path):
+    plan = f"""{ENDPOINT}analyses:
+      mean: {{{MEAN}}}
+      frailty: {{kind: survival, endpoint: os, models: {{m: {{cluster: site}}}}}}
+      z: {{kind: multiplicity, families: {{f: {{method: holm, analyses: [mean, frailty]}}}}}}"""
+    found = against_r(study_of(tmp_path, participants(), plan), tmp_path / "r")
+    pairs = (pair for own in found for pair in own.pairs)
+    held = {(pair.key.analysis, pair.key.statistic): pair.tolerance for pair in pairs}
+    assert held["mean.unadjusted", "p_adjusted"] == held["frailty.m", "p"]
+    assert held["mean.unadjusted", "p"] == 1e-8 < held["frailty.m", "p"]

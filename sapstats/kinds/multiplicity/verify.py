@@ -18,6 +18,11 @@ def write(script: Script, run: Run[Settings]) -> None:
         keys = [member.record.key for member in members]
         if not keys or any((key.analysis, key.outcome) not in script.claims for key in keys):
             continue
+        # An adjusted p value can be any member's, so it agrees only as well as the least close.
+        claims = {(key.analysis, key.outcome): key._replace(statistic="p") for key in keys}
+        loosest = max(script.claims[part].tolerance_of(key) for part, key in claims.items())
+        for part in claims:
+            script.claims[part] = replace(script.claims[part], on_adjusted=loosest)
         blinded = needs_unblinding(run, family)
         code = call(
             "adjust_family",
