@@ -52,6 +52,9 @@ class Imputation:
         if left_out := dict.fromkeys(imputations.omissions):
             words = {ARM: "the arm"} | dict.fromkeys(own, "the outcome")
             labels = ", ".join(words.get(name) or run.trial.naming(name).label for name in left_out)
-            record.note(f"Some imputation models could not use all of: {labels}.")
+            record.note(
+                f"Some imputation models could not use all of: {labels}. They left out terms "
+                "that repeated others, or for which too few values were observed."
+            )
         run.drawn.setdefault("imputed", list(imputations.frames))
         return list(imputations.frames)

@@ -119,3 +119,20 @@ def test_a_binary_outcome_is_screened_too(tmp_path):
     plan = PLAN.replace("continuous", "binary").replace("      method: normal\n", "")
     view = loaded(tmp_path, data, plan.split("      scenarios")[0]).analysis("y")
     assert rows(view.imputation_predictors())[0][-1] == "Yes"
+
+
+def test_a_tipping_point_says_if_it_ignores_the_multiplicity_that_the_conclusion_allows_for(
+    view, tmp_path
+):
+    plan = f"""{PLAN}  other: {{kind: continuous, outcome: full}}
+  both: {{kind: multiplicity, families: {{f: {{method: holm, analyses: [y, other]}}}}}}"""
+    adjusted = loaded(tmp_path, patients(), plan).analysis("y")
+    for name in ("tipping_point", "tipping_point_findings"):
+        assert "multiplicity" in words(getattr(adjusted, name)())
+        assert "multiplicity" not in words(getattr(view, name)())
+
+
+def test_a_carried_value_that_leaves_people_out_says_so(view, tmp_path):
+    patchy = loaded(tmp_path, patients(), PLAN.replace("carry: prognosis", "carry: patchy"))
+    assert "is left out" in words(patchy.analysis("y").scenarios())
+    assert "is left out" not in words(view.scenarios())

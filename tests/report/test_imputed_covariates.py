@@ -65,5 +65,6 @@ def test_outcomes_that_were_all_seen_are_not_called_imputed_or_complete_cases(tm
     analysis = trial_with(tmp_path, "filled").analysis("a")
     # In each arm, two of every five responded.
     assert "8 of 20" in words(analysis.findings())
+    assert "Missing values of bmi were imputed. " in words(analysis.missing_findings())
     (forest,) = analysis.subgroup_forest()
     assert forest.content.draw.__self__.rows[0].label == "All participants"

@@ -83,4 +83,11 @@ class MissingData(ComparisonTables[S]):
             f"Over {plan.count} imputations, which assume that values are missing at random, the "
             f"{self.scale().measure.name} was {results}."
         )
-        return sentences(amount, *trigger, pooled)
+        return sentences(amount, *trigger, self._imputed_covariates(imputed[0]), pooled)
+
+    def _imputed_covariates(self, model: str) -> str:
+        whole = self.results.part("missing").at(term=OVERALL)
+        covariates = self.settings.covariates(self.settings.models[model])
+        names = [name for name in covariates if whole.at(outcome=name)["missing"] > 0]
+        too = " too" if whole["missing"] else ""
+        return f"Missing values of {self.page.labels(names)} were imputed{too}." if names else ""

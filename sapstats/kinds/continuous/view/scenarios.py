@@ -32,7 +32,10 @@ class ScenarioDisplays(ComparisonView[Settings]):
                 record = self.results.part("scenarios").part(name).at(term=arm)
                 label = scenario.label or capitalised(name.replace("_", " "))
                 cells = [self.style.count(record["n"]), *self._cells(record)]
-                rows.append(Row([Cell(label, [self._meaning(scenario)]), *cells]))
+                meaning = self._meaning(scenario)
+                if scenario.carry and record["n"] < model.at(term=MODEL)["n"]:
+                    meaning += " Nothing else is imputed, so anyone still incomplete is left out."
+                rows.append(Row([Cell(label, [meaning]), *cells]))
         people = Column(capitalised(self.page.plan.people))
         return Table("", [Column("Assumption", "text"), people, *self._columns], rows, [self._note])
 
@@ -47,10 +50,12 @@ class ScenarioDisplays(ComparisonView[Settings]):
             for shift in shifts:
                 record = at_shift(self._tipping(arm), shift)
                 cells = [self._signed(shift), *self._cells(record), capitalised(record.conclusion)]
-                rows.append(Row(cells, role="body" if shift else "total"))
+                rows.append(Row(cells, int(len(self.treated) > 1), "body" if shift else "total"))
         arm = the_arm(self.treated[0]) if len(self.treated) == 1 else "that arm"
         columns = [Column("Shift", "text"), *self._columns, Column("Conclusion", "text")]
         note = f"The shift is added to each imputed value in {arm}; 0 is missing at random."
+        if self._not_allowed_for:
+            note += f" These conclusions make no allowance for {self._not_allowed_for}."
         return Table("", columns, rows, [sentences(note, self._note)])
 
     @for_documents
@@ -71,6 +76,13 @@ class ScenarioDisplays(ComparisonView[Settings]):
     def _imputed_model(self) -> str:
         return next(iter(self.settings.imputed_models))
 
+    @property
+    def _not_allowed_for(self) -> str:
+        """What the analysis's own conclusion allows for, and a shifted one does not."""
+        decisions = self.run.decisions
+        found = ["multiplicity"] if any(own.family for own in decisions) else []
+        return listing([*found, *(["interim looks"] if any(own.look for own in decisions) else [])])
+
     def _tipping_findings(self) -> str:
         shifts = self._shifts()
         if not self.imputes:
@@ -85,15 +97,18 @@ class ScenarioDisplays(ComparisonView[Settings]):
         found = f"of a {start.conclusion} mean"
         if start.conclusion == NO_DIFFERENCE:
             found = "that no difference is shown"
+        lead = "Under imputation"
+        if self._not_allowed_for:
+            lead += f", and before allowing for {self._not_allowed_for}"
         if "shift" not in record:
             span = f"from {self._signed(shifts[0])} to {self._signed(shifts[-1])}"
             return (
-                f"Under imputation, the conclusion {found} stands for every shift tried, {span}, "
+                f"{lead}, the conclusion {found} stands for every shift tried, {span}, "
                 f"in the imputed values of {the_arm(arm)}."
             )
         side, count = "lower" if record["shift"] < 0 else "higher", self.needs("imputation").count
         return (
-            f"Under imputation, the conclusion {found} changes if the missing values in the {arm} "
+            f"{lead}, the conclusion {found} changes if the missing values in the {arm} "
             f"arm were {scale.number(abs(record['shift']), [0])}{scale.suffix} {side} than "
             f"imputed. That figure is approximate: it rests on {count} random imputations."
         )

@@ -121,6 +121,8 @@ class SurvivalTables(SurvivalMethods):
                 rows.append(Row([label, *self._test_cells(record.at(term=term), True)], 1))
         columns = [Column("Model and term", "text"), *self._test_columns(True)]
         note = "Score tests for an effect that changes with Kaplan–Meier-scaled time."
+        if any(self.settings.models[name].imputed for name in models or self.settings.models):
+            note += " Of imputed data sets, the one with the median test for the arm is shown."
         return Table("", columns, rows, [note])
 
     @shows("table", "covariates that vary over time", compares=True)
