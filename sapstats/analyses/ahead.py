@@ -22,19 +22,15 @@ class Ahead:
 
     def __call__(self, study: Study, name: str) -> Run[Any] | None:
         """A worker's run of an analysis. The first to impute is left here, and starts the rest."""
-        if self._offers is None and workers.has_workers() and name in (slow := _imputing(study)):
+        if self._offers is None and workers.has_workers() and name in (slow := _slow(study)):
             self._offers = _offered(study, [own for own in slow if own != name])
         offer = (self._offers or {}).pop(name, None)
         return _entered(study, made) if offer and (made := offer.claim()) else None
 
 
-def _imputing(study: Study) -> list[str]:
-    """Not by a `function` of the trial's, which may print, or read the document's folder."""
-    plans = {
-        name: getattr(own, "imputation", None) for name, own in study.trial.plan.analyses.items()
-    }
-    ours = (name for name, plan in plans.items() if plan and not hasattr(plan, "function"))
-    return [name for name in ours if not study.withholds(name)]
+def _slow(study: Study) -> list[str]:
+    analyses = study.trial.plan.analyses
+    return [name for name in analyses if analyses[name].runs_ahead and not study.withholds(name)]
 
 
 def _offered(study: Study, names: list[str]) -> dict[str, workers.Offer]:

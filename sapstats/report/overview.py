@@ -215,7 +215,8 @@ def forest(page: Page, names: Sequence[str], title: str, key: str, all_models: b
     plot = first.forest_plot(rows, "Analysis", arm, after, shared.heading)
     if len({view.settings.benefit for view in views}) > 1:
         plot = replace(plot, favours=None)
-    alt = f"Forest plot. {' '.join(f'{row.label}: {row.after[0]}.' for row in rows if row.after)}"
+    said = (f"{row.label}: {row.after[0]}." if row.after else f"{row.label}." for row in rows)
+    alt = sentences("Forest plot.", *said)
     note = sentences(*notes, *_decided_elsewhere(views))
     figure = Figure(title, alt, plot.draw, [note], min_width=plot.min_width)
     origin = Origin(tuple(view.name for view in views), "forest")

@@ -111,6 +111,11 @@ class AnalysisSettings(Model):
         return ()
 
     @property
+    def runs_ahead(self) -> bool:
+        """Whether it is slow enough to send to a worker, and needs nothing but the trial."""
+        return False
+
+    @property
     def adjusts(self) -> bool:
         return bool(self.members("analyses") or self.members("interactions"))
 

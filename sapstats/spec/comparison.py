@@ -192,6 +192,10 @@ class ComparisonSettings(RuleSettings, Generic[M]):
         return {name: model for name, model in self.models.items() if model.imputed}
 
     @property
+    def runs_ahead(self) -> bool:
+        return self.imputation is not None
+
+    @property
     def imputation_cluster(self) -> str:
         """The imputed models' cluster, unless the plan already has it as a fixed predictor."""
         models = self.imputed_models.values()

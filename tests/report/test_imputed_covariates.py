@@ -68,3 +68,8 @@ def test_outcomes_that_were_all_seen_are_not_called_imputed_or_complete_cases(tm
     assert "Missing values of bmi were imputed. " in words(analysis.missing_findings())
     (forest,) = analysis.subgroup_forest()
     assert forest.content.draw.__self__.rows[0].label == "All participants"
+
+
+def test_a_forest_plot_s_description_says_whose_models_it_lists(tmp_path):
+    forest = trial_with(tmp_path, "filled").forest("a", title="Models", all_models=True)
+    assert forest.content.alt.startswith("Forest plot. Responded. Plain: ")

@@ -62,6 +62,11 @@ class Settings(ComparisonSettings[ModelSettings], RateSettings):
     imputation: OwnImputation | None = None
 
     @property
+    def runs_ahead(self) -> bool:
+        # The trial's own function may print, or read the document's folder.
+        return False
+
+    @property
     def starts(self) -> tuple[float, ...]:
         return (0.0, *self.cuts)
 
