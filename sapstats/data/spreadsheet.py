@@ -6,15 +6,19 @@ import math
 import re
 import zipfile
 from collections.abc import Sequence
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 # Text that already starts with apostrophes gets one more, so that reading undoes writing exactly.
 _FORMULA = re.compile(r"'*[=+\-@\t\r]")
 # Semicolons and tabs too: they start a new cell in some locales' spreadsheets.
 _NEEDS_QUOTES = re.compile(r'[",;\t\r\n]')
+# Either, in texts that each follow a null.
+_NEEDS_CARE = re.compile(f"{_NEEDS_QUOTES.pattern}|\0{_FORMULA.pattern}")
 _FIXED_TIME = (2000, 1, 1, 0, 0, 0)
 _NUMBER = re.compile(r"[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?|-inf")
 
@@ -27,9 +31,10 @@ def as_text(text: str) -> str:
 def write_csv(frame: pd.DataFrame, path: Path) -> None:
     """UTF-8 with line feeds, numbers at full precision, no formula, and no index."""
     columns = [_cells(column) for _, column in frame.items()]
-    rows = [[_cell(str(name)) for name in frame.columns], *zip(*columns, strict=True)]
+    rows = chain([[_cell(str(name)) for name in frame.columns]], zip(*columns, strict=True))
+    lines = [line or '""' for line in map(",".join, rows)]
     with Path(path).open("w", encoding="utf-8", newline="") as file:
-        file.writelines((",".join(row) or '""') + "\n" for row in rows)
+        file.write("\n".join([*lines, ""]))
 
 
 def read_csv(path: Path, numbers: tuple[str, ...] | list[str] = ()) -> pd.DataFrame:
@@ -44,16 +49,18 @@ def read_csv(path: Path, numbers: tuple[str, ...] | list[str] = ()) -> pd.DataFr
 
 def _cells(column: pd.Series) -> list[str]:
     """Each distinct value is written out once."""
-    # Among objects, 1 and True would count as one.
-    if column.dtype == object and pd.api.types.infer_dtype(column) != "string":
+    if pd.api.types.infer_dtype(column) == "string":
+        texts = column.to_numpy(object, na_value="").tolist()
+        if not _NEEDS_CARE.search("\0".join(["", *texts])):
+            return list(texts)
+    elif column.dtype == object:  # in which 1 and True would count as one
         return [_cell(value) for value in column.tolist()]
     if pd.api.types.is_float_dtype(column):  # and by value, so would 0 and -0
         codes, bits = pd.factorize(column.to_numpy(float, na_value=math.nan).view("i8"))
         values = bits.view(float)
     else:
         codes, values = pd.factorize(column)
-    written = [*map(_cell, values.tolist()), ""]
-    return [written[code] for code in codes.tolist()]
+    return list(np.array([*map(_cell, values.tolist()), ""], dtype=object)[codes].tolist())
 
 
 def _cell(value: Any) -> str:

@@ -90,8 +90,9 @@ def _months(trial: Trial, key: str, named: str, usual: str) -> list[str]:
             raise trial.fault(f"dates.{key}: `{name}` holds no dates. Name a column of dates.")
         return []
     allocated = trial.column(people, trial.plan.arms.column, "arms.column").notna()
-    days = [day.date() for day in dates[allocated].dropna()]
-    ends = [min(end, cut or end) for end in (min(days), max(days))] if days else []
+    known = dates[allocated].dropna()
+    days = [known.min().date(), known.max().date()] if len(known) else []
+    ends = [min(end, cut or end) for end in days]
     return [written_month(end) for end in ends]
 
 

@@ -211,9 +211,10 @@ class Trial(Tables):
 
     def user_frame(self, frame: pd.DataFrame) -> pd.DataFrame:
         """Rows as a trial's own code sees them, with the arm as analysed in the arm's column."""
-        frame = frame.drop(columns=list(self.hidden_columns), errors="ignore")
-        frame = frame.assign(**{self.plan.arms.column: frame[ARM]})
-        return frame[[name for name in frame if not name.startswith(".")]]
+        ours = [name for name in frame if name.startswith(".")]
+        theirs = frame.drop(columns=[*ours, *self.hidden_columns], errors="ignore")
+        theirs[self.plan.arms.column] = frame[ARM]
+        return theirs
 
 
 def _is_theirs(column: str, people: pd.DataFrame, rows: pd.DataFrame) -> bool:

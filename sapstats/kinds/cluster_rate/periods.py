@@ -19,9 +19,15 @@ def period_totals(frame: pd.DataFrame, settings: Settings) -> pd.DataFrame:
     """
     rows = frame.loc[frame[EVENT].notna() & frame[TIME].notna(), [*UNIT, EVENT, TIME]]
     rows[CLUSTER] = rows[CLUSTER].mask(rows[INDIVIDUAL])
-    split = split_person_time(rows, time=TIME, event=EVENT, cuts=settings.cuts, period=PERIOD)
+    # Grouping is the slow part, so it is done before the rows are multiplied.
+    units = rows.groupby(UNIT, observed=True, dropna=False)
+    numbered = rows[[EVENT, TIME]].assign(unit=units.ngroup())
+    split = split_person_time(numbered, time=TIME, event=EVENT, cuts=settings.cuts, period=PERIOD)
     split[PEOPLE] = (split[PERIOD] == 0).astype(int)
-    return split.groupby([*UNIT, PERIOD], observed=True, dropna=False).sum().reset_index()
+    totals = split.groupby(["unit", PERIOD]).sum().reset_index()
+    return pd.concat(
+        [units.size().index.take(totals.pop("unit")).to_frame(index=False), totals], axis=1
+    )
 
 
 def parts(settings: Settings) -> list[str]:

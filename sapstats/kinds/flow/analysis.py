@@ -29,6 +29,12 @@ def parts_of(run: Run[Settings]) -> list[str]:
     return list(parts.cat.categories)
 
 
+def _narrowed(run: Run[Settings], rows: pd.DataFrame, *more: str) -> pd.DataFrame:
+    """Only the columns that are counted, since the rows are copied for each part and arm."""
+    names = filter(None, (ARM, run.settings.parts, run.settings.cluster, *more))
+    return pd.DataFrame({name: run.trial.column(rows, name, run.place) for name in names})
+
+
 def _within(run: Run[Settings], rows: pd.DataFrame, part: str) -> pd.DataFrame:
     return rows[run.trial.factor(rows, run.settings.parts, run.place) == part] if part else rows
 
@@ -40,6 +46,7 @@ def _count(run: Run[Settings], part: str) -> None:
         record, members = records[position], run.trial.members(stage.population)
         if stage.by_arm:
             members = run.trial.cohort(stage.population).frame
+        members = _narrowed(run, members, *stage.counts)
         for group, rows in _groups(run.trial, _within(run, members, part), stage.by_arm):
             record.at(term=group).put(n=len(rows))
             if cluster:
@@ -81,9 +88,8 @@ def _put_counts(run: Run[Settings], record: Record, rows: pd.DataFrame, name: st
 def _put_changes(run: Run[Settings], record: Record, before: Stage, stage: Stage) -> None:
     trial = run.trial
     reasons = exclusions_between(trial, before.population, stage.population, run.place)
-    earlier, later = (
-        _within(run, trial.members(own.population), record.key.subgroup) for own in (before, stage)
-    )
+    both = (_narrowed(run, trial.members(own.population)) for own in (before, stage))
+    earlier, later = (_within(run, rows, record.key.subgroup) for rows in both)
     for group, rows in _groups(trial, earlier, before.by_arm):
         own = reasons[reasons.index.isin(rows.index)]
         excluded = record.at(term=group, outcome=EXCLUDED)
