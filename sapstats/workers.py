@@ -31,6 +31,7 @@ T = TypeVar("T")
 
 _MOST_WORKERS = 3
 _FOR_DRAWING = ("sapstats.figures.artists", "sapstats.document.display_files")
+_FOR_HELPING = ("great_tables", *_FOR_DRAWING)
 
 
 class Turn(IntEnum):
@@ -123,9 +124,18 @@ def help_with(jobs: Sequence[Job[Any]]) -> None:
 
 
 def _use_the_wait(answer: Future[bytes]) -> None:
-    """Write tables until it comes. Unlike figures, they heed no setting that a cell can change."""
-    while (pool := _pool.get()) and pool.tables and not answer.done():
-        pool.tables.pop().take_over()
+    """Until it comes, write tables, or load what this process will need in order to help.
+
+    Unlike figures, tables heed no setting that a cell can change.
+    """
+    while (pool := _pool.get()) and not answer.done():
+        if pool.tables:
+            pool.tables.pop().take_over()
+        elif name := next((own for own in _FOR_HELPING if own not in sys.modules), None):
+            with warnings.catch_warnings(action="ignore"):
+                _load(name)
+        else:
+            return
 
 
 def shared_map(function: Callable[[Any], T], items: Iterable[Any]) -> list[T]:

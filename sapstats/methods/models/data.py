@@ -1,6 +1,5 @@
 """The complete cases of a model, checked and turned into arrays."""
 
-import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -10,7 +9,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from sapstats.errors import InputError, NotEstimable
-from sapstats.methods.models.design import Design, Floats, Term, build_design, variables_of
+from sapstats.methods.models.design import Design, Floats, Term, build_design, floats, variables_of
 
 Flags = NDArray[np.bool_]
 Positions = NDArray[np.intp]
@@ -101,12 +100,13 @@ def is_complete(frame: pd.DataFrame, names: Iterable[str]) -> Flags:
 def complete_rows(frame: pd.DataFrame, columns: Iterable[str | None]) -> pd.DataFrame:
     """The named columns, for the rows that have all of them."""
     names = list(dict.fromkeys(name for name in columns if name is not None))
-    rows = frame.loc[is_complete(frame, names), names]
-    if rows.empty:
+    rows, complete = frame[names], is_complete(frame, names)
+    if not complete.any():
         raise NotEstimable("there are no participants with complete data")
+    rows = rows.copy(deep=False) if complete.all() else rows.take(complete.nonzero()[0])
     for name in names:
-        if pd.api.types.is_float_dtype(rows[name]):
-            numbers(rows[name])  # refuses an infinite one
+        if (column := rows[name]).dtype.kind == "f":
+            numbers(column)  # refuses an infinite one
     return rows
 
 
@@ -119,9 +119,9 @@ def stratum_codes(rows: pd.DataFrame, strata: Sequence[str]) -> Positions:
 
 def numbers(column: pd.Series) -> Floats:
     """A column as finite numbers, with NaN where it is missing."""
-    values = column.to_numpy(dtype=float, na_value=math.nan)
+    values = floats(column)
     refuse(column, np.isinf(values), "Give a finite number, or leave it missing.")
-    return np.asarray(values)
+    return values
 
 
 def refuse(column: pd.Series, faulty: Flags, remedy: str) -> None:

@@ -77,6 +77,13 @@ def is_number(column: pd.Series) -> bool:
     return pd.api.types.is_numeric_dtype(column) and not pd.api.types.is_bool_dtype(column)
 
 
+def floats(column: pd.Series) -> Floats:
+    """With NaN where it is missing. NumPy's own types need no slow search for gaps."""
+    if isinstance(column.dtype, np.dtype) and column.dtype.kind in "biuf":
+        return np.array(column.to_numpy(), dtype=float)
+    return column.to_numpy(dtype=float, na_value=math.nan)
+
+
 def levels_present(column: pd.Series) -> tuple[str, ...]:
     """The levels that occur, in the order of the categories, or sorted where there are none."""
     factor = _factor(column)
@@ -117,7 +124,7 @@ def _matrix(frame: pd.DataFrame, coefficients: Sequence[Coefficient]) -> Floats:
 
 def _values(column: pd.Series, level: str | None) -> Floats:
     if level is None:
-        return column.to_numpy(dtype=float, na_value=math.nan)
+        return floats(column)
     factor = _factor(column)
     # The extra False is picked by the code -1 of a missing value.
     matches = [str(category) == level for category in factor.categories.tolist()] + [False]
