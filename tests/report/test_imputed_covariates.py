@@ -73,3 +73,17 @@ def test_outcomes_that_were_all_seen_are_not_called_imputed_or_complete_cases(tm
 def test_a_forest_plot_s_description_says_whose_models_it_lists(tmp_path):
     forest = trial_with(tmp_path, "filled").forest("a", title="Models", all_models=True)
     assert forest.content.alt.startswith("Forest plot. Responded. Plain: ")
+
+
+def test_missing_survival_times_are_not_said_to_be_imputed(tmp_path):
+    who = np.arange(40)
+    days, bmi = np.where(who < 2, np.nan, 1 + who % 9), np.where(who > 36, np.nan, 20 + who % 7)
+    frame = people(arm=["Usual", "New"] * 20, days=days, died=who % 3 > 0, bmi=bmi)
+    plan = """
+endpoints: {os: {label: Survival, time: days, event: died}}
+analyses:
+  a:
+    {kind: survival, endpoint: os, imputation: {count: 2},
+     models: {m: {adjust: bmi, imputed: true}}}"""
+    said = words(loaded(tmp_path, frame, plan).analysis("a").missing_findings())
+    assert "(5.0%). Missing values of bmi were imputed. " in said

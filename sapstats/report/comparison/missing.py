@@ -89,5 +89,4 @@ class MissingData(ComparisonTables[S]):
         whole = self.results.part("missing").at(term=OVERALL)
         covariates = self.settings.covariates(self.settings.models[model])
         names = [name for name in covariates if whole.at(outcome=name)["missing"] > 0]
-        too = " too" if whole["missing"] else ""
-        return f"Missing values of {self.page.labels(names)} were imputed{too}." if names else ""
+        return f"Missing values of {self.page.labels(names)} were imputed." if names else ""
