@@ -96,8 +96,7 @@ class Recurrent(Outcome[Settings]):
             record.put(se=curve.se_at(time))
 
     def put_sizes(self, record: Record, frame: pd.DataFrame, events: bool = True) -> None:
-        # Only covariates are imputed, so the events are the same in every data set.
-        super().put_sizes(record, frame)
+        super().put_sizes(record, frame, events)
         for arm, rows in self.run.cohort.by_arm(frame):
             if time := (rows[TIME] - rows[START]).sum():
                 record.at(term=arm).put(rate=self._per * rows[EVENT].sum() / time)

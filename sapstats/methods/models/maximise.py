@@ -17,9 +17,9 @@ NO_CONVERGENCE = "the model did not converge"
 _ITERATIONS = 100
 
 
-def maximise(objective: Objective, start: Floats, tolerance: float = 1e-13) -> Floats:
+def maximise(objective: Objective, start: Floats) -> Floats:
     """The parameters at the maximum that is reached by climbing from `start`."""
-    return summit(objective, start, tolerance)[0]
+    return summit(objective, start, 1e-13)[0]
 
 
 def summit(objective: Objective, start: Floats, tolerance: float) -> tuple[Floats, float]:

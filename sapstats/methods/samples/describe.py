@@ -9,7 +9,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from sapstats.errors import NotEstimable
-from sapstats.methods.models.design import Floats
+from sapstats.methods.models.design import Floats, floats
 
 
 @dataclass(frozen=True)
@@ -33,7 +33,7 @@ def observed(values: ArrayLike) -> tuple[Floats, int]:
 
     They are sorted, so that sums do not depend on the order of the rows.
     """
-    numbers = pd.Series(values).to_numpy(dtype=float, na_value=math.nan)
+    numbers = floats(pd.Series(values))
     missing = np.isnan(numbers)
     return np.sort(numbers[~missing]), int(missing.sum())
 
